@@ -1,0 +1,88 @@
+"""Size limits, and the work budget that bounds every calculation.
+
+Work is counted, not timed, so that the same request always meets the same fate. One unit is about a
+microsecond of one core. The allowance is scoped to a `with limited(...)` block, and so to one thread.
+"""
+
+from collections.abc import Sized
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from pricing_core.base.errors import LimitExceededError
+
+# No single array may pass 160 MB, however much budget is left.
+MAX_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest inputs that a calculation accepts."""
+
+    years: float = 100.0
+    times: int = 10_000
+    trades: int = 200_000
+    curves: int = 10_000
+    names: int = 1_000
+    work: int = 30_000_000
+
+
+class WorkExceededError(LimitExceededError):
+    """The calculation needs more work than is left of the budget."""
+
+
+class Allowance:
+    """A set of limits with the work that is left; in force inside its `with` block."""
+
+    def __init__(self, limits: Limits):
+        self.limits = limits
+        self.work_left = float(limits.work)
+
+    def __enter__(self) -> "Allowance":
+        self._token = _ALLOWANCE.set(self)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        _ALLOWANCE.reset(self._token)
+
+
+_ALLOWANCE: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
+_DEFAULT_LIMITS = Limits()
+
+
+def limited(limits: Limits = _DEFAULT_LIMITS) -> Allowance:
+    """Use as `with limited(Limits(work=10**9)):`. All calls in the block share one work budget."""
+    return Allowance(limits)
+
+
+def is_limited() -> bool:
+    return _ALLOWANCE.get() is not None
+
+
+def current_limits() -> Limits:
+    allowance = _ALLOWANCE.get()
+    return allowance.limits if allowance else _DEFAULT_LIMITS
+
+
+def work_left() -> float:
+    allowance = _ALLOWANCE.get()
+    return allowance.work_left if allowance else float("inf")
+
+
+def spend(units: float, remedy: str, *path: str | int, cells: float = 0) -> None:
+    """Book work before it starts. `cells` is the size of its largest array; `path` starts at the root."""
+    if not cells <= MAX_CELLS:
+        message = f"This needs a grid of {cells:,.0f} points, and the limit is {MAX_CELLS:,}. {remedy}"
+        raise LimitExceededError(message, *path, rooted=True)
+    allowance = _ALLOWANCE.get()
+    if allowance is None:
+        return
+    if not units <= allowance.work_left:
+        message = f"This needs more than the work budget of {allowance.limits.work:,} units. {remedy}"
+        raise WorkExceededError(message, *path, rooted=True)
+    allowance.work_left -= units
+
+
+def require_at_most(limit: int, items: Sized | int, noun: str, *path: str | int) -> None:
+    count = items if isinstance(items, int) else len(items)
+    if count > limit:
+        raise LimitExceededError(f"There are {count:,} {noun}, and the limit is {limit:,}. Send fewer.", *path)

@@ -1,0 +1,70 @@
+"""The `pricer` decorator: one signature serves as the Python function and as the HTTP request."""
+
+import inspect
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import update_wrapper
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+from pydantic import ValidationError, create_model
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.limits import is_limited, limited
+from pricing_core.base.schema import Frozen, Result
+from pricing_core.base.validation import translate
+
+Arguments = ParamSpec("Arguments")
+Reply = TypeVar("Reply", bound=Result, covariant=True)
+
+
+def not_finite(quantity: str) -> InvalidInputError:
+    return InvalidInputError(
+        f"These inputs give no finite {quantity}: default is certain or immediate, or a value overflows. "
+        "Check the units of the model's parameters, or ask for an earlier time.",
+        rooted=True,
+    )
+
+
+class Pricer(Generic[Arguments, Reply]):
+    """A public function that validates its arguments, keeps to the limits and returns only finite numbers."""
+
+    def __init__(self, function: Callable[Arguments, Reply]):
+        update_wrapper(self, function)
+        self._function: Callable[..., Reply] = function
+        self._signature = inspect.signature(function)
+        self.name = function.__name__
+        self.description = inspect.getdoc(function) or ""
+        self.result_type: type[Result] = self._signature.return_annotation
+        fields: dict[str, Any] = {
+            name: (p.annotation, ... if p.default is p.empty else p.default)
+            for name, p in self._signature.parameters.items()
+        }
+        title = self.name.title().replace("_", "") + "Request"
+        self.request_type = create_model(title, __base__=Frozen, __doc__=self.description.partition("\n")[0], **fields)
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
+        return self.run(self._signature.bind_partial(*args).arguments | kwargs)
+
+    def run(self, arguments: Any) -> Reply:
+        """Price a request given as plain data, such as parsed JSON."""
+        try:
+            request = self.request_type.model_validate(arguments)
+        except ValidationError as error:
+            raise translate(error, arguments) from None
+        # Overflow on the way is harmless or ends in the result, which refuses it.
+        with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
+            try:
+                return self._function(**request.__dict__)
+            except ValidationError as error:
+                first = error.errors()[0]
+                if first["type"] != "finite_number":
+                    raise
+                field = [step for step in first["loc"] if isinstance(step, str)][-1]
+                raise not_finite(f"`{field}`") from None
+            except (OverflowError, ZeroDivisionError):
+                raise not_finite("result") from None
+
+
+def pricer(function: Callable[Arguments, Reply]) -> Pricer[Arguments, Reply]:
+    return Pricer(function)

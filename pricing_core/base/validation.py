@@ -1,0 +1,79 @@
+"""Turns pydantic's errors into faults that point into the input as it was sent, and give a remedy."""
+
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
+from pricing_core.base.schema import MAX_SPREAD, Frozen
+
+MAX_FAULTS = 20
+
+_OBJECT = "Expected an object with named fields."
+_MESSAGES = {
+    "missing": "This field is required. Add it.",
+    "float_type": 'Expected a number, such as 0.01; not text like "0.01", true or null.',
+    "int_type": "Expected a whole number, without a decimal point or quotes.",
+    "bool_type": "Expected true or false, without quotes.",
+    "finite_number": "Expected a finite number; NaN and infinity cannot be priced.",
+    "model_type": _OBJECT,
+    "model_attributes_type": _OBJECT,
+    "dict_type": _OBJECT,
+    "list_type": "Expected a list, such as [1, 2].",
+    "union_tag_not_found": "Say which kind of object this is with a `type` field.",
+}
+_UNITS_HINT = " The value looks like basis points or percent: write 100 bp or 1% as 0.01."
+
+
+def translate(error: ValidationError, arguments: Any) -> PricingError:
+    details = error.errors(include_url=False)[:MAX_FAULTS]
+    faults = [_fault(detail, arguments) for detail in details]
+    cause = details[0].get("ctx", {}).get("error")
+    kind = type(cause) if isinstance(cause, PricingError) else InvalidInputError
+    return kind(faults[0].message, *faults[0].path, more=faults[1:])
+
+
+def _fault(detail: ErrorDetails, arguments: Any) -> Fault:
+    kind, context = detail["type"], detail.get("ctx", {})
+    path = _without_union_tags(detail, arguments)
+    if isinstance(cause := context.get("error"), PricingError):
+        return Fault(path + cause.faults[0].path, cause.faults[0].message)
+    if kind == "union_tag_invalid":
+        return Fault((*path, "type"), f"Unknown type here. Use one of {context['expected_tags']}.")
+    if kind == "union_tag_not_found":
+        return Fault((*path, "type"), _MESSAGES[kind])
+    if kind == "extra_forbidden":
+        return Fault(path, _unknown_field(str(path[-1])))
+    message = _MESSAGES.get(kind) or detail["msg"].replace(" after validation", "") + "."
+    if context.get("le") in (1, MAX_SPREAD) or context.get("ge") == -1:
+        message += _UNITS_HINT if isinstance(detail["input"], int | float) else ""
+    return Fault(path, message)
+
+
+def _without_union_tags(detail: ErrorDetails, node: Any) -> Path:
+    """Follow the location through the input; a step that the input does not have is a union's tag."""
+    path: list[str | int] = []
+    tag_passed = False
+    for position, step in enumerate(detail["loc"], start=1):
+        names_a_field = position == len(detail["loc"]) and detail["type"] in ("missing", "extra_forbidden")
+        if names_a_field:
+            path.append(step)
+        elif isinstance(node, dict) and not tag_passed and node.get("type") == step:
+            tag_passed = True
+        elif step in node if isinstance(node, dict) else isinstance(step, int):
+            path.append(step)
+            node = node[step] if hasattr(node, "__getitem__") else None
+            tag_passed = False
+    return tuple(path)
+
+
+def _unknown_field(name: str) -> str:
+    known = sorted(_field_names(Frozen) - {name})
+    match = get_close_matches(name[:50], known, n=1, cutoff=0.8)
+    return "Unknown field here. " + (f"Did you mean `{match[0]}`?" if match else "Remove it.")
+
+
+def _field_names(model: type[BaseModel]) -> set[str]:
+    return set(model.model_fields).union(*map(_field_names, model.__subclasses__()))

@@ -1,0 +1,1 @@
+"""Piecewise-flat curves, and the ways to write one down."""

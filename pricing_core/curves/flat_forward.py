@@ -1,0 +1,58 @@
+"""A rate that is constant between knots: the form that every curve takes once it is built."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+
+NO_KNOTS: Floats = np.empty(0)
+
+
+class Discounting(Protocol):
+    """Riskless discounting: P(t) = exp(-integral(t)), smooth between its knots."""
+
+    @property
+    def knots(self) -> Floats: ...
+
+    @property
+    def is_piecewise_flat(self) -> bool: ...
+
+    def integral(self, t: Floats) -> Floats: ...
+
+
+class FlatForward:
+    """`rates[i]` holds up to and including `knots[i]`; there is one more rate than knots, and it goes on."""
+
+    is_piecewise_flat = True
+
+    def __init__(self, knots: Sequence[float] | Floats, rates: Sequence[float] | Floats):
+        self.knots = np.asarray(knots, dtype=float)
+        self.rates = np.asarray(rates, dtype=float)
+        if self.knots.size:
+            self._starts = np.concatenate(([0.0], self.knots))
+            areas = self.rates[:-1] * (self.knots - self._starts[:-1])
+            self._areas = np.concatenate(([0.0], areas.cumsum()))
+
+    def rate(self, t: Floats) -> Floats:
+        return self.rates[self.knots.searchsorted(t)]
+
+    def integral(self, t: Floats) -> Floats:
+        if not self.knots.size:
+            return np.asarray(self.rates[0] * t)
+        piece = self.knots.searchsorted(t)
+        return np.asarray(self._areas[piece] + self.rates[piece] * (t - self._starts[piece]))
+
+    def shifted(self, change: float | Floats) -> "FlatForward":
+        return FlatForward(self.knots, self.rates + change)
+
+
+ZERO_CURVE = FlatForward(NO_KNOTS, [0.0])
+
+
+def time_in_pieces(knots: Floats, t: Floats) -> Floats:
+    """How long each piece has lasted by each time, shaped (piece, time): the integral's derivatives."""
+    starts = np.concatenate(([0.0], knots))[:, None]
+    ends = np.concatenate((knots, [np.inf]))[:, None]
+    return np.asarray(np.maximum(np.minimum(t, ends) - starts, 0))

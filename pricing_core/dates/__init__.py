@@ -1,0 +1,1 @@
+"""Day counts, tenors and business days."""

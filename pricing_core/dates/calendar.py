@@ -1,0 +1,135 @@
+"""The valuation date and holidays of a request, and times given as years or as dates."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from math import isfinite
+from numbers import Real
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.limits import current_limits, require_at_most
+from pricing_core.base.schema import Items, NonEmpty, doc
+
+DAYS_A_YEAR = 365
+# About 30 seconds. A spread divides by the maturity, and would be rounding noise below this.
+SHORTEST_MATURITY = 1e-6
+
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+DATE_SCHEMA = {"type": "string", "format": "date"}
+
+
+def parse_date(value: object) -> date:
+    if isinstance(value, str) and ISO_DATE.fullmatch(value):
+        try:
+            value = date.fromisoformat(value)
+        except ValueError:
+            raise InvalidInputError(f"{value} is not a day of the calendar. Write YYYY-MM-DD.") from None
+    if not isinstance(value, date) or isinstance(value, datetime):
+        raise InvalidInputError('Expected a date written YYYY-MM-DD, such as "2030-06-20".')
+    if not 1900 <= value.year <= 2500:
+        raise InvalidInputError("The year must be between 1900 and 2500.")
+    return value
+
+
+def _parse_time(value: object) -> float | date:
+    if type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool)):
+        if 0 <= value < 1e300 and isfinite(value):  # type: ignore[operator, arg-type]
+            return float(value)  # type: ignore[arg-type]
+        raise InvalidInputError("A time in years must be finite and not negative.")
+    if isinstance(value, date) or (isinstance(value, str) and ISO_DATE.fullmatch(value)):
+        return parse_date(value)
+    raise InvalidInputError('Expected a number of years, such as 2.5, or a date, such as "2030-06-20".')
+
+
+Date = Annotated[date, PlainValidator(parse_date), WithJsonSchema(DATE_SCHEMA)]
+Time = Annotated[
+    float | date,
+    PlainValidator(_parse_time),
+    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA]}),
+]
+Times = Annotated[NonEmpty[Time], doc("Times in years, or ISO dates counted ACT/365F; in any order.")]
+Maturities = Annotated[NonEmpty[Time], doc("Maturities in years, or ISO dates counted ACT/365F; in any order.")]
+Maturity = Annotated[Time, doc("The maturity in years, or an ISO date counted ACT/365F.")]
+ValuationDate = Annotated[Date | None, doc("Time 0, an ISO date. Needed when the request holds dates or quotes.")]
+TradeDate = Annotated[Date, doc("The trade date, an ISO date; time 0.")]
+Holidays = Annotated[
+    Annotated[Items[Date], Field(max_length=10_000)] | None,
+    doc("Weekdays that are not business days in CDS schedules, as ISO dates."),
+]
+
+
+class Calendar:
+    """Turns dates into years, and knows the business days."""
+
+    def __init__(self, valuation_date: date | None = None, holidays: Sequence[date] | None = None):
+        self._today = valuation_date
+        self._holidays = frozenset(holidays or ())
+
+    @property
+    def today(self) -> date:
+        if self._today is None:
+            message = "The request holds dates or quotes, which need a `valuation_date`. Add one."
+            raise InvalidInputError(message, "valuation_date", rooted=True)
+        return self._today
+
+    def year_fraction(self, time: float | date) -> float:
+        """ACT/365F from the valuation date."""
+        return (time - self.today).days / DAYS_A_YEAR if isinstance(time, date) else time
+
+    def time(self, time: float | date, *path: str | int, earliest: float = 0.0) -> float:
+        """A time to price at: in years, and within the limits."""
+        years = self.year_fraction(time)
+        if years < earliest:
+            when = "after" if earliest else "on or after"
+            margin = f", by at least {earliest:g} years" if earliest and years > 0 else ""
+            raise InvalidInputError(f"{time} must be {when} the valuation date (time 0){margin}.", *path)
+        if years > (longest := current_limits().years):
+            message = f"{time} is beyond the limit of {longest:g} years. Times are in years, not days."
+            raise LimitExceededError(message, *path)
+        return years
+
+    def times(self, times: Sequence[float | date], field: str, earliest: float = 0.0) -> Floats:
+        limits = current_limits()
+        require_at_most(limits.times, times, "times", field)
+        years = [self.year_fraction(time) for time in times]
+        if years and (min(years) < earliest or max(years) > limits.years):
+            for index, time in enumerate(times):
+                self.time(time, field, index, earliest=earliest)
+        return np.array(years, dtype=float)
+
+    def maturity(self, time: float | date, *path: str | int) -> float:
+        return self.time(time, *path, earliest=SHORTEST_MATURITY)
+
+    def maturities(self, times: Sequence[float | date], field: str = "maturities") -> Floats:
+        return self.times(times, field, SHORTEST_MATURITY)
+
+    def sorted_points(self, times: Sequence[float | date], field: str = "times") -> tuple[list[float], list[int]]:
+        """The times of a curve's points in ascending order, and where each stood in the input."""
+        require_at_most(current_limits().times, times, "points", field)
+        years = [self.year_fraction(time) for time in times]
+        order = sorted(range(len(years)), key=years.__getitem__)
+        if years[order[0]] < 0:
+            raise InvalidInputError(f"{times[order[0]]} is before the valuation date.", field, order[0])
+        for earlier, later in itertools.pairwise(order):
+            if years[earlier] == years[later]:
+                raise InvalidInputError(f"The time {times[later]} is given twice. Remove one.", field, later)
+        return [years[index] for index in order], order
+
+    def following(self, day: date) -> date:
+        """The day itself if it is a business day, else the next one."""
+        for _ in range(60):
+            if day.weekday() < 5 and day not in self._holidays:
+                return day
+            day += timedelta(1)
+        raise InvalidInputError(f"There is no business day in the 60 days up to {day}.", "holidays", rooted=True)
+
+    def add_business_days(self, day: date, count: int) -> date:
+        for _ in range(count):
+            day = self.following(day + timedelta(1))
+        return day

@@ -1,0 +1,1 @@
+"""Quadrature, roots, differential equations and transform inversion. Nothing here knows of credit."""
