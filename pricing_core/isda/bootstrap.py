@@ -1,0 +1,217 @@
+"""The credit bootstrap, for many curves at once, and how its hazards move with its inputs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.errors import NoSolutionError, PricingError
+from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.base.wording import workable_range
+from pricing_core.curves.flat_forward import Discounting, FlatForward
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.flat import INFINITE_HAZARD, ROUNDING, FlatCurves, solve_hazards
+from pricing_core.isda.legs import HazardLegs, Legs
+from pricing_core.isda.schedule import Schedules
+
+_NEWTON_STEPS = 10
+# The layers of all curves of a group stay in the processor's cache at about this many quotes.
+_QUOTES_A_GROUP = 1_000
+
+SortedQuotes = tuple[CdsQuoteCurve, list[int]]
+
+
+class CurveGroup:
+    """Curves whose quotes share their maturities, as arrays shaped (curve, quote).
+
+    Each quote asks that a contract with `coupon` has the clean value `target`. A curve that cannot be
+    built has an entry in `errors`, and hazards of zero.
+    """
+
+    def __init__(self, calendar: Calendar, rates: Discounting, days: Sequence[int], curves: list[SortedQuotes]):
+        self._curves = curves
+        self._rates = rates
+        self.schedules = Schedules(calendar, days)
+        self.knots = self.schedules.maturities[:-1] / DAYS_A_YEAR
+        self.legs = HazardLegs(self.schedules, rates, self.knots)
+        self.loss = np.array([[1 - curve.recovery] for curve, _ in curves])
+        quotes = [curve.quotes[index] for curve, order in curves for index in order]
+        table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
+        par, self._quoted, upfront, coupon = table.T.reshape(4, len(curves), len(days))
+        self._is_par = np.isnan(coupon)
+        self._coupon: Floats = np.where(self._is_par, par, coupon)
+        self._target = np.where(self._is_par, 0.0, upfront * self.legs.weights.settlement_discount)
+        self._flat_hazards = np.full(par.shape, np.nan)
+        self._convert_quoted_spreads()
+        self.errors: dict[int, PricingError] = {}
+        self.hazards, converged = self._solve_together()
+        if not converged.all():
+            self._solve_in_turn(np.flatnonzero(~converged))
+
+    def curve(self, row: int) -> FlatForward:
+        if row in self.errors:
+            raise self.errors[row]
+        return FlatForward(self.knots, self.hazards[row])
+
+    @cached_property
+    def _flat(self) -> FlatCurves:
+        return FlatCurves(self.schedules, self._rates)
+
+    def _convert_quoted_spreads(self) -> None:
+        rows, columns = at = np.nonzero(~np.isnan(self._quoted))
+        if rows.size:
+            loss = self.loss[rows, 0]
+            hazards = self._flat.hazards(columns, loss, self._quoted[at], np.zeros(rows.size))
+            self._flat_hazards[at] = hazards
+            self._target[at] = self._flat.legs(columns, hazards).value(loss, self._coupon[at])[0]
+
+    def _solve_together(self) -> tuple[Floats, Bools]:
+        """Newton's method on all hazards at once, which settles ordinary curves in three or four steps."""
+        years = self.schedules.maturities / DAYS_A_YEAR
+        average = np.fmax(self._coupon + self._target / years, 0) / self.loss
+        # The credit triangle gives average hazards; their forward rates start the search.
+        hazards: Floats = average.copy()
+        hazards[:, 1:] += (average[:, 1:] - average[:, :-1]) * (years[:-1] / (years[1:] - years[:-1]))
+        hazards = np.maximum(hazards, 0)
+        for _ in range(_NEWTON_STEPS):
+            values = self.legs(hazards, slopes=True).value(self.loss, self._coupon)
+            step = _solve_lower(values[1:], (values[0] - self._target)[:, :, None])[:, :, 0]
+            converged = (np.abs(step) <= 1e-8 * (hazards + 1e-6)).all(axis=1)
+            hazards = np.fmin(np.fmax(hazards - step, 0), INFINITE_HAZARD)
+            if converged.all():
+                break
+        return hazards, np.asarray(converged)
+
+    def _solve_in_turn(self, rows: Ints) -> None:
+        """Quote by quote within brackets: slower, but it finds every curve there is, or says why not."""
+        self.hazards[rows] = 0
+        for column in range(self.hazards.shape[1]):
+            loss, coupon, target = self.loss[rows, 0], self._coupon[rows, column], self._target[rows, column]
+            ends = [self._piece(rows, column, np.full(rows.size, hazard)) for hazard in (0, INFINITE_HAZARD)]
+            lowest, highest = (legs.value(loss, coupon)[0] for legs in ends)
+            at_zero = np.abs(target - lowest) <= 10 * ROUNDING
+            inside = ~at_zero & (target > lowest) & (target < highest)
+            # Once default is all but certain, any hazard fits: the one before goes on.
+            moot = at_zero & (np.abs(highest - lowest) <= 20 * ROUNDING) & (column > 0)
+            self.hazards[rows, column] = np.where(moot, self.hazards[rows, column - 1], 0)
+            if inside.any():
+                self.hazards[rows[inside], column] = self._solve_piece(rows[inside], column)
+            for at in np.flatnonzero(~(inside | at_zero)):
+                extremes = Legs(*np.array(ends)[:, :, 0, at].T)
+                self.errors[int(rows[at])] = self._no_solution(rows[at], column, extremes)
+                self.hazards[rows[at]] = 0
+            if not (rows := rows[inside | at_zero]).size:
+                return
+
+    def _piece(self, rows: Ints, column: int, hazard: Floats) -> Legs:
+        """One quote's legs at a trial hazard for its piece, with their slopes in it: shaped (2, row)."""
+        hazards = self.hazards[rows]
+        hazards[:, column] = hazard
+        legs = self.legs(hazards, slopes=True)
+        return Legs(legs.protection[[0, 1 + column], :, column], legs.annuity[[0, 1 + column], :, column])
+
+    def _solve_piece(self, rows: Ints, column: int) -> Floats:
+        loss, coupon, target = self.loss[rows, 0], self._coupon[rows, column], self._target[rows, column]
+
+        def gap(hazard: Floats) -> tuple[Floats, Floats]:
+            values, slopes = self._piece(rows, column, hazard).value(loss, coupon)
+            return values - target, slopes
+
+        return solve_hazards(gap, coupon / loss)
+
+    def _no_solution(self, row: int, column: int, extremes: Legs) -> NoSolutionError:
+        curve, order = self._curves[row]
+        quote, loss, coupon = curve.quotes[order[column]], self.loss[row, 0], self._coupon[row, column]
+        values = extremes.value(loss, coupon)
+        if quote.upfront is not None:
+            kind, given, (low, high) = "upfront", quote.upfront, values / self.legs.weights.settlement_discount
+        else:
+            if quote.par_spread is not None:
+                kind, given, spreads = "par spread", quote.par_spread, loss * extremes.protection / extremes.annuity
+            else:
+                kind, given = "quoted spread", self._quoted[row, column]
+                pair = np.ones(2)
+                spreads = self._flat.quoted_spreads(np.full(2, column), loss * pair, coupon * pair, values)
+            low, high = np.where(spreads >= 0, np.minimum(spreads, MAX_SPREAD), MAX_SPREAD)
+        hazard = "a negative" if given < low else "an infinite"
+        after = f" after the {curve.quotes[order[column - 1]].maturity} quote" if column else ""
+        return NoSolutionError(
+            f"The {quote.maturity} {kind} {given:g} needs {hazard} hazard{after}. "
+            f"{kind.capitalize()}s {workable_range(low, high)} would fit.",
+            "quotes",
+            order[column],
+        )
+
+    @cached_property
+    def sensitivities(self) -> Floats:
+        """Derivatives of the hazards, shaped (curve, hazard, input), by the implicit function theorem.
+
+        The inputs are each quote's spread, then the zero rates, then the recovery. An upfront counts as
+        its quoted spread.
+        """
+        legs = self.legs(self.hazards, slopes=True, rate_slope=True)
+        values = legs.value(self.loss, self._coupon)
+        # How each quote's target moves against the contract's value, the hazards held still.
+        by_spread, by_rate, by_recovery = legs.annuity[0].copy(), -values[-1], legs.protection[0].copy()
+        rows, columns = at = np.nonzero(~self._is_par)
+        if rows.size:
+            loss, coupon, hazards = self.loss[rows, 0], self._coupon[at], self._flat_hazards[at]
+            upfront = np.isnan(hazards)
+            hazards[upfront] = self._flat.hazards(
+                columns[upfront], loss[upfront], coupon[upfront], self._target[at][upfront]
+            )
+            flat = self._flat.legs(columns, hazards, slopes=True, rate_slope=True)
+            spread = loss * flat.protection[0] / flat.annuity[0]
+            at_coupon, at_spread = flat.value(loss, coupon), flat.value(loss, spread)
+            # The flat hazard moves so as to keep its own contract at par; this carries that to the target.
+            carry = at_coupon[1] / at_spread[1]
+            by_spread[at] = carry * flat.annuity[0]
+            by_rate[at] += at_coupon[2] - carry * at_spread[2]
+            by_recovery[at] += (carry - 1) * flat.protection[0]
+        diagonal = by_spread[:, :, None] * np.eye(by_spread.shape[1])
+        moves = np.concatenate((diagonal, by_rate[:, :, None], by_recovery[:, :, None]), axis=2)
+        return _solve_lower(values[1:-1], moves)
+
+
+def _solve_lower(slopes: Floats, right: Floats) -> Floats:
+    """Solves J x = `right` for each curve, where J[quote, hazard] = slopes[hazard, curve, quote] is triangular."""
+    solution = np.array(right)
+    for column, below in enumerate(slopes):
+        # A pivot underflows to zero only where survival does, and then nothing depends on that hazard.
+        pivot = below[:, column, None]
+        solution[:, column] /= np.where(pivot == 0, np.inf, pivot)
+        solution[:, column + 1 :] -= below[:, column + 1 :, None] * solution[:, column, None]
+    return solution
+
+
+def bootstrap_all(
+    curves: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting
+) -> list[tuple[CurveGroup, int] | PricingError]:
+    """For each curve, its group and its row there, or the reason why it cannot be built."""
+    built: dict[int, tuple[CurveGroup, int] | PricingError] = {}
+    patterns: dict[tuple[int, ...], list[tuple[int, SortedQuotes]]] = {}
+    known_days: dict[object, int] = {}
+    for index, curve in enumerate(curves):
+        try:
+            days, order = curve.sorted_days(calendar, known_days)
+            patterns.setdefault(days, []).append((index, (curve, order)))
+        except PricingError as error:
+            built[index] = error
+    for days, members in patterns.items():
+        size = max(_QUOTES_A_GROUP // len(days), 1)
+        for start in range(0, len(members), size):
+            part = members[start : start + size]
+            group = CurveGroup(calendar, rates, days, [quotes for _, quotes in part])
+            for row, (index, _) in enumerate(part):
+                built[index] = group.errors.get(row) or (group, row)
+    return [built[index] for index in range(len(curves))]
+
+
+def bootstrap(curve: CdsQuoteCurve, calendar: Calendar, rates: Discounting) -> CurveGroup:
+    """A group of one curve."""
+    (built,) = bootstrap_all([curve], calendar, rates)
+    if isinstance(built, PricingError):
+        raise built
+    return built[0]

@@ -1,0 +1,67 @@
+"""A credit curve given by the quotes of standard contracts."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.schedule import CdsMaturity, maturity_day
+
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
+# At a recovery of 1 protection is worthless, and a quote says nothing about default.
+QuotedRecovery = Annotated[Number, Field(ge=0, lt=1)]
+
+
+class CdsQuote(Frozen):
+    """One of `par_spread`, `quoted_spread` with `coupon`, or `upfront` with `coupon`."""
+
+    maturity: CdsMaturity = doc("A tenor, such as `5Y`, or an ISO date.")
+    par_spread: Spread | None = Field(None, description="The coupon that needs no upfront; 0.01 is 100 bp.")
+    quoted_spread: Spread | None = Field(
+        None, description="The flat-curve spread that gives the contract's upfront; 0.01 is 100 bp."
+    )
+    upfront: Upfront | None = Field(None, description="Clean, as a fraction of notional, positive when the buyer pays.")
+    coupon: Spread | None = Field(None, description="The contract's running coupon; 0.01 is 100 bp.")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.par_spread is None) + (self.quoted_spread is None) + (self.upfront is None) != 2:
+            self.require_one_of("par_spread", "quoted_spread", "upfront")
+        if self.par_spread is None and self.coupon is None:
+            raise InvalidInputError("A quoted spread or an upfront needs the contract's coupon.", "coupon")
+        if self.par_spread is not None and self.coupon is not None:
+            message = "A par spread is its own coupon. Remove `coupon`, or give a `quoted_spread`."
+            raise InvalidInputError(message, "coupon")
+        return self
+
+    @property
+    def largest_spread(self) -> float:
+        return self.par_spread or max(self.quoted_spread or 0.0, self.coupon or 0.0)
+
+
+class CdsQuoteCurve(Frozen):
+    """A piecewise-flat hazard with knots on the maturities, which reprices each quote."""
+
+    type: Literal["cds_quotes"] = Field("cds_quotes", description="The kind of curve.")
+    recovery: QuotedRecovery = doc("The recovery that the quotes assume, as a fraction of notional.")
+    quotes: NonEmpty[CdsQuote] = Field(max_length=200, description="In any order, one for each maturity.")
+    currency: Currency | None = Field(None, description="An ISO code such as `USD`; a book checks it.")
+
+    def sorted_days(self, calendar: Calendar, known: dict[object, int]) -> tuple[tuple[int, ...], list[int]]:
+        """The maturities in ascending order, and where each quote stood. `known` remembers resolved ones."""
+        days = []
+        for index, quote in enumerate(self.quotes):
+            if quote.maturity not in known:
+                with Inside("quotes", index, "maturity"):
+                    known[quote.maturity] = maturity_day(quote.maturity, calendar)
+            days.append(known[quote.maturity])
+        if len(set(days)) < len(days):
+            index = next(index for index, day in enumerate(days) if day in days[:index])
+            message = f"Two quotes mature together, at {self.quotes[index].maturity}. Remove one."
+            raise InvalidInputError(message, "quotes", index, "maturity")
+        return tuple(sorted(days)), sorted(range(len(days)), key=days.__getitem__)
+
+    def notices(self) -> list[Notice]:
+        return check_units(max(quote.largest_spread for quote in self.quotes))

@@ -1,0 +1,124 @@
+"""The protection leg and the annuity of standard contracts, as linear maps of a model's building blocks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.curves.flat_forward import Discounting, time_in_pieces
+from pricing_core.dates.calendar import DAYS_A_YEAR
+from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
+from pricing_core.numerics.exponentials import decay_moments
+
+_REMEDY = "Send fewer trades, or curves with fewer points."
+
+
+class Legs(NamedTuple):
+    """Values today per unit notional; the last axis runs over the contracts."""
+
+    protection: Floats  # of 1 paid at default
+    annuity: Floats  # of a coupon of 1, less the accrued that is handed back at settlement
+
+    def value(self, loss: float | Floats, coupon: float | Floats) -> Floats:
+        """The clean value to the buyer of protection."""
+        return loss * self.protection - coupon * self.annuity
+
+
+class LegWeights:
+    """A time grid, with the weights that turn any model's values on it into legs."""
+
+    def __init__(self, schedules: Schedules, discounting: Discounting, knots: Floats):
+        starts, maturities = schedules.starts, schedules.maturities
+        horizon = maturities.max() / DAYS_A_YEAR
+        # The standard model observes default a day before each period boundary.
+        boundaries = np.maximum(starts - 1, 0) / DAYS_A_YEAR
+        cuts = np.concatenate((boundaries, maturities / DAYS_A_YEAR, knots, discounting.knots))
+        self.times = times = np.unique(cuts[cuts <= horizon])
+        spend(times.size * maturities.size / 20, _REMEDY, cells=8 * times.size * maturities.size)
+
+        self._covered = (times[1:, None] <= maturities / DAYS_A_YEAR).astype(float)
+        period = np.minimum(boundaries.searchsorted(times[:-1], "right")[:, None] - 1, schedules.last)
+        days_accrued = times[:-1, None] * DAYS_A_YEAR - (starts[period] - 1) + 0.5
+        self._accrued_at_cut = self._covered * days_accrued / ACCRUAL_BASIS
+
+        index = np.arange(starts.size - 1)[:, None]
+        regular, contract = np.nonzero((index >= schedules.first) & (index < schedules.last))
+        contract = np.concatenate((contract, np.arange(maturities.size)))
+        ends = np.concatenate((starts[regular + 1], maturities + 1))
+        lengths = ends - np.concatenate((starts[regular], starts[schedules.last]))
+        observed = (ends - 1) / DAYS_A_YEAR
+        paid = np.concatenate((starts[regular + 1], schedules.last_payments)) / DAYS_A_YEAR
+
+        self.settlement_time = schedules.settlement / DAYS_A_YEAR
+        integrals = discounting.integral(np.concatenate((times, paid, [self.settlement_time])))
+        self.rate_integral = integrals[: times.size]
+        self.settlement_discount = float(np.exp(-integrals[-1]))
+        self.rebate = schedules.accrued_days / ACCRUAL_BASIS * self.settlement_discount
+
+        row = times.searchsorted(observed)
+        coupons = lengths / ACCRUAL_BASIS * np.exp(self.rate_integral[row] - integrals[times.size : -1])
+        self._coupons, self.coupon_delays = np.zeros((2, times.size, maturities.size))
+        self._coupons[row, contract] = coupons
+        self.coupon_delays[row, contract] = coupons * (paid - observed)
+
+    def apply(self, risky_discount: Floats, mass: Floats, moment: Floats) -> Legs:
+        """The legs before the rebate, from Z on the grid and, over each step, ∫D(dt) and ∫(t - start) D(dt)."""
+        accrual = mass @ self._accrued_at_cut + moment @ self._covered * (DAYS_A_YEAR / ACCRUAL_BASIS)
+        return Legs(mass @ self._covered, risky_discount @ self._coupons + accrual)
+
+
+class HazardLegs:
+    """Legs under piecewise-flat hazard rates that share their knots, with exact derivatives."""
+
+    def __init__(self, schedules: Schedules, discounting: Discounting, knots: Floats):
+        self.schedules = schedules
+        if discounting.is_piecewise_flat:
+            self.weights = LegWeights(schedules, discounting, knots)
+        else:
+            weeks = np.arange(7, schedules.maturities.max(), 7) / DAYS_A_YEAR
+            self.weights = LegWeights(schedules, discounting, np.concatenate((knots, weeks)))
+        times, integral = self.weights.times, self.weights.rate_integral
+        self._steps = times[1:] - times[:-1]
+        self._rate_steps = integral[1:] - integral[:-1]
+        self._exposure = time_in_pieces(knots, times)
+        self._exposure_steps = self._exposure[:, 1:] - self._exposure[:, :-1]
+        self._bend: float | Floats = 1.0
+        if not discounting.is_piecewise_flat:
+            # ln P sags from its chord like a parabola, whose mean is two thirds of its peak.
+            sag = discounting.integral(times[:-1] + self._steps / 2) - (integral[:-1] + self._rate_steps / 2)
+            self._bend = np.exp(-2 / 3 * sag)
+
+    def __call__(self, hazards: Floats, *, slopes: bool = False, rate_slope: bool = False) -> Legs:
+        """Legs shaped (layer, curve, contract) for hazards shaped (curve, piece).
+
+        Layer 0 is the value. With `slopes` the derivatives in each hazard follow, and with `rate_slope`
+        a last one in a parallel shift of the zero rates.
+        """
+        weights, exposure, exposure_steps = self.weights, self._exposure, self._exposure_steps
+        pieces = exposure.shape[0] if slopes else 0
+        layers, curves, points = 1 + pieces + rate_slope, hazards.shape[0], weights.times.size
+        size = layers * curves * points
+        cost = 60 + curves * points / 12 + size * (0.02 + weights.rebate.size / 4000)
+        spend(cost, _REMEDY, cells=3 * size)
+
+        hazard_steps = hazards @ exposure_steps
+        risky = np.exp(-(hazards @ exposure) - weights.rate_integral)
+        shapes = decay_moments(hazard_steps + self._rate_steps) * (risky[:, :-1] * self._bend)
+        masses = shapes * hazard_steps
+
+        # `flows` holds the default mass of each step, then its moment as a share of the step.
+        discounts, flows = np.empty((layers, curves, points)), np.empty((2, layers, curves, points - 1))
+        discounts[0], flows[:, 0] = risky, masses[:2]
+        if slopes:
+            np.multiply(-exposure[:, None], risky, out=discounts[1 : 1 + pieces])
+            np.multiply(exposure_steps[:, None], (shapes[:2] - masses[1:])[:, None], out=flows[:, 1 : 1 + pieces])
+            flows[:, 1 : 1 + pieces] -= exposure[:, None, :-1] * masses[:2, None]
+        if rate_slope:
+            discounts[-1] = -weights.times * risky
+            flows[:, -1] = -weights.times[:-1] * masses[:2] - self._steps * masses[1:]
+        legs = weights.apply(discounts, flows[0], flows[1] * self._steps)
+        legs.annuity[0] -= weights.rebate
+        if rate_slope:
+            legs.annuity[-1] += weights.rebate * weights.settlement_time - risky @ weights.coupon_delays
+        return legs

@@ -1,0 +1,117 @@
+"""The ISDA discount curve, bootstrapped from deposits and par swaps."""
+
+from datetime import date, timedelta
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+from scipy.linalg import solve_triangular
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError, LimitExceededError, NoSolutionError
+from pricing_core.base.limits import current_limits, spend
+from pricing_core.base.schema import Frozen, Integer, InterestRate, NonEmpty, doc
+from pricing_core.base.wording import workable_range
+from pricing_core.curves.flat_forward import FlatForward, time_in_pieces
+from pricing_core.curves.points import Role
+from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.day_counts import DayCount, year_fraction
+from pricing_core.dates.periods import PAYMENTS_A_YEAR
+from pricing_core.dates.tenors import add_months, modified_following, split_tenor
+
+_MAX_FORWARD = 5.0
+_MAX_STEPS = 200
+
+
+class RateQuote(Frozen):
+    """A deposit (up to a year, paid once) or a par swap (longer)."""
+
+    tenor: Annotated[str, Field(pattern=r"^[1-9][0-9]{0,3}[DWMYdwmy]$")] = doc(
+        "From the spot date, such as `1W`, `6M` or `10Y`."
+    )
+    rate: InterestRate = doc("The quoted rate a year, as a decimal; it may be negative.")
+
+
+class RateQuoteCurve(Frozen):
+    """A discount curve from market quotes, as the ISDA model builds it. The defaults fit SOFR and €STR."""
+
+    type: Literal["rate_quotes"] = Field("rate_quotes", description="The kind of curve.")
+    quotes: NonEmpty[RateQuote] = Field(max_length=200, description="In any order.")
+    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = Field(
+        "annual", description="How often a swap's fixed leg pays."
+    )
+    swap_day_count: DayCount = Field("ACT/360", description="The day count of a swap's fixed leg.")
+    deposit_day_count: DayCount = Field("ACT/360", description="The day count of tenors up to a year.")
+    spot_lag: Integer = Field(2, ge=0, le=10, description="Weekdays from the valuation date to the spot date.")
+
+    def build(self, calendar: Calendar, role: Role = "rates") -> FlatForward:
+        spot = Calendar().add_business_days(calendar.today, self.spot_lag)
+        payments = self._payments(spot)
+        maturities, order = calendar.sorted_points([max(flows) for flows in payments], "quotes")
+        days = sorted({spot}.union(*payments))
+        spend(len(days) * len(order) / 2, "Send fewer rate quotes.")
+        column = {day: index for index, day in enumerate(days)}
+        accruals, principals = np.zeros((2, len(order), len(days)))
+        for row, index in enumerate(order):
+            accruals[row, [column[day] for day in payments[index]]] = list(payments[index].values())
+            principals[row, [column[spot], column[max(payments[index])]]] = -1, 1
+        knots = np.array(maturities[:-1])
+        exposure = time_in_pieces(knots, np.array([calendar.year_fraction(day) for day in days]))
+        rates = np.array([self.quotes[index].rate for index in order])
+        forwards, failed = _solve(principals + rates[:, None] * accruals, exposure, rates)
+        if failed is None:
+            return FlatForward(knots, forwards)
+        bounds = []
+        for forwards[failed] in (-_MAX_FORWARD, _MAX_FORWARD):
+            factors = np.exp(-forwards[: failed + 1] @ exposure[: failed + 1])
+            bounds.append(-(principals[failed] @ factors) / (accruals[failed] @ factors))
+        quote = self.quotes[order[failed]]
+        raise NoSolutionError(
+            f"The {quote.tenor} rate {quote.rate:g} needs a forward rate beyond ±{_MAX_FORWARD:.0%} after the "
+            f"shorter quotes. Rates {workable_range(*bounds)} would fit.",
+            "quotes",
+            order[failed],
+        )
+
+    def _payments(self, spot: date) -> list[dict[date, float]]:
+        """For each quote, its payment dates with their year fractions."""
+        step = 12 // PAYMENTS_A_YEAR[self.swap_frequency]
+
+        @cache
+        def rolled(months: int) -> date:
+            return modified_following(add_months(spot, months)) if months > 0 else spot
+
+        payments = []
+        for index, quote in enumerate(self.quotes):
+            months, days = split_tenor(quote.tenor) or (0, 0)
+            if months > 12 * (longest := current_limits().years):
+                raise LimitExceededError(f"The limit is {longest:g} years.", "quotes", index, "tenor")
+            if days > 365:
+                raise InvalidInputError("Write a tenor above a year in months or years.", "quotes", index, "tenor")
+            if months > 12:
+                dates = [spot, *(rolled(month) for month in range((months - 1) % step + 1, months + 1, step))]
+                payments.append({b: year_fraction(a, b, self.swap_day_count) for a, b in pairwise(dates)})
+            else:
+                end = rolled(months) if months else modified_following(spot + timedelta(days))
+                if end <= spot:  # A short tenor at a month's end must not roll back onto the spot date.
+                    end = Calendar().add_business_days(spot, 1)
+                payments.append({end: year_fraction(spot, end, self.deposit_day_count)})
+        return payments
+
+
+def _solve(flows: Floats, exposure: Floats, start: Floats) -> tuple[Floats, int | None]:
+    """Forward rates at which each row of flows is worth nothing, and the first row that cannot be."""
+    forwards = start
+    for _ in range(_MAX_STEPS):
+        values = flows * np.exp(np.minimum(-forwards @ exposure, 300))
+        residuals = values.sum(axis=1)
+        unmatched = ~(np.abs(residuals) <= 4e-15 * np.abs(values).sum(axis=1))
+        if not unmatched.any():
+            return forwards, None
+        step = solve_triangular(values @ exposure.T + 1e-300, residuals, lower=True, check_finite=False)
+        forwards = np.clip(forwards + np.clip(np.nan_to_num(step), -0.1, 0.1), -_MAX_FORWARD, _MAX_FORWARD)
+    # Rounding can keep a long, steep curve just short of the mark above.
+    unmatched = ~(np.abs(residuals) <= 1e-12 * np.abs(values).sum(axis=1))
+    return forwards, int(unmatched.argmax()) if unmatched.any() else None
