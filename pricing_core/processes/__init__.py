@@ -1,0 +1,1 @@
+"""Stochastic processes for the short rate and the default intensity, one a file."""

@@ -1,0 +1,112 @@
+"""A short rate or an intensity, built: random dynamics, if any, plus a deterministic curve."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.schema import Notice
+from pricing_core.curves.flat_forward import ZERO_CURVE, FlatForward
+from pricing_core.curves.points import Role, check_rate
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.bootstrap import CurveGroup, bootstrap
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.rate_quotes import RateQuoteCurve
+from pricing_core.processes.base import Curve, Dynamics, Kicks, Process, Transform, Weight
+from pricing_core.processes.diffusion import SAMPLE_SHARES
+
+
+@dataclass(frozen=True)
+class Factor:
+    """With `fitted`, the curve is not the shift but the target: E[exp(-∫x)] = exp(-∫curve)."""
+
+    curve: FlatForward
+    dynamics: Dynamics | None = None
+    fitted: bool = False
+    # The bootstrap behind the curve, if it came from CDS quotes.
+    quotes: CurveGroup | None = None
+
+    @property
+    def knots(self) -> Floats:
+        if self.dynamics is None or not self.dynamics.knots.size:
+            return self.curve.knots
+        return np.concatenate((self.curve.knots, self.dynamics.knots))
+
+    @property
+    def is_piecewise_flat(self) -> bool:
+        """Whether the forward rates of E[exp(-∫x)] are."""
+        return self.dynamics is None or self.fitted
+
+    def is_random(self, horizon: float) -> bool:
+        return self.dynamics is not None and bool(self.dynamics.moments(horizon * SAMPLE_SHARES)[1].max() > 0)
+
+    def integral(self, t: Floats) -> Floats:
+        """-ln E[exp(-∫x)]."""
+        return self.curve.integral(t) if self.is_piecewise_flat else -self.transform(t, 1.0).log
+
+    def shift(self, t: Floats) -> tuple[Floats, Floats]:
+        """What is added to the dynamics: its integral, and its value."""
+        integral, rate = self.curve.integral(t), self.curve.rate(t)
+        if self.dynamics is None or not self.fitted:
+            return integral, rate
+        own = self.dynamics.transform(t, 1.0)
+        return integral + own.log, rate - own.mean
+
+    def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
+        if self.dynamics is None or (self.fitted and not kicks and isinstance(weight, float) and weight == 1):
+            return Transform(-weight * self.curve.integral(t), self.curve.rate(t))
+        return self.shifted(self.dynamics.transform(t, weight, kicks), t, weight)
+
+    def shifted(self, unshifted: Transform, t: Floats, weight: Weight) -> Transform:
+        if self.curve is ZERO_CURVE:
+            return unshifted
+        integral, rate = self.shift(t)
+        return Transform(unshifted.log - weight * integral, unshifted.mean + rate)
+
+    def bumped(self, change: float | Floats) -> "Factor":
+        """The factor with its curve's rates moved."""
+        return replace(self, curve=self.curve.shifted(change))
+
+    def notices(self, horizon: float) -> list[Notice]:
+        return self.dynamics.notices(horizon) if self.dynamics else []
+
+
+def quotes_of(spec: Curve | Process) -> CdsQuoteCurve | None:
+    """The CDS quotes that an intensity is, is fitted to or is shifted by."""
+    curve = spec.fit_to or spec.shift if isinstance(spec, Process) else spec
+    return curve if isinstance(curve, CdsQuoteCurve) else None
+
+
+def build_rates(spec: Curve | Process, calendar: Calendar) -> Factor:
+    with Inside("rates"):
+        if isinstance(spec, Process):
+            for field, level in spec.rate_levels().items():
+                check_rate(level, "rates", field)
+        return _build(spec, calendar, "rates", None)
+
+
+def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None) -> Factor:
+    """`rates` may be None unless the intensity holds CDS quotes, which are bootstrapped on them."""
+    if rates is None and quotes_of(spec):
+        raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
+    with Inside("intensity"):
+        return _build(spec, calendar, "intensity", rates)
+
+
+def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor | None) -> Factor:
+    if isinstance(spec, Process):
+        dynamics, curve = spec.dynamics(calendar), spec.fit_to or spec.shift
+        if curve is None:
+            return Factor(ZERO_CURVE, dynamics)
+        if isinstance(curve, CdsQuoteCurve if role == "rates" else RateQuoteCurve):
+            message = f"`{curve.type}` cannot describe {'rates' if role == 'rates' else 'an intensity'}."
+            raise InvalidInputError(message + " Use another curve.", "fit_to" if spec.fit_to else "shift", "type")
+        with Inside("fit_to" if spec.fit_to else "shift"):
+            plain = _build(curve, calendar, "shift" if spec.shift and role == "intensity" else role, rates)
+        return Factor(plain.curve, dynamics, spec.fit_to is not None, plain.quotes)
+    if isinstance(spec, CdsQuoteCurve):
+        assert rates is not None
+        group = bootstrap(spec, calendar, rates)
+        return Factor(group.curve(0), quotes=group)
+    return Factor(spec.build(calendar, role))

@@ -1,0 +1,198 @@
+"""The Gaussian process dx = (kappa (theta - x) + drift) dt + sigma dW, alone and in correlated pairs."""
+
+from math import factorial, sqrt
+from typing import Any
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.numerics.exponentials import decay_integral
+from pricing_core.processes.base import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
+from pricing_core.processes.diffusion import SAMPLE_SHARES, Diffusion, centred_nodes
+from pricing_core.processes.parameters import Steps, knots_of, pieces
+
+_NO_DRIFT = Steps.constant(0.0)
+# Below this value of kappa times the horizon the closed forms cancel, and ten terms of a series are exact.
+_SERIES_BELOW = 0.1
+_INVERSE_FACTORIALS = np.array([1 / factorial(n + 1) for n in range(10)])
+
+
+class OrnsteinUhlenbeck(Dynamics):
+    """Only a process without mean reversion has a `drift`."""
+
+    can_be_negative = True
+
+    def __init__(self, initial: float, kappa: Steps, theta: Steps, sigma: Steps, drift: Steps = _NO_DRIFT):
+        self.initial, self.kappa, self.theta, self.sigma, self.drift = initial, kappa, theta, sigma, drift
+        self.knots = np.array(knots_of(kappa, theta, sigma, drift))
+
+    @classmethod
+    def constant(cls, initial: float, kappa: float, theta: float, sigma: float) -> "OrnsteinUhlenbeck":
+        return cls(initial, Steps.constant(kappa), Steps.constant(theta), Steps.constant(sigma))
+
+    def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
+        """The exponent Y is normal, so the log is Var Y / 2 - E Y, and the mean is E x - Cov(x, Y)."""
+        mean, mean_y = self._means(t, weight, kicks)
+        _, x_with_y, _, variance_y = covariances(self, self, t, weight, weight, kicks, kicks)
+        return Transform(variance_y / 2 - mean_y, mean - x_with_y)
+
+    def _means(self, t: Floats, weight: Weight, kicks: Kicks) -> tuple[Floats, Numbers]:
+        mean: Any = self.initial
+        mean_y: Any = 0.0
+        for end, s, kick in pieces(t, knots_of(self.kappa, self.theta, self.drift), kicks):
+            kappa, theta, drift = self.kappa.up_to(end), self.theta.up_to(end), self.drift.up_to(end)
+            gap_area = (mean - theta) * decay_integral(kappa, s)
+            mean_y = mean_y + weight * (gap_area + s * (theta + drift / 2 * s if drift else theta))
+            mean = mean - kappa * gap_area + (drift * s if drift else 0.0)
+            if kick is not None:
+                mean_y = mean_y + kick * mean
+        return mean, mean_y
+
+    def moments(self, t: Floats) -> tuple[Floats, Floats]:
+        variance: Any = 0.0
+        for end, s, _ in pieces(t, knots_of(self.kappa, self.sigma), ()):
+            kappa = self.kappa.up_to(end)
+            variance = variance + (self.sigma.up_to(end) ** 2 - 2 * kappa * variance) * decay_integral(2 * kappa, s)
+        return self._means(t, 0.0, ())[0], np.maximum(variance, 0)
+
+    def correlate(self, intensity: Dynamics, correlation: float) -> Pair | None:
+        return GaussianPair(self, intensity, correlation) if isinstance(intensity, OrnsteinUhlenbeck) else None
+
+    def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
+        """The state is x less its mean, so that the grid follows the process."""
+        nodes = centred_nodes(self.moments(np.append(focus, horizon * SAMPLE_SHARES))[1], cells)
+        return Diffusion(
+            nodes,
+            start=0.0,
+            level=lambda t: self._means(t, 0.0, ())[0][:, None] + nodes,
+            coefficients=lambda t: (-self.kappa.column(t) * nodes, self.sigma.column(t) ** 2),
+        )
+
+    @property
+    def speed(self) -> float:
+        return max(self.kappa.values)
+
+    def start(self, paths: int) -> Floats:
+        return np.full(paths, self.initial)
+
+    def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
+        return self.shocked(state, start, end, random.standard_normal(state.size))
+
+    def shocked(self, state: Floats, start: float, end: float, shocks: Floats) -> Floats:
+        """The exact transition, given standard normal shocks."""
+        kappa, s = self.kappa.up_to(end), end - start
+        pull = (kappa * self.theta.up_to(end) + self.drift.up_to(end)) * float(decay_integral(kappa, s))
+        deviation = self.sigma.up_to(end) * sqrt(decay_integral(2 * kappa, s))
+        return np.asarray(state * np.exp(-kappa * s) + pull + deviation * shocks)
+
+
+class DrivenPair(Pair):
+    """Two processes whose states are correlated Ornstein-Uhlenbeck processes."""
+
+    def __init__(self, rate: OrnsteinUhlenbeck, intensity: OrnsteinUhlenbeck, correlation: float):
+        self.rate, self.intensity, self.correlation = rate, intensity, correlation
+
+    def step(
+        self, rate: Floats, intensity: Floats, start: float, end: float, random: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        kappas = self.rate.kappa.up_to(end), self.intensity.kappa.up_to(end)
+        both, first, second = decay_integral(np.array([sum(kappas), 2 * kappas[0], 2 * kappas[1]]), end - start)
+        # Over a finite step, different speeds of reversion loosen the correlation a little.
+        rho = self.correlation * min(both / sqrt(first * second), 1)
+        shocks, others = random.standard_normal((2, rate.size))
+        return (
+            self.rate.shocked(rate, start, end, shocks),
+            self.intensity.shocked(intensity, start, end, rho * shocks + sqrt(1 - rho**2) * others),
+        )
+
+
+class GaussianPair(DrivenPair):
+    def transform(self, t: Floats, rate_weight: Weight, weight: Weight, kicks: Kicks) -> JointTransform:
+        rate, intensity = self.rate.transform(t, rate_weight), self.intensity.transform(t, weight, kicks)
+        _, rate_with_y, y_with_intensity, y_with_y = covariances(
+            self.rate, self.intensity, t, rate_weight, weight, (), kicks
+        )
+        return JointTransform(
+            rate.log + intensity.log + self.correlation * y_with_y,
+            rate.mean - self.correlation * rate_with_y,
+            intensity.mean - self.correlation * y_with_intensity,
+        )
+
+
+def covariances(
+    p: OrnsteinUhlenbeck, q: OrnsteinUhlenbeck, t: Floats, wp: Weight, wq: Weight, kicks_p: Kicks, kicks_q: Kicks
+) -> tuple[Numbers, Numbers, Numbers, Numbers]:
+    """Cov(xp, xq), Cov(xp, Yq), Cov(Yp, xq) and Cov(Yp, Yq) when one Brownian motion drives both.
+
+    Y is the exponent of a transform. Process p takes either the same kicks as q, or none.
+    """
+    xx: Any = None
+    for end, s, kick in pieces(t, knots_of(p.kappa, p.sigma, q.kappa, q.sigma), kicks_q):
+        kp, kq, noise = p.kappa.up_to(end), q.kappa.up_to(end), p.sigma.up_to(end) * q.sigma.up_to(end)
+        hp = decay_integral(kp, s)
+        if kp == kq:
+            hq, area = hp, _area_of_product(kp, kq, s, hp, hp)
+            p_with_hq = q_with_hp = hp * hp / 2
+        else:
+            hq = decay_integral(kq, s)
+            area = _area_of_product(kp, kq, s, hp, hq)
+            p_with_hq = _area(kq, s, hq) - kp * area
+            q_with_hp = hp * hq - p_with_hq
+        fresh_xx = noise * decay_integral(kp + kq, s)
+        fresh_xy, fresh_yx, fresh_yy = noise * wq * p_with_hq, noise * wp * q_with_hp, noise * wp * wq * area
+        if xx is None:
+            xx, xy, yx, yy = fresh_xx, fresh_xy, fresh_yx, fresh_yy
+        else:
+            decay_p, decay_q, carried_xy = 1 - kp * hp, 1 - kq * hq, xy + wq * hq * xx
+            yy = yy + wp * hp * carried_xy + wq * hq * yx + fresh_yy
+            xy, yx = decay_p * carried_xy + fresh_xy, decay_q * (yx + wp * hp * xx) + fresh_yx
+            xx = decay_p * decay_q * xx + fresh_xx
+        if kick is not None:
+            yy, xy = yy + kick * yx, xy + kick * xx
+            if kicks_p:
+                yy, yx = yy + kick * xy, yx + kick * xx
+    return xx, xy, yx, yy
+
+
+def _series(kappa: float) -> Floats:
+    """The coefficients of h(s)/s, where h is the decay integral."""
+    return _INVERSE_FACTORIALS * (-kappa) ** np.arange(10) if kappa else _INVERSE_FACTORIALS[:1]
+
+
+def _integrate_series(coefficients: Floats, lowest_power: int, s: Floats) -> Floats:
+    powers = lowest_power + 1 + np.arange(coefficients.size)
+    return np.asarray(np.polyval((coefficients / powers)[::-1], s) * s ** (lowest_power + 1))
+
+
+def _area(kappa: float, s: Floats, h: Floats) -> Floats:
+    """The integral of h over [0, s]."""
+    return (s - h) / kappa if kappa * s.max() > _SERIES_BELOW else _integrate_series(_series(kappa), 1, s)
+
+
+def _area_of_product(kp: float, kq: float, s: Floats, hp: Floats, hq: Floats) -> Floats:
+    """The integral of hp hq over [0, s]."""
+    if (kp + kq) * s.max() > _SERIES_BELOW:
+        areas = 2 * _area(kp, s, hp) if kp == kq else _area(kp, s, hp) + _area(kq, s, hq)
+        return (areas - hp * hq) / (kp + kq)
+    return _integrate_series(np.convolve(_series(kp), _series(kq))[:10], 2, s)
+
+
+class Driven(Dynamics):
+    """A process that is a function, `level`, of an Ornstein-Uhlenbeck state."""
+
+    def __init__(self, driver: OrnsteinUhlenbeck):
+        self.driver = driver
+
+    def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
+        inner = self.driver.diffusion(focus, horizon, cells)
+        return inner._replace(level=lambda t: self.level(inner.level(t)))
+
+    @property
+    def speed(self) -> float:
+        return max(self.driver.speed, self.driver.sigma.values[0] ** 2)
+
+    def start(self, paths: int) -> Floats:
+        return self.driver.start(paths)
+
+    def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
+        return self.driver.step(state, start, end, random)

@@ -1,0 +1,100 @@
+"""Parameters that are constant, or piecewise constant in time."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import BaseModel, Discriminator, Tag, model_validator
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Parameter, doc
+from pricing_core.curves.points import require_same_length
+from pricing_core.dates.calendar import Calendar, Time
+from pricing_core.processes.base import Kicks
+
+
+class PiecewiseParameter(Frozen):
+    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+
+    times: NonEmpty[Time] = doc("Years or ISO dates, in any order.")
+    values: NonEmpty[Parameter] = doc("One for each time, in the parameter's own unit.")
+
+    @model_validator(mode="after")
+    def _one_value_a_time(self) -> Self:
+        require_same_length(self.times, self.values, "values")
+        return self
+
+
+def _form(value: Any) -> str:
+    return "<piecewise>" if isinstance(value, dict | BaseModel) else "<constant>"
+
+
+_Piecewise = Annotated[PiecewiseParameter, Tag("<piecewise>")]
+Varying = Annotated[Annotated[Parameter, Tag("<constant>")] | _Piecewise, Discriminator(_form)]
+NonNegativeVarying = Annotated[Annotated[NonNegativeParameter, Tag("<constant>")] | _Piecewise, Discriminator(_form)]
+
+
+def largest(parameter: float | PiecewiseParameter) -> float:
+    return max(map(abs, parameter.values)) if isinstance(parameter, PiecewiseParameter) else abs(parameter)
+
+
+class Steps(NamedTuple):
+    """A parameter with its dates resolved. Plain lists, since most hold a single value."""
+
+    knots: list[float]
+    values: list[float]
+
+    @classmethod
+    def constant(cls, value: float) -> "Steps":
+        return cls([], [value])
+
+    @classmethod
+    def of(cls, parameter: float | PiecewiseParameter, calendar: Calendar, field: str, signed: bool = False) -> "Steps":
+        if not isinstance(parameter, PiecewiseParameter):
+            return cls([], [parameter])
+        with Inside(field):
+            times, order = calendar.sorted_points(parameter.times)
+            if times[0] == 0:
+                raise InvalidInputError("Each value holds up to its time, so 0 covers nothing.", "times", order[0])
+            if not signed and (lowest := min(parameter.values)) < 0:
+                raise InvalidInputError(f"`{field}` may not be negative.", "values", parameter.values.index(lowest))
+        return cls(times[:-1], [parameter.values[index] for index in order])
+
+    def up_to(self, time: float) -> float:
+        """The value in force just before `time`."""
+        return self.values[bisect_left(self.knots, time)]
+
+    def column(self, t: Floats) -> Floats:
+        return np.array(self.values)[np.searchsorted(self.knots, t), None]
+
+
+def knots_of(*parameters: Steps) -> list[float]:
+    return sorted({knot for parameter in parameters for knot in parameter.knots})
+
+
+class Piece(NamedTuple):
+    """A stretch of time with constant parameters and no kick before its end."""
+
+    end: float
+    # How much of the piece lies before each time asked.
+    elapsed: Floats
+    # The loading of the kick at its end, for each time that reaches it.
+    kick: Floats | None
+
+
+def pieces(t: Floats, knots: Sequence[float], kicks: Kicks, *, backwards: bool = False) -> Iterator[Piece]:
+    """A closed form is chained over these; a piece that lies after a time leaves that time's value alone."""
+    spend((len(knots) + len(kicks) + 1) * (40 + t.size / 10), "Ask for fewer times, or use fewer pieces.")
+    if not knots and not kicks:
+        yield Piece(np.inf, t, None)
+        return
+    loadings = {kick.time: kick.loading for kick in kicks}
+    horizon = t.max()
+    ends = [*sorted(cut for cut in {*knots, *loadings} if cut <= horizon), np.inf]
+    spans = list(zip([0.0, *ends], ends, strict=False))
+    for start, end in reversed(spans) if backwards else spans:
+        elapsed = np.minimum(np.maximum(t - start, 0), end - start)
+        yield Piece(end, elapsed, np.where(t >= end, loadings[end], 0.0) if end in loadings else None)

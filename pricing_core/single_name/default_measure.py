@@ -1,0 +1,95 @@
+"""The default measure D(dt): today's value of 1 paid if default comes in dt."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.limits import spend
+from pricing_core.base.pricer import not_finite
+from pricing_core.numerics.exponentials import decay_moments
+from pricing_core.numerics.quadrature import gauss_legendre
+from pricing_core.single_name.credit import Credit
+
+_NODES, _WEIGHTS = gauss_legendre(6)
+_MOMENT_WEIGHTS = np.array([_WEIGHTS, _WEIGHTS * _NODES]).T
+_SPLIT = 4
+_MAX_ROUNDS = 30
+_REMEDY = "Ask for fewer or shorter maturities."
+
+
+class DefaultMeasure(NamedTuple):
+    """Each array has an entry for every time T that was asked."""
+
+    risky_discount: Floats  # Z(T)
+    mass: Floats  # D((0, T])
+    moment: Floats  # ∫t D(dt) over (0, T]
+    annuity: Floats  # ∫Z dt over (0, T]
+
+
+def default_measure(credit: Credit, times: Floats, loss: float = 1.0) -> DefaultMeasure:
+    """With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss)."""
+    knots = credit.knots
+    cuts = np.concatenate(([0.0], times, knots[knots < times.max()] if knots.size else knots))
+    cuts.sort()
+    cuts = cuts[np.concatenate(([True], cuts[1:] > cuts[:-1]))]
+    spend(40 + cuts.size, _REMEDY, cells=16 * cuts.size)
+    starts, ends = cuts[:-1], cuts[1:]
+    # Between default dates first: a panel that ends on one stops just short of its step.
+    stops = np.where(np.isin(ends, credit.dates.times), np.nextafter(ends, 0), ends) if credit.dates else ends
+    integrate = _exact_panels if credit.is_piecewise_flat else _gauss_panels
+    risky, before, panels = integrate(credit, cuts, stops, loss)
+    panels[1] += starts * panels[0]
+    if credit.dates:
+        step = before - risky[1:]
+        panels[0] += step
+        panels[1] += ends * step
+    totals = np.zeros((4, cuts.size))
+    totals[0] = risky
+    panels.cumsum(axis=1, out=totals[1:, 1:])
+    return DefaultMeasure(*totals.take(cuts.searchsorted(times), axis=1))
+
+
+def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
+    """Z at the cuts and the stops, and for each panel ∫D(dt), ∫(t - start) D(dt) and ∫Z dt."""
+    widths, count = cuts[1:] - cuts[:-1], cuts.size
+    log, rate, intensity = credit.expectation(np.concatenate((cuts, stops)), 1.0, loss)
+    risky, hazard = np.exp(log), intensity[count:]
+    zeroth, first, _ = decay_moments((rate[count:] + loss * hazard) * widths) * (risky[: count - 1] * widths)
+    return risky[:count], risky[count:], np.array([hazard * zeroth, hazard * first * widths, zeroth])
+
+
+def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
+    """The same by Gauss rules. A panel is split until it reproduces ∫(r + loss λ) Z dt = Z(start) - Z(stop)."""
+    risky, before, panels, failed = _gauss_round(credit, cuts[:-1], stops, loss, cuts[-1:])
+    if not failed.any():
+        return risky, before, panels
+    panels[:, failed] = 0
+    starts, owner = cuts[:-1], np.arange(stops.size)
+    for _ in range(_MAX_ROUNDS):
+        edges = np.linspace(starts[failed], stops[failed], _SPLIT + 1, axis=1)
+        starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
+        spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
+        _, _, parts, failed = _gauss_round(credit, starts, stops, loss, cuts[-1:])
+        parts[1] += (starts - cuts[owner]) * parts[0]
+        np.add.at(panels.T, owner[~failed], parts.T[~failed])
+        if not failed.any():
+            return risky, before, panels
+    raise not_finite("default time")
+
+
+def _gauss_round(
+    credit: Credit, starts: Floats, stops: Floats, loss: float, horizon: Floats
+) -> tuple[Floats, Floats, Floats, Bools]:
+    count, widths = starts.size, stops - starts
+    nodes = starts[:, None] + widths[:, None] * _NODES
+    # The horizon comes along in every round, so that a numerical model keeps the same grid.
+    log, rate, intensity = credit.expectation(np.concatenate((starts, horizon, stops, nodes.ravel())), 1.0, loss)
+    risky, inner = np.exp(log), slice(2 * count + 1, None)
+    first, last = risky[:count], risky[count + 1 : 2 * count + 1]
+    integrands = (np.array([intensity[inner], rate[inner], np.ones(nodes.size)]) * risky[inner]).reshape(3, count, -1)
+    sums = (integrands @ _MOMENT_WEIGHTS) * widths[:, None]
+    mass, interest, annuity = sums[:, :, 0]
+    error = np.abs(interest + loss * mass - (first - last))
+    failed = error > credit.accuracy * (first + last) + 1e-17
+    return risky[: count + 1], last, np.array([mass, sums[0, :, 1] * widths, annuity]), failed
