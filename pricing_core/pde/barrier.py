@@ -1,0 +1,39 @@
+"""A barrier on a claim's underlying."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.schema import MAX_SPREAD, Frozen, NonEmpty, Number, doc
+from pricing_core.dates.calendar import Calendar, Time
+
+
+class Barrier(Frozen):
+    """It is watched from today to the last exercise or the claim's maturity, while the name survives."""
+
+    type: Literal["up_and_out", "up_and_in", "down_and_out", "down_and_in"] = doc(
+        "From which side the level is reached, and whether that ends the contract or starts it. There is no rebate."
+    )
+    level: Number = Field(ge=-1, le=MAX_SPREAD, description="A spread or an intensity a year; 0.01 is 100 bp.")
+    monitoring_times: NonEmpty[Time] | None = Field(
+        None, description="Years or ISO dates. Without them the barrier is watched continuously."
+    )
+
+    @property
+    def knocks_in(self) -> bool:
+        return self.type.endswith("_in")
+
+    def beyond(self, underlying: Floats) -> Floats:
+        """Negative while the barrier has not been reached."""
+        return underlying - self.level if self.type.startswith("up") else self.level - underlying
+
+    def times(self, calendar: Calendar, end: float) -> Floats | None:
+        if self.monitoring_times is None:
+            return None
+        times = calendar.maturities(self.monitoring_times, "monitoring_times")
+        if times.max() > end:
+            message = f"The contract is decided by time {end:g}. Remove later monitoring times."
+            raise InvalidInputError(message, "monitoring_times", int(times.argmax()))
+        return times

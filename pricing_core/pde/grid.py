@@ -1,0 +1,100 @@
+"""A model on a finite-difference grid: V_t + μ V_y + s² V_yy / 2 + c + λR = (r + λ) V."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.limits import spend
+from pricing_core.dates.periods import SAME_TIME
+from pricing_core.numerics.finite_differences import derivative_operators
+from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from pricing_core.single_name.credit import Credit
+
+_COARSEST_CELLS = 40
+_LONGEST_STEP = 0.25
+_STANDING_STILL = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
+
+
+class TimeStep(NamedTuple):
+    """Coefficients are those of the step's middle; deterministic ones are exact averages over it."""
+
+    start: float
+    end: float
+    operator: Floats
+    hazard: Floats
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+
+def require_one_factor(credit: Credit, horizon: float, otherwise: str = "") -> None:
+    if credit.rates.is_random(horizon):
+        message = "The grid has one random factor, the intensity, and these rates are a second. Give them as a curve"
+        raise UnsupportedModelError(f"{message}{otherwise}.", "model", "rates")
+    if (new := credit.announcements) and new.rate * new.probability:
+        message = "Announcements move the curve at random, which is a second factor. Remove them"
+        raise UnsupportedModelError(f"{message}{otherwise}.", "model", "announcements")
+    if (dynamics := credit.intensity.dynamics) and dynamics.diffusion(horizon, horizon, _COARSEST_CELLS) is None:
+        message = "The grid has one factor, so it takes no `affine` intensity. Use `cir` or `vasicek`"
+        raise UnsupportedModelError(f"{message}{otherwise}.", "model", "intensity")
+
+
+class Grid:
+    """Each `refinement` halves the cells and the time steps alike."""
+
+    def __init__(self, credit: Credit, focus: float, horizon: float, refinement: int):
+        self.credit, self._splits = credit, 2**refinement
+        dynamics = credit.intensity.dynamics or _STANDING_STILL
+        diffusion = dynamics.diffusion(focus, horizon, _COARSEST_CELLS * self._splits)
+        assert diffusion is not None
+        self._diffusion, self.nodes, self.start = diffusion, diffusion.nodes, diffusion.start
+        self._first, self._second = derivative_operators(self.nodes)
+        self._longest_step = min(_LONGEST_STEP, 2 / max(dynamics.speed, 1))
+        self._dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
+
+    def cuts(self, start: float, end: float, events: Sequence[float] | Floats) -> Floats:
+        """The times of the coarsest grid: the events, the model's knots, and enough between them."""
+        times = np.concatenate((self.credit.knots, self.credit.dates.snap(np.asarray(events, dtype=float))))
+        times = np.unique(np.concatenate(([start, end], times[(times > start) & (times < end)])))
+        counts = np.maximum(np.ceil(np.diff(times) / self._longest_step - 1e-6), 1)
+        spend(counts.sum(), "Lower `kappa`.", "model", cells=100 * counts.sum())
+        return np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), times)
+
+    def steps_back(self, cuts: Floats) -> Iterator[TimeStep]:
+        t = np.interp(np.arange((cuts.size - 1) * self._splits + 1) / self._splits, np.arange(cuts.size), cuts)
+        cells = t.size * self.nodes.size
+        spend(150 + 50 * t.size + cells / 5, "Raise `tolerance`, or use fewer dates.", cells=5 * cells)
+        middles, widths = (t[1:] + t[:-1]) / 2, np.diff(t)
+        rate, shift = self._average_rates(t, widths)
+        hazards = self._diffusion.level(middles) + (shift + self.credit.rate_loading * rate)[:, None]
+        drift, variance = self._diffusion.coefficients(middles)
+        operators = drift[:, None] * self._first + variance[:, None] / 2 * self._second
+        operators[:, 1] -= hazards + rate[:, None]
+        times = t.tolist()
+        for k in reversed(range(middles.size)):
+            yield TimeStep(times[k], times[k + 1], operators[k], hazards[k])
+
+    def _average_rates(self, t: Floats, widths: Floats) -> Floats:
+        integrals = np.array([self.credit.rates.integral(t), self.credit.intensity.shift(t)[0]])
+        # Over a step of rounding's length the quotient is noise, and the rate is of no account.
+        return np.where(widths > SAME_TIME, np.diff(integrals) / widths, 0.0)
+
+    def intensity(self, time: float) -> Floats:
+        t, credit = np.array([time]), self.credit
+        shift = credit.intensity.shift(t)[1] + credit.rate_loading * credit.rates.transform(t, 1.0).mean
+        return np.asarray(self._diffusion.level(t)[0] + shift)
+
+    def before_date(self, time: float, values: Floats, at_default: Floats) -> Floats:
+        """Across a default date, V(u-) = (1 - Γ) V(u) + Γ R."""
+        position = self._dates[time]
+        jump = self.credit.dates.jumps[position]
+        if kick := self.credit.dates.kicks.get(position):
+            jump = jump + kick.loading * self._diffusion.level(np.array([time]))[0]
+        return np.asarray(at_default + np.exp(-jump) * (values - at_default))
+
+    def is_default_date(self, time: float) -> bool:
+        return time in self._dates

@@ -1,0 +1,124 @@
+"""What a claim can depend on: the intensity, or a par spread read off the grid."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, Frequency, payment_times
+from pricing_core.numerics.finite_differences import step_back
+from pricing_core.numerics.quadrature import gauss_legendre
+from pricing_core.pde.grid import Grid, TimeStep
+
+
+class SwapTerms(NamedTuple):
+    loss: float
+    frequency: Frequency
+    accrual_on_default: bool
+    day_count: str
+
+
+class Underlying(ABC):
+    """A quantity on the grid's nodes. It is asked for its values in backward order."""
+
+    # Times that the grid must stop at.
+    events: Floats = np.empty(0)
+    # The times of the coarsest grid, set before the first step.
+    cuts: Floats = np.empty(0)
+
+    @abstractmethod
+    def at(self, time: float) -> Floats:
+        """Its values once the payments and the default date of that time are past."""
+
+    @abstractmethod
+    def over(self, step: TimeStep) -> Floats:
+        """Its values in the middle of the next step back."""
+
+
+class IntensityLevel(Underlying):
+    def __init__(self, grid: Grid):
+        self._grid = grid
+
+    def at(self, time: float) -> Floats:
+        return self._grid.intensity(time)
+
+    def over(self, step: TimeStep) -> Floats:
+        return step.hazard
+
+
+class SwapToMaturity(Underlying):
+    """The par spread of a swap from now to a fixed maturity. Its legs are rolled back on the same grid.
+
+    The columns are the value of 1 at default, of the premiums as they accrue from their regular period
+    starts, and of accruing one year more in the current period. The last takes out what accrued before now.
+    """
+
+    def __init__(self, grid: Grid, terms: SwapTerms, maturity: float, now: float):
+        self._grid, self._terms = grid, terms
+        self._is_continuous = terms.frequency == "continuous"
+        maturity = float(grid.credit.dates.snap(np.array([maturity]))[0])
+        times = np.array([0, maturity]) if self._is_continuous else payment_times(maturity, terms.frequency)
+        self.events = grid.credit.dates.snap(times)
+        self._period = self.events.size - 1
+        self._columns = np.zeros((3, grid.nodes.size))
+        for step in grid.steps_back(grid.cuts(now, maturity, self.events)):
+            self._cross(step.end)
+            self._advance(step)
+
+    def _at_default(self, time: float) -> Floats:
+        accrues = self._terms.accrual_on_default and not self._is_continuous
+        return np.array([[1.0], [accrues * (time - self.events[self._period])], [accrues]])
+
+    def _cross(self, time: float) -> None:
+        if time == self.events[self._period] and self._period:
+            self._period -= 1
+            if not self._is_continuous:
+                self._columns[1] += time - self.events[self._period]
+                self._columns[2] = 1
+        if self._grid.is_default_date(time):
+            self._columns = self._grid.before_date(time, self._columns, self._at_default(time))
+
+    def _advance(self, step: TimeStep) -> None:
+        source = self._at_default(step.middle) * step.hazard
+        if self._is_continuous:
+            source[1] = 1
+        self._columns = step_back(step.operator, self._columns, source, step.end - step.start)
+
+    def legs(self, time: float) -> tuple[Floats, Floats]:
+        protection, premiums, accrual = self._columns
+        annuity = premiums - (time - self.events[self._period]) * accrual
+        return self._terms.loss * protection, ANNUITY_SCALE[self._terms.day_count] * annuity
+
+    def at(self, time: float) -> Floats:
+        protection, annuity = self.legs(time)
+        return np.asarray(protection / np.maximum(annuity, 1e-12))
+
+    def over(self, step: TimeStep) -> Floats:
+        self._cross(step.end)
+        later = self.at(step.end)
+        self._advance(step)
+        return (later + self.at(step.start)) / 2
+
+
+class ConstantTenorSpread(Underlying):
+    """The par spread of a fresh swap of one tenor. Each time has a swap of its own, so the spread is solved
+    at two Gauss points between the coarsest grid's times, and is linear through them."""
+
+    def __init__(self, grid: Grid, terms: SwapTerms, tenor: float):
+        self._grid, self._terms, self._tenor = grid, terms, tenor
+        # The spread jumps or bends when a knot enters the swap's life.
+        self.events = grid.credit.knots - tenor
+        self._samples: tuple[int, Floats, Floats] | None = None
+
+    def at(self, time: float) -> Floats:
+        return SwapToMaturity(self._grid, self._terms, time + self._tenor, time).at(time)
+
+    def over(self, step: TimeStep) -> Floats:
+        index = max(int(self.cuts.searchsorted(step.middle)), 1)
+        start, width = self.cuts[index - 1], max(self.cuts[index] - self.cuts[index - 1], SAME_TIME)
+        early, late = gauss_legendre(2)[0]
+        if self._samples is None or self._samples[0] != index:
+            self._samples = index, self.at(start + early * width), self.at(start + late * width)
+        _, first, second = self._samples
+        return np.asarray(first + (second - first) * ((step.middle - start) / width - early) / (late - early))

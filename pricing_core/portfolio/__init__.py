@@ -1,0 +1,1 @@
+"""Loss models of a pool of names, one a file."""

@@ -1,0 +1,95 @@
+"""What a loss model supplies. Losses are fractions of the pool's original notional, those so far included."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Notice
+from pricing_core.curves.flat_forward import NO_KNOTS
+
+
+class Law(NamedTuple):
+    """Ascending values, and their probabilities shaped (time, value)."""
+
+    values: Floats
+    probabilities: Floats
+
+    def capped_means(self, caps: Floats) -> Floats:
+        """E[min(X, cap)], shaped (time, cap). Only the values below each cap are read."""
+        return np.asarray(caps - self.probabilities @ np.maximum(caps - self.values[:, None], 0))
+
+
+class Paths(NamedTuple):
+    """Shaped (time, path). Intensities, in defaults or events a year, are kept for the first few paths only."""
+
+    losses: Floats
+    intensities: Floats
+
+
+class Pool(ABC):
+    """A built loss model."""
+
+    # Times at which expected losses are not smooth.
+    knots: Floats = NO_KNOTS
+    defaults_so_far = 0
+    name_count: float = np.inf
+    # Whether tranche losses come from one law, so that a negative one can only be rounding.
+    is_consistent = True
+
+    @abstractmethod
+    def capped_losses(self, t: Floats, caps: Floats) -> Floats:
+        """E[min(L(t), cap)], shaped (time, cap): all that a tranche needs. Times ascend."""
+
+    @abstractmethod
+    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
+        """E[L(t)], and the expected share of the notional that no longer pays premium."""
+
+    @abstractmethod
+    def loss_law(self, t: Floats) -> Law: ...
+
+    def count_law(self, t: Floats, size: int | None = None) -> Floats | None:
+        """P(k defaults by t), those so far included, for at least k < `size`; None if no names are counted."""
+        return None
+
+    def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
+        """Shaped (time, rank): the expected loss paid on the nth default by t, and its probability."""
+        raise UnsupportedModelError(
+            "This model counts no names, so it cannot price a basket. Use `gaussian_copula` or `hawkes`.",
+            "loss_model",
+            "type",
+        )
+
+    def factor_losses(self, t: Floats) -> Floats | None:
+        """E[L(t)] split by its cause, shaped (time, factor), where the model has factors."""
+        return None
+
+    @abstractmethod
+    def path_cost(self, t: Floats) -> float:
+        """The work of one simulated path, so that a simulation can be refused before it starts."""
+
+    @abstractmethod
+    def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
+        """Paths at ascending times that start at 0."""
+
+    def notices(self, horizon: float) -> list[Notice]:
+        return []
+
+
+def at_least(count_law: Floats, ranks: list[int]) -> Floats:
+    """P(N >= rank), shaped (time, rank)."""
+    return np.asarray(np.clip(1 - count_law.cumsum(axis=1)[:, np.array(ranks) - 1], 0, 1))
+
+
+def substeps(start: float, end: float, speed: float) -> Floats:
+    """Cuts of a simulation step, fine enough for a process that changes at `speed` a year."""
+    count = substep_count(end - start, speed)
+    spend(50 * count, "Lower `kappa`, `sigma` or the horizon.", "loss_model", cells=count)
+    return np.linspace(start, end, count + 1)
+
+
+def substep_count(years: float, speed: float) -> int:
+    return int(years * max(24, 8 * speed)) + 1

@@ -1,0 +1,196 @@
+"""The self-exciting loss model of Errais, Giesecke and Goldberg (2010): each loss raises the intensity."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from math import fsum
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.integrate import solve_ivp
+
+from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.pricer import not_finite
+from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNegativeParameter, Notice, Number, doc
+from pricing_core.dates.calendar import Calendar
+from pricing_core.numerics.exponentials import decay_moments
+from pricing_core.numerics.inversion import Circle
+from pricing_core.portfolio.base import Law, Paths, Pool, at_least, substep_count, substeps
+from pricing_core.processes.cir import SquareRoot
+from pricing_core.processes.factor import Factor
+
+MAX_LATTICE = 131_072
+_FIRST_LATTICE = 1_024
+_EXHAUSTED = 0.001
+_REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
+
+
+class HawkesPoolTerms(Frozen):
+    """What describes the pool, as against its intensity."""
+
+    type: Literal["hawkes"] = Field("hawkes", description="The kind of loss model.")
+    name_count: Integer = Field(ge=1, description="The number of names that the pool started with.")
+    loss_sizes: NonEmpty[Annotated[Number, Field(gt=0, le=1)]] = Field(
+        max_length=100, description="The possible losses at a default, as fractions of one name: multiples of 0.01."
+    )
+    loss_probabilities: NonEmpty[Fraction] | None = Field(
+        None, description="One for each size, adding up to 1; equal by default."
+    )
+    realized_loss: Number = Field(0.0, ge=0, lt=1, description="The loss so far, as a fraction of the pool.")
+    defaults: Integer = Field(0, ge=0, description="The number of defaults so far.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for index, size in enumerate(self.loss_sizes):
+            if abs(100 * size - max(round(100 * size), 1)) > 1e-9:
+                raise InvalidInputError("A loss size must be a multiple of 0.01.", "loss_sizes", index)
+        if (chances := self.loss_probabilities) is not None:
+            if len(chances) != len(self.loss_sizes):
+                raise InvalidInputError("Give one probability for each of `loss_sizes`.", "loss_probabilities")
+            if abs(fsum(chances) - 1) > 1e-9:
+                raise InvalidInputError(f"These add up to {fsum(chances):.10g}, not 1.", "loss_probabilities")
+        if self.defaults >= self.name_count:
+            raise InvalidInputError("No name is left: `defaults` must be below `name_count`.", "defaults")
+        return self
+
+
+class Hawkes(HawkesPoolTerms):
+    """dλ = kappa (theta - λ) dt + sigma sqrt(λ) dW + delta dM, where M adds up the losses at default."""
+
+    initial: NonNegativeParameter = doc("The pool's intensity today, in defaults a year.")
+    kappa: NonNegativeParameter = doc("The speed of mean reversion, a year; 0 gives a birth process.")
+    theta: NonNegativeParameter = doc("The level that the intensity reverts to, in defaults a year.")
+    delta: NonNegativeParameter = doc("The rise of the intensity for the loss of one whole name; 0 is valid.")
+    sigma: NonNegativeParameter = Field(0.0, description="The volatility, which multiplies the square root of λ.")
+
+    def build(self, calendar: Calendar, rates: Factor | None) -> "SelfExcitingPool":
+        require_at_most(current_limits().names, self.name_count, "names", "loss_model", "name_count")
+        return SelfExcitingPool(self)
+
+
+class SelfExcitingPool(Pool):
+    def __init__(self, spec: Hawkes):
+        self._spec, self.defaults_so_far, self.name_count = spec, spec.defaults, spec.name_count
+        self._diffusion = SquareRoot.constant(spec.initial, spec.kappa, spec.theta, spec.sigma)
+        self._speed = max(self._diffusion.speed, spec.delta)
+        cents, position = np.unique(np.rint(100 * np.array(spec.loss_sizes)).astype(np.int64), return_inverse=True)
+        chances = np.bincount(position, spec.loss_probabilities)
+        self._chances = chances / chances.sum()
+        # Each size is a whole number of lattice units.
+        common = int(np.gcd.reduce(cents))
+        self._units, self._unit = cents // common, common / 100
+        self._mean_size = float(self._chances @ self._units) * self._unit
+
+    def _mean_count(self, t: Floats) -> Floats:
+        """In closed form, whether the feedback is damped, critical or explosive."""
+        spec = self._spec
+        zeroth, first, _ = decay_moments((spec.kappa - spec.delta * self._mean_size) * t)
+        return np.asarray(spec.initial * t * zeroth + spec.kappa * spec.theta * t * t * (zeroth - first))
+
+    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
+        spec, count = self._spec, self._mean_count(t)
+        return spec.realized_loss + self._mean_size * count / spec.name_count, (spec.defaults + count) / spec.name_count
+
+    def _invert(self, t: Floats, size: int, *, counting: bool, tolerance: float = 1e-9) -> Floats:
+        """The first `size` probabilities of the number of defaults, or of the loss in lattice units."""
+        if size > MAX_LATTICE:
+            message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
+            raise LimitExceededError(message, "loss_model", rooted=True)
+        spec, circle = self._spec, Circle(size, oversampling=2, aliasing=1e-10)
+        points = circle.log_points.size
+        spend(points * t.size / 8, _REMEDY, "loss_model", cells=4 * points * t.size)
+        weights = self._chances[:, None] * np.exp(np.outer(np.ones(1) if counting else self._units, circle.log_points))
+        gaps = np.diff(self._units, prepend=0).tolist()
+
+        def slope(_: float, state: Numbers) -> Numbers:
+            spend(25 + points * (0.06 + len(gaps) / 100), _REMEDY, "loss_model")
+            b = state[:points]
+            # E[exp((u + delta b) size)] by Horner's rule, for a single exponential.
+            base, total = np.exp(spec.delta * self._unit * b), 0
+            for weight, gap in zip(weights[::-1], gaps[::-1], strict=True):
+                total = (total + weight) * (base if gap == 1 else base**gap)
+            return np.concatenate((total - 1 + b * (spec.sigma**2 / 2 * b - spec.kappa), spec.kappa * spec.theta * b))
+
+        exponents = np.zeros((t.size, points), dtype=complex)
+        if t[-1] > 0:
+            start = np.zeros(2 * points, dtype=complex)
+            solution = solve_ivp(slope, (0, t[-1]), start, "DOP853", t, rtol=tolerance, atol=tolerance / 10)
+            if not solution.success:
+                raise not_finite("law of the loss")
+            exponents = (spec.initial * solution.y[:points] + solution.y[points:]).T
+        return circle.probabilities(np.exp(exponents))
+
+    def _grown(self, t: Floats, enough: float, is_complete: Callable[[Floats], bool], *, counting: bool) -> Floats:
+        """The lattice grows until it has `enough` points or holds the whole law."""
+        mean = float(self._mean_count(t[-1:])[0]) * (1 if counting else self._mean_size / self._unit)
+        size = min(max(_FIRST_LATTICE, 2 * np.nan_to_num(mean)), enough, 2 * MAX_LATTICE)
+        while not is_complete(law := self._invert(t, int(size), counting=counting)) and size < enough:
+            size = min(3 * size, enough, MAX_LATTICE if size < MAX_LATTICE else np.inf)
+        return law
+
+    def _as_law(self, probabilities: Floats) -> Law:
+        step = self._unit / self._spec.name_count
+        return Law(self._spec.realized_loss + step * np.arange(probabilities.shape[1]), probabilities)
+
+    def capped_losses(self, t: Floats, caps: Floats) -> Floats:
+        spec, mean = self._spec, self.index_losses(t[-1:])[0][0]
+
+        def is_complete(probabilities: Floats) -> bool:
+            law = self._as_law(probabilities[-1:])
+            return bool(mean - law.capped_means(law.values[-1:])[0, 0] < 1e-10)
+
+        enough = int(max(caps.max() - spec.realized_loss, 0) * spec.name_count / self._unit) + 2
+        law = self._as_law(self._grown(t, enough, is_complete, counting=False))
+        spend(law.values.size * caps.size / 100, "Ask for fewer tranches.", cells=law.values.size * caps.size)
+        return law.capped_means(np.minimum(caps, law.values[-1]))
+
+    def loss_law(self, t: Floats) -> Law:
+        return self._as_law(np.maximum(self._grown(t, np.inf, _holds_all_mass, counting=False), 0))
+
+    def count_law(self, t: Floats, size: int | None = None) -> Floats:
+        law = self._invert(t, size, counting=True) if size else self._grown(t, np.inf, _holds_all_mass, counting=True)
+        return np.pad(np.maximum(law, 0), ((0, 0), (self.defaults_so_far, 0)))
+
+    def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
+        # A default's size is drawn when it happens, so it is independent of its time.
+        chance = at_least(self.count_law(t, max(ranks)), ranks)
+        return self._mean_size * chance, chance
+
+    def path_cost(self, t: Floats) -> float:
+        return (t.size + substep_count(t[-1], self._speed)) / (6 if self._spec.sigma else 15)
+
+    def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
+        """Exact diffusion for half a step, exact defaults with their feedback, and the other half: second order."""
+        spec, diffusion = self._spec, self._diffusion
+        state, lost = diffusion.start(paths), np.zeros(paths)
+        losses, intensities = np.zeros((t.size, paths)), np.full((t.size, shown), spec.initial)
+        for index in range(1, t.size):
+            for start, end in pairwise(substeps(t[index - 1], t[index], self._speed)):
+                state = diffusion.step(state, start, (start + end) / 2, random)
+                active, clock = np.arange(paths), np.zeros(paths)
+                while active.size:  # Bounded by the work budget.
+                    spend(30 + active.size / 20, "Lower `paths`, `delta` or the horizon.", "paths")
+                    clock = clock + random.standard_exponential(active.size) / state[active]
+                    active, clock = active[clock < end - start], clock[clock < end - start]
+                    sizes = self._unit * random.choice(self._units, active.size, p=self._chances)
+                    lost[active] += sizes
+                    state[active] += spec.delta * sizes
+                state = diffusion.step(state, (start + end) / 2, end, random)
+            losses[index], intensities[index] = lost, state[:shown]
+        return Paths(spec.realized_loss + losses / spec.name_count, intensities)
+
+    def notices(self, horizon: float) -> list[Notice]:
+        spec, t = self._spec, np.array([horizon])
+        left = spec.name_count - spec.defaults
+        beyond = 1 - self._invert(t, left + 1, counting=True, tolerance=1e-5).sum()
+        found = []
+        if beyond > _EXHAUSTED:
+            message = f"With probability {beyond:.2%} the model has more defaults than names by time {horizon:.4g}. "
+            found.append(Notice(code="pool_exhausted", message=message + "The index counts those too."))
+        return found + self._diffusion.notices(horizon)
+
+
+def _holds_all_mass(probabilities: Floats) -> bool:
+    return bool(1 - probabilities[-1].sum() < 1e-9)

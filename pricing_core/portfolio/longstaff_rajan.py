@@ -1,0 +1,173 @@
+"""The top-down loss model of Longstaff and Rajan (2008): jumps of a few sizes, each on a CIR intensity."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+from scipy.fft import irfft, next_fast_len
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, distinct, doc
+from pricing_core.dates.calendar import Calendar
+from pricing_core.numerics.exponentials import decay_integral
+from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
+from pricing_core.processes.cir import SquareRoot
+from pricing_core.processes.factor import Factor
+
+# Outcomes less likely than this at every time are left out: the FFT's own rounding is a tenth of it.
+_NEGLIGIBLE = 1e-15
+_REMEDY = "Lower the intensities or their `sigma`, use fewer factors, or ask for fewer times."
+
+
+class LossFactor(Frozen):
+    """One kind of event. Its intensity follows dx = kappa (theta - x) dt + sigma sqrt(x) dW."""
+
+    jump: Number = Field(ge=0, le=100, description="Each event takes the share 1 - exp(-jump) of what is left.")
+    initial: NonNegativeParameter = doc("The intensity today, in events a year.")
+    kappa: NonNegativeParameter = doc("The speed of mean reversion, a year; 0 is valid.")
+    theta: NonNegativeParameter = doc("The level that the intensity reverts to, in events a year.")
+    sigma: NonNegativeParameter = doc("The volatility, which multiplies the square root of x; 0 is valid.")
+
+    def intensity(self) -> SquareRoot:
+        return SquareRoot.constant(self.initial, self.kappa, self.theta, self.sigma)
+
+    def count_law(self, t: Floats) -> Floats:
+        """P(N(t) = k), shaped (time, k), for as many k as hold any mass.
+
+        The FFT folds the mass beyond its size back to the start. That lowers the law's mean, which is known,
+        so the size doubles until the two agree.
+        """
+        means = self.theta * t + (self.initial - self.theta) * decay_integral(self.kappa, t)
+        mean, memory = float(means[-1]), float(decay_integral(self.kappa, t[-1]))
+        burst = 1 + (self.sigma * memory) ** 2 / 2
+        wanted, intensity = mean + 8 * (mean * burst) ** 0.5 + 9 * burst**1.5 if mean else 2, self.intensity()
+        while True:  # Bounded by the work budget and the largest grid.
+            spend(40 + wanted * t.size / 6, _REMEDY, "loss_model", cells=8 * wanted * t.size)
+            size = 2 * next_fast_len(int(wanted / 2) + 1, real=True)
+            weights = -np.expm1(-2j * np.pi / size * np.arange(size // 2 + 1))[:, None]
+            logs = intensity.transform(t, weights).log if self.sigma else -weights * means
+            law = irfft(np.exp(logs.T), size)
+            if np.abs(law @ np.arange(size) - means).max() <= 1e-13 * size * (1 + mean + size / 100):
+                return np.asarray(np.maximum(law, 0))
+            wanted *= 2
+
+
+class LongstaffRajan(Frozen):
+    """L = 1 - (1 - realized_loss) exp(-the sum of jump N), with an independent Cox count N for each factor."""
+
+    type: Literal["longstaff_rajan"] = Field("longstaff_rajan", description="The kind of loss model.")
+    factors: NonEmpty[LossFactor] = Field(
+        max_length=5, description="One to five: typically single firms, sectors and the economy."
+    )
+    realized_loss: Number = Field(0.0, ge=0, lt=1, description="The loss so far, as a fraction of the pool.")
+
+    def build(self, calendar: Calendar, rates: Factor | None) -> "JumpPool":
+        return JumpPool(self.factors, self.realized_loss)
+
+
+class JumpPool(Pool):
+    def __init__(self, factors: Sequence[LossFactor], realized_loss: float):
+        self._factors, self._left = factors, 1 - realized_loss
+
+    def _exponent_laws(self, t: Floats, reach: float) -> list[Law]:
+        """For each factor, the law of jump times N as far as `reach`; the longest first."""
+        laws = []
+        for factor in self._factors:
+            if factor.jump:
+                counts = factor.count_law(t)
+                laws.append(_pruned(factor.jump * np.arange(counts.shape[1], dtype=float), counts, reach))
+        return sorted(laws, key=lambda law: -law.values.size)
+
+    def capped_losses(self, t: Floats, caps: Floats) -> Floats:
+        """The factors are split into two halves. Against the running sums of one, each outcome of the other
+        needs only a look-up, where a full sum would take the product of their sizes."""
+        result = np.empty((t.size, caps.size))
+        partial = caps < 1
+        if not partial.all():
+            result[:, ~partial] = self.index_losses(t)[0][:, None]
+        if not partial.any():
+            return result
+        caps = caps[partial]
+        reaches = np.log(self._left / (1 - caps))
+        halves = [_nothing(t), _nothing(t)]
+        for law in self._exponent_laws(t, reaches.max()):
+            halves.sort(key=lambda half: half.values.size)
+            halves[0] = _added(halves[0], law, reaches.max())
+        short, long = sorted(halves, key=lambda half: half.values.size)
+        cells = t.size * short.values.size * caps.size
+        spend(60 + cells / 50, _REMEDY, "loss_model", cells=2 * cells)
+        sums = np.zeros((2, t.size, long.values.size + 1))
+        np.cumsum([long.probabilities, long.probabilities * np.exp(-long.values)], axis=2, out=sums[:, :, 1:])
+        within = sums[:, :, long.values.searchsorted(reaches - short.values[:, None])]
+        weights = np.array([short.probabilities, short.probabilities * np.exp(-short.values)])
+        chance, remaining = (weights[:, :, None] @ within)[:, :, 0]
+        result[:, partial] = caps - (self._left * remaining - (1 - caps) * chance)
+        return result
+
+    def _log_remaining(self, t: Floats) -> Floats:
+        """ln E[exp(-jump N)], shaped (factor, time)."""
+        return np.array([f.intensity().transform(t, float(-np.expm1(-f.jump))).log for f in self._factors])
+
+    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
+        losses = (1 - self._left) - self._left * np.expm1(self._log_remaining(t).sum(axis=0))
+        return losses, losses
+
+    def factor_losses(self, t: Floats) -> Floats:
+        """Each step's loss is shared out in proportion to the factors' rates of loss over it."""
+        logs = self._log_remaining(t)
+        steps = np.diff(logs, axis=1, prepend=0.0)
+        losses = -self._left * np.diff(np.expm1(logs.sum(axis=0)), prepend=0.0)
+        return np.asarray(np.nan_to_num(steps / steps.sum(axis=0) * losses).cumsum(axis=1).T)
+
+    def loss_law(self, t: Floats) -> Law:
+        total = _nothing(t)
+        for law in self._exponent_laws(t, np.inf):
+            total = _added(total, law, np.inf)
+        return Law((1 - self._left) - self._left * np.expm1(-total.values), total.probabilities)
+
+    def path_cost(self, t: Floats) -> float:
+        return sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors) / 12
+
+    def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
+        exponents, intensities = np.zeros((t.size, paths)), np.zeros((t.size, shown))
+        for factor in self._factors:
+            process = factor.intensity()
+            state, counts = process.start(paths), np.zeros(paths)
+            intensities[0] += factor.initial
+            for index in range(1, t.size):
+                area = np.zeros(paths)
+                for start, end in pairwise(substeps(t[index - 1], t[index], process.speed)):
+                    before, state = state, process.step(state, start, end, random)
+                    area += (before + state) * ((end - start) / 2)
+                counts += random.poisson(area)
+                exponents[index] += factor.jump * counts
+                intensities[index] += state[:shown]
+        return Paths((1 - self._left) - self._left * np.expm1(-exponents), intensities)
+
+    def notices(self, horizon: float) -> list[Notice]:
+        return distinct([notice for factor in self._factors for notice in factor.intensity().notices(horizon)])
+
+
+def _nothing(t: Floats) -> Law:
+    return Law(np.zeros(1), np.ones((t.size, 1)))
+
+
+def _pruned(values: Floats, probabilities: Floats, reach: float) -> Law:
+    keep = (values <= reach) & (probabilities.max(axis=0) > _NEGLIGIBLE)
+    return Law(values[keep], probabilities[:, keep])
+
+
+def _added(first: Law, second: Law, reach: float) -> Law:
+    """The law of the sum of two independent variables, as far as `reach`."""
+    pairs, times = first.values.size * second.values.size, len(first.probabilities)
+    spend(20 + pairs / 50, _REMEDY, "loss_model", cells=pairs)
+    values = np.add.outer(first.values, second.values)
+    likely = np.outer(first.probabilities.max(axis=0), second.probabilities.max(axis=0)) > _NEGLIGIBLE
+    left, right = np.nonzero(likely & (values <= reach))
+    spend(left.size * (0.1 + times / 50), _REMEDY, "loss_model", cells=left.size * times)
+    order = values[left, right].argsort(kind="stable")
+    left, right = left[order], right[order]
+    return Law(values[left, right], first.probabilities[:, left] * second.probabilities[:, right])

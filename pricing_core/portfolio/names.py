@@ -1,0 +1,102 @@
+"""The names of a bottom-up pool, and their default probabilities."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError, PricingError
+from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.bootstrap import bootstrap_all
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.processes.catalog import Intensity
+from pricing_core.processes.factor import Factor, build_intensity, quotes_of
+from pricing_core.single_name.credit import NO_RATES, Credit
+from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
+
+
+class PoolName(Frozen):
+    """One name of a pool, or several alike."""
+
+    intensity: Intensity
+    recovery: Fraction | None = Field(None, description="As a fraction; by default that of its `cds_quotes`.")
+    count: Integer = Field(1, ge=1, description="The number of names like this one.")
+    notional: Amount = Field(1.0, description="Of each such name; only the ratios between names count.")
+    defaulted: Flag = Field(False, description="Whether it has defaulted, so that its loss is already taken.")
+
+
+PoolNames = Annotated[NonEmpty[PoolName], doc("The names of the pool, those that have defaulted included.")]
+
+
+class Names:
+    """Arrays with an entry for each living name; sizes and losses are fractions of the original pool."""
+
+    def __init__(self, names: list[PoolName], calendar: Calendar, rates: Factor | None, *path: str):
+        self._path = (*path, "names")
+        require_at_most(current_limits().names, sum(name.count for name in names), "names", *self._path)
+        spend(30 * len(names), "Send fewer names.")
+        if rates is None and any(quotes_of(name.intensity) and not name.defaulted for name in names):
+            raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
+        with Inside(*self._path):
+            recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
+            self._factors = _build_living(names, calendar, rates)
+            if not self._factors:
+                raise InvalidInputError("Every name has defaulted, so there is nothing left to price.")
+        self._quotes = [quotes for name in names if (quotes := quotes_of(name.intensity))]
+        counts, sizes = np.array([name.count for name in names]), np.array([name.notional for name in names])
+        sizes /= counts @ sizes
+        living = list(self._factors)
+        gone = np.array([name.count * name.defaulted for name in names])
+        self.defaults, self.defaulted_size = int(gone.sum()), float(gone @ sizes)
+        self.realized_loss = float(gone @ (sizes * (1 - recoveries)))
+        # Which of the distinct intensities each name has.
+        self.kind = np.arange(len(living)).repeat(counts[living])
+        self.sizes = sizes[living][self.kind]
+        self.losses = self.sizes * (1 - recoveries[living][self.kind])
+
+    @property
+    def knots(self) -> Floats:
+        return np.unique(np.concatenate([factor.knots for factor in self._factors.values()]))
+
+    def default_probabilities(self, t: Floats) -> Floats:
+        """Shaped (time, distinct intensity)."""
+        cells = t.size * len(self._factors)
+        spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
+        chances = -np.expm1(-np.array([factor.integral(t) for factor in self._factors.values()]))
+        if not chances.min() >= -1e-14:
+            index = list(self._factors)[int((~(chances >= -1e-14)).any(axis=1).argmax())]
+            message = "This intensity gives a survival probability above 1. Lower its `sigma`, or use `cir`."
+            raise InvalidInputError(message, *self._path, index, "intensity", rooted=True)
+        return np.asarray(np.maximum(chances, 0).T)
+
+    def notices(self, horizon: float) -> list[Notice]:
+        random = [Credit(NO_RATES, factor, NO_DEFAULT_DATES) for factor in self._factors.values() if factor.dynamics]
+        found = [notice for credit in random for notice in credit.notices(horizon)]
+        return distinct(found + [notice for quotes in self._quotes for notice in quotes.notices()])
+
+
+def _recovery(name: PoolName, index: int) -> float:
+    if name.recovery is not None:
+        return name.recovery
+    if (quotes := quotes_of(name.intensity)) is None:
+        raise InvalidInputError("Add a `recovery`, such as 0.4; only `cds_quotes` bring their own.", index, "recovery")
+    return quotes.recovery
+
+
+def _build_living(names: list[PoolName], calendar: Calendar, rates: Factor | None) -> dict[int, Factor]:
+    """By position in the input. Plain quotes are bootstrapped all together."""
+    living = {index: name.intensity for index, name in enumerate(names) if not name.defaulted}
+    quoted = {index: spec for index, spec in living.items() if isinstance(spec, CdsQuoteCurve)}
+    built = dict(zip(quoted, bootstrap_all(list(quoted.values()), calendar, rates or NO_RATES), strict=True))
+    factors = {}
+    for index, spec in living.items():
+        curve = built.get(index)
+        if isinstance(curve, PricingError):
+            with Inside(index, "intensity"):
+                raise curve
+        with Inside(index):
+            factors[index] = Factor(curve[0].curve(curve[1])) if curve else build_intensity(spec, calendar, rates)
+    return factors
