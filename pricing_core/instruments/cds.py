@@ -1,0 +1,79 @@
+"""Credit default swaps in year fractions."""
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Result, doc
+from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
+from pricing_core.dates.periods import (
+    ANNUITY_SCALE,
+    AccrualOnDefault,
+    Frequency,
+    PremiumDayCount,
+    PremiumFrequency,
+    roll_back,
+)
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.default_measure import default_measure
+from pricing_core.single_name.model import Model
+from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
+
+
+def swap_legs(
+    credit: Credit, maturities: Floats, frequency: Frequency, accrual_on_default: bool = True, start: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Today's values of 1 paid at default and of a premium of 1 a year, from `start` to each maturity."""
+    if frequency == "continuous":
+        measure = default_measure(credit, np.append(start, maturities))
+        return measure.mass[1:] - measure.mass[0], measure.annuity[1:] - measure.annuity[0]
+    periods = roll_back(maturities - start, frequency)
+    count = periods.ends.size
+    times = credit.dates.snap(np.concatenate((periods.starts, periods.ends)) + start)
+    risky, mass, moment, _ = default_measure(credit, times)
+    starts, defaults = times[:count], mass[count:] - mass[:count]
+    premium = (times[count:] - starts) * risky[count:]
+    if accrual_on_default:
+        premium += moment[count:] - moment[:count] - starts * defaults
+    return periods.total(defaults), periods.total(premium)
+
+
+class CdsSpreads(Result):
+    """Parallel arrays, in the order asked, per unit notional."""
+
+    maturities: list[float] = doc("Years.")
+    fair_spread: list[float] = doc("The premium a year that makes the swap worth nothing; 0.01 is 100 bp.")
+    protection_leg: list[float] = doc("Today's value of the loss paid at default.")
+    annuity: list[float] = doc("Today's value of a premium of 1 a year, in years.")
+
+
+@pricer
+def cds_spreads(
+    model: Model,
+    maturities: Maturities,
+    *,
+    recovery: CdsRecovery = None,
+    frequency: PremiumFrequency = "quarterly",
+    accrual_on_default: AccrualOnDefault = True,
+    day_count: PremiumDayCount = "ACT/365F",
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> CdsSpreads:
+    """Fair spreads of credit default swaps in year fractions.
+
+    Periods roll back from each maturity, and the premium accrues in years. Market spreads accrue ACT/360
+    and so are 1.4% lower: set `day_count` to `ACT/360` for those. For a quoted contract use `/v1/cds/price`.
+    """
+    calendar = Calendar(valuation_date, holidays)
+    t = calendar.maturities(maturities)
+    loss = loss_given_default(recovery, model)
+    credit = model.build(calendar)
+    default_leg, annuity = swap_legs(credit, t, frequency, accrual_on_default)
+    protection, annuity = loss * default_leg, ANNUITY_SCALE[day_count] * annuity
+    return CdsSpreads(
+        maturities=(years := t.tolist()),
+        fair_spread=(protection / annuity).tolist(),
+        protection_leg=protection.tolist(),
+        annuity=annuity.tolist(),
+        warnings=credit.notices(max(years)),
+    )

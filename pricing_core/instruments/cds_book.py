@@ -1,0 +1,228 @@
+"""A book of standard CDS contracts. Each curve is built once, and a failure spoils only its own trades."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import fsum
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.errors import InvalidInputError, Path, PricingError
+from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Flag, Integer, Items, Label, Notice, Output, Result, check_units, doc
+from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.instruments.standard_terms import (
+    Risk,
+    Trade,
+    Valuation,
+    WithRisk,
+    as_rows,
+    money_columns,
+    risk_columns,
+    valuation_rows,
+)
+from pricing_core.isda.bootstrap import CurveGroup, bootstrap_all
+from pricing_core.isda.cds_quotes import CdsQuoteCurve, Currency
+from pricing_core.isda.schedule import maturity_day
+from pricing_core.isda.valuation import Marker
+from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
+
+_MONEY = ("pv", "cash_amount", "accrued")
+_RISK = ("cs01", "ir01", "recovery01", "jump_to_default")
+
+
+class BookTrade(Trade):
+    """A standard contract on one of the book's curves."""
+
+    id: Label | Integer = doc("Your name for the trade; it is echoed.")
+    curve: Label = doc("A key of `curves`.")
+
+
+class ValuedTrade(Valuation):
+    """A trade of the book with its valuation."""
+
+    id: str | int = doc("As it was sent.")
+
+
+class TradeError(Output):
+    """Why a trade could not be valued."""
+
+    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
+    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
+    message: str = doc("The cause and the remedy.")
+
+
+class FailedTrade(Output):
+    """A trade of the book that is left out of the totals."""
+
+    id: str | int = doc("As it was sent.")
+    error: TradeError = doc("Why it could not be valued.")
+
+
+class Totals(Output):
+    """Sums over the valued trades, in the book's currency."""
+
+    valued: int = doc("The number of trades in these sums.")
+    failed: int = doc("The number of trades left out of them.")
+    pv: float = doc("In currency.")
+    cash_amount: float = doc("In currency.")
+    accrued: float = doc("In currency; bought and sold trades both count as positive.")
+    risk: Risk | None = Field(None, description="Given with `risk: true`; a curve's totals have buckets.")
+
+
+class BookTotals(Totals):
+    """Sums over the whole book, and for each curve."""
+
+    by_curve: dict[str, Totals] = doc("For each curve that a trade names.")
+
+
+class BookValuation(Result):
+    """A valued book."""
+
+    currency: str | None = Field(None, description="The ISO code, if the book or its curves state one.")
+    trades: list[Annotated[ValuedTrade | FailedTrade, Field(union_mode="left_to_right")]] = doc("In the order sent.")
+    totals: BookTotals = doc("Sums over the valued trades.")
+
+
+@pricer
+def price_book(
+    rates: Rates,
+    curves: Annotated[dict[Label, CdsQuoteCurve], doc("The credit curves, by a name of your choice.")],
+    trades: Annotated[Items[BookTrade], doc("The contracts.")],
+    *,
+    valuation_date: TradeDate,
+    currency: Annotated[Currency | None, doc("The ISO code of `rates`; trades on other curves fail.")] = None,
+    risk: WithRisk = False,
+    quoted_spreads: Annotated[Flag, doc("Whether to solve for each trade's `quoted_spread`.")] = False,
+    holidays: Holidays = None,
+) -> BookValuation:
+    """A book of standard CDS contracts, with totals.
+
+    A curve that cannot be built, an unknown curve, a curve in another currency or a matured trade fails
+    those trades only.
+    """
+    limits = current_limits()
+    require_at_most(limits.trades, trades, "trades", "trades")
+    require_at_most(limits.curves, curves, "curves", "curves")
+    spend(15 * len(trades), "Send fewer trades.", "trades")
+    calendar = Calendar(valuation_date, holidays)
+    discounting = build_rates(rates, calendar)
+    by_name: dict[str, list[int]] = defaultdict(list)
+    for index, trade in enumerate(trades):
+        by_name[trade.curve].append(index)
+    used = {name: curves[name] for name in by_name if name in curves}
+    currency = currency or _only_currency(used)
+    usable = {name: curve for name, curve in used.items() if curve.currency in (None, currency)}
+    built = dict(zip(usable, bootstrap_all(list(usable.values()), calendar, discounting), strict=True))
+
+    book = _Book(trades, calendar, risk)
+    groups: dict[CurveGroup, dict[str, int]] = defaultdict(dict)
+    for name, indices in by_name.items():
+        if isinstance(curve := built.get(name), tuple):
+            groups[curve[0]][name] = curve[1]
+        elif curve:
+            book.fail(indices, curve, ("curves", name))
+        elif name in used:
+            message = (
+                f"The curve is in {used[name].currency}, and the book in {currency}. Value it in a book of its own."
+            )
+            book.fail(indices, InvalidInputError(message), ("curves", name, "currency"))
+        else:
+            for index in indices:
+                book.fail([index], InvalidInputError(f"There is no curve `{name}`."), ("trades", index, "curve"))
+    marker = Marker(calendar, discounting)
+    for group, rows in groups.items():
+        book.value(marker, group, rows, by_name, quoted_spreads)
+
+    largest = max([0.0, *(q.largest_spread for c in usable.values() for q in c.quotes), book.coupons.max(initial=0)])
+    warnings = discounting.notices(book.days.max(initial=0) / 365) + check_units(largest) + book.notices()
+    return BookValuation(currency=currency, trades=book.rows, totals=book.totals(by_name), warnings=warnings)
+
+
+def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
+    stated = sorted({curve.currency for curve in curves.values() if curve.currency})
+    if len(stated) > 1:
+        message = f"The curves are in {', '.join(stated)}. Give the `currency` of the rates; other trades then fail."
+        raise InvalidInputError(message, "currency")
+    return stated[0] if stated else None
+
+
+class _Book:
+    """The trades as arrays, and their results as they come in."""
+
+    def __init__(self, trades: Sequence[BookTrade], calendar: Calendar, risk: bool):
+        self._trades, self._today, self._risk = trades, calendar.today, risk
+        self.rows: list[Any] = [None] * len(trades)
+        self._sums: dict[str, dict[str, Any]] = {}
+        self.coupons: Floats = np.array([trade.coupon for trade in trades])
+        self._positions: Floats = np.array([trade.position for trade in trades])
+        days: dict[object, int] = {}
+        errors: dict[object, PricingError] = {}
+        for maturity in {trade.maturity for trade in trades}:
+            try:
+                days[maturity] = maturity_day(maturity, calendar)
+            except PricingError as error:
+                errors[maturity] = error
+        # Day 0 marks a trade that has failed.
+        self.days: Ints = np.array([days.get(trade.maturity, 0) for trade in trades], dtype=np.int64)
+        for index in np.flatnonzero(self.days == 0).tolist():
+            self.fail([index], errors[trades[index].maturity], ("trades", index, "maturity"))
+
+    def fail(self, indices: list[int], error: PricingError, path: Path) -> None:
+        fault = error.faults[0]
+        reason = TradeError(
+            code=error.code, pointer=fault._replace(path=path + fault.path).pointer, message=fault.message
+        )
+        for index in indices:
+            self.rows[index] = {"id": self._trades[index].id, "error": reason}
+
+    def value(
+        self, marker: Marker, group: CurveGroup, rows: dict[str, int], by_name: dict[str, list[int]], quoted: bool
+    ) -> None:
+        """Values the trades on the curves of one group; `rows` says where each curve is in it."""
+        indices = np.concatenate([by_name[name] for name in rows])
+        owner = np.arange(len(rows)).repeat([len(by_name[name]) for name in rows])
+        live = self.days[indices] > 0
+        indices, owner = indices[live], owner[live]
+        if not indices.size:
+            return
+        curve, days, position = np.array(list(rows.values()))[owner], self.days[indices], self._positions[indices]
+        terms = group.loss[curve, 0], self.coupons[indices]
+        marks = marker.mark(group, curve, days, *terms, risk=self._risk, quoted_spreads=quoted)
+        for index, row in zip(indices.tolist(), valuation_rows(marks, self._today, days, position), strict=True):
+            row["id"] = self._trades[index].id
+            self.rows[index] = row
+        owners, firsts, counts = np.unique(owner, return_index=True, return_counts=True)
+        sums: dict[str, Any] = {key: np.add.reduceat(c, firsts) for key, c in money_columns(marks, position).items()}
+        if self._risk:
+            columns: dict[str, Any] = {k: np.add.reduceat(c, firsts) for k, c in risk_columns(marks, position).items()}
+            sums["risk"] = as_rows(columns | {"cs01_maturities": [group.schedules.maturity_dates()] * owners.size})
+        names = list(rows)
+        self._sums |= dict(zip((names[at] for at in owners), as_rows(sums | {"valued": counts}), strict=True))
+
+    def totals(self, by_name: dict[str, list[int]]) -> BookTotals:
+        nothing = {"valued": 0, **dict.fromkeys(_MONEY, 0.0)}
+        by_curve = {name: self._sums.get(name, nothing) for name in by_name}
+        valued, sums = sum(part["valued"] for part in by_curve.values()), self._sums.values()
+        return BookTotals.model_validate(
+            {
+                "valued": valued,
+                "failed": len(self.rows) - valued,
+                **{key: fsum(part[key] for part in sums) for key in _MONEY},
+                "risk": {key: fsum(part["risk"][key] for part in sums) for key in _RISK} if self._risk else None,
+                "by_curve": {n: part | {"failed": len(by_name[n]) - part["valued"]} for n, part in by_curve.items()},
+            }
+        )
+
+    def notices(self) -> list[Notice]:
+        found = []
+        if failed := sum("error" in row for row in self.rows):
+            message = f"{failed} of {len(self.rows)} trades could not be valued, and are left out of the totals."
+            found.append(Notice(code="trades_failed", message=message))
+        if len({trade.id for trade in self._trades}) < len(self._trades):
+            found.append(Notice(code="duplicate_ids", message="Some trades share an `id`. Each is valued and counted."))
+        return found

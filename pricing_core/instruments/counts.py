@@ -1,0 +1,88 @@
+"""The law of the number of default events, when the intensity runs on after each one."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.limits import spend
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Integer, Result, doc
+from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
+from pricing_core.numerics.inversion import Circle
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.model import Model
+
+_POINTS_A_PASS = 512
+
+
+class DefaultCounts(Result):
+    """The law of the number of events up to a time."""
+
+    time: float = doc("Years.")
+    probabilities: list[float] = doc("Of 0, 1, ... `max_count` events.")
+    mean: float = doc("The mean number of events, counts above `max_count` included.")
+    variance: float = doc("Its variance, counts above `max_count` included.")
+
+
+@pricer
+def default_counts(
+    model: Model,
+    time: Annotated[Time, doc("The horizon in years, or an ISO date.")],
+    max_count: Annotated[Integer, Field(ge=0, le=10_000, description="The largest count to report.")],
+    *,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> DefaultCounts:
+    """The law of the number of default events of a Poisson or Cox process.
+
+    Each default date adds at most one event.
+    """
+    calendar = Calendar(valuation_date, holidays)
+    horizon = calendar.time(time, "time")
+    credit = model.build(calendar, discounting=False)
+    circle = Circle(max_count + 1, oversampling=8, aliasing=1e-13)
+    # E[z^N] is the undiscounted value of a claim of which each event takes the share 1 - z.
+    generating = np.exp(_log_value(credit, horizon, -np.expm1(circle.log_points)))
+    warnings = credit.notices(horizon)
+    if not np.abs(generating).max() < 1e3:
+        message = "This intensity is negative too often for counts to have a law. Lower `sigma`, or use `cir`."
+        raise UnsupportedModelError(message, "model", "intensity")
+    probabilities = circle.probabilities(generating)
+    # Only rounding is cleared; a negative intensity may give truly negative values, with its warning.
+    probabilities[(probabilities < 0) & (probabilities > -100 * credit.accuracy)] = 0
+    mean, variance = _moments(credit, horizon)
+    return DefaultCounts(
+        time=horizon, probabilities=probabilities.tolist(), mean=mean, variance=variance, warnings=warnings
+    )
+
+
+def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
+    logs = []
+    for start in range(0, losses.size, _POINTS_A_PASS):
+        part = losses[start : start + _POINTS_A_PASS, None]
+        terms = 2 ** min(len(credit.dates.kicks), 20) * (1 + credit.knots.size)
+        spend(part.size * terms / 4, "Lower `max_count`.", "max_count")
+        logs.append(credit.expectation(np.array([horizon]), 0.0, part).log[:, 0])
+    return np.concatenate(logs)
+
+
+def _moments(credit: Credit, horizon: float) -> tuple[float, float]:
+    """From the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
+    mean = float(_log_value(credit, horizon, np.array([-1e-20j]))[0].imag * 1e20)
+    steps = 0.25 / max(abs(mean), 1) / 2.0 ** np.arange(12)
+    logs = _log_value(credit, horizon, -1j * steps)
+    return mean, mean + _limit(-2 * logs.real / steps**2)
+
+
+def _limit(estimates: Floats) -> float:
+    """Richardson's extrapolation for halving steps and an even error, taken where it is steadiest (Ridders)."""
+    best, least_change = float(estimates[-1]), np.inf
+    for order in range(1, 5):
+        estimates = estimates[1:] + np.diff(estimates) / (4**order - 1)
+        changes = np.nan_to_num(np.abs(np.diff(estimates)), nan=np.inf)
+        if changes.min() < least_change:
+            best, least_change = float(estimates[changes.argmin() + 1]), changes.min()
+    return best

@@ -1,0 +1,81 @@
+"""The two legs of any swap on a pool: tranche, index or basket. Rates are independent of losses."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.dates.periods import ANNUITY_SCALE, Frequency, payment_times
+from pricing_core.numerics.quadrature import gauss_legendre
+from pricing_core.portfolio.base import Pool
+from pricing_core.processes.factor import Factor
+
+# At ascending times: the expected loss, and the expected share of notional that is gone; shaped (time, swap).
+Profile = Callable[[Floats], tuple[Floats, Floats]]
+
+_NODES, _WEIGHTS = gauss_legendre(8)
+# The two highest Legendre coefficients on a panel: they are small once the rule has resolved the profile.
+_ROUGHNESS = (np.polynomial.legendre.legvander(2 * _NODES - 1, 7)[:, 6:] * _WEIGHTS[:, None] * [13, 15]).T
+_MAX_ROUNDS = 12
+
+
+class PoolLegs(NamedTuple):
+    """Per unit notional, one entry a swap."""
+
+    protection: Floats
+    annuity: Floats
+    final_loss: Floats
+
+    def upfront(self, coupon: float | Floats) -> Floats:
+        return self.protection - coupon * self.annuity
+
+
+class PoolSwap:
+    """The terms that all swaps of one request share."""
+
+    def __init__(self, rates: Factor, maturity: float, frequency: Frequency, accrual_on_default: bool, day_count: str):
+        self.rates, self.maturity = rates, maturity
+        self._scale, self._is_continuous = ANNUITY_SCALE[day_count], frequency == "continuous"
+        self._accrual_share = 0.5 if accrual_on_default else 0.0
+        self.times = times = payment_times(maturity, "monthly" if self._is_continuous else frequency)
+        self._mid_discounts = np.exp(-rates.integral((times[1:] + times[:-1]) / 2))
+        self._premiums = self._scale * np.diff(times) * np.exp(-rates.integral(times[1:]))
+
+    def protection_on_dates(self, losses: Floats) -> Floats:
+        """For losses at `times`, each paid in the middle of its period."""
+        return np.asarray(self._mid_discounts @ (losses[1:] - losses[:-1]))
+
+    def legs(self, profile: Profile, pool: Pool) -> PoolLegs:
+        if self._is_continuous:
+            return self._continuous_legs(profile, np.concatenate((pool.knots, self.rates.knots)))
+        losses, gone = profile(self.times)
+        outstanding = 1 - gone[1:] + self._accrual_share * (gone[1:] - gone[:-1])
+        return PoolLegs(self.protection_on_dates(losses), self._premiums @ outstanding, losses[-1])
+
+    def _continuous_legs(self, profile: Profile, knots: Floats) -> PoolLegs:
+        """∫P de by parts, and ∫P (1 - e) dt, on Gauss panels that are halved until the profile is resolved."""
+        graded = self.maturity * np.array([0, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1])
+        cuts = np.union1d(graded, knots[knots < self.maturity])
+        starts, widths = cuts[:-1], np.diff(cuts)
+        legs: PoolLegs | None = None
+        for rounds_left in reversed(range(_MAX_ROUNDS)):
+            nodes = (starts[:, None] + widths[:, None] * _NODES).ravel()
+            times, position = np.unique(np.concatenate(([0.0], nodes, [self.maturity])), return_inverse=True)
+            losses, gone = (values[position] for values in profile(times))
+            log_discount, forward = self.rates.transform(times[position], 1.0)
+            discount, further = np.exp(log_discount)[:, None], losses - losses[0]
+            legs = legs or PoolLegs(discount[-1] * further[-1], np.zeros(losses.shape[1]), losses[-1])
+            integrands = np.array([forward[:, None] * discount * further, discount * (1 - gone)])[:, 1:-1]
+            panels = integrands.reshape(2, starts.size, _NODES.size, -1) * widths[:, None, None]
+            rough = (np.abs(_ROUGHNESS @ panels).max(axis=(0, 2, 3)) > 1e-7 * (1 + np.abs(panels).max())) & (
+                rounds_left > 0
+            )
+            protection, annuity = (_WEIGHTS @ panels[:, ~rough]).sum(axis=1)
+            legs = PoolLegs(legs.protection + protection, legs.annuity + self._scale * annuity, legs.final_loss)
+            if not rough.any():
+                break
+            widths = widths[rough] / 2
+            starts, widths = np.append(starts[rough], starts[rough] + widths), np.tile(widths, 2)
+        assert legs is not None
+        return legs

@@ -1,0 +1,43 @@
+"""The survival curve."""
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Result, doc
+from pricing_core.curves.points import PiecewiseCurve
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, Times, ValuationDate
+from pricing_core.single_name.model import Model
+
+
+class SurvivalCurve(Result):
+    """Parallel arrays, in the order asked."""
+
+    times: list[float] = doc("Years.")
+    survival: list[float] = doc("The probability of no default up to and including each time.")
+    default_probability: list[float] = doc("One minus `survival`.")
+    hazard_rate: list[float] = doc("A year, as a decimal, without the steps on default dates.")
+    curve: PiecewiseCurve | None = Field(None, description="The hazard curve bootstrapped from `cds_quotes`.")
+
+
+@pricer
+def survival_curve(
+    model: Model, times: Times, *, valuation_date: ValuationDate = None, holidays: Holidays = None
+) -> SurvivalCurve:
+    """Survival probabilities and hazard rates."""
+    calendar = Calendar(valuation_date, holidays)
+    t = calendar.times(times, "times")
+    credit = model.build(calendar, discounting=False)
+    log, hazard = credit.survival(t)
+    curve = None
+    if quotes := credit.intensity.quotes:
+        knots = quotes.schedules.maturities / DAYS_A_YEAR
+        curve = PiecewiseCurve(times=knots.tolist(), rates=quotes.hazards[0].tolist())
+    return SurvivalCurve(
+        times=t.tolist(),
+        survival=np.exp(log).tolist(),
+        default_probability=(0 - np.expm1(log)).tolist(),
+        hazard_rate=hazard.tolist(),
+        curve=curve,
+        warnings=credit.notices(max(t.tolist())),
+    )
