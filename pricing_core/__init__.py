@@ -1,0 +1,127 @@
+"""Credit pricing: any model in any instrument.
+
+The names listed here are public and stay so; the packages beneath them may change. Each function takes
+the fields of its HTTP route, as these classes or as plain dictionaries, and returns a frozen result.
+"""
+
+from pricing_core.base.errors import (
+    InvalidInputError,
+    LimitExceededError,
+    NoSolutionError,
+    PricingError,
+    UnsupportedModelError,
+)
+from pricing_core.base.limits import Limits, limited
+from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
+from pricing_core.calibration.intensity import calibrate_intensity
+from pricing_core.calibration.loss_model import calibrate_loss_model
+from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
+from pricing_core.instruments.baskets import basket_spreads
+from pricing_core.instruments.bond_flows import Bond
+from pricing_core.instruments.bonds import coupon_bond, zero_bonds
+from pricing_core.instruments.cds import cds_spreads
+from pricing_core.instruments.cds_book import BookTrade, price_book
+from pricing_core.instruments.cds_index import price_index
+from pricing_core.instruments.cds_option import CdsOption, price_option
+from pricing_core.instruments.claims import Claim, PayoffTable, price_claim
+from pricing_core.instruments.counts import default_counts
+from pricing_core.instruments.implied_survival import BondQuote, implied_survival
+from pricing_core.instruments.loss_distribution import loss_distribution
+from pricing_core.instruments.merton_firm import merton_firm
+from pricing_core.instruments.recovery_products import compare_recovery, recovery_lock
+from pricing_core.instruments.standard_cds import convert_cds, price_cds
+from pricing_core.instruments.standard_terms import Trade
+from pricing_core.instruments.survival import survival_curve
+from pricing_core.instruments.term_structure import term_structure
+from pricing_core.instruments.tranches import Tranche, tranche_spreads
+from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
+from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
+from pricing_core.pde.barrier import Barrier
+from pricing_core.portfolio.gaussian_copula import BaseCorrelation, GaussianCopula
+from pricing_core.portfolio.hawkes import Hawkes
+from pricing_core.portfolio.longstaff_rajan import LongstaffRajan, LossFactor
+from pricing_core.portfolio.names import PoolName
+from pricing_core.processes.affine import Affine
+from pricing_core.processes.cir import Cir
+from pricing_core.processes.ho_lee import HoLee
+from pricing_core.processes.lognormal import Lognormal
+from pricing_core.processes.parameters import PiecewiseParameter
+from pricing_core.processes.quadratic_gaussian import QuadraticGaussian
+from pricing_core.processes.vasicek import Vasicek
+from pricing_core.simulation.defaults import simulate_defaults
+from pricing_core.simulation.losses import simulate_losses
+from pricing_core.simulation.scenarios import merton_scenarios
+from pricing_core.single_name.default_dates import Announcements, DefaultDate
+from pricing_core.single_name.model import CreditModel
+from pricing_core.single_name.recovery import BetaRecovery, LogitNormalRecovery
+
+__all__ = [
+    "Affine",
+    "Announcements",
+    "Barrier",
+    "BaseCorrelation",
+    "BetaRecovery",
+    "Bond",
+    "BondQuote",
+    "BookTrade",
+    "CdsOption",
+    "CdsQuote",
+    "CdsQuoteCurve",
+    "Cir",
+    "Claim",
+    "CreditModel",
+    "DefaultDate",
+    "FactorCurve",
+    "FlatCurve",
+    "GaussianCopula",
+    "Hawkes",
+    "HoLee",
+    "InvalidInputError",
+    "LimitExceededError",
+    "Limits",
+    "LogitNormalRecovery",
+    "Lognormal",
+    "LongstaffRajan",
+    "LossFactor",
+    "NoSolutionError",
+    "PayoffTable",
+    "PiecewiseCurve",
+    "PiecewiseParameter",
+    "PoolName",
+    "PricingError",
+    "QuadraticGaussian",
+    "RateQuote",
+    "RateQuoteCurve",
+    "Trade",
+    "Tranche",
+    "TrancheQuote",
+    "UnsupportedModelError",
+    "Vasicek",
+    "ZeroRateCurve",
+    "basket_spreads",
+    "calibrate_intensity",
+    "calibrate_loss_model",
+    "cds_spreads",
+    "compare_recovery",
+    "convert_cds",
+    "coupon_bond",
+    "default_counts",
+    "implied_correlation",
+    "implied_survival",
+    "limited",
+    "loss_distribution",
+    "merton_firm",
+    "merton_scenarios",
+    "price_book",
+    "price_cds",
+    "price_claim",
+    "price_index",
+    "price_option",
+    "recovery_lock",
+    "simulate_defaults",
+    "simulate_losses",
+    "survival_curve",
+    "term_structure",
+    "tranche_spreads",
+    "zero_bonds",
+]

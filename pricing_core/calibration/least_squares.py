@@ -1,0 +1,118 @@
+"""Bounded least squares from several starts, which always ends within the work budget."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+from scipy.optimize import least_squares
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import PricingError
+from pricing_core.base.limits import WorkExceededError, spend, work_left
+from pricing_core.base.pricer import not_finite
+from pricing_core.base.schema import Notice, Output, doc
+
+# The residual of a trial point that cannot be priced.
+_REJECTED = 1e3
+# The share of the budget that is kept back for reporting the best point.
+_RESERVE = 0.2
+
+
+class Residual(Output):
+    """How well one quote is matched, in the quote's own unit."""
+
+    pointer: str = doc("A JSON Pointer to the quoted number in the request.")
+    market: float = doc("The quote.")
+    model: float | None = Field(None, description="The fitted model's value; absent if it has none in this unit.")
+    residual: float | None = Field(None, description="`model` less `market`.")
+
+    @classmethod
+    def of(cls, pointer: str, market: float, model: float | None) -> "Residual":
+        if model is None or np.isnan(model):
+            return cls(pointer=pointer, market=market)
+        return cls(pointer=pointer, market=market, model=model, residual=model - market)
+
+
+class Fit(NamedTuple):
+    point: Floats
+    largest_residual: float
+    converged: bool
+    evaluations: int
+
+    def notices(self) -> list[Notice]:
+        message = "The search stopped at its work or step limit. The reply holds the best point found so far."
+        return [] if self.converged else [Notice(code="not_converged", message=message)]
+
+
+class _StopError(Exception):
+    pass
+
+
+class _Search:
+    """Remembers the best point, and stops the optimizer when that is good enough or the work runs low."""
+
+    def __init__(self, residuals: Callable[[Floats], Floats], size: int, good_enough: float):
+        self._residuals, self._size, self._good_enough = residuals, size, good_enough
+        self._floor = _RESERVE * work_left() if work_left() < np.inf else 0.0
+        self.cost, self.largest, self.evaluations = np.inf, np.inf, 0
+        self.point: Floats | None = None
+        self.error: PricingError | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self.largest <= self._good_enough
+
+    def __call__(self, point: Floats) -> Floats:
+        if self.point is not None and work_left() < self._floor:
+            raise _StopError
+        self.evaluations += 1
+        try:
+            spend(100 + point.size**2 / 10, "Fit fewer parameters.")
+            values = self._residuals(point)
+        except WorkExceededError:
+            if self.point is None:
+                raise
+            raise _StopError from None
+        except PricingError as error:
+            self.error = self.error or error
+            return np.full(self._size, _REJECTED)
+        if not np.isfinite(values).all():
+            return np.full(self._size, _REJECTED)
+        if (cost := float(values @ values)) < self.cost:
+            self.cost, self.largest, self.point = cost, float(np.abs(values).max()), point.copy()
+        if self.is_done:
+            raise _StopError
+        return np.clip(values, -_REJECTED, _REJECTED)
+
+
+def fit(
+    residuals: Callable[[Floats], Floats],
+    size: int,
+    starts: Iterable[Floats],
+    bounds: tuple[Floats, Floats],
+    *,
+    good_enough: float,
+    scouting_steps: int,
+    scales: Floats | float = 1.0,
+) -> Fit:
+    """A short search from each start, then a long one from the best point. `size` counts the residuals."""
+    search, converged = _Search(residuals, size, good_enough), False
+
+    def run(start: Floats, steps: int, tolerance: float) -> bool:
+        result = least_squares(
+            search, np.clip(start, *bounds), bounds=bounds, x_scale=scales, max_nfev=steps,
+            ftol=tolerance, xtol=tolerance**2, gtol=None,
+        )  # fmt: skip
+        return bool(result.status > 0)
+
+    try:
+        for start in starts:
+            run(start, scouting_steps, 1e-3)
+        if search.point is not None:
+            converged = run(search.point, 300, 1e-6)
+    except _StopError:
+        converged = search.is_done
+    if search.point is None:
+        raise search.error or not_finite("price")
+    return Fit(search.point, search.largest, converged, search.evaluations)

@@ -1,0 +1,220 @@
+"""Fits Longstaff-Rajan or the self-exciting model to index and tranche quotes."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Number, Result, Spread, Upfront, doc
+from pricing_core.calibration.implied_correlation import TrancheQuote
+from pricing_core.calibration.least_squares import Residual, fit
+from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.instruments.pool_legs import PoolLegs, PoolSwap
+from pricing_core.instruments.tranches import require_alive, tranche_legs
+from pricing_core.portfolio.hawkes import Hawkes, HawkesPoolTerms
+from pricing_core.portfolio.longstaff_rajan import LongstaffRajan, LossFactor
+from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
+
+LossParameter = Literal["jump", "initial", "kappa", "theta", "sigma", "delta"]
+
+_BOUNDS = {
+    "jump": (5e-4, 10),
+    "initial": (1e-7, 200),
+    "theta": (1e-7, 200),
+    "kappa": (1e-4, 20),
+    "sigma": (1e-4, 5),
+    "delta": (1e-4, 20),
+}
+_START_OR_FIXED = "A start if it is fitted, else its fixed value"
+
+
+class IndexQuote(Frozen):
+    """The index's market price. A running spread is a `coupon` with an `upfront` of 0."""
+
+    upfront: Upfront = doc("As a fraction of notional, positive when the buyer pays.")
+    coupon: Spread = doc("The running coupon a year; 0.01 is 100 bp.")
+
+
+class IntensityToFit(Frozen):
+    initial: NonNegativeParameter | None = Field(None, description=f"Events a year. {_START_OR_FIXED}.")
+    kappa: NonNegativeParameter | None = Field(None, description=f"A year. {_START_OR_FIXED} (0).")
+    theta: NonNegativeParameter | None = Field(None, description=f"Events a year. {_START_OR_FIXED} (`initial`).")
+    sigma: NonNegativeParameter | None = Field(None, description=f"Times the root of x. {_START_OR_FIXED} (0).")
+
+
+class FactorToFit(IntensityToFit):
+    """A Longstaff-Rajan factor with any of its parameters left out."""
+
+    jump: Annotated[Number, Field(ge=0, le=100)] | None = Field(None, description=f"{_START_OR_FIXED}.")
+
+
+class LongstaffRajanToFit(Frozen):
+    """By default three factors, with each `jump` and `initial` fitted."""
+
+    type: Literal["longstaff_rajan"] = Field("longstaff_rajan", description="The kind of loss model.")
+    factors: Annotated[NonEmpty[FactorToFit], Field(max_length=5)] | None = Field(
+        None, description="One to five, smallest jump first; `{}` leaves a factor wholly open."
+    )
+    realized_loss: Number = Field(0.0, ge=0, lt=1, description="The loss so far, as a fraction of the pool.")
+
+    def parts(self) -> list[dict[str, Any]]:
+        return [dict(factor) for factor in self.factors or [FactorToFit()] * 3]
+
+    def guesses(self, loss_rate: float) -> Iterator[list[dict[str, float]]]:
+        """Jumps spread evenly in their logarithm. Prices have a kink wherever a few jumps just reach a tranche,
+        and so many local minima: hence the many starts."""
+        count = len(self.parts())
+        for smallest, middle, largest in (
+            (0.004, 0.06, 0.3),
+            (0.008, 0.1, 0.5),
+            (0.004, 0.04, 0.15),
+            (0.012, 0.07, 0.2),
+            (0.002, 0.13, 0.7),
+            (0.006, 0.05, 0.5),
+            (0.01, 0.16, 0.35),
+            (0.015, 0.035, 0.25),
+        ):
+            jumps = np.exp(np.interp(np.linspace(0, 2, count), [0, 1, 2], np.log([smallest, middle, largest])))
+            shares = np.append(3.0 * count, np.ones(count - 1))
+            rates = loss_rate * shares / shares.sum() / jumps
+            yield [
+                {"jump": j, "initial": x, "theta": x, "kappa": 0.5, "sigma": 0.3 * x**0.5}
+                for j, x in zip(jumps, rates, strict=True)
+            ]
+
+    def complete(self, parts: list[dict[str, Any]]) -> LongstaffRajan:
+        return LongstaffRajan(factors=[LossFactor(**part) for part in parts], realized_loss=self.realized_loss)
+
+
+class HawkesToFit(HawkesPoolTerms, IntensityToFit):
+    """By default `initial`, `kappa`, `theta` and `delta` are fitted."""
+
+    delta: NonNegativeParameter | None = Field(None, description=f"Per whole name lost. {_START_OR_FIXED} (0).")
+
+    def parts(self) -> list[dict[str, Any]]:
+        return [{name: getattr(self, name) for name in (*IntensityToFit.model_fields, "delta")}]
+
+    def guesses(self, loss_rate: float) -> Iterator[list[dict[str, float]]]:
+        size = float(np.average(self.loss_sizes, weights=self.loss_probabilities))
+        rate = loss_rate * self.name_count / size
+        for kappa, feedback in ((1.0, 0.8), (4.0, 0.9), (0.3, 1.5)):
+            level = rate * max(1 - feedback, 0.1)
+            yield [
+                {"initial": rate / 2, "theta": level, "kappa": kappa, "delta": feedback * kappa / size, "sigma": 0.3}
+            ]
+
+    def complete(self, parts: list[dict[str, Any]]) -> Hawkes:
+        return Hawkes(**dict(self) | parts[0])
+
+
+class LossModelFit(Result):
+    """A fitted loss model."""
+
+    loss_model: Annotated[LongstaffRajan | Hawkes, Field(discriminator="type")] = doc("To paste into any request.")
+    residuals: list[Residual] = doc("The tranches in order, then the index: in upfront, or in spread where that is 0.")
+    largest_relative_residual: float = doc("The largest residual as a share of its quote.")
+    converged: bool = doc("Whether the search reached a minimum. The residuals say how good that is.")
+    evaluations: int = doc("The number of pricings that it took.")
+
+
+@pricer
+def calibrate_loss_model(
+    rates: Rates,
+    loss_model: Annotated[
+        LongstaffRajanToFit | HawkesToFit,
+        Field(discriminator="type", description="The model, with any of its parameters left out."),
+    ],
+    maturity: Maturity,
+    tranches: Annotated[NonEmpty[TrancheQuote], Field(max_length=50, description="The tranches' quotes.")],
+    *,
+    index: Annotated[IndexQuote | None, doc("The index's quote.")] = None,
+    parameters: Annotated[NonEmpty[LossParameter] | None, doc("Which to fit, in every factor alike.")] = None,
+    frequency: PremiumFrequency = "quarterly",
+    accrual_on_default: AccrualOnDefault = True,
+    day_count: PremiumDayCount = "ACT/365F",
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> LossModelFit:
+    """Fits a top-down loss model to index and tranche quotes, by least squares on their relative errors.
+
+    No starting point is needed. The premium accrues in years; market spreads accrue ACT/360 and so are 1.4%
+    lower: set `day_count` to `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+    """
+    calendar = Calendar(valuation_date, holidays)
+    horizon = calendar.maturity(maturity, "maturity")
+    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    quotes: list[TrancheQuote | IndexQuote] = [*tranches, *([index] if index else [])]
+    paths = [*(("tranches", at) for at in range(len(tranches))), ("index",)][: len(quotes)]
+    upfronts, coupons = np.array([(quote.upfront, quote.coupon) for quote in quotes]).T
+    for quote, path in zip(quotes, paths, strict=True):
+        if not -quote.coupon * horizon * 2 < quote.upfront < 1:
+            raise InvalidInputError(
+                "A quote must cost more than nothing, and less than the notional.", *path, "upfront"
+            )
+    given = loss_model.parts()
+    names = _chosen(parameters, given)
+
+    def model_at(logs: Floats) -> LongstaffRajan | Hawkes:
+        parts = [
+            part | dict(zip(names, row, strict=True))
+            for part, row in zip(given, np.exp(logs).reshape(len(given), -1).tolist(), strict=True)
+        ]
+        return loss_model.complete(
+            [{k: v if v is not None else part["initial"] * (k == "theta") for k, v in part.items()} for part in parts]
+        )
+
+    def legs_at(logs: Floats) -> PoolLegs:
+        legs = tranche_legs(swap, model_at(logs).build(calendar, swap.rates), tranches)
+        return PoolLegs(*(values[: len(quotes)] for values in legs))
+
+    # A quote's cost, all told. An upfront is only a part of it, and so moves by a larger share.
+    costs = np.abs(upfronts) + 0.8 * horizon * coupons
+    weights = np.where(upfronts == 0, 1, np.minimum(costs / np.abs(upfronts), 4))
+
+    def residuals(logs: Floats) -> Floats:
+        legs = legs_at(logs)
+        received, paid = legs.protection - np.minimum(upfronts, 0), np.maximum(upfronts, 0) + coupons * legs.annuity
+        return np.asarray(weights * np.log((received + 1e-4 * costs) / (paid + 1e-4 * costs)))
+
+    spreads = np.maximum(coupons + upfronts / horizon, 1e-6)
+    loss_rate = spreads[-1] if index else spreads @ [quote.detachment - quote.attachment for quote in tranches]
+    low, high = np.log([_BOUNDS[name] for name in names * len(given)]).T
+    starts = [np.log([guess[name] for guess in guesses for name in names]) for guesses in loss_model.guesses(loss_rate)]
+    own = np.log(np.array([part[name] for part in given for name in names], dtype=float))
+    if not np.isnan(own).all():
+        starts.insert(0, np.where(np.isnan(own), starts[0], own))
+    require_alive(model_at(np.clip(starts[0], low, high)).build(calendar, swap.rates), tranches, "tranches")
+    found = fit(residuals, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
+
+    fitted, legs = model_at(found.point), legs_at(found.point)
+    market = np.where(upfronts == 0, coupons, upfronts)
+    values = np.where(upfronts == 0, legs.protection / legs.annuity, legs.upfront(coupons))
+    return LossModelFit(
+        loss_model=fitted,
+        residuals=[
+            Residual.of("/".join(map(str, ("", *path, "upfront" if quote.upfront else "coupon"))), *pair)
+            for path, quote, *pair in zip(paths, quotes, market, values, strict=True)
+        ],
+        largest_relative_residual=np.abs(values / market - 1).max(),
+        converged=found.converged,
+        evaluations=found.evaluations,
+        warnings=fitted.build(calendar, swap.rates).notices(horizon) + found.notices(),
+    )
+
+
+def _chosen(parameters: list[LossParameter] | None, parts: list[dict[str, Any]]) -> list[str]:
+    default = ["jump", "initial"] if "jump" in parts[0] else ["initial", "kappa", "theta", "delta"]
+    names: list[str] = list(parameters or default)
+    for index, name in enumerate(names):
+        if name not in parts[0] or name in names[:index]:
+            raise InvalidInputError(f"Choose each at most once from {', '.join(parts[0])}.", "parameters", index)
+    for name in ("jump", "initial"):
+        if name not in names and any(part.get(name, 0) is None for part in parts):
+            raise InvalidInputError(f"`{name}` has no default. Fit it, or give it in `loss_model`.", "parameters")
+    return names

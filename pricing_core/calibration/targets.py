@@ -1,0 +1,180 @@
+"""The quotes that an intensity is fitted to. Each kind measures its gaps as a spread, so that they weigh alike."""
+
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
+from pricing_core.calibration.least_squares import Residual
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
+from pricing_core.dates.periods import ANNUITY_SCALE
+from pricing_core.instruments.bond_flows import schedule_of
+from pricing_core.instruments.bond_values import BondValues
+from pricing_core.instruments.cds import swap_legs
+from pricing_core.instruments.cds_option import BlackVolatility, CdsOption, OptionContract, volatility_of_price
+from pricing_core.instruments.implied_survival import BondQuote
+from pricing_core.instruments.standard_cds import model_marks
+from pricing_core.isda.cds_quotes import CdsQuote
+from pricing_core.isda.flat import FlatCurves
+from pricing_core.isda.schedule import Schedules, maturity_day
+from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
+from pricing_core.pde.underlyings import SwapTerms
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.recovery import Convention, RandomRecovery
+
+
+class SpreadQuote(Frozen):
+    """The fair spread of a CDS in year fractions, as `/v1/cds/spread` prices it."""
+
+    maturity: Time = doc("Years or an ISO date.")
+    spread: Spread = doc("0.01 is 100 bp.")
+
+
+class OptionQuote(Frozen):
+    """An option with its `price` or its Black `volatility`."""
+
+    option: CdsOption = doc("The option's terms.")
+    price: NonNegative | None = Field(None, description="Per unit notional.")
+    volatility: BlackVolatility | None = Field(None, description="For a European option: 0.5 is 50% a year.")
+
+    @model_validator(mode="after")
+    def _one_quote(self) -> Self:
+        self.require_one_of("price", "volatility")
+        return self
+
+
+class Target(ABC):
+    # When each quote ends: where a piecewise parameter gets a knot.
+    times: Floats
+
+    @abstractmethod
+    def gaps(self, credit: Credit) -> Floats: ...
+
+    @abstractmethod
+    def residuals(self, credit: Credit) -> list[Residual]: ...
+
+
+class StandardSwaps(Target):
+    def __init__(self, quotes: list[CdsQuote], loss: float, credit: Credit, calendar: Calendar):
+        self._quotes, self._loss, days = quotes, np.full(len(quotes), loss), []
+        for index, quote in enumerate(quotes):
+            with Inside("cds_quotes", index, "maturity"):
+                days.append(maturity_day(quote.maturity, calendar))
+        self._schedules, self.times = Schedules(calendar, days), np.array(days) / DAYS_A_YEAR
+        self._flat, self._contracts = FlatCurves(self._schedules, credit.rates), np.arange(len(quotes))
+        table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
+        par, quoted, upfront, coupon = table.T
+        self._coupons = np.fmin(par, coupon)
+        hazards = self._flat.hazards(self._contracts, self._loss, np.nan_to_num(quoted), np.zeros(len(quotes)))
+        if np.isnan(hazards).any():
+            raise NoSolutionError("No hazard gives this spread. Lower `recovery`.", "cds_quotes", int(hazards.argmax()))
+        converted = self._flat.legs(self._contracts, hazards).value(self._loss, self._coupons)[0]
+        self._values = np.where(quoted >= 0, converted, np.nan_to_num(upfront) * self._flat.weights.settlement_discount)
+
+    def gaps(self, credit: Credit) -> Floats:
+        marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)
+        return (marks.clean_value - self._values) / marks.annuity
+
+    def residuals(self, credit: Credit) -> list[Residual]:
+        marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)
+        quoted = self._flat.quoted_spreads(self._contracts, self._loss, self._coupons, marks.clean_value)
+        values = {"par_spread": marks.par_spread, "quoted_spread": quoted, "upfront": marks.upfront}
+        kinds = [quote.require_one_of(*values) for quote in self._quotes]
+        return [
+            Residual.of(f"/cds_quotes/{index}/{kind}", getattr(self._quotes[index], kind), values[kind][index])
+            for index, kind in enumerate(kinds)
+        ]
+
+
+class Spreads(Target):
+    def __init__(self, quotes: list[SpreadQuote], terms: SwapTerms, calendar: Calendar):
+        self._terms, self._market = terms, np.array([quote.spread for quote in quotes])
+        self.times = calendar.maturities([quote.maturity for quote in quotes], "cds_spreads")
+
+    def gaps(self, credit: Credit) -> Floats:
+        terms = self._terms
+        default_leg, annuity = swap_legs(credit, self.times, terms.frequency, terms.accrual_on_default)
+        return np.asarray(terms.loss * default_leg / (ANNUITY_SCALE[terms.day_count] * annuity) - self._market)
+
+    def residuals(self, credit: Credit) -> list[Residual]:
+        pairs = enumerate(zip(self._market, self._market + self.gaps(credit), strict=True))
+        return [Residual.of(f"/cds_spreads/{index}/spread", *pair) for index, pair in pairs]
+
+
+class Bonds(Target):
+    def __init__(
+        self, quotes: list[BondQuote], recovery: float | RandomRecovery, convention: Convention, calendar: Calendar
+    ):
+        self._quotes, self._recovery, self._convention, self._schedules = quotes, recovery, convention, []
+        for index, quote in enumerate(quotes):
+            with Inside("bonds", index):
+                self._schedules.append(schedule_of(quote, calendar))
+        self.times = np.array([schedule.flows.maturities[0] for schedule in self._schedules])
+        self._market = np.array([quote.price for quote in quotes])
+
+    def _prices(self, credit: Credit) -> Floats:
+        return np.array(
+            [
+                quote.quoted_price(BondValues(credit, schedule.flows), schedule, self._recovery, self._convention)
+                for quote, schedule in zip(self._quotes, self._schedules, strict=True)
+            ]
+        )
+
+    def gaps(self, credit: Credit) -> Floats:
+        return np.asarray(np.log(self._market / np.maximum(self._prices(credit), 1e-300)) / self.times)
+
+    def residuals(self, credit: Credit) -> list[Residual]:
+        return [
+            Residual.of(f"/bonds/{index}/{'clean' if quote.clean_price else 'dirty'}_price", quote.price, price)
+            for index, (quote, price) in enumerate(zip(self._quotes, self._prices(credit), strict=True))
+        ]
+
+
+class Options(Target):
+    def __init__(self, quotes: list[OptionQuote], terms: SwapTerms, credit: Credit, calendar: Calendar):
+        self._quotes, self._terms, self._calendar = quotes, terms, calendar
+        contracts = self._contracts(credit)
+        self.times = np.array([contract.end for contract in contracts])
+        self.horizon = max(contract.horizon for contract in contracts)
+        for index, (quote, contract) in enumerate(zip(quotes, contracts, strict=True)):
+            if quote.volatility is not None and not contract.is_european:
+                message = "Only a European option without a barrier has a Black volatility. Give its `price`."
+                raise InvalidInputError(message, "options", index, "volatility")
+
+    def _contracts(self, credit: Credit) -> list[OptionContract]:
+        contracts = []
+        for index, quote in enumerate(self._quotes):
+            with Inside("options", index, "option"):
+                contracts.append(OptionContract(quote.option, self._terms, credit, self._calendar))
+        return contracts
+
+    def require_within_bounds(self, credit: Credit) -> None:
+        for index, (quote, contract) in enumerate(zip(self._quotes, self._contracts(credit), strict=True)):
+            if quote.price is not None and contract.is_european:
+                volatility_of_price(contract.forward(), quote.price, "options", index, "price")
+
+    def gaps(self, credit: Credit) -> Floats:
+        gaps = []
+        for quote, contract in zip(self._quotes, self._contracts(credit), strict=True):
+            contract.require_grid()
+            forward = contract.forward()
+            market = quote.price if quote.price is not None else forward.price(quote.volatility or 0.0)
+            # Fixed grids, so that the price is smooth in the parameters.
+            price = extrapolated(value_on_grid(credit, contract, 1), value_on_grid(credit, contract, 2))
+            gaps.append((price - market) / forward.annuity)
+        return np.array(gaps)
+
+    def residuals(self, credit: Credit) -> list[Residual]:
+        found = []
+        for index, (quote, contract) in enumerate(zip(self._quotes, self._contracts(credit), strict=True)):
+            price = max(price_on_grids(credit, contract, 1e-4).value, 0)
+            if quote.volatility is None:
+                found.append(Residual.of(f"/options/{index}/price", quote.price or 0.0, price))
+            else:
+                volatility = contract.forward().implied_volatility(price)
+                found.append(Residual.of(f"/options/{index}/volatility", quote.volatility, volatility))
+        return found

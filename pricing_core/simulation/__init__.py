@@ -1,0 +1,1 @@
+"""Seeded Monte Carlo: paths, default times, pool losses and term-structure scenarios."""

@@ -1,0 +1,185 @@
+"""Paths of one name's intensity, and its default times."""
+
+from typing import Annotated, get_args
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.limits import spend
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Integer, Notice, Output, Result, doc
+from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
+from pricing_core.simulation.paths import PathMaker, Step
+from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.default_dates import Announcements
+from pricing_core.single_name.model import Model
+from pricing_core.single_name.recovery import Convention, RandomRecovery, Recovery
+
+_NEGATIVE = Notice(
+    code="default_times_biased",
+    message="The intensity was negative on some paths. Default comes at the first passage of the cumulative hazard, "
+    "so `survival` and the bond prices fall short of the model's; `mean_exp_hazard` still matches it.",
+)
+
+
+class Estimate(Output):
+    """Monte Carlo means over `times`."""
+
+    value: list[float] = doc("The mean over all paths.")
+    standard_error: list[float] = doc("Of that mean.")
+
+    @classmethod
+    def of(cls, mean: Mean) -> "Estimate":
+        return cls(value=mean.value.tolist(), standard_error=mean.standard_error.tolist())
+
+
+class SamplePath(Output):
+    """One path. The intensity runs on after default."""
+
+    intensity: list[float] = doc("At each of `times`; a year, as a decimal.")
+    default_time: float | None = Field(None, description="Years; absent if the name survives the horizon.")
+
+
+class SimulatedBonds(Output):
+    """Zero-coupon bonds that mature at each of `times`, per unit of face, from the simulated defaults."""
+
+    zero: Estimate = doc("Nothing is recovered.")
+    treasury: Estimate = doc("The recovery is paid at maturity.")
+    par: Estimate = doc("The recovery is paid at default.")
+    market_value: Estimate = doc("Each of repeated defaults cuts the claim to its recovery.")
+
+
+class SimulatedDefaults(Result):
+    """Arrays over `times`."""
+
+    times: list[float] = doc("Years: equal steps, and the default dates.")
+    survival: Estimate = doc("The share of paths without a default so far.")
+    mean_exp_hazard: Estimate = doc("The mean of exp(-Λ): the model's survival, also where λ can be negative.")
+    mean_intensity: Estimate = doc("A year, as a decimal.")
+    bonds: SimulatedBonds | None = Field(None, description="Given with a `recovery`.")
+    sample_paths: list[SamplePath] = doc("The first few paths.")
+
+
+@pricer
+def simulate_defaults(
+    model: Model,
+    horizon: Horizon,
+    *,
+    recovery: Annotated[Recovery | None, doc("With it, zero-coupon bonds are priced on the paths.")] = None,
+    paths: PathCount = 10_000,
+    steps: ReportSteps = 20,
+    steps_per_year: Annotated[
+        Annotated[Integer, Field(ge=1, le=100_000)] | None,
+        doc("Of the simulation itself; by default 24, or more for a fast process."),
+    ] = None,
+    sample_paths: ShownPaths = 5,
+    seed: Seed = 0,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> SimulatedDefaults:
+    """Seeded intensity paths and default times, for any model."""
+    calendar = Calendar(valuation_date, holidays)
+    end = calendar.maturity(horizon, "horizon")
+    credit = model.build(calendar, discounting=recovery is not None)
+    t = np.union1d(credit.dates.snap(np.linspace(0, end, steps + 1)), credit.dates.times[credit.dates.times <= end])
+    maker = PathMaker(credit, t, steps_per_year, paths)
+    names = ("survival", "mean_exp_hazard", "mean_intensity", *(get_args(Convention) if recovery is not None else ()))
+    means, shown, was_negative = {name: Mean() for name in names}, None, False
+    for size, random in chunks(paths, len(names) * t.size, seed):
+        chunk = _Chunk(credit, size, recovery or 0.0, random)
+        rows = [chunk.observe(np.full(size, maker.first_intensity()))]
+        for step in maker.steps(size, random):
+            chunk.advance(step)
+            if step.end == t[len(rows)]:
+                rows.append(chunk.observe(step.intensity))
+        for name, mean in means.items():
+            mean.add(np.array([row[name] for row in rows]))
+        was_negative |= chunk.was_negative
+        if shown is None:
+            intensities = np.array([row["mean_intensity"][:sample_paths] for row in rows]).T
+            shown = [
+                SamplePath(intensity=path.tolist(), default_time=time if time < np.inf else None)
+                for path, time in zip(intensities, chunk.default_time, strict=False)
+            ]
+    estimates = {name: Estimate.of(mean) for name, mean in means.items()}
+    return SimulatedDefaults(
+        times=t.tolist(),
+        survival=estimates.pop("survival"),
+        mean_exp_hazard=estimates.pop("mean_exp_hazard"),
+        mean_intensity=estimates.pop("mean_intensity"),
+        bonds=SimulatedBonds(**estimates) if estimates else None,
+        sample_paths=shown or [],
+        warnings=credit.notices(end) + [_NEGATIVE] * was_negative,
+    )
+
+
+class _Chunk:
+    """Defaults along a chunk of paths. They are counted on after the first, for recovery of market value."""
+
+    def __init__(self, credit: Credit, size: int, recovery: float | RandomRecovery, random: np.random.Generator):
+        self._random, self._announcements = random, credit.announcements
+        self._recovery = (
+            recovery.sample(size, random) if isinstance(recovery, RandomRecovery) else np.full(size, recovery)
+        )
+        self._interest, self._hazard, self._events, self._discount_at_default = np.zeros((4, size))
+        self._threshold = random.standard_exponential(size)
+        self._pending = np.zeros(size, dtype=np.int64)
+        self.default_time = np.full(size, np.inf)
+        self._continuous = np.zeros(size)
+        self.was_negative = False
+
+    def advance(self, step: Step) -> None:
+        before, self._continuous = self._continuous, self._continuous + step.hazard
+        self.was_negative = self.was_negative or bool(step.hazard.min() < -1e-12)
+        if (hit := np.flatnonzero(self._continuous > self._threshold)).size:
+            self._default(hit, step, (self._threshold[hit] - before[hit]) / step.hazard[hit])
+            # Past the first threshold in this step, further events are those of a Poisson process.
+            self._events[hit] += self._random.poisson(np.minimum(self._continuous[hit] - self._threshold[hit], 1e9))
+            self._threshold[hit] = self._continuous[hit] + self._random.standard_exponential(hit.size)
+        self._hazard += step.hazard
+        if self._announcements:
+            self._announced_dates(step, self._announcements)
+        if step.date_jump is not None:
+            self.was_negative = self.was_negative or bool(step.date_jump.min() < 0)
+            self._default(np.flatnonzero(self._random.standard_exponential(before.size) < step.date_jump), step, 1.0)
+            self._hazard += step.date_jump
+        self._interest += step.interest
+
+    def _announced_dates(self, step: Step, announcements: Announcements) -> None:
+        """Each announced date waits out an exponential delay, and is then a step of this path's hazard."""
+        size, width, random = self._pending.size, step.end - step.start, self._random
+        spend(size * (0.2 + announcements.rate * width / 10), "Lower `paths`.", "paths")
+        delays = width / max(announcements.mean_delay, 1e-100)
+        arrivals, still_waiting = announcements.rate * width, -np.expm1(-delays) / delays
+        old, new = (
+            random.binomial(self._pending, -np.expm1(-delays)),
+            random.poisson(arrivals * (1 - still_waiting), size),
+        )
+        self._pending += random.poisson(arrivals * still_waiting, size) - old
+        due = np.flatnonzero(old + new)
+        self._hazard[due] -= (old + new)[due] * np.log1p(-announcements.probability)
+        defaults = random.binomial((old + new)[due], announcements.probability)
+        hit, defaults = due[defaults > 0], defaults[defaults > 0]
+        self._default(hit, step, random.beta(1, defaults))
+        self._events[hit] += defaults - 1
+
+    def _default(self, hit: Ints, step: Step, share_of_step: float | Floats) -> None:
+        self._events[hit] += 1
+        time = step.end - (1 - share_of_step) * (step.end - step.start) + np.zeros(hit.size)
+        first = time < self.default_time[hit]
+        discount = np.exp(-self._interest[hit] - share_of_step * step.interest[hit])
+        self.default_time[hit[first]], self._discount_at_default[hit[first]] = time[first], discount[first]
+
+    def observe(self, intensity: Floats) -> dict[str, Floats]:
+        alive, discount = (self._events == 0).astype(float), np.exp(-self._interest)
+        return {
+            "survival": alive,
+            "mean_exp_hazard": np.exp(-self._hazard),
+            "mean_intensity": intensity,
+            "zero": discount * alive,
+            "treasury": discount * (alive + self._recovery * (1 - alive)),
+            "par": discount * alive + self._recovery * self._discount_at_default,
+            "market_value": discount * self._recovery**self._events,
+        }

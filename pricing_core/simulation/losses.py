@@ -1,0 +1,83 @@
+"""Paths of a pool's loss and intensity."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.limits import spend
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Items, Output, Result, doc
+from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
+from pricing_core.instruments.tranches import MAX_TRANCHES, Slice
+from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
+from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
+
+
+class SimulatedTranche(Output):
+    """A tranche's mean loss at each time, as a fraction of its notional."""
+
+    attachment: float = doc("As it was sent.")
+    detachment: float = doc("As it was sent.")
+    expected_loss: list[float] = doc("The mean over all paths.")
+    standard_error: list[float] = doc("Of that mean.")
+
+
+class SimulatedLosses(Result):
+    """Arrays over `times`. Losses are fractions of the pool, those so far included."""
+
+    times: list[float] = doc("Years.")
+    expected_loss: list[float] = doc("The mean over all paths.")
+    standard_error: list[float] = doc("Of that mean.")
+    tranches: list[SimulatedTranche] = doc("In the order asked.")
+    loss_paths: list[list[float]] = doc("The first few paths of the loss.")
+    intensity_paths: list[list[float]] = doc(
+        "Their intensities, in events a year. A copula's is that of its survivors, given the common factor."
+    )
+
+
+@pricer
+def simulate_losses(
+    loss_model: LossModel,
+    horizon: Horizon,
+    *,
+    tranches: Annotated[
+        Annotated[Items[Slice], Field(max_length=MAX_TRANCHES)] | None, doc("Tranches whose mean losses to report.")
+    ] = None,
+    paths: PathCount = 10_000,
+    steps: ReportSteps = 20,
+    sample_paths: ShownPaths = 5,
+    seed: Seed = 0,
+    rates: RatesForQuotes = None,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> SimulatedLosses:
+    """Seeded paths of a pool's loss and intensity, under any loss model."""
+    calendar = Calendar(valuation_date, holidays)
+    t = np.linspace(0, calendar.maturity(horizon, "horizon"), steps + 1)
+    pool = undiscounted_pool(loss_model, rates, calendar)
+    slices = tranches or []
+    spend(paths * pool.path_cost(t), "Lower `paths` or `steps`.", "paths")
+    spend(paths * t.size * len(slices) / 100, "Lower `paths`, or ask for fewer tranches.", "paths")
+    total, parts, shown = Mean(), [Mean() for _ in slices], None
+    for size, random in chunks(paths, t.size + int(min(pool.name_count, 1_000)), seed):
+        drawn = pool.simulate(t, size, 0 if shown else min(sample_paths, size), random)
+        shown = shown or (drawn.losses[:, :sample_paths].T.tolist(), drawn.intensities.T.tolist())
+        total.add(drawn.losses)
+        for part, mean in zip(slices, parts, strict=True):
+            mean.add(np.clip((drawn.losses - part.attachment) / (part.detachment - part.attachment), 0, 1))
+    assert shown is not None
+    return SimulatedLosses(
+        times=t.tolist(),
+        expected_loss=total.value.tolist(),
+        standard_error=total.standard_error.tolist(),
+        tranches=[
+            SimulatedTranche(
+                **dict(part), expected_loss=mean.value.tolist(), standard_error=mean.standard_error.tolist()
+            )
+            for part, mean in zip(slices, parts, strict=True)
+        ],
+        loss_paths=shown[0],
+        intensity_paths=shown[1],
+        warnings=[notice for notice in pool.notices(t[-1]) if notice.code != "losses_on_lattice"],
+    )

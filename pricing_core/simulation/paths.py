@@ -1,0 +1,89 @@
+"""Joint paths of one name's short rate and intensity, stepped through time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.processes.base import Dynamics
+from pricing_core.single_name.credit import Credit
+
+
+class Step(NamedTuple):
+    """One step of every path; each array has an entry a path."""
+
+    start: float
+    end: float
+    interest: Floats  # ∫r over the step
+    hazard: Floats  # ∫λ over the step
+    date_jump: Floats | None  # -ln(1 - Γ) of a default date at its end
+    intensity: Floats  # λ at its end
+
+
+class PathMaker:
+    """States move by their exact transitions where these exist. Their integrals take the trapezoidal rule,
+    corrected so that the mean is exact; deterministic parts are integrated exactly."""
+
+    def __init__(self, credit: Credit, report_times: Floats, steps_a_year: int | None, paths: int):
+        self._credit, horizon = credit, report_times[-1]
+        self._dynamics = credit.rates.dynamics, credit.intensity.dynamics
+        speed = max((dynamics.speed for dynamics in self._dynamics if dynamics), default=0.0)
+        cuts = np.union1d(report_times, credit.knots[credit.knots <= horizon])
+        counts = np.ceil(np.diff(cuts) * (steps_a_year or max(24, 8 * speed)) - 1e-9).clip(min=1)
+        cost = 0.04 + 0.06 * sum(
+            max(dynamics.loading_shape(), default=1) ** 1.5 for dynamics in self._dynamics if dynamics
+        )
+        spend(
+            counts.sum() * (100 + cost * paths), "Lower `paths` or `steps_per_year`.", "paths", cells=8 * counts.sum()
+        )
+        parts = [np.linspace(a, b, int(n), endpoint=False) for a, b, n in zip(cuts, cuts[1:], counts, strict=False)]
+        self.times = t = np.concatenate([*parts, cuts[-1:]])
+        self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
+        self._corrections = [_trapezoid_error(dynamics, t) for dynamics in self._dynamics]
+
+    def first_intensity(self) -> float:
+        rate, own = (float(d.level(d.start(1))[0]) if d else 0.0 for d in self._dynamics)
+        return float(own + self._shifts[1][1][0] + self._credit.rate_loading * (rate + self._shifts[0][1][0]))
+
+    def steps(self, paths: int, random: np.random.Generator) -> Iterator[Step]:
+        credit, zeros = self._credit, np.zeros(paths)
+        states = [dynamics.start(paths) if dynamics else zeros for dynamics in self._dynamics]
+        levels = self._levels(states)
+        dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
+        for k, (start, end) in enumerate(zip(self.times.tolist(), self.times[1:].tolist(), strict=False)):
+            if credit.pair:
+                states = list(credit.pair.step(states[0], states[1], start, end, random))
+            else:
+                states = [
+                    d.step(s, start, end, random) if d else s for d, s in zip(self._dynamics, states, strict=True)
+                ]
+            before, levels = levels, self._levels(states)
+            interest, hazard = (
+                (before[i] + levels[i]) * ((end - start) / 2) + (self._corrections[i][k] + area[k + 1] - area[k])
+                for i, (area, _) in enumerate(self._shifts)
+            )
+            intensity = levels[1] + self._shifts[1][1][k + 1]
+            if loading := credit.rate_loading:
+                hazard, intensity = (
+                    hazard + loading * interest,
+                    intensity + loading * (levels[0] + self._shifts[0][1][k + 1]),
+                )
+            jump = None
+            if (position := dates.get(end)) is not None:
+                jump = zeros + credit.dates.jumps[position]
+                if (kick := credit.dates.kicks.get(position)) and (own := self._dynamics[1]):
+                    jump += own.loaded(states[1], kick.loading)
+            yield Step(start, end, interest, hazard, jump, intensity)
+
+    def _levels(self, states: list[Floats]) -> list[Floats]:
+        return [d.level(state) if d else state for d, state in zip(self._dynamics, states, strict=True)]
+
+
+def _trapezoid_error(dynamics: Dynamics | None, t: Floats) -> Floats:
+    """What the trapezoidal rule misses of the integral of the mean over each step, by Simpson's rule."""
+    if dynamics is None:
+        return np.zeros(t.size - 1)
+    ends, middles = dynamics.moments(t)[0], dynamics.moments((t[1:] + t[:-1]) / 2)[0]
+    return np.asarray(2 / 3 * np.diff(t) * (middles - (ends[1:] + ends[:-1]) / 2))

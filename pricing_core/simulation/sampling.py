@@ -1,0 +1,55 @@
+"""What all simulations share: seeds, chunks of paths, and means with their standard errors."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Integer, doc
+from pricing_core.dates.calendar import Time
+
+Horizon = Annotated[Time, doc("The end of the simulation in years, or an ISO date.")]
+PathCount = Annotated[Integer, Field(ge=2, le=100_000_000, description="The number of paths.")]
+Seed = Annotated[Integer, Field(ge=0, le=2**53, description="The same seed gives the same reply.")]
+ShownPaths = Annotated[Integer, Field(ge=0, le=100, description="How many of the paths to return.")]
+ReportSteps = Annotated[
+    Integer, Field(ge=1, le=2_000, description="The number of equal steps to the horizon at which to report.")
+]
+
+_CHUNK_CELLS = 1_000_000
+
+
+def chunks(paths: int, cells_a_path: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
+    """Sizes and generators. Memory holds one chunk at a time, however many paths there are."""
+    size = min(max(_CHUNK_CELLS // cells_a_path, 100), 16_384)
+    spend(paths * (0.05 + cells_a_path / 100), "Lower `paths`.", "paths")
+    for index, start in enumerate(range(0, paths, size)):
+        yield min(size, paths - start), np.random.default_rng([seed, index])
+
+
+class Mean:
+    """A running mean over the last axis."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def add(self, samples: Floats) -> None:
+        if not self._count:
+            # Sums are taken about the first sample, so that a small variance does not cancel.
+            self._origin = samples[..., :1].copy()
+            self._sums = np.zeros((2, *samples.shape[:-1]))
+        offsets = samples - self._origin
+        self._sums += offsets.sum(axis=-1), np.einsum("...i,...i", offsets, offsets)
+        self._count += samples.shape[-1]
+
+    @property
+    def value(self) -> Floats:
+        return np.asarray(self._origin[..., 0] + self._sums[0] / self._count)
+
+    @property
+    def standard_error(self) -> Floats:
+        variance = (self._sums[1] - self._sums[0] ** 2 / self._count) / (self._count - 1)
+        return np.asarray(np.sqrt(np.maximum(variance, 0) / self._count))
