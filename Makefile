@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint spec clients bench image-test pins
+
+run: $(VENV)/.run  ## Start the service; ARGS="--port 9000 --workers 2" passes flags
+	$(BIN)/hazardline serve $(ARGS)
+
+test: $(VENV)/.test  ## Run the tests; those that need a tool this machine lacks are skipped
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+lint: $(VENV)/.ci
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+spec: $(VENV)/.run  ## Write the OpenAPI spec after a change to a route
+	$(BIN)/hazardline openapi > openapi/openapi.json
+
+clients: $(VENV)/.ci  ## Generate the Python client and the TypeScript types into build/clients
+	PATH="$(abspath $(BIN)):$$PATH" sh openapi/generate.sh build/clients
+
+bench: $(VENV)/.bench .venv-financepy/.ready  ## Measure speed against peers; ARGS="book http" picks groups
+	$(BIN)/python -m benchmarks $(ARGS)
+
+image-test:  ## Build the Dockerfile with buildah, start it and price through it; needs root
+	bash deploy/image-test.sh
+
+pins:  ## Move constraints.txt to the newest versions
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/python -m pip install --quiet ".[test,ci,bench]"
+	{ head -1 constraints.txt; build/pins/bin/python -m pip freeze --exclude hazardline; } > build/constraints.txt
+	mv build/constraints.txt constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.ci $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[test,$*]"
+	@touch $@ $(VENV)/.run $(VENV)/.test
+
+# FinancePy is GPL and pins its own NumPy, so it only ever runs in an environment of its own.
+.venv-financepy/.ready:
+	$(PYTHON) -m venv .venv-financepy
+	.venv-financepy/bin/python -m pip install --quiet --disable-pip-version-check financepy==1.1.2
+	@touch $@

@@ -1,0 +1,133 @@
+"""`hazardline book`: values a book from files, without a server."""
+
+import argparse
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import get_args
+
+from pydantic import ValidationError
+
+from app.files.book import value_book_files
+from app.files.book_csv import book_as_csv
+from app.files.options import BookOptions
+from app.http.replies import to_json
+from app.settings import Settings
+from app.tuning import tune_worker
+from pricing_core import InvalidInputError, PricingError, limited
+from pricing_core.base.errors import Fault
+from pricing_core.base.validation import translate
+
+_FILES = ("quotes", "trades", "rates")
+
+
+def add_book_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 if every trade was valued, 1 if some failed, 2 if nothing was written."
+    for name in _FILES:
+        parser.add_argument(f"--{name}", type=Path, required=True, metavar="FILE", help=f"the {name}, as CSV or XLSX")
+    parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="where to write; by default standard output")
+    parser.add_argument("--format", choices=("json", "csv"), help="by default csv for an output named *.csv, else json")
+    for name, field in BookOptions.model_fields.items():
+        flag, text = "--" + name.replace("_", "-"), (field.description or "").replace("%", "%%")
+        if field.annotation is bool:
+            parser.add_argument(flag, action="store_true", help=text)
+        else:
+            options = get_args(field.annotation)
+            choices = [c for option in options for c in (option, *get_args(option)) if isinstance(c, str)]
+            parser.add_argument(flag, choices=choices or None, help=text)
+
+
+def run_book(given: argparse.Namespace, settings: Settings) -> int:
+    tune_worker()
+    fields = {name: value for name in BookOptions.model_fields if (value := getattr(given, name)) is not None}
+    as_csv = given.format == "csv" or (not given.format and given.output and given.output.suffix.lower() == ".csv")
+    try:
+        try:
+            options = BookOptions.model_validate(fields)
+        except ValidationError as error:
+            raise translate(error, fields) from None
+        quotes, trades, rates = (_read(getattr(given, name), name, given.output, settings) for name in _FILES)
+        with limited(settings.limits), _progress() as report:
+            book, curves = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
+            report("writing")
+            _write(book_as_csv(book, curves) if as_csv else to_json(book) + b"\n", given.output)
+    except PricingError as error:
+        for fault in error.faults:
+            _say(f"error: {_place(fault, given)}{fault.message}")
+        return 2
+    except OSError as error:
+        _say(f"error: cannot write {given.output or 'the output'}: {error.strerror}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    for notice in book.warnings:
+        _say(f"warning: {notice.message}")
+    totals = book.totals
+    _say(
+        f"{totals.valued:,} trades valued, {totals.failed:,} failed; pv {totals.pv:,.2f} {book.currency or ''}".strip()
+    )
+    return 1 if totals.failed else 0
+
+
+def _say(text: str) -> None:
+    """A cell's text may hold control characters, which a terminal would obey."""
+    print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr, flush=True)
+
+
+def _place(fault: Fault, given: argparse.Namespace) -> str:
+    name = str(fault.path[0]) if fault.path else ""
+    if name in _FILES:
+        return f"{getattr(given, name)}: "
+    return f"--{name.replace('_', '-')}: " if name in BookOptions.model_fields else ""
+
+
+def _read(path: Path, name: str, output: Path | None, settings: Settings) -> bytes:
+    try:
+        if output and output.exists() and output.samefile(path):
+            raise InvalidInputError("The output would overwrite this file. Choose another name.", name)
+        with path.open("rb") as file:
+            data = file.read(settings.max_body_bytes + 1)
+    except OSError as error:
+        raise InvalidInputError(f"Cannot read it: {error.strerror}.", name) from None
+    if len(data) > settings.max_body_bytes:
+        raise InvalidInputError(f"It is larger than HAZARDLINE_MAX_BODY_BYTES, {settings.max_body_bytes:,}.", name)
+    return data
+
+
+def _write(data: bytes, path: Path | None) -> None:
+    """The output appears whole or not at all."""
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    elif path.exists() and not path.is_file():
+        path.write_bytes(data)  # A pipe or a device must not be replaced.
+    else:
+        path = path.resolve()
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        try:
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """Says once a second what is going on, so that quick work stays quiet."""
+    stages, done, started = ["reading"], threading.Event(), time.monotonic()
+
+    def tick() -> None:
+        while not done.wait(1):
+            _say(f"{time.monotonic() - started:3.0f} s  {stages[-1]}")
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield stages.append
+    finally:
+        done.set()
+        ticker.join()

@@ -1,0 +1,1 @@
+"""Quote, trade and rate sheets in; CSV out."""

@@ -1,0 +1,156 @@
+"""From the bytes of a CSV or XLSX file to grids of cells."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from pricing_core import InvalidInputError, LimitExceededError, PricingError
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Notice
+
+_MAX_ROWS = 1_100_000
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^>]* t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
+)
+_REMEDY = "Send a smaller file."
+
+
+class Percent(float):
+    """A number that a spreadsheet shows with a percent sign: 0.0083 for 0.83%."""
+
+
+Cell = str | float | date
+Row = tuple[int, list[Cell]]
+
+
+class Grid(NamedTuple):
+    """One way to see a file: a worksheet, or a CSV split at one delimiter. Empty rows are left out."""
+
+    rows: Callable[[], Iterator[Row]]
+    # Whether "1,250" means a thousand and a quarter unless the file shows otherwise.
+    implies_decimal_point: bool
+    is_worksheet: bool
+    notices: list[Notice]
+
+
+def grids_of(data: bytes, encoding: str | None, size_limit: int) -> list[Grid]:
+    if data.startswith(b"PK\x03\x04"):
+        return _worksheets(data, size_limit)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InvalidInputError("This is an old .xls file, or an encrypted workbook. Save it as plain XLSX or CSV.")
+    text, notices = _decode(data, encoding)
+    if not text.strip():
+        raise InvalidInputError("The file is empty.")
+    if "\0" in text:
+        raise InvalidInputError("This is neither CSV nor XLSX. Save the sheet as one of them.")
+    return [Grid(lambda d=d: _csv_rows(text, d), d == ",", False, notices) for d in ",;\t|"]  # type: ignore[misc]
+
+
+def _decode(data: bytes, encoding: str | None) -> tuple[str, list[Notice]]:
+    known = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    if known is None and (zeros := data[:2_000]).count(0) > len(zeros) / 4:
+        known = "utf-16-le" if zeros[1::2].count(0) > zeros[::2].count(0) else "utf-16-be"
+    try:
+        # Some of Python's codecs are no text encodings, or take quadratic time.
+        if known and not re.match(r"utf|cp|iso|mac|ascii|gb|big5|euc|shift|koi", codecs.lookup(known).name):
+            raise LookupError
+        text = data.decode(known or "utf-8")
+        text.encode()
+        return text, []
+    except (LookupError, ValueError) as error:
+        if not isinstance(error, UnicodeError):
+            raise InvalidInputError("Unknown encoding. Use one such as `cp1252`.", "encoding", rooted=True) from None
+        if known:
+            raise InvalidInputError(f"The file is not whole, valid {known}. Save it again as UTF-8.") from None
+    from charset_normalizer import from_bytes  # noqa: PLC0415
+
+    # Only the lines with other letters than ASCII tell code pages apart; Western Europe's wins a near tie.
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])[:20_000]
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0))
+    western = any("cp1252" in m.could_be_from_charset and m.chaos <= matches[0].chaos + 0.3 for m in matches)
+    page = "cp1252" if western or not matches else matches[0].encoding
+    message = f"A file is not Unicode, and was read as {page}. If names look wrong, give its `encoding`."
+    return data.decode(page, errors="replace"), [Notice(code="encoding_assumed", message=message)]
+
+
+def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if number > _MAX_ROWS:
+                raise LimitExceededError(f"The sheet has more than {_MAX_ROWS:,} rows. {_REMEDY}")
+            if any(row := [cell.strip() for cell in cells]):
+                spend(3 + len(row) / 2, _REMEDY)
+                yield number, list(row)
+    except csv.Error:
+        raise InvalidInputError(f"Row {number + 1} has a quotation mark out of place, or is cut short.") from None
+
+
+def _worksheets(data: bytes, size_limit: int) -> list[Grid]:
+    from openpyxl import load_workbook  # noqa: PLC0415
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            # The archive never yields more than a member declares, so the declared sizes bound the work.
+            if (size := sum(member.file_size for member in archive.infolist())) > size_limit:
+                message = f"The workbook unpacks to {size:,} bytes, and the limit is {size_limit:,}. Save it as CSV."
+                raise LimitExceededError(message)
+            spend(size / 4, _REMEDY)
+            for name in archive.namelist():
+                if name.startswith("xl/worksheets/") and (found := _FORMULA_WITHOUT_VALUE.search(archive.read(name))):
+                    message = f"The formula in {found[1].decode()} was never calculated. Open the workbook and save it."
+                    raise InvalidInputError(message)
+            sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
+    except PricingError:
+        raise
+    except Exception:  # A damaged workbook can fail anywhere in the zip, XML and spreadsheet readers.
+        raise _damaged() from None
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    return [Grid(lambda s=s: _worksheet_rows(s), False, True, []) for s in visible]  # type: ignore[misc]
+
+
+def _damaged() -> InvalidInputError:
+    return InvalidInputError("This is no readable XLSX workbook. Save it again, as XLSX or CSV.")
+
+
+def _worksheet_rows(sheet: Any) -> Iterator[Row]:
+    try:
+        # The size that a sheet declares may be wrong, or vast.
+        sheet.reset_dimensions()
+        for number, cells in enumerate(sheet.iter_rows(), start=1):
+            if number > _MAX_ROWS:
+                raise LimitExceededError(f"The sheet has more than {_MAX_ROWS:,} rows. {_REMEDY}")
+            spend(1 + len(cells), _REMEDY)
+            row = [_worksheet_cell(cell) for cell in cells]
+            if any(cell != "" for cell in row):
+                yield number, row
+    except PricingError:
+        raise
+    except Exception:
+        raise _damaged() from None
+
+
+def _worksheet_cell(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else value if isinstance(value, date) else str(value).strip()
+    # A percent sign in quotes, or after a backslash, is only a label: it does not scale the number.
+    scales = "%" in re.sub(r'"[^"]*"|\\.|_.', "", cell.number_format or "")
+    return Percent(value) if scales else float(value)

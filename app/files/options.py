@@ -1,0 +1,43 @@
+"""How to read the sheets. Each option is a form field over HTTP and a flag on the command line."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from pricing_core.base.schema import Frozen
+from pricing_core.dates.calendar import Date
+from pricing_core.dates.day_counts import DayCount
+from pricing_core.isda.cds_quotes import Currency
+
+Unit = Literal["bp", "percent", "decimal"]
+
+
+class QuoteOptions(Frozen):
+    unit: Unit | None = Field(
+        None, description="Of bare spreads and coupons in the quotes; `83bp` or `0.83%` needs none."
+    )
+    spread_type: Literal["par_spread", "quoted_spread"] | None = Field(
+        None, description="What a column of spreads holds if its header does not say; par spreads by default."
+    )
+    recovery: float | None = Field(None, ge=0, lt=1, description="For names without one in the sheet: 0.4 is 40%.")
+    valuation_date: Date | None = Field(None, description="An ISO date; by default the date in the quote sheet.")
+    date_order: Literal["day_first", "month_first"] | None = Field(None, description="For dates such as 03/04/2027.")
+    decimal_mark: Literal["point", "comma"] | None = Field(
+        None, description="For numbers such as 1,250, where the file does not show which mark it uses."
+    )
+    encoding: str | None = Field(None, max_length=30, description="Of a CSV that is not Unicode, such as `cp1250`.")
+
+
+class BookOptions(QuoteOptions):
+    coupon_unit: Unit | None = Field(None, description="Of bare coupons in the trades.")
+    rate_unit: Unit | None = Field(None, description="Of bare interest rates.")
+    currency: Currency | None = Field(None, description="The ISO code of the rates; trades on other curves fail.")
+    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"] | None = Field(
+        None, description="Of the swaps' fixed legs; annual by default."
+    )
+    swap_day_count: DayCount | None = Field(None, description="Of the swaps' fixed legs; ACT/360 by default.")
+    deposit_day_count: DayCount | None = Field(None, description="Of tenors up to a year; ACT/360 by default.")
+    spot_lag: int | None = Field(None, ge=0, le=10, description="Weekdays to the rates' spot date; 2 by default.")
+    holidays: str | None = Field(None, description="ISO dates for the CDS schedules, separated by commas.")
+    risk: bool = Field(False, description="Whether to add the risk measures.")
+    quoted_spreads: bool = Field(False, description="Whether to solve for each trade's quoted spread.")

@@ -1,0 +1,213 @@
+"""A sheet's table: found by its header, and read cell by cell with errors that give row and column."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
+
+from app.files.cells import (
+    CellError,
+    decimal_marks_shown,
+    is_blank,
+    is_number,
+    parse_date,
+    parse_number,
+    parse_tenor,
+    scaled,
+    shown,
+)
+from app.files.grids import Cell, Grid, Row, grids_of
+from app.files.options import QuoteOptions, Unit
+from pricing_core import InvalidInputError
+from pricing_core.base.errors import Fault
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import MAX_SPREAD, Notice
+from pricing_core.base.validation import MAX_FAULTS
+
+_HEADER_WITHIN = 50
+_HEADER_UNIT = re.compile(r"[\s_(\[]*(?:in\s+)?(%|(?<![a-z])(?:bps?|pct|percent|decimal))[)\]]?$")
+
+# From a header without its unit, in lower case, to the column's role; None for a column of no interest.
+Recognizer = Callable[[str], str | None]
+
+
+def aliases(**roles: str) -> dict[str, str]:
+    """From each spelling, reduced to its letters and digits, to its role."""
+    return {spelling: role for role, spellings in roles.items() for spelling in spellings.split()}
+
+
+def letters(header: str) -> str:
+    return re.sub(r"[\W_]", "", header)
+
+
+IDENTITY = aliases(
+    curve="curve curvename curveid",
+    ticker="ticker",
+    name="name entity referenceentity issuer shortname company",
+    tier="tier seniority",
+    currency="ccy currency",
+    clause="docclause clause restructuring",
+)
+
+
+class Column(NamedTuple):
+    position: int
+    header: str
+    unit: Unit | None
+
+
+class Table:
+    """The rows under the first header that has the columns `is_complete` asks for."""
+
+    def __init__(
+        self,
+        data: bytes,
+        options: QuoteOptions,
+        size_limit: int,
+        recognize: Recognizer,
+        is_complete: Callable[[Mapping[str, object]], bool],
+        expected: str,
+    ):
+        self._options = options
+        grids = grids_of(data, options.encoding, size_limit)
+        found = [(grid, header) for grid in grids if (header := _find_header(grid, recognize, is_complete))]
+        if not found:
+            raise InvalidInputError(f"No header was found in the first {_HEADER_WITHIN} rows. Expected {expected}.")
+        self._grid, (header_row, self._width, self.columns) = found[0]
+        self.notices = list(self._grid.notices)
+        if self._grid.is_worksheet and len(found) > 1:
+            self.notices.append(
+                Notice(code="sheets_skipped", message="Several worksheets fit. Only the first was read.")
+            )
+        self.rows = [
+            row
+            for row in self._grid.rows()
+            if row[0] > header_row and any(self.cell(row, role) != "" for role in self.columns)
+        ]
+        if not self.rows:
+            raise InvalidInputError(f"There are no rows under the header in row {header_row}.")
+        spend(len(self.rows) * len(self.columns) * 3, "Send a smaller file.")
+        self._mark: str | None = None
+        self._numbers: dict[tuple[str, type, Cell], float] = {}
+        self._faults: list[Fault] = []
+
+    def learn_decimal_mark(self, *roles: str) -> None:
+        """From the option, else from the numbers in these columns, else from the delimiter."""
+        marks = decimal_marks_shown(self.cell(row, role) for row in self.rows for role in roles)
+        if self._options.decimal_mark:
+            self._mark = "." if self._options.decimal_mark == "point" else ","
+        elif len(marks) == 1:
+            (self._mark,) = marks
+        elif marks or self._grid.implies_decimal_point:
+            self._mark = "." if self._grid.implies_decimal_point or self._grid.is_worksheet else ","
+
+    @contextmanager
+    def reading(self, row: Row) -> Iterator[None]:
+        """Gathers the errors of the rows, so that a user can mend many at once."""
+        try:
+            if not self._grid.is_worksheet and any(is_number(cell) for cell in row[1][self._width :]):
+                raise InvalidInputError(
+                    f"Row {row[0]} has more cells than the header. Quote any number with a comma in it."
+                )
+            yield
+        except InvalidInputError as error:
+            self._faults.append(error.faults[0])
+            if len(self._faults) == MAX_FAULTS:
+                self.raise_faults()
+
+    def raise_faults(self) -> None:
+        if self._faults:
+            raise InvalidInputError(self._faults[0].message, more=self._faults[1:])
+
+    def error(self, row: Row, role: str, cause: str) -> InvalidInputError:
+        column, text = self.columns[role], shown(self.cell(row, role))[:60]
+        subject = f"`{text}`" if text else "the empty cell"
+        return InvalidInputError(f"Row {row[0]}, column {column.position + 1} ({column.header}): {subject} {cause}")
+
+    def cell(self, row: Row, role: str) -> Cell:
+        column = self.columns.get(role)
+        return row[1][column.position] if column and column.position < len(row[1]) else ""
+
+    def has(self, row: Row, role: str) -> bool:
+        return not is_blank(self.cell(row, role))
+
+    def text(self, row: Row, role: str) -> str:
+        if len(text := shown(self.cell(row, role))) > 120:
+            raise self.error(row, role, "is longer than 120 characters.")
+        return text
+
+    def currency(self, row: Row) -> str | None:
+        if (code := self.text(row, "currency").upper()) and not re.fullmatch("[A-Z]{3}", code):
+            raise self.error(row, "currency", "is no ISO currency code, such as USD.")
+        return code or None
+
+    def stated_unit(self, row: Row, role: str) -> Unit | None:
+        try:
+            return parse_number(self.cell(row, role), self._mark)[1] or self.columns[role].unit
+        except CellError as cause:
+            raise self.error(row, role, str(cause)) from None
+
+    def number(self, row: Row, role: str, unit: Unit | None, option: str = "") -> float:
+        """As a decimal. `unit` serves where neither cell nor header states one; `option` is how to give it."""
+        cell = self.cell(row, role)
+        if (value := self._numbers.get((role, type(cell), cell))) is None:
+            if (unit := self.stated_unit(row, role) or unit) is None:
+                remedy = f"Give `{option}` (bp, percent or decimal), or write" if option else "Write"
+                raise self.error(row, role, f"has no unit. {remedy} it with % or bp.")
+            value = self._numbers[role, type(cell), cell] = scaled(parse_number(cell, self._mark)[0], unit)
+        return value
+
+    def spread(self, row: Row, role: str, unit: Unit | None, option: str) -> float:
+        if not 0 <= (value := self.number(row, role, unit, option)) <= MAX_SPREAD:
+            raise self.error(
+                row, role, f"reads as {value:.2%} a year, outside 0 to 500%. Check its sign and `{option}`."
+            )
+        return value
+
+    def day(self, row: Row, role: str) -> date:
+        try:
+            return parse_date(self.cell(row, role), self._options.date_order)
+        except CellError as cause:
+            raise self.error(row, role, str(cause)) from None
+
+    def maturity(self, row: Row, role: str) -> str | date:
+        cell = self.cell(row, role)
+        if isinstance(cell, str) and (tenor := parse_tenor(cell)) and tenor[-1] in "MY":
+            return tenor
+        if cell == "" or len(shown(cell)) < 6:
+            raise self.error(row, role, "is neither a tenor, such as 5Y, nor a date.")
+        return self.day(row, role)
+
+
+def _find_header(
+    grid: Grid, recognize: Recognizer, is_complete: Callable[[Mapping[str, object]], bool]
+) -> tuple[int, int, dict[str, Column]] | None:
+    rows: list[Row] = []
+    # A CSV split at the wrong delimiter may not parse at all.
+    with suppress(*() if grid.is_worksheet else (InvalidInputError,)):
+        rows.extend(islice(grid.rows(), _HEADER_WITHIN))
+    for number, cells in rows:
+        columns: dict[str, Column] = {}
+        twice = None
+        for position, cell in enumerate(cells):
+            if isinstance(cell, str) and 0 < len(cell) < 80:
+                text, unit = _without_unit(cell.lower())
+                if role := recognize(text):
+                    twice = twice or (role in columns and (columns[role].header, cell))
+                    columns[role] = Column(position, cell, unit)
+        if is_complete(columns):
+            if twice:
+                raise InvalidInputError(
+                    f"Row {number}: the columns `{twice[0]}` and `{twice[1]}` mean the same. Remove one."
+                )
+            return number, len(cells), columns
+    return None
+
+
+def _without_unit(header: str) -> tuple[str, Unit | None]:
+    if not (found := _HEADER_UNIT.search(header)):
+        return header, None
+    unit: Unit = "bp" if found[1].startswith("bp") else "decimal" if found[1] == "decimal" else "percent"
+    return header[: found.start()], unit

@@ -1,0 +1,1 @@
+"""The plumbing between a socket and a pricing function."""

@@ -1,0 +1,48 @@
+"""Logs as one JSON object a line, on standard output. They never hold a request's body."""
+
+import json
+import logging
+import sys
+import time
+import traceback
+from contextlib import suppress
+from typing import Any
+
+logger = logging.getLogger("hazardline")
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {"time": round(record.created, 3), "level": record.levelname.lower(), "message": record.getMessage()}
+        if request_id := getattr(record, "request_id", None):
+            entry["request_id"] = request_id
+        if record.exc_info and record.exc_info[0]:
+            # An exception's own text may quote the request, so only its type and place are kept.
+            entry |= {
+                "error": record.exc_info[0].__name__,
+                "traceback": "".join(traceback.format_tb(record.exc_info[2])),
+            }
+        return json.dumps(entry)
+
+
+def logging_config(level: str) -> dict[str, Any]:
+    return {
+        "version": 1,
+        "disable_existing_loggers": False,
+        "formatters": {"json": {"()": "app.http.logs.JsonFormatter"}},
+        "handlers": {"out": {"class": "logging.StreamHandler", "formatter": "json", "stream": "ext://sys.stdout"}},
+        "root": {"handlers": ["out"], "level": level.upper()},
+        # The form parser would log bytes of a malformed body.
+        "loggers": {"python_multipart": {"level": "CRITICAL"}},
+    }
+
+
+def log_request(request_id: str, method: str, path: str, status: int, seconds: float) -> None:
+    """Written directly: the logging module would cost as much as a small price."""
+    with suppress(OSError):
+        sys.stdout.write(
+            f'{{"time": {time.time():.3f}, "level": "info", "message": "request", "request_id": "{request_id}", '
+            f'"method": {json.dumps(method)}, "path": {json.dumps(path[:200])}, "status": {status}, '
+            f'"milliseconds": {1000 * seconds:.2f}}}\n'
+        )
+        sys.stdout.flush()

@@ -1,0 +1,50 @@
+"""Credit default swaps, in year fractions and as standard contracts."""
+
+from app.http.endpoint import PricingEndpoint
+from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRADE, WIDE_CURVE
+from pricing_core import cds_spreads, convert_cds, price_book, price_cds, price_index
+
+ENDPOINTS = [
+    PricingEndpoint("cds", "cds/spread", cds_spreads, {"model": MODEL, "recovery": 0.4, "maturities": [1, 3, 5, 10]}),
+    PricingEndpoint(
+        "cds",
+        "cds/price",
+        price_cds,
+        {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True},
+    ),
+    PricingEndpoint(
+        "cds",
+        "cds/convert",
+        convert_cds,
+        {"valuation_date": TODAY, "rates": RATES, "recovery": 0.4, "trade": TRADE, "quoted_spread": 0.025},
+    ),
+    PricingEndpoint(
+        "cds",
+        "cds/book",
+        price_book,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "curves": {"ALDER": CURVE, "BIRCH": WIDE_CURVE},
+            "trades": [
+                {"id": "T1", "curve": "ALDER", **TRADE},
+                {"id": "T2", "curve": "BIRCH", **TRADE, "side": "sell"},
+            ],
+            "risk": True,
+        },
+    ),
+    PricingEndpoint(
+        "cds",
+        "cds/index",
+        price_index,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "recovery": 0.4,
+            "trade": TRADE,
+            "factor": 0.992,
+            "quoted_spread": 0.022,
+            "constituents": [{"curve": CURVE}, {"curve": WIDE_CURVE}],
+        },
+    ),
+]

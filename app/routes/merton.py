@@ -1,0 +1,30 @@
+"""Merton's model and its generalization."""
+
+from app.http.endpoint import PricingEndpoint
+from app.routes.examples import MERTON_MODEL
+from pricing_core import merton_firm, merton_scenarios, term_structure
+
+ENDPOINTS = [
+    PricingEndpoint(
+        "merton", "merton/term-structure", term_structure, {"model": MERTON_MODEL, "maturities": [0.5, 1, 2, 3, 5]}
+    ),
+    PricingEndpoint(
+        "merton",
+        "merton/firm",
+        merton_firm,
+        {"firm_value": 120, "volatility": 0.25, "debt": 100, "rate": 0.04, "maturities": [1, 5]},
+    ),
+    PricingEndpoint(
+        "merton",
+        "merton/scenarios",
+        merton_scenarios,
+        {
+            "model": MERTON_MODEL,
+            "horizon": 2,
+            "maturities": [2.5, 3, 5],
+            "volatilities": [{"sigma": 0.005, "decay": 0.2, "date_sigmas": [0.01, 0.02]}],
+            "sample_paths": 2,
+        },
+        is_long=True,
+    ),
+]
