@@ -127,7 +127,7 @@ def _names(identities: list[Identity]) -> dict[Identity, str]:
     by_ticker: dict[str, list[Identity]] = defaultdict(list)
     for identity in identities:
         by_ticker[identity.ticker].append(identity)
-    names = {}
+    names: dict[Identity, str] = {}
     for ticker, alike in by_ticker.items():
         differing = [part for part in range(1, 4) if len({identity[part] for identity in alike}) > 1]
         names |= {one: ".".join([ticker, *filter(None, (one[part] for part in differing))]) for one in alike}

@@ -43,7 +43,7 @@ class PricingEndpoint(Endpoint):
     def answer(self, body: bytes, content_type: bytes, settings: Settings) -> Reply:
         data = parse_json(body)
         try:
-            return Reply(to_json(self.pricer.run(data)))
+            return Reply(to_json(self.pricer.run_for_export(data)))
         except PricingError:
             # No valid request is deep, so only one that failed needs the check.
             require_shallow(data)

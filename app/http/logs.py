@@ -2,11 +2,12 @@
 
 import json
 import logging
-import sys
+import os
 import time
 import traceback
-from contextlib import suppress
 from typing import Any
+
+import orjson
 
 logger = logging.getLogger("hazardline")
 
@@ -39,10 +40,17 @@ def logging_config(level: str) -> dict[str, Any]:
 
 def log_request(request_id: str, method: str, path: str, status: int, seconds: float) -> None:
     """Written directly: the logging module would cost as much as a small price."""
-    with suppress(OSError):
-        sys.stdout.write(
-            f'{{"time": {time.time():.3f}, "level": "info", "message": "request", "request_id": "{request_id}", '
-            f'"method": {json.dumps(method)}, "path": {json.dumps(path[:200])}, "status": {status}, '
-            f'"milliseconds": {1000 * seconds:.2f}}}\n'
-        )
-        sys.stdout.flush()
+    entry = {
+        "time": round(time.time(), 3),
+        "level": "info",
+        "message": "request",
+        "request_id": request_id,
+        "method": method,
+        "path": path[:200],
+        "status": status,
+        "milliseconds": round(1000 * seconds, 2),
+    }
+    try:  # noqa: SIM105
+        os.write(1, orjson.dumps(entry, option=orjson.OPT_APPEND_NEWLINE))
+    except OSError:
+        pass  # A closed log must not fail the request.

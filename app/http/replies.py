@@ -2,8 +2,9 @@
 
 import gzip
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import orjson
 from pydantic import BaseModel
 from starlette.types import Send
 
@@ -34,6 +35,8 @@ class Reply(NamedTuple):
         await send({"type": "http.response.body", "body": self.body})
 
 
-def to_json(result: BaseModel) -> bytes:
+def to_json(result: BaseModel | dict[str, Any]) -> bytes:
     """A field without a value is left out, so that no reply holds a null."""
+    if isinstance(result, dict):
+        return orjson.dumps(result)
     return result.__pydantic_serializer__.to_json(result, exclude_none=True)

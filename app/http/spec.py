@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from app.http.endpoint import Endpoint
@@ -46,7 +47,9 @@ class _ForGenerators(GenerateJsonSchema):
 
 def build_spec(app: FastAPI, endpoints: Sequence[Endpoint]) -> dict[str, Any]:
     spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
-    models = dict.fromkeys([Problem, *(model for e in endpoints for model in (e.request_type, e.result_type))])
+    models: dict[type[BaseModel], None] = dict.fromkeys(
+        [Problem, *(model for e in endpoints for model in (e.request_type, e.result_type))]
+    )
     _, schemas = models_json_schema(
         [(model, "validation") for model in models], ref_template=_REFERENCE, schema_generator=_ForGenerators
     )

@@ -15,14 +15,14 @@ from app.routes.examples import MODEL
 from app.settings import Settings
 from pricing_core import PricingError
 from pricing_core.base.limits import require_at_most, spend
-from pricing_core.base.schema import Frozen, Integer, Items, Label, Output, Result, doc
+from pricing_core.base.schema import Frozen, Identifier, Items, Label, Output, Result, doc
 from pricing_core.base.validation import translate
 
 
 class BatchItem(Frozen):
     """One request of a batch."""
 
-    id: Label | Integer = doc("Your name for the request; it is echoed.")
+    id: Identifier = doc("Your name for the request; it is echoed.")
     route: Label = doc("The path of a JSON pricing route, such as `/v1/cds/spread`.")
     body: Any = doc("The request, as that route takes it.")
 
@@ -84,7 +84,7 @@ class Batch(Endpoint):
         try:
             if (pricer := self._pricers.get(item.route)) is None:
                 raise HttpError(404, "not_found", "This is no JSON pricing route. Use a path such as `/v1/cds/spread`.")
-            body = to_json(pricer.run(item.body))
+            body = to_json(pricer.run_for_export(item.body))
             # Replies count too, which bounds the size of the whole.
             spend(len(body) / 4, "Split the batch.")
         except (HttpError, PricingError) as error:

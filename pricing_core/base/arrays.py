@@ -10,3 +10,12 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 # Real for prices, complex for generating functions: the same formulas serve both.
 Numbers = NDArray[Any]
+
+
+def sorted_distinct(values: Floats) -> Floats:
+    """`np.unique`, at a third of its cost on the short arrays of a single price."""
+    values = np.sort(values)
+    is_new = np.empty(values.size, dtype=bool)
+    is_new[:1] = True
+    np.not_equal(values[1:], values[:-1], out=is_new[1:])
+    return values[is_new]

@@ -29,13 +29,13 @@ def not_finite(quantity: str) -> InvalidInputError:
 class Pricer(Generic[Arguments, Reply]):
     """A public function that validates its arguments, keeps to the limits and returns only finite numbers."""
 
-    def __init__(self, function: Callable[Arguments, Reply]):
+    def __init__(self, function: Callable[Arguments, Any], result_type: type[Reply] | None = None):
         update_wrapper(self, function)
-        self._function: Callable[..., Reply] = function
+        self._function: Callable[..., Any] = function
         self._signature = inspect.signature(function)
         self.name = function.__name__
         self.description = inspect.getdoc(function) or ""
-        self.result_type: type[Result] = self._signature.return_annotation
+        self.result_type: type[Reply] = result_type or self._signature.return_annotation
         fields: dict[str, Any] = {
             name: (p.annotation, ... if p.default is p.empty else p.default)
             for name, p in self._signature.parameters.items()
@@ -48,6 +48,11 @@ class Pricer(Generic[Arguments, Reply]):
 
     def run(self, arguments: Any) -> Reply:
         """Price a request given as plain data, such as parsed JSON."""
+        result = self.run_for_export(arguments)
+        return self.result_type.model_validate(result) if isinstance(result, dict) else result
+
+    def run_for_export(self, arguments: Any) -> Reply | dict[str, Any]:
+        """The same, except that the result of a `bulk_pricer` stays plain data."""
         try:
             request = self.request_type.model_validate(arguments)
         except ValidationError as error:
@@ -55,7 +60,7 @@ class Pricer(Generic[Arguments, Reply]):
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
             try:
-                return self._function(**request.__dict__)
+                result: Reply | dict[str, Any] = self._function(**request.__dict__)
             except ValidationError as error:
                 first = error.errors()[0]
                 if first["type"] != "finite_number":
@@ -64,7 +69,16 @@ class Pricer(Generic[Arguments, Reply]):
                 raise not_finite(f"`{field}`") from None
             except (OverflowError, ZeroDivisionError):
                 raise not_finite("result") from None
+        return result
 
 
 def pricer(function: Callable[Arguments, Reply]) -> Pricer[Arguments, Reply]:
     return Pricer(function)
+
+
+def bulk_pricer(result_type: type[Reply]) -> Callable[[Callable[Arguments, dict[str, Any]]], Pricer[Arguments, Reply]]:
+    """For a result so large that its objects would cost more than its numbers, on their way to JSON.
+
+    The function returns plain data in the shape of `result_type`, and sees to it that all of it is finite.
+    """
+    return lambda function: Pricer(function, result_type)

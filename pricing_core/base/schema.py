@@ -69,6 +69,7 @@ Number = Annotated[float, Strict()]
 Flag = Annotated[bool, Strict()]
 Integer = Annotated[int, Strict()]
 Label = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
+Identifier = Annotated[Label | Annotated[Integer, Field(ge=-(2**53), le=2**53)], Field(union_mode="left_to_right")]
 
 NonNegative = Annotated[Number, Field(ge=0)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]

@@ -199,7 +199,7 @@ def calibrate_loss_model(
         loss_model=fitted,
         residuals=[
             Residual.of("/".join(map(str, ("", *path, "upfront" if quote.upfront else "coupon"))), *pair)
-            for path, quote, *pair in zip(paths, quotes, market, values, strict=True)
+            for path, quote, *pair in zip(paths, quotes, market.tolist(), values.tolist(), strict=True)
         ],
         largest_relative_residual=np.abs(values / market - 1).max(),
         converged=found.converged,

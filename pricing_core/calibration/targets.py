@@ -65,19 +65,18 @@ class StandardSwaps(Target):
             with Inside("cds_quotes", index, "maturity"):
                 days.append(maturity_day(quote.maturity, calendar))
         self._schedules, self.times = Schedules(calendar, days), np.array(days) / DAYS_A_YEAR
-        self._flat, self._contracts = FlatCurves(self._schedules, credit.rates), np.arange(len(quotes))
+        self._flat, self._contracts = FlatCurves.of(self._schedules, credit.rates), np.arange(len(quotes))
         table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
         par, quoted, upfront, coupon = table.T
         self._coupons = np.fmin(par, coupon)
-        hazards = self._flat.hazards(self._contracts, self._loss, np.nan_to_num(quoted), np.zeros(len(quotes)))
+        hazards, converted = self._flat.values(self._contracts, self._loss, self._coupons, np.nan_to_num(quoted))
         if np.isnan(hazards).any():
             raise NoSolutionError("No hazard gives this spread. Lower `recovery`.", "cds_quotes", int(hazards.argmax()))
-        converted = self._flat.legs(self._contracts, hazards).value(self._loss, self._coupons)[0]
         self._values = np.where(quoted >= 0, converted, np.nan_to_num(upfront) * self._flat.weights.settlement_discount)
 
     def gaps(self, credit: Credit) -> Floats:
         marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)
-        return (marks.clean_value - self._values) / marks.annuity
+        return np.asarray((marks.clean_value - self._values) / marks.annuity)
 
     def residuals(self, credit: Credit) -> list[Residual]:
         marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)

@@ -29,6 +29,12 @@ def require_same_length(times: list[Time], values: list[float], field: str) -> N
         raise InvalidInputError(message, field)
 
 
+def _steps_from_zero(values: Floats) -> Floats:
+    steps = values.copy()
+    steps[1:] -= values[:-1]
+    return steps
+
+
 def _from_integrals(times: list[float], integrals: Floats, order: list[int], role: Role, field: str) -> FlatForward:
     """The curve whose integral passes through the given points, linearly between them."""
     if times[0] == 0:
@@ -37,7 +43,7 @@ def _from_integrals(times: list[float], integrals: Floats, order: list[int], rol
         if len(times) == 1:
             raise InvalidInputError("The curve needs a point after time 0.", "times")
         times, integrals, order = times[1:], integrals[1:], order[1:]
-    rises = np.diff(integrals, prepend=0.0)
+    rises = _steps_from_zero(integrals)
     if role == "intensity":
         # Equal survival probabilities written as zero rates differ by rounding.
         if (falling := rises < -1e-14 * integrals).any():
@@ -45,7 +51,7 @@ def _from_integrals(times: list[float], integrals: Floats, order: list[int], rol
             message = f"Survival rises on the way to time {times[at]:g}, which needs a negative intensity. "
             raise InvalidInputError(message + "It must start at 1 and never rise.", field, order[at])
         rises = np.maximum(rises, 0)
-    return FlatForward(times[:-1], rises / np.diff(times, prepend=0.0))
+    return FlatForward(times[:-1], rises / _steps_from_zero(np.array(times)))
 
 
 class FlatCurve(Frozen):

@@ -129,6 +129,14 @@ class Calendar:
             day += timedelta(1)
         raise InvalidInputError(f"There is no business day in the 60 days up to {day}.", "holidays", rooted=True)
 
+    def following_days(self, days: Sequence[int]) -> list[int]:
+        """`following`, for dates given as days from the valuation date."""
+        today = self.today
+        if self._holidays:
+            return [(self.following(today + timedelta(day)) - today).days for day in days]
+        weekday = today.weekday()
+        return [day + (0, 0, 0, 0, 0, 2, 1)[(weekday + day) % 7] for day in days]
+
     def add_business_days(self, day: date, count: int) -> date:
         for _ in range(count):
             day = self.following(day + timedelta(1))

@@ -1,5 +1,6 @@
 """Payment periods in year fractions, rolled back from maturity."""
 
+from math import ceil
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -40,13 +41,12 @@ class Periods(NamedTuple):
 def roll_back(maturities: Floats, frequency: Frequency) -> Periods:
     """The first period starts at 0 and may be short."""
     per_year = PAYMENTS_A_YEAR[frequency]
-    counts = np.maximum(np.ceil((maturities - SAME_TIME) * per_year), 1).astype(np.int64)
+    counts = np.array([ceil((maturity - SAME_TIME) * per_year) or 1 for maturity in maturities.tolist()])
     stops = counts.cumsum()
     size = int(stops[-1])
     spend(size / 4, "Ask for fewer maturities, or less frequent payments.", cells=8 * size)
     contract = np.arange(counts.size).repeat(counts)
-    steps_back = np.arange(size) - (stops - counts)[contract]
-    ends = maturities[contract] - steps_back / per_year
+    ends = maturities[contract] - (np.arange(size) - (stops - counts)[contract]) / per_year
     starts = np.empty(size)
     starts[:-1] = ends[1:]
     starts[stops - 1] = 0

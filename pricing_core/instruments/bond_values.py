@@ -32,10 +32,10 @@ class BondValues:
         """The log value of the principal and the value of the coupons, if each default takes the share `loss`."""
         flows, count = self._flows, self._flows.maturities.size
         logs = self._credit.log_risky_discount(np.concatenate((flows.maturities, flows.times)), loss)
-        coupons = np.bincount(flows.bond, flows.amounts * np.exp(logs[count:]))
+        coupons = np.asarray(np.bincount(flows.bond, flows.amounts * np.exp(logs[count:])), dtype=float)
         if flows.continuous_coupon:
             coupons = flows.continuous_coupon * default_measure(self._credit, flows.maturities, loss).annuity
-        return logs[:count], np.asarray(coupons, dtype=float)
+        return logs[:count], coupons
 
     def _log_value(self, loss: float) -> Floats:
         principal, coupons = self.parts(loss)

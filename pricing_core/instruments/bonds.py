@@ -123,5 +123,6 @@ def _cash_flows(credit: Credit, schedule: BondSchedule, face: float) -> list[Cas
     times = credit.dates.snap(schedule.flows.times)
     amounts = face * (schedule.flows.amounts + (np.arange(times.size) == 0))
     factors = np.exp([credit.log_discount(times), credit.log_risky_discount(times)])
-    rows = zip(times, schedule.dates or [None] * times.size, amounts, *factors, strict=True)
+    dates = schedule.dates or (None,) * times.size
+    rows = zip(times, dates, amounts, *factors, strict=True)
     return [CashFlow(**dict(zip(CashFlow.model_fields, row, strict=True))) for row in rows if row[2]][::-1]

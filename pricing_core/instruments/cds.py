@@ -27,14 +27,13 @@ def swap_legs(
     if frequency == "continuous":
         measure = default_measure(credit, np.append(start, maturities))
         return measure.mass[1:] - measure.mass[0], measure.annuity[1:] - measure.annuity[0]
-    periods = roll_back(maturities - start, frequency)
-    count = periods.ends.size
-    times = credit.dates.snap(np.concatenate((periods.starts, periods.ends)) + start)
+    periods = roll_back(maturities - start if start else maturities, frequency)
+    times = np.concatenate((periods.starts, periods.ends))
+    starts, ends = times = credit.dates.snap(times + start if start else times).reshape(2, -1)
     risky, mass, moment, _ = default_measure(credit, times)
-    starts, defaults = times[:count], mass[count:] - mass[:count]
-    premium = (times[count:] - starts) * risky[count:]
+    defaults, premium = mass[1] - mass[0], (ends - starts) * risky[1]
     if accrual_on_default:
-        premium += moment[count:] - moment[:count] - starts * defaults
+        premium += moment[1] - moment[0] - starts * defaults
     return periods.total(defaults), periods.total(premium)
 
 

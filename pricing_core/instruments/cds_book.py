@@ -11,8 +11,8 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, Path, PricingError
 from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Flag, Integer, Items, Label, Notice, Output, Result, check_units, doc
+from pricing_core.base.pricer import bulk_pricer
+from pricing_core.base.schema import Flag, Identifier, Items, Label, Notice, Output, Result, check_units, doc
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.instruments.standard_terms import (
     Risk,
@@ -38,7 +38,7 @@ _RISK = ("cs01", "ir01", "recovery01", "jump_to_default")
 class BookTrade(Trade):
     """A standard contract on one of the book's curves."""
 
-    id: Label | Integer = doc("Your name for the trade; it is echoed.")
+    id: Identifier = doc("Your name for the trade; it is echoed.")
     curve: Label = doc("A key of `curves`.")
 
 
@@ -88,7 +88,7 @@ class BookValuation(Result):
     totals: BookTotals = doc("Sums over the valued trades.")
 
 
-@pricer
+@bulk_pricer(BookValuation)
 def price_book(
     rates: Rates,
     curves: Annotated[dict[Label, CdsQuoteCurve], doc("The credit curves, by a name of your choice.")],
@@ -99,7 +99,7 @@ def price_book(
     risk: WithRisk = False,
     quoted_spreads: Annotated[Flag, doc("Whether to solve for each trade's `quoted_spread`.")] = False,
     holidays: Holidays = None,
-) -> BookValuation:
+) -> dict[str, Any]:
     """A book of standard CDS contracts, with totals.
 
     A curve that cannot be built, an unknown curve, a curve in another currency or a matured trade fails
@@ -140,7 +140,8 @@ def price_book(
 
     largest = max([0.0, *(q.largest_spread for c in usable.values() for q in c.quotes), book.coupons.max(initial=0)])
     warnings = discounting.notices(book.days.max(initial=0) / 365) + check_units(largest) + book.notices()
-    return BookValuation(currency=currency, trades=book.rows, totals=book.totals(by_name), warnings=warnings)
+    result = {"warnings": [dict(notice) for notice in warnings], **({"currency": currency} if currency else {})}
+    return result | {"trades": book.rows, "totals": book.totals(by_name)}
 
 
 def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
@@ -178,7 +179,7 @@ class _Book:
             code=error.code, pointer=fault._replace(path=path + fault.path).pointer, message=fault.message
         )
         for index in indices:
-            self.rows[index] = {"id": self._trades[index].id, "error": reason}
+            self.rows[index] = {"id": self._trades[index].id, "error": dict(reason)}
 
     def value(
         self, marker: Marker, group: CurveGroup, rows: dict[str, int], by_name: dict[str, list[int]], quoted: bool
@@ -193,30 +194,32 @@ class _Book:
         curve, days, position = np.array(list(rows.values()))[owner], self.days[indices], self._positions[indices]
         terms = group.loss[curve, 0], self.coupons[indices]
         marks = marker.mark(group, curve, days, *terms, risk=self._risk, quoted_spreads=quoted)
-        for index, row in zip(indices.tolist(), valuation_rows(marks, self._today, days, position), strict=True):
-            row["id"] = self._trades[index].id
+        places = indices.tolist()
+        ids = [self._trades[index].id for index in places]
+        for index, row in zip(places, valuation_rows(marks, self._today, days, position, id=ids), strict=True):
             self.rows[index] = row
         owners, firsts, counts = np.unique(owner, return_index=True, return_counts=True)
         sums: dict[str, Any] = {key: np.add.reduceat(c, firsts) for key, c in money_columns(marks, position).items()}
         if self._risk:
             columns: dict[str, Any] = {k: np.add.reduceat(c, firsts) for k, c in risk_columns(marks, position).items()}
-            sums["risk"] = as_rows(columns | {"cs01_maturities": [group.schedules.maturity_dates()] * owners.size})
+            sums["risk"] = as_rows(columns | {"cs01_maturities": [group.maturity_dates()] * owners.size})
         names = list(rows)
         self._sums |= dict(zip((names[at] for at in owners), as_rows(sums | {"valued": counts}), strict=True))
 
-    def totals(self, by_name: dict[str, list[int]]) -> BookTotals:
+    def totals(self, by_name: dict[str, list[int]]) -> dict[str, Any]:
         nothing = {"valued": 0, **dict.fromkeys(_MONEY, 0.0)}
         by_curve = {name: self._sums.get(name, nothing) for name in by_name}
         valued, sums = sum(part["valued"] for part in by_curve.values()), self._sums.values()
-        return BookTotals.model_validate(
-            {
-                "valued": valued,
-                "failed": len(self.rows) - valued,
-                **{key: fsum(part[key] for part in sums) for key in _MONEY},
-                "risk": {key: fsum(part["risk"][key] for part in sums) for key in _RISK} if self._risk else None,
-                "by_curve": {n: part | {"failed": len(by_name[n]) - part["valued"]} for n, part in by_curve.items()},
-            }
-        )
+        risk = {"risk": {key: fsum(part["risk"][key] for part in sums) for key in _RISK}} if self._risk else {}
+        return {
+            "valued": valued,
+            "failed": len(self.rows) - valued,
+            **{key: fsum(part[key] for part in sums) for key in _MONEY},
+            **risk,
+            "by_curve": {
+                name: part | {"failed": len(by_name[name]) - part["valued"]} for name, part in by_curve.items()
+            },
+        }
 
     def notices(self) -> list[Notice]:
         found = []

@@ -86,7 +86,7 @@ def price_index(
         marks.quoted_spread = quoted_spread_of(marks, Schedules(calendar, [day]), discounting, 1 - recovery)
         intrinsic = fields["intrinsic"] = single_valuation(marks, calendar, day, position, None)
         intrinsic.get("risk", {}).pop("cs01_buckets", None)
-        fields["intrinsic_spread"] = spread = intrinsic["quoted_spread"]
+        fields["intrinsic_spread"] = spread = intrinsic.get("quoted_spread")
         if spread is None:
             warnings.append(NO_QUOTED_SPREAD)
         elif "quoted" in fields:

@@ -62,7 +62,7 @@ def price_cds(
     calendar = Calendar(valuation_date, holidays)
     day = trade_day(trade, calendar)
     loss = loss_given_default(recovery, model)
-    credit = model.build(calendar)
+    credit = model.build(calendar, trade_day=day)
     quotes = credit.intensity.quotes
     if quotes and model.is_plain and credit.intensity.is_piecewise_flat:
         terms = np.zeros(1, dtype=np.int64), np.array([day]), np.array([loss]), np.array([trade.coupon])
@@ -75,7 +75,7 @@ def price_cds(
     fields = single_valuation(marks, calendar, day, trade.position, quotes)
     warnings = credit.notices(day / DAYS_A_YEAR)
     warnings += [notice for notice in check_units(trade.coupon) if notice.code not in {w.code for w in warnings}]
-    warnings += [NO_QUOTED_SPREAD] * (fields["quoted_spread"] is None) + [_NO_QUOTES] * (risk and not quotes)
+    warnings += [NO_QUOTED_SPREAD] * ("quoted_spread" not in fields) + [_NO_QUOTES] * (risk and not quotes)
     return CdsValuation(**fields, warnings=warnings)
 
 
@@ -134,7 +134,7 @@ def flat_curve(
 def value_on_flat_curve(
     curve: CurveGroup, calendar: Calendar, rates: Discounting, coupon: float, position: float, risk: bool
 ) -> dict[str, Any]:
-    days = curve.schedules.maturities
+    days = np.array(curve.days)
     marks = Marker(calendar, rates).mark(curve, np.zeros_like(days), days, curve.loss[0], np.array([coupon]), risk=risk)
     marks.quoted_spread = marks.par_spread
     return single_valuation(marks, calendar, int(days[0]), position, curve)
@@ -145,13 +145,13 @@ def single_valuation(
 ) -> dict[str, Any]:
     (fields,) = valuation_rows(marks, calendar.today, np.array([day]), np.array([position]))
     if quotes and "risk" in fields:
-        fields["risk"]["cs01_maturities"] = quotes.schedules.maturity_dates()
+        fields["risk"]["cs01_maturities"] = quotes.maturity_dates()
     return fields
 
 
 def quoted_spread_of(marks: Marks, schedules: Schedules, rates: Discounting, loss: float) -> Floats:
     contract = np.zeros(1, dtype=np.int64)
-    return FlatCurves(schedules, rates).quoted_spreads(contract, np.array([loss]), marks.coupon, marks.clean_value)
+    return FlatCurves.of(schedules, rates).quoted_spreads(contract, np.array([loss]), marks.coupon, marks.clean_value)
 
 
 def model_marks(credit: Credit, schedules: Schedules, loss: float, coupon: float | Floats) -> Marks:

@@ -1,12 +1,15 @@
 """The terms of a standard CDS trade, and the form of its valuation."""
 
 from datetime import date, timedelta
+from itertools import repeat
+from math import isfinite
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.pricer import not_finite
 from pricing_core.base.schema import Amount, Flag, Frozen, Notice, Output, Spread, doc
 from pricing_core.isda.schedule import STEP_IN, CdsMaturity
 from pricing_core.isda.valuation import BASIS_POINT, RECOVERY_POINT, Marks
@@ -91,15 +94,20 @@ def risk_columns(marks: Marks, position: Floats) -> dict[str, Floats]:
 
 
 def as_rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    """One dictionary a row, from lists and arrays; an array must be finite."""
+    for name, column in columns.items():
+        if not (isinstance(column, list) or isfinite(column.sum())):
+            raise not_finite(f"`{name}`")
     values = [column if isinstance(column, list) else column.tolist() for column in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+    return list(map(dict, map(zip, repeat(tuple(columns)), zip(*values, strict=True))))
 
 
-def valuation_rows(marks: Marks, today: date, days: Ints, position: Floats) -> list[dict[str, Any]]:
-    """The fields of a `Valuation` for each trade."""
+def valuation_rows(marks: Marks, today: date, days: Ints, position: Floats, **first: list[Any]) -> list[dict[str, Any]]:
+    """The fields of a `Valuation` for each trade, after any `first` columns."""
     maturities, starts, upfront = days.tolist(), (STEP_IN - marks.accrued_days).tolist(), marks.upfront
     dates = {day: today + timedelta(day) for day in {STEP_IN, marks.settlement_day, *maturities, *starts}}
     columns: dict[str, Any] = {
+        **first,
         "maturity_date": [dates[day] for day in maturities],
         "accrual_start": [dates[day] for day in starts],
         "step_in_date": [dates[STEP_IN]] * days.size,
@@ -111,7 +119,11 @@ def valuation_rows(marks: Marks, today: date, days: Ints, position: Floats) -> l
         **money_columns(marks, position),
     }
     if marks.quoted_spread is not None:
-        columns["quoted_spread"] = [spread if spread >= 0 else None for spread in marks.quoted_spread.tolist()]
+        columns["quoted_spread"] = marks.quoted_spread.tolist()
     if risk := risk_columns(marks, position):
         columns["risk"] = as_rows(risk)
-    return as_rows(columns)
+    rows = as_rows(columns)
+    if marks.quoted_spread is not None:
+        for index in np.flatnonzero(~np.isfinite(marks.quoted_spread)):
+            del rows[index]["quoted_spread"]
+    return rows

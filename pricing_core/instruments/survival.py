@@ -6,7 +6,7 @@ from pydantic import Field
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Result, doc
 from pricing_core.curves.points import PiecewiseCurve
-from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, Times, ValuationDate
+from pricing_core.dates.calendar import Calendar, Holidays, Times, ValuationDate
 from pricing_core.single_name.model import Model
 
 
@@ -31,8 +31,7 @@ def survival_curve(
     log, hazard = credit.survival(t)
     curve = None
     if quotes := credit.intensity.quotes:
-        knots = quotes.schedules.maturities / DAYS_A_YEAR
-        curve = PiecewiseCurve(times=knots.tolist(), rates=quotes.hazards[0].tolist())
+        curve = PiecewiseCurve(times=quotes.years.tolist(), rates=quotes.hazards[0].tolist())
     return SurvivalCurve(
         times=t.tolist(),
         survival=np.exp(log).tolist(),

@@ -1,9 +1,11 @@
 """The credit bootstrap, for many curves at once, and how its hazards move with its inputs."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg.lapack import dtrtrs
 
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import NoSolutionError, PricingError
@@ -12,9 +14,9 @@ from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.flat import INFINITE_HAZARD, ROUNDING, FlatCurves, solve_hazards
+from pricing_core.isda.flat import INFINITE_HAZARD, ROUNDING, FlatCurves, is_settled, solve_hazards
 from pricing_core.isda.legs import HazardLegs, Legs
-from pricing_core.isda.schedule import Schedules
+from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
 
 _NEWTON_STEPS = 10
 # The layers of all curves of a group stay in the processor's cache at about this many quotes.
@@ -27,21 +29,29 @@ class CurveGroup:
     """Curves whose quotes share their maturities, as arrays shaped (curve, quote).
 
     Each quote asks that a contract with `coupon` has the clean value `target`. A curve that cannot be
-    built has an entry in `errors`, and hazards of zero.
+    built has an entry in `errors`, and hazards of zero. A `trade_day` adds that contract to `legs`, after
+    those of the quotes, which saves a single trade from building weights of its own.
     """
 
-    def __init__(self, calendar: Calendar, rates: Discounting, days: Sequence[int], curves: list[SortedQuotes]):
-        self._curves = curves
-        self._rates = rates
-        self.schedules = Schedules(calendar, days)
-        self.knots = self.schedules.maturities[:-1] / DAYS_A_YEAR
-        self.legs = HazardLegs(self.schedules, rates, self.knots)
+    def __init__(
+        self,
+        calendar: Calendar,
+        rates: Discounting,
+        days: Sequence[int],
+        curves: list[SortedQuotes],
+        trade_day: int = 0,
+    ):
+        self._curves, self._today, self.days = curves, calendar.today, days
+        schedules = Schedules(calendar, [*days, trade_day] if trade_day and trade_day not in days else days)
+        self.years = schedules.years[: len(days)]
+        self.knots = self.years[:-1]
+        self.legs = HazardLegs(schedules, rates, self.knots)
         self.loss = np.array([[1 - curve.recovery] for curve, _ in curves])
         quotes = [curve.quotes[index] for curve, order in curves for index in order]
         table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
         par, self._quoted, upfront, coupon = table.T.reshape(4, len(curves), len(days))
         self._is_par = np.isnan(coupon)
-        self._coupon: Floats = np.where(self._is_par, par, coupon)
+        self._coupon: Floats = np.fmin(par, coupon)
         self._target = np.where(self._is_par, 0.0, upfront * self.legs.weights.settlement_discount)
         self._flat_hazards = np.full(par.shape, np.nan)
         self._convert_quoted_spreads()
@@ -55,31 +65,39 @@ class CurveGroup:
             raise self.errors[row]
         return FlatForward(self.knots, self.hazards[row])
 
+    def maturity_dates(self) -> list[date]:
+        return [self._today + timedelta(day) for day in self.days]
+
+    @cached_property
+    def legs_with_slopes(self) -> Legs:
+        return self.legs(self.hazards, slopes=True, rate_slope=True)
+
+    def _of_quotes(self, legs: Legs) -> Legs:
+        return Legs(legs.protection[:, :, : self.years.size], legs.annuity[:, :, : self.years.size])
+
     @cached_property
     def _flat(self) -> FlatCurves:
-        return FlatCurves(self.schedules, self._rates)
+        return FlatCurves(self.legs)
 
     def _convert_quoted_spreads(self) -> None:
         rows, columns = at = np.nonzero(~np.isnan(self._quoted))
         if rows.size:
-            loss = self.loss[rows, 0]
-            hazards = self._flat.hazards(columns, loss, self._quoted[at], np.zeros(rows.size))
-            self._flat_hazards[at] = hazards
-            self._target[at] = self._flat.legs(columns, hazards).value(loss, self._coupon[at])[0]
+            terms = self.loss[rows, 0], self._coupon[at], self._quoted[at]
+            self._flat_hazards[at], self._target[at] = self._flat.values(columns, *terms)
 
     def _solve_together(self) -> tuple[Floats, Bools]:
         """Newton's method on all hazards at once, which settles ordinary curves in three or four steps."""
-        years = self.schedules.maturities / DAYS_A_YEAR
+        years = self.years
         average = np.fmax(self._coupon + self._target / years, 0) / self.loss
         # The credit triangle gives average hazards; their forward rates start the search.
         hazards: Floats = average.copy()
         hazards[:, 1:] += (average[:, 1:] - average[:, :-1]) * (years[:-1] / (years[1:] - years[:-1]))
-        hazards = np.maximum(hazards, 0)
+        hazards = np.maximum(hazards, 0) * (DAYS_A_YEAR / ACCRUAL_BASIS)
         for _ in range(_NEWTON_STEPS):
-            values = self.legs(hazards, slopes=True).value(self.loss, self._coupon)
-            step = _solve_lower(values[1:], (values[0] - self._target)[:, :, None])[:, :, 0]
-            converged = (np.abs(step) <= 1e-8 * (hazards + 1e-6)).all(axis=1)
-            hazards = np.fmin(np.fmax(hazards - step, 0), INFINITE_HAZARD)
+            values = self._of_quotes(self.legs(hazards, slopes=True)).value(self.loss, self._coupon)
+            step = _solve_lower(values[1:], (self._target - values[0])[:, :, None])[:, :, 0]
+            converged = is_settled(hazards, step).all(axis=1)
+            hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
             if converged.all():
                 break
         return hazards, np.asarray(converged)
@@ -151,17 +169,16 @@ class CurveGroup:
         The inputs are each quote's spread, then the zero rates, then the recovery. An upfront counts as
         its quoted spread.
         """
-        legs = self.legs(self.hazards, slopes=True, rate_slope=True)
+        legs = self._of_quotes(self.legs_with_slopes)
         values = legs.value(self.loss, self._coupon)
         # How each quote's target moves against the contract's value, the hazards held still.
         by_spread, by_rate, by_recovery = legs.annuity[0].copy(), -values[-1], legs.protection[0].copy()
         rows, columns = at = np.nonzero(~self._is_par)
         if rows.size:
             loss, coupon, hazards = self.loss[rows, 0], self._coupon[at], self._flat_hazards[at]
-            upfront = np.isnan(hazards)
-            hazards[upfront] = self._flat.hazards(
-                columns[upfront], loss[upfront], coupon[upfront], self._target[at][upfront]
-            )
+            if (upfront := np.isnan(hazards)).any():
+                terms = loss[upfront], coupon[upfront], self._target[at][upfront]
+                hazards[upfront] = self._flat.solve(columns[upfront], *terms)[0]
             flat = self._flat.legs(columns, hazards, slopes=True, rate_slope=True)
             spread = loss * flat.protection[0] / flat.annuity[0]
             at_coupon, at_spread = flat.value(loss, coupon), flat.value(loss, spread)
@@ -177,17 +194,21 @@ class CurveGroup:
 
 def _solve_lower(slopes: Floats, right: Floats) -> Floats:
     """Solves J x = `right` for each curve, where J[quote, hazard] = slopes[hazard, curve, quote] is triangular."""
-    solution = np.array(right)
-    for column, below in enumerate(slopes):
+    if len(right) == 1:  # For one curve the direct call is ten times as quick.
+        solution, singular = dtrtrs(slopes[:, 0].T, right[0], lower=1)
+        if not singular:
+            return np.asarray(solution[None])
+    # In reverse order it is upper triangular, which LAPACK solves as it stands, without swapping rows.
+    upper, right = slopes.transpose(1, 2, 0)[:, ::-1, ::-1], right[:, ::-1]
+    try:
+        return np.linalg.solve(upper, right).astype(float, copy=False)[:, ::-1]
+    except np.linalg.LinAlgError:
         # A pivot underflows to zero only where survival does, and then nothing depends on that hazard.
-        pivot = below[:, column, None]
-        solution[:, column] /= np.where(pivot == 0, np.inf, pivot)
-        solution[:, column + 1 :] -= below[:, column + 1 :, None] * solution[:, column, None]
-    return solution
+        return np.linalg.solve(upper + np.eye(len(slopes)) * (upper == 0), right).astype(float)[:, ::-1]
 
 
 def bootstrap_all(
-    curves: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting
+    curves: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting, trade_day: int = 0
 ) -> list[tuple[CurveGroup, int] | PricingError]:
     """For each curve, its group and its row there, or the reason why it cannot be built."""
     built: dict[int, tuple[CurveGroup, int] | PricingError] = {}
@@ -203,15 +224,15 @@ def bootstrap_all(
         size = max(_QUOTES_A_GROUP // len(days), 1)
         for start in range(0, len(members), size):
             part = members[start : start + size]
-            group = CurveGroup(calendar, rates, days, [quotes for _, quotes in part])
+            group = CurveGroup(calendar, rates, days, [quotes for _, quotes in part], trade_day)
             for row, (index, _) in enumerate(part):
                 built[index] = group.errors.get(row) or (group, row)
     return [built[index] for index in range(len(curves))]
 
 
-def bootstrap(curve: CdsQuoteCurve, calendar: Calendar, rates: Discounting) -> CurveGroup:
+def bootstrap(curve: CdsQuoteCurve, calendar: Calendar, rates: Discounting, trade_day: int = 0) -> CurveGroup:
     """A group of one curve."""
-    (built,) = bootstrap_all([curve], calendar, rates)
+    (built,) = bootstrap_all([curve], calendar, rates, trade_day)
     if isinstance(built, PricingError):
         raise built
     return built[0]

@@ -53,10 +53,10 @@ class CdsQuoteCurve(Frozen):
         """The maturities in ascending order, and where each quote stood. `known` remembers resolved ones."""
         days = []
         for index, quote in enumerate(self.quotes):
-            if quote.maturity not in known:
+            if (day := known.get(quote.maturity)) is None:
                 with Inside("quotes", index, "maturity"):
-                    known[quote.maturity] = maturity_day(quote.maturity, calendar)
-            days.append(known[quote.maturity])
+                    day = known[quote.maturity] = maturity_day(quote.maturity, calendar)
+            days.append(day)
         if len(set(days)) < len(days):
             index = next(index for index, day in enumerate(days) if day in days[:index])
             message = f"Two quotes mature together, at {self.quotes[index].maturity}. Remove one."

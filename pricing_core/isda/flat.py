@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.curves.flat_forward import NO_KNOTS, Discounting
+from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.legs import HazardLegs, Legs
-from pricing_core.isda.schedule import Schedules
+from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
 from pricing_core.numerics.roots import solve_increasing
 
 # Default within 30 microseconds: as good as infinite for any price.
@@ -15,7 +16,13 @@ INFINITE_HAZARD = 1e12
 # A value per unit notional that is zero but for rounding.
 ROUNDING = 1e-14
 
-_CELLS_A_PASS = 50_000
+_CELLS_A_PASS = 20_000
+_NEWTON_STEPS = 7
+
+
+def is_settled(hazards: Floats, step: Floats) -> Bools:
+    """Whether this Newton step is the last: it leaves an error of about its square, and no negative hazard."""
+    return (np.abs(step) <= 3e-8) & (hazards + step >= 0)
 
 
 def solve_hazards(gap: Callable[[Floats], tuple[Floats, Floats]], guess: Floats) -> Floats:
@@ -32,30 +39,49 @@ def solve_hazards(gap: Callable[[Floats], tuple[Floats, Floats]], guess: Floats)
 class FlatCurves:
     """Many contracts, each on a flat hazard of its own. `contract` says which schedule each one has."""
 
-    def __init__(self, schedules: Schedules, discounting: Discounting):
-        self._legs = HazardLegs(schedules, discounting, NO_KNOTS)
-        self.weights = self._legs.weights
-        self._extremes = self._legs(np.array([[0.0], [INFINITE_HAZARD]]))
+    def __init__(self, legs: HazardLegs):
+        self._legs = legs.flat()
+        self.weights = legs.weights
+
+    @classmethod
+    def of(cls, schedules: Schedules, discounting: Discounting) -> "FlatCurves":
+        return cls(HazardLegs(schedules, discounting, NO_KNOTS))
 
     def legs(self, contract: Ints, hazards: Floats, *, slopes: bool = False, rate_slope: bool = False) -> Legs:
         """Shaped (layer, contract), with the layers of `HazardLegs`."""
-        result = np.empty((2, 1 + slopes + rate_slope, hazards.size))
         size = max(_CELLS_A_PASS // self.weights.times.size, 1)
-        for start in range(0, hazards.size, size):
-            part = slice(start, start + size)
-            legs = self._legs(hazards[part, None], slopes=slopes, rate_slope=rate_slope)
-            own = np.arange(contract[part].size), contract[part]
-            result[:, :, part] = legs.protection[:, *own], legs.annuity[:, *own]
-        return Legs(*result)
+        if hazards.size > size:
+            parts = [slice(start, start + size) for start in range(0, hazards.size, size)]
+            legs = [self.legs(contract[part], hazards[part], slopes=slopes, rate_slope=rate_slope) for part in parts]
+            return Legs(*np.concatenate(legs, axis=2))
+        protection, annuity = self._legs(hazards[:, None], slopes=slopes, rate_slope=rate_slope)
+        own = np.arange(hazards.size)
+        return Legs(protection[:, own, contract], annuity[:, own, contract])
 
-    def extremes(self, contract: Ints) -> Legs:
-        """The legs at a hazard of zero and of infinity, shaped (2, contract)."""
-        return Legs(self._extremes.protection[0][:, contract], self._extremes.annuity[0][:, contract])
+    def solve(
+        self, contract: Ints, loss: Floats, coupon: Floats, value: Floats, near: Floats | None = None
+    ) -> tuple[Floats, Legs]:
+        """The flat hazards that give each contract its clean `value`, and its legs there; NaN where none does.
 
-    def hazards(self, contract: Ints, loss: Floats, coupon: Floats, value: Floats) -> Floats:
-        """The flat hazards that give each contract its clean `value`; NaN where none does."""
-        extremes = self.extremes(contract)
-        lowest, highest = extremes.value(loss, coupon)
+        `near` is a spread close to the answer. Plain Newton steps settle ordinary contracts.
+        """
+        spread = coupon + value / self._legs.schedules.years[contract] if near is None else near
+        hazards = np.fmax(spread / loss, 0) * (DAYS_A_YEAR / ACCRUAL_BASIS)
+        for _ in range(_NEWTON_STEPS):
+            legs = self.legs(contract, hazards, slopes=True)
+            values, slopes = legs.value(loss, coupon)
+            step = (value - values) / slopes
+            settled = is_settled(hazards, step)
+            hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
+            if settled.all():
+                return hazards, Legs(*(leg[0] + step * leg[1] for leg in legs))
+        rest = ~settled
+        hazards[rest] = self._bracketed(contract[rest], loss[rest], coupon[rest], value[rest])
+        return hazards, Legs(*(leg[0] for leg in self.legs(contract, hazards)))
+
+    def _bracketed(self, contract: Ints, loss: Floats, coupon: Floats, value: Floats) -> Floats:
+        ends = (self.legs(contract, np.full(value.size, hazard)) for hazard in (0, INFINITE_HAZARD))
+        lowest, highest = (legs.value(loss, coupon)[0] for legs in ends)
         hazards = np.where(np.abs(value - lowest) <= ROUNDING, 0.0, np.nan)
         inside = (value > lowest + ROUNDING) & (value < highest)
         if inside.any():
@@ -65,11 +91,17 @@ class FlatCurves:
                 values, slopes = self.legs(contract, hazard, slopes=True).value(loss, coupon)
                 return values - value, slopes
 
-            spread = coupon + value / extremes.annuity[0, inside]
-            hazards[inside] = solve_hazards(gap, np.maximum(spread / (loss + 1e-9), 0))
+            hazards[inside] = solve_hazards(gap, np.ones(value.size))
         return hazards
 
-    def quoted_spreads(self, contract: Ints, loss: Floats, coupon: Floats, value: Floats) -> Floats:
+    def quoted_spreads(
+        self, contract: Ints, loss: Floats, coupon: Floats, value: Floats, near: Floats | None = None
+    ) -> Floats:
         """The par spreads of those flat curves; NaN where there is none."""
-        legs = self.legs(contract, self.hazards(contract, loss, coupon, value))
-        return np.asarray(loss * legs.protection[0] / legs.annuity[0])
+        _, legs = self.solve(contract, loss, coupon, value, near)
+        return loss * legs.protection / legs.annuity
+
+    def values(self, contract: Ints, loss: Floats, coupon: Floats, quoted_spread: Floats) -> tuple[Floats, Floats]:
+        """The other way: the flat hazards of quoted spreads, and the contracts' clean values on them."""
+        hazards, legs = self.solve(contract, loss, quoted_spread, np.zeros(contract.size))
+        return hazards, legs.value(loss, coupon)

@@ -1,10 +1,11 @@
 """The protection leg and the annuity of standard contracts, as linear maps of a model's building blocks."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, sorted_distinct
 from pricing_core.base.limits import spend
 from pricing_core.curves.flat_forward import Discounting, time_in_pieces
 from pricing_core.dates.calendar import DAYS_A_YEAR
@@ -30,14 +31,14 @@ class LegWeights:
 
     def __init__(self, schedules: Schedules, discounting: Discounting, knots: Floats):
         starts, maturities = schedules.starts, schedules.maturities
-        horizon = maturities.max() / DAYS_A_YEAR
+        horizon = schedules.years.max()
         # The standard model observes default a day before each period boundary.
         boundaries = np.maximum(starts - 1, 0) / DAYS_A_YEAR
-        cuts = np.concatenate((boundaries, maturities / DAYS_A_YEAR, knots, discounting.knots))
-        self.times = times = np.unique(cuts[cuts <= horizon])
+        cuts = np.concatenate((boundaries, schedules.years, knots, discounting.knots))
+        self.times = times = sorted_distinct(cuts[cuts <= horizon])
         spend(times.size * maturities.size / 20, _REMEDY, cells=8 * times.size * maturities.size)
 
-        self._covered = (times[1:, None] <= maturities / DAYS_A_YEAR).astype(float)
+        self._covered = (times[1:, None] <= schedules.years).astype(float)
         period = np.minimum(boundaries.searchsorted(times[:-1], "right")[:, None] - 1, schedules.last)
         days_accrued = times[:-1, None] * DAYS_A_YEAR - (starts[period] - 1) + 0.5
         self._accrued_at_cut = self._covered * days_accrued / ACCRUAL_BASIS
@@ -64,8 +65,8 @@ class LegWeights:
 
     def apply(self, risky_discount: Floats, mass: Floats, moment: Floats) -> Legs:
         """The legs before the rebate, from Z on the grid and, over each step, ∫D(dt) and ∫(t - start) D(dt)."""
-        accrual = mass @ self._accrued_at_cut + moment @ self._covered * (DAYS_A_YEAR / ACCRUAL_BASIS)
-        return Legs(mass @ self._covered, risky_discount @ self._coupons + accrual)
+        accrual = mass.dot(self._accrued_at_cut) + moment.dot(self._covered) * (DAYS_A_YEAR / ACCRUAL_BASIS)
+        return Legs(mass.dot(self._covered), risky_discount.dot(self._coupons) + accrual)
 
 
 class HazardLegs:
@@ -81,13 +82,21 @@ class HazardLegs:
         times, integral = self.weights.times, self.weights.rate_integral
         self._steps = times[1:] - times[:-1]
         self._rate_steps = integral[1:] - integral[:-1]
-        self._exposure = time_in_pieces(knots, times)
-        self._exposure_steps = self._exposure[:, 1:] - self._exposure[:, :-1]
-        self._bend: float | Floats = 1.0
+        self._set_exposure(time_in_pieces(knots, times))
+        self._bend: Floats | None = None
         if not discounting.is_piecewise_flat:
             # ln P sags from its chord like a parabola, whose mean is two thirds of its peak.
             sag = discounting.integral(times[:-1] + self._steps / 2) - (integral[:-1] + self._rate_steps / 2)
             self._bend = np.exp(-2 / 3 * sag)
+
+    def _set_exposure(self, exposure: Floats) -> None:
+        self._exposure, self._exposure_steps = exposure, exposure[:, 1:] - exposure[:, :-1]
+
+    def flat(self) -> "HazardLegs":
+        """The same contracts under a single hazard, without building the weights again."""
+        legs = copy(self)
+        legs._set_exposure(self.weights.times[None])
+        return legs
 
     def __call__(self, hazards: Floats, *, slopes: bool = False, rate_slope: bool = False) -> Legs:
         """Legs shaped (layer, curve, contract) for hazards shaped (curve, piece).
@@ -102,23 +111,27 @@ class HazardLegs:
         cost = 60 + curves * points / 12 + size * (0.02 + weights.rebate.size / 4000)
         spend(cost, _REMEDY, cells=3 * size)
 
-        hazard_steps = hazards @ exposure_steps
-        risky = np.exp(-(hazards @ exposure) - weights.rate_integral)
-        shapes = decay_moments(hazard_steps + self._rate_steps) * (risky[:, :-1] * self._bend)
+        hazard_steps = hazards.dot(exposure_steps)
+        risky = np.exp(-weights.rate_integral - hazards.dot(exposure))
+        shapes = decay_moments(hazard_steps + self._rate_steps)
+        shapes *= risky[:, :-1] if self._bend is None else risky[:, :-1] * self._bend
         masses = shapes * hazard_steps
 
         # `flows` holds the default mass of each step, then its moment as a share of the step.
         discounts, flows = np.empty((layers, curves, points)), np.empty((2, layers, curves, points - 1))
         discounts[0], flows[:, 0] = risky, masses[:2]
         if slopes:
-            np.multiply(-exposure[:, None], risky, out=discounts[1 : 1 + pieces])
-            np.multiply(exposure_steps[:, None], (shapes[:2] - masses[1:])[:, None], out=flows[:, 1 : 1 + pieces])
-            flows[:, 1 : 1 + pieces] -= exposure[:, None, :-1] * masses[:2, None]
+            by_hazard, before = flows[:, 1 : 1 + pieces], -exposure[:, None]
+            np.multiply(before, risky, out=discounts[1 : 1 + pieces])
+            np.multiply(exposure_steps[:, None], (shapes[:2] - masses[1:])[:, None], out=by_hazard)
+            by_hazard += before[:, :, :-1] * masses[:2, None]
         if rate_slope:
             discounts[-1] = -weights.times * risky
             flows[:, -1] = -weights.times[:-1] * masses[:2] - self._steps * masses[1:]
-        legs = weights.apply(discounts, flows[0], flows[1] * self._steps)
-        legs.annuity[0] -= weights.rebate
+        mass, moment = flows.reshape(2, -1, points - 1)
+        moment *= self._steps
+        protection, annuity = weights.apply(discounts.reshape(-1, points), mass, moment)
+        annuity[:curves] -= weights.rebate
         if rate_slope:
-            legs.annuity[-1] += weights.rebate * weights.settlement_time - risky @ weights.coupon_delays
-        return legs
+            annuity[-curves:] += weights.rebate * weights.settlement_time - risky.dot(weights.coupon_delays)
+        return Legs(protection.reshape(layers, curves, -1), annuity.reshape(layers, curves, -1))

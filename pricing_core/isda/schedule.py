@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import current_limits
-from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date
+from pricing_core.dates.calendar import DATE_SCHEMA, DAYS_A_YEAR, ISO_DATE, Calendar, parse_date
 from pricing_core.dates.tenors import add_months, split_tenor
 
 STEP_IN = 1
@@ -18,12 +19,25 @@ SETTLEMENT_LAG = 3
 ACCRUAL_BASIS = 360
 
 
+_EXPECTED = 'Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".'
+
+
 def _parse_maturity(value: object) -> str | date:
-    if isinstance(value, str) and value[-1:] in ("Y", "M", "y", "m") and split_tenor(value):
-        return value.upper()
-    if isinstance(value, date) or (isinstance(value, str) and ISO_DATE.fullmatch(value)):
+    if isinstance(value, str) and len(value) <= 10:
+        return _parse_text(value)
+    if isinstance(value, date):
         return parse_date(value)
-    raise InvalidInputError('Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".')
+    raise InvalidInputError(_EXPECTED)
+
+
+# A book repeats a few maturities thousands of times, and a desk prices on one trade date all day.
+@lru_cache(maxsize=4_096)
+def _parse_text(text: str) -> str | date:
+    if text[-1:] in ("Y", "M", "y", "m") and split_tenor(text):
+        return text.upper()
+    if ISO_DATE.fullmatch(text):
+        return parse_date(text)
+    raise InvalidInputError(_EXPECTED)
 
 
 CdsMaturity = Annotated[
@@ -35,7 +49,11 @@ CdsMaturity = Annotated[
 
 def maturity_day(maturity: str | date, calendar: Calendar) -> int:
     """A tenor counts from the last 20 March or 20 September, plus three months; it is never adjusted."""
-    today, longest = calendar.today, current_limits().years
+    return _maturity_day(maturity, calendar.today, current_limits().years)
+
+
+@lru_cache(maxsize=4_096)
+def _maturity_day(maturity: str | date, today: date, longest: float) -> int:
     if isinstance(maturity, str):
         months, _ = split_tenor(maturity) or (0, 0)
         too_long = months > 12 * longest
@@ -58,22 +76,22 @@ class Schedules:
     """
 
     def __init__(self, calendar: Calendar, maturities: Sequence[int]):
-        today = self.today = calendar.today
+        today = calendar.today
         self.maturities = np.array(maturities)
+        self.years = self.maturities / DAYS_A_YEAR
         self.settlement = (calendar.add_business_days(today, SETTLEMENT_LAG) - today).days
-        first_roll = add_months(today.replace(day=20), -(today.month % 3) - 6)
-        rolls = [add_months(first_roll, 3 * k) for k in range(max(maturities) // 91 + 4)]
-        unadjusted = [(roll - today).days for roll in rolls]
-        starts = [(calendar.following(roll) - today).days for roll in rolls]
+        unadjusted = _roll_days(today, max(maturities) // 91 + 4)
+        starts = calendar.following_days(unadjusted)
         last = [min(bisect_left(unadjusted, day), bisect_right(starts, day)) - 1 for day in maturities]
         self.starts = np.array(starts)
         self.last = np.array(last)
         self.first = np.minimum(bisect_right(starts, STEP_IN) - 1, self.last)
-        self.last_payments = np.array([(calendar.following(self._date_of(day)) - today).days for day in maturities])
+        self.last_payments = np.array(calendar.following_days(maturities))
         self.accrued_days = STEP_IN - self.starts[self.first]
 
-    def _date_of(self, day: int) -> date:
-        return self.today + timedelta(int(day))
 
-    def maturity_dates(self) -> list[date]:
-        return [self._date_of(day) for day in self.maturities]
+@lru_cache(maxsize=256)
+def _roll_days(today: date, count: int) -> tuple[int, ...]:
+    """The 20th of March, June, September and December, from two quarters back."""
+    first = add_months(today.replace(day=20), -(today.month % 3) - 6)
+    return tuple((add_months(first, 3 * quarter) - today).days for quarter in range(count))

@@ -1,6 +1,6 @@
 """Values and risk of many standard contracts on bootstrapped curves, on arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,11 @@ class Marks:
         settlement = schedules.settlement, weights.settlement_discount
         return cls(loss * ones, coupon * ones, legs.protection, legs.annuity, schedules.accrued_days, *settlement)
 
+    def joined(self, later: "Marks", order: Ints) -> "Marks":
+        """These trades and then the later ones, taken in `order`."""
+        arrays = {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
+        return replace(self, **{name: np.concatenate((a, getattr(later, name)))[order] for name, a in arrays.items()})
+
     @property
     def clean_value(self) -> Floats:
         return self.loss * self.protection - self.coupon * self.annuity
@@ -74,7 +79,7 @@ class Marker:
     def __init__(self, calendar: Calendar, rates: Discounting):
         self._calendar = calendar
         self._rates = rates
-        self._last: tuple[tuple[bytes, bytes], HazardLegs] | None = None
+        self._last: tuple[tuple[list[int], bytes], HazardLegs] | None = None
 
     def mark(
         self,
@@ -88,35 +93,37 @@ class Marker:
         quoted_spreads: bool = False,
     ) -> Marks:
         """Trade i is on curve `rows[i]` of the group, and matures `days[i]` after the trade date."""
-        maturities, contract = np.unique(days, return_inverse=True)
-        legs = np.empty((2, 1 + risk * (group.hazards.shape[1] + 1), days.size))
-        accrued_days, spreads, rebate_slope = np.empty_like(days), np.empty(days.size), np.empty(days.size)
-        for start in range(0, maturities.size, _MATURITIES_A_PASS):
-            engine = self._legs(maturities[start : start + _MATURITIES_A_PASS], group.knots)
-            trades = np.flatnonzero(contract // _MATURITIES_A_PASS == start // _MATURITIES_A_PASS)
-            curves, curve = np.unique(rows[trades], return_inverse=True)
-            own = contract[trades] - start
-            protection, annuity = engine(group.hazards[curves], slopes=risk, rate_slope=risk)
-            legs[:, :, trades] = protection[:, curve, own], annuity[:, curve, own]
-            accrued_days[trades] = engine.schedules.accrued_days[own]
-            rebate_slope[trades] = -engine.weights.rebate[own] * engine.weights.settlement_time
-            if quoted_spreads:
-                terms = loss[trades], coupon[trades]
-                values = Legs(*legs[:, 0, trades]).value(*terms)
-                spreads[trades] = FlatCurves(engine.schedules, self._rates).quoted_spreads(own, *terms, values)
-        settlement = group.schedules.settlement, group.legs.weights.settlement_discount
-        marks = Marks(loss, coupon, legs[0, 0], legs[1, 0], accrued_days, *settlement)
+        maturities = sorted(set(days.tolist()))
+        if len(maturities) > _MATURITIES_A_PASS:
+            is_early = days < maturities[len(maturities) // 2]
+            early, late = (
+                self.mark(group, rows[i], days[i], loss[i], coupon[i], risk=risk, quoted_spreads=quoted_spreads)
+                for i in (is_early, ~is_early)
+            )
+            return early.joined(late, np.argsort(np.argsort(~is_early, kind="stable")))
+        is_known = set(group.legs.schedules.maturities.tolist()).issuperset(maturities)
+        engine = group.legs if is_known else self._legs(maturities, group.knots)
+        schedules, weights, order = engine.schedules, engine.weights, engine.schedules.maturities.argsort()
+        contract = order[schedules.maturities.searchsorted(days, sorter=order)]
+        protection, annuity = (
+            group.legs_with_slopes if is_known and risk else engine(group.hazards, slopes=risk, rate_slope=risk)
+        )
+        legs = Legs(protection[:, rows, contract], annuity[:, rows, contract])
+        dates = schedules.accrued_days[contract], schedules.settlement, weights.settlement_discount
+        marks = Marks(loss, coupon, legs.protection[0], legs.annuity[0], *dates)
         if quoted_spreads:
-            marks.quoted_spread = spreads
+            terms = loss, coupon, marks.clean_value, marks.par_spread
+            marks.quoted_spread = FlatCurves(engine).quoted_spreads(contract, *terms)
         if risk:
-            direct = Legs(*legs[:, 1:]).value(loss, coupon)
-            marks.slopes = (direct[:-1].T[:, None] @ group.sensitivities[rows])[:, 0]
-            marks.slopes[:, -2] += direct[-1] - coupon * rebate_slope
+            direct = legs.value(loss, coupon)
+            marks.slopes = (direct[1:-1].T[:, None] @ group.sensitivities[rows])[:, 0]
+            # The pv includes the accrued, which the clean value leaves out and which rates move too.
+            marks.slopes[:, -2] += direct[-1] + coupon * weights.rebate[contract] * weights.settlement_time
             marks.slopes[:, -1] -= marks.protection
         return marks
 
-    def _legs(self, maturities: Ints, knots: Floats) -> HazardLegs:
-        key = maturities.tobytes(), knots.tobytes()
+    def _legs(self, maturities: list[int], knots: Floats) -> HazardLegs:
+        key = maturities, knots.tobytes()
         if self._last is None or self._last[0] != key:
-            self._last = key, HazardLegs(Schedules(self._calendar, maturities.tolist()), self._rates, knots)
+            self._last = key, HazardLegs(Schedules(self._calendar, maturities), self._rates, knots)
         return self._last[1]

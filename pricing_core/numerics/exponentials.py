@@ -1,5 +1,7 @@
 """Integrals of exponentials, in forms that stay exact as the rate goes to zero."""
 
+from functools import cache
+
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
@@ -8,8 +10,11 @@ from pricing_core.numerics.quadrature import gauss_legendre
 # Added to a divisor that may be exactly zero: it changes no other float, and the quotient has its limit.
 TINY = 1e-100
 
-_NODES, _WEIGHTS = gauss_legendre(7)
-_MOMENT_WEIGHTS = _WEIGHTS * _NODES ** np.arange(3)[:, None]
+
+@cache
+def _moment_rule(order: int) -> tuple[Floats, Floats]:
+    nodes, weights = gauss_legendre(order)
+    return -nodes[:, None], weights * nodes ** np.arange(3)[:, None]
 
 
 def decay_integral(kappa: complex | Numbers, t: float | Floats) -> Numbers:
@@ -21,10 +26,12 @@ def decay_integral(kappa: complex | Numbers, t: float | Floats) -> Numbers:
 def decay_moments(x: Floats) -> Floats:
     """The integrals of exp(-x u), u exp(-x u) and u² exp(-x u) over [0, 1], stacked on a new first axis."""
     flat = x.ravel()
+    largest = np.abs(flat).max(initial=0)
     # The closed forms cancel for small x, where a Gauss rule is exact to rounding.
-    moments: Floats = _MOMENT_WEIGHTS @ np.exp(np.multiply.outer(-_NODES, flat))
-    steep = np.abs(flat) > 1
-    if steep.any():
+    nodes, weights = _moment_rule(4 if largest < 0.06 else 7)
+    moments: Floats = weights.dot(np.exp(nodes * flat))
+    if not largest <= 1:
+        steep = np.abs(flat) > 1
         rate = flat[steep]
         end = np.exp(-rate)
         zeroth = (1 - end) / rate

@@ -179,7 +179,7 @@ class CopulaPool(Pool):
             laws[:, 1:] += moved[:, :-1]
             laws[1:] += now, loss * now
         _, chance, paid = laws[:, before] @ weights
-        return np.where(chance > 1e-300, paid / chance, losses.mean())
+        return np.asarray(np.where(chance > 1e-300, paid / chance, losses.mean()))
 
     def path_cost(self, t: Floats) -> float:
         return self._names.kind.size * (0.02 + t.size / 500)

@@ -50,29 +50,35 @@ class SquareRoot(Dynamics):
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         """exp(a - b x(0)), chained backwards from b = u at t. Its derivative in u gives the mean."""
         can_explode = isinstance(weight, float | int) and weight < 0
-        a: Any = 0.0
-        b: Any = 0.0
-        mean_a: Any = 0.0
-        mean_b: Any = 1.0
+        total: tuple[Any, Any, Any, Any] | None = None
         for piece in pieces(t, self._knots, kicks, backwards=True):
             kappa, theta, sigma = self.parameters(piece.end)
-            s, u = piece.elapsed, b if piece.kick is None else b + piece.kick
-            gamma = (kappa**2 + 2 * sigma**2 * weight) ** 0.5
+            s, pull = piece.elapsed, kappa * theta
+            gamma = (kappa**2 + 2 * sigma**2 * weight) ** 0.5 + TINY
             # Written around h and ln(1 + x)/x, nothing cancels or overflows as kappa or sigma goes to zero,
             # and the logarithm stays on one branch for a complex weight.
-            scaled_weight = weight / (gamma + kappa + TINY)
+            scaled_weight = weight / (gamma + kappa)
             g = sigma**2 * scaled_weight
-            h = decay_integral(gamma, s)
-            decay = np.exp(-gamma * s)
-            x = (sigma**2 * u / 2 - g) * h - TINY
+            u = 0.0 if total is None else total[1] if piece.kick is None else total[1] + piece.kick
+            decay = np.expm1(-gamma * s)
+            h = decay / -gamma
+            decay += 1
+            x = (sigma**2 / 2 * u - g) * h - TINY
             if can_explode:
                 _refuse_explosion(complex(gamma), kappa + sigma**2 * np.real(u), s, x)
-            h_log = h * log1p(x) / x
+            # NumPy's log1p is quicker, but only SciPy's keeps a small complex argument exact.
+            h_log = h * (np.log1p if x.dtype == float else log1p)(x) / x
             shrink = 1 / (1 + x)
-            a = a - 2 * kappa * theta * scaled_weight * (s - h_log) - kappa * theta * u * h_log
-            b = (u * decay + (u * g + weight) * h) * shrink
-            mean_a = mean_a + kappa * theta * mean_b * h * shrink
-            mean_b = mean_b * decay * shrink * shrink
+            h *= shrink
+            decay *= shrink
+            a, mean_a, mean_b = 2 * pull * scaled_weight * (h_log - s), pull * h, decay * shrink
+            if total is None:
+                total = a, weight * h, mean_a, mean_b
+            else:
+                b = u * decay + (u * g + weight) * h
+                total = total[0] + a - pull * u * h_log, b, total[2] + total[3] * mean_a, total[3] * mean_b
+        assert total is not None
+        a, b, mean_a, mean_b = total
         log, mean = a - b * self.initial, mean_a + mean_b * self.initial
         return Transform(log.real, mean.real) if can_explode else Transform(log, mean)
 

@@ -54,6 +54,9 @@ class Factor:
         return integral + own.log, rate - own.mean
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
+        if self.dynamics is None and not self.curve.knots.size:
+            rate = self.curve.rates[0]
+            return Transform(-weight * rate * t, np.full(t.shape, rate))
         if self.dynamics is None or (self.fitted and not kicks and isinstance(weight, float) and weight == 1):
             return Transform(-weight * self.curve.integral(t), self.curve.rate(t))
         return self.shifted(self.dynamics.transform(t, weight, kicks), t, weight)
@@ -86,15 +89,15 @@ def build_rates(spec: Curve | Process, calendar: Calendar) -> Factor:
         return _build(spec, calendar, "rates", None)
 
 
-def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None) -> Factor:
+def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None, trade_day: int = 0) -> Factor:
     """`rates` may be None unless the intensity holds CDS quotes, which are bootstrapped on them."""
     if rates is None and quotes_of(spec):
         raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
     with Inside("intensity"):
-        return _build(spec, calendar, "intensity", rates)
+        return _build(spec, calendar, "intensity", rates, trade_day)
 
 
-def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor | None) -> Factor:
+def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor | None, trade_day: int = 0) -> Factor:
     if isinstance(spec, Process):
         dynamics, curve = spec.dynamics(calendar), spec.fit_to or spec.shift
         if curve is None:
@@ -107,6 +110,6 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
         return Factor(plain.curve, dynamics, spec.fit_to is not None, plain.quotes)
     if isinstance(spec, CdsQuoteCurve):
         assert rates is not None
-        group = bootstrap(spec, calendar, rates)
+        group = bootstrap(spec, calendar, rates, trade_day)
         return Factor(group.curve(0), quotes=group)
     return Factor(spec.build(calendar, role))

@@ -4,22 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.arrays import Bools, Floats, sorted_distinct
 from pricing_core.base.limits import spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.single_name.credit import Credit
 
-_NODES, _WEIGHTS = gauss_legendre(6)
-_MOMENT_WEIGHTS = np.array([_WEIGHTS, _WEIGHTS * _NODES]).T
+_NODES, _WEIGHTS = gauss_legendre(5)
+# A panel is evaluated at its start, its stop and its nodes. The two rows weigh these into ∫f and ∫u f.
+_POINTS = np.concatenate(([0, 1], _NODES))[:, None]
+_RULES = np.pad([_WEIGHTS, _WEIGHTS * _NODES], ((0, 0), (2, 0)))
+_TODAY = np.zeros(1)
 _SPLIT = 4
 _MAX_ROUNDS = 30
 _REMEDY = "Ask for fewer or shorter maturities."
 
 
 class DefaultMeasure(NamedTuple):
-    """Each array has an entry for every time T that was asked."""
+    """Each array has the shape of the times T that were asked."""
 
     risky_discount: Floats  # Z(T)
     mass: Floats  # D((0, T])
@@ -30,9 +33,9 @@ class DefaultMeasure(NamedTuple):
 def default_measure(credit: Credit, times: Floats, loss: float = 1.0) -> DefaultMeasure:
     """With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss)."""
     knots = credit.knots
-    cuts = np.concatenate(([0.0], times, knots[knots < times.max()] if knots.size else knots))
-    cuts.sort()
-    cuts = cuts[np.concatenate(([True], cuts[1:] > cuts[:-1]))]
+    cuts = sorted_distinct(
+        np.concatenate((_TODAY, times, knots[knots < times.max()] if knots.size else knots), axis=None)
+    )
     spend(40 + cuts.size, _REMEDY, cells=16 * cuts.size)
     starts, ends = cuts[:-1], cuts[1:]
     # Between default dates first: a panel that ends on one stops just short of its step.
@@ -61,7 +64,11 @@ def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
 
 def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
     """The same by Gauss rules. A panel is split until it reproduces ∫(r + loss λ) Z dt = Z(start) - Z(stop)."""
-    risky, before, panels, failed = _gauss_round(credit, cuts[:-1], stops, loss, cuts[-1:])
+    (first, before), panels, failed = _gauss_round(credit, cuts[:-1], stops, loss)
+    ends_on_a_date = stops[-1] < cuts[-1]
+    risky = np.concatenate(
+        (first, np.exp(credit.log_risky_discount(cuts[-1:], loss)) if ends_on_a_date else before[-1:])
+    )
     if not failed.any():
         return risky, before, panels
     panels[:, failed] = 0
@@ -70,7 +77,7 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
         edges = np.linspace(starts[failed], stops[failed], _SPLIT + 1, axis=1)
         starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
         spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
-        _, _, parts, failed = _gauss_round(credit, starts, stops, loss, cuts[-1:])
+        _, parts, failed = _gauss_round(credit, starts, stops, loss)
         parts[1] += (starts - cuts[owner]) * parts[0]
         np.add.at(panels.T, owner[~failed], parts.T[~failed])
         if not failed.any():
@@ -78,18 +85,19 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
     raise not_finite("default time")
 
 
-def _gauss_round(
-    credit: Credit, starts: Floats, stops: Floats, loss: float, horizon: Floats
-) -> tuple[Floats, Floats, Floats, Bools]:
-    count, widths = starts.size, stops - starts
-    nodes = starts[:, None] + widths[:, None] * _NODES
-    # The horizon comes along in every round, so that a numerical model keeps the same grid.
-    log, rate, intensity = credit.expectation(np.concatenate((starts, horizon, stops, nodes.ravel())), 1.0, loss)
-    risky, inner = np.exp(log), slice(2 * count + 1, None)
-    first, last = risky[:count], risky[count + 1 : 2 * count + 1]
-    integrands = (np.array([intensity[inner], rate[inner], np.ones(nodes.size)]) * risky[inner]).reshape(3, count, -1)
-    sums = (integrands @ _MOMENT_WEIGHTS) * widths[:, None]
-    mass, interest, annuity = sums[:, :, 0]
-    error = np.abs(interest + loss * mass - (first - last))
-    failed = error > credit.accuracy * (first + last) + 1e-17
-    return risky[: count + 1], last, np.array([mass, sums[0, :, 1] * widths, annuity]), failed
+def _gauss_round(credit: Credit, starts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Bools]:
+    """Z at the panels' starts and stops, their integrals, and which of them fail the check."""
+    widths = stops - starts
+    t = starts + widths * _POINTS
+    t[1] = stops
+    log, rate, intensity = credit.expectation(t.ravel(), 1.0, loss)
+    risky = np.exp(log)
+    panels = np.empty((3, widths.size))
+    np.dot(_RULES, (intensity * risky).reshape(t.shape), out=panels[:2])
+    interest, risky = _RULES[0].dot((rate * risky).reshape(t.shape)), risky.reshape(t.shape)
+    np.dot(_RULES[0], risky, out=panels[2])
+    panels *= widths
+    panels[1] *= widths
+    first, last = risky[:2]
+    error = np.abs(interest * widths + loss * panels[0] + (last - first))
+    return risky[:2], panels, error > credit.accuracy * (first + last) + 1e-17

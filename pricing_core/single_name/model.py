@@ -28,20 +28,24 @@ class CreditModel(Frozen):
     )
     announcements: Announcements | None = Field(None, description="Such dates that are yet to be announced.")
 
-    def build(self, calendar: Calendar, *, discounting: bool = True) -> Credit:
-        """Resolves dates, bootstraps quotes and checks that the parts go together."""
+    def build(self, calendar: Calendar, *, discounting: bool = True, trade_day: int = 0) -> Credit:
+        """Resolves dates, bootstraps quotes and checks that the parts go together.
+
+        `trade_day`, the maturity of a standard contract that is about to be priced, only saves work.
+        """
         with Inside("model"):
             if self.rates is None and (discounting or self.rate_loading or self.correlation):
                 example = '{"type": "flat", "rate": 0.04}'
                 raise InvalidInputError(f"This needs interest rates. Add `rates`, such as {example}.", "rates")
             rates = build_rates(self.rates, calendar) if self.rates else None
-            intensity = build_intensity(self.intensity, calendar, rates)
+            intensity = build_intensity(self.intensity, calendar, rates, trade_day)
             dates = DefaultDates(self.default_dates or (), calendar, intensity.dynamics)
             pair = self._pair(rates, intensity) if rates and self.correlation else None
         return Credit(rates or NO_RATES, intensity, dates, self.rate_loading, pair, self.announcements, self._notices())
 
     def _pair(self, rates: Factor, intensity: Factor) -> Pair:
-        pair = rates.dynamics and intensity.dynamics and rates.dynamics.correlate(intensity.dynamics, self.correlation)
+        first, second = rates.dynamics, intensity.dynamics
+        pair = first.correlate(second, self.correlation) if first and second else None
         if pair is None:
             assert self.rates is not None
             raise UnsupportedModelError(

@@ -1,0 +1,23 @@
+import importlib
+import os
+import platform
+import sys
+from pathlib import Path
+
+from app.tuning import tune_worker
+
+GROUPS = ("isda", "book", "models", "portfolio", "options", "http")
+
+chosen = sys.argv[1:] or GROUPS
+if unknown := set(chosen) - set(GROUPS):
+    sys.exit(f"Unknown group {unknown.pop()}. Choose from {', '.join(GROUPS)}.")
+info = Path("/proc/cpuinfo")
+names = (
+    [line.partition(": ")[2] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+)
+print(f"{next(iter(names), platform.machine())}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for group in chosen:
+    module = importlib.import_module(f"benchmarks.{group}")
+    tune_worker()
+    print(f"\n{module.__doc__}")
+    module.run()

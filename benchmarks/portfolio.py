@@ -1,0 +1,108 @@
+"""Six tranches, 5 years, quarterly, in process"""
+
+import json
+import subprocess
+import tracemalloc
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import plain_methods
+from benchmarks.timing import duration, medians, report, speed_up
+from pricing_core import calibrate_loss_model, tranche_spreads
+
+RATE, TIMES = 0.05, np.arange(21) / 4
+POINTS = list(pairwise((0, 0.03, 0.06, 0.09, 0.12, 0.22, 1)))
+LONGSTAFF_RAJAN = {
+    "type": "longstaff_rajan",
+    "factors": [
+        {"jump": jump, "initial": level, "kappa": 0.5, "theta": level, "sigma": sigma}
+        for jump, level, sigma in ((0.004, 0.8, 0.17), (0.06, 0.03, 0.25), (0.3, 0.001, 0.3))
+    ],
+}
+HAWKES = {
+    "type": "hawkes",
+    "name_count": 125,
+    "initial": 0.5,
+    "kappa": 1,
+    "theta": 1,
+    "delta": 1,
+    "loss_sizes": [0.4, 0.6, 0.8, 1],
+}
+# iTraxx Europe, from Hull, Options, Futures, and Other Derivatives: the equity upfront, four spreads, the index.
+ITRAXX = {
+    "2007-01-31": (0.1034, 0.004159, 0.001195, 0.00056, 0.0002, 0.0023),
+    "2008-01-31": (0.3098, 0.03169, 0.02124, 0.014, 0.00736, 0.0077),
+}
+
+
+def itraxx_request(day, loss_model):
+    upfront, *spreads, index = ITRAXX[day]
+    prices = [(upfront, 0.05), *((0, spread) for spread in spreads)]
+    return {
+        "rates": {"type": "flat", "rate": 0.03},
+        "loss_model": loss_model,
+        "maturity": 5,
+        "tranches": [
+            {"attachment": a, "detachment": d, "upfront": u, "coupon": c}
+            for (a, d), (u, c) in zip(POINTS, prices, strict=False)
+        ],
+        "index": {"upfront": 0, "coupon": index},
+    }
+
+
+def spreads(model):
+    tranches = [{"attachment": a, "detachment": d} for a, d in POINTS]
+    return np.array(
+        [t.fair_spread for t in tranche_spreads({"type": "flat", "rate": RATE}, model, 5, tranches).tranches]
+    )
+
+
+def copula(names):
+    hazards = np.geomspace(0.002, 0.05, names).tolist()
+    pool = [{"intensity": {"type": "flat", "rate": hazard}, "recovery": 0.4} for hazard in hazards]
+    return {"type": "gaussian_copula", "correlation": 0.3, "names": pool}
+
+
+def against_plain(name, model, losses):
+    def plain():
+        return plain_methods.spreads_of(losses(model, TIMES, POINTS), TIMES, RATE)
+
+    gap = np.abs(spreads(model) / plain() - 1).max()
+    speed_up(name, *medians(lambda: spreads(model), plain), 10, f"; spreads differ by {gap:.0e}")
+
+
+def against_financepy():
+    model = copula(125)
+    job = {"hazards": [name["intensity"]["rate"] for name in model["names"]], "points": POINTS, "correlation": 0.3}
+    here = Path(__file__).parent
+    command = [here.parent / ".venv-financepy/bin/python", here / "financepy_peer.py", json.dumps(job)]
+    peer = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
+    gap = np.abs(spreads(model) / plain_methods.spreads_of(np.array(peer["losses"]), TIMES, RATE) - 1).max()
+    note = f"; spreads differ by {gap:.0e}"
+    speed_up(
+        "copula, 125 names, against FinancePy's recursion", *medians(lambda: spreads(model)), peer["seconds"], 10, note
+    )
+
+
+def run():
+    against_plain(
+        "Longstaff-Rajan, against solve_ivp and a triple sum", LONGSTAFF_RAJAN, plain_methods.longstaff_rajan_losses
+    )
+    against_plain("self-exciting, against solve_ivp on 8,192 points", HAWKES, plain_methods.hawkes_losses)
+    against_financepy()
+    for day in ITRAXX:
+        request = itraxx_request(day, {"type": "longstaff_rajan"})
+        fit = calibrate_loss_model(**request)
+        fitting, pricing = medians(lambda r=request: calibrate_loss_model(**r), lambda f=fit: spreads(f.loss_model))
+        note = f"{duration(fitting)}; the worst quote is off by {fit.largest_relative_residual:.1e} of itself"
+        report(f"Longstaff-Rajan fit to {day}, in pricings", fitting / pricing, note, at_most=1000)
+    for names in (125, 250, 500, 1000):
+        model = copula(names)
+        tracemalloc.start()
+        spreads(model)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        seconds = medians(lambda m=model: spreads(m), seconds=1)[0]
+        report(f"copula on {names} names", 1000 * seconds, f"peak {peak / 2**20:.1f} MB", unit="ms")
