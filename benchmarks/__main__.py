@@ -16,8 +16,12 @@ names = (
     [line.partition(": ")[2] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
 )
 print(f"{next(iter(names), platform.machine())}, {os.cpu_count()} cores, Python {platform.python_version()}")
+cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
 for group in chosen:
     module = importlib.import_module(f"benchmarks.{group}")
     tune_worker()
+    if hasattr(os, "sched_setaffinity"):
+        # Both sides of a ratio run on the same core, servers and peers included. Load tests need them all.
+        os.sched_setaffinity(0, cores if group == "http" else {min(cores)})
     print(f"\n{module.__doc__}")
     module.run()

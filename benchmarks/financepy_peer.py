@@ -1,9 +1,7 @@
 """Runs in FinancePy's own environment: six tranches by its recursion, one call for each tranche and date."""
 
 import json
-import statistics
 import sys
-import time
 
 import numpy as np
 from financepy.models.gauss_copula_onefactor import tranche_surv_prob_recursion
@@ -25,9 +23,6 @@ def losses():
     return [[1 - survival(t, float(a), float(d)) if t else 0.0 for a, d in job["points"]] for t in times]
 
 
-result, seconds = losses(), []
-for _ in range(9):
-    started = time.perf_counter()
-    losses()
-    seconds.append(time.perf_counter() - started)
-print(json.dumps({"seconds": statistics.median(seconds), "losses": result}))
+# Once for each line of input, so that the two libraries can take turns.
+for _ in sys.stdin:
+    print("losses", json.dumps(losses()), flush=True)

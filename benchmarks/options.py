@@ -17,5 +17,6 @@ def run():
         return bermudan_by_regression(CIR, 0.03, 0.6, OPTION, 100_000)
 
     exact, (estimate, error) = ours(1e-6), peer()
-    note = f"; our error {abs(ours() / exact - 1):.4%}, its {estimate / exact - 1:.2%} with standard error {error / exact:.2%}"
+    note = f"; our error {abs(ours() / exact - 1):.4%}, its {estimate / exact - 1:.2%}"
+    note += f" with standard error {error / exact:.2%}"
     speed_up("at a tolerance of 0.05%", *medians(ours, peer), 20, note)

@@ -78,12 +78,15 @@ def against_financepy():
     job = {"hazards": [name["intensity"]["rate"] for name in model["names"]], "points": POINTS, "correlation": 0.3}
     here = Path(__file__).parent
     command = [here.parent / ".venv-financepy/bin/python", here / "financepy_peer.py", json.dumps(job)]
-    peer = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
-    gap = np.abs(spreads(model) / plain_methods.spreads_of(np.array(peer["losses"]), TIMES, RATE) - 1).max()
-    note = f"; spreads differ by {gap:.0e}"
-    speed_up(
-        "copula, 125 names, against FinancePy's recursion", *medians(lambda: spreads(model)), peer["seconds"], 10, note
-    )
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as process:
+
+        def peer():
+            process.stdin.write("\n")
+            line = next(line for line in process.stdout if line.startswith("losses"))
+            return plain_methods.spreads_of(np.array(json.loads(line.removeprefix("losses"))), TIMES, RATE)
+
+        note = f"; spreads differ by {np.abs(spreads(model) / peer() - 1).max():.0e}"
+        speed_up("copula, 125 names, against FinancePy's recursion", *medians(lambda: spreads(model), peer), 10, note)
 
 
 def run():

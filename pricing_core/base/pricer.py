@@ -33,6 +33,7 @@ class Pricer(Generic[Arguments, Reply]):
         update_wrapper(self, function)
         self._function: Callable[..., Any] = function
         self._signature = inspect.signature(function)
+        self._positional = [name for name, p in self._signature.parameters.items() if p.kind != p.KEYWORD_ONLY]
         self.name = function.__name__
         self.description = inspect.getdoc(function) or ""
         self.result_type: type[Reply] = result_type or self._signature.return_annotation
@@ -44,7 +45,9 @@ class Pricer(Generic[Arguments, Reply]):
         self.request_type = create_model(title, __base__=Frozen, __doc__=self.description.partition("\n")[0], **fields)
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
-        return self.run(self._signature.bind_partial(*args).arguments | kwargs)
+        if len(args) > len(self._positional) or not kwargs.keys().isdisjoint(self._positional[: len(args)]):
+            self._signature.bind_partial(*args, **kwargs)  # Raises Python's own TypeError.
+        return self.run(dict(zip(self._positional, args, strict=False)) | kwargs)
 
     def run(self, arguments: Any) -> Reply:
         """Price a request given as plain data, such as parsed JSON."""

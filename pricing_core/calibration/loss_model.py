@@ -193,7 +193,7 @@ def calibrate_loss_model(
     found = fit(residuals, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
 
     fitted, legs = model_at(found.point), legs_at(found.point)
-    market = np.where(upfronts == 0, coupons, upfronts)
+    market = np.array([quote.upfront or quote.coupon for quote in quotes])
     values = np.where(upfronts == 0, legs.protection / legs.annuity, legs.upfront(coupons))
     return LossModelFit(
         loss_model=fitted,

@@ -95,9 +95,8 @@ def risk_columns(marks: Marks, position: Floats) -> dict[str, Floats]:
 
 def as_rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
     """One dictionary a row, from lists and arrays; an array must be finite."""
-    for name, column in columns.items():
-        if not (isinstance(column, list) or isfinite(column.sum())):
-            raise not_finite(f"`{name}`")
+    if not np.isfinite(np.concatenate([c for c in columns.values() if not isinstance(c, list)], axis=None)).all():
+        raise not_finite("valuation")
     values = [column if isinstance(column, list) else column.tolist() for column in columns.values()]
     return list(map(dict, map(zip, repeat(tuple(columns)), zip(*values, strict=True))))
 
@@ -123,7 +122,7 @@ def valuation_rows(marks: Marks, today: date, days: Ints, position: Floats, **fi
     if risk := risk_columns(marks, position):
         columns["risk"] = as_rows(risk)
     rows = as_rows(columns)
-    if marks.quoted_spread is not None:
-        for index in np.flatnonzero(~np.isfinite(marks.quoted_spread)):
+    for index, spread in enumerate(columns.get("quoted_spread", ())):
+        if not isfinite(spread):
             del rows[index]["quoted_spread"]
     return rows

@@ -62,7 +62,7 @@ def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLeg
 
 
 def require_alive(pool: Pool, slices: Sequence[Slice], field: str) -> None:
-    realized = pool.index_losses(np.zeros(1))[0][0]
+    realized = pool.realized_loss
     for index, part in enumerate(slices):
         if part.detachment <= realized + 1e-12:
             message = f"The loss so far, {realized:.6g}, has wiped this tranche out, so it has no spread. Leave it out."

@@ -54,11 +54,13 @@ class CurveGroup:
         self._coupon: Floats = np.fmin(par, coupon)
         self._target = np.where(self._is_par, 0.0, upfront * self.legs.weights.settlement_discount)
         self._flat_hazards = np.full(par.shape, np.nan)
-        self._convert_quoted_spreads()
+        if not self._is_par.all():
+            self._convert_quoted_spreads()
         self.errors: dict[int, PricingError] = {}
-        self.hazards, converged = self._solve_together()
-        if not converged.all():
-            self._solve_in_turn(np.flatnonzero(~converged))
+        self._plain_legs: Legs | None = None
+        settled = self._solve_together()
+        if self._plain_legs is None:
+            self._solve_in_turn(np.flatnonzero(~settled))
 
     def curve(self, row: int) -> FlatForward:
         if row in self.errors:
@@ -68,8 +70,12 @@ class CurveGroup:
     def maturity_dates(self) -> list[date]:
         return [self._today + timedelta(day) for day in self.days]
 
+    def own_legs(self, *, risk: bool) -> Legs:
+        """`legs` at the solution; with `risk`, all their layers."""
+        return self._legs_with_slopes if risk else self._plain_legs or self.legs(self.hazards)
+
     @cached_property
-    def legs_with_slopes(self) -> Legs:
+    def _legs_with_slopes(self) -> Legs:
         return self.legs(self.hazards, slopes=True, rate_slope=True)
 
     def _of_quotes(self, legs: Legs) -> Legs:
@@ -85,8 +91,8 @@ class CurveGroup:
             terms = self.loss[rows, 0], self._coupon[at], self._quoted[at]
             self._flat_hazards[at], self._target[at] = self._flat.values(columns, *terms)
 
-    def _solve_together(self) -> tuple[Floats, Bools]:
-        """Newton's method on all hazards at once, which settles ordinary curves in three or four steps."""
+    def _solve_together(self) -> Bools:
+        """Newton's method on all hazards at once, which settles ordinary curves in three steps. Says which."""
         years = self.years
         average = np.fmax(self._coupon + self._target / years, 0) / self.loss
         # The credit triangle gives average hazards; their forward rates start the search.
@@ -94,13 +100,17 @@ class CurveGroup:
         hazards[:, 1:] += (average[:, 1:] - average[:, :-1]) * (years[:-1] / (years[1:] - years[:-1]))
         hazards = np.maximum(hazards, 0) * (DAYS_A_YEAR / ACCRUAL_BASIS)
         for _ in range(_NEWTON_STEPS):
-            values = self._of_quotes(self.legs(hazards, slopes=True)).value(self.loss, self._coupon)
+            legs = self.legs(hazards, slopes=True)
+            values = self._of_quotes(legs).value(self.loss, self._coupon)
             step = _solve_lower(values[1:], (self._target - values[0])[:, :, None])[:, :, 0]
-            converged = is_settled(hazards, step).all(axis=1)
-            hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
-            if converged.all():
+            settled = is_settled(hazards, step)
+            if settled.all():
+                # So small a step moves the legs linearly, which saves pricing once more.
+                self._plain_legs = Legs(*(leg[:1] + (leg[1:] * step.T[:, :, None]).sum(axis=0) for leg in legs))
+                self.hazards: Floats = hazards + step
                 break
-        return hazards, np.asarray(converged)
+            self.hazards = hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
+        return np.asarray(settled.all(axis=1))
 
     def _solve_in_turn(self, rows: Ints) -> None:
         """Quote by quote within brackets: slower, but it finds every curve there is, or says why not."""
@@ -169,7 +179,7 @@ class CurveGroup:
         The inputs are each quote's spread, then the zero rates, then the recovery. An upfront counts as
         its quoted spread.
         """
-        legs = self._of_quotes(self.legs_with_slopes)
+        legs = self._of_quotes(self._legs_with_slopes)
         values = legs.value(self.loss, self._coupon)
         # How each quote's target moves against the contract's value, the hazards held still.
         by_spread, by_rate, by_recovery = legs.annuity[0].copy(), -values[-1], legs.protection[0].copy()

@@ -55,6 +55,8 @@ class FlatCurves:
             legs = [self.legs(contract[part], hazards[part], slopes=slopes, rate_slope=rate_slope) for part in parts]
             return Legs(*np.concatenate(legs, axis=2))
         protection, annuity = self._legs(hazards[:, None], slopes=slopes, rate_slope=rate_slope)
+        if hazards.size == 1:
+            return Legs(protection[:, :, contract[0]], annuity[:, :, contract[0]])
         own = np.arange(hazards.size)
         return Legs(protection[:, own, contract], annuity[:, own, contract])
 
@@ -72,9 +74,9 @@ class FlatCurves:
             values, slopes = legs.value(loss, coupon)
             step = (value - values) / slopes
             settled = is_settled(hazards, step)
-            hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
             if settled.all():
-                return hazards, Legs(*(leg[0] + step * leg[1] for leg in legs))
+                return hazards + step, Legs(*(leg[0] + step * leg[1] for leg in legs))
+            hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
         rest = ~settled
         hazards[rest] = self._bracketed(contract[rest], loss[rest], coupon[rest], value[rest])
         return hazards, Legs(*(leg[0] for leg in self.legs(contract, hazards)))

@@ -39,9 +39,10 @@ class LegWeights:
         spend(times.size * maturities.size / 20, _REMEDY, cells=8 * times.size * maturities.size)
 
         self._covered = (times[1:, None] <= schedules.years).astype(float)
+        # Accrual on default counts from a day before the period's start, and adds half a day.
         period = np.minimum(boundaries.searchsorted(times[:-1], "right")[:, None] - 1, schedules.last)
-        days_accrued = times[:-1, None] * DAYS_A_YEAR - (starts[period] - 1) + 0.5
-        self._accrued_at_cut = self._covered * days_accrued / ACCRUAL_BASIS
+        self._accrual_rate = self._covered * (DAYS_A_YEAR / ACCRUAL_BASIS)
+        self._accrued_at_cut = self._accrual_rate * (times[:-1, None] - ((starts - 1.5) / DAYS_A_YEAR)[period])
 
         index = np.arange(starts.size - 1)[:, None]
         regular, contract = np.nonzero((index >= schedules.first) & (index < schedules.last))
@@ -65,7 +66,7 @@ class LegWeights:
 
     def apply(self, risky_discount: Floats, mass: Floats, moment: Floats) -> Legs:
         """The legs before the rebate, from Z on the grid and, over each step, ∫D(dt) and ∫(t - start) D(dt)."""
-        accrual = mass.dot(self._accrued_at_cut) + moment.dot(self._covered) * (DAYS_A_YEAR / ACCRUAL_BASIS)
+        accrual = mass.dot(self._accrued_at_cut) + moment.dot(self._accrual_rate)
         return Legs(mass.dot(self._covered), risky_discount.dot(self._coupons) + accrual)
 
 
@@ -91,6 +92,11 @@ class HazardLegs:
 
     def _set_exposure(self, exposure: Floats) -> None:
         self._exposure, self._exposure_steps = exposure, exposure[:, 1:] - exposure[:, :-1]
+        # A hazard acts on each step in two ways: through the survival up to it, and through its own defaults.
+        self._up_to_step = np.concatenate((np.ones((1, exposure.shape[1])), -exposure, -self.weights.times[None]))[
+            :, None
+        ]
+        self._within_step = self._exposure_steps[:, None]
 
     def flat(self) -> "HazardLegs":
         """The same contracts under a single hazard, without building the weights again."""
@@ -101,7 +107,7 @@ class HazardLegs:
     def __call__(self, hazards: Floats, *, slopes: bool = False, rate_slope: bool = False) -> Legs:
         """Legs shaped (layer, curve, contract) for hazards shaped (curve, piece).
 
-        Layer 0 is the value. With `slopes` the derivatives in each hazard follow, and with `rate_slope`
+        Layer 0 is the value. With `slopes` the derivatives in each hazard follow, and with `rate_slope` too
         a last one in a parallel shift of the zero rates.
         """
         weights, exposure, exposure_steps = self.weights, self._exposure, self._exposure_steps
@@ -118,16 +124,12 @@ class HazardLegs:
         masses = shapes * hazard_steps
 
         # `flows` holds the default mass of each step, then its moment as a share of the step.
-        discounts, flows = np.empty((layers, curves, points)), np.empty((2, layers, curves, points - 1))
-        discounts[0], flows[:, 0] = risky, masses[:2]
+        up_to_step = self._up_to_step[:layers]
+        discounts, flows = up_to_step * risky, up_to_step[:, :, :-1] * masses[:2, None]
         if slopes:
-            by_hazard, before = flows[:, 1 : 1 + pieces], -exposure[:, None]
-            np.multiply(before, risky, out=discounts[1 : 1 + pieces])
-            np.multiply(exposure_steps[:, None], (shapes[:2] - masses[1:])[:, None], out=by_hazard)
-            by_hazard += before[:, :, :-1] * masses[:2, None]
+            flows[:, 1 : 1 + pieces] += self._within_step * (shapes[:2] - masses[1:])[:, None]
         if rate_slope:
-            discounts[-1] = -weights.times * risky
-            flows[:, -1] = -weights.times[:-1] * masses[:2] - self._steps * masses[1:]
+            flows[:, -1] -= self._steps * masses[1:]
         mass, moment = flows.reshape(2, -1, points - 1)
         moment *= self._steps
         protection, annuity = weights.apply(discounts.reshape(-1, points), mass, moment)

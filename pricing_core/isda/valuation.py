@@ -1,6 +1,8 @@
 """Values and risk of many standard contracts on bootstrapped curves, on arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -45,26 +47,27 @@ class Marks:
 
     def joined(self, later: "Marks", order: Ints) -> "Marks":
         """These trades and then the later ones, taken in `order`."""
-        arrays = {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        return replace(self, **{name: np.concatenate((a, getattr(later, name)))[order] for name, a in arrays.items()})
+        arrays = {f.name: a for f in fields(self) if isinstance(a := getattr(self, f.name), np.ndarray)}
+        joined: dict[str, Any] = {name: np.concatenate((a, getattr(later, name)))[order] for name, a in arrays.items()}
+        return replace(self, **joined)
 
-    @property
+    @cached_property
     def clean_value(self) -> Floats:
         return self.loss * self.protection - self.coupon * self.annuity
 
-    @property
+    @cached_property
     def upfront(self) -> Floats:
         return self.clean_value / self.settlement_discount
 
-    @property
+    @cached_property
     def par_spread(self) -> Floats:
         return self.loss * self.protection / self.annuity
 
-    @property
+    @cached_property
     def accrued(self) -> Floats:
         return self.coupon * self.accrued_days / ACCRUAL_BASIS
 
-    @property
+    @cached_property
     def pv(self) -> Floats:
         return self.clean_value - self.accrued * self.settlement_discount
 
@@ -106,7 +109,7 @@ class Marker:
         schedules, weights, order = engine.schedules, engine.weights, engine.schedules.maturities.argsort()
         contract = order[schedules.maturities.searchsorted(days, sorter=order)]
         protection, annuity = (
-            group.legs_with_slopes if is_known and risk else engine(group.hazards, slopes=risk, rate_slope=risk)
+            group.own_legs(risk=risk) if is_known else engine(group.hazards, slopes=risk, rate_slope=risk)
         )
         legs = Legs(protection[:, rows, contract], annuity[:, rows, contract])
         dates = schedules.accrued_days[contract], schedules.settlement, weights.settlement_discount

@@ -35,6 +35,7 @@ class Pool(ABC):
 
     # Times at which expected losses are not smooth.
     knots: Floats = NO_KNOTS
+    realized_loss: float
     defaults_so_far = 0
     name_count: float = np.inf
     # Whether tranche losses come from one law, so that a negative one can only be rounding.

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtri
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
@@ -14,12 +14,11 @@ from pricing_core.base.limits import spend
 from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.portfolio.base import Law, Paths, Pool, at_least
+from pricing_core.portfolio.common_factor import conditional_default, factor_rule
 from pricing_core.portfolio.independent_sum import IndependentSum, lattice_unit
 from pricing_core.portfolio.names import Names, PoolNames
 from pricing_core.processes.factor import Factor
 
-# Standard deviations beyond which a normal law has no mass that a price could show.
-_REACH = 6.5
 _STEPS_A_PERIOD = 4
 _REMEDY = "Use fewer names or payment dates; a correlation of exactly 1 is cheap."
 
@@ -68,6 +67,7 @@ class CopulaPool(Pool):
     def __init__(self, names: Names, correlation: float | BaseCorrelation):
         self._names, self.correlation = names, correlation
         self.defaults_so_far, self.is_consistent = names.defaults, not isinstance(correlation, BaseCorrelation)
+        self.realized_loss = names.realized_loss
         self.name_count = names.defaults + names.kind.size
         self._unit, self._is_exact = lattice_unit(names.losses)
         self.largest_loss = names.realized_loss + float(names.losses.sum())
@@ -79,7 +79,7 @@ class CopulaPool(Pool):
 
     @cached_property
     def _losses(self) -> IndependentSum:
-        return IndependentSum(self._names.losses / self._unit)
+        return IndependentSum(self._names.losses / self._unit, self._names.kind)
 
     def _marginals(self, t: Floats) -> Floats:
         if self._last is None or self._last[0] != t.tobytes():
@@ -96,19 +96,18 @@ class CopulaPool(Pool):
     def _mixture(self, t: Floats, correlation: float, total: IndependentSum) -> Floats:
         """The law of `total` at each time, integrated over the common factor."""
         thresholds = ndtri(self._marginals(t))
-        time, factors, weights = _factor_nodes(thresholds, correlation, self._names.kind.size)
+        time, factors, weights = factor_rule(thresholds, correlation, self._names.kind.size)
         total.reserve(time.size)
-        mixed: Floats | None = None
+        spend(0, _REMEDY, cells=t.size * total.width)
+        mixed = np.zeros((t.size, total.width))
+        # A last row for the name that never defaults.
+        by_name = np.vstack((thresholds.T, np.full(t.size, -np.inf)))
         for start in range(0, time.size, total.scenarios_a_pass):
             part = slice(start, start + total.scenarios_a_pass)
-            chances = _conditional(thresholds[time[part]].T, factors[part], correlation)
-            transforms = total.transforms(chances[self._names.kind])
-            if mixed is None:
-                spend(0, _REMEDY, cells=t.size * transforms.shape[1])
-                mixed = np.zeros((t.size, transforms.shape[1]))
+            chances = conditional_default(by_name.take(time[part], axis=1), factors[part], correlation)
+            transforms = total.transforms(chances)
             times = np.arange(time[part][0], time[part][-1] + 1)
             mixed[times] += ((time[part] == times[:, None]) * weights[part]) @ transforms
-        assert mixed is not None
         return total.probabilities(mixed)
 
     def _law(self, t: Floats, correlation: float) -> Law:
@@ -143,7 +142,9 @@ class CopulaPool(Pool):
         return Law(law.values, np.maximum(law.probabilities, 0))
 
     def count_law(self, t: Floats, size: int | None = None) -> Floats:
-        law = self._mixture(t, self._single_correlation, IndependentSum(np.ones(self._names.kind.size)))
+        law = self._mixture(
+            t, self._single_correlation, IndependentSum(np.ones(self._names.kind.size), self._names.kind)
+        )
         return np.pad(np.maximum(law, 0), ((0, 0), (self.defaults_so_far, 0)))
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
@@ -165,10 +166,10 @@ class CopulaPool(Pool):
     def _mean_nth_loss(self, thresholds: Floats, losses: Floats, before: Ints) -> Floats:
         """The mean loss of a name that defaults within one short step, with `before` others gone already."""
         correlation, kind = self._single_correlation, self._names.kind
-        _, factors, weights = _factor_nodes(thresholds.reshape(1, -1), correlation, kind.size)
+        _, factors, weights = factor_rule(thresholds.reshape(1, -1), correlation, kind.size)
         cells = (before.max() + 1) * factors.size
         spend(kind.size * (15 + cells / 60), _REMEDY, "loss_model", cells=3 * cells)
-        start, end = (_conditional(ends[:, None], factors, correlation) for ends in thresholds)
+        start, end = (conditional_default(ends[:, None], factors, correlation) for ends in thresholds)
         # By the count of other defaults: its law, the chance of a default in the step, and that times its loss.
         laws = np.zeros((3, before.max() + 1, factors.size))
         laws[0, 0] = 1
@@ -209,46 +210,3 @@ class CopulaPool(Pool):
             f"{self._unit:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
         )
         return [*self._names.notices(horizon), Notice(code="losses_on_lattice", message=message)]
-
-
-def _conditional(thresholds: Floats, factors: Floats, correlation: float) -> Floats:
-    """Default probabilities given the common factor."""
-    if correlation == 1:
-        return (factors < thresholds).astype(float)
-    return np.asarray(ndtr((thresholds - correlation**0.5 * factors) / (1 - correlation) ** 0.5))
-
-
-def _factor_nodes(thresholds: Floats, correlation: float, names: int) -> tuple[Ints, Floats, Floats]:
-    """For each row of thresholds a rule for the common factor, in one list: row, node and weight.
-
-    The trapezoidal rule converges geometrically once its step resolves the sharpest feature, which narrows
-    with the correlation and the number of names. Where no name's fate is in doubt, one node takes all the mass.
-    """
-    rows = np.arange(len(thresholds))
-    if correlation < 1e-12:
-        return rows, np.zeros(rows.size), np.ones(rows.size)
-    if correlation == 1:
-        edges = np.pad(np.sort(thresholds).clip(-9, 9), ((0, 0), (1, 1)), constant_values=(-10, 10))
-        middles = (edges[:, 1:] + edges[:, :-1]) / 2
-        return rows.repeat(middles.shape[1]), middles.ravel(), np.diff(ndtr(edges)).ravel()
-    doubt = ((1 - correlation) / correlation) ** 0.5
-    step = 1 / (1 + (2 / np.pi * names + 4) / doubt**2) ** 0.5
-    spend(1 / step, _REMEDY, "loss_model", cells=30 / step)
-    grid = step * np.arange(-int(_REACH / step) - 1, int(_REACH / step) + 2)
-    masses = np.exp(-(grid**2) / 2)
-    masses /= masses.sum()
-    centres = thresholds / correlation**0.5
-    lowest, highest = (
-        np.where(np.isfinite(centres), centres, np.inf).min(axis=1),
-        np.where(np.isfinite(centres), centres, -np.inf).max(axis=1),
-    )
-    last = np.minimum(grid.searchsorted(highest + _REACH * doubt), grid.size - 1)
-    first = np.minimum(np.maximum(grid.searchsorted(lowest - _REACH * doubt) - 1, 0), last)
-    counts = last - first + 1
-    spend(counts.sum() / 10, _REMEDY, "loss_model", cells=4 * counts.sum())
-    stops, row = counts.cumsum(), rows.repeat(counts)
-    index = np.arange(stops[-1]) + (last + 1 - stops)[row]
-    weights, below = masses[index], masses.cumsum()
-    weights[stops - counts] += below[first] - masses[first]
-    weights[stops - 1] += below[-1] - below[last]
-    return row, grid[index], weights

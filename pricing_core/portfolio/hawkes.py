@@ -73,6 +73,7 @@ class Hawkes(HawkesPoolTerms):
 class SelfExcitingPool(Pool):
     def __init__(self, spec: Hawkes):
         self._spec, self.defaults_so_far, self.name_count = spec, spec.defaults, spec.name_count
+        self.realized_loss = spec.realized_loss
         self._diffusion = SquareRoot.constant(spec.initial, spec.kappa, spec.theta, spec.sigma)
         self._speed = max(self._diffusion.speed, spec.delta)
         cents, position = np.unique(np.rint(100 * np.array(spec.loss_sizes)).astype(np.int64), return_inverse=True)

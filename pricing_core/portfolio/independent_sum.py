@@ -30,21 +30,22 @@ def lattice_unit(losses: Floats) -> tuple[float, bool]:
 
 
 class IndependentSum:
-    """Name i loses `units[i]` lattice points or nothing. A fraction of a point is split between the two
-    neighbouring points, which keeps its mean.
+    """Name i, of kind `kind[i]`, loses `units[i]` lattice points or nothing. A fraction of a point is
+    split between the two neighbouring points, which keeps its mean.
 
     Names of equal loss are counted exactly by recursion, sixteen at a time. The blocks are then multiplied
     as Fourier transforms, so that the scenarios can be mixed before a single inversion.
     """
 
-    def __init__(self, units: Floats):
+    def __init__(self, units: Floats, kind: Ints):
         units = np.round(units, 9)
         self.size = int(np.ceil(units).sum()) + 1
         self._length = next_fast_len(self.size, real=True)
         angles = -2j * np.pi / self._length * np.arange(self._length // 2 + 1)
+        self.width = 2 * angles.size
         self._groups: list[tuple[Ints, Floats]] = []
         for loss in np.unique(units[units > 0]).tolist():
-            members = np.flatnonzero(units == loss)
+            members = kind[units == loss]
             blocks = -(-members.size // _BLOCK)
             width = -(-members.size // blocks)
             cells = (width + 1) * angles.size
@@ -66,16 +67,18 @@ class IndependentSum:
         return max(2 * _CELLS_A_PASS // self._length, 8)
 
     def transforms(self, chances: Floats) -> Floats:
-        """From default probabilities shaped (name, scenario) to transforms, one row of real pairs a scenario."""
-        chances = np.vstack((chances, np.zeros(chances.shape[1])))
-        product = np.ones((chances.shape[1], self._length // 2 + 1), dtype=complex)
+        """Transforms, one row of `width` reals a scenario, from default probabilities shaped (kind, scenario).
+
+        The last row of `chances` is zero. The recursion runs on odds, which takes a third less arithmetic;
+        sixteen of them stay within a float even where default is certain.
+        """
+        survivals = np.maximum(1 - chances, 1e-17)
+        odds, product = chances / survivals, np.ones((chances.shape[1], self.width // 2), dtype=complex)
         for members, powers in self._groups:
             counts = np.zeros((len(members) + 1, members.shape[1], chances.shape[1]))
-            counts[0] = 1
-            for done, chance in enumerate(chances[members], start=1):
-                moved = counts[:done] * chance
-                counts[:done] -= moved
-                counts[1 : done + 1] += moved
+            counts[0] = survivals[members].prod(axis=0)
+            for done, row in enumerate(odds[members], start=1):
+                counts[1 : done + 1] += counts[:done] * row
             for block in counts.transpose(1, 2, 0):
                 product *= (block @ powers).view(complex)
         return product.view(float)

@@ -70,7 +70,7 @@ class LongstaffRajan(Frozen):
 
 class JumpPool(Pool):
     def __init__(self, factors: Sequence[LossFactor], realized_loss: float):
-        self._factors, self._left = factors, 1 - realized_loss
+        self._factors, self.realized_loss, self._left = factors, realized_loss, 1 - realized_loss
 
     def _exponent_laws(self, t: Floats, reach: float) -> list[Law]:
         """For each factor, the law of jump times N as far as `reach`; the longest first."""
@@ -112,7 +112,7 @@ class JumpPool(Pool):
         return np.array([f.intensity().transform(t, float(-np.expm1(-f.jump))).log for f in self._factors])
 
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
-        losses = (1 - self._left) - self._left * np.expm1(self._log_remaining(t).sum(axis=0))
+        losses = self.realized_loss - self._left * np.expm1(self._log_remaining(t).sum(axis=0))
         return losses, losses
 
     def factor_losses(self, t: Floats) -> Floats:
@@ -126,7 +126,7 @@ class JumpPool(Pool):
         total = _nothing(t)
         for law in self._exponent_laws(t, np.inf):
             total = _added(total, law, np.inf)
-        return Law((1 - self._left) - self._left * np.expm1(-total.values), total.probabilities)
+        return Law(self.realized_loss - self._left * np.expm1(-total.values), total.probabilities)
 
     def path_cost(self, t: Floats) -> float:
         return sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors) / 12
@@ -145,7 +145,7 @@ class JumpPool(Pool):
                 counts += random.poisson(area)
                 exponents[index] += factor.jump * counts
                 intensities[index] += state[:shown]
-        return Paths((1 - self._left) - self._left * np.expm1(-exponents), intensities)
+        return Paths(self.realized_loss - self._left * np.expm1(-exponents), intensities)
 
     def notices(self, horizon: float) -> list[Notice]:
         return distinct([notice for factor in self._factors for notice in factor.intensity().notices(horizon)])

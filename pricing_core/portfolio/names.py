@@ -11,7 +11,6 @@ from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.bootstrap import bootstrap_all
-from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.processes.catalog import Intensity
 from pricing_core.processes.factor import Factor, build_intensity, quotes_of
 from pricing_core.single_name.credit import NO_RATES, Credit
@@ -38,14 +37,14 @@ class Names:
         self._path = (*path, "names")
         require_at_most(current_limits().names, sum(name.count for name in names), "names", *self._path)
         spend(30 * len(names), "Send fewer names.")
-        if rates is None and any(quotes_of(name.intensity) and not name.defaulted for name in names):
+        self._quotes = [quotes for name in names if not name.defaulted and (quotes := quotes_of(name.intensity))]
+        if rates is None and self._quotes:
             raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
             self._factors = _build_living(names, calendar, rates)
             if not self._factors:
                 raise InvalidInputError("Every name has defaulted, so there is nothing left to price.")
-        self._quotes = [quotes for name in names if (quotes := quotes_of(name.intensity))]
         counts, sizes = np.array([name.count for name in names]), np.array([name.notional for name in names])
         sizes /= counts @ sizes
         living = list(self._factors)
@@ -89,7 +88,7 @@ def _recovery(name: PoolName, index: int) -> float:
 def _build_living(names: list[PoolName], calendar: Calendar, rates: Factor | None) -> dict[int, Factor]:
     """By position in the input. Plain quotes are bootstrapped all together."""
     living = {index: name.intensity for index, name in enumerate(names) if not name.defaulted}
-    quoted = {index: spec for index, spec in living.items() if isinstance(spec, CdsQuoteCurve)}
+    quoted = {index: spec for index, spec in living.items() if spec.type == "cds_quotes"}
     built = dict(zip(quoted, bootstrap_all(list(quoted.values()), calendar, rates or NO_RATES), strict=True))
     factors = {}
     for index, spec in living.items():

@@ -161,7 +161,7 @@ class SquareRoot(Dynamics):
         return np.asarray(scale * random.standard_gamma(shape + random.poisson(kept / scale)))
 
 
-def _refuse_explosion(gamma: complex, slope: Floats, s: Floats, x: Numbers) -> None:
+def _refuse_explosion(gamma: complex, slope: float | Floats, s: Floats, x: Numbers) -> None:
     """Under a negative weight b runs to minus infinity when 1 + x first passes through zero."""
     omega = abs(gamma.imag)
     exploded = omega * s / 2 >= np.arctan2(omega, -slope) if omega else np.real(x) <= -1

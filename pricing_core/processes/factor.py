@@ -17,7 +17,7 @@ from pricing_core.processes.base import Curve, Dynamics, Kicks, Process, Transfo
 from pricing_core.processes.diffusion import SAMPLE_SHARES
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Factor:
     """With `fitted`, the curve is not the shift but the target: E[exp(-∫x)] = exp(-∫curve)."""
 
@@ -77,8 +77,9 @@ class Factor:
 
 def quotes_of(spec: Curve | Process) -> CdsQuoteCurve | None:
     """The CDS quotes that an intensity is, is fitted to or is shifted by."""
-    curve = spec.fit_to or spec.shift if isinstance(spec, Process) else spec
-    return curve if isinstance(curve, CdsQuoteCurve) else None
+    fields = vars(spec)
+    curve = fields.get("fit_to") or fields.get("shift") or spec
+    return curve if type(curve) is CdsQuoteCurve else None
 
 
 def build_rates(spec: Curve | Process, calendar: Calendar) -> Factor:
