@@ -100,7 +100,8 @@ def calibrate_intensity(
         trial = free.model_at(point).build(calendar)
         return np.concatenate([target.gaps(trial) for target in targets])
 
-    starts = [free.given, free.typical]
+    # An option's price can fall again at a very high sigma, so that search starts on the ordinary branch.
+    starts = [free.typical, free.given] if optional else [free.given, free.typical]
     if free.is_speed.any() and not optional:
         starts += [np.where(free.is_speed, speed, free.typical) for speed in (0.03, 2.0)]
     found = fit(

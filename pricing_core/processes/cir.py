@@ -55,6 +55,7 @@ class SquareRoot(Dynamics):
             kappa, theta, sigma = self.parameters(piece.end)
             s, pull = piece.elapsed, kappa * theta
             gamma = (kappa**2 + 2 * sigma**2 * weight) ** 0.5 + TINY
+            gamma = complex(gamma) if can_explode else gamma
             # Written around h and ln(1 + x)/x, nothing cancels or overflows as kappa or sigma goes to zero,
             # and the logarithm stays on one branch for a complex weight.
             scaled_weight = weight / (gamma + kappa)
@@ -65,7 +66,7 @@ class SquareRoot(Dynamics):
             decay += 1
             x = (sigma**2 / 2 * u - g) * h - TINY
             if can_explode:
-                _refuse_explosion(complex(gamma), kappa + sigma**2 * np.real(u), s, x)
+                _refuse_explosion(gamma, kappa + sigma**2 * np.real(u), s, x)
             # NumPy's log1p is quicker, but only SciPy's keeps a small complex argument exact.
             h_log = h * (np.log1p if x.dtype == float else log1p)(x) / x
             shrink = 1 / (1 + x)

@@ -1,6 +1,6 @@
 """Parameters that are constant, or piecewise constant in time."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -92,8 +92,9 @@ def pieces(t: Floats, knots: Sequence[float], kicks: Kicks, *, backwards: bool =
         yield Piece(np.inf, t, None)
         return
     loadings = {kick.time: kick.loading for kick in kicks}
-    horizon = t.max()
-    ends = [*sorted(cut for cut in {*knots, *loadings} if cut <= horizon), np.inf]
+    ends = [*sorted({*knots, *loadings}), np.inf]
+    # The last piece is the one that the latest time lies in, with that piece's own parameters.
+    ends = ends[: bisect_right(ends, t.max()) + 1]
     spans = list(zip([0.0, *ends], ends, strict=False))
     for start, end in reversed(spans) if backwards else spans:
         elapsed = np.minimum(np.maximum(t - start, 0), end - start)
