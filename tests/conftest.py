@@ -1,0 +1,23 @@
+import os
+import shutil
+from importlib.util import find_spec
+
+import pytest
+from hypothesis import settings
+
+from app.tuning import tune_worker
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+tune_worker()
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs(*tools): programs or Python modules without which the test is skipped")
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        for tool in marker.args:
+            if not (shutil.which(tool) or find_spec(tool)):
+                (pytest.fail if os.environ.get("REQUIRE_ALL_TOOLS") else pytest.skip)(f"{tool} is not installed")
