@@ -15,7 +15,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.schema import Notice
 
 _MAX_ROWS = 1_100_000
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
+_CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -76,13 +76,19 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[Notice]]:
             raise InvalidInputError("Unknown encoding. Use one such as `cp1252`.", "encoding", rooted=True) from None
         if known:
             raise InvalidInputError(f"The file is not whole, valid {known}. Save it again as UTF-8.") from None
-    from charset_normalizer import from_bytes  # noqa: PLC0415
+    # Only the lines with other letters than ASCII tell code pages apart.
+    lines = [line for line in data.splitlines() if not line.isascii()][:200]
+    sample = b"\n".join(lines)[:20_000]
+    as_unicode = sample.decode(errors="replace")
+    if sum(not c.isascii() for c in as_unicode) > 4 * as_unicode.count("\ufffd") > 0:
+        raise InvalidInputError("The file is UTF-8 with some damaged bytes. Save it again, or give its `encoding`.")
+    page = "cp1252"
+    # Western names have an accent here and there; other scripts have whole words of such bytes.
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
+        from charset_normalizer import from_bytes  # noqa: PLC0415
 
-    # Only the lines with other letters than ASCII tell code pages apart; Western Europe's wins a near tie.
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])[:20_000]
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0))
-    western = any("cp1252" in m.could_be_from_charset and m.chaos <= matches[0].chaos + 0.3 for m in matches)
-    page = "cp1252" if western or not matches else matches[0].encoding
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
+        page = best.encoding if best else page
     message = f"A file is not Unicode, and was read as {page}. If names look wrong, give its `encoding`."
     return data.decode(page, errors="replace"), [Notice(code="encoding_assumed", message=message)]
 

@@ -93,10 +93,7 @@ def read_quote_sheet(data: bytes, options: QuoteOptions, size_limit: int) -> Quo
         table = Table(data, options, size_limit, _recognize, _is_complete, _EXPECTED)
         reader = _Reader(table, options)
         today, rows = reader.rows_of_one_day()
-        for row in rows:
-            with table.reading(row):
-                reader.read(row)
-        table.raise_faults()
+        table.read_each(rows, reader.read)
         if not reader.curves:
             raise InvalidInputError("No row has a quote.")
     names = _names(list(reader.curves))
@@ -152,13 +149,14 @@ class _Reader:
     def rows_of_one_day(self) -> tuple[date | None, list[Row]]:
         table, wanted = self._table, self._options.valuation_date
         by_day: dict[date | None, list[Row]] = defaultdict(list)
-        for row in table.rows:
-            with table.reading(row):
-                if self._quoted_roles(row):
-                    by_day[table.day(row, "date") if table.has(row, "date") else None].append(row)
-                else:
-                    self._skipped.append(row[0])
-        table.raise_faults()
+
+        def sort_in(row: Row) -> None:
+            if self._quoted_roles(row):
+                by_day[table.day(row, "date") if table.has(row, "date") else None].append(row)
+            else:
+                self._skipped.append(row[0])
+
+        table.read_each(table.rows, sort_in)
         undated = by_day.pop(None, [])
         days = sorted(day for day in by_day if day)
         if len(days) > 1 and (wanted not in days or undated):

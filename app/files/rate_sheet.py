@@ -50,12 +50,13 @@ def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateS
         table.learn_decimal_mark(kind, "years")
         currency, rows = _rows_of_one_currency(table, options.currency)
         points: dict[Any, float] = {}
-        for row in rows:
-            with table.reading(row):
-                if (time := _time(table, row, when, kind)) in points:
-                    raise table.error(row, when, "is given twice. Remove one.")
-                points[time] = _value(table, row, kind, options)
-        table.raise_faults()
+
+        def read(row: Row) -> None:
+            if (time := _time(table, row, when, kind)) in points:
+                raise table.error(row, when, "is given twice. Remove one.")
+            points[time] = _value(table, row, kind, options)
+
+        table.read_each(rows, read)
     rates: dict[str, Any]
     if kind == "rate":
         rates = {"type": "rate_quotes", "quotes": [{"tenor": tenor, "rate": rate} for tenor, rate in points.items()]}

@@ -1,11 +1,12 @@
 """A sheet's table: found by its header, and read cell by cell with errors that give row and column."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 from app.files.cells import (
     CellError,
@@ -91,7 +92,6 @@ class Table:
         spend(len(self.rows) * len(self.columns) * 3, "Send a smaller file.")
         self._mark: str | None = None
         self._numbers: dict[tuple[str, type, Cell], float] = {}
-        self._faults: list[Fault] = []
 
     def learn_decimal_mark(self, *roles: str) -> None:
         """From the option, else from the numbers in these columns, else from the delimiter."""
@@ -103,23 +103,20 @@ class Table:
         elif marks or self._grid.implies_decimal_point:
             self._mark = "." if self._grid.implies_decimal_point or self._grid.is_worksheet else ","
 
-    @contextmanager
-    def reading(self, row: Row) -> Iterator[None]:
+    def read_each(self, rows: list[Row], read: Callable[[Row], None]) -> None:
         """Gathers the errors of the rows, so that a user can mend many at once."""
-        try:
-            if not self._grid.is_worksheet and any(is_number(cell) for cell in row[1][self._width :]):
-                raise InvalidInputError(
-                    f"Row {row[0]} has more cells than the header. Quote any number with a comma in it."
-                )
-            yield
-        except InvalidInputError as error:
-            self._faults.append(error.faults[0])
-            if len(self._faults) == MAX_FAULTS:
-                self.raise_faults()
-
-    def raise_faults(self) -> None:
-        if self._faults:
-            raise InvalidInputError(self._faults[0].message, more=self._faults[1:])
+        faults: list[Fault] = []
+        for row in rows:
+            try:
+                if not self._grid.is_worksheet and any(is_number(cell) for cell in row[1][self._width :]):
+                    raise InvalidInputError(f"Row {row[0]} has more cells than the header. Quote numbers with commas.")
+                read(row)
+            except InvalidInputError as error:
+                faults.append(error.faults[0])
+                if len(faults) == MAX_FAULTS:
+                    break
+        if faults:
+            raise InvalidInputError(faults[0].message, more=faults[1:])
 
     def error(self, row: Row, role: str, cause: str) -> InvalidInputError:
         column, text = self.columns[role], shown(self.cell(row, role))[:60]
@@ -134,7 +131,8 @@ class Table:
         return not is_blank(self.cell(row, role))
 
     def text(self, row: Row, role: str) -> str:
-        if len(text := shown(self.cell(row, role))) > 120:
+        # An accent can be part of its letter or follow it; one name must not become two.
+        if len(text := normalize("NFC", shown(self.cell(row, role)))) > 120:
             raise self.error(row, role, "is longer than 120 characters.")
         return text
 

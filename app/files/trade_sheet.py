@@ -1,9 +1,11 @@
 """A sheet of trades, each matched to a curve of the quote sheet."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from app.files.grids import Row
 from app.files.options import BookOptions
 from app.files.quote_sheet import Identity, QuoteSheetCurves
 from app.files.table import IDENTITY, Table, aliases, letters
@@ -33,41 +35,41 @@ class TradeSheet(NamedTuple):
 
 
 def read_trade_sheet(data: bytes, options: BookOptions, size_limit: int, quotes: QuoteSheetCurves) -> TradeSheet:
-    def is_complete(columns: Any) -> bool:
-        has = columns.keys()
-        return bool(
-            has >= {"coupon", "notional", "side"} and has & {"maturity", "tenor"} and has & {"curve", "ticker", "name"}
-        )
-
     with Inside("trades"):
-        table = Table(data, options, size_limit, lambda header: _ROLES.get(letters(header)), is_complete, _EXPECTED)
+        table = Table(data, options, size_limit, lambda header: _ROLES.get(letters(header)), _is_complete, _EXPECTED)
         require_at_most(current_limits().trades, table.rows, "trades")
         table.learn_decimal_mark("coupon", "notional")
         sheet, match = TradeSheet([], {}, table.notices), cache(_Curves(quotes).match)
-        for row in table.rows:
-            with table.reading(row):
-                curve, fault = match(Identity.of(table, row))
-                if fault:
-                    sheet.unmatched[len(sheet.trades)] = f"Row {row[0]}: {fault}"
-                if (side := _SIDES.get(letters(table.text(row, "side").lower()))) is None:
-                    raise table.error(row, "side", "is neither `buy` nor `sell` (of protection).")
-                if not 0 < (notional := table.number(row, "notional", "decimal")) <= 1e18:
-                    raise table.error(row, "notional", "is no positive amount. The side gives the direction.")
-                if 0 < (coupon := table.spread(row, "coupon", options.coupon_unit, "coupon_unit")) < 1e-5:
-                    raise table.error(row, "coupon", "reads as less than 0.1 bp. Check `coupon_unit`.")
-                by_tenor = "tenor" in table.columns and not table.has(row, "maturity")
-                sheet.trades.append(
-                    {
-                        "id": table.text(row, "id") or f"row {row[0]}",
-                        "curve": curve,
-                        "maturity": table.maturity(row, "tenor" if by_tenor else "maturity"),
-                        "coupon": coupon,
-                        "notional": notional,
-                        "side": side,
-                    }
-                )
-        table.raise_faults()
+
+        def read(row: Row) -> None:
+            curve, fault = match(Identity.of(table, row))
+            if fault:
+                sheet.unmatched[len(sheet.trades)] = f"Row {row[0]}: {fault}"
+            sheet.trades.append(
+                {"id": table.text(row, "id") or f"row {row[0]}", "curve": curve} | _terms(table, row, options)
+            )
+
+        table.read_each(table.rows, read)
     return sheet
+
+
+def _is_complete(columns: Mapping[str, object]) -> bool:
+    has = columns.keys()
+    return bool(
+        has >= {"coupon", "notional", "side"} and has & {"maturity", "tenor"} and has & {"curve", "ticker", "name"}
+    )
+
+
+def _terms(table: Table, row: Row, options: BookOptions) -> dict[str, Any]:
+    if (side := _SIDES.get(letters(table.text(row, "side").lower()))) is None:
+        raise table.error(row, "side", "is neither `buy` nor `sell` (of protection).")
+    if not 0 < (notional := table.number(row, "notional", "decimal")) <= 1e18:
+        raise table.error(row, "notional", "is no positive amount. The side gives the direction.")
+    if 0 < (coupon := table.spread(row, "coupon", options.coupon_unit, "coupon_unit")) < 1e-5:
+        raise table.error(row, "coupon", "reads as less than 0.1 bp. Check `coupon_unit`.")
+    by_tenor = "tenor" in table.columns and not table.has(row, "maturity")
+    maturity = table.maturity(row, "tenor" if by_tenor else "maturity")
+    return {"maturity": maturity, "coupon": coupon, "notional": notional, "side": side}
 
 
 class _Curves:

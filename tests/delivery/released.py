@@ -1,0 +1,77 @@
+"""What has been released, and what would break a program written against it.
+
+At a release, record it with `python -m tests.delivery.released`.
+"""
+
+import inspect
+import json
+from pathlib import Path
+
+import pricing_core
+from app.files.options import BookOptions
+from app.main import app
+from app.settings import Settings
+from pricing_core.base.pricer import Pricer
+
+RECORD = Path(__file__).with_name("released.json")
+_PROSE = {"description", "title", "summary", "example"}
+_FLOORS, _CEILINGS = (
+    {"minimum", "exclusiveMinimum", "minItems", "minLength"},
+    {"maximum", "exclusiveMaximum", "maxItems", "maxLength"},
+)
+
+
+def _without_prose(node, is_names=False):
+    if isinstance(node, dict):
+        return {
+            k: _without_prose(v, k == "properties" and not is_names)
+            for k, v in node.items()
+            if is_names or k not in _PROSE
+        }
+    return [_without_prose(item) for item in node] if isinstance(node, list) else node
+
+
+def _signature(item):
+    if not isinstance(item, Pricer):
+        return {}
+    parameters = enumerate(inspect.signature(item).parameters.values())
+    return {p.name: "keyword" if p.kind == p.KEYWORD_ONLY else position for position, p in parameters}
+
+
+def current():
+    spec = _without_prose(app.openapi())
+    return {
+        "paths": spec["paths"],
+        "schemas": spec["components"]["schemas"],
+        "python": {name: _signature(getattr(pricing_core, name)) for name in pricing_core.__all__},
+        "settings": dict.fromkeys(Settings.model_fields, True),
+        "flags": dict.fromkeys(BookOptions.model_fields, True),
+    }
+
+
+def breaks(old, new, path="", is_result=False):
+    """Anything may be added, except a required field of a request or a tighter bound."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        if "properties" in old and old.get("type") == "object":
+            is_result = old.get("additionalProperties") is not False
+            was, now = set(old.get("required", ())), set(new.get("required", ()))
+            yield from (f"{path}/{name}: required changed" for name in (was - now if is_result else now - was))
+        for key in _FLOORS | _CEILINGS:
+            if key in new and (key not in old or (new[key] > old[key] if key in _FLOORS else new[key] < old[key])):
+                yield f"{path}/{key}: tighter"
+        for key in old.keys() - _FLOORS - _CEILINGS - {"required"}:
+            yield from breaks(old[key], new[key], f"{path}/{key}", is_result) if key in new else [f"{path}/{key}: gone"]
+    elif isinstance(old, list) and isinstance(new, list):
+        yield from (f"{path}: lost {item}" for item in old if all(any(breaks(item, other)) for other in new))
+    elif old != new:
+        yield f"{path}: was {old}, is {new}"
+
+
+if __name__ == "__main__":
+    parts = (
+        f" {json.dumps(part)}: {{\n"
+        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in items.items())
+        + "\n }"
+        for part, items in current().items()
+    )
+    RECORD.write_text("{\n" + ",\n".join(parts) + "\n}\n")
