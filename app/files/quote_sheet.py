@@ -28,9 +28,10 @@ _ROLES = IDENTITY | aliases(
     upfront="upfront pointsupfront",
     coupon="coupon runningcoupon",
 )
+NAME_ROLES = ("curve", "ticker", "name")
 _KINDS = ("spread", "par_spread", "quoted_spread", "upfront")
 _AROUND_A_TENOR = re.compile(r"^(?:(?:cds|par|mid|spread)[\s_-]*)+|(?:[\s_-]*(?:cds|par|mid|spread))+$")
-_EXPECTED = "a Ticker or Name column, with columns such as 5Y or with a Tenor and a Spread column"
+_EXPECTED = "a Ticker or Name column beside columns such as 5Y, or a Tenor and a Spread column"
 _MAX_QUOTES = 200
 
 
@@ -44,8 +45,9 @@ class Identity(NamedTuple):
 
     @classmethod
     def of(cls, table: Table, row: Row) -> "Identity":
-        role = next(role for role in ("curve", "ticker", "name") if role in table.columns)
-        if not (ticker := table.text(row, role)):
+        # A list of tenors and spreads without any name is one curve.
+        role = next((role for role in NAME_ROLES if role in table.columns), "")
+        if not (ticker := table.text(row, role) if role else "curve"):
             raise table.error(row, role, "should name the curve.")
         return cls(
             ticker,
@@ -84,8 +86,9 @@ def _tenors(columns: Mapping[str, object]) -> list[str]:
 
 
 def _is_complete(columns: Mapping[str, object]) -> bool:
-    has_quotes = _tenors(columns) or ("maturity" in columns and columns.keys() & _KINDS)
-    return bool(has_quotes and columns.keys() & {"curve", "ticker", "name"})
+    if _tenors(columns):
+        return bool(columns.keys() & NAME_ROLES)
+    return bool("maturity" in columns and columns.keys() & _KINDS)
 
 
 def read_quote_sheet(data: bytes, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from app.files.grids import Row
 from app.files.options import BookOptions
-from app.files.quote_sheet import Identity, QuoteSheetCurves
+from app.files.quote_sheet import NAME_ROLES, Identity, QuoteSheetCurves
 from app.files.table import IDENTITY, Table, aliases, letters
 from pricing_core.base.errors import Inside
 from pricing_core.base.limits import current_limits, require_at_most
@@ -55,9 +55,7 @@ def read_trade_sheet(data: bytes, options: BookOptions, size_limit: int, quotes:
 
 def _is_complete(columns: Mapping[str, object]) -> bool:
     has = columns.keys()
-    return bool(
-        has >= {"coupon", "notional", "side"} and has & {"maturity", "tenor"} and has & {"curve", "ticker", "name"}
-    )
+    return bool(has >= {"coupon", "notional", "side"} and has & {"maturity", "tenor"} and has & NAME_ROLES)
 
 
 def _terms(table: Table, row: Row, options: BookOptions) -> dict[str, Any]:

@@ -122,7 +122,10 @@ def price_book(
     book = _Book(trades, calendar, risk)
     groups: dict[CurveGroup, dict[str, int]] = defaultdict(dict)
     for name, indices in by_name.items():
-        if isinstance(curve := built.get(name), tuple):
+        curve = built.get(name)
+        if risk and isinstance(curve, tuple):
+            curve = curve[0].risk_error(curve[1]) or curve
+        if isinstance(curve, tuple):
             groups[curve[0]][name] = curve[1]
         elif curve:
             book.fail(indices, curve, ("curves", name))

@@ -44,6 +44,9 @@ def default_counts(
     horizon = calendar.time(time, "time")
     credit = model.build(calendar, discounting=False)
     circle = Circle(max_count + 1, oversampling=8, aliasing=1e-13)
+    if credit.rate_loading < 0:
+        # Only a real weight shows that an expectation is infinite, and z = -1 is the worst point of the circle.
+        credit.expectation(np.array([horizon]), 0.0, 2.0)
     # E[z^N] is the undiscounted value of a claim of which each event takes the share 1 - z.
     generating = np.exp(_log_value(credit, horizon, -np.expm1(circle.log_points)))
     warnings = credit.notices(horizon)
@@ -71,9 +74,11 @@ def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
 
 def _moments(credit: Credit, horizon: float) -> tuple[float, float]:
     """From the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
-    mean = float(_log_value(credit, horizon, np.array([-1e-20j]))[0].imag * 1e20)
-    steps = 0.25 / max(abs(mean), 1) / 2.0 ** np.arange(12)
+    # So small a step escapes an ODE solver's error control, so it gives only the scale.
+    scale = float(_log_value(credit, horizon, np.array([-1e-20j]))[0].imag * 1e20)
+    steps = 0.25 / max(abs(scale), 1) / 2.0 ** np.arange(12)
     logs = _log_value(credit, horizon, -1j * steps)
+    mean = _limit(logs.imag / steps)
     return mean, mean + _limit(-2 * logs.real / steps**2)
 
 

@@ -1,11 +1,11 @@
 """A survival curve backed out of bond prices."""
 
-import itertools
+from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.pricer import pricer
@@ -116,10 +116,17 @@ def _next_hazard(
     gaps = [gap(0.0)]
     if abs(gaps[0]) <= 1e-13 * bond.face:
         return 0.0
-    for low, high in itertools.pairwise(_TRIAL_HAZARDS):
+    for low, high in pairwise(_TRIAL_HAZARDS):
         gaps.append(gap(high))
         if gaps[-1] * gaps[0] <= 0:
             return float(brentq(gap, low, high, xtol=1e-15))
+    # Both crossings may lie between two trials, on either side of the turn.
+    nearest, sign = int(np.abs(gaps).argmin()), np.sign(gaps[0])
+    low, high = _TRIAL_HAZARDS[np.clip([nearest - 1, nearest + 1], 0, len(gaps) - 1)]
+    turn = minimize_scalar(lambda hazard: sign * gap(hazard), bounds=(low, high), options={"xatol": 1e-8}).x
+    gaps.append(gap(turn))
+    if gaps[-1] * sign <= 0:
+        return float(brentq(gap, low, turn, xtol=1e-15))
     raise NoSolutionError(
         f"No hazard after the shorter bonds gives the price {bond.price:g}. Prices "
         f"{workable_range(bond.price + min(gaps), bond.price + max(gaps))} would fit; they are per `face`."

@@ -33,6 +33,8 @@ from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, Recovery, loss_given_default, mean_recovery
 
 _BUMP = 1e-5
+# The most that a hazard may move for each unit of a quote, if a difference is to keep five digits.
+_STEEPEST = 1e6
 _NO_QUOTES = Notice(
     code="no_cs01",
     message="The model has no `cds_quotes` to move, so `cs01` and its buckets do not exist. `ir01`, `recovery01` "
@@ -64,6 +66,8 @@ def price_cds(
     loss = loss_given_default(recovery, model)
     credit = model.build(calendar, trade_day=day)
     quotes = credit.intensity.quotes
+    if quotes and risk and (error := quotes.risk_error(0)):
+        raise NoSolutionError(error.faults[0].message, "risk")
     if quotes and model.is_plain and credit.intensity.is_piecewise_flat:
         terms = np.zeros(1, dtype=np.int64), np.array([day]), np.array([loss]), np.array([trade.coupon])
         marks = Marker(calendar, credit.rates).mark(quotes, *terms, risk=risk, quoted_spreads=True)
@@ -166,7 +170,15 @@ def model_marks(credit: Credit, schedules: Schedules, loss: float, coupon: float
 def _bumped_slopes(credit: Credit, schedules: Schedules, marks: Marks) -> Floats:
     """Central differences. A bootstrapped curve moves as its Jacobian says, so nothing is rebuilt."""
     quotes = credit.intensity.quotes
-    hazard_moves = quotes.sensitivities[0].T if quotes else np.zeros((2, 1))
+    hazard_moves = np.zeros((2, 1))
+    if quotes:
+        hazard_moves = quotes.sensitivities[0].T * (np.append(0, quotes.knots) < schedules.years[0])
+        if not np.abs(hazard_moves).max() < _STEEPEST:
+            raise NoSolutionError(
+                "The quotes make default so nearly certain before this maturity that risk would be rounding noise. "
+                "Ask without `risk`, or on the plain `cds_quotes`.",
+                "risk",
+            )
     slopes = []
     for from_end, move in enumerate(hazard_moves, start=-len(hazard_moves)):
         step, values = _BUMP / max(1, np.abs(move).max()), []

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg.lapack import dtrtrs
@@ -116,21 +116,18 @@ class CurveGroup:
         """Quote by quote within brackets: slower, but it finds every curve there is, or says why not."""
         self.hazards[rows] = 0
         for column in range(self.hazards.shape[1]):
-            loss, coupon, target = self.loss[rows, 0], self._coupon[rows, column], self._target[rows, column]
-            ends = [self._piece(rows, column, np.full(rows.size, hazard)) for hazard in (0, INFINITE_HAZARD)]
-            lowest, highest = (legs.value(loss, coupon)[0] for legs in ends)
-            at_zero = np.abs(target - lowest) <= 10 * ROUNDING
-            inside = ~at_zero & (target > lowest) & (target < highest)
+            hazards, peaks = solve_hazards(partial(self._gap, rows, column), rows.size)
+            failed = np.isnan(hazards)
+            for row, peak in zip(rows[failed].tolist(), peaks[failed], strict=True):
+                self.errors[row] = self._no_solution(
+                    row, column, self._piece(np.full(2, row), column, np.array([0, peak]))
+                )
             # Once default is all but certain, any hazard fits: the one before goes on.
-            moot = at_zero & (np.abs(highest - lowest) <= 20 * ROUNDING) & (column > 0)
-            self.hazards[rows, column] = np.where(moot, self.hazards[rows, column - 1], 0)
-            if inside.any():
-                self.hazards[rows[inside], column] = self._solve_piece(rows[inside], column)
-            for at in np.flatnonzero(~(inside | at_zero)):
-                extremes = Legs(*np.array(ends)[:, :, 0, at].T)
-                self.errors[int(rows[at])] = self._no_solution(rows[at], column, extremes)
-                self.hazards[rows[at]] = 0
-            if not (rows := rows[inside | at_zero]).size:
+            before = self.hazards[rows, column - 1]
+            is_moot = (hazards == 0) & (np.abs(self._gap(rows, column, before)[0]) <= ROUNDING)
+            self.hazards[rows, column] = np.where(is_moot, before, hazards)
+            self.hazards[rows[failed]] = 0
+            if not (rows := rows[~failed]).size:
                 return
 
     def _piece(self, rows: Ints, column: int, hazard: Floats) -> Legs:
@@ -140,16 +137,13 @@ class CurveGroup:
         legs = self.legs(hazards, slopes=True)
         return Legs(legs.protection[[0, 1 + column], :, column], legs.annuity[[0, 1 + column], :, column])
 
-    def _solve_piece(self, rows: Ints, column: int) -> Floats:
-        loss, coupon, target = self.loss[rows, 0], self._coupon[rows, column], self._target[rows, column]
+    def _gap(self, rows: Ints, column: int, hazard: Floats) -> tuple[Floats, Floats]:
+        values, slopes = self._piece(rows, column, hazard).value(self.loss[rows, 0], self._coupon[rows, column])
+        return values - self._target[rows, column], slopes
 
-        def gap(hazard: Floats) -> tuple[Floats, Floats]:
-            values, slopes = self._piece(rows, column, hazard).value(loss, coupon)
-            return values - target, slopes
-
-        return solve_hazards(gap, coupon / loss)
-
-    def _no_solution(self, row: int, column: int, extremes: Legs) -> NoSolutionError:
+    def _no_solution(self, row: int, column: int, ends: Legs) -> NoSolutionError:
+        """`ends` are the quote's legs at the hazards that give it its lowest and its highest value."""
+        extremes = Legs(ends.protection[0], ends.annuity[0])
         curve, order = self._curves[row]
         quote, loss, coupon = curve.quotes[order[column]], self.loss[row, 0], self._coupon[row, column]
         values = extremes.value(loss, coupon)
@@ -171,6 +165,17 @@ class CurveGroup:
             "quotes",
             order[column],
         )
+
+    def risk_error(self, row: int) -> PricingError | None:
+        """Why this curve has no risk, if it has none."""
+        if row in self._rows_without_risk:
+            message = "No flat hazard gives one of the upfronts, so it has no quoted spread for risk to move."
+            return NoSolutionError(message + " Quote a par spread, or ask without `risk`.", "quotes")
+        return None
+
+    @cached_property
+    def _rows_without_risk(self) -> set[int]:
+        return set(np.flatnonzero(~np.isfinite(self.sensitivities.sum(axis=(1, 2)))).tolist())
 
     @cached_property
     def sensitivities(self) -> Floats:

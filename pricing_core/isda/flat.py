@@ -14,7 +14,8 @@ from pricing_core.numerics.roots import solve_increasing
 # Default within 30 microseconds: as good as infinite for any price.
 INFINITE_HAZARD = 1e12
 # A value per unit notional that is zero but for rounding.
-ROUNDING = 1e-14
+ROUNDING = 1e-13
+_LADDER = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.3, 1.7, 2.5, 4, 10, 100, INFINITE_HAZARD])
 
 _CELLS_A_PASS = 20_000
 _NEWTON_STEPS = 7
@@ -25,15 +26,33 @@ def is_settled(hazards: Floats, step: Floats) -> Bools:
     return (np.abs(step) <= 3e-8) & (hazards + step >= 0)
 
 
-def solve_hazards(gap: Callable[[Floats], tuple[Floats, Floats]], guess: Floats) -> Floats:
-    """The hazards at which `gap`, returning values and slopes, is zero. The search runs on ln(1 + hazard)."""
+def solve_hazards(gap: Callable[[Floats], tuple[Floats, Floats]], count: int) -> tuple[Floats, Floats]:
+    """The lowest hazards at which `gap`, returning values and slopes, is zero; NaN where there is none.
+
+    Also the hazards at which it is highest. That is at infinity, unless negative rates make a late default
+    worth more than an early one.
+    """
 
     def gap_of_log(log: Floats) -> tuple[Floats, Floats]:
         hazards = np.expm1(log)
         values, slopes = gap(hazards)
         return values, slopes * (1 + hazards)
 
-    return np.expm1(solve_increasing(gap_of_log, np.log1p(guess), 0.0, float(np.log1p(INFINITE_HAZARD))))
+    def turn(log: Floats) -> tuple[Floats, Floats]:
+        return -gap_of_log(log)[1], np.full(count, np.nan)
+
+    logs = np.log1p(_LADDER)[:, None].repeat(count, axis=1)
+    gaps, each = np.array([gap_of_log(log)[0] for log in logs]), np.arange(count)
+    peak = len(logs) - 1 - (gaps >= gaps.max(axis=0) - ROUNDING)[::-1].argmax(axis=0)
+    if (is_short := (gaps.max(axis=0) <= 0) & (peak > 0) & (peak < len(logs) - 1)).any():
+        low, middle, high = (logs[peak + side * is_short, each] for side in (-1, 0, 1))
+        logs[peak, each] = solve_increasing(turn, middle, low, high)
+        gaps[peak, each] = gap_of_log(logs[peak, each])[0]
+    at_zero = np.abs(gaps[0]) <= ROUNDING
+    above = np.where(at_zero, 0, (gaps > 0).argmax(axis=0))
+    low, high = logs[np.maximum(above - 1, 0), each], logs[above, each]
+    hazards = np.expm1(solve_increasing(gap_of_log, low, low, high))
+    return np.where(at_zero | (above > 0), hazards, np.nan), np.expm1(logs[peak, each])
 
 
 class FlatCurves:
@@ -73,7 +92,7 @@ class FlatCurves:
             legs = self.legs(contract, hazards, slopes=True)
             values, slopes = legs.value(loss, coupon)
             step = (value - values) / slopes
-            settled = is_settled(hazards, step)
+            settled = is_settled(hazards, step) & (slopes > 0)
             if settled.all():
                 return hazards + step, Legs(*(leg[0] + step * leg[1] for leg in legs))
             hazards = np.fmin(np.fmax(hazards + step, 0), INFINITE_HAZARD)
@@ -82,19 +101,11 @@ class FlatCurves:
         return hazards, Legs(*(leg[0] for leg in self.legs(contract, hazards)))
 
     def _bracketed(self, contract: Ints, loss: Floats, coupon: Floats, value: Floats) -> Floats:
-        ends = (self.legs(contract, np.full(value.size, hazard)) for hazard in (0, INFINITE_HAZARD))
-        lowest, highest = (legs.value(loss, coupon)[0] for legs in ends)
-        hazards = np.where(np.abs(value - lowest) <= ROUNDING, 0.0, np.nan)
-        inside = (value > lowest + ROUNDING) & (value < highest)
-        if inside.any():
-            contract, loss, coupon, value = contract[inside], loss[inside], coupon[inside], value[inside]
+        def gap(hazards: Floats) -> tuple[Floats, Floats]:
+            values, slopes = self.legs(contract, hazards, slopes=True).value(loss, coupon)
+            return values - value, slopes
 
-            def gap(hazard: Floats) -> tuple[Floats, Floats]:
-                values, slopes = self.legs(contract, hazard, slopes=True).value(loss, coupon)
-                return values - value, slopes
-
-            hazards[inside] = solve_hazards(gap, np.ones(value.size))
-        return hazards
+        return solve_hazards(gap, value.size)[0]
 
     def quoted_spreads(
         self, contract: Ints, loss: Floats, coupon: Floats, value: Floats, near: Floats | None = None

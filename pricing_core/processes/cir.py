@@ -54,7 +54,7 @@ class SquareRoot(Dynamics):
         for piece in pieces(t, self._knots, kicks, backwards=True):
             kappa, theta, sigma = self.parameters(piece.end)
             s, pull = piece.elapsed, kappa * theta
-            gamma = (kappa**2 + 2 * sigma**2 * weight) ** 0.5 + TINY
+            gamma: Any = (kappa**2 + 2 * sigma**2 * weight) ** 0.5 + TINY
             gamma = complex(gamma) if can_explode else gamma
             # Written around h and ln(1 + x)/x, nothing cancels or overflows as kappa or sigma goes to zero,
             # and the logarithm stays on one branch for a complex weight.

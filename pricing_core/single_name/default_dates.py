@@ -106,7 +106,7 @@ class DefaultDates:
         """Each loaded date is a factor (1 - loss) + loss exp(-jump - loading X). Multiplied out, every term
         has some of the kicks, and a coefficient whose log comes with them."""
         dates = [(kick, self.jumps[at]) for at, kick in self.kicks.items() if kick.time <= t.max()]
-        choices = (True,) if isinstance(loss, float) and loss == 1 else (True, False)
+        choices = (bool(loss),) if isinstance(loss, float) and loss in (0, 1) else (True, False)
         if len(choices) ** len(dates) > 2**MAX_LOADED_DATES:
             raise LimitExceededError(
                 f"Recovery of market value and default counts take at most {MAX_LOADED_DATES} dates with a "

@@ -15,6 +15,8 @@ _NODES, _WEIGHTS = gauss_legendre(5)
 # A panel is evaluated at its start, its stop and its nodes. The two rows weigh these into ∫f and ∫u f.
 _POINTS = np.concatenate(([0, 1], _NODES))[:, None]
 _RULES = np.pad([_WEIGHTS, _WEIGHTS * _NODES], ((0, 0), (2, 0)))
+# The Legendre coefficient of degree 6 through those points. The rule's error is that of degree 10.
+_ROUGHNESS = np.linalg.inv(np.polynomial.legendre.legvander(2 * _POINTS[:, 0] - 1, 6))[6]
 _TODAY = np.zeros(1)
 _SPLIT = 4
 _MAX_ROUNDS = 30
@@ -90,14 +92,21 @@ def _gauss_round(credit: Credit, starts: Floats, stops: Floats, loss: float) -> 
     widths = stops - starts
     t = starts + widths * _POINTS
     t[1] = stops
+    if credit.rates.dynamics:
+        t[0] = np.nextafter(starts, stops)
     log, rate, intensity = credit.expectation(t.ravel(), 1.0, loss)
     risky = np.exp(log)
     panels = np.empty((3, widths.size))
-    np.dot(_RULES, (intensity * risky).reshape(t.shape), out=panels[:2])
+    density = (intensity * risky).reshape(t.shape)
+    np.dot(_RULES, density, out=panels[:2])
     interest, risky = _RULES[0].dot((rate * risky).reshape(t.shape)), risky.reshape(t.shape)
     np.dot(_RULES[0], risky, out=panels[2])
     panels *= widths
     panels[1] *= widths
     first, last = risky[:2]
     error = np.abs(interest * widths + loss * panels[0] + (last - first))
+    if credit.rates.dynamics:
+        # The errors of r and λ can cancel in that identity, so the density must also be smooth by itself.
+        size = np.abs(density).max(axis=0) + 1e-300
+        error = np.maximum(error, widths * size * np.abs(_ROUGHNESS.dot(density) / size) ** (10 / 6))
     return risky[:2], panels, error > credit.accuracy * (first + last) + 1e-17

@@ -133,3 +133,30 @@ def test_merton_firm_goes_to_equity_and_back(value, volatility):
     leverage = stats.norm.cdf(firm.distance_to_default[0] + volatility * 2**0.5) * value / firm.equity_value[0]
     back = pc.merton_firm(equity_value=firm.equity_value[0], equity_volatility=volatility * leverage, **terms)
     close([back.firm_value[0], back.volatility[0]], [value, volatility], 1e-8)
+
+
+def test_count_moments_of_a_numerical_model_without_reversion():
+    squared = {"type": "quadratic_gaussian", "initial": 0.2, "kappa": 0, "theta": 0.2, "sigma": 0.1}
+    counts = pc.default_counts({"intensity": squared}, 10, 5)
+    # The integral of a squared Brownian motion has the variance 4 x² s² t³ / 3 + s⁴ t⁴ / 3.
+    close([counts.mean, counts.variance], [0.9, 0.9 + (1.6 + 1) / 3], 1e-8)
+
+
+def test_counts_whose_generating_function_is_infinite_are_refused():
+    rates = {"type": "cir", "initial": 0.04, "kappa": 0.1, "theta": 0.04, "sigma": 0.2}
+    with refused("/model", saying="infinite"):
+        pc.default_counts({"rates": rates, "intensity": flat(0.05), "rate_loading": -0.3}, 30, 5)
+
+
+@pytest.mark.parametrize("kappa", [5, 5_000])
+def test_the_default_leg_where_rate_and_intensity_move_against_each_other(kappa):
+    rates = {"type": "vasicek", "initial": 0.01, "kappa": kappa, "theta": 0.04, "sigma": 0}
+    lock = pc.recovery_lock({"rates": rates, "intensity": flat(0.04), "rate_loading": -1}, 0.4, 0.5, [10])
+    close(lock.default_leg, 0.03 / (kappa + 0.04), 1e-9, 1e-12)
+
+
+@pytest.mark.parametrize(("hazard", "maturity"), [(0.35, 10), (0.08, 20)])
+def test_a_par_price_near_its_lowest_is_still_matched(hazard, maturity):
+    price = pc.zero_bonds({"rates": flat(0.05), "intensity": flat(hazard)}, 0.4, "par", [maturity]).price[0]
+    curve = pc.implied_survival(flat(0.05), [{"maturity": maturity, "dirty_price": price}], 0.4, "par").curve
+    close(pc.zero_bonds({"rates": flat(0.05), "intensity": curve}, 0.4, "par", [maturity]).price, price)

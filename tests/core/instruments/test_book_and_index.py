@@ -102,3 +102,11 @@ def test_the_intrinsic_value_adds_up_the_names():
     assert result.basis == pytest.approx(0.03 - result.intrinsic_spread)
     with refused("/constituents/0/curve/quotes/1", "no_solution"):
         index(constituents=[{"curve": CURVES["in/verted"]}])
+
+
+def test_a_curve_without_risk_fails_only_its_own_trades():
+    quotes = [{"maturity": "3Y", "par_spread": 0.001}, {"maturity": "5Y", "upfront": 0.612, "coupon": 0}]
+    curves = {"odd": CURVES["C"] | {"quotes": quotes}, "C": CURVES["C"]}
+    trades = [TRADE | {"id": name, "curve": name} for name in curves]
+    request = book(trades, curves=curves, rates={"type": "flat", "rate": -0.01})
+    assert [pc.price_book(**request, risk=risk).totals.failed for risk in (False, True)] == [0, 1]

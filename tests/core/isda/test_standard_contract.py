@@ -216,3 +216,18 @@ def test_a_model_without_quotes_says_which_measures_exist():
     result = value(0.04, risk=True)
     assert (result.risk.cs01, codes(result)) == (None, ["no_cs01"])
     close(result.risk.ir01, value(0.04005).pv - value(0.03995).pv, 1e-6)
+
+
+def test_risk_on_a_distressed_curve_is_the_same_from_both_pricers_or_refused():
+    curve, no_step = quote_curve(Y1=2, Y5=2, Y10=2, Y30=2), {"default_dates": [{"time": 1}]}
+    exact, bumped = (price(curve, risk=True, extras=extras, coupon=0.05).risk for extras in ({}, no_step))
+    close([bumped.cs01, bumped.ir01], [exact.cs01, exact.ir01], 1e-5)
+    with refused("/risk", "no_solution"):
+        price(curve, risk=True, extras=no_step, maturity="20Y")
+
+
+def test_under_negative_rates_an_upfront_can_exceed_the_loss():
+    terms = flat(-0.005), 0.4, TRADE | {"coupon": 0}
+    upfront = pc.convert_cds(*terms, valuation_date=TODAY, quoted_spread=0.9).upfront
+    assert upfront > 0.6
+    close(pc.convert_cds(*terms, valuation_date=TODAY, upfront=upfront).quoted_spread, 0.9, 1e-8)

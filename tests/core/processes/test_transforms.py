@@ -1,5 +1,6 @@
 """Closed forms against the Riccati equations solved numerically, and numerical models against limits."""
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -25,7 +26,7 @@ def riccati(process, time, weight, kick=None):
 
     state = np.zeros(2, dtype=complex)
     cuts = [time, *(cut for cut in (3.1, 2.0, 1.3) if cut < time), 0]
-    for end, start in zip(cuts, cuts[1:], strict=False):
+    for end, start in itertools.pairwise(cuts):
         kappa, theta, sigma, drift = (value(name, (start + end) / 2) for name in ("kappa", "theta", "sigma", "drift"))
         state[1] += kick.loading if kick and end == kick.time else 0
 

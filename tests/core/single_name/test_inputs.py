@@ -113,7 +113,11 @@ def test_market_value_takes_its_share_on_a_default_date():
 
 def test_too_many_loaded_dates_for_market_value():
     model = {"rates": FLAT, "intensity": CIR, "default_dates": [{"time": k + 1, "loading": 1} for k in range(13)]}
-    assert 0 < pc.zero_bonds(model, 0.4, "par", [20]).price[0] < 1
+    assert (
+        0
+        < pc.coupon_bond(model, 0.4, "par", {"maturity": 20, "coupon": 0.04, "frequency": "continuous"}).dirty_price
+        < 1
+    )
     with refused("/model/default_dates", "limit_exceeded"):
         pc.zero_bonds(model, 0.4, "market_value", [20])
 
