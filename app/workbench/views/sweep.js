@@ -1,0 +1,214 @@
+// One number of another view's request, varied against any number of its reply, in one batch.
+import { Refusal, asBatch, batch, refusal } from "../api.js";
+import { button, el } from "../dom.js";
+import { choice, group, number } from "../form.js";
+import { chart, table } from "../output.js";
+import { evenly, get, numbersIn, set } from "../values.js";
+
+const GRIDS = /^(times|maturities|time|seed|steps|paths|sample_paths|max_count|levels)(\/|$)/;
+const WHOLE_NUMBERS = /count$/;
+const UNITS = [
+  [/spread|coupon$/, "bp"],
+  [
+    /survival|probabilit|upfront|hazard_rate|loss$|shares|mean$|quantiles|shortfall|recovery$|rates?(\/\d+)?$|tachment/,
+    "%",
+  ],
+];
+const ALL = "all";
+
+const unitOf = (path) => UNITS.find(([pattern]) => pattern.test(path))?.[1] ?? "";
+
+/** `fair_spread/4` as "fair spread at 5 years". */
+function describe(path, reply) {
+  const [grid, keys] = [reply?.maturities ?? reply?.times, path.split("/")];
+  const onGrid = grid && get(reply, keys.slice(0, -1).join("/") || path)?.length === grid.length;
+  const where = onGrid ? ` at ${Number(grid[keys.pop()].toPrecision(7))} years` : "";
+  const first = /probabilities/.test(path) ? 0 : 1;
+  return keys.map((key) => (/^\d+$/.test(key) ? Number(key) + first : key.replaceAll("_", " "))).join(" ") + where;
+}
+
+export function sweepView(views) {
+  const state = {
+    source: "tranches",
+    request: "0",
+    parameter: "loss_model/factors/1/jump",
+    result: ALL,
+    count: 29,
+    results: [],
+  };
+  const requests = () =>
+    views[state.source].state.name === "" ? [] : views[state.source].requests(views[state.source].state);
+  const inForm = (request, path) => path.replace(/^model(?=\/)/, request.points?.model ?? "model");
+
+  /** The request's numbers, under the labels and units of their fields where they have some. */
+  function parameters(request = requests()[state.request]) {
+    const view = views[state.source];
+    const fields = view
+      .fields(view.state)
+      .flatMap(({ title, fields }) => fields.map((field) => ({ ...field, label: `${title}: ${field.label}` })));
+    return numbersIn(request?.body)
+      .filter(([path]) => !GRIDS.test(path))
+      .map(([path, value]) => {
+        const field = fields.find((field) => field.kind === "number" && field.path === inForm(request, path));
+        return { path, value, label: field?.label ?? describe(path), unit: field ? field.unit : unitOf(path) };
+      });
+  }
+
+  function choose(path) {
+    const { path: chosen, value } = parameters().find((parameter) => parameter.path === path) ?? parameters()[0] ?? {};
+    const isFraction = /correlation|recovery|probability|tachment/.test(chosen);
+    Object.assign(state, {
+      parameter: chosen,
+      from: value / 4,
+      to: isFraction ? Math.min(2 * value || 0.5, 0.95) : 2 * value || 1,
+      formChanged: true,
+    });
+  }
+
+  function results(view, reply) {
+    const featured = view.featured?.(reply) ?? [];
+    const others = numbersIn(reply).filter(
+      ([path]) => !GRIDS.test(path) && !featured.some(([known]) => known === path),
+    );
+    const all = featured.length ? [[ALL, "All spreads"]] : [];
+    return {
+      featured,
+      options: [
+        ...all,
+        ...featured.map(([path, name]) => [path, `${name} spread`]),
+        ...others.slice(0, 1500).map(([path]) => [path, describe(path, reply)]),
+      ],
+    };
+  }
+
+  return {
+    tab: "Sweep",
+    title: "Sweep",
+    about: "One parameter against one result. Everything else stays as it is set in the view that you choose.",
+    state,
+
+    start(source, formPath) {
+      state.source = source;
+      const at = requests().findIndex((request) =>
+        parameters(request).some(({ path }) => inForm(request, path) === formPath),
+      );
+      state.request = String(Math.max(at, 0));
+      choose(formPath.replace(/^other\//, "model/"));
+    },
+
+    fields() {
+      const options = parameters();
+      const unit = options.find(({ path }) => path === state.parameter)?.unit;
+      const restart = (key) => (_, value) => Object.assign(state, { request: "0", [key]: value, parameter: undefined });
+      return [
+        group(
+          "What to price",
+          choice(
+            "source",
+            "View",
+            Object.entries(views).map(([name, view]) => [name, view.tab]),
+            { apply: restart("source") },
+          ),
+          choice(
+            "request",
+            "Request",
+            requests().flatMap(({ name, route }, at) => (route.includes("simulate") ? [] : [[String(at), name]])),
+            { apply: restart("request") },
+          ),
+          choice("result", "Result", state.results, { wide: true }),
+        ),
+        group(
+          "What to vary",
+          choice(
+            "parameter",
+            "Parameter",
+            options.map(({ path, label }) => [path, label]),
+            { wide: true, apply: (_, path) => choose(path) },
+          ),
+          { ...number("from", "From", unit), value: state.from || 0 },
+          { ...number("to", "To", unit), value: state.to || 0 },
+          number("count", "Points"),
+        ),
+      ];
+    },
+
+    async price(again) {
+      const view = views[state.source];
+      await view.prepare?.(view.state);
+      if (!requests()[state.request]) state.request = "0";
+      if (state.from === undefined || !parameters().some(({ path }) => path === state.parameter))
+        choose(state.parameter);
+      if (!Number.isInteger(state.count) || state.count < 2 || state.count > 200)
+        throw refusal("/count", "Enter a whole number from 2 to 200.");
+      if (!(state.from < state.to)) throw refusal("/to", "Must be above the start.");
+      const [{ route, body }, parameter] = [
+        requests()[state.request],
+        parameters().find(({ path }) => path === state.parameter),
+      ];
+      const values = [
+        ...new Set(
+          evenly(state.from, state.to, state.count).map((value) =>
+            WHOLE_NUMBERS.test(parameter.path) ? Math.round(value) : value,
+          ),
+        ),
+      ];
+      const variants = values.map((value) => {
+        const varied = structuredClone(body);
+        set(varied, parameter.path, value);
+        return { route, body: varied };
+      });
+      const replies = (await batch(variants)).map(({ body }) => body);
+      const [failed, sample] = [replies.filter((reply) => reply.errors), replies.find((reply) => !reply.errors)];
+      if (!sample) throw new Refusal(failed[0].errors);
+
+      const { featured, options } = results(view, sample);
+      if (!options.some(([path]) => path === state.result))
+        state.result = (options.find(([, name]) => /spread at 5 years|^upfront/.test(name)) ?? options[0])[0];
+      state.formChanged ||= String(options) !== String(state.results);
+      state.results = options;
+      const shown = state.result === ALL ? featured : options.filter(([path]) => path === state.result);
+      const [x, unit] = [[parameter.label, parameter.unit, values], unitOf(shown[0][0])];
+      const series = shown.map(([path, name]) => [name, replies.map((reply) => get(reply, path))]);
+      const pick = ([path, name]) =>
+        button(name, () => (Object.assign(state, { result: path, formChanged: true }), again()), {
+          id: `pick/${path}`,
+          "aria-pressed": String(path === state.result),
+        });
+      const skipped = failed.length
+        ? [
+            {
+              message: `${failed.length} of ${values.length} points could not be priced. ${failed[0].errors[0].message}`,
+            },
+          ]
+        : [];
+      const firstOfEach = new Map(
+        replies
+          .flatMap((reply) => reply.warnings ?? [])
+          .map((warning) => [warning.code, warning])
+          .reverse(),
+      );
+      return {
+        requests: [{ route: "/v1/batch", body: asBatch(variants) }],
+        warnings: [...skipped, ...firstOfEach.values()],
+        cards: [
+          featured.length &&
+            el(
+              "div",
+              { class: "buttons wide", role: "group", "aria-label": "Result" },
+              [options[0], ...featured].map(pick),
+            ),
+          chart(
+            state.result === ALL ? "All spreads" : shown[0][1],
+            x,
+            [state.result === ALL ? "Spread, log scale" : "Value", unit],
+            series,
+            { wide: true, height: 340, log: state.result === ALL },
+          ),
+          table("Sweep", [[...x, 3], ...series.map(([name, column]) => [name, unit, column, unit ? 2 : 4])], {
+            wide: true,
+          }),
+        ],
+      };
+    },
+  };
+}
