@@ -16,6 +16,7 @@ ParameterName = Literal[
 ]  # fmt: skip
 
 _HIGHEST_INTENSITY = 100.0
+_SLOWEST, _TYPICAL_SPEED = 1e-3, 0.3
 _CAN_VARY = ("ho_lee", "vasicek", "cir")
 
 
@@ -52,13 +53,26 @@ class FreeParameters:
                 self._slots += self._slots_of(name, expiries if name == "sigma_curve" and expiries.size else ends)
             except InvalidInputError as error:
                 raise InvalidInputError(str(error), "parameters", index) from None
-        self.bounds = np.array([slot.low for slot in self._slots]), np.array([slot.high for slot in self._slots])
-        self.given = np.array([slot.holder[slot.key] for slot in self._slots])
-        self.typical = np.array([slot.typical for slot in self._slots])
+        columns = np.array([(s.low, s.high, s.holder[s.key], s.typical) for s in self._slots]).T
+        self.names = [slot.name for slot in self._slots]
+        self.is_speed = np.array(self.names) == "kappa"
+        # Quotes often fix only kappa times theta. Fitting that product keeps the search out of an endless valley.
+        self._pulls = (np.array(self.names) == "theta") & (
+            self.is_speed.sum() == 1 and self._intensity["type"] != "lognormal"
+        )
+        if self._pulls.any():
+            columns[:, self.is_speed] = np.maximum(columns[:, self.is_speed], _SLOWEST)
+            columns[2:, self._pulls] *= columns[2:, self.is_speed]
+        self.bounds, self.given, self.typical = (columns[0], columns[1]), columns[2], columns[3]
         self.scales = np.where(self.typical == 0, np.minimum(self.bounds[1], 1) / 10, np.abs(self.typical))
-        self.is_speed = np.array([slot.name == "kappa" for slot in self._slots])
+
+    def at_speed(self, kappa: float) -> Floats:
+        """The typical point with another speed of reversion."""
+        return np.asarray(self.typical * np.where(self.is_speed | self._pulls, kappa / _TYPICAL_SPEED, 1))
 
     def model_at(self, point: Floats) -> CreditModel:
+        if self._pulls.any():
+            point = np.where(self._pulls, point / point[self.is_speed], point)
         for slot, value in zip(self._slots, point.tolist(), strict=True):
             slot.holder[slot.key] = value
         return CreditModel.model_validate(self._data)
@@ -89,7 +103,7 @@ class FreeParameters:
     def _limits(self, field: str, kind: str) -> tuple[float, float, float]:
         level = self._level**0.5 if kind == "quadratic_gaussian" else self._level
         if field == "kappa":
-            return 0.0, 50.0, 0.3
+            return 0.0, 50.0, _TYPICAL_SPEED
         if field == "drift":
             return -1.0, 1.0, level / 20
         if field == "sigma":

@@ -1,5 +1,7 @@
 """Fits the chosen parameters of a single-name model to CDS quotes, bond prices and option quotes."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 import numpy as np
@@ -18,6 +20,7 @@ from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, Premiu
 from pricing_core.instruments.implied_survival import BondQuote
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.pde.underlyings import SwapTerms
+from pricing_core.processes.base import InfiniteExpectationError
 from pricing_core.processes.factor import Factor
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
@@ -100,10 +103,11 @@ def calibrate_intensity(
         trial = free.model_at(point).build(calendar)
         return np.concatenate([target.gaps(trial) for target in targets])
 
+    _require_influence(free, gaps)
     # An option's price can fall again at a very high sigma, so that search starts on the ordinary branch.
     starts = [free.typical, free.given] if optional else [free.given, free.typical]
     if free.is_speed.any() and not optional:
-        starts += [np.where(free.is_speed, speed, free.typical) for speed in (0.03, 2.0)]
+        starts += [free.at_speed(speed) for speed in (0.03, 2.0)]
     found = fit(
         gaps,
         count,
@@ -117,7 +121,8 @@ def calibrate_intensity(
     credit = fitted.build(calendar)
     warnings = credit.notices(max(ends.max(initial=0), optional.horizon if optional else 0))
     warnings = [notice for notice in warnings if notice.code != "quotes_not_repriced"]
-    matched = found.largest_residual <= _MATCHED
+    residuals = [residual for target in targets for residual in target.residuals(credit)]
+    matched = found.largest_residual <= _MATCHED and all(residual.model is not None for residual in residuals)
     if optional and not matched:
         optional.require_within_bounds(credit)
     if free.given.size == count and not matched:
@@ -125,11 +130,21 @@ def calibrate_intensity(
         warnings.append(Notice(code="quotes_not_matched", message=message))
     return IntensityFit(
         model=fitted,
-        residuals=[residual for target in targets for residual in target.residuals(credit)],
+        residuals=residuals,
         converged=matched or (found.converged and free.given.size < count),
         evaluations=found.evaluations,
         warnings=warnings + ([] if matched else found.notices()),
     )
+
+
+def _require_influence(free: FreeParameters, gaps: Callable[[Floats], Floats]) -> None:
+    """A parameter that moves no quote cannot be fitted; one that the model cannot have raises its own error."""
+    with suppress(InfiniteExpectationError):
+        before = gaps(free.typical)
+        for name, bump in zip(free.names, np.diag(free.scales), strict=True):
+            if np.abs(gaps(free.typical + bump / 2) - before).max() < 1e-14:
+                message = f"No quote depends on `{name}`, or on one of its values. Leave it out, or add quotes that do."
+                raise InvalidInputError(message, "parameters")
 
 
 def _rough_level(credit: Credit, targets: list[Target], loss: float) -> float:

@@ -41,12 +41,16 @@ class Fit(NamedTuple):
     evaluations: int
 
     def notices(self) -> list[Notice]:
-        message = "The search stopped at its work or step limit. The reply holds the best point found so far."
+        message = "The search stopped at its work or step limit, or where no parameter moves the prices. The reply holds the best point found so far."
         return [] if self.converged else [Notice(code="not_converged", message=message)]
 
 
 class _StopError(Exception):
     pass
+
+
+class _FlatError(Exception):
+    """Where no parameter moves any residual, the optimizer's next step is not a number."""
 
 
 class _Search:
@@ -66,6 +70,8 @@ class _Search:
     def __call__(self, point: Floats) -> Floats:
         if self.point is not None and work_left() < self._floor:
             raise _StopError
+        if not np.isfinite(point).all():
+            raise _FlatError
         self.evaluations += 1
         try:
             spend(100 + point.size**2 / 10, "Fit fewer parameters.")
@@ -100,17 +106,22 @@ def fit(
     search, converged = _Search(residuals, size, good_enough), False
 
     def run(start: Floats, steps: int, tolerance: float) -> bool:
-        result = least_squares(
-            search, np.clip(start, *bounds), bounds=bounds, x_scale=scales, max_nfev=steps,
-            ftol=tolerance, xtol=tolerance**2, gtol=None,
-        )  # fmt: skip
-        return bool(result.status > 0)
+        try:
+            result = least_squares(
+                search, np.clip(start, *bounds), bounds=bounds, x_scale=scales, max_nfev=steps,
+                ftol=tolerance, xtol=tolerance**2, gtol=None,
+            )  # fmt: skip
+        except _FlatError:
+            return False
+        return bool(
+            result.status > 0 and np.abs(np.asarray(result.jac) * scales).max() > 1e-5 * np.abs(result.fun).max()
+        )
 
     try:
         for start in starts:
             run(start, scouting_steps, 1e-3)
         if search.point is not None:
-            converged = run(search.point, 300, 1e-6)
+            converged = run(search.point, 150, 1e-6)
     except _StopError:
         converged = search.is_done
     if search.point is None:

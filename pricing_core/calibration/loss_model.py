@@ -183,9 +183,12 @@ def calibrate_loss_model(
         return np.asarray(weights * np.log((received + 1e-4 * costs) / (paid + 1e-4 * costs)))
 
     spreads = np.maximum(coupons + upfronts / horizon, 1e-6)
-    loss_rate = spreads[-1] if index else spreads @ [quote.detachment - quote.attachment for quote in tranches]
+    # Without the index, the tranches bound the pool's rate of loss from below, and their reach suggests another.
+    covered = spreads[: len(tranches)] @ [quote.detachment - quote.attachment for quote in tranches]
+    loss_rates = [spreads[-1]] if index else [covered, min(quote.detachment for quote in tranches) / horizon]
     low, high = np.log([_BOUNDS[name] for name in names * len(given)]).T
-    starts = [np.log([guess[name] for guess in guesses for name in names]) for guesses in loss_model.guesses(loss_rate)]
+    guesses = [guess for loss_rate in loss_rates for guess in loss_model.guesses(loss_rate)]
+    starts = [np.log([part[name] for part in guess for name in names]) for guess in guesses]
     own = np.log(np.array([part[name] for part in given for name in names], dtype=float))
     if not np.isnan(own).all():
         starts.insert(0, np.where(np.isnan(own), starts[0], own))

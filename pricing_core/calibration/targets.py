@@ -21,6 +21,7 @@ from pricing_core.instruments.standard_cds import model_marks
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.isda.flat import FlatCurves
 from pricing_core.isda.schedule import Schedules, maturity_day
+from pricing_core.isda.valuation import BASIS_POINT
 from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
 from pricing_core.pde.underlyings import SwapTerms
 from pricing_core.single_name.credit import Credit
@@ -163,8 +164,11 @@ class Options(Target):
             forward = contract.forward()
             market = quote.price if quote.price is not None else forward.price(quote.volatility or 0.0)
             # Fixed grids, so that the price is smooth in the parameters.
-            price = extrapolated(value_on_grid(credit, contract, 1), value_on_grid(credit, contract, 2))
-            gaps.append((price - market) / forward.annuity)
+            price = extrapolated(*(value_on_grid(credit, contract, refinement).value for refinement in (1, 2)))
+            # An option with less than a basis point of time value counts by its relative error instead.
+            gap, time_value = np.subtract([price, market], [market, forward.price(0.0)]) / forward.annuity
+            is_faint = 0 <= time_value < BASIS_POINT
+            gaps.append(BASIS_POINT * np.arcsinh(gap / (time_value + 1e-10)) if is_faint else gap)
         return np.array(gaps)
 
     def residuals(self, credit: Credit) -> list[Residual]:

@@ -66,6 +66,7 @@ class OptionContract(Contract):
         self.end, self.barrier = float(self.exercise_times[-1]), option.barrier
         with Inside("barrier"):
             self.monitoring_times = option.barrier.times(calendar, times.max()) if option.barrier else None
+        self.has_no_steps = self.monitoring_times is None
         self.is_european = times.size == 1 and option.barrier is None
         self._front_end_loss = terms.loss * (option.type == "payer" and not option.knock_out_on_default)
 

@@ -103,6 +103,8 @@ class TableContract(Contract):
             message = f"Exercise must come by the claim's maturity, {claim.maturity}. Remove this time."
             raise InvalidInputError(message, "exercise_times", int(times.argmax()))
         self.exercise_times = times[times < self.end]
+        self.pays_on_level = any(isinstance(p, PayoffTable) for p in (claim.running_payment, claim.default_payment))
+        self.has_no_steps = not (claim.barrier or isinstance(claim.payoff, PayoffTable))
         with Inside("barrier"):
             self.monitoring_times = claim.barrier.times(calendar, self.end) if claim.barrier else None
         self._payoff, self._running, self._default = map(

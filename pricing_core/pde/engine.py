@@ -39,6 +39,10 @@ class Contract(ABC):
     # How far the underlying looks ahead.
     horizon: float
     exercise_times: Floats
+    # Whether `payments` reads the underlying.
+    pays_on_level = False
+    # Whether the payoff is no rougher than an option's. A step's error depends on where it falls in its cell.
+    has_no_steps = True
     barrier: Barrier | None = None
     monitoring_times: Floats | None = None
 
@@ -56,6 +60,12 @@ class Contract(ABC):
         """The running payment a year and the payment at default, given the underlying's level."""
 
 
+class GridValue(NamedTuple):
+    value: float
+    # An error that comparing grids cannot show.
+    unresolved: float = 0.0
+
+
 class GridPrice(NamedTuple):
     value: float
     error: float
@@ -64,17 +74,20 @@ class GridPrice(NamedTuple):
 
 def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> GridPrice:
     """The error estimate is the change of Richardson's extrapolation from one pair of grids to the next."""
-    values = [value_on_grid(credit, contract, refinement) for refinement in range(2)]
+    values = [value_on_grid(credit, contract, refinement).value for refinement in range(2)]
     for refinement in range(2, _FINEST + 1):
         work_before = work_left()
-        values.append(value_on_grid(credit, contract, refinement))
-        coarse, middle, fine = values[-3:]
+        fine, unresolved = value_on_grid(credit, contract, refinement)
+        values.append(fine)
+        coarse, middle = values[-3:-1]
         value = extrapolated(middle, fine)
-        # The second term guards against two extrapolations that agree by chance.
-        error = max(abs(value - extrapolated(coarse, middle)), abs(fine - middle) / 30)
+        # Two extrapolations can agree by chance, the more so if the changes do not yet shrink by four.
+        is_regular = contract.has_no_steps and abs(middle - coarse - 4 * (fine - middle)) <= abs(fine - middle)
+        floor = abs(fine - middle) / 30 if is_regular else max(abs(fine - middle), abs(middle - coarse) / 4)
+        error = max(abs(value - extrapolated(coarse, middle)), floor, unresolved)
         if error <= tolerance * abs(value) + _NEGLIGIBLE:
             return GridPrice(value, error, [])
-        if 4 * (work_before - work_left()) > work_left():
+        if 8 * (work_before - work_left()) > work_left():
             break
     message = f"The finest grid leaves an error of about {error:.2g}, which is more than `tolerance` asks."
     return GridPrice(value, error, [Notice(code="tolerance_not_reached", message=message)])
@@ -84,7 +97,7 @@ def extrapolated(coarse: float, fine: float) -> float:
     return fine + (fine - coarse) / 3
 
 
-def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> float:
+def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridValue:
     """Row 0 is the claim without its barrier. Row 1 is the part that lives only until the barrier is reached:
     the claim itself if it knocks out, and what it lacks of row 0 if it knocks in."""
     barrier, snap = contract.barrier, credit.dates.snap
@@ -98,6 +111,8 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> float:
     underlying.cuts = cuts = grid.cuts(0.0, end, np.concatenate((kinks, graded.ravel(), underlying.events)))
 
     values = np.zeros((2 if barrier else 1, grid.nodes.size)) + contract.final_value(underlying)
+    level = np.zeros(grid.nodes.size)
+    jumps, alive, leap = {*credit.knots.tolist(), *underlying.events.tolist(), end}, np.empty(0, dtype=bool), 0.0
     for step in grid.steps_back(cuts):
         if step.end in exercises:
             payoff = contract.exercise_value(underlying, step.end)
@@ -105,13 +120,19 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> float:
             values = values + (gains[0] if barrier and barrier.knocks_in else gains)
         if barrier and step.end in checks:
             values[1] *= share_negative(barrier.beyond(underlying.at(step.end)))
-        level = underlying.over(step)
+        if watched or contract.pays_on_level:
+            level = underlying.over(step)
+        else:
+            underlying.skip(step)
         if grid.is_default_date(step.end):
             values = grid.before_date(step.end, values, np.asarray(contract.payments(level, step.end)[1]))
         running, at_default = contract.payments(level, step.middle)
         source, width = running + step.hazard * at_default, step.end - step.start
         if watched:
-            alive = (beyond := watched.beyond(level)) < 0
+            was_alive, alive = alive, (beyond := watched.beyond(level)) < 0
+            # A nearly deterministic path meets the barrier between two steps, on every grid alike.
+            if step.end not in jumps and np.count_nonzero(alive != was_alive) > alive.size / 8:
+                leap = max(leap, width / step.end)
             inner = step_back(absorbing(step.operator, beyond), values[1:] * alive, source * alive, width)
             values = np.vstack((step_back(step.operator, values[:1], source, width), inner))
         else:
@@ -119,12 +140,12 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> float:
 
     plain = interpolate(grid.nodes, values[0], grid.start)
     if barrier is None:
-        return plain
+        return GridValue(plain)
     if watched and interpolate(grid.nodes, watched.beyond(underlying.at(0.0)), grid.start) >= 0:
         until_barrier = 0.0
     else:
         until_barrier = _inside(grid, values[1], beyond if watched else np.full(grid.nodes.size, -1.0))
-    return plain - until_barrier if barrier.knocks_in else until_barrier
+    return GridValue(plain - until_barrier if barrier.knocks_in else until_barrier, leap * abs(until_barrier))
 
 
 def _inside(grid: Grid, values: Floats, beyond: Floats) -> float:

@@ -14,6 +14,7 @@ from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pricing_core.single_name.credit import Credit
 
 _COARSEST_CELLS = 40
+_CELLS_A_PASS = 50_000
 _LONGEST_STEP = 0.25
 _STANDING_STILL = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
 
@@ -43,11 +44,15 @@ def require_one_factor(credit: Credit, horizon: float, otherwise: str = "") -> N
         raise UnsupportedModelError(f"{message}{otherwise}.", "model", "intensity")
 
 
+def subdivided(cuts: Floats, parts: int) -> Floats:
+    return np.asarray(np.interp(np.arange((cuts.size - 1) * parts + 1) / parts, np.arange(cuts.size), cuts))
+
+
 class Grid:
     """Each `refinement` halves the cells and the time steps alike."""
 
     def __init__(self, credit: Credit, focus: float, horizon: float, refinement: int):
-        self.credit, self._splits = credit, 2**refinement
+        self.credit, self.refinement, self._splits = credit, refinement, 2**refinement
         dynamics = credit.intensity.dynamics or _STANDING_STILL
         diffusion = dynamics.diffusion(focus, horizon, _COARSEST_CELLS * self._splits)
         assert diffusion is not None
@@ -65,18 +70,19 @@ class Grid:
         return np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), times)
 
     def steps_back(self, cuts: Floats) -> Iterator[TimeStep]:
-        t = np.interp(np.arange((cuts.size - 1) * self._splits + 1) / self._splits, np.arange(cuts.size), cuts)
-        cells = t.size * self.nodes.size
-        spend(150 + 50 * t.size + cells / 5, "Raise `tolerance`, or use fewer dates.", cells=5 * cells)
-        middles, widths = (t[1:] + t[:-1]) / 2, np.diff(t)
-        rate, shift = self._average_rates(t, widths)
-        hazards = self._diffusion.level(middles) + (shift + self.credit.rate_loading * rate)[:, None]
-        drift, variance = self._diffusion.coefficients(middles)
-        operators = drift[:, None] * self._first + variance[:, None] / 2 * self._second
-        operators[:, 1] -= hazards + rate[:, None]
-        times = t.tolist()
-        for k in reversed(range(middles.size)):
-            yield TimeStep(times[k], times[k + 1], operators[k], hazards[k])
+        t = subdivided(cuts, self._splits)
+        spend(150 + t.size * (50 + self.nodes.size / 5), "Raise `tolerance`, or use fewer dates.")
+        rate, shift = self._average_rates(t, np.diff(t))
+        shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_A_PASS // self.nodes.size
+        for first in reversed(range(0, rate.size, size)):
+            part = slice(first, first + size)
+            middles = (t[1:][part] + t[:-1][part]) / 2
+            hazards = self._diffusion.level(middles) + shift[part, None]
+            drift, variance = self._diffusion.coefficients(middles)
+            operators = drift[:, None] * self._first + variance[:, None] / 2 * self._second
+            operators[:, 1] -= hazards + rate[part, None]
+            for k in reversed(range(middles.size)):
+                yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k])
 
     def _average_rates(self, t: Floats, widths: Floats) -> Floats:
         integrals = np.array([self.credit.rates.integral(t), self.credit.intensity.shift(t)[0]])

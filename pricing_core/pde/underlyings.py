@@ -9,7 +9,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, Frequency, payment_times
 from pricing_core.numerics.finite_differences import step_back
 from pricing_core.numerics.quadrature import gauss_legendre
-from pricing_core.pde.grid import Grid, TimeStep
+from pricing_core.pde.grid import Grid, TimeStep, subdivided
 
 
 class SwapTerms(NamedTuple):
@@ -34,6 +34,9 @@ class Underlying(ABC):
     @abstractmethod
     def over(self, step: TimeStep) -> Floats:
         """Its values in the middle of the next step back."""
+
+    def skip(self, step: TimeStep) -> None:  # noqa: B027
+        """In place of `over`, where the values are not needed."""
 
 
 class IntensityLevel(Underlying):
@@ -63,8 +66,11 @@ class SwapToMaturity(Underlying):
         self._period = self.events.size - 1
         self._columns = np.zeros((3, grid.nodes.size))
         for step in grid.steps_back(grid.cuts(now, maturity, self.events)):
-            self._cross(step.end)
-            self._advance(step)
+            self.skip(step)
+
+    def skip(self, step: TimeStep) -> None:
+        self._cross(step.end)
+        self._advance(step)
 
     def _at_default(self, time: float) -> Floats:
         accrues = self._terms.accrual_on_default and not self._is_continuous
@@ -103,20 +109,23 @@ class SwapToMaturity(Underlying):
 
 class ConstantTenorSpread(Underlying):
     """The par spread of a fresh swap of one tenor. Each time has a swap of its own, so the spread is solved
-    at two Gauss points between the coarsest grid's times, and is linear through them."""
+    at two Gauss points of each interval and is linear through them. That is of fourth order, so the intervals
+    are halved at every second refinement only."""
 
     def __init__(self, grid: Grid, terms: SwapTerms, tenor: float):
         self._grid, self._terms, self._tenor = grid, terms, tenor
-        # The spread jumps or bends when a knot enters the swap's life.
-        self.events = grid.credit.knots - tenor
+        # The spread jumps or bends when a knot enters the swap's life, and soars just before a default date.
+        before_dates = grid.credit.dates.times[:, None] - tenor * np.array([1 / 2, 1 / 4, 1 / 8])
+        self.events = np.concatenate((grid.credit.knots - tenor, before_dates.ravel()))
         self._samples: tuple[int, Floats, Floats] | None = None
 
     def at(self, time: float) -> Floats:
         return SwapToMaturity(self._grid, self._terms, time + self._tenor, time).at(time)
 
     def over(self, step: TimeStep) -> Floats:
-        index = max(int(self.cuts.searchsorted(step.middle)), 1)
-        start, width = self.cuts[index - 1], max(self.cuts[index] - self.cuts[index - 1], SAME_TIME)
+        cuts = subdivided(self.cuts, 2 ** (self._grid.refinement // 2))
+        index = max(int(cuts.searchsorted(step.middle)), 1)
+        start, width = cuts[index - 1], max(cuts[index] - cuts[index - 1], SAME_TIME)
         early, late = gauss_legendre(2)[0]
         if self._samples is None or self._samples[0] != index:
             self._samples = index, self.at(start + early * width), self.at(start + late * width)

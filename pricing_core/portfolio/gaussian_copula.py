@@ -158,24 +158,35 @@ class CopulaPool(Pool):
         fine = np.union1d(np.linspace(edges[:-1], edges[1:], _STEPS_A_PERIOD + 1), edges[1] * 0.7 ** np.arange(12))
         fine = np.union1d(fine, t)
         chance = at_least(self.count_law(fine), ranks)
-        thresholds, before = ndtri(self._marginals(fine)), np.array(ranks) - 1 - self.defaults_so_far
-        mean_losses = [self._mean_nth_loss(np.array(ends), losses, before) for ends in pairwise(thresholds)]
+        before = np.array(ranks) - 1 - self.defaults_so_far
+        mean_losses = [self._mean_nth_loss(*ends, losses, before) for ends in pairwise(self._marginals(fine))]
         paid = np.vstack((np.zeros(len(ranks)), (np.diff(chance, axis=0) * mean_losses).cumsum(axis=0)))
         return paid[fine.searchsorted(t)], chance[fine.searchsorted(t)]
 
-    def _mean_nth_loss(self, thresholds: Floats, losses: Floats, before: Ints) -> Floats:
-        """The mean loss of a name that defaults within one short step, with `before` others gone already."""
-        correlation, kind = self._single_correlation, self._names.kind
-        _, factors, weights = factor_rule(thresholds.reshape(1, -1), correlation, kind.size)
+    def _mean_nth_loss(self, start: Floats, end: Floats, losses: Floats, before: Ints) -> Floats:
+        """The mean loss of a name that defaults halfway through a step, with `before` others gone already.
+
+        `start` and `end` are the default probabilities at the step's ends.
+        """
+        # At a correlation of 1 the densities below are spikes; just short of it the order of defaults is the same.
+        correlation, kind = min(self._single_correlation, 1 - 1e-6), self._names.kind
+        thresholds = ndtri((start + end) / 2)[:, None].clip(-30, 30)
+        _, factors, weights = factor_rule(thresholds.T, correlation, kind.size)
         cells = (before.max() + 1) * factors.size
-        spend(kind.size * (15 + cells / 60), _REMEDY, "loss_model", cells=3 * cells)
-        start, end = (conditional_default(ends[:, None], factors, correlation) for ends in thresholds)
-        # By the count of other defaults: its law, the chance of a default in the step, and that times its loss.
+        spend(
+            kind.size * (15 + cells / 60 + factors.size / 20),
+            _REMEDY,
+            "loss_model",
+            cells=3 * cells + kind.size * factors.size,
+        )
+        chances = conditional_default(thresholds, factors, correlation)
+        distances = (thresholds - correlation**0.5 * factors) ** 2 / (1 - correlation)
+        densities = np.abs(end - start)[:, None] * np.exp((thresholds**2 - distances) / 2)
+        # By the count of other defaults: its law, the density of a default now, and that times its loss.
         laws = np.zeros((3, before.max() + 1, factors.size))
         laws[0, 0] = 1
         for index, loss in zip(kind, losses, strict=True):
-            now = laws[0] * np.abs(end[index] - start[index])
-            moved = laws * ((start[index] + end[index]) / 2)
+            now, moved = laws[0] * densities[index], laws * chances[index]
             laws -= moved
             laws[:, 1:] += moved[:, :-1]
             laws[1:] += now, loss * now

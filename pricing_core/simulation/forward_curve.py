@@ -34,6 +34,7 @@ class ForwardDynamics:
 
     def __init__(self, credit: Credit, factors: Sequence[VolatilityFactor]):
         self._dates, self._announcements = credit.dates, credit.announcements
+        self.factor_count = len(factors)
         count = self._dates.times.size
         for index, factor in enumerate(factors):
             if factor.date_sigmas is not None and len(factor.date_sigmas) != count:

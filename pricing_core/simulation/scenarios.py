@@ -74,7 +74,7 @@ def merton_scenarios(
         doc("Probabilities for the bands; 0.05, 0.25, 0.5, 0.75 and 0.95 by default."),
     ] = None,
     paths: PathCount = 10_000,
-    steps: ReportSteps = 50,
+    steps: Annotated[ReportSteps, doc("The least number of steps to the horizon; a fast `decay` takes more.")] = 50,
     sample_paths: ShownPaths = 5,
     seed: Seed = 0,
     valuation_date: ValuationDate = None,
@@ -93,6 +93,9 @@ def merton_scenarios(
     dynamics = ForwardDynamics(credit, volatilities)
     required = dynamics.drifts(t)
     check = _check(drifts, required) if drifts else None
+    # Each step takes the volatility of its middle, so that must change little within it.
+    steps = max(steps, 20, int(10 * end * max(factor.decay for factor in volatilities)))
+    spend(0, "Lower `decay`, or the horizon.", "volatilities", cells=steps**2 * len(volatilities))
     engine = _Engine(credit, dynamics, end, steps, t, paths)
     discounted, survivors, shown, negative = Mean(), [], None, 0.0
     for size, random in chunks(paths, engine.cells_a_path, seed):
@@ -159,7 +162,7 @@ class _Engine:
         self._times = np.union1d(credit.dates.snap(np.linspace(0, horizon, steps + 1)), dates[dates <= horizon])
         self._ends = np.concatenate((self._times, maturities))
         self._horizon, self._announcements = horizon, credit.announcements
-        spend(0, _REMEDY, "steps", cells=30 * self._times.size * self._ends.size)
+        spend(0, _REMEDY, "steps", cells=3 * dynamics.factor_count * self._times.size * self._ends.size)
         middles, widths = (self._times[1:] + self._times[:-1]) / 2, np.diff(self._times)[:, None]
         self._shocks = (dynamics.bond_volatility(middles, self._ends) * widths**0.5).reshape(-1, self._ends.size).T
         arrivals = credit.announcements.rate * horizon if credit.announcements else 0

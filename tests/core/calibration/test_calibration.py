@@ -142,3 +142,35 @@ def test_a_calibration_stops_within_its_budget_with_the_best_so_far():
     with pc.limited(pc.Limits(work=30_000)):
         fit = pc.calibrate_loss_model(**itraxx_request("2007-01-31", {"type": "longstaff_rajan"}))
     assert (fit.converged, codes(fit)) == (False, ["not_converged"])
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"type": "hawkes", "name_count": 125, "loss_sizes": [0.6]},
+        {"type": "longstaff_rajan", "factors": [{"jump": 0.005}]},
+    ],
+)
+def test_a_lone_senior_quote_is_matched_without_the_index(model):
+    quote = {"attachment": 0.12, "detachment": 0.22, "upfront": 0, "coupon": 0.00736}
+    assert pc.calibrate_loss_model(FLAT, model, 5, [quote], parameters=["initial"]).largest_relative_residual < 1e-6
+
+
+def test_a_parameter_without_effect_or_without_a_method_is_refused():
+    with refused("/parameters", saying="No quote depends on `sigma`"):
+        calibrate({"rates": FLAT, "intensity": CIR | {"fit_to": flat(0.02)}}, ["sigma"], cds_quotes=QUOTES["quotes"])
+    with refused("/model/correlation", "unsupported_model"):
+        calibrate({"rates": CIR, "intensity": CIR}, ["correlation"], cds_quotes=QUOTES["quotes"])
+
+
+def test_a_far_out_of_the_money_volatility_is_fitted():
+    option = {"type": "payer", "strike": 0.03, "exercise_times": [0.1], "maturity": 5}
+    fit = calibrate(
+        {"rates": FLAT, "intensity": CIR | {"kappa": 0.3}}, ["sigma"], options=[{"option": option, "volatility": 0.5}]
+    )
+    assert abs(fit.residuals[0].residual) < 0.01
+
+
+def test_a_curve_that_fixes_only_kappa_times_theta_converges():
+    quotes = quote_curve(Y3=0.000556, Y5=0.001111, Y7=0.001667, Y10=0.0026)["quotes"]
+    assert calibrate({"rates": FLAT, "intensity": CIR}, ["initial", "kappa", "theta"], cds_quotes=quotes).converged

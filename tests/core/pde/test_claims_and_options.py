@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.integrate import quad
 
 import pricing_core as pc
 from benchmarks.plain_methods import bermudan_by_regression, cir_paths, cir_swap
@@ -73,7 +74,7 @@ def test_convergence_is_of_second_order(intensity):
     credit = pc.CreditModel(rates=FLAT, intensity=intensity).build(Calendar())
     kinked = pc.Claim(maturity=2, payoff={"points": [0.031, 1.031], "values": [0, 1]})
     contract = TableContract(kinked, SwapTerms(0.6, "quarterly", True, "ACT/365F"), Calendar())
-    changes = np.diff([value_on_grid(credit, contract, refinement) for refinement in (2, 3, 4)])
+    changes = np.diff([value_on_grid(credit, contract, refinement).value for refinement in (2, 3, 4)])
     assert 3.3 < changes[0] / changes[1] < 4.8
 
 
@@ -207,3 +208,48 @@ def test_a_digital_on_the_intensity_and_an_early_exercise():
 def test_bad_options_are_told_what_to_do(model, fields, request_, pointer, code, saying):
     with refused(pointer, code, saying):
         option(model, request_, **fields)
+
+
+def test_a_weekly_barrier_lies_between_the_continuous_and_the_monthly_one():
+    weekly, monthly, continuous = (
+        option(
+            request={"tolerance": 1e-3}, barrier={"type": "up_and_out", "level": 0.025, "monitoring_times": times}
+        ).price
+        for times in (np.arange(1, 53) / 52, np.arange(1, 13) / 12, None)
+    )
+    assert continuous < weekly < monthly
+
+
+def test_the_error_estimate_covers_a_barrier_that_is_met_by_drift():
+    path = VASICEK | {"initial": 0.01, "kappa": 0.5, "theta": 0.05, "sigma": 0}
+    model, hit = {"rates": flat(0.03), "intensity": path}, 2 * np.log(0.04 / 0.009)
+    result = claim(model, maturity=5, running_payment=1, barrier={"type": "up_and_out", "level": 0.041})
+    exact = pc.cds_spreads(model, [hit], recovery=0, frequency="continuous").annuity[0]
+    assert abs(result.price - exact) < result.error_estimate < 0.01
+    assert result.warnings[0].code == "tolerance_not_reached"
+
+
+def test_a_constant_tenor_spread_just_before_a_default_date():
+    model = {"rates": flat(0.03), "intensity": flat(0.02), "default_dates": [{"time": 2, "probability": 0.5}]}
+    terms = {
+        "maturity": 3,
+        "underlying": "par_spread",
+        "tenor": 0.25,
+        "running_payment": {"points": [0, 5], "values": [0, 5]},
+    }
+
+    def coupon(t):
+        date = np.exp(-0.05 * (2 - t))
+        jump = 0.6 * 0.5 * date / ((1 - date + 0.5 * (date - np.exp(-0.0125))) / 0.05) if 1.75 < t < 2 else 0
+        return (0.012 + jump) * np.exp(-0.05 * t) * (0.5 if t > 2 else 1)
+
+    result = pc.price_claim(model, terms, recovery=0.4, frequency="continuous")
+    assert abs(result.price - quad(coupon, 0, 3, points=[1.75, 2])[0]) < result.error_estimate < 1e-4
+
+
+def test_the_error_estimate_covers_a_digital_beyond_the_feller_bound():
+    cir = {"type": "cir", "initial": 0.2, "kappa": 0.5, "theta": 0.005, "sigma": 0.8}
+    step = {"points": [0.0035061971, 0.0035061981], "values": [0, 1]}
+    result = claim(MODEL | {"intensity": cir}, 1e-4, maturity=20, payoff=step)
+    # From the noncentral chi-squared law of the intensity under the survival-forward measure.
+    assert abs(result.price - 0.0129884) < result.error_estimate + 1e-7

@@ -229,3 +229,10 @@ def test_what_has_no_method_or_no_room():
         pc.basket_spreads(FLAT, LONGSTAFF_RAJAN, 5, [1])
     with refused("/loss_model", "limit_exceeded", "lattice"):
         pc.loss_distribution(HAWKES | {"delta": 6}, [10])
+
+
+@pytest.mark.parametrize(("correlation", "protection"), [(1, 0.019372), (0.999, 0.037352), (0.99, 0.053494)])
+def test_the_first_default_of_close_names_at_high_correlation(correlation, protection):
+    # The figures integrate over each name's own default time.
+    model = copula([name(0.02, 0.1), name(0.021, 0.4), name(0.022, 0.8)], correlation)
+    close(pc.basket_spreads(flat(0.03), model, 5, [1]).protection_leg, protection, 1e-4)

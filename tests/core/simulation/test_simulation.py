@@ -91,3 +91,11 @@ def test_given_drifts_are_measured_against_the_condition():
     given = {"forward": [required.forward[0] + 0.01], "dates": required.dates}
     check = pc.merton_scenarios(MODEL, 1, [3], VOLATILITIES, paths=10, drifts=given).drift_check
     close([check.largest_gap, *check.gaps.dates], [0.01, 0, 0])
+
+
+@pytest.mark.parametrize(("decay", "steps"), [(1, 1), (5, 50)])
+def test_the_bands_have_the_width_of_the_gaussian_law(decay, steps):
+    model, factor = {"rates": FLAT, "intensity": flat(0.05)}, {"sigma": 0.01, "decay": decay}
+    low, *_, high = pc.merton_scenarios(model, 5, [6], [factor], steps=steps, paths=30_000).bands
+    deviation = 0.01 * -np.expm1(-decay) / decay * (-np.expm1(-10 * decay) / (2 * decay)) ** 0.5
+    close(high.spread[0] - low.spread[0], 2 * stats.norm.ppf(0.95) * deviation, 0.025)
