@@ -1,0 +1,125 @@
+"""The manual's examples run and print what it says, and its tables are true."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pricing_core as pc
+from app.routes import ENDPOINTS, PRICING
+from app.settings import Settings
+from benchmarks.service import serving
+from tests.support import AFFINE, CIR, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, VASICEK, pieces
+
+ROOT = Path(__file__).parents[2]
+PAGES = {page: page.read_text() for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+
+
+def examples():
+    """Each `sh` or `python` block, with the `json` or `text` block after it."""
+    for page, text in PAGES.items():
+        blocks = re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL)
+        for index, ((language, code), after) in enumerate(zip(blocks, [*blocks[1:], ("", "")], strict=False)):
+            if language in ("sh", "python"):
+                marks = [pytest.mark.needs("curl")] * ("curl" in code)
+                marks += [pytest.mark.needs("openapi_python_client", "ruff")] * ("hazardline_client" in code)
+                yield pytest.param(language, code, *after, id=f"{page.stem}-{index}", marks=marks)
+
+
+def holds(shown, actual):
+    """Whether the reply has what is shown, to the digits shown."""
+    if isinstance(shown, dict):
+        return all(holds(value, actual[key]) for key, value in shown.items())
+    if isinstance(shown, list):
+        return len(shown) == len(actual) and all(map(holds, shown, actual))
+    return shown == (round(actual, len(str(shown).partition(".")[2])) if isinstance(shown, float) else actual)
+
+
+@pytest.fixture(scope="module")
+def url():
+    with serving() as service:
+        yield service.url
+
+
+@pytest.mark.parametrize(("language", "code", "next_language", "shown"), list(examples()))
+def test_example(url, tmp_path, language, code, next_language, shown):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    if "hazardline_client" in code:
+        generate = ["openapi-python-client", "generate", "--meta=none", "--output-path", tmp_path / "hazardline_client"]
+        sources = ["--path", ROOT / "openapi/openapi.json", "--config", ROOT / "openapi/python-client.yml"]
+        subprocess.run([*generate, *sources], check=True)
+    command = ["sh" if language == "sh" else sys.executable, "-c", code.replace("http://127.0.0.1:8000", url)]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stderr
+    if next_language == "json":
+        assert holds(json.loads(shown), json.loads(run.stdout)), run.stdout
+    elif next_language == "text":
+        assert run.stdout == shown
+    else:
+        assert len(list(tmp_path.iterdir())) > 1, "An example shows its output, or writes a file."
+
+
+def test_links_and_make_targets_exist():
+    targets = set(re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
+    for page, text in PAGES.items():
+        assert set(re.findall(r"(?:^|`)make ([\w-]+)", text, re.MULTILINE)) <= targets
+        for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
+            assert (page.parent / path).exists()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text().lower()
+
+
+def table(page, heading):
+    text = PAGES[ROOT / "docs" / page].partition(f"# {heading}\n")[2]
+    rows = re.search(r"(^\|.*\n)+", text, re.MULTILINE)[0].splitlines()[2:]
+    return {first: rest for first, *rest in ([cell.strip(" `") for cell in row.split("|")[1:-1]] for row in rows)}
+
+
+def test_the_tables_of_routes_warnings_and_settings_are_complete():
+    listed = {path: row[0] for path, row in table("routes.md", "Routes").items()}
+    assert listed == {endpoint.path: endpoint.name if endpoint in PRICING else "" for endpoint in ENDPOINTS}
+    source = "".join(path.read_text() for package in ("app", "pricing_core") for path in (ROOT / package).rglob("*.py"))
+    assert table("routes.md", "Warnings").keys() == set(re.findall(r'Notice\(\s*code="(\w+)"', source))
+    defaults = {
+        name.removeprefix("HAZARDLINE_").lower(): row[0] for name, row in table("deployment.md", "Settings").items()
+    }
+    assert defaults.keys() == Settings.model_fields.keys()
+    assert Settings(**defaults) == Settings.model_construct()
+
+
+def works(function, *arguments, **options):
+    try:
+        function(*arguments, **options)
+    except pc.PricingError:
+        return False
+    return True
+
+
+def test_the_table_of_what_combines_is_true():
+    kinds = {kind["type"]: kind for kind in (FLAT, HO_LEE, VASICEK, CIR, LOGNORMAL, SQUARED, AFFINE)}
+    rows = table("models.md", "What combines with what")
+    assert (
+        rows.keys() == kinds.keys() >= {m["intensity"]["type"] for m in MODELS.values() if "initial" in m["intensity"]}
+    )
+    option = {"type": "payer", "strike": 0.02, "exercise_times": [1], "maturity": 2}
+    for name, (partners, *answers) in rows.items():
+        model = {"rates": FLAT, "intensity": kinds[name]}
+        paired = [
+            r for r in kinds if works(pc.zero_bonds, model | {"rates": kinds[r], "correlation": 0.5}, 0, "zero", [1])
+        ]
+        assert paired == {"no": [], "Gaussian": ["ho_lee", "vasicek"]}.get(partners, [partners])
+        loaded = [{"time": 1, "loading": [1, 0] if name == "affine" else 1}]
+        assert [answer == "yes" for answer in answers] == [
+            works(pc.survival_curve, model | {"default_dates": loaded}, [2]),
+            works(pc.survival_curve, {"intensity": kinds[name] | {"sigma": pieces(0.01, 0.02, 0.01)}}, [2]),
+            works(pc.price_claim, model, {"maturity": 1, "payoff": 1}),
+            works(pc.price_option, model, option, recovery=0.4),
+        ]
+        for rates in (rates for rates in kinds.values() if rates is not AFFINE):
+            assert works(
+                pc.price_option, model | {"rates": rates, "rate_loading": 0.2}, option, recovery=0.4, volatility=0.5
+            )
+        pool = {"type": "gaussian_copula", "correlation": 0.3, "names": [{"intensity": kinds[name], "recovery": 0.4}]}
+        assert works(pc.basket_spreads, FLAT, pool, 1, [1])
