@@ -50,6 +50,8 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
             options = BookOptions.model_validate(fields)
         except ValidationError as error:
             raise translate(error, fields) from None
+        if given.output and given.output.suffix.lower() in (".xlsx", ".xls"):
+            raise InvalidInputError("The output is CSV or JSON. Name it *.csv, which Excel opens.")
         quotes, trades, rates = (_read(getattr(given, name), name, given.output, settings) for name in _FILES)
         with limited(settings.limits), _progress() as report:
             book, curves = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
@@ -57,7 +59,7 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
             _write(book_as_csv(book, curves) if as_csv else to_json(book) + b"\n", given.output)
     except PricingError as error:
         for fault in error.faults:
-            _say(f"error: {_place(fault, given)}{fault.message}")
+            _say(f"error: {_place(fault, given)}{_with_flags(fault.message)}")
         return 2
     except OSError as error:
         _say(f"error: cannot write {given.output or 'the output'}: {error.strerror}")
@@ -65,7 +67,7 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
     except KeyboardInterrupt:
         return 130
     for notice in book.warnings:
-        _say(f"warning: {notice.message}")
+        _say(f"warning: {_with_flags(notice.message)}")
     totals = book.totals
     _say(
         f"{totals.valued:,} trades valued, {totals.failed:,} failed; pv {totals.pv:,.2f} {book.currency or ''}".strip()
@@ -76,6 +78,12 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
 def _say(text: str) -> None:
     """A cell's text may hold control characters, which a terminal would obey."""
     print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr, flush=True)
+
+
+def _with_flags(message: str) -> str:
+    for name in BookOptions.model_fields:
+        message = message.replace(f"`{name}`", f"`--{name.replace('_', '-')}`")
+    return message
 
 
 def _place(fault: Fault, given: argparse.Namespace) -> str:

@@ -19,8 +19,9 @@ from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, Z
 from pricing_core.instruments.baskets import basket_spreads
 from pricing_core.instruments.bond_flows import Bond
 from pricing_core.instruments.bonds import coupon_bond, zero_bonds
+from pricing_core.instruments.book_terms import BookTrade
 from pricing_core.instruments.cds import cds_spreads
-from pricing_core.instruments.cds_book import BookTrade, price_book
+from pricing_core.instruments.cds_book import price_book
 from pricing_core.instruments.cds_index import price_index
 from pricing_core.instruments.cds_option import CdsOption, price_option
 from pricing_core.instruments.claims import Claim, PayoffTable, price_claim

@@ -7,8 +7,7 @@ from app.files.quote_sheet import read_quote_sheet
 from app.files.rate_sheet import read_rate_sheet
 from app.files.trade_sheet import read_trade_sheet
 from pricing_core import InvalidInputError, price_book
-from pricing_core.base.schema import distinct
-from pricing_core.instruments.cds_book import BookValuation, FailedTrade, TradeError
+from pricing_core.instruments.book_terms import BookValuation, FailedTrade, TradeError
 
 
 def value_book_files(
@@ -26,13 +25,13 @@ def value_book_files(
         raise InvalidInputError("The quote sheet has no Date column. Give a `valuation_date`.", "valuation_date")
     rate_sheet = read_rate_sheet(rates, options, size_limit)
     report("reading the trades")
-    trade_sheet = read_trade_sheet(trades, options, size_limit, quote_sheet)
+    trade_sheet = read_trade_sheet(trades, options, size_limit, quote_sheet, rate_sheet.currency)
     report(f"valuing {len(trade_sheet.trades):,} trades on {len(quote_sheet.curves):,} curves")
     book = price_book.run(
         {
             "valuation_date": quote_sheet.valuation_date,
             "holidays": (options.holidays or "").replace(",", " ").split(),
-            "currency": rate_sheet.currency,
+            "currency": trade_sheet.currency,
             "rates": rate_sheet.rates,
             "curves": quote_sheet.curves,
             "trades": trade_sheet.trades,
@@ -44,5 +43,5 @@ def value_book_files(
     for index, message in trade_sheet.unmatched.items():
         error = TradeError(code=InvalidInputError.code, pointer=f"/trades/{index}/curve", message=message)
         results[index] = FailedTrade(id=results[index].id, error=error)
-    warnings = distinct(quote_sheet.warnings + rate_sheet.notices + trade_sheet.notices + book.warnings)
+    warnings = list(dict.fromkeys(quote_sheet.warnings + rate_sheet.notices + trade_sheet.notices + book.warnings))
     return book.model_copy(update={"trades": results, "warnings": warnings}), [t["curve"] for t in trade_sheet.trades]

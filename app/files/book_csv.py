@@ -5,7 +5,7 @@ import io
 from datetime import date
 from typing import Any
 
-from pricing_core.instruments.cds_book import BookValuation, FailedTrade
+from pricing_core.instruments.book_terms import BookValuation, FailedTrade
 from pricing_core.instruments.standard_terms import Valuation
 
 _FIELDS = [name for name in Valuation.model_fields if name != "risk"]

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from math import isfinite
 
-from app.files.grids import Cell, Percent
+from app.files.grids import Cell, Scaled
 from app.files.options import Unit
 
 _BLANKS = frozenset({"", "-", "--", "n/a", "na", "n.a.", "#n/a", "#n/a n/a", "null", "nan"})
@@ -54,7 +54,7 @@ def decimal_marks_shown(cells: Iterable[Cell]) -> set[str]:
 def parse_number(cell: Cell, mark: str | None) -> tuple[Decimal, Unit | None]:
     """The number, and its unit if the cell states one. `mark` is the file's decimal mark, if that is known."""
     if isinstance(cell, float) and isfinite(cell):
-        return Decimal(repr(float(cell))), "decimal" if isinstance(cell, Percent) else None
+        return Decimal(repr(float(cell))), "decimal" if isinstance(cell, Scaled) else None
     if (parts := _number_parts(cell)) is None:
         raise CellError("is not a number.")
     sign, digits, exponent, suffix = parts.groups()

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from pricing_core import InvalidInputError, LimitExceededError, PricingError
@@ -29,8 +30,8 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 _REMEDY = "Send a smaller file."
 
 
-class Percent(float):
-    """A number that a spreadsheet shows with a percent sign: 0.0083 for 0.83%."""
+class Scaled(float):
+    """A number whose format shows its unit, as a decimal: 0.0083 for 0.83% or 83 bp."""
 
 
 Cell = str | float | date
@@ -157,6 +158,10 @@ def _worksheet_cell(cell: Any) -> Cell:
         return value.date()
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else value if isinstance(value, date) else str(value).strip()
-    # A percent sign in quotes, or after a backslash, is only a label: it does not scale the number.
-    scales = "%" in re.sub(r'"[^"]*"|\\.|_.', "", cell.number_format or "")
-    return Percent(value) if scales else float(value)
+    number_format = cell.number_format or ""
+    if "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format):
+        return Scaled(value)
+    # In quotes or after a backslash a unit is only a label: 1.25 is shown as 1.25%.
+    label = re.sub(r'_.|["\\]', "", number_format).lower()
+    exponent = -2 if "%" in label else -4 if "bp" in label else 0
+    return Scaled(Decimal(repr(value)).scaleb(exponent)) if exponent else float(value)

@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import Field
 
-from app.files.cells import parse_tenor
+from app.files.cells import is_number, parse_tenor
+from app.files.curve_names import NAME_ROLES, Identity, curve_names
 from app.files.grids import Row
 from app.files.options import QuoteOptions
 from app.files.table import IDENTITY, Table, aliases, letters
@@ -20,41 +21,19 @@ from pricing_core.dates.tenors import split_tenor
 
 _ROLES = IDENTITY | aliases(
     date="date asof asofdate valuationdate quotedate",
-    recovery="recovery recoveryrate rr rec",
-    maturity="tenor maturity maturitydate term",
+    recovery="recovery recoveryrate rr rec recov assumedrecovery realrecovery",
+    maturity="maturity maturitydate",
+    tenor="tenor term",
     spread="spread mid midspread cdsspread quote",
     par_spread="parspread",
     quoted_spread="quotedspread conventionalspread convspread",
     upfront="upfront pointsupfront",
     coupon="coupon runningcoupon",
 )
-NAME_ROLES = ("curve", "ticker", "name")
 _KINDS = ("spread", "par_spread", "quoted_spread", "upfront")
 _AROUND_A_TENOR = re.compile(r"^(?:(?:cds|par|mid|spread)[\s_-]*)+|(?:[\s_-]*(?:cds|par|mid|spread))+$")
 _EXPECTED = "a Ticker or Name column beside columns such as 5Y, or a Tenor and a Spread column"
 _MAX_QUOTES = 200
-
-
-class Identity(NamedTuple):
-    """What tells one curve from another; a part that a sheet does not give is empty."""
-
-    ticker: str
-    tier: str
-    currency: str
-    clause: str
-
-    @classmethod
-    def of(cls, table: Table, row: Row) -> "Identity":
-        # A list of tenors and spreads without any name is one curve.
-        role = next((role for role in NAME_ROLES if role in table.columns), "")
-        if not (ticker := table.text(row, role) if role else "curve"):
-            raise table.error(row, role, "should name the curve.")
-        return cls(
-            ticker,
-            table.text(row, "tier")[:30].upper(),
-            table.currency(row) or "",
-            table.text(row, "clause")[:30].upper(),
-        )
 
 
 class CurveSource(Output):
@@ -75,7 +54,7 @@ class QuoteSheetCurves(Result):
 
 
 def _recognize(header: str) -> str | None:
-    tenor = parse_tenor(_AROUND_A_TENOR.sub("", header))
+    tenor = parse_tenor(_AROUND_A_TENOR.sub("", re.sub(r"[()*]", "", header).strip()))
     if tenor and tenor[-1] in "MY":
         return tenor
     return _ROLES.get(letters(header))
@@ -88,18 +67,19 @@ def _tenors(columns: Mapping[str, object]) -> list[str]:
 def _is_complete(columns: Mapping[str, object]) -> bool:
     if _tenors(columns):
         return bool(columns.keys() & NAME_ROLES)
-    return bool("maturity" in columns and columns.keys() & _KINDS)
+    return bool(columns.keys() & {"maturity", "tenor"} and columns.keys() & _KINDS)
 
 
 def read_quote_sheet(data: bytes, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:
     with Inside("quotes"):
         table = Table(data, options, size_limit, _recognize, _is_complete, _EXPECTED)
+        _check_ignored_columns(table)
         reader = _Reader(table, options)
         today, rows = reader.rows_of_one_day()
         table.read_each(rows, reader.read)
         if not reader.curves:
             raise InvalidInputError("No row has a quote.")
-    names = _names(list(reader.curves))
+    names = curve_names(list(reader.curves))
     curves = {
         names[key]: CdsQuoteCurve(
             recovery=c["recovery"], currency=key.currency or None, quotes=list(c["quotes"].values())
@@ -118,22 +98,25 @@ def read_quote_sheet(data: bytes, options: QuoteOptions, size_limit: int) -> Quo
     )
 
 
+def _check_ignored_columns(table: Table) -> None:
+    tenors = {table.columns[role].position for role in _tenors(table.columns)}
+    for at, header, cells in table.ignored_columns():
+        if not header and at - 1 in tenors and any(map(is_number, cells)):
+            raise InvalidInputError(
+                f"Column {at + 1} has numbers but no header, as under a merged cell. Keep one quote a tenor."
+            )
+        if not table.columns.keys() & NAME_ROLES and not any(map(is_number, cells)) and len(set(cells)) > 1:
+            raise InvalidInputError(
+                f"Column {at + 1} ({header[:60]}) may tell names apart. Call it Ticker, or remove it."
+            )
+    table.check_ignored_columns(
+        "^(quote|spread|price)(type|units?)$|^units?$" + "|recov" * ("recovery" not in table.columns)
+    )
+
+
 def _too_small(largest_spread: float) -> list[Notice]:
     message = "Every spread is below 1 bp. Check that `unit` is right."
     return [Notice(code="check_units", message=message)] if 0 < largest_spread < 1e-4 else []
-
-
-def _names(identities: list[Identity]) -> dict[Identity, str]:
-    by_ticker: dict[str, list[Identity]] = defaultdict(list)
-    for identity in identities:
-        by_ticker[identity.ticker].append(identity)
-    names: dict[Identity, str] = {}
-    for ticker, alike in by_ticker.items():
-        differing = [part for part in range(1, 4) if len({identity[part] for identity in alike}) > 1]
-        names |= {one: ".".join([ticker, *filter(None, (one[part] for part in differing))]) for one in alike}
-    if len(set(names.values())) < len(names):
-        raise InvalidInputError("Two curves would get the same name. Give every row its tier and currency.", "quotes")
-    return names
 
 
 class _Reader:
@@ -185,7 +168,7 @@ class _Reader:
         if not self._tenors and len(roles) > 1:
             raise table.error(row, roles[1], "is a second quote for the same maturity. Keep one.")
         for role in roles:
-            maturity = role if self._tenors else table.maturity(row, "maturity")
+            maturity = role if self._tenors else table.maturity(row)
             key = split_tenor(maturity) if isinstance(maturity, str) else maturity
             if key in curve["quotes"]:
                 raise table.error(
@@ -224,6 +207,10 @@ class _Reader:
             if self._bare_recoveries_above_one != (recovery > 1):
                 raise table.error(row, "recovery", "is not in the unit of the recoveries above it. Write them with %.")
             recovery /= 100 if recovery > 1 else 1
+        if 0 < recovery < 0.01 and table.columns["recovery"].unit and "%" not in str(table.cell(row, "recovery")):
+            raise table.error(
+                row, "recovery", f"reads as {recovery:.2%} under this header. Write it with % if that is meant."
+            )
         if not 0 <= recovery < 1:
             raise table.error(row, "recovery", "is no recovery from 0 to below 100%. Write 40% or 0.4.")
         return recovery

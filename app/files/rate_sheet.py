@@ -46,7 +46,10 @@ def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateS
             data, options, size_limit, lambda header: _ROLES.get(letters(header)),
             lambda columns: bool(columns.keys() & _WHEN and columns.keys() & _VALUES), _EXPECTED,
         )  # fmt: skip
-        kind, when = (next(role for role in roles if role in table.columns) for roles in (_VALUES, _WHEN))
+        kind = next(role for role in _VALUES if role in table.columns)
+        # Quotes go by their tenor, and points of a curve by their date.
+        when = next(role for role in (_WHEN if kind == "rate" else (*_WHEN[1:], "tenor")) if role in table.columns)
+        table.check_ignored_columns("^units?$")
         table.learn_decimal_mark(kind, "years")
         currency, rows = _rows_of_one_currency(table, options.currency)
         points: dict[Any, float] = {}
@@ -57,6 +60,8 @@ def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateS
             points[time] = _value(table, row, kind, options)
 
         table.read_each(rows, read)
+    if kind != "factor" and 0 < max(map(abs, points.values())) < 0.001:
+        table.notices.append(Notice(code="check_units", message="Every interest rate is below 0.1%. Check their unit."))
     rates: dict[str, Any]
     if kind == "rate":
         rates = {"type": "rate_quotes", "quotes": [{"tenor": tenor, "rate": rate} for tenor, rate in points.items()]}

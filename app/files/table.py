@@ -46,9 +46,9 @@ def letters(header: str) -> str:
 IDENTITY = aliases(
     curve="curve curvename curveid",
     ticker="ticker",
-    name="name entity referenceentity issuer shortname company",
-    tier="tier seniority",
-    currency="ccy currency",
+    name="name entity referenceentity issuer shortname company obligor",
+    tier="tier seniority rank",
+    currency="ccy currency notionalccy notionalcurrency",
     clause="docclause clause restructuring",
 )
 
@@ -75,8 +75,8 @@ class Table:
         grids = grids_of(data, options.encoding, size_limit)
         found = [(grid, header) for grid in grids if (header := _find_header(grid, recognize, is_complete))]
         if not found:
-            raise InvalidInputError(f"No header was found in the first {_HEADER_WITHIN} rows. Expected {expected}.")
-        self._grid, (header_row, self._width, self.columns) = found[0]
+            raise InvalidInputError(f"No header was found. Expected {expected}.{_nearest_header(grids, recognize)}")
+        self._grid, (header_row, self._header, self.columns) = found[0]
         self.notices = list(self._grid.notices)
         if self._grid.is_worksheet and len(found) > 1:
             self.notices.append(
@@ -93,6 +93,27 @@ class Table:
         self._mark: str | None = None
         self._numbers: dict[tuple[str, type, Cell], float] = {}
 
+    def ignored_columns(self) -> list[tuple[int, str, list[Cell]]]:
+        """The position, header and first filled cells of each column that is not read."""
+        used = {column.position for column in self.columns.values()}
+        sample = [cells for _, cells in self.rows[:200]]
+        unused = (at for at in range(min(max(map(len, sample)), 500)) if at not in used)
+        filled = ((at, [row[at] for row in sample if at < len(row) and not is_blank(row[at])]) for at in unused)
+        return [(at, shown(self._header[at]) if at < len(self._header) else "", cells) for at, cells in filled if cells]
+
+    def check_ignored_columns(self, vital: str) -> None:
+        """One whose header matches `vital` could change a price, and is refused. Others with numbers get a warning."""
+        numeric = []
+        for at, header, cells in self.ignored_columns():
+            if re.search(vital, letters(header.lower())):
+                message = f"Column {at + 1} ({header[:60]}) is not understood, yet could change the prices."
+                raise InvalidInputError(f"{message} Rename or remove it.")
+            if any(map(is_number, cells)) and "depth" not in header.lower():
+                numeric.append(header[:40] or f"column {at + 1}")
+        if numeric:
+            message = f"These columns hold numbers, but were not read: {', '.join(numeric[:20])}."
+            self.notices.append(Notice(code="columns_ignored", message=message))
+
     def learn_decimal_mark(self, *roles: str) -> None:
         """From the option, else from the numbers in these columns, else from the delimiter."""
         marks = decimal_marks_shown(self.cell(row, role) for row in self.rows for role in roles)
@@ -106,9 +127,12 @@ class Table:
     def read_each(self, rows: list[Row], read: Callable[[Row], None]) -> None:
         """Gathers the errors of the rows, so that a user can mend many at once."""
         faults: list[Fault] = []
+        shortest = min(len(cells) for _, cells in self.rows)
         for row in rows:
             try:
-                if not self._grid.is_worksheet and any(is_number(cell) for cell in row[1][self._width :]):
+                surplus = [] if self._grid.is_worksheet else row[1][len(self._header) :]
+                # An empty surplus is harmless only if every row has it, as when each ends with a delimiter.
+                if any(surplus) or (surplus and len(row[1]) > shortest):
                     raise InvalidInputError(f"Row {row[0]} has more cells than the header. Quote numbers with commas.")
                 read(row)
             except InvalidInputError as error:
@@ -170,7 +194,9 @@ class Table:
         except CellError as cause:
             raise self.error(row, role, str(cause)) from None
 
-    def maturity(self, row: Row, role: str) -> str | date:
+    def maturity(self, row: Row) -> str | date:
+        """From the Maturity column, or else the Tenor column."""
+        role = "tenor" if "tenor" in self.columns and not self.has(row, "maturity") else "maturity"
         cell = self.cell(row, role)
         if isinstance(cell, str) and (tenor := parse_tenor(cell)) and tenor[-1] in "MY":
             return tenor
@@ -179,14 +205,32 @@ class Table:
         return self.day(row, role)
 
 
-def _find_header(
-    grid: Grid, recognize: Recognizer, is_complete: Callable[[Mapping[str, object]], bool]
-) -> tuple[int, int, dict[str, Column]] | None:
+def _first_rows(grid: Grid) -> list[Row]:
     rows: list[Row] = []
     # A CSV split at the wrong delimiter may not parse at all.
     with suppress(*() if grid.is_worksheet else (InvalidInputError,)):
         rows.extend(islice(grid.rows(), _HEADER_WITHIN))
-    for number, cells in rows:
+    return rows
+
+
+def _nearest_header(grids: list[Grid], recognize: Recognizer) -> str:
+    def known(cells: list[Cell]) -> list[str]:
+        return [c for c in cells[:200] if isinstance(c, str) and len(c) < 80 and recognize(_without_unit(c.lower())[0])]
+
+    number, cells = max(
+        (row for grid in grids for row in _first_rows(grid)), key=lambda row: len(known(row[1])), default=(0, [])
+    )
+    found = known(cells)
+    others = ", ".join([shown(cell)[:40] for cell in cells[:200] if cell != "" and cell not in found][:8])
+    if not found:
+        return f" The file starts with: {others}."
+    return f" Row {number} has {', '.join(found[:10])}" + (f"; not understood are {others}." if others else " only.")
+
+
+def _find_header(
+    grid: Grid, recognize: Recognizer, is_complete: Callable[[Mapping[str, object]], bool]
+) -> tuple[int, list[Cell], dict[str, Column]] | None:
+    for number, cells in _first_rows(grid):
         columns: dict[str, Column] = {}
         twice = None
         for position, cell in enumerate(cells):
@@ -200,7 +244,7 @@ def _find_header(
                 raise InvalidInputError(
                     f"Row {number}: the columns `{twice[0]}` and `{twice[1]}` mean the same. Remove one."
                 )
-            return number, len(cells), columns
+            return number, cells, columns
     return None
 
 

@@ -14,7 +14,7 @@ from app.http.replies import Reply, to_json
 from app.settings import Settings
 from pricing_core.base.schema import doc
 from pricing_core.base.validation import translate
-from pricing_core.instruments.cds_book import BookValuation
+from pricing_core.instruments.book_terms import BookValuation
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 Form = TypeVar("Form", bound=BaseModel)

@@ -42,10 +42,13 @@ const KINDS = {
     parse: (text, unit) =>
       text
         .trim()
-        .split(/[\s,;]+/)
+        .split(/\s*[,;]\s+|\s*;|\s+|,$/)
+        .filter(Boolean)
+        .flatMap((item, _, all) => (all.length > 1 ? item : item.split(",")))
         .map((item) => parseNumber(item, unit)),
   },
   text: { make: () => el("input", { type: "text" }), show: same, parse: (text) => text.trim() },
+  fact: { make: () => el("input", { type: "text", readonly: "" }), show: same, parse: same },
   date: { make: () => el("input", { type: "date" }), show: same, parse: same },
   sheet: { make: () => el("textarea", { rows: 8, spellcheck: "false" }), show: same, parse: same },
   json: {
@@ -104,7 +107,10 @@ export class Form {
     const { state } = this.view;
     const restructure = () => (this.render(), this.onChange());
     if (field.kind === "action")
-      return button(field.label, () => (field.run(state), restructure()), { id: `do/${field.label}` });
+      return button(field.label, () => (field.run(state), restructure()), {
+        id: `do/${field.label}`,
+        class: field.wide && "wide",
+      });
     const { make, show, parse } = KINDS[field.kind];
     const input = make(field);
     const message = el("div", { class: "message", id: `message/${field.path}` });
@@ -124,7 +130,7 @@ export class Form {
       if (field.kind === "choice") restructure();
       else this.onChange();
     });
-    this.#controls.push({ path: field.path, unit: field.unit, input, message });
+    this.#controls.push({ kind: field.kind, path: field.path, unit: field.unit, input, message });
     const name = `Sweep ${title}: ${field.label}`;
     const canSweep = field.kind === "number" && this.view.requests && !field.fixed;
     const sweep =
@@ -149,7 +155,7 @@ export class Form {
       const holders = this.#controls.filter(({ path }) => `${pointer}/`.startsWith(`/${path}/`));
       const control = holders.sort((a, b) => b.path.length - a.path.length)[0];
       if (!control) return true;
-      const inner = control.input.tagName === "TEXTAREA" && pointer.slice(control.path.length + 1);
+      const inner = control.kind === "json" && pointer.slice(control.path.length + 1);
       control.input.setAttribute("aria-invalid", "true");
       control.message.textContent ||= inner ? `${inner}: ${message}` : inUnit(message, control.unit);
       return false;
@@ -161,5 +167,13 @@ export class Form {
 function inUnit(message, unit) {
   const bound = /^Input should be ((?:less|greater) than(?: or equal to)?) (-?[\d.]+\d|-?\d)/.exec(message);
   if (bound) return `Must be ${bound[1]} ${toUnit(Number(bound[2]), unit)}${unit ? ` ${unit}` : ""}.`;
+  if (/would fit/.test(message)) {
+    const unit = /spread/.test(message) ? "bp" : "%";
+    return message.replace(
+      /(?<= )-?\d+(\.\d+)?(e-\d+)?(?= |\.$)/g,
+      (value) => `${toUnit(Number(value), unit)} ${unit}`,
+    );
+  }
+  if (/beyond the limit of/.test(message)) return `Must be at most ${/limit of (\S+ years)/.exec(message)[1]}.`;
   return /beyond ±1/.test(message) ? "Must be between -100% and 100%." : message;
 }

@@ -7,9 +7,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
-from pricing_core.base.schema import MAX_SPREAD, Frozen
+from pricing_core.base.schema import MAX_SPREAD, Frozen, Output
 
 MAX_FAULTS = 20
+# Pydantic lists all faults or none, and millions would take gigabytes.
+_TOO_MANY_TO_LIST = 100_000
 
 _OBJECT = "Expected an object with named fields."
 _MESSAGES = {
@@ -19,15 +21,19 @@ _MESSAGES = {
     "bool_type": "Expected true or false, without quotes.",
     "finite_number": "Expected a finite number; NaN and infinity cannot be priced.",
     "model_type": _OBJECT,
-    "model_attributes_type": _OBJECT,
+    "model_attributes_type": 'Expected an object with a `type`, such as {"type": "flat", "rate": 0.04} for a curve.',
     "dict_type": _OBJECT,
-    "list_type": "Expected a list, such as [1, 2].",
-    "union_tag_not_found": "Say which kind of object this is with a `type` field.",
+    "list_type": "Expected a list in square brackets, even for one item.",
+    "union_tag_not_found": "Say which kind of object this is with a `type` field, such as `flat` for a curve.",
 }
 _UNITS_HINT = " The value looks like basis points or percent: write 100 bp or 1% as 0.01."
 
 
 def translate(error: ValidationError, arguments: Any) -> PricingError:
+    if error.error_count() > _TOO_MANY_TO_LIST:
+        return InvalidInputError(
+            f"There are {error.error_count():,} faults, such as unknown fields. Try a small part first."
+        )
     details = error.errors(include_url=False)[:MAX_FAULTS]
     faults = [_fault(detail, arguments) for detail in details]
     cause = details[0].get("ctx", {}).get("error")
@@ -37,7 +43,7 @@ def translate(error: ValidationError, arguments: Any) -> PricingError:
 
 def _fault(detail: ErrorDetails, arguments: Any) -> Fault:
     kind, context = detail["type"], detail.get("ctx", {})
-    path = _without_union_tags(detail, arguments)
+    path, node = _without_union_tags(detail, arguments)
     if isinstance(cause := context.get("error"), PricingError):
         return Fault(path + cause.faults[0].path, cause.faults[0].message)
     if kind == "union_tag_invalid":
@@ -45,15 +51,18 @@ def _fault(detail: ErrorDetails, arguments: Any) -> Fault:
     if kind == "union_tag_not_found":
         return Fault((*path, "type"), _MESSAGES[kind])
     if kind == "extra_forbidden":
-        return Fault(path, _unknown_field(str(path[-1])))
+        return Fault(path, _unknown_field(str(path[-1]), set(node) if isinstance(node, dict) else set()))
     message = _MESSAGES.get(kind) or detail["msg"].replace(" after validation", "") + "."
-    if context.get("le") in (1, MAX_SPREAD) or context.get("ge") == -1:
+    if context.get("le") in (1, MAX_SPREAD) or context.get("lt") == 1 or context.get("ge") == -1:
         message += _UNITS_HINT if isinstance(detail["input"], int | float) else ""
     return Fault(path, message)
 
 
-def _without_union_tags(detail: ErrorDetails, node: Any) -> Path:
-    """Follow the location through the input; a step that the input does not have is a union's tag."""
+def _without_union_tags(detail: ErrorDetails, node: Any) -> tuple[Path, Any]:
+    """Follow the location through the input; a step that the input does not have is a union's tag.
+
+    Also returns where that ends: for a missing or unknown field, the object that holds it.
+    """
     path: list[str | int] = []
     tag_passed = False
     for position, step in enumerate(detail["loc"], start=1):
@@ -66,14 +75,17 @@ def _without_union_tags(detail: ErrorDetails, node: Any) -> Path:
             path.append(step)
             node = node[step] if hasattr(node, "__getitem__") else None
             tag_passed = False
-    return tuple(path)
+    return tuple(path), node
 
 
-def _unknown_field(name: str) -> str:
-    known = sorted(_field_names(Frozen) - {name})
-    match = get_close_matches(name[:50], known, n=1, cutoff=0.8)
-    return "Unknown field here. " + (f"Did you mean `{match[0]}`?" if match else "Remove it.")
+def _unknown_field(name: str, siblings: set[str]) -> str:
+    """The error does not name the object's class, so suggestions come from those that fit its other fields best."""
+    classes = [set(model.model_fields) for model in _subclasses(Frozen) if not issubclass(model, Output)]
+    best = max(len(fields & siblings) for fields in classes)
+    known = sorted(set().union(*(fields for fields in classes if len(fields & siblings) == best)) - {name})
+    matches = [field for field in known if field.endswith(f"_{name}")] or get_close_matches(name[:50], known, 1, 0.8)
+    return "Unknown field here. " + (f"Did you mean `{'` or `'.join(matches[:3])}`?" if matches else "Remove it.")
 
 
-def _field_names(model: type[BaseModel]) -> set[str]:
-    return set(model.model_fields).union(*map(_field_names, model.__subclasses__()))
+def _subclasses(model: type[BaseModel]) -> list[type[BaseModel]]:
+    return [below for child in model.__subclasses__() for below in (child, *_subclasses(child))]

@@ -41,7 +41,7 @@ class Fit(NamedTuple):
     evaluations: int
 
     def notices(self) -> list[Notice]:
-        message = "The search stopped at its work or step limit, or where no parameter moves the prices. The reply holds the best point found so far."
+        message = "The search ran out of work or steps, or no parameter moved the prices. This is its best point."
         return [] if self.converged else [Notice(code="not_converged", message=message)]
 
 

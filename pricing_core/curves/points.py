@@ -9,7 +9,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.schema import Frozen, NonEmpty, Number, doc
 from pricing_core.curves.flat_forward import NO_KNOTS, FlatForward
-from pricing_core.dates.calendar import Calendar, Time
+from pricing_core.dates.calendar import Calendar, Time, TimeList
 
 # An interest rate lies within ±1, an intensity is not negative, and a shift of one may be anything.
 Role = Literal["rates", "intensity", "shift"]
@@ -66,7 +66,7 @@ class FlatCurve(Frozen):
 
 
 class _RatesAtTimes(Frozen):
-    times: NonEmpty[Time] = doc("Years or ISO dates, in any order.")
+    times: TimeList = doc("Years or ISO dates, in any order.")
     rates: NonEmpty[Number] = doc("One for each time: a year, continuously compounded, as decimals.")
 
     @model_validator(mode="after")
@@ -108,7 +108,7 @@ class FactorCurve(Frozen):
     """Discount factors or survival probabilities, log-linear between the points and beyond the last."""
 
     type: Literal["factors"] = Field("factors", description="The kind of curve.")
-    times: NonEmpty[Time] = doc("Years or ISO dates, in any order.")
+    times: TimeList = doc("Years or ISO dates, in any order.")
     factors: NonEmpty[Number] = doc("One for each time, above 0; the factor at time 0 is 1.")
 
     @model_validator(mode="after")

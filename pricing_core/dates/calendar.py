@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
@@ -47,14 +47,22 @@ def _parse_time(value: object) -> float | date:
     raise InvalidInputError('Expected a number of years, such as 2.5, or a date, such as "2030-06-20".')
 
 
+def _not_too_many(times: object) -> object:
+    """Refuses a vast list before each of its items is read."""
+    if isinstance(times, list) and len(times) > 1_000:
+        require_at_most(current_limits().times, times, "times")
+    return times
+
+
 Date = Annotated[date, PlainValidator(parse_date), WithJsonSchema(DATE_SCHEMA)]
 Time = Annotated[
     float | date,
     PlainValidator(_parse_time),
     WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA]}),
 ]
-Times = Annotated[NonEmpty[Time], doc("Times in years, or ISO dates counted ACT/365F; in any order.")]
-Maturities = Annotated[NonEmpty[Time], doc("Maturities in years, or ISO dates counted ACT/365F; in any order.")]
+TimeList = Annotated[NonEmpty[Time], BeforeValidator(_not_too_many)]
+Times = Annotated[TimeList, doc("Times in years, or ISO dates counted ACT/365F; in any order.")]
+Maturities = Annotated[TimeList, doc("Maturities in years, or ISO dates counted ACT/365F; in any order.")]
 Maturity = Annotated[Time, doc("The maturity in years, or an ISO date counted ACT/365F.")]
 ValuationDate = Annotated[Date | None, doc("Time 0, an ISO date. Needed when the request holds dates or quotes.")]
 TradeDate = Annotated[Date, doc("The trade date, an ISO date; time 0.")]

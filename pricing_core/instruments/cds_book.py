@@ -12,12 +12,14 @@ from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, Path, PricingError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import Flag, Identifier, Items, Label, Notice, Output, Result, check_units, doc
+from pricing_core.base.schema import Flag, Items, Label, Notice, check_units, doc
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.instruments.book_terms import (
+    BookTrade,
+    BookValuation,
+    TradeError,
+)
 from pricing_core.instruments.standard_terms import (
-    Risk,
-    Trade,
-    Valuation,
     WithRisk,
     as_rows,
     money_columns,
@@ -35,63 +37,12 @@ _MONEY = ("pv", "cash_amount", "accrued")
 _RISK = ("cs01", "ir01", "recovery01", "jump_to_default")
 
 
-class BookTrade(Trade):
-    """A standard contract on one of the book's curves."""
-
-    id: Identifier = doc("Your name for the trade; it is echoed.")
-    curve: Label = doc("A key of `curves`.")
-
-
-class ValuedTrade(Valuation):
-    """A trade of the book with its valuation."""
-
-    id: str | int = doc("As it was sent.")
-
-
-class TradeError(Output):
-    """Why a trade could not be valued."""
-
-    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
-    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
-    message: str = doc("The cause and the remedy.")
-
-
-class FailedTrade(Output):
-    """A trade of the book that is left out of the totals."""
-
-    id: str | int = doc("As it was sent.")
-    error: TradeError = doc("Why it could not be valued.")
-
-
-class Totals(Output):
-    """Sums over the valued trades, in the book's currency."""
-
-    valued: int = doc("The number of trades in these sums.")
-    failed: int = doc("The number of trades left out of them.")
-    pv: float = doc("In currency.")
-    cash_amount: float = doc("In currency.")
-    accrued: float = doc("In currency; bought and sold trades both count as positive.")
-    risk: Risk | None = Field(None, description="Given with `risk: true`; a curve's totals have buckets.")
-
-
-class BookTotals(Totals):
-    """Sums over the whole book, and for each curve."""
-
-    by_curve: dict[str, Totals] = doc("For each curve that a trade names.")
-
-
-class BookValuation(Result):
-    """A valued book."""
-
-    currency: str | None = Field(None, description="The ISO code, if the book or its curves state one.")
-    trades: list[Annotated[ValuedTrade | FailedTrade, Field(union_mode="left_to_right")]] = doc("In the order sent.")
-    totals: BookTotals = doc("Sums over the valued trades.")
-
-
 @bulk_pricer(BookValuation)
 def price_book(
     rates: Rates,
-    curves: Annotated[dict[Label, CdsQuoteCurve], doc("The credit curves, by a name of your choice.")],
+    curves: Annotated[
+        dict[Label, CdsQuoteCurve], Field(fail_fast=True, description="The credit curves, by your names.")
+    ],
     trades: Annotated[Items[BookTrade], doc("The contracts.")],
     *,
     valuation_date: TradeDate,

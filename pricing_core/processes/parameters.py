@@ -12,14 +12,14 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Parameter, doc
 from pricing_core.curves.points import require_same_length
-from pricing_core.dates.calendar import Calendar, Time
+from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.processes.base import Kicks
 
 
 class PiecewiseParameter(Frozen):
     """`values[i]` holds up to `times[i]`, and the last one goes on."""
 
-    times: NonEmpty[Time] = doc("Years or ISO dates, in any order.")
+    times: TimeList = doc("Years or ISO dates, in any order.")
     values: NonEmpty[Parameter] = doc("One for each time, in the parameter's own unit.")
 
     @model_validator(mode="after")

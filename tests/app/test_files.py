@@ -52,7 +52,8 @@ def book(client):
 SAME_QUOTES = {
     **{code: (WIDE.encode(code), {}) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "title and blanks": (
-        "Quotes, today\r\n\r\n TICKER ,Note,1 yr,Spread3y,Spread5y,Rating5y,recovery\r\n,,,\r\nSociété Générale,x,83 bps,N/A,12.505 %,BB,0.4\r\n",
+        "Quotes, today\r\n\r\n TICKER ,Note,1 yr,Spread3y,Spread5y,Rating5y,recovery\r\n,,,\r\n"
+        "Société Générale,x,83 bps,N/A,12.505 %,BB,0.4\r\n",
         {},
     ),
     "semicolons": ("sep=;\nName;1Y;5Y;Recovery\nSociété Générale;83;1.250,5;40\n", {"unit": "bp"}),
@@ -107,6 +108,13 @@ UNCLEAR = [
     ("Ticker,5Y\nA,1%", "no recovery"),
     ('Ticker,5Y,Recovery\nA,1%,"4', "cut short"),
     ("Date,Ticker,5Y,Recovery\n2027-01-04,A,1%,0\n2027-01-05,A,1%,0", "choose a `valuation_date`"),
+    ("Ticker,5Y Bid,5Y Ask\nA,1%,2%", "Row 1 has Ticker; not understood are 5Y Bid, 5Y Ask"),
+    ("Ticker,Recovery,5Y (bp),Comment\nA,40%,1,250,wide", "Row 2 has more cells than"),
+    ("Ticker,1Y,,5Y,,Recovery\nA,1%,1.1%,2%,2.1%,40%", "Column 3 has numbers but no header"),
+    ("Ticker,Tenor,Quote,Quote Type\nA,5Y,12.5%,Upfront", "Column 4 (Quote Type) is not understood"),
+    ("Ticker,5Y,Mkt recovery\nA,1%,20%", "Column 3 (Mkt recovery) is not understood"),
+    ("Borrower,Tenor,Spread\nA,1Y,1%\nB,5Y,5%", "may tell names apart"),
+    ("Ticker,5Y,Recovery %\nA,1%,0.4", "reads as 0.40%"),
     ("just words", "No header"),
     (b"", "empty"),
     (b"PK\x03\x04 broken", "no readable XLSX"),
@@ -132,6 +140,41 @@ def test_a_workbook_that_unpacks_beyond_the_limit(sheet):
 def test_the_example_workbook_has_quoted_spreads(sheet):
     quote = sheet((EXAMPLES / "quotes-by-row.xlsx").read_bytes()).json()["curves"]["BIRCH"]["quotes"][0]
     assert quote == {"maturity": "1Y", "quoted_spread": 0.09, "coupon": 0.05}
+
+
+def test_a_skipped_column_of_numbers_is_named(sheet):
+    (warning,) = sheet("Ticker,1Y,5Y Bid,Sector,Recovery\nA,1%,2%,Banks,40%").json()["warnings"]
+    assert warning["message"].endswith("not read: 5Y Bid.")
+
+
+def test_a_unit_that_is_only_a_label_in_the_number_format(sheet):
+    data = workbook(
+        [["Ticker", "1Y", "5Y", "Recovery"], ["Société Générale", 0.83, 1250.5, 0.4]], {"B2": '0.00"%"', "C2": '0" bp"'}
+    )
+    assert sheet(data, unit="decimal").json()["curves"] == CURVES
+
+
+@pytest.mark.parametrize(
+    ("trades", "saying"),
+    [
+        ("Ticker;Maturity;Coupon;Notional;Side\nBIRCH;5Y;5.00%;500.000;buy", "could be in thousands"),
+        ("Ticker,Trade Date,Tenor,Coupon,Notional,Side\nBIRCH,2023-01-10,5Y,5%,1e6,buy", "from which a tenor counts"),
+        ("Ticker,Tenor,Expiry,Coupon,Notional,Side\nBIRCH,5Y,2027-12-20,5%,1e6,buy", "(Expiry) is not understood"),
+        ("Ticker,Tenor,Coupon,Side,Notional,Book\nBIRCH,5Y,5%,buy,500,000,HY", "more cells"),
+    ],
+)
+def test_unclear_trades(book, trades, saying):
+    assert saying in book(trades=trades).json()["detail"]
+
+
+def test_a_trades_own_currency_and_tier_count_where_its_curve_states_none(book):
+    trades = "Ticker,Tier,Ccy,Tenor,Coupon,Notional,Side\nA,SUB,JPY,5Y,5%,1e9,buy\n"
+    trades += "A,SUB,USD,5Y,5%,1e6,buy\nA,SNR,USD,5Y,5%,1e6,buy"
+    files = {"quotes": "Date,Ticker,5Y,Recovery\n2026-12-15,A,1%,40%", "trades": trades}
+    result = book(**files).json()
+    assert "the trade is in JPY" in result["trades"][0]["error"]["message"]
+    assert [warning["code"] for warning in result["warnings"]] == ["tiers_share_a_curve", "trades_failed"]
+    assert "JPY, USD" in book(**files, rates="Tenor,Date,Discount Factor\n1Y,2027-12-15,0.96").json()["detail"]
 
 
 def test_a_broken_form(client):

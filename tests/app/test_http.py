@@ -84,6 +84,13 @@ def test_a_bad_body_gets_a_problem(client, body, status, pointer):
     assert problem(client.post(SURVIVAL, content=body, headers=JSON), status)[1] == pointer
 
 
+def test_an_unknown_field_gets_a_suggestion_from_its_own_object(client):
+    convert = next(endpoint for endpoint in PRICING if endpoint.path == "/v1/cds/convert")
+    body = {"spread" if key == "quoted_spread" else key: value for key, value in convert.example.items()}
+    assert client.post(convert.path, json=body).json()["detail"].endswith("Did you mean `quoted_spread`?")
+    assert problem(client.post(SURVIVAL, json=dict.fromkeys(range(200_000), 0)), 422) == ("invalid_input", "")
+
+
 def test_a_byte_order_mark_and_a_charset_are_fine(client):
     reply = client.post(
         SURVIVAL,

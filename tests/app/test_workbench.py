@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -62,6 +63,13 @@ def enter(page, label, text):
     settled(page)
 
 
+def forgive(page, status):
+    """The browser itself logs a request that the service refuses."""
+    settled(page)
+    assert {status in fault for fault in page.faults} == {True}
+    page.faults.clear()
+
+
 def download(page):
     with page.expect_download() as started:
         page.get_by_role("button", name="Download CSV").first.click()
@@ -74,7 +82,8 @@ def test_each_view_opens_plotted_fits_a_phone_and_exports(page, view):
     results = show(page, view)
     expect(results.locator("canvas")).to_have_count(CHARTS[view])
     # The first series is blue; axes and grid are grey.
-    blue = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some((v, i, d) => i % 4 == 2 && v - d[i - 2] > 150)"
+    pixels = "c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
+    blue = f"c => {pixels}.some((v, i, d) => i % 4 == 2 && v - d[i - 2] > 150)"
     assert all(canvas.evaluate(blue) for canvas in results.locator("canvas").all())
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.evaluate(
@@ -147,6 +156,30 @@ def test_uploaded_names_stay_text(page):
     expect(page.locator(".figures")).to_contain_text("Recovery (%)25.0")
 
 
+def test_an_upload_is_read_again_when_its_options_change(page):
+    results = show(page, "cds")
+    page.get_by_label("Bare numbers are").select_option("decimal")
+    upload = {"name": "q.csv", "mimeType": "text/csv", "buffer": b"Date,Ticker,5Y,10Y\n2026-03-03,A,250,250"}
+    page.get_by_label("Or upload").set_input_files(upload)
+    expect(page.get_by_label("Uploaded file")).to_have_accessible_description(re.compile("Row 2, column 3"))
+    forgive(page, "422")
+    page.get_by_label("Bare numbers are").select_option("bp")
+    expect(results).to_contain_text("Par spread (bp)250.00")
+    expect(page.get_by_label("Trade date")).to_have_value("2026-03-03")
+    page.get_by_role("button", name="Remove the file").click()
+    enter(page, "Paste tenors and spreads, or a whole sheet", "Tenor,Spread\n2Y,600\n5Y,100")
+    expect(page.locator("textarea")).to_have_accessible_description(re.compile(r"spread 100 bp .* from [\d.]+ bp"))
+
+
+def test_a_mistake_in_one_view_does_not_break_the_sweep(page):
+    show(page, "tranches")
+    enter(page, "Tranche points (%)", "0 2,5 7")
+    expect(page.get_by_label("Tranche points")).to_have_attribute("aria-invalid", "true")
+    enter(page, "Tranche points (%)", "3")
+    page.get_by_role("link", name="Sweep").click()
+    expect(page.locator(".notices")).to_contain_text("at least two points")
+
+
 def test_a_sweep_takes_two_clicks(page):
     show(page, "tranches")
     page.get_by_label("Model", exact=True).select_option("hawkes")
@@ -163,9 +196,7 @@ def test_the_page_asks_for_an_api_key_and_then_works(page):
     with serving(api_keys="sesame") as service:
         page.goto(service.url)
         expect(page.locator(".notices")).to_contain_text("needs a valid API key")
-        # The browser itself logs the refused request.
-        assert ["401" in fault for fault in page.faults] == [True]
-        page.faults.clear()
+        forgive(page, "401")
         enter(page, "API key", "sesame")
         expect(page.locator("canvas")).to_have_count(2)
         page.get_by_role("button", name="Copy as curl").click()

@@ -1,8 +1,7 @@
 import { Refusal, post } from "../api.js";
-import { choice, group, number } from "../form.js";
+import { action, choice, group, number } from "../form.js";
 import { TODAY } from "../models.js";
 import { chart, figures, table } from "../output.js";
-import { toUnit } from "../values.js";
 
 const SHEET = "Tenor,Spread\n1Y,52\n3Y,88\n5Y,125\n7Y,150\n10Y,168";
 const UNITS = [
@@ -11,41 +10,54 @@ const UNITS = [
   ["decimal", "decimals"],
 ];
 
-/** Uploaded curves as text that can be edited, with every unit written out. */
-function asSheet(curves) {
-  const cell = (value, unit) => (value === undefined ? "" : `${toUnit(value, unit)}${unit}`);
-  const rows = Object.entries(curves).flatMap(([name, { quotes, recovery }]) =>
-    quotes.map((quote) =>
-      [
-        `"${name.replaceAll('"', '""')}"`,
-        quote.maturity,
-        ...[
-          [quote.par_spread, "bp"],
-          [recovery, "%"],
-          [quote.quoted_spread, "bp"],
-          [quote.upfront, "%"],
-          [quote.coupon, "bp"],
-        ].map((pair) => cell(...pair)),
-      ]
-        .join(",")
-        .replace(/,+$/, ""),
-    ),
-  );
-  return ["Name,Tenor,Par spread,Recovery,Quoted spread,Upfront,Coupon", ...rows].join("\n");
-}
+const DATE_ORDERS = [
+  ["", "as unambiguous"],
+  ["day_first", "day first"],
+  ["month_first", "month first"],
+];
+const MARKS = [
+  ["", "as the sheet shows"],
+  ["point", "point"],
+  ["comma", "comma"],
+];
 
-async function readSheet(state, data, field) {
+async function readSheet(state) {
+  const [data, field] = state.file ? [state.file, "/file"] : [new Blob([state.sheet]), "/sheet"];
   const form = new FormData();
   form.set("quotes", data, "quotes");
-  form.set("unit", state.unit);
-  form.set("recovery", state.recovery);
+  for (const option of ["unit", "recovery", "date_order", "decimal_mark"]) form.set(option, state[option]);
+  // A new sheet brings its own date; after that the trade date rules, with a warning if the two differ.
+  form.set("valuation_date", state.isNewSheet ? "" : state.valuation_date);
   try {
-    return await post("/v1/cds/quote-sheet", form);
+    const sheet = await post("/v1/cds/quote-sheet", form);
+    state.isNewSheet = false;
+    return sheet;
   } catch (error) {
     throw new Refusal(
       error.errors.map(({ pointer, message }) => ({ pointer: pointer === "/quotes" ? field : pointer, message })),
     );
   }
+}
+
+const source = (key) => (state, value) =>
+  Object.assign(state, { [key]: value, isNewSheet: true, formChanged: key === "file" });
+
+function sourceFields({ file }) {
+  if (file)
+    return [
+      { kind: "fact", path: "file", label: "Uploaded file", value: file.name, wide: true },
+      action("Remove the file", (state) => source("file")(state)),
+    ];
+  return [
+    {
+      kind: "sheet",
+      path: "sheet",
+      label: "Paste tenors and spreads, or a whole sheet",
+      wide: true,
+      apply: source("sheet"),
+    },
+    { kind: "file", path: "file", label: "Or upload a CSV or XLSX file", wide: true, apply: source("file") },
+  ];
 }
 
 export default {
@@ -56,6 +68,8 @@ export default {
     valuation_date: TODAY,
     sheet: SHEET,
     unit: "bp",
+    date_order: "",
+    decimal_mark: "",
     recovery: 0.4,
     curves: {},
     name: "",
@@ -66,10 +80,11 @@ export default {
   fields: (state) => [
     group(
       "Quotes",
-      { kind: "sheet", path: "sheet", label: "Paste tenors and spreads, or a whole sheet", wide: true },
-      { kind: "file", path: "file", label: "Or upload a CSV or XLSX file", wide: true },
+      sourceFields(state).map((field) => ({ ...field, wide: true })),
       choice("unit", "Bare numbers are", UNITS),
       { ...number("recovery", "Default recovery", "%"), fixed: true },
+      choice("date_order", "Read dates", DATE_ORDERS),
+      choice("decimal_mark", "Decimal mark", MARKS),
       Object.keys(state.curves).length > 1
         ? [
             choice(
@@ -83,7 +98,12 @@ export default {
     ),
     group(
       "Trade",
-      { kind: "date", path: "valuation_date", label: "Trade date" },
+      {
+        kind: "date",
+        path: "valuation_date",
+        label: "Trade date",
+        apply: (_, day) => Object.assign(state, { valuation_date: day, isNewSheet: false }),
+      },
       { kind: "text", path: "trade/maturity", label: "Maturity (tenor or date)" },
       number("trade/coupon", "Coupon", "bp"),
       choice("trade/side", "Protection", [
@@ -96,22 +116,18 @@ export default {
   ],
 
   async prepare(state) {
-    const { file } = state;
-    state.file = undefined;
-    const sheet = await (file ? readSheet(state, file, "/file") : readSheet(state, new Blob([state.sheet]), "/sheet"));
-    if (file)
-      Object.assign(state, {
-        sheet: asSheet(sheet.curves),
-        valuation_date: sheet.valuation_date ?? state.valuation_date,
-      });
-    state.formChanged ||= Boolean(file) || String(Object.keys(sheet.curves)) !== String(Object.keys(state.curves));
+    const sheet = await readSheet(state);
+    const day = sheet.valuation_date ?? state.valuation_date;
+    state.formChanged ||=
+      day !== state.valuation_date || String(Object.keys(sheet.curves)) !== String(Object.keys(state.curves));
+    state.valuation_date = day;
     state.curves = sheet.curves;
     if (!Object.hasOwn(sheet.curves, state.name)) [state.name] = Object.keys(sheet.curves);
     return sheet.warnings;
   },
 
-  requests({ valuation_date, trade, curves, name, model: { rates } }) {
-    const [model, points] = [{ rates, intensity: curves[name] }, { "model/intensity": "sheet" }];
+  requests({ valuation_date, trade, curves, name, file, model: { rates } }) {
+    const [model, points] = [{ rates, intensity: curves[name] }, { "model/intensity": file ? "file" : "sheet" }];
     return [
       { name: "Valuation", route: "/v1/cds/price", body: { valuation_date, model, trade, risk: true }, points },
       { name: "Curve", route: "/v1/survival-curve", body: { valuation_date, model, times: [1, 3, 5, 10] }, points },

@@ -55,14 +55,17 @@ export function sweepView(views) {
   }
 
   function choose(path) {
-    const { path: chosen, value } = parameters().find((parameter) => parameter.path === path) ?? parameters()[0] ?? {};
+    const {
+      path: chosen,
+      value,
+      unit,
+    } = parameters().find((parameter) => parameter.path === path) ?? parameters()[0] ?? {};
     const isFraction = /correlation|recovery|probability|tachment/.test(chosen);
-    Object.assign(state, {
-      parameter: chosen,
-      from: value / 4,
-      to: isFraction ? Math.min(2 * value || 0.5, 0.95) : 2 * value || 1,
-      formChanged: true,
-    });
+    const ends = [
+      value / 4,
+      isFraction ? Math.min(2 * value || 0.5, 0.95) : 2 * value || (unit === "%" || unit === "bp" ? 0.05 : 1),
+    ];
+    Object.assign(state, { parameter: chosen, from: Math.min(...ends), to: Math.max(...ends), formChanged: true });
   }
 
   function results(view, reply) {
@@ -163,7 +166,8 @@ export function sweepView(views) {
 
       const { featured, options } = results(view, sample);
       if (!options.some(([path]) => path === state.result))
-        state.result = (options.find(([, name]) => /spread at 5 years|^upfront/.test(name)) ?? options[0])[0];
+        state.result = (options.find(([, name]) => /^(?!zero).*spread at 5 years|^upfront/.test(name)) ??
+          options[0])[0];
       state.formChanged ||= String(options) !== String(state.results);
       state.results = options;
       const shown = state.result === ALL ? featured : options.filter(([path]) => path === state.result);

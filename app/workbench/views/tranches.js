@@ -101,8 +101,11 @@ export default {
     ),
   ],
 
+  prepare({ tranches }) {
+    if (tranches.length < 2) throw refusal("/tranches", "Give at least two points.");
+  },
+
   requests({ loss_model, rates, maturity, frequency, tranches: points, coupon, seed }) {
-    if (points.length < 2) throw refusal("/tranches", "Give at least two points.");
     const tranches = points.slice(1).map((detachment, at) => ({ attachment: points[at], detachment, coupon }));
     return [
       {
@@ -156,12 +159,7 @@ export default {
             ]
           : []),
         ...(prices.index.factor_shares
-          ? [
-              [
-                "Spread by factor", "%",
-                prices.index.factor_shares.map((share) => Math.round(100 * share)).join(" / "),
-              ],
-            ]
+          ? [["Spread by factor", "%", prices.index.factor_shares.map((share) => Math.round(100 * share)).join(" / ")]]
           : []),
       ]),
       table("Tranche prices", [
