@@ -1,6 +1,7 @@
 """Decides where a request runs: small work on the event loop, and the rest in a bounded pool of threads."""
 
 import asyncio
+import gc
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -33,8 +34,12 @@ class Scheduler:
 
     async def in_thread(self, job: Callable[[], Reply]) -> Reply:
         def within_limits() -> Reply:
-            with limited(self._limits):
-                return job()
+            try:
+                with limited(self._limits):
+                    return job()
+            finally:
+                # SciPy's solvers leave cycles that are few, but can hold large arrays.
+                gc.collect(1)
 
         if not self._free_places:
             message = "This worker is full. Try again shortly, or at another replica."

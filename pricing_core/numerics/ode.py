@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.integrate import odeint
+from scipy.integrate import DOP853, odeint
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.limits import spend
@@ -45,3 +45,25 @@ def solve_batch(slope: Callable[[Numbers], Any], start: Numbers, times: Floats) 
     if not np.abs(states).max() < _BLOW_UP:
         raise BlowUpError
     return states[1:].view(dtype).reshape(times.size, *shape)
+
+
+def solve_in_step(slope: Callable[[Numbers], Numbers], start: Numbers, times: Floats, tolerance: float) -> Numbers:
+    """The states, shaped (time, component), by an explicit method whose steps all components share.
+
+    The error is then a smooth function of any parameter that varies across the components, which a Fourier
+    inversion of them needs. `slope` must book its own work, which bounds the steps.
+    """
+    states, done = np.empty((times.size, start.size), dtype=start.dtype), int(times.searchsorted(0, "right"))
+    states[:done] = start
+    solver = DOP853(lambda _, y: slope(y), 0.0, start, times[-1], rtol=tolerance, atol=tolerance / 10)
+    try:
+        while done < times.size:
+            solver.step()
+            if solver.status == "failed":
+                raise BlowUpError
+            if (reached := int(times.searchsorted(solver.t, "right"))) > done:
+                states[done:reached], done = solver.dense_output()(times[done:reached]).T, reached
+    finally:
+        # The solver refers to itself, and would hold its large arrays until the garbage collector came by.
+        vars(solver).clear()
+    return states

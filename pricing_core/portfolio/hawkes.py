@@ -7,7 +7,6 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.integrate import solve_ivp
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
@@ -17,6 +16,7 @@ from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNeg
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
+from pricing_core.numerics.ode import BlowUpError, solve_in_step
 from pricing_core.portfolio.base import Law, Paths, Pool, at_least, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
@@ -105,7 +105,7 @@ class SelfExcitingPool(Pool):
         weights = self._chances[:, None] * np.exp(np.outer(np.ones(1) if counting else self._units, circle.log_points))
         gaps = np.diff(self._units, prepend=0).tolist()
 
-        def slope(_: float, state: Numbers) -> Numbers:
+        def slope(state: Numbers) -> Numbers:
             spend(25 + points * (0.06 + len(gaps) / 100), _REMEDY, "loss_model")
             b = state[:points]
             # E[exp((u + delta b) size)] by Horner's rule, for a single exponential.
@@ -114,14 +114,11 @@ class SelfExcitingPool(Pool):
                 total = (total + weight) * (base if gap == 1 else base**gap)
             return np.concatenate((total - 1 + b * (spec.sigma**2 / 2 * b - spec.kappa), spec.kappa * spec.theta * b))
 
-        exponents = np.zeros((t.size, points), dtype=complex)
-        if t[-1] > 0:
-            start = np.zeros(2 * points, dtype=complex)
-            solution = solve_ivp(slope, (0, t[-1]), start, "DOP853", t, rtol=tolerance, atol=tolerance / 10)
-            if not solution.success:
-                raise not_finite("law of the loss")
-            exponents = (spec.initial * solution.y[:points] + solution.y[points:]).T
-        return circle.probabilities(np.exp(exponents))
+        try:
+            states = solve_in_step(slope, np.zeros(2 * points, dtype=complex), t, tolerance)
+        except BlowUpError:
+            raise not_finite("law of the loss") from None
+        return circle.probabilities(np.exp(spec.initial * states[:, :points] + states[:, points:]))
 
     def _grown(self, t: Floats, enough: float, is_complete: Callable[[Floats], bool], *, counting: bool) -> Floats:
         """The lattice grows until it has `enough` points or holds the whole law."""

@@ -1,3 +1,4 @@
+import gc
 from itertools import pairwise, product
 
 import numpy as np
@@ -236,3 +237,10 @@ def test_the_first_default_of_close_names_at_high_correlation(correlation, prote
     # The figures integrate over each name's own default time.
     model = copula([name(0.02, 0.1), name(0.021, 0.4), name(0.022, 0.8)], correlation)
     close(pc.basket_spreads(flat(0.03), model, 5, [1]).protection_leg, protection, 1e-4)
+
+
+def test_a_hawkes_price_leaves_no_arrays_for_the_garbage_collector():
+    spreads(HAWKES)
+    gc.collect()
+    spreads(HAWKES)
+    assert gc.collect() == 0
