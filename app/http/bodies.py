@@ -1,6 +1,7 @@
 """Request bodies: read within the size limit, and parsed as JSON or as a form."""
 
 import codecs
+from itertools import chain, compress
 from typing import Any
 
 import jiter
@@ -55,8 +56,9 @@ def parse_json(body: bytes) -> Any:
 def require_shallow(data: Any) -> None:
     level = [data] if isinstance(data, dict | list) else []
     for _ in range(MAX_DEPTH):
-        children = (child for node in level for child in (node.values() if isinstance(node, dict) else node))
-        level = [child for child in children if isinstance(child, dict | list)]
+        children = list(chain.from_iterable(node.values() if type(node) is dict else node for node in level))
+        # Without a Python loop over the children, of which there may be millions.
+        level = list(compress(children, map({dict, list}.__contains__, map(type, children))))
     if level:
         raise _too_deep()
 
