@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 from unicodedata import normalize
@@ -91,6 +92,8 @@ class Table:
             raise InvalidInputError(f"There are no rows under the header in row {header_row}.")
         spend(len(self.rows) * len(self.columns) * 3, "Send a smaller file.")
         self._mark: str | None = None
+        # A long sheet repeats a few dates and tenors.
+        self._parse_date, self._parse_tenor = cache(parse_date), cache(parse_tenor)
         self._numbers: dict[tuple[str, type, Cell], float] = {}
 
     def ignored_columns(self) -> list[tuple[int, str, list[Cell]]]:
@@ -190,7 +193,7 @@ class Table:
 
     def day(self, row: Row, role: str) -> date:
         try:
-            return parse_date(self.cell(row, role), self._options.date_order)
+            return self._parse_date(self.cell(row, role), self._options.date_order)
         except CellError as cause:
             raise self.error(row, role, str(cause)) from None
 
@@ -198,7 +201,7 @@ class Table:
         """From the Maturity column, or else the Tenor column."""
         role = "tenor" if "tenor" in self.columns and not self.has(row, "maturity") else "maturity"
         cell = self.cell(row, role)
-        if isinstance(cell, str) and (tenor := parse_tenor(cell)) and tenor[-1] in "MY":
+        if isinstance(cell, str) and (tenor := self._parse_tenor(cell)) and tenor[-1] in "MY":
             return tenor
         if cell == "" or len(shown(cell)) < 6:
             raise self.error(row, role, "is neither a tenor, such as 5Y, nor a date.")

@@ -11,12 +11,12 @@ const UNITS = [
 ];
 
 const DATE_ORDERS = [
-  ["", "as unambiguous"],
+  ["", "from the sheet"],
   ["day_first", "day first"],
   ["month_first", "month first"],
 ];
 const MARKS = [
-  ["", "as the sheet shows"],
+  ["", "from the sheet"],
   ["point", "point"],
   ["comma", "comma"],
 ];
@@ -83,7 +83,7 @@ export default {
       sourceFields(state).map((field) => ({ ...field, wide: true })),
       choice("unit", "Bare numbers are", UNITS),
       { ...number("recovery", "Default recovery", "%"), fixed: true },
-      choice("date_order", "Read dates", DATE_ORDERS),
+      choice("date_order", "Date order", DATE_ORDERS),
       choice("decimal_mark", "Decimal mark", MARKS),
       Object.keys(state.curves).length > 1
         ? [
