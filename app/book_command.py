@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
-from pydantic import ValidationError
-
 from app.files.book import value_book_files
 from app.files.book_csv import book_as_csv
 from app.files.options import BookOptions
@@ -20,7 +18,7 @@ from app.settings import Settings
 from app.tuning import tune_worker
 from pricing_core import InvalidInputError, PricingError, limited
 from pricing_core.base.errors import Fault
-from pricing_core.base.validation import translate
+from pricing_core.base.validation import validated
 
 _FILES = ("quotes", "trades", "rates")
 
@@ -46,10 +44,7 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
     fields = {name: value for name in BookOptions.model_fields if (value := getattr(given, name)) is not None}
     as_csv = given.format == "csv" or (not given.format and given.output and given.output.suffix.lower() == ".csv")
     try:
-        try:
-            options = BookOptions.model_validate(fields)
-        except ValidationError as error:
-            raise translate(error, fields) from None
+        options = validated(BookOptions, fields)
         if given.output and given.output.suffix.lower() in (".xlsx", ".xls"):
             raise InvalidInputError("The output is CSV or JSON. Name it *.csv, which Excel opens.")
         quotes, trades, rates = (_read(getattr(given, name), name, given.output, settings) for name in _FILES)

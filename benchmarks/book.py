@@ -12,6 +12,7 @@ from pricing_core import CdsQuoteCurve, FactorCurve, price_book
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.bootstrap import bootstrap_all
 from pricing_core.isda.valuation import Marker
+from pricing_core.processes.factor import build_rates
 
 
 def on_arrays(book):
@@ -24,7 +25,7 @@ def on_arrays(book):
 
     def value():
         calendar = Calendar(today)
-        rates = FactorCurve(**market.RATES).build(calendar, "rates")
+        rates = build_rates(FactorCurve(**market.RATES), calendar)
         groups, rows = zip(*bootstrap_all(curves, calendar, rates), strict=True)
         marker, rows, results = Marker(calendar, rates), np.array(rows)[owner], []
         for group in dict.fromkeys(groups):

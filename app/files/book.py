@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from app.files.options import BookOptions
-from app.files.quote_sheet import read_quote_sheet
-from app.files.rate_sheet import read_rate_sheet
-from app.files.trade_sheet import read_trade_sheet
+from app.files.quote_sheet import QuoteSheetCurves, read_quote_sheet
+from app.files.rate_sheet import on_conventions, read_rate_sheet
+from app.files.trade_sheet import TradeSheet, read_trade_sheet
 from pricing_core import InvalidInputError, price_book
 from pricing_core.instruments.book_terms import BookValuation, FailedTrade, TradeError
 
@@ -21,18 +21,20 @@ def value_book_files(
     """The valued book, and the name of each trade's curve."""
     report("reading the quotes")
     quote_sheet = read_quote_sheet(quotes, options, size_limit)
-    if quote_sheet.valuation_date is None:
+    if (today := quote_sheet.valuation_date) is None:
         raise InvalidInputError("The quote sheet has no Date column. Give a `valuation_date`.", "valuation_date")
     rate_sheet = read_rate_sheet(rates, options, size_limit)
     report("reading the trades")
-    trade_sheet = read_trade_sheet(trades, options, size_limit, quote_sheet, rate_sheet.currency)
+    trade_sheet = read_trade_sheet(trades, options, size_limit, quote_sheet, today, rate_sheet.currency)
+    currency = trade_sheet.currency or _currency_of_curves(quote_sheet, trade_sheet)
+    book_rates = on_conventions(rate_sheet, currency, options)
     report(f"valuing {len(trade_sheet.trades):,} trades on {len(quote_sheet.curves):,} curves")
     book = price_book.run(
         {
-            "valuation_date": quote_sheet.valuation_date,
-            "holidays": (options.holidays or "").replace(",", " ").split(),
+            "valuation_date": today,
+            "holidays": [*(options.holidays or "").replace(",", " ").split(), *sorted(book_rates.holidays)],
             "currency": trade_sheet.currency,
-            "rates": rate_sheet.rates,
+            "rates": book_rates.rates,
             "curves": quote_sheet.curves,
             "trades": trade_sheet.trades,
             "risk": options.risk,
@@ -40,8 +42,17 @@ def value_book_files(
         }
     )
     results = list(book.trades)
-    for index, message in trade_sheet.unmatched.items():
-        error = TradeError(code=InvalidInputError.code, pointer=f"/trades/{index}/curve", message=message)
+    for index, refusal in trade_sheet.refusals.items():
+        pointer = f"/trades/{index}/{refusal.field}".rstrip("/")
+        error = TradeError(code=InvalidInputError.code, pointer=pointer, message=refusal.message)
         results[index] = FailedTrade(id=results[index].id, error=error)
-    warnings = list(dict.fromkeys(quote_sheet.warnings + rate_sheet.notices + trade_sheet.notices + book.warnings))
+    reading = quote_sheet.warnings + rate_sheet.notices + book_rates.notices + trade_sheet.notices
+    warnings = list(dict.fromkeys(reading + book.warnings))
     return book.model_copy(update={"trades": results, "warnings": warnings}), [t["curve"] for t in trade_sheet.trades]
+
+
+def _currency_of_curves(quotes: QuoteSheetCurves, trades: TradeSheet) -> str | None:
+    """That of the curves that are traded, if they have just one."""
+    traded = {trade["curve"] for trade in trades.trades} & quotes.curves.keys()
+    stated = {quotes.curves[name].currency for name in traded} - {None}
+    return stated.pop() if len(stated) == 1 else None

@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 from math import isfinite
 
-from app.files.grids import Cell, Scaled
+from app.files.grids import Cell
+from app.files.number_formats import Scaled
 from app.files.options import Unit
 
 _BLANKS = frozenset({"", "-", "--", "n/a", "na", "n.a.", "#n/a", "#n/a n/a", "null", "nan"})

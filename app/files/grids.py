@@ -7,10 +7,11 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import date, datetime, time
+from functools import partial
 from typing import Any, NamedTuple
 
+from app.files.number_formats import number_as_shown
 from pricing_core import InvalidInputError, LimitExceededError, PricingError
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Notice
@@ -24,14 +25,17 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]* t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
+_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+# Libraries that cannot calculate save every formula as 0, and set this so that Excel calculates on opening.
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)["']""")
 _REMEDY = "Send a smaller file."
 
 
-class Scaled(float):
-    """A number whose format shows its unit, as a decimal: 0.0083 for 0.83% or 83 bp."""
+class Uncalculated(str):
+    """Stands for a formula without a result, and holds its cell's address. Reading it is an error."""
+
+    def error(self) -> InvalidInputError:
+        return InvalidInputError(f"The formula in {self} was never calculated. Open the workbook and save it.")
 
 
 Cell = str | float | date
@@ -58,7 +62,7 @@ def grids_of(data: bytes, encoding: str | None, size_limit: int) -> list[Grid]:
         raise InvalidInputError("The file is empty.")
     if "\0" in text:
         raise InvalidInputError("This is neither CSV nor XLSX. Save the sheet as one of them.")
-    return [Grid(lambda d=d: _csv_rows(text, d), d == ",", False, notices) for d in ",;\t|"]  # type: ignore[misc]
+    return [Grid(partial(_csv_rows, text, d), d == ",", False, notices) for d in ",;\t|"]
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, list[Notice]]:
@@ -118,32 +122,42 @@ def _worksheets(data: bytes, size_limit: int) -> list[Grid]:
                 message = f"The workbook unpacks to {size:,} bytes, and the limit is {size_limit:,}. Save it as CSV."
                 raise LimitExceededError(message)
             spend(size / 4, _REMEDY)
-            for name in archive.namelist():
-                if name.startswith("xl/worksheets/") and (found := _FORMULA_WITHOUT_VALUE.search(archive.read(name))):
-                    message = f"The formula in {found[1].decode()} was never calculated. Open the workbook and save it."
-                    raise InvalidInputError(message)
+            parts = [archive.read(member) for member in archive.infolist()]
+            zero_is_unsaved = any(map(_CALCULATE_ON_LOAD.search, parts))
             sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
+            # The reader gives a cell's result or its formula, never both.
+            formulas = sheets
+            if any(map(_FORMULA.search, parts)):
+                formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False).worksheets
     except PricingError:
         raise
     except Exception:  # A damaged workbook can fail anywhere in the zip, XML and spreadsheet readers.
         raise _damaged() from None
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    return [Grid(lambda s=s: _worksheet_rows(s), False, True, []) for s in visible]  # type: ignore[misc]
+    return [
+        Grid(partial(_worksheet_rows, sheet, as_typed, zero_is_unsaved), False, True, [])
+        for sheet, as_typed in zip(sheets, formulas, strict=True)
+        if sheet.sheet_state == "visible"
+    ]
 
 
 def _damaged() -> InvalidInputError:
     return InvalidInputError("This is no readable XLSX workbook. Save it again, as XLSX or CSV.")
 
 
-def _worksheet_rows(sheet: Any) -> Iterator[Row]:
+def _worksheet_rows(sheet: Any, as_typed: Any, zero_is_unsaved: bool) -> Iterator[Row]:
     try:
         # The size that a sheet declares may be wrong, or vast.
         sheet.reset_dimensions()
+        as_typed.reset_dimensions()
+        typed_rows = None if as_typed is sheet else as_typed.iter_rows()
         for number, cells in enumerate(sheet.iter_rows(), start=1):
             if number > _MAX_ROWS:
                 raise LimitExceededError(f"The sheet has more than {_MAX_ROWS:,} rows. {_REMEDY}")
             spend(1 + len(cells), _REMEDY)
             row = [_worksheet_cell(cell) for cell in cells]
+            for position, typed in enumerate(next(typed_rows) if typed_rows else ()):
+                if typed.data_type == "f" and not _has_result(cells[position], zero_is_unsaved):
+                    row[position] = Uncalculated(typed.coordinate)
             if any(cell != "" for cell in row):
                 yield number, row
     except PricingError:
@@ -152,16 +166,17 @@ def _worksheet_rows(sheet: Any) -> Iterator[Row]:
         raise _damaged() from None
 
 
+def _has_result(cell: Any, zero_is_unsaved: bool) -> bool:
+    if cell.value is None:
+        return bool(cell.data_type == "str")  # The empty text is a result.
+    # Under a date's format the reader turns a zero into midnight.
+    return not (zero_is_unsaved and cell.value in (0, "0", time()) and not isinstance(cell.value, bool))
+
+
 def _worksheet_cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, datetime):
         return value.date()
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else value if isinstance(value, date) else str(value).strip()
-    number_format = cell.number_format or ""
-    if "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format):
-        return Scaled(value)
-    # In quotes or after a backslash a unit is only a label: 1.25 is shown as 1.25%.
-    label = re.sub(r'_.|["\\]', "", number_format).lower()
-    exponent = -2 if "%" in label else -4 if "bp" in label else 0
-    return Scaled(Decimal(repr(value)).scaleb(exponent)) if exponent else float(value)
+    return number_as_shown(value, cell.number_format or "")

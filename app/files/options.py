@@ -6,8 +6,8 @@ from pydantic import Field
 
 from pricing_core.base.schema import Frozen
 from pricing_core.dates.calendar import Date
+from pricing_core.dates.currencies import Benchmark, Currency, SwapFrequency
 from pricing_core.dates.day_counts import DayCount
-from pricing_core.isda.cds_quotes import Currency
 
 Unit = Literal["bp", "percent", "decimal"]
 
@@ -32,12 +32,17 @@ class BookOptions(QuoteOptions):
     coupon_unit: Unit | None = Field(None, description="Of bare coupons in the trades.")
     rate_unit: Unit | None = Field(None, description="Of bare interest rates.")
     currency: Currency | None = Field(None, description="The ISO code of the rates; trades on other curves fail.")
-    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"] | None = Field(
-        None, description="Of the swaps' fixed legs; annual by default."
+    benchmark: Benchmark | None = Field(
+        None, description="With the currency it chooses the conventions of rate quotes; `overnight` by default."
     )
-    swap_day_count: DayCount | None = Field(None, description="Of the swaps' fixed legs; ACT/360 by default.")
-    deposit_day_count: DayCount | None = Field(None, description="Of tenors up to a year; ACT/360 by default.")
-    spot_lag: int | None = Field(None, ge=0, le=10, description="Weekdays to the rates' spot date; 2 by default.")
+    swap_frequency: SwapFrequency | None = Field(
+        None, description="Of the swaps' fixed legs; the currency's by default."
+    )
+    swap_day_count: DayCount | None = Field(None, description="Of the swaps' fixed legs; the currency's by default.")
+    deposit_day_count: DayCount | None = Field(None, description="Of tenors up to a year; the currency's by default.")
+    spot_lag: int | None = Field(
+        None, ge=0, le=10, description="Weekdays to the rates' spot date; the currency's by default."
+    )
     holidays: str | None = Field(None, description="ISO dates for the CDS schedules, separated by commas.")
     risk: bool = Field(False, description="Whether to add the risk measures.")
     quoted_spreads: bool = Field(False, description="Whether to solve for each trade's quoted spread.")

@@ -1,6 +1,7 @@
 """A sheet of deposit and swap rates, zero rates or discount factors, as a `rates` object."""
 
 import codecs
+from datetime import date
 from typing import Any, NamedTuple
 
 import jiter
@@ -12,6 +13,7 @@ from app.files.table import Table, aliases, letters
 from pricing_core import InvalidInputError
 from pricing_core.base.errors import Inside
 from pricing_core.base.schema import Notice
+from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY, conventions_of
 
 _ROLES = aliases(
     tenor="tenor term",
@@ -33,15 +35,14 @@ class RateSheet(NamedTuple):
     rates: Any
     currency: str | None
     notices: list[Notice]
+    # A JSON object states its own conventions; a table takes those of the book's currency.
+    is_json: bool = False
 
 
 def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateSheet:
     with Inside("rates"):
         if (text := data.removeprefix(codecs.BOM_UTF8).lstrip()).startswith(b"{"):
-            try:
-                return RateSheet(jiter.from_json(text, catch_duplicate_keys=True), options.currency, [])
-            except ValueError as error:
-                raise InvalidInputError(f"The file is not JSON: {error}.") from None
+            return _from_json(text, options)
         table = Table(
             data, options, size_limit, lambda header: _ROLES.get(letters(header)),
             lambda columns: bool(columns.keys() & _WHEN and columns.keys() & _VALUES), _EXPECTED,
@@ -65,11 +66,49 @@ def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateS
     rates: dict[str, Any]
     if kind == "rate":
         rates = {"type": "rate_quotes", "quotes": [{"tenor": tenor, "rate": rate} for tenor, rate in points.items()]}
-        rates |= options.model_dump(include=set(_CONVENTIONS), exclude_none=True)
     else:
         curve, field = ("factors", "factors") if kind == "factor" else ("zero_rates", "rates")
         rates = {"type": curve, "times": list(points), field: list(points.values())}
     return RateSheet(rates, currency, table.notices)
+
+
+def _from_json(text: bytes, options: BookOptions) -> RateSheet:
+    try:
+        rates = jiter.from_json(text, catch_duplicate_keys=True)
+    except ValueError as error:
+        raise InvalidInputError(f"The file is not JSON: {error}.") from None
+    if rates.get("type") == "rate_quotes":
+        given = options.model_dump(include={"benchmark", *_CONVENTIONS}, exclude_none=True)
+        if differing := [field for field, value in given.items() if rates.get(field, value) != value]:
+            raise InvalidInputError(f"The file states another `{differing[0]}` than the option. Remove one.")
+        rates |= given
+    stated = rates.get("currency")
+    return RateSheet(rates, options.currency or (stated if isinstance(stated, str) else None), [], is_json=True)
+
+
+class BookRates(NamedTuple):
+    rates: Any
+    holidays: frozenset[date]
+    notices: list[Notice]
+
+
+def on_conventions(sheet: RateSheet, currency: str | None, options: BookOptions) -> BookRates:
+    """The rates with the conventions of the book's currency, and its holidays whatever the curve's type."""
+    if sheet.is_json:
+        return BookRates(sheet.rates, frozenset(), [])
+    given = options.model_dump(include=set(_CONVENTIONS), exclude_none=True)
+    is_assumed = currency is not None and not options.benchmark and (currency, "overnight") not in CONVENTIONS
+    conventions = WITHOUT_CURRENCY if is_assumed else conventions_of(currency, options.benchmark)
+    if sheet.rates["type"] != "rate_quotes":
+        return BookRates(sheet.rates, conventions.holidays, [])
+    rates = sheet.rates | {field: getattr(conventions, field) for field in _CONVENTIONS} | given
+    notices = []
+    if is_assumed and (missing := [f"`{field}`" for field in _CONVENTIONS if field not in given]):
+        message = (
+            f"{currency} has no overnight conventions, so SOFR's serve. Give {', '.join(missing)}, or a `benchmark`."
+        )
+        notices.append(Notice(code="conventions_assumed", message=message))
+    return BookRates(rates, conventions.holidays, notices)
 
 
 def _rows_of_one_currency(table: Table, wanted: str | None) -> tuple[str | None, list[Row]]:
@@ -87,7 +126,8 @@ def _rows_of_one_currency(table: Table, wanted: str | None) -> tuple[str | None,
 def _time(table: Table, row: Row, when: str, kind: str) -> Any:
     if kind != "rate":
         return table.number(row, when, "decimal") if when == "years" else table.day(row, when)
-    tenor = parse_tenor(table.text(row, when))
+    text = table.text(row, when)
+    tenor = "1D" if letters(text.lower()) in ("on", "overnight") else parse_tenor(text)
     if not tenor or tenor.startswith("0"):
         raise table.error(row, when, "is no tenor, such as 3M or 10Y. Zero rates go under the header Zero Rate.")
     return tenor

@@ -20,7 +20,7 @@ from app.files.cells import (
     scaled,
     shown,
 )
-from app.files.grids import Cell, Grid, Row, grids_of
+from app.files.grids import Cell, Grid, Row, Uncalculated, grids_of
 from app.files.options import QuoteOptions, Unit
 from pricing_core import InvalidInputError
 from pricing_core.base.errors import Fault
@@ -29,6 +29,7 @@ from pricing_core.base.schema import MAX_SPREAD, Notice
 from pricing_core.base.validation import MAX_FAULTS
 
 _HEADER_WITHIN = 50
+_MAX_COLUMNS = 500
 _HEADER_UNIT = re.compile(r"[\s_(\[]*(?:in\s+)?(%|(?<![a-z])(?:bps?|pct|percent|decimal))[)\]]?$")
 
 # From a header without its unit, in lower case, to the column's role; None for a column of no interest.
@@ -42,6 +43,13 @@ def aliases(**roles: str) -> dict[str, str]:
 
 def letters(header: str) -> str:
     return re.sub(r"[\W_]", "", header)
+
+
+def words(text: str) -> list[str]:
+    """In lower case, split at spaces, signs, digits and the humps of camelCase."""
+    return re.findall(
+        r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:200]).lower()
+    )
 
 
 IDENTITY = aliases(
@@ -78,6 +86,8 @@ class Table:
         if not found:
             raise InvalidInputError(f"No header was found. Expected {expected}.{_nearest_header(grids, recognize)}")
         self._grid, (header_row, self._header, self.columns) = found[0]
+        if formula := next((cell for cell in self._header if isinstance(cell, Uncalculated)), None):
+            raise formula.error()
         self.notices = list(self._grid.notices)
         if self._grid.is_worksheet and len(found) > 1:
             self.notices.append(
@@ -96,12 +106,23 @@ class Table:
         self._parse_date, self._parse_tenor = cache(parse_date), cache(parse_tenor)
         self._numbers: dict[tuple[str, type, Cell], float] = {}
 
+    def headers(self) -> list[str]:
+        """By position."""
+        return [shown(cell) for cell in self._header[:_MAX_COLUMNS]]
+
+    def adopt(self, position: int) -> str:
+        """Reads a column that the header's recognizer may have passed over, and returns the role to ask for."""
+        role, header = f"column {position}", shown(self._header[position])
+        self.columns[role] = Column(position, header, _without_unit(header.lower())[1])
+        return role
+
     def ignored_columns(self) -> list[tuple[int, str, list[Cell]]]:
         """The position, header and first filled cells of each column that is not read."""
         used = {column.position for column in self.columns.values()}
-        sample = [cells for _, cells in self.rows[:200]]
-        unused = (at for at in range(min(max(map(len, sample)), 500)) if at not in used)
-        filled = ((at, [row[at] for row in sample if at < len(row) and not is_blank(row[at])]) for at in unused)
+        rows = [cells for _, cells in self.rows]
+        unused = [at for at in range(min(max(map(len, rows)), _MAX_COLUMNS)) if at not in used]
+        spend(len(rows) * len(unused) / 10, "Send a smaller file.")
+        filled = ((at, _first_filled(rows, at)) for at in unused)
         return [(at, shown(self._header[at]) if at < len(self._header) else "", cells) for at, cells in filled if cells]
 
     def check_ignored_columns(self, vital: str) -> None:
@@ -152,7 +173,10 @@ class Table:
 
     def cell(self, row: Row, role: str) -> Cell:
         column = self.columns.get(role)
-        return row[1][column.position] if column and column.position < len(row[1]) else ""
+        cell = row[1][column.position] if column and column.position < len(row[1]) else ""
+        if isinstance(cell, Uncalculated):
+            raise cell.error()
+        return cell
 
     def has(self, row: Row, role: str) -> bool:
         return not is_blank(self.cell(row, role))
@@ -206,6 +230,10 @@ class Table:
         if cell == "" or len(shown(cell)) < 6:
             raise self.error(row, role, "is neither a tenor, such as 5Y, nor a date.")
         return self.day(row, role)
+
+
+def _first_filled(rows: list[list[Cell]], position: int) -> list[Cell]:
+    return list(islice((row[position] for row in rows if position < len(row) and not is_blank(row[position])), 200))
 
 
 def _first_rows(grid: Grid) -> list[Row]:

@@ -8,18 +8,23 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from app.files.curve_names import NAME_ROLES, Identity
-from app.files.grids import Row
+from app.files.grids import Cell, Row
+from app.files.number_formats import Labelled, Scaled
 from app.files.options import BookOptions
 from app.files.quote_sheet import QuoteSheetCurves
-from app.files.table import IDENTITY, Table, aliases, letters
+from app.files.table import IDENTITY, Table, aliases, letters, words
+from app.files.trade_terms import Context, Rule, rule_for
+from pricing_core import CdsQuoteCurve
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import current_limits, require_at_most
+from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.schema import Notice
 
 _ROLES = IDENTITY | aliases(
     id="id tradeid trade dealid reference",
     maturity="maturity maturitydate matdate enddate terminationdate scheduledterminationdate",
-    traded="tradedate effectivedate startdate",
+    traded="tradedate",
+    start="effectivedate startdate",
+    factor="factor indexfactor currentfactor poolfactor notionalfactor",
     tenor="tenor term",
     coupon="coupon runningcoupon fixedrate",
     notional="notional nominal amount",
@@ -29,26 +34,35 @@ _SIDES = aliases(
     buy="buy b buyer bought buyprotection protectionbuyer", sell="sell s seller sold sellprotection protectionseller"
 )
 _EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
+_PLACEHOLDER: dict[str, Any] = {"maturity": "1Y", "coupon": 0.0, "notional": 1.0, "side": "buy"}
+
+
+class Refusal(NamedTuple):
+    """Why one trade cannot be valued, and the field of the trade that is at fault, if one is."""
+
+    message: str
+    field: str = ""
 
 
 class TradeSheet(NamedTuple):
     trades: list[dict[str, Any]]
-    # By position: why a trade has no curve.
-    unmatched: dict[int, str]
+    # By position. Such a trade names a curve that does not exist, so that the book leaves it out.
+    refusals: dict[int, Refusal]
     currency: str | None
     notices: list[Notice]
 
 
 def read_trade_sheet(
-    data: bytes, options: BookOptions, size_limit: int, quotes: QuoteSheetCurves, currency: str | None
+    data: bytes, options: BookOptions, size_limit: int, quotes: QuoteSheetCurves, today: date, currency: str | None
 ) -> TradeSheet:
     """`currency` is that of the rates, if it is known; otherwise the trades' own serves."""
     with Inside("trades"):
         table = Table(data, options, size_limit, lambda header: _ROLES.get(letters(header)), _is_complete, _EXPECTED)
         require_at_most(current_limits().trades, table.rows, "trades")
+        other_terms = _OtherTerms(table, today, options)
         vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
         table.check_ignored_columns("|".join(["^units?$", *(vital[role] for role in vital.keys() - table.columns)]))
-        table.learn_decimal_mark("coupon", "notional")
+        table.learn_decimal_mark("coupon", "notional", "factor")
         stated = sorted({table.text(row, "currency").upper() for row in table.rows} - {""})
         if currency is None and len(stated) > 1:
             raise InvalidInputError(f"The trades are in {', '.join(stated[:10])}. Give the `currency` of the rates.")
@@ -57,10 +71,20 @@ def read_trade_sheet(
         match = cache(curves.match)
 
         def read(row: Row) -> None:
-            curve, fault = match(Identity.of(table, row))
-            if fault:
-                sheet.unmatched[len(sheet.trades)] = f"Row {row[0]}: {fault}"
-            terms = _terms(table, row, options, quotes.valuation_date)
+            identity = Identity.of(table, row)
+            curve, fault = match(identity)
+            refusal = Refusal(f"Row {row[0]}: {fault}", "curve") if fault else None
+            try:
+                other_terms.require_standard(row, identity.ticker, quotes.curves.get(curve))
+                factor = _factor(table, row)
+            except InvalidInputError as error:
+                # Another product need not have the terms of a CDS, so they are not read.
+                refusal, curve, terms = Refusal(str(error)), curves.missing(curve), _PLACEHOLDER
+            else:
+                terms = _terms(table, row, options, today)
+                terms["notional"] *= factor
+            if refusal:
+                sheet.refusals[len(sheet.trades)] = refusal
             sheet.trades.append({"id": table.text(row, "id") or f"row {row[0]}", "curve": curve} | terms)
 
         table.read_each(table.rows, read)
@@ -73,21 +97,74 @@ def _is_complete(columns: Mapping[str, object]) -> bool:
     return bool(has >= {"coupon", "notional", "side"} and has & {"maturity", "tenor"} and has & NAME_ROLES)
 
 
-def _terms(table: Table, row: Row, options: BookOptions, today: date | None) -> dict[str, Any]:
+class _OtherTerms:
+    """The columns beyond a standard contract's terms that could change a price."""
+
+    def __init__(self, table: Table, today: date, options: BookOptions):
+        self._table, self._today, self._date_order = table, today, options.date_order
+        read = {column.position for role, column in table.columns.items() if role not in ("traded", "start")}
+        others = {at: header for at, header in enumerate(table.headers()) if at not in read}
+        self._rules = {table.adopt(at): rule for at, header in others.items() if (rule := rule_for(header))}
+        self._recoveries = [table.adopt(at) for at, header in others.items() if _is_recovery(header)]
+        spend(len(table.rows) * (len(self._rules) + len(self._recoveries)), "Send a smaller file.")
+        # A long sheet repeats a few products, statuses and dates.
+        self._verdict = cache(self._judge)
+
+    def _judge(self, rule: Rule, cell: Cell, ticker: str) -> str | None:
+        return rule(cell, Context(self._today, self._date_order, ticker))
+
+    def require_standard(self, row: Row, ticker: str, curve: CdsQuoteCurve | None) -> None:
+        table = self._table
+        for role, rule in self._rules.items():
+            if table.has(row, role) and (cause := self._verdict(rule, table.cell(row, role), ticker)):
+                raise table.error(row, role, cause)
+        for role in self._recoveries:
+            if curve and table.has(row, role):
+                stated = table.number(row, role, "decimal")
+                if min(abs(stated - curve.recovery), abs(stated / 100 - curve.recovery)) > 1e-9:
+                    cause = f"is not its curve's recovery, {curve.recovery:g}, at which a standard CDS is valued."
+                    raise table.error(row, role, cause)
+
+
+def _is_recovery(header: str) -> bool:
+    own = set(words(header)) - {"rate", "fixed", "assumed", "trade", "pct", "percent"}
+    return own in ({"recovery"}, {"recov"}, {"rr"})
+
+
+def _factor(table: Table, row: Row) -> float:
+    """The share of an index's notional that has not defaulted."""
+    if not table.has(row, "factor"):
+        return 1.0
+    if not 0 < (factor := table.number(row, "factor", "decimal")) <= 1:
+        raise table.error(row, "factor", "is no index factor, which is above 0 and at most 1.")
+    return factor
+
+
+def _terms(table: Table, row: Row, options: BookOptions, today: date) -> dict[str, Any]:
     if (side := _SIDES.get(letters(table.text(row, "side").lower()))) is None:
         raise table.error(row, "side", "is neither `buy` nor `sell` (of protection).")
-    if not 0 < (notional := table.number(row, "notional", "decimal")) <= 1e18:
-        raise table.error(row, "notional", "is no positive amount. The side gives the direction.")
+    notional = _notional(table, row, options)
     if 0 < (coupon := table.spread(row, "coupon", options.coupon_unit, "coupon_unit")) < 1e-5:
         raise table.error(row, "coupon", "reads as less than 0.1 bp. Check `coupon_unit`.")
+    maturity = table.maturity(row)
+    dated = "traded" if table.has(row, "traded") else "start"
+    is_seasoned = isinstance(maturity, str) and table.has(row, dated) and table.day(row, dated) < today
+    if is_seasoned:
+        raise table.error(row, dated, "is not the valuation date, from which a tenor counts. Give the maturity date.")
+    return {"maturity": maturity, "coupon": coupon, "notional": notional, "side": side}
+
+
+def _notional(table: Table, row: Row, options: BookOptions) -> float:
+    notional = table.number(row, "notional", "decimal")
+    if table.stated_unit(row, "notional") in ("bp", "percent") or isinstance(table.cell(row, "notional"), Scaled):
+        raise table.error(row, "notional", "is in percent or basis points. Give an amount.")
+    if isinstance(cell := table.cell(row, "notional"), Labelled):
+        notional *= cell.multiple
+    if not 0 < notional <= 1e18:
+        raise table.error(row, "notional", "is no positive amount. The side gives the direction.")
     if notional < 1_000 and not options.decimal_mark and re.fullmatch(r"\d{1,3}[.,]\d{3}", table.text(row, "notional")):
         raise table.error(row, "notional", "could be in thousands. Give `decimal_mark`.")
-    maturity = table.maturity(row)
-    if isinstance(maturity, str) and table.has(row, "traded") and table.day(row, "traded") != today:
-        raise table.error(
-            row, "traded", "is not the valuation date, from which a tenor counts. Give the maturity date."
-        )
-    return {"maturity": maturity, "coupon": coupon, "notional": notional, "side": side}
+    return notional
 
 
 class _Curves:
@@ -123,9 +200,13 @@ class _Curves:
         else:
             others = "; ".join(" ".join(filter(None, identity)) for identity in list(candidates.values())[:10])
             fault = f"the quote sheet has no curve `{label}`." + (f" It has {others}." if others else "")
+        return self.missing(label), fault
+
+    def missing(self, label: str) -> str:
+        """A name like this one that no curve has."""
         while label in self._names:
             label += "?"
-        return label, fault
+        return label
 
     def notices(self) -> list[Notice]:
         shared = [name for name, tiers in self._tiers.items() if len(tiers - {""}) > 1]

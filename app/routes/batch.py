@@ -4,8 +4,6 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from pydantic import ValidationError
-
 from app.http.bodies import parse_json, require_shallow
 from app.http.endpoint import Endpoint, PricingEndpoint
 from app.http.logs import logger
@@ -16,7 +14,7 @@ from app.settings import Settings
 from pricing_core import PricingError
 from pricing_core.base.limits import require_at_most, spend
 from pricing_core.base.schema import Frozen, Identifier, Items, Label, Output, Result, doc
-from pricing_core.base.validation import translate
+from pricing_core.base.validation import validated
 
 
 class BatchItem(Frozen):
@@ -67,10 +65,7 @@ class Batch(Endpoint):
     def answer(self, body: bytes, content_type: bytes, settings: Settings) -> Reply:
         data = parse_json(body)
         require_shallow(data)
-        try:
-            items = BatchRequest.model_validate(data).requests
-        except ValidationError as error:
-            raise translate(error, data) from None
+        items = validated(BatchRequest, data).requests
         require_at_most(settings.max_batch, items, "requests", "requests")
         answers = []
         for item in items:

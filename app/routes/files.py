@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, Field, ValidationError, WithJsonSchema
+from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.files.book import value_book_files
 from app.files.book_csv import book_as_csv
@@ -13,7 +13,7 @@ from app.http.endpoint import Endpoint
 from app.http.replies import Reply, to_json
 from app.settings import Settings
 from pricing_core.base.schema import doc
-from pricing_core.base.validation import translate
+from pricing_core.base.validation import validated
 from pricing_core.instruments.book_terms import BookValuation
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
@@ -42,10 +42,7 @@ def _read_form(form: type[Form], body: bytes, content_type: bytes) -> Form:
             fields[name] = value
         elif value:  # Browsers send a field that was left blank.
             fields[name] = value.decode(errors="replace")
-    try:
-        return form.model_validate(fields)
-    except ValidationError as error:
-        raise translate(error, fields) from None
+    return validated(form, fields)
 
 
 class QuoteSheet(Endpoint):

@@ -12,7 +12,7 @@ from pydantic import ValidationError, create_model
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import is_limited, limited
 from pricing_core.base.schema import Frozen, Result
-from pricing_core.base.validation import translate
+from pricing_core.base.validation import validated
 
 Arguments = ParamSpec("Arguments")
 Reply = TypeVar("Reply", bound=Result, covariant=True)
@@ -56,10 +56,7 @@ class Pricer(Generic[Arguments, Reply]):
 
     def run_for_export(self, arguments: Any) -> Reply | dict[str, Any]:
         """The same, except that the result of a `bulk_pricer` stays plain data."""
-        try:
-            request = self.request_type.model_validate(arguments)
-        except ValidationError as error:
-            raise translate(error, arguments) from None
+        request = validated(self.request_type, arguments)
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
             try:
@@ -70,7 +67,7 @@ class Pricer(Generic[Arguments, Reply]):
                     raise
                 field = [step for step in first["loc"] if isinstance(step, str)][-1]
                 raise not_finite(f"`{field}`") from None
-            except (OverflowError, ZeroDivisionError):
+            except ArithmeticError:
                 raise not_finite("result") from None
         return result
 

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, Strict
 from pricing_core.base.errors import InvalidInputError
 
 MAX_SPREAD = 5
+# The highest coupon for a hundred years.
+MAX_UPFRONT = 500
 
 
 class Frozen(BaseModel):
@@ -56,6 +58,23 @@ def check_units(largest_spread: float) -> list[Notice]:
     return [Notice(code="check_units", message=message)]
 
 
+def check_resendable(**largest: float | None) -> list[Notice]:
+    """By field of a result, its largest spread or volatility. No request takes one above `MAX_SPREAD`."""
+    fields = [f"`{field}`" for field, value in largest.items() if value is not None and value > MAX_SPREAD]
+    if not fields:
+        return []
+    message = (
+        f"{' and '.join(fields)}: a value above {MAX_SPREAD} ({MAX_SPREAD:.0%} a year) is right here, but would be "
+        "refused in a request, as a mistake of units. Send the upfront or the price in its place."
+    )
+    return [Notice(code="cannot_be_sent_back", message=message)]
+
+
+def tolerance_not_reached(subject: str, error: float) -> list[Notice]:
+    message = f"{subject} did not settle on its finest grid, and leaves an error of about {error:.2g}."
+    return [Notice(code="tolerance_not_reached", message=message)]
+
+
 def distinct(notices: list[Notice]) -> list[Notice]:
     """The first notice of each code."""
     return list({notice.code: notice for notice in reversed(notices)}.values())[::-1]
@@ -76,7 +95,7 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 Correlation = Annotated[Number, Field(ge=-1, le=1)]
 InterestRate = Annotated[Number, Field(ge=-1, le=1)]
 Spread = Annotated[Number, Field(ge=0, le=MAX_SPREAD)]
-Upfront = Annotated[Number, Field(ge=-500, le=500)]
+Upfront = Annotated[Number, Field(ge=-MAX_UPFRONT, le=MAX_UPFRONT)]
 Amount = Annotated[Number, Field(gt=0, le=1e18)]
 # Far beyond any market, yet small enough that squares and products stay within a float.
 Parameter = Annotated[Number, Field(ge=-1e6, le=1e6)]

@@ -1,13 +1,15 @@
 """Turns pydantic's errors into faults that point into the input as it was sent, and give a remedy."""
 
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
-from pricing_core.base.schema import MAX_SPREAD, Frozen, Output
+from pricing_core.base.schema import MAX_SPREAD
+
+Checked = TypeVar("Checked", bound=BaseModel)
 
 MAX_FAULTS = 20
 # Pydantic lists all faults or none, and millions would take gigabytes.
@@ -29,19 +31,28 @@ _MESSAGES = {
 _UNITS_HINT = " The value looks like basis points or percent: write 100 bp or 1% as 0.01."
 
 
-def translate(error: ValidationError, arguments: Any) -> PricingError:
+def validated(model: type[Checked], arguments: Any) -> Checked:
+    """The arguments as a `model`, or a `PricingError` that lists what is wrong with them."""
+    try:
+        return model.model_validate(arguments)
+    except ValidationError as error:
+        raise _translate(error, model, arguments) from None
+
+
+def _translate(error: ValidationError, model: type[BaseModel], arguments: Any) -> PricingError:
     if error.error_count() > _TOO_MANY_TO_LIST:
         return InvalidInputError(
             f"There are {error.error_count():,} faults, such as unknown fields. Try a small part first."
         )
-    details = error.errors(include_url=False)[:MAX_FAULTS]
-    faults = [_fault(detail, arguments) for detail in details]
+    # A default that depends on other fields is no fault of its own when one of those is wrong.
+    details = [d for d in error.errors(include_url=False) if d["type"] != "default_factory_not_called"][:MAX_FAULTS]
+    faults = [_fault(detail, model, arguments) for detail in details]
     cause = details[0].get("ctx", {}).get("error")
     kind = type(cause) if isinstance(cause, PricingError) else InvalidInputError
     return kind(faults[0].message, *faults[0].path, more=faults[1:])
 
 
-def _fault(detail: ErrorDetails, arguments: Any) -> Fault:
+def _fault(detail: ErrorDetails, model: type[BaseModel], arguments: Any) -> Fault:
     kind, context = detail["type"], detail.get("ctx", {})
     path, node = _without_union_tags(detail, arguments)
     if isinstance(cause := context.get("error"), PricingError):
@@ -51,7 +62,7 @@ def _fault(detail: ErrorDetails, arguments: Any) -> Fault:
     if kind == "union_tag_not_found":
         return Fault((*path, "type"), _MESSAGES[kind])
     if kind == "extra_forbidden":
-        return Fault(path, _unknown_field(str(path[-1]), set(node) if isinstance(node, dict) else set()))
+        return Fault(path, _unknown_field(model, path, set(node) if isinstance(node, dict) else set()))
     message = _MESSAGES.get(kind) or detail["msg"].replace(" after validation", "") + "."
     if context.get("le") in (1, MAX_SPREAD) or context.get("lt") == 1 or context.get("ge") == -1:
         message += _UNITS_HINT if isinstance(detail["input"], int | float) else ""
@@ -78,14 +89,25 @@ def _without_union_tags(detail: ErrorDetails, node: Any) -> tuple[Path, Any]:
     return tuple(path), node
 
 
-def _unknown_field(name: str, siblings: set[str]) -> str:
-    """The error does not name the object's class, so suggestions come from those that fit its other fields best."""
-    classes = [set(model.model_fields) for model in _subclasses(Frozen) if not issubclass(model, Output)]
+def _unknown_field(root: type[BaseModel], path: Path, siblings: set[str]) -> str:
+    """Suggestions come from the classes that can stand at this place and fit the object's other fields best."""
+    models, name = {root}, str(path[-1])
+    for step in path[:-1]:
+        # An index or a dictionary's key is no field, and leads to the same classes.
+        models = {inner for model in models for inner in _classes_in_field(model, step)} or models
+    classes = [set(model.model_fields) for model in models]
     best = max(len(fields & siblings) for fields in classes)
     known = sorted(set().union(*(fields for fields in classes if len(fields & siblings) == best)) - {name})
     matches = [field for field in known if field.endswith(f"_{name}")] or get_close_matches(name[:50], known, 1, 0.8)
     return "Unknown field here. " + (f"Did you mean `{'` or `'.join(matches[:3])}`?" if matches else "Remove it.")
 
 
-def _subclasses(model: type[BaseModel]) -> list[type[BaseModel]]:
-    return [below for child in model.__subclasses__() for below in (child, *_subclasses(child))]
+def _classes_in_field(model: type[BaseModel], step: str | int) -> set[type[BaseModel]]:
+    field = model.model_fields.get(str(step))
+    return _classes_in(field.annotation) if field else set()
+
+
+def _classes_in(annotation: Any) -> set[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return {annotation}
+    return {model for argument in get_args(annotation) for model in _classes_in(argument)}

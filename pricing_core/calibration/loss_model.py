@@ -98,7 +98,7 @@ def calibrate_loss_model(
 
     def legs_at(logs: Floats) -> PoolLegs:
         legs = tranche_legs(swap, model_at(logs).build(calendar, swap.rates), tranches)
-        return PoolLegs(*(values[: len(quotes)] for values in legs))
+        return legs.first(len(quotes))
 
     # A quote's cost, all told. An upfront is only a part of it, and so moves by a larger share.
     costs = np.abs(upfronts) + 0.8 * horizon * coupons
@@ -134,7 +134,7 @@ def calibrate_loss_model(
         largest_relative_residual=np.abs(values / market - 1).max(),
         converged=found.converged,
         evaluations=found.evaluations,
-        warnings=fitted.build(calendar, swap.rates).notices(horizon) + found.notices(),
+        warnings=fitted.build(calendar, swap.rates).notices(horizon) + legs.notices() + found.notices(),
     )
 
 

@@ -65,7 +65,7 @@ class StandardSwaps(Target):
         for index, quote in enumerate(quotes):
             with Inside("cds_quotes", index, "maturity"):
                 days.append(maturity_day(quote.maturity, calendar))
-        self._schedules, self.times = Schedules(calendar, days), np.array(days) / DAYS_A_YEAR
+        self._schedules, self.times = Schedules(calendar, credit.rates, days), np.array(days) / DAYS_A_YEAR
         self._flat, self._contracts = FlatCurves.of(self._schedules, credit.rates), np.arange(len(quotes))
         table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
         par, quoted, upfront, coupon = table.T

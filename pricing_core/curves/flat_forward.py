@@ -1,6 +1,7 @@
 """A rate that is constant between knots: the form that every curve takes once it is built."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Protocol
 
 import numpy as np
@@ -19,13 +20,18 @@ class Discounting(Protocol):
     @property
     def is_piecewise_flat(self) -> bool: ...
 
+    @property
+    def currency(self) -> str | None: ...
+
+    @property
+    def holidays(self) -> frozenset[date]:
+        """Of the currency: they join the request's own in the schedules of standard contracts."""
+
     def integral(self, t: Floats) -> Floats: ...
 
 
 class FlatForward:
     """`rates[i]` holds up to and including `knots[i]`; there is one more rate than knots, and it goes on."""
-
-    is_piecewise_flat = True
 
     def __init__(self, knots: Sequence[float] | Floats, rates: Sequence[float] | Floats):
         self.knots = np.asarray(knots, dtype=float)

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from math import isfinite
 from numbers import Real
@@ -75,7 +75,7 @@ Holidays = Annotated[
 class Calendar:
     """Turns dates into years, and knows the business days."""
 
-    def __init__(self, valuation_date: date | None = None, holidays: Sequence[date] | None = None):
+    def __init__(self, valuation_date: date | None = None, holidays: Iterable[date] | None = None):
         self._today = valuation_date
         self._holidays = frozenset(holidays or ())
 
@@ -85,6 +85,10 @@ class Calendar:
             message = "The request holds dates or quotes, which need a `valuation_date`. Add one."
             raise InvalidInputError(message, "valuation_date", rooted=True)
         return self._today
+
+    def joined(self, holidays: frozenset[date]) -> "Calendar":
+        """This calendar with more holidays."""
+        return Calendar(self._today, holidays | self._holidays if self._holidays else holidays) if holidays else self
 
     def year_fraction(self, time: float | date) -> float:
         """ACT/365F from the valuation date."""

@@ -59,5 +59,5 @@ def basket_spreads(
         fair_spread=(legs.protection / legs.annuity).tolist(),
         protection_leg=legs.protection.tolist(),
         annuity=legs.annuity.tolist(),
-        warnings=pool.notices(horizon) + swap.rates.notices(horizon),
+        warnings=pool.notices(horizon) + swap.rates.notices(horizon) + legs.notices(),
     )

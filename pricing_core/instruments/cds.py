@@ -4,7 +4,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Result, doc
+from pricing_core.base.schema import Result, check_resendable, doc
 from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
 from pricing_core.dates.periods import (
     ANNUITY_SCALE,
@@ -71,8 +71,8 @@ def cds_spreads(
     protection, annuity = loss * default_leg, ANNUITY_SCALE[day_count] * annuity
     return CdsSpreads(
         maturities=(years := t.tolist()),
-        fair_spread=(protection / annuity).tolist(),
+        fair_spread=(spreads := (protection / annuity).tolist()),
         protection_leg=protection.tolist(),
         annuity=annuity.tolist(),
-        warnings=credit.notices(max(years)),
+        warnings=credit.notices(max(years)) + check_resendable(fair_spread=max(spreads)),
     )

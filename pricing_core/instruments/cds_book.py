@@ -12,8 +12,9 @@ from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, Path, PricingError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import Flag, Items, Label, Notice, check_units, doc
-from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.base.schema import Flag, Items, Label, Notice, check_resendable, check_units, doc
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
+from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.book_terms import (
     BookTrade,
     BookValuation,
@@ -27,7 +28,7 @@ from pricing_core.instruments.standard_terms import (
     valuation_rows,
 )
 from pricing_core.isda.bootstrap import CurveGroup, bootstrap_all
-from pricing_core.isda.cds_quotes import CdsQuoteCurve, Currency
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.schedule import maturity_day
 from pricing_core.isda.valuation import Marker
 from pricing_core.processes.catalog import Rates
@@ -46,7 +47,9 @@ def price_book(
     trades: Annotated[Items[BookTrade], doc("The contracts.")],
     *,
     valuation_date: TradeDate,
-    currency: Annotated[Currency | None, doc("The ISO code of `rates`; trades on other curves fail.")] = None,
+    currency: Annotated[
+        Currency | None, doc("The ISO code of `rates`; trades on other curves fail. It chooses no conventions.")
+    ] = None,
     risk: WithRisk = False,
     quoted_spreads: Annotated[Flag, doc("Whether to solve for each trade's `quoted_spread`.")] = False,
     holidays: Holidays = None,
@@ -66,7 +69,10 @@ def price_book(
     for index, trade in enumerate(trades):
         by_name[trade.curve].append(index)
     used = {name: curves[name] for name in by_name if name in curves}
-    currency = currency or _only_currency(used)
+    if currency and discounting.currency not in (None, currency):
+        message = f"The rates are in {discounting.currency}, and a book is in the currency of its rates. Change one."
+        raise InvalidInputError(message, "currency")
+    currency = currency or discounting.currency or _only_currency(used)
     usable = {name: curve for name, curve in used.items() if curve.currency in (None, currency)}
     built = dict(zip(usable, bootstrap_all(list(usable.values()), calendar, discounting), strict=True))
 
@@ -93,7 +99,7 @@ def price_book(
         book.value(marker, group, rows, by_name, quoted_spreads)
 
     largest = max([0.0, *(q.largest_spread for c in usable.values() for q in c.quotes), book.coupons.max(initial=0)])
-    warnings = discounting.notices(book.days.max(initial=0) / 365) + check_units(largest) + book.notices()
+    warnings = discounting.notices(book.days.max(initial=0) / DAYS_A_YEAR) + check_units(largest) + book.notices()
     result = {"warnings": [dict(notice) for notice in warnings], **({"currency": currency} if currency else {})}
     return result | {"trades": book.rows, "totals": book.totals(by_name)}
 
@@ -113,6 +119,8 @@ class _Book:
         self._trades, self._today, self._risk = trades, calendar.today, risk
         self.rows: list[Any] = [None] * len(trades)
         self._sums: dict[str, dict[str, Any]] = {}
+        self._widest = {"par_spread": 0.0, "quoted_spread": 0.0}
+        self._without_quoted_spread = 0
         self.coupons: Floats = np.array([trade.coupon for trade in trades])
         self._positions: Floats = np.array([trade.position for trade in trades])
         days: dict[object, int] = {}
@@ -148,6 +156,11 @@ class _Book:
         curve, days, position = np.array(list(rows.values()))[owner], self.days[indices], self._positions[indices]
         terms = group.loss[curve, 0], self.coupons[indices]
         marks = marker.mark(group, curve, days, *terms, risk=self._risk, quoted_spreads=quoted)
+        self._widest["par_spread"] = marks.par_spread.max(initial=self._widest["par_spread"])
+        if marks.quoted_spread is not None:
+            exists = np.isfinite(marks.quoted_spread)
+            self._widest["quoted_spread"] = marks.quoted_spread.max(initial=self._widest["quoted_spread"], where=exists)
+            self._without_quoted_spread += int((~exists).sum())
         places = indices.tolist()
         ids = [self._trades[index].id for index in places]
         for index, row in zip(places, valuation_rows(marks, self._today, days, position, id=ids), strict=True):
@@ -176,7 +189,12 @@ class _Book:
         }
 
     def notices(self) -> list[Notice]:
-        found = []
+        found = check_resendable(**self._widest)
+        if count := self._without_quoted_spread:
+            message = (
+                f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."
+            )
+            found.append(Notice(code="no_quoted_spread", message=message))
         if failed := sum("error" in row for row in self.rows):
             message = f"{failed} of {len(self.rows)} trades could not be valued, and are left out of the totals."
             found.append(Notice(code="trades_failed", message=message))

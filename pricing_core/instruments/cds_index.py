@@ -6,20 +6,33 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError, PricingError
+from pricing_core.base.errors import Inside, InvalidInputError, PricingError
 from pricing_core.base.limits import current_limits, require_at_most
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, Frozen, NonEmpty, Number, Result, Spread, check_units, doc, require_one_of
+from pricing_core.base.schema import (
+    Amount,
+    Frozen,
+    NonEmpty,
+    Number,
+    Result,
+    Spread,
+    check_units,
+    distinct,
+    doc,
+    require_one_of,
+)
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.standard_cds import (
+    FlatQuote,
     flat_curve,
+    marks_on_flat_curve,
     quoted_spread_of,
     single_valuation,
+    spread_notices,
     trade_day,
-    value_on_flat_curve,
 )
-from pricing_core.instruments.standard_terms import NO_QUOTED_SPREAD, OneTrade, Valuation, WithRisk
+from pricing_core.instruments.standard_terms import OneTrade, Valuation, WithRisk
 from pricing_core.isda.bootstrap import CurveGroup, bootstrap_all
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
 from pricing_core.isda.schedule import Schedules
@@ -74,25 +87,25 @@ def price_index(
     warnings = discounting.notices(day / DAYS_A_YEAR)
     if constituents is None or quoted_spread is not None or price is not None:
         given = require_one_of(quoted_spread=quoted_spread, price=price)
-        upfront = None if price is None else 1 - price / 100
-        try:
-            curve = flat_curve(calendar, discounting, recovery, trade, quoted_spread, upfront, given)
-        except NoSolutionError as error:
-            hint = " The upfront is 1 - price / 100." if price is not None else ""
-            raise NoSolutionError(error.faults[0].message + hint, given) from None
-        fields["quoted"] = value_on_flat_curve(curve, calendar, discounting, trade.coupon, position, risk)
+        quote = FlatQuote(given, quoted_spread) if price is None else FlatQuote.of_price(given, price)
+        curve = flat_curve(calendar, discounting, recovery, trade, quote)
+        marks = marks_on_flat_curve(curve, calendar, discounting, trade.coupon, quote, risk)
+        fields["quoted"] = single_valuation(marks, calendar, day, position, curve)
+        warnings += spread_notices(fields["quoted"])
     if constituents:
         marks = _intrinsic_marks(constituents, calendar, discounting, day, trade.coupon, risk)
-        marks.quoted_spread = quoted_spread_of(marks, Schedules(calendar, [day]), discounting, 1 - recovery)
+        marks.quoted_spread = quoted_spread_of(
+            marks, Schedules(calendar, discounting, [day]), discounting, 1 - recovery
+        )
         intrinsic = fields["intrinsic"] = single_valuation(marks, calendar, day, position, None)
         intrinsic.get("risk", {}).pop("cs01_buckets", None)
         fields["intrinsic_spread"] = spread = intrinsic.get("quoted_spread")
-        if spread is None:
-            warnings.append(NO_QUOTED_SPREAD)
-        elif "quoted" in fields:
+        warnings += spread_notices(intrinsic)
+        if spread is not None and "quoted" in fields:
             fields["basis"] = fields["quoted"]["quoted_spread"] - spread
     spreads = [quote.largest_spread for name in constituents or () for quote in name.curve.quotes]
-    return IndexValuation(**fields, warnings=warnings + check_units(max(trade.coupon, quoted_spread or 0, *spreads)))
+    warnings += check_units(max(trade.coupon, quoted_spread or 0, *spreads))
+    return IndexValuation(**fields, warnings=distinct(warnings))
 
 
 def _intrinsic_marks(
@@ -106,10 +119,13 @@ def _intrinsic_marks(
     total = sum(name.weight for name in names)
     groups: dict[CurveGroup, dict[int, float]] = defaultdict(dict)
     for index, built in enumerate(bootstrap_all([name.curve for name in names], calendar, rates)):
-        if isinstance(built, PricingError):
-            with Inside("constituents", index, "curve"):
+        with Inside("constituents", index, "curve"):
+            if isinstance(built, PricingError):
                 raise built
-        groups[built[0]][built[1]] = names[index].weight / total
+            group, row = built
+            if risk and (error := group.risk_error(row)):
+                raise error
+        groups[group][row] = names[index].weight / total
     marker, sums, slopes = Marker(calendar, rates), np.zeros(3), np.zeros(3)
     for group, members in groups.items():
         rows, weights = np.array(list(members)), np.array(list(members.values()))

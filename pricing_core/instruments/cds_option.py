@@ -18,6 +18,7 @@ from pricing_core.base.schema import (
     Number,
     Result,
     Spread,
+    check_resendable,
     check_units,
     doc,
 )
@@ -178,7 +179,7 @@ def price_option(
         annuity=forward.annuity,
         implied_volatility=volatility,
         error_estimate=error,
-        warnings=warnings,
+        warnings=warnings + check_resendable(forward_spread=forward.spread, implied_volatility=volatility),
     )
 
 

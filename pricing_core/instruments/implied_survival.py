@@ -1,29 +1,34 @@
 """A survival curve backed out of bond prices."""
 
-from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.optimize import brentq, minimize_scalar
 
-from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.errors import Inside, InvalidInputError, LimitExceededError, NoSolutionError
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, NonEmpty, Result, Spread, doc
+from pricing_core.base.schema import Amount, NonEmpty, Notice, Result, Spread, doc
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward
 from pricing_core.curves.points import PiecewiseCurve
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.instruments.bond_flows import Bond, BondSchedule, schedule_of
 from pricing_core.instruments.bond_values import BondValues
+from pricing_core.numerics.roots import Scan, scan_for_roots
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.recovery import Convention, RandomRecovery, Recovery, RecoveryConvention, mean_recovery
 
-# Under `par` a price can fall and then rise with the hazard, so the first crossing is looked for in steps.
-_TRIAL_HAZARDS = np.concatenate(([0.0], np.geomspace(0.01, 100, 28), [1e4, 1e8]))
+# Under `par` a price can fall and then rise with the hazard, so the crossings are looked for in steps.
+_TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist(), 1e3, 1e4, 1e6, 1e8]
+# Under the other conventions it only falls.
+_BRACKETS = [0.0, 0.1, 10.0, 1e4, 1e8]
+# A price that is matched but for rounding, as a share of it.
+_MATCHED = 1e-13
+# Each bond can double the curves to follow. This many may be tried beside the one that fits.
+_MAX_DETOURS = 300
 
 
 class BondQuote(Bond):
@@ -72,7 +77,8 @@ def implied_survival(
 ) -> ImpliedSurvival:
     """The survival curve that reprices a name's zero-coupon or coupon bonds.
 
-    The hazard is flat between maturities. Where two hazards fit, as can happen under `par`, the lower is taken.
+    The hazard is flat between maturities. Under `par` several curves may fit: the one that is lowest where they
+    first differ is taken, with a warning.
     """
     if recovery_convention in ("treasury", "market_value") and mean_recovery(recovery) == 1:
         raise InvalidInputError("With full recovery these prices say nothing about default. Lower it.", "recovery")
@@ -83,13 +89,8 @@ def implied_survival(
         with Inside("bonds", index):
             schedules.append(schedule_of(bond, calendar))
     maturities, order = calendar.sorted_points([bond.maturity for bond in bonds], "bonds")
-    hazards: list[float] = []
-    for index in order:
-        with Inside("bonds", index):
-            known = FlatForward(maturities[: len(hazards)], [*hazards, 0.0])
-            hazards.append(
-                _next_hazard(discounting, known, bonds[index], schedules[index], recovery, recovery_convention)
-            )
+    pieces = [_Piece(index, bonds[index], schedules[index]) for index in order]
+    hazards, ambiguity = _Bootstrap(discounting, maturities, pieces, recovery, recovery_convention).lowest_curve()
     curve, t = FlatForward(maturities[:-1], hazards), np.array(maturities)[np.argsort(order)]
     return ImpliedSurvival(
         maturities=t.tolist(),
@@ -97,40 +98,90 @@ def implied_survival(
         hazard_rate=curve.rate(t).tolist(),
         curve=PiecewiseCurve(times=list(maturities), rates=hazards),
         assumptions=_assumptions(recovery_convention, any(bond.coupon for bond in bonds)),
-        warnings=discounting.notices(maturities[-1]),
+        warnings=discounting.notices(maturities[-1]) + ambiguity,
     )
 
 
-def _next_hazard(
-    rates: Factor,
-    known: FlatForward,
-    bond: BondQuote,
-    schedule: BondSchedule,
-    recovery: float | RandomRecovery,
-    convention: Convention,
-) -> float:
-    def gap(hazard: float) -> float:
-        credit = Credit(rates, Factor(FlatForward(known.knots, np.append(known.rates[:-1], hazard))), NO_DEFAULT_DATES)
-        return bond.quoted_price(BondValues(credit, schedule.flows), schedule, recovery, convention) - bond.price
+class _Piece(NamedTuple):
+    """The bond that fixes one piece of the curve, and its place in the request."""
 
-    gaps = [gap(0.0)]
-    if abs(gaps[0]) <= 1e-13 * bond.face:
-        return 0.0
-    for low, high in pairwise(_TRIAL_HAZARDS):
-        gaps.append(gap(high))
-        if gaps[-1] * gaps[0] <= 0:
-            return float(brentq(gap, low, high, xtol=1e-15))
-    # Both crossings may lie between two trials, on either side of the turn.
-    nearest, sign = int(np.abs(gaps).argmin()), np.sign(gaps[0])
-    low, high = _TRIAL_HAZARDS[np.clip([nearest - 1, nearest + 1], 0, len(gaps) - 1)]
-    turn = minimize_scalar(lambda hazard: sign * gap(hazard), bounds=(low, high), options={"xatol": 1e-8}).x
-    gaps.append(gap(turn))
-    if gaps[-1] * sign <= 0:
-        return float(brentq(gap, low, turn, xtol=1e-15))
-    raise NoSolutionError(
-        f"No hazard after the shorter bonds gives the price {bond.price:g}. Prices "
-        f"{workable_range(bond.price + min(gaps), bond.price + max(gaps))} would fit; they are per `face`."
-    )
+    position: int
+    bond: BondQuote
+    schedule: BondSchedule
+
+
+class _Bootstrap(NamedTuple):
+    rates: Factor
+    maturities: list[float]
+    pieces: list[_Piece]
+    recovery: float | RandomRecovery
+    convention: Convention
+
+    def lowest_curve(self) -> tuple[list[float], list[Notice]]:
+        """Depth first, the lowest hazard first, until a second curve fits or none is left to try."""
+        fitting: list[list[float]] = []
+        pending: list[list[float]] = [[]]
+        # Where the search got furthest before a bond had no root.
+        dead_end: tuple[list[float], Scan] | None = None
+        for _ in range(len(self.pieces) + 1 + _MAX_DETOURS):
+            if not pending or len(fitting) == 2:
+                break
+            known = pending.pop()
+            if len(known) == len(self.pieces):
+                fitting.append(known)
+                continue
+            scan = self._scan(known)
+            pending += [[*known, hazard] for hazard in reversed(scan.roots)]
+            if not scan.roots and (dead_end is None or len(known) > len(dead_end[0])):
+                dead_end = known, scan
+        if fitting:
+            return fitting[0], self._ambiguity(fitting, is_searched=not pending)
+        if pending or dead_end is None:
+            raise LimitExceededError("Too many curves fit the shorter bonds to try them all. Send fewer.", "bonds")
+        raise self._no_solution(*dead_end)
+
+    def _price(self, known: list[float], hazard: float) -> float:
+        """Of the next bond, at this hazard after the known ones."""
+        _, bond, schedule = self.pieces[len(known)]
+        intensity = Factor(FlatForward(self.maturities[: len(known)], [*known, hazard]))
+        values = BondValues(Credit(self.rates, intensity, NO_DEFAULT_DATES), schedule.flows)
+        return bond.quoted_price(values, schedule, self.recovery, self.convention)
+
+    def _scan(self, known: list[float]) -> Scan:
+        price = self.pieces[len(known)].bond.price
+        trials = _TRIAL_HAZARDS if self.convention == "par" else _BRACKETS
+        scan = scan_for_roots(lambda hazard: self._price(known, hazard) - price, trials, _MATCHED * price)
+        if max(-scan.lowest, scan.highest) <= _MATCHED * price:
+            # Default is all but certain by now, so any hazard fits: the one before goes on.
+            return scan._replace(roots=known[-1:] or [0.0])
+        return scan if self.convention == "par" else scan._replace(roots=scan.roots[:1])
+
+    def _ambiguity(self, fitting: list[list[float]], *, is_searched: bool) -> list[Notice]:
+        if len(fitting) == 1 and is_searched:
+            return []
+        other = "Others may fit too; there were too many to try."
+        if len(fitting) == 2:
+            at = next(at for at, (taken, second) in enumerate(zip(*fitting, strict=True)) if taken != second)
+            other = (
+                f"Another has {fitting[1][at]:.6g} in place of {fitting[0][at]:.6g} up to time {self.maturities[at]:g}."
+            )
+        message = (
+            f"This is the lowest curve that fits these bonds. {other} A bond with a higher coupon would settle it."
+        )
+        return [Notice(code="ambiguous_hazard", message=message)]
+
+    def _no_solution(self, known: list[float], scan: Scan) -> NoSolutionError:
+        position, bond, _ = self.pieces[len(known)]
+        riskless, without_more_risk = self._price([0.0] * len(known), 0.0), self._price(known, 0.0)
+        if scan.lowest > 0:
+            cause = "is below what the bond is worth at any hazard, with this recovery and the shorter bonds"
+        elif bond.price > riskless:
+            cause = f"is above the bond's riskless price, {riskless:.8g}, so it needs a negative hazard"
+        else:
+            cause = f"is above {without_more_risk:.8g}, the price with no default after the shorter bonds, so it needs a negative hazard"
+        workable = workable_range(max(bond.price + scan.lowest, 0), bond.price + scan.highest)
+        message = f"The price {bond.price:g} {cause}. Prices {workable} would fit; they are per `face`."
+        return NoSolutionError(message, "bonds", position)
 
 
 def _assumptions(convention: Convention, has_coupons: bool) -> list[str]:

@@ -56,23 +56,25 @@ def loss_distribution(
     asked = calendar.times(times, "times")
     t, position = np.unique(asked, return_inverse=True)
     pool = undiscounted_pool(loss_model, rates, calendar)
-    law, counts, means = pool.loss_law(t), pool.count_law(t), pool.index_losses(t)[0]
-    listed = asked.size * (2 * min(law.values.size, max_points) + (0 if counts is None else counts.shape[1]))
-    spend(asked.size * (80 + law.values.size / 20) + listed / 2, "Ask for fewer times.", "times", cells=4 * listed)
+    law, counts, means = pool.loss_law(t), pool.count_law(t), pool.mean_loss(t)
     alphas = np.array(levels or _LEVELS)
+    listed = asked.size * (2 * min(law.values.size, max_points) + (0 if counts is None else counts.shape[1]))
+    work = asked.size * (80 + law.values.size * (5 + alphas.size / 2) / 100) + listed / 2
+    spend(work, "Ask for fewer times.", "times", cells=max(4 * listed, law.values.size * alphas.size))
+    quantiles = np.array([_quantiles(law.values, chances, alphas) for chances in law.probabilities])
+    excess = np.maximum(pool.excess_losses(law, t, quantiles), 0)
+    # Rounding, divided by a small tail, must not carry a mean beyond the worst outcome.
+    shortfalls = np.minimum(quantiles + excess / (1 - alphas), pool.largest_loss)
     rows: list[dict[str, Any]] = []
     for at in position:
         chances = law.probabilities[at]
-        quantiles = law.values[np.minimum(chances.cumsum().searchsorted(alphas - 1e-12), chances.size - 1)]
-        # The exact mean stands in for the far tail, which a lattice cuts off.
-        excess = means[at] - law._replace(probabilities=chances).capped_means(quantiles)
         losses, probabilities = _merged(law.values[chances > _NOISE], chances[chances > _NOISE], max_points)
         rows.append(
             {
                 "mean": means[at],
-                "quantiles": quantiles.tolist(),
-                "expected_shortfall": (quantiles + np.maximum(excess, 0) / (1 - alphas)).tolist(),
-                "losses": losses.tolist(),
+                "quantiles": quantiles[at].tolist(),
+                "expected_shortfall": shortfalls[at].tolist(),
+                "losses": np.minimum(losses, pool.largest_loss).tolist(),
                 "probabilities": probabilities.tolist(),
             }
         )
@@ -85,6 +87,10 @@ def loss_distribution(
         warnings=pool.notices(t[-1]),
         **{key: [row[key] for row in rows] for key in rows[0]},
     )
+
+
+def _quantiles(values: Floats, chances: Floats, levels: Floats) -> Floats:
+    return values[np.minimum(chances.cumsum().searchsorted(levels - 1e-12), chances.size - 1)]
 
 
 def _merged(values: Floats, chances: Floats, most: int) -> tuple[Floats, Floats]:

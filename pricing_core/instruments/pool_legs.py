@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.schema import Notice, tolerance_not_reached
 from pricing_core.dates.periods import ANNUITY_SCALE, Frequency, payment_times
 from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.portfolio.base import Pool
@@ -17,7 +18,7 @@ Profile = Callable[[Floats], tuple[Floats, Floats]]
 _NODES, _WEIGHTS = gauss_legendre(8)
 # The two highest Legendre coefficients on a panel: they are small once the rule has resolved the profile.
 _ROUGHNESS = (np.polynomial.legendre.legvander(2 * _NODES - 1, 7)[:, 6:] * _WEIGHTS[:, None] * [13, 15]).T
-_MAX_ROUNDS = 12
+_MAX_ROUNDS = 24
 
 
 class PoolLegs(NamedTuple):
@@ -26,9 +27,17 @@ class PoolLegs(NamedTuple):
     protection: Floats
     annuity: Floats
     final_loss: Floats
+    # What the integrals of a continuous premium may lack, if they did not settle.
+    unresolved: float = 0.0
 
     def upfront(self, coupon: float | Floats) -> Floats:
         return self.protection - coupon * self.annuity
+
+    def first(self, count: int) -> "PoolLegs":
+        return PoolLegs(self.protection[:count], self.annuity[:count], self.final_loss[:count], self.unresolved)
+
+    def notices(self) -> list[Notice]:
+        return tolerance_not_reached("The integral over time", self.unresolved) if self.unresolved else []
 
 
 class PoolSwap:
@@ -68,11 +77,15 @@ class PoolSwap:
             legs = legs or PoolLegs(discount[-1] * further[-1], np.zeros(losses.shape[1]), losses[-1])
             integrands = np.array([forward[:, None] * discount * further, discount * (1 - gone)])[:, 1:-1]
             panels = integrands.reshape(2, starts.size, _NODES.size, -1) * widths[:, None, None]
-            rough = (np.abs(_ROUGHNESS @ panels).max(axis=(0, 2, 3)) > 1e-7 * (1 + np.abs(panels).max())) & (
-                rounds_left > 0
+            roughness = np.abs(_ROUGHNESS @ panels).max(axis=(0, 2, 3))
+            rough = roughness > 1e-7 * (1 + np.abs(panels).max())
+            done = ~rough if rounds_left else np.full(rough.size, True)
+            protection, annuity = (_WEIGHTS @ panels[:, done]).sum(axis=1)
+            legs = legs._replace(
+                protection=legs.protection + protection,
+                annuity=legs.annuity + self._scale * annuity,
+                unresolved=float(roughness[rough].sum()),
             )
-            protection, annuity = (_WEIGHTS @ panels[:, ~rough]).sum(axis=1)
-            legs = PoolLegs(legs.protection + protection, legs.annuity + self._scale * annuity, legs.final_loss)
             if not rough.any():
                 break
             widths = widths[rough] / 2

@@ -1,16 +1,30 @@
 """One standard CDS contract: under any model, or from a quoted spread or an upfront."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, NoSolutionError
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Notice, Result, Spread, Upfront, check_units, doc, require_one_of
+from pricing_core.base.schema import (
+    MAX_UPFRONT,
+    Notice,
+    Number,
+    Result,
+    Spread,
+    Upfront,
+    check_resendable,
+    check_units,
+    distinct,
+    doc,
+    require_one_of,
+)
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
+from pricing_core.instruments.standard_legs import ContractLegs, WithSchedule, contract_legs, coupon_schedule
 from pricing_core.instruments.standard_terms import (
     NO_QUOTED_SPREAD,
     OneTrade,
@@ -23,14 +37,17 @@ from pricing_core.isda.bootstrap import CurveGroup, bootstrap
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.flat import FlatCurves
 from pricing_core.isda.legs import Legs, LegWeights
-from pricing_core.isda.schedule import Schedules, maturity_day
+from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules, maturity_day
 from pricing_core.isda.valuation import Marker, Marks
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
+from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.default_measure import default_measure
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, Recovery, loss_given_default, mean_recovery
+
+CleanPrice = Annotated[Number, Field(ge=100 * (1 - MAX_UPFRONT), le=100 * (1 + MAX_UPFRONT))]
 
 _BUMP = 1e-5
 # The most that a hazard may move for each unit of a quote, if a difference is to keep five digits.
@@ -42,7 +59,7 @@ _NO_QUOTES = Notice(
 )
 
 
-class CdsValuation(Valuation, Result):
+class CdsValuation(ContractLegs, Valuation, Result):
     """A standard contract, valued by the ISDA model."""
 
 
@@ -54,6 +71,7 @@ def price_cds(
     valuation_date: TradeDate,
     recovery: CdsRecovery = None,
     risk: WithRisk = False,
+    schedule: WithSchedule = False,
     holidays: Holidays = None,
 ) -> CdsValuation:
     """A standard CDS contract under any model.
@@ -72,15 +90,20 @@ def price_cds(
         terms = np.zeros(1, dtype=np.int64), np.array([day]), np.array([loss]), np.array([trade.coupon])
         marks = Marker(calendar, credit.rates).mark(quotes, *terms, risk=risk, quoted_spreads=True)
     else:
-        schedules = Schedules(calendar, [day])
+        schedules = Schedules(calendar, credit.rates, [day])
         marks = model_marks(credit, schedules, loss, trade.coupon)
         marks.quoted_spread = quoted_spread_of(marks, schedules, credit.rates, loss)
         marks.slopes = _bumped_slopes(credit, schedules, marks) if risk else None
     fields = single_valuation(marks, calendar, day, trade.position, quotes)
-    warnings = credit.notices(day / DAYS_A_YEAR)
-    warnings += [notice for notice in check_units(trade.coupon) if notice.code not in {w.code for w in warnings}]
-    warnings += [NO_QUOTED_SPREAD] * ("quoted_spread" not in fields) + [_NO_QUOTES] * (risk and not quotes)
-    return CdsValuation(**fields, warnings=warnings)
+    warnings = credit.notices(day / DAYS_A_YEAR) + check_units(trade.coupon) + spread_notices(fields)
+    if risk and not quotes:
+        warnings.append(_NO_QUOTES)
+    return CdsValuation(
+        **fields,
+        **contract_legs(marks, trade),
+        schedule=coupon_schedule(credit, calendar, day, trade) if schedule else None,
+        warnings=distinct(warnings),
+    )
 
 
 @pricer
@@ -92,22 +115,51 @@ def convert_cds(
     valuation_date: TradeDate,
     quoted_spread: Annotated[Spread | None, doc("The flat-curve spread; 0.01 is 100 bp.")] = None,
     upfront: Annotated[Upfront | None, doc("Clean, as a fraction of notional; positive when the buyer pays.")] = None,
+    clean_price: Annotated[CleanPrice | None, doc("100 (1 - upfront), in points: 97.2 is 2.8% upfront.")] = None,
+    cash_amount: Annotated[
+        Number | None, doc("What the trade's `side` pays at settlement, net of accrued; in currency.")
+    ] = None,
     risk: WithRisk = False,
+    schedule: WithSchedule = False,
     holidays: Holidays = None,
 ) -> CdsValuation:
-    """From a quoted spread to an upfront, or back, on a flat hazard curve.
+    """From any one of quoted spread, upfront, clean price and cash amount to the others, on a flat hazard curve.
 
-    Risk moves or holds the quoted spread, whichever of the two is given.
+    Risk moves or holds the quoted spread, whichever of them is given.
     """
-    given = require_one_of(quoted_spread=quoted_spread, upfront=upfront)
+    given = require_one_of(
+        quoted_spread=quoted_spread, upfront=upfront, clean_price=clean_price, cash_amount=cash_amount
+    )
     calendar = Calendar(valuation_date, holidays)
     day = trade_day(trade, calendar)
     discounting = build_rates(rates, calendar)
-    curve = flat_curve(calendar, discounting, mean_recovery(recovery), trade, quoted_spread, upfront, given)
+    if clean_price is not None:
+        quote = FlatQuote.of_price(given, clean_price)
+    elif cash_amount is not None:
+        accrued = trade.coupon * int(Schedules(calendar, discounting, [day]).accrued_days[0]) / ACCRUAL_BASIS
+        hint = " The upfront is the cash that a buyer pays, plus the accrued, over the notional."
+        quote = FlatQuote(given, upfront=cash_amount / trade.position + accrued, hint=hint)
+    else:
+        quote = FlatQuote(given, quoted_spread, upfront)
+    curve = flat_curve(calendar, discounting, mean_recovery(recovery), trade, quote)
+    marks = marks_on_flat_curve(curve, calendar, discounting, trade.coupon, quote, risk)
+    fields = single_valuation(marks, calendar, day, trade.position, curve)
+    credit = Credit(discounting, Factor(curve.curve(0)), NO_DEFAULT_DATES)
+    units = check_units(max(trade.coupon, quoted_spread or 0))
     return CdsValuation(
-        **value_on_flat_curve(curve, calendar, discounting, trade.coupon, trade.position, risk),
-        warnings=discounting.notices(day / DAYS_A_YEAR) + check_units(max(trade.coupon, quoted_spread or 0)),
+        **fields,
+        **contract_legs(marks, trade),
+        schedule=coupon_schedule(credit, calendar, day, trade) if schedule else None,
+        warnings=discounting.notices(day / DAYS_A_YEAR) + units + spread_notices(fields),
     )
+
+
+def spread_notices(valuation: dict[str, Any]) -> list[Notice]:
+    quoted_spread = valuation.get("quoted_spread")
+    # A par spread that is the quoted one, but for rounding, needs no word of its own.
+    par_spread = valuation["par_spread"] / (1 + 1e-9)
+    too_wide = check_resendable(par_spread=par_spread, quoted_spread=quoted_spread)
+    return [NO_QUOTED_SPREAD, *too_wide] if quoted_spread is None else too_wide
 
 
 def trade_day(trade: Trade, calendar: Calendar) -> int:
@@ -115,33 +167,44 @@ def trade_day(trade: Trade, calendar: Calendar) -> int:
         return maturity_day(trade.maturity, calendar)
 
 
-def flat_curve(
-    calendar: Calendar,
-    rates: Discounting,
-    recovery: float,
-    trade: Trade,
-    quoted_spread: float | None,
-    upfront: float | None,
-    field: str,
-) -> CurveGroup:
+class FlatQuote(NamedTuple):
+    """A contract's market level, and the request's field that it came from."""
+
+    field: str
+    quoted_spread: float | None = None
+    upfront: float | None = None
+    # For an error: how that field became an upfront.
+    hint: str = ""
+
+    @classmethod
+    def of_price(cls, field: str, price: float) -> "FlatQuote":
+        return cls(field, upfront=1 - price / 100, hint=f" The upfront is 1 - {field} / 100.")
+
+
+def flat_curve(calendar: Calendar, rates: Discounting, recovery: float, trade: Trade, quote: FlatQuote) -> CurveGroup:
     """A curve of one quote is flat, so its par spread is the quoted spread."""
     if recovery >= 1:
         raise NoSolutionError("With full recovery protection is worthless, so no hazard fits. Lower it.", "recovery")
-    coupon = None if upfront is None else trade.coupon
-    quote = CdsQuote(maturity=trade.maturity, par_spread=quoted_spread, upfront=upfront, coupon=coupon)
+    if quote.upfront is None:
+        only = CdsQuote(maturity=trade.maturity, par_spread=quote.quoted_spread)
+    elif abs(quote.upfront) <= MAX_UPFRONT:
+        only = CdsQuote(maturity=trade.maturity, upfront=quote.upfront, coupon=trade.coupon)
+    else:
+        message = f"This is an upfront of {quote.upfront:.4g} times the notional, which no contract is worth."
+        raise NoSolutionError(message + quote.hint, quote.field)
     try:
-        return bootstrap(CdsQuoteCurve(recovery=recovery, quotes=[quote]), calendar, rates)
+        return bootstrap(CdsQuoteCurve(recovery=recovery, quotes=[only]), calendar, rates)
     except NoSolutionError as error:
-        raise NoSolutionError(error.faults[0].message, field) from None
+        raise NoSolutionError(error.faults[0].message + quote.hint, quote.field) from None
 
 
-def value_on_flat_curve(
-    curve: CurveGroup, calendar: Calendar, rates: Discounting, coupon: float, position: float, risk: bool
-) -> dict[str, Any]:
+def marks_on_flat_curve(
+    curve: CurveGroup, calendar: Calendar, rates: Discounting, coupon: float, quote: FlatQuote, risk: bool
+) -> Marks:
     days = np.array(curve.days)
     marks = Marker(calendar, rates).mark(curve, np.zeros_like(days), days, curve.loss[0], np.array([coupon]), risk=risk)
-    marks.quoted_spread = marks.par_spread
-    return single_valuation(marks, calendar, int(days[0]), position, curve)
+    marks.quoted_spread = marks.par_spread if quote.quoted_spread is None else np.array([quote.quoted_spread])
+    return marks
 
 
 def single_valuation(

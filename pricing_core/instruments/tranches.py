@@ -9,7 +9,18 @@ from pydantic import Field, model_validator
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Notice, Output, Result, Spread, check_units, doc
+from pricing_core.base.schema import (
+    Fraction,
+    Frozen,
+    NonEmpty,
+    Notice,
+    Output,
+    Result,
+    Spread,
+    check_resendable,
+    check_units,
+    doc,
+)
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.pool_legs import PoolLegs, PoolSwap
@@ -54,7 +65,8 @@ def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLeg
         capped = pool.capped_losses(t, caps) if slices else np.empty((t.size, 0))
         losses = (capped[:, upper] - capped[:, lower]) / (points[:, 1] - points[:, 0])
         if pool.is_consistent:
-            losses = np.minimum(np.maximum(losses, 0), 1)
+            # A loss never falls, and an error in the last digits must not make a tiny spread negative.
+            losses = np.maximum.accumulate(np.clip(losses, 0, 1))
         index_loss, index_gone = pool.index_losses(t)
         return np.column_stack((losses, index_loss)), np.column_stack((losses, index_gone))
 
@@ -134,6 +146,7 @@ def tranche_spreads(
     if (losses := pool.factor_losses(swap.times)) is not None and (parts := swap.protection_on_dates(losses)).any():
         index["factor_shares"] = (parts / parts.sum()).tolist()
     warnings = pool.notices(horizon) + swap.rates.notices(horizon) + check_units(max(c or 0 for c in coupons))
+    warnings += legs.notices() + check_resendable(fair_spread=(legs.protection / legs.annuity).max())
     if not pool.is_consistent and min(legs.protection.min(), legs.final_loss.min()) < -1e-9:
         message = "These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them."
         warnings.append(Notice(code="negative_tranche_loss", message=message))
@@ -149,11 +162,11 @@ def tranche_spreads(
 
 
 def _price(legs: PoolLegs, at: int, coupon: float | None) -> dict[str, Any]:
-    protection, annuity, final_loss = (values[at] for values in legs)
+    protection, annuity = legs.protection[at], legs.annuity[at]
     return {
         "fair_spread": protection / annuity,
         "protection_leg": protection,
         "annuity": annuity,
-        "expected_loss": final_loss,
+        "expected_loss": legs.final_loss[at],
         "upfront": None if coupon is None else protection - coupon * annuity,
     }

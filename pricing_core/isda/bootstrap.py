@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtrs
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.errors import NoSolutionError, PricingError
+from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
 from pricing_core.base.schema import MAX_SPREAD
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting, FlatForward
@@ -42,7 +42,7 @@ class CurveGroup:
         trade_day: int = 0,
     ):
         self._curves, self._today, self.days = curves, calendar.today, days
-        schedules = Schedules(calendar, [*days, trade_day] if trade_day and trade_day not in days else days)
+        schedules = Schedules(calendar, rates, [*days, trade_day] if trade_day and trade_day not in days else days)
         self.years = schedules.years[: len(days)]
         self.knots = self.years[:-1]
         self.legs = HazardLegs(schedules, rates, self.knots)
@@ -159,8 +159,15 @@ class CurveGroup:
             low, high = np.where(spreads >= 0, np.minimum(spreads, MAX_SPREAD), MAX_SPREAD)
         hazard = "a negative" if given < low else "an infinite"
         after = f" after the {curve.quotes[order[column - 1]].maturity} quote" if column else ""
+        cause = ""
+        if quote.upfront is not None and given > max(high, loss - 1e-9):
+            cause = f"It is not below 1 - recovery = {loss:g}, which is all that protection pays: lower the recovery. "
+        elif quote.upfront is not None and given > high:
+            cause = f"Even a default as early as can be pays too little at the recovery {curve.recovery:g}. "
+        elif quote.upfront is not None and not column:
+            cause = "The buyer would receive more than all the coupons are worth without any default. "
         return NoSolutionError(
-            f"The {quote.maturity} {kind} {given:g} needs {hazard} hazard{after}. "
+            f"The {quote.maturity} {kind} {given:g} needs {hazard} hazard{after}. {cause}"
             f"{kind.capitalize()}s {workable_range(low, high)} would fit.",
             "quotes",
             order[column],
@@ -231,6 +238,9 @@ def bootstrap_all(
     known_days: dict[object, int] = {}
     for index, curve in enumerate(curves):
         try:
+            if curve.currency and rates.currency not in (None, curve.currency):
+                message = f"The curve is in {curve.currency}, and the rates in {rates.currency}. Use its own rates."
+                raise InvalidInputError(message, "currency")
             days, order = curve.sorted_days(calendar, known_days)
             patterns.setdefault(days, []).append((index, (curve, order)))
         except PricingError as error:

@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
 from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.currencies import Currency
 from pricing_core.isda.schedule import CdsMaturity, maturity_day
 
-Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 # At a recovery of 1 protection is worthless, and a quote says nothing about default.
 QuotedRecovery = Annotated[Number, Field(ge=0, lt=1)]
 
@@ -47,7 +47,9 @@ class CdsQuoteCurve(Frozen):
     type: Literal["cds_quotes"] = Field("cds_quotes", description="The kind of curve.")
     recovery: QuotedRecovery = doc("The recovery that the quotes assume, as a fraction of notional.")
     quotes: NonEmpty[CdsQuote] = Field(max_length=200, description="In any order, one for each maturity.")
-    currency: Currency | None = Field(None, description="An ISO code such as `USD`; a book checks it.")
+    currency: Currency | None = Field(
+        None, description="An ISO code such as `USD`; it must be that of the rates, if they state one."
+    )
 
     def sorted_days(self, calendar: Calendar, known: dict[object, int]) -> tuple[tuple[int, ...], list[int]]:
         """The maturities in ascending order, and where each quote stood. `known` remembers resolved ones."""

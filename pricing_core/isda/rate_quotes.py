@@ -3,10 +3,10 @@
 from datetime import date, timedelta
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.linalg import solve_triangular
 
 from pricing_core.base.arrays import Floats
@@ -15,38 +15,69 @@ from pricing_core.base.limits import current_limits, spend
 from pricing_core.base.schema import Frozen, Integer, InterestRate, NonEmpty, doc
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward, time_in_pieces
-from pricing_core.curves.points import Role
 from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.currencies import (
+    CONVENTIONS,
+    WITHOUT_CURRENCY,
+    Benchmark,
+    Currency,
+    SwapFrequency,
+    conventions_of,
+)
 from pricing_core.dates.day_counts import DayCount, year_fraction
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.dates.tenors import add_months, modified_following, split_tenor
 
 _MAX_FORWARD = 5.0
 _MAX_STEPS = 200
+# In months and days.
+_OVERNIGHT = (0, 1)
 
 
 class RateQuote(Frozen):
     """A deposit (up to a year, paid once) or a par swap (longer)."""
 
-    tenor: Annotated[str, Field(pattern=r"^[1-9][0-9]{0,3}[DWMYdwmy]$")] = doc(
-        "From the spot date, such as `1W`, `6M` or `10Y`."
+    tenor: Annotated[str, Field(pattern=r"^([1-9][0-9]{0,3}[DWMYdwmy]|[Oo][Nn])$")] = doc(
+        "From the spot date, such as `ON` (which is `1D`), `1W`, `6M` or `10Y`."
     )
     rate: InterestRate = doc("The quoted rate a year, as a decimal; it may be negative.")
 
 
+def _convention(field: str, about: str, **bounds: Any) -> Any:
+    """A field whose default follows the currency. The spec shows none, or generated clients would send it."""
+
+    def default(given: dict[str, Any]) -> Any:
+        pair: Any = given.get("currency") or "", given.get("benchmark") or "overnight"
+        return getattr(CONVENTIONS.get(pair, WITHOUT_CURRENCY), field)
+
+    description = f"{about} By default that of `currency`, and without one `{getattr(WITHOUT_CURRENCY, field)}`."
+    return Field(default_factory=default, description=description, **bounds)
+
+
 class RateQuoteCurve(Frozen):
-    """A discount curve from market quotes, as the ISDA model builds it. The defaults fit SOFR and €STR."""
+    """A discount curve from market quotes, as the ISDA model builds it. Without `currency` it fits SOFR and €STR."""
 
     type: Literal["rate_quotes"] = Field("rate_quotes", description="The kind of curve.")
     quotes: NonEmpty[RateQuote] = Field(max_length=200, description="In any order.")
-    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = Field(
-        "annual", description="How often a swap's fixed leg pays."
+    currency: Currency | None = Field(
+        None, description="An ISO code such as `GBP`. It chooses ISDA's conventions, and the holidays of CDS schedules."
     )
-    swap_day_count: DayCount = Field("ACT/360", description="The day count of a swap's fixed leg.")
-    deposit_day_count: DayCount = Field("ACT/360", description="The day count of tenors up to a year.")
-    spot_lag: Integer = Field(2, ge=0, le=10, description="Weekdays from the valuation date to the spot date.")
+    benchmark: Benchmark | None = Field(None, description="What the swaps float on; `overnight` by default.")
+    swap_frequency: SwapFrequency = _convention("swap_frequency", "How often a swap's fixed leg pays.")
+    swap_day_count: DayCount = _convention("swap_day_count", "The day count of a swap's fixed leg.")
+    deposit_day_count: DayCount = _convention("deposit_day_count", "The day count of tenors up to a year.")
+    spot_lag: Integer = _convention("spot_lag", "Weekdays from the valuation date to the spot date.", ge=0, le=10)
 
-    def build(self, calendar: Calendar, role: Role = "rates") -> FlatForward:
+    @model_validator(mode="after")
+    def _has_conventions(self) -> Self:
+        conventions_of(self.currency, self.benchmark)
+        return self
+
+    @property
+    def holidays(self) -> frozenset[date]:
+        return conventions_of(self.currency, self.benchmark).holidays
+
+    def build(self, calendar: Calendar) -> FlatForward:
         spot = Calendar().add_business_days(calendar.today, self.spot_lag)
         payments = self._payments(spot)
         maturities, order = calendar.sorted_points([max(flows) for flows in payments], "quotes")
@@ -85,7 +116,7 @@ class RateQuoteCurve(Frozen):
 
         payments = []
         for index, quote in enumerate(self.quotes):
-            months, days = split_tenor(quote.tenor) or (0, 0)
+            months, days = split_tenor(quote.tenor) or _OVERNIGHT
             if months > 12 * (longest := current_limits().years):
                 raise LimitExceededError(f"The limit is {longest:g} years.", "quotes", index, "tenor")
             if days > 365:

@@ -11,6 +11,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import current_limits
+from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DATE_SCHEMA, DAYS_A_YEAR, ISO_DATE, Calendar, parse_date
 from pricing_core.dates.tenors import add_months, split_tenor
 
@@ -75,7 +76,8 @@ class Schedules:
     takes those from `first[m]` up to `last[m]`; its last one runs on to a day after its maturity.
     """
 
-    def __init__(self, calendar: Calendar, maturities: Sequence[int]):
+    def __init__(self, calendar: Calendar, rates: Discounting, maturities: Sequence[int]):
+        calendar = calendar.joined(rates.holidays)
         today = calendar.today
         self.maturities = np.array(maturities)
         self.years = self.maturities / DAYS_A_YEAR

@@ -128,5 +128,5 @@ class Marker:
     def _legs(self, maturities: list[int], knots: Floats) -> HazardLegs:
         key = maturities, knots.tobytes()
         if self._last is None or self._last[0] != key:
-            self._last = key, HazardLegs(Schedules(self._calendar, maturities), self._rates, knots)
+            self._last = key, HazardLegs(Schedules(self._calendar, self._rates, maturities), self._rates, knots)
         return self._last[1]

@@ -12,6 +12,7 @@ from pricing_core.base.limits import spend
 _REMEDY = "Ask for fewer times, or use a model with a closed form."
 _BLOW_UP = 1e60
 _MAX_CALLS = 100_000
+_SUCCEEDED = ("Integration successful.", "Nothing was done; the integration time was 0.")
 
 
 class BlowUpError(ArithmeticError):
@@ -41,8 +42,11 @@ def solve_batch(slope: Callable[[Numbers], Any], start: Numbers, times: Floats) 
     band = flat_start.size // shape[0] - 1
     # The solver refuses a first output time within rounding of the start.
     grid = np.concatenate(([0.0], np.where(times < 1e-14, 0.0, times)))
-    states = odeint(flat_slope, flat_start, grid, ml=band, mu=band, rtol=1e-12, atol=1e-14, mxstep=_MAX_CALLS)
-    if not np.abs(states).max() < _BLOW_UP:
+    states, report = odeint(
+        flat_slope, flat_start, grid, ml=band, mu=band, rtol=1e-12, atol=1e-14, mxstep=_MAX_CALLS, full_output=True
+    )
+    # After a failure the later rows are whatever was in memory. The solver gives up where the solution has a pole.
+    if report["message"] not in _SUCCEEDED or not np.abs(states).max() < _BLOW_UP:
         raise BlowUpError
     return states[1:].view(dtype).reshape(times.size, *shape)
 

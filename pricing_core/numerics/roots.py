@@ -1,8 +1,11 @@
-"""Many one-dimensional roots at once."""
+"""One-dimensional roots: of many increasing functions at once, and all those of one function."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq, minimize_scalar
 
 from pricing_core.base.arrays import Floats
 
@@ -19,6 +22,7 @@ def solve_increasing(
 
     `function` returns values and slopes. Newton's step is taken while it stays in the bracket and keeps
     shrinking; otherwise the bracket is halved. Without a root in the bracket, the nearer end comes back.
+    Where the function is not a number, or the search does not settle, the root is NaN.
     """
     x: Floats = np.clip(start, low, high)
     last_move = np.full(x.shape, np.inf)
@@ -35,4 +39,40 @@ def solve_increasing(
         settled |= last_move <= np.where(trusted, 1e-10, 1e-15) * (np.abs(x) + 1e-4)
         if settled.all():
             break
-    return x
+    return np.where(settled & ~np.isnan(value), x, np.nan)
+
+
+class Scan(NamedTuple):
+    """Every root in ascending order, and the range of the values seen."""
+
+    roots: list[float]
+    lowest: float
+    highest: float
+
+
+def scan_for_roots(function: Callable[[float], float], points: Sequence[float], zero: float) -> Scan:
+    """The points ascend, and are close enough that the function turns at most once between three of them.
+
+    Each turn is located, since a pair of roots may lie on either side of it. A value within `zero` is a root.
+    """
+    values = {point: function(point) for point in points}
+    for left, middle, right in zip(points, points[1:], points[2:], strict=False):
+        rise, fall = values[middle] - values[left], values[middle] - values[right]
+        # Only a turn towards zero can hide a root, and only one beyond rounding is a turn.
+        if rise * fall > 0 and rise * values[middle] < 0 and max(abs(rise), abs(fall)) > zero:
+            turn = _turn(function, left, right, is_peak=rise > 0)
+            values[turn] = function(turn)
+    ascending = sorted(values)
+    roots = [point for point in ascending if abs(values[point]) <= zero]
+    for left, right in pairwise(ascending):
+        if min(values[left], values[right]) < -zero and max(values[left], values[right]) > zero:
+            roots.append(float(brentq(function, left, right, xtol=1e-15 * (right - left), maxiter=_MAX_STEPS)))
+    return Scan(sorted(roots), min(values.values()), max(values.values()))
+
+
+def _turn(function: Callable[[float], float], low: float, high: float, *, is_peak: bool) -> float:
+    sign = -1 if is_peak else 1
+    found = minimize_scalar(lambda x: sign * function(x), bounds=(low, high), options={"xatol": 1e-8 * (high - low)})
+    if not found.success:
+        raise ArithmeticError("The search for a turn did not settle.")
+    return float(found.x)

@@ -38,6 +38,7 @@ class Pool(ABC):
     realized_loss: float
     defaults_so_far = 0
     name_count: float = np.inf
+    largest_loss: float = 1.0
     # Whether tranche losses come from one law, so that a negative one can only be rounding.
     is_consistent = True
 
@@ -47,7 +48,16 @@ class Pool(ABC):
 
     @abstractmethod
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
-        """E[L(t)], and the expected share of the notional that no longer pays premium."""
+        """The index's expected loss, and the expected share of its notional that no longer pays premium."""
+
+    def mean_loss(self, t: Floats) -> Floats:
+        """E[L(t)]. It is the index's, unless the model can have more defaults than names."""
+        return self.index_losses(t)[0]
+
+    def excess_losses(self, law: Law, t: Floats, levels: Floats) -> Floats:
+        """E[max(L(t) - level, 0)] under `loss_law`, for levels shaped (time, level)."""
+        rows = zip(law.probabilities, levels, strict=True)
+        return np.array([chances @ np.maximum(law.values[:, None] - row, 0) for chances, row in rows])
 
     @abstractmethod
     def loss_law(self, t: Floats) -> Law: ...

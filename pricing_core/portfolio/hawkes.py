@@ -7,10 +7,11 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.limits import spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNegativeParameter, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
@@ -24,6 +25,8 @@ from pricing_core.processes.factor import Factor
 MAX_LATTICE = 131_072
 _FIRST_LATTICE = 1_024
 _EXHAUSTED = 0.001
+# Of the differential equations behind an inversion.
+_TOLERANCE = 1e-9
 _REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
 
 
@@ -66,11 +69,13 @@ class Hawkes(HawkesPoolTerms):
     sigma: NonNegativeParameter = Field(0.0, description="The volatility, which multiplies the square root of λ.")
 
     def build(self, calendar: Calendar, rates: Factor | None) -> "SelfExcitingPool":
-        require_at_most(current_limits().names, self.name_count, "names", "loss_model", "name_count")
         return SelfExcitingPool(self)
 
 
 class SelfExcitingPool(Pool):
+    # Nothing in the model stops its defaults at the size of the pool.
+    largest_loss = np.inf
+
     def __init__(self, spec: Hawkes):
         self._spec, self.defaults_so_far, self.name_count = spec, spec.defaults, spec.name_count
         self.realized_loss = spec.realized_loss
@@ -83,6 +88,7 @@ class SelfExcitingPool(Pool):
         common = int(np.gcd.reduce(cents))
         self._units, self._unit = cents // common, common / 100
         self._mean_size = float(self._chances @ self._units) * self._unit
+        self._names_left = spec.name_count - spec.defaults
 
     def _mean_count(self, t: Floats) -> Floats:
         """In closed form, whether the feedback is damped, critical or explosive."""
@@ -90,11 +96,21 @@ class SelfExcitingPool(Pool):
         zeroth, first, _ = decay_moments((spec.kappa - spec.delta * self._mean_size) * t)
         return np.asarray(spec.initial * t * zeroth + spec.kappa * spec.theta * t * t * (zeroth - first))
 
-    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
-        spec, count = self._spec, self._mean_count(t)
-        return spec.realized_loss + self._mean_size * count / spec.name_count, (spec.defaults + count) / spec.name_count
+    def mean_loss(self, t: Floats) -> Floats:
+        return self.realized_loss + self._mean_size * self._mean_count(t) / self.name_count
 
-    def _invert(self, t: Floats, size: int, *, counting: bool, tolerance: float = 1e-9) -> Floats:
+    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
+        """The index has only so many names: it counts min(N, names left), each with the mean loss."""
+        count = np.nan_to_num(self._mean_count(t), nan=np.inf, posinf=np.inf)
+        law = Law(np.arange(self._names_left, dtype=float), self._invert(t, self._names_left, counting=True))
+        capped = law.capped_means(np.array([self._names_left], dtype=float))[:, 0]
+        # Where the cap takes less than the inversion's own error, the closed form is the better figure.
+        count = np.where(count - capped > 1e-8 * capped + 1e-14 * self._names_left, capped, count)
+        count = np.minimum(count, self._names_left)
+        lost = self.realized_loss + self._mean_size * count / self.name_count
+        return lost, (self.defaults_so_far + count) / self.name_count
+
+    def _invert(self, t: Floats, size: int, *, counting: bool) -> Floats:
         """The first `size` probabilities of the number of defaults, or of the loss in lattice units."""
         if size > MAX_LATTICE:
             message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
@@ -115,10 +131,13 @@ class SelfExcitingPool(Pool):
             return np.concatenate((total - 1 + b * (spec.sigma**2 / 2 * b - spec.kappa), spec.kappa * spec.theta * b))
 
         try:
-            states = solve_in_step(slope, np.zeros(2 * points, dtype=complex), t, tolerance)
+            states = solve_in_step(slope, np.zeros(2 * points, dtype=complex), t, _TOLERANCE)
         except BlowUpError:
             raise not_finite("law of the loss") from None
-        return circle.probabilities(np.exp(spec.initial * states[:, :points] + states[:, points:]))
+        # Without the certainty of no default, the inversion's errors are a share of the default probability.
+        law = circle.probabilities(expm1(spec.initial * states[:, :points] + states[:, points:]))
+        law[:, 0] += 1
+        return law
 
     def _grown(self, t: Floats, enough: float, is_complete: Callable[[Floats], bool], *, counting: bool) -> Floats:
         """The lattice grows until it has `enough` points or holds the whole law."""
@@ -133,7 +152,7 @@ class SelfExcitingPool(Pool):
         return Law(self._spec.realized_loss + step * np.arange(probabilities.shape[1]), probabilities)
 
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
-        spec, mean = self._spec, self.index_losses(t[-1:])[0][0]
+        spec, mean = self._spec, self.mean_loss(t[-1:])[0]
 
         def is_complete(probabilities: Floats) -> bool:
             law = self._as_law(probabilities[-1:])
@@ -146,6 +165,11 @@ class SelfExcitingPool(Pool):
 
     def loss_law(self, t: Floats) -> Law:
         return self._as_law(np.maximum(self._grown(t, np.inf, _holds_all_mass, counting=False), 0))
+
+    def excess_losses(self, law: Law, t: Floats, levels: Floats) -> Floats:
+        """The exact mean stands in for the far tail, which the lattice cuts off."""
+        rows = zip(self.mean_loss(t), law.probabilities, levels, strict=True)
+        return np.array([mean - Law(law.values, chances).capped_means(row) for mean, chances, row in rows])
 
     def count_law(self, t: Floats, size: int | None = None) -> Floats:
         law = self._invert(t, size, counting=True) if size else self._grown(t, np.inf, _holds_all_mass, counting=True)
@@ -180,13 +204,14 @@ class SelfExcitingPool(Pool):
         return Paths(spec.realized_loss + losses / spec.name_count, intensities)
 
     def notices(self, horizon: float) -> list[Notice]:
-        spec, t = self._spec, np.array([horizon])
-        left = spec.name_count - spec.defaults
-        beyond = 1 - self._invert(t, left + 1, counting=True, tolerance=1e-5).sum()
+        beyond = 1 - self._invert(np.array([horizon]), self._names_left + 1, counting=True).sum()
         found = []
         if beyond > _EXHAUSTED:
-            message = f"With probability {beyond:.2%} the model has more defaults than names by time {horizon:.4g}. "
-            found.append(Notice(code="pool_exhausted", message=message + "The index counts those too."))
+            message = (
+                f"With probability {beyond:.2%} the model has more defaults than names by time {horizon:.4g}. The "
+                "index counts only the names that there are; tranches and the law of the loss take every default."
+            )
+            found.append(Notice(code="pool_exhausted", message=message))
         return found + self._diffusion.notices(horizon)
 
 

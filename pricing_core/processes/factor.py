@@ -1,6 +1,7 @@
 """A short rate or an intensity, built: random dynamics, if any, plus a deterministic curve."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
@@ -26,6 +27,9 @@ class Factor:
     fitted: bool = False
     # The bootstrap behind the curve, if it came from CDS quotes.
     quotes: CurveGroup | None = None
+    # Of rate quotes that state their currency.
+    currency: str | None = None
+    holidays: frozenset[date] = frozenset()
 
     @property
     def knots(self) -> Floats:
@@ -108,9 +112,11 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
             raise InvalidInputError(message + " Use another curve.", "fit_to" if spec.fit_to else "shift", "type")
         with Inside("fit_to" if spec.fit_to else "shift"):
             plain = _build(curve, calendar, "shift" if spec.shift and role == "intensity" else role, rates)
-        return Factor(plain.curve, dynamics, spec.fit_to is not None, plain.quotes)
+        return replace(plain, dynamics=dynamics, fitted=spec.fit_to is not None)
     if isinstance(spec, CdsQuoteCurve):
         assert rates is not None
         group = bootstrap(spec, calendar, rates, trade_day)
         return Factor(group.curve(0), quotes=group)
+    if isinstance(spec, RateQuoteCurve):
+        return Factor(spec.build(calendar), currency=spec.currency, holidays=spec.holidays)
     return Factor(spec.build(calendar, role))
