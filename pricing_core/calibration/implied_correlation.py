@@ -1,6 +1,5 @@
 """Base and compound correlations of the Gaussian copula, implied by tranche quotes."""
 
-import itertools
 from collections.abc import Callable
 from functools import cache
 from math import pi, sin
@@ -8,7 +7,6 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from scipy.optimize import brentq, minimize_scalar
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, NoSolutionError
@@ -19,6 +17,7 @@ from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationD
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.pool_legs import PoolLegs, PoolSwap
 from pricing_core.instruments.tranches import Slice, require_alive
+from pricing_core.numerics.roots import roots_of_costly
 from pricing_core.portfolio.gaussian_copula import BaseCorrelation, CopulaPool
 from pricing_core.portfolio.names import Names, PoolNames
 from pricing_core.processes.catalog import Rates
@@ -26,6 +25,8 @@ from pricing_core.processes.factor import build_rates
 
 # The search runs on the angle whose squared sine is the correlation: prices are smooth in it at both ends.
 _ANGLES = np.linspace(0, pi / 2, 17).tolist()
+# As a share of the range that a tranche's upfront takes over all correlations.
+_MATCHED = 1e-9
 
 
 class TrancheQuote(Slice):
@@ -131,19 +132,4 @@ def _stacked(quotes: list[TrancheQuote], realized_loss: float) -> list[int]:
 
 
 def _roots(gap: Callable[[float], float]) -> list[float]:
-    """Every root among the angles, also a pair that lies between two of them, on either side of a turn."""
-    points = {angle: gap(angle) for angle in _ANGLES}
-    for left, middle, right in zip(_ANGLES, _ANGLES[1:], _ANGLES[2:], strict=False):
-        sign = np.sign(points[middle])
-        nearest, *others = (sign * points[angle] for angle in (middle, left, right))
-        if nearest < min(others) and nearest < max(others) - nearest:
-            turn = minimize_scalar(lambda a: sign * gap(a), bounds=(left, right), options={"xatol": 1e-4})  # noqa: B023
-            points[float(turn.x)] = gap(float(turn.x))
-    angles = sorted(points)
-    if max(points.values()) - min(points.values()) < 1e-12:
-        return []
-    roots = [angle for angle in angles if abs(points[angle]) <= 1e-13]
-    for left, right in itertools.pairwise(angles):
-        if points[left] * points[right] < 0 and left not in roots and right not in roots:
-            roots.append(float(brentq(gap, left, right, xtol=1e-10)))
-    return sorted(roots)
+    return roots_of_costly(gap, _ANGLES, _MATCHED)

@@ -16,10 +16,9 @@ from pricing_core.calibration.least_squares import Residual, fit
 from pricing_core.calibration.targets import Bonds, OptionQuote, Options, SpreadQuote, Spreads, StandardSwaps, Target
 from pricing_core.curves.flat_forward import NO_KNOTS, ZERO_CURVE
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency, SwapTerms
 from pricing_core.instruments.implied_survival import BondQuote
 from pricing_core.isda.cds_quotes import CdsQuote
-from pricing_core.pde.underlyings import SwapTerms
 from pricing_core.processes.base import InfiniteExpectationError
 from pricing_core.processes.factor import Factor
 from pricing_core.single_name.credit import Credit
@@ -116,6 +115,8 @@ def calibrate_intensity(
         good_enough=1e-10 if optional else 1e-13,
         scouting_steps=30,
         scales=free.scales,
+        # An exact fit ends by itself if there is one, and is worth every start.
+        has_few_minima=free.given.size < count,
     )
     fitted = free.model_at(found.point)
     credit = fitted.build(calendar)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import PricingError
@@ -17,6 +17,10 @@ from pricing_core.base.schema import Notice, Output, doc
 _REJECTED = 1e3
 # The share of the budget that is kept back for reporting the best point.
 _RESERVE = 0.2
+# A descent has stopped improving when this many steps take less than this share off the sum of squares.
+_PATIENCE, _PROGRESS = 5, 0.01
+# The optimizer's status.
+_OUT_OF_STEPS = 0
 
 
 class Residual(Output):
@@ -43,6 +47,11 @@ class Fit(NamedTuple):
     def notices(self) -> list[Notice]:
         message = "The search ran out of work or steps, or no parameter moved the prices. This is its best point."
         return [] if self.converged else [Notice(code="not_converged", message=message)]
+
+
+class _Descent(NamedTuple):
+    cost: float
+    converged: bool
 
 
 class _StopError(Exception):
@@ -101,27 +110,40 @@ def fit(
     good_enough: float,
     scouting_steps: int,
     scales: Floats | float = 1.0,
+    has_few_minima: bool = False,
 ) -> Fit:
-    """A short search from each start, then a long one from the best point. `size` counts the residuals."""
+    """A short search from each start, then a long one from the best point. `size` counts the residuals.
+
+    With `has_few_minima`, two starts that end equally well make the others needless.
+    """
     search, converged = _Search(residuals, size, good_enough), False
 
-    def run(start: Floats, steps: int, tolerance: float) -> bool:
+    def run(start: Floats, steps: int, tolerance: float) -> _Descent:
+        costs: list[float] = []
+
+        def stop_if_stalled(intermediate_result: OptimizeResult) -> None:
+            costs.append(intermediate_result.cost)
+            if len(costs) > _PATIENCE and costs[-1] > (1 - _PROGRESS) * costs[-1 - _PATIENCE]:
+                raise StopIteration
+
         try:
             result = least_squares(
                 search, np.clip(start, *bounds), bounds=bounds, x_scale=scales, max_nfev=steps,
-                ftol=tolerance, xtol=tolerance**2, gtol=None,
+                ftol=tolerance, xtol=tolerance**2, gtol=None, callback=stop_if_stalled,
             )  # fmt: skip
         except _FlatError:
-            return False
-        return bool(
-            result.status > 0 and np.abs(np.asarray(result.jac) * scales).max() > 1e-5 * np.abs(result.fun).max()
-        )
+            return _Descent(np.inf, converged=False)
+        has_slope = np.abs(np.asarray(result.jac) * scales).max() > 1e-5 * np.abs(result.fun).max()
+        return _Descent(result.cost, converged=bool(result.status != _OUT_OF_STEPS and has_slope))
 
     try:
+        ends: list[float] = []
         for start in starts:
-            run(start, scouting_steps, 1e-3)
+            ends = sorted([*ends, run(start, scouting_steps, 1e-3).cost])
+            if has_few_minima and len(ends) > 1 and ends[1] < (1 + _PROGRESS) * ends[0] < size * _REJECTED:
+                break
         if search.point is not None:
-            converged = run(search.point, 150, 1e-6)
+            converged = run(search.point, 150, 1e-6).converged
     except _StopError:
         converged = search.is_done
     if search.point is None:

@@ -11,7 +11,7 @@ from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
-from pricing_core.dates.periods import ANNUITY_SCALE
+from pricing_core.dates.periods import SwapTerms
 from pricing_core.instruments.bond_flows import schedule_of
 from pricing_core.instruments.bond_values import BondValues
 from pricing_core.instruments.cds import swap_legs
@@ -23,7 +23,6 @@ from pricing_core.isda.flat import FlatCurves
 from pricing_core.isda.schedule import Schedules, maturity_day
 from pricing_core.isda.valuation import BASIS_POINT
 from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
-from pricing_core.pde.underlyings import SwapTerms
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.recovery import Convention, RandomRecovery
 
@@ -96,9 +95,7 @@ class Spreads(Target):
         self.times = calendar.maturities([quote.maturity for quote in quotes], "cds_spreads")
 
     def gaps(self, credit: Credit) -> Floats:
-        terms = self._terms
-        default_leg, annuity = swap_legs(credit, self.times, terms.frequency, terms.accrual_on_default)
-        return np.asarray(terms.loss * default_leg / (ANNUITY_SCALE[terms.day_count] * annuity) - self._market)
+        return np.asarray(swap_legs(credit, self.times, self._terms).fair_spread - self._market)
 
     def residuals(self, credit: Credit) -> list[Residual]:
         pairs = enumerate(zip(self._market, self._market + self.gaps(credit), strict=True))

@@ -26,6 +26,15 @@ PremiumDayCount = Annotated[
 ANNUITY_SCALE = {"ACT/365F": 1.0, "ACT/360": 365 / 360}
 
 
+class SwapTerms(NamedTuple):
+    """Of a CDS in year fractions; `loss` is 1 less the recovery."""
+
+    loss: float
+    frequency: Frequency
+    accrual_on_default: bool
+    day_count: str
+
+
 class Periods(NamedTuple):
     """The periods of several contracts in one flat list, each contract's latest first."""
 

@@ -2,8 +2,10 @@
 
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
+from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Integer, NonEmpty, Result, doc
@@ -53,7 +55,13 @@ def basket_spreads(
         if not pool.defaults_so_far < rank <= pool.name_count:
             message = f"Use a rank from {pool.defaults_so_far + 1} to {pool.name_count}: a default that can still come."
             raise InvalidInputError(message, "ranks", index)
-    legs = swap.legs(lambda t: pool.nth_default(t, ranks), pool)
+
+    def profile(t: Floats) -> tuple[Floats, Floats]:
+        paid, chance = pool.nth_default(t, ranks)
+        # A loss never falls, and an error in the last digits must not make a tiny spread negative.
+        return np.maximum.accumulate(paid), chance
+
+    legs = swap.legs(profile, pool)
     return BasketSpreads(
         ranks=ranks,
         fair_spread=(legs.protection / legs.annuity).tolist(),

@@ -10,15 +10,16 @@ from scipy.special import logsumexp
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.schema import Notice, tolerance_not_reached
 from pricing_core.instruments.bond_flows import Flows
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.numerics.roots import solve_increasing
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_measure import default_measure
-from pricing_core.single_name.recovery import Convention, RandomRecovery, mean_recovery, recovery_rule
+from pricing_core.single_name.recovery import Convention, RandomRecovery, mean_recovery
 
-_MAX_RECOVERY_NODES = 120
+# The orders of the Gauss rules for a random recovery, until two agree to this share of the price.
+_ORDERS, _TOLERANCE = (5, 8, 14, 24, 40, 70, 120), 1e-9
 
 
 class BondValues:
@@ -27,6 +28,7 @@ class BondValues:
     def __init__(self, credit: Credit, flows: Flows):
         self._credit = credit
         self._flows = flows._replace(times=credit.dates.snap(flows.times))
+        self._unresolved = 0.0
 
     def parts(self, loss: float) -> tuple[Floats, Floats]:
         """The log value of the principal and the value of the coupons, if each default takes the share `loss`."""
@@ -61,10 +63,21 @@ class BondValues:
             return np.where(recovered > 0, np.logaddexp(flows, np.log(recovered)), np.log(np.exp(flows) + recovered))
         if not isinstance(recovery, RandomRecovery):
             return self._log_value(1 - recovery)
-        # The price is like exp(R Λ) in R, which a polynomial of degree about √Λ matches.
-        cumulative_hazard = np.nan_to_num(np.abs(self.log_riskless - self.log_zero_recovery), posinf=1e3).max()
-        nodes, weights = recovery_rule(recovery, min(8 + int(4 * cumulative_hazard**0.5), _MAX_RECOVERY_NODES))
-        return np.asarray(logsumexp([self._log_value(1 - node) for node in nodes.tolist()], axis=0, b=weights[:, None]))
+        return self._log_mean_over(recovery)
+
+    def _log_mean_over(self, recovery: RandomRecovery) -> Floats:
+        """Of the price under `market_value`."""
+        before = np.full(self._flows.maturities.size, np.inf)
+        for order in _ORDERS:
+            nodes, weights = recovery.rule(order)
+            found = logsumexp([self._log_value(1 - node) for node in nodes.tolist()], axis=0, b=weights[:, None])
+            change = np.abs(np.where(found == before, 0, found - before)).max()
+            if change <= max(_TOLERANCE, self._credit.accuracy):
+                break
+            before = found
+        else:
+            self._unresolved = max(self._unresolved, change)
+        return np.asarray(found)
 
     def z_spread(self, log_price: Floats) -> Floats:
         """The continuous spread over the riskless curve that gives each price."""
@@ -93,12 +106,18 @@ class BondValues:
             amounts.append(np.append(1, flows.continuous_coupon * weights))
         return np.concatenate(times), np.concatenate(amounts), np.arange(len(times)).repeat([t.size for t in times])
 
-    def treasury_notices(self, recovery: float | RandomRecovery) -> list[Notice]:
-        recovered = mean_recovery(recovery) * float(np.exp(self.log_riskless.max()))
-        if recovered <= 1 + 1e-12:
-            return []
-        message = f"Under `treasury` a default today would pay {recovered:.4g} times face. `par` caps it at face."
-        return [Notice(code="treasury_above_par", message=message)]
+    def notices(self, recovery: float | RandomRecovery, *conventions: Convention) -> list[Notice]:
+        """Of the prices that have been asked for, under these conventions."""
+        found = []
+        if self._unresolved:
+            found += tolerance_not_reached("The mean over the recovery, as a share of the price,", self._unresolved)
+        if (
+            "treasury" in conventions
+            and (paid := mean_recovery(recovery) * np.exp(self.log_riskless.max())) > 1 + 1e-12
+        ):
+            message = f"Under `treasury` a default today would pay {paid:.4g} times face. `par` caps it at face."
+            found.append(Notice(code="treasury_above_par", message=message))
+        return found
 
 
 def flat_spread(times: Floats, log_values: Floats, bond: Ints, log_price: Floats) -> Floats:

@@ -50,8 +50,7 @@ def zero_bonds(
         riskless_price=np.exp(values.log_riskless).tolist(),
         zero_rate=(-log_price / t).tolist(),
         spread=((values.log_riskless - log_price) / t).tolist(),
-        warnings=credit.notices(t.max())
-        + (values.treasury_notices(recovery) if recovery_convention == "treasury" else []),
+        warnings=credit.notices(t.max()) + values.notices(recovery, recovery_convention),
     )
 
 
@@ -115,7 +114,7 @@ def coupon_bond(
         cash_flows=_cash_flows(credit, schedule, bond.face),
         warnings=credit.notices(schedule.flows.maturities[0])
         + check_units(bond.coupon)
-        + (values.treasury_notices(recovery) if recovery_convention == "treasury" else []),
+        + values.notices(recovery, recovery_convention),
     )
 
 

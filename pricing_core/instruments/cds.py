@@ -1,5 +1,7 @@
 """Credit default swaps in year fractions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pricing_core.base.arrays import Floats
@@ -9,9 +11,9 @@ from pricing_core.dates.calendar import Calendar, Holidays, Maturities, Valuatio
 from pricing_core.dates.periods import (
     ANNUITY_SCALE,
     AccrualOnDefault,
-    Frequency,
     PremiumDayCount,
     PremiumFrequency,
+    SwapTerms,
     roll_back,
 )
 from pricing_core.single_name.credit import Credit
@@ -20,19 +22,33 @@ from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
 
 
-def swap_legs(
-    credit: Credit, maturities: Floats, frequency: Frequency, accrual_on_default: bool = True, start: float = 0.0
-) -> tuple[Floats, Floats]:
-    """Today's values of 1 paid at default and of a premium of 1 a year, from `start` to each maturity."""
-    if frequency == "continuous":
+class SwapLegs(NamedTuple):
+    """Today's values per unit notional, one for each maturity: of the loss at default, and of a premium of 1 a year."""
+
+    protection: Floats
+    annuity: Floats
+
+    @property
+    def fair_spread(self) -> Floats:
+        return self.protection / self.annuity
+
+
+def swap_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float = 0.0) -> SwapLegs:
+    """Of the swaps from `start` to each maturity."""
+    defaults, premium = _unit_legs(credit, maturities, terms, start)
+    return SwapLegs(terms.loss * defaults, ANNUITY_SCALE[terms.day_count] * premium)
+
+
+def _unit_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float) -> tuple[Floats, Floats]:
+    if terms.frequency == "continuous":
         measure = default_measure(credit, np.append(start, maturities))
         return measure.mass[1:] - measure.mass[0], measure.annuity[1:] - measure.annuity[0]
-    periods = roll_back(maturities - start if start else maturities, frequency)
+    periods = roll_back(maturities - start if start else maturities, terms.frequency)
     times = np.concatenate((periods.starts, periods.ends))
     starts, ends = times = credit.dates.snap(times + start if start else times).reshape(2, -1)
     risky, mass, moment, _ = default_measure(credit, times)
     defaults, premium = mass[1] - mass[0], (ends - starts) * risky[1]
-    if accrual_on_default:
+    if terms.accrual_on_default:
         premium += moment[1] - moment[0] - starts * defaults
     return periods.total(defaults), periods.total(premium)
 
@@ -65,14 +81,13 @@ def cds_spreads(
     """
     calendar = Calendar(valuation_date, holidays)
     t = calendar.maturities(maturities)
-    loss = loss_given_default(recovery, model)
+    terms = SwapTerms(loss_given_default(recovery, model), frequency, accrual_on_default, day_count)
     credit = model.build(calendar)
-    default_leg, annuity = swap_legs(credit, t, frequency, accrual_on_default)
-    protection, annuity = loss * default_leg, ANNUITY_SCALE[day_count] * annuity
+    legs = swap_legs(credit, t, terms)
     return CdsSpreads(
         maturities=(years := t.tolist()),
-        fair_spread=(spreads := (protection / annuity).tolist()),
-        protection_leg=protection.tolist(),
-        annuity=annuity.tolist(),
+        fair_spread=(spreads := legs.fair_spread.tolist()),
+        protection_leg=legs.protection.tolist(),
+        annuity=legs.annuity.tolist(),
         warnings=credit.notices(max(years)) + check_resendable(fair_spread=max(spreads)),
     )

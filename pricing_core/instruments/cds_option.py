@@ -24,13 +24,13 @@ from pricing_core.base.schema import (
 )
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import SHORTEST_MATURITY, Calendar, Holidays, Time, ValuationDate
-from pricing_core.dates.periods import ANNUITY_SCALE, AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency, SwapTerms
 from pricing_core.instruments.black import Forward
 from pricing_core.instruments.cds import swap_legs
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.engine import Contract, Tolerance, price_on_grids
 from pricing_core.pde.grid import Grid, require_one_factor
-from pricing_core.pde.underlyings import SwapTerms, SwapToMaturity, Underlying
+from pricing_core.pde.underlyings import SwapToMaturity, Sweep, Underlying
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
@@ -73,9 +73,9 @@ class OptionContract(Contract):
 
     def forward(self) -> Forward:
         """Of the swap from the first exercise time."""
-        option, terms, credit, expiry = self._option, self._terms, self._credit, self.exercise_times[:1]
-        legs = swap_legs(credit, np.array([self.horizon]), terms.frequency, terms.accrual_on_default, expiry[0])
-        protection, annuity = terms.loss * legs[0][0], ANNUITY_SCALE[terms.day_count] * legs[1][0]
+        option, credit, expiry = self._option, self._credit, self.exercise_times[:1]
+        legs = swap_legs(credit, np.array([self.horizon]), self._terms, expiry[0])
+        protection, annuity = legs.protection[0], legs.annuity[0]
         # The legs are differences of sums from today, so a swap that default all but rules out is noise.
         if not annuity > 1e-9 * min(self.horizon - expiry[0], 1):
             raise not_finite("forward spread")
@@ -94,6 +94,9 @@ class OptionContract(Contract):
     def underlying(self, grid: Grid) -> Underlying:
         return SwapToMaturity(grid, self._terms, self.horizon, self.end)
 
+    def level_today(self, credit: Credit) -> float:
+        return float(swap_legs(credit, np.array([self.horizon]), self._terms).fair_spread[0])
+
     def final_value(self, underlying: Underlying) -> float:
         return 0.0
 
@@ -102,7 +105,7 @@ class OptionContract(Contract):
         protection, annuity = underlying.legs(time)
         return (protection - self._option.strike * annuity) * (1 if self._option.type == "payer" else -1)
 
-    def payments(self, level: Floats, time: float) -> tuple[float, float]:
+    def payments(self, level: Sweep, time: float) -> tuple[float, float]:
         if not self._front_end_loss:
             return 0.0, 0.0
         now, paid = self._credit.log_discount(np.array([time, self.exercise_times[self.exercise_times >= time][0]]))

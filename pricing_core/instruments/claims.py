@@ -10,12 +10,14 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Frozen, NonEmpty, Number, Parameter, Result, doc
 from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
-from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
-from pricing_core.numerics.finite_differences import cell_spans
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency, SwapTerms
+from pricing_core.instruments.cds import swap_legs
+from pricing_core.numerics.cell_means import Slices
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.engine import Contract, Tolerance, price_on_grids
 from pricing_core.pde.grid import Grid, require_one_factor
-from pricing_core.pde.underlyings import ConstantTenorSpread, IntensityLevel, SwapTerms, Underlying
+from pricing_core.pde.underlyings import ConstantTenorSpread, IntensityLevel, Sweep, Underlying
+from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
 
@@ -67,7 +69,7 @@ class Claim(Frozen):
 
 
 class _Amount:
-    """A table, averaged over each cell of the grid so that its kinks and steps do not slow convergence."""
+    """A table, averaged over each cell and step of the grid so that its kinks and steps do not slow convergence."""
 
     def __init__(self, amount: float | PayoffTable):
         table = PayoffTable(points=[0.0], values=[amount]) if isinstance(amount, float) else amount
@@ -75,13 +77,15 @@ class _Amount:
         self._points, self._values = np.array(table.points)[order], np.array(table.values)[order]
         self._areas = np.append(0, (np.diff(self._points) * (self._values[1:] + self._values[:-1]) / 2).cumsum())
 
-    def __call__(self, level: Floats) -> Any:
+    def __call__(self, level: Sweep) -> Any:
         if self._points.size == 1:
             return self._values[0]
-        half = cell_spans(level) / 2
-        low, high = level - half, level + half
-        has_kink = (self._points.searchsorted(low) != self._points.searchsorted(high)) & (half > 1e-8)
-        return np.where(has_kink, (self._area(high) - self._area(low)) / (2 * half), self._value(level))
+        low, high = Slices.of(level.middle, level.change)
+        has_kink = (self._points.searchsorted(low) != self._points.searchsorted(high)) & (high - low > 1e-10)
+        means = self._value((low + high) / 2)
+        low, high = low[has_kink], high[has_kink]
+        means[has_kink] = (self._area(high) - self._area(low)) / (high - low)
+        return Slices.node_means(means)
 
     def _value(self, level: Floats) -> Floats:
         return np.asarray(np.interp(level, self._points, self._values))
@@ -104,7 +108,7 @@ class TableContract(Contract):
             raise InvalidInputError(message, "exercise_times", int(times.argmax()))
         self.exercise_times = times[times < self.end]
         self.pays_on_level = any(isinstance(p, PayoffTable) for p in (claim.running_payment, claim.default_payment))
-        self.has_no_steps = not (claim.barrier or isinstance(claim.payoff, PayoffTable))
+        self.has_no_steps = not (claim.barrier or self.pays_on_level or isinstance(claim.payoff, PayoffTable))
         with Inside("barrier"):
             self.monitoring_times = claim.barrier.times(calendar, self.end) if claim.barrier else None
         self._payoff, self._running, self._default = map(
@@ -114,13 +118,18 @@ class TableContract(Contract):
     def underlying(self, grid: Grid) -> Underlying:
         return ConstantTenorSpread(grid, self._terms, self._tenor) if self._tenor else IntensityLevel(grid)
 
+    def level_today(self, credit: Credit) -> float:
+        if self._tenor:
+            return float(swap_legs(credit, np.array([self._tenor]), self._terms).fair_spread[0])
+        return float(credit.survival(np.zeros(1)).mean[0])
+
     def final_value(self, underlying: Underlying) -> Floats:
         return self.exercise_value(underlying, self.end)
 
     def exercise_value(self, underlying: Underlying, time: float) -> Floats:
-        return np.asarray(self._payoff(underlying.at(time)))
+        return np.asarray(self._payoff(Sweep(underlying.at(time))))
 
-    def payments(self, level: Floats, time: float) -> tuple[Floats, Floats]:
+    def payments(self, level: Sweep, time: float) -> tuple[Floats, Floats]:
         return self._running(level), self._default(level)
 
 

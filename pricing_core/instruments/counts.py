@@ -1,6 +1,6 @@
 """The law of the number of default events, when the intensity runs on after each one."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -9,13 +9,15 @@ from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Integer, Result, doc
+from pricing_core.base.schema import Integer, Result, doc, tolerance_not_reached
 from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
 from pricing_core.numerics.inversion import Circle
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 
 _POINTS_A_PASS = 512
+# Of the mean and the variance, as a share of each.
+_TOLERANCE = 1e-6
 
 
 class DefaultCounts(Result):
@@ -56,7 +58,9 @@ def default_counts(
     probabilities = circle.probabilities(generating)
     # Only rounding is cleared; a negative intensity may give truly negative values, with its warning.
     probabilities[(probabilities < 0) & (probabilities > -100 * credit.accuracy)] = 0
-    mean, variance = _moments(credit, horizon)
+    mean, variance, error = _moments(credit, horizon)
+    if error > _TOLERANCE:
+        warnings += tolerance_not_reached("The mean or the variance, as a share of itself,", error)
     return DefaultCounts(
         time=horizon, probabilities=probabilities.tolist(), mean=mean, variance=variance, warnings=warnings
     )
@@ -72,22 +76,39 @@ def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
     return np.concatenate(logs)
 
 
-def _moments(credit: Credit, horizon: float) -> tuple[float, float]:
-    """From the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
+class _Moments(NamedTuple):
+    mean: float
+    variance: float
+    # As a share of either.
+    error: float
+
+
+def _moments(credit: Credit, horizon: float) -> _Moments:
     # So small a step escapes an ODE solver's error control, so it gives only the scale.
     scale = float(_log_value(credit, horizon, np.array([-1e-20j]))[0].imag * 1e20)
-    steps = 0.25 / max(abs(scale), 1) / 2.0 ** np.arange(12)
+    found = _moments_from(credit, horizon, 0.25 / max(abs(scale), 1))
+    if found.error <= _TOLERANCE / 10 or credit.dates.kicks:
+        return found
+    # Under a heavy tail no ordinary step is small enough.
+    return min(found, _moments_from(credit, horizon, 1e-25), key=lambda moments: moments.error)
+
+
+def _moments_from(credit: Credit, horizon: float, first_step: float) -> _Moments:
+    """From the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
+    steps = first_step / 2.0 ** np.arange(12)
     logs = _log_value(credit, horizon, -1j * steps)
-    mean = _limit(logs.imag / steps)
-    return mean, mean + _limit(-2 * logs.real / steps**2)
+    mean, mean_error = _limit(logs.imag / steps)
+    excess, excess_error = _limit(-2 * logs.real / steps**2)
+    variance = mean + excess
+    return _Moments(mean, variance, max(mean_error / (abs(mean) + 1e-9), excess_error / (abs(variance) + 1e-9)))
 
 
-def _limit(estimates: Floats) -> float:
-    """Richardson's extrapolation for halving steps and an even error, taken where it is steadiest (Ridders)."""
+def _limit(estimates: Floats) -> tuple[float, float]:
+    """Richardson's extrapolation for halving steps and an even error where it is steadiest (Ridders); its change."""
     best, least_change = float(estimates[-1]), np.inf
     for order in range(1, 5):
         estimates = estimates[1:] + np.diff(estimates) / (4**order - 1)
         changes = np.nan_to_num(np.abs(np.diff(estimates)), nan=np.inf)
         if changes.min() < least_change:
             best, least_change = float(estimates[changes.argmin() + 1]), changes.min()
-    return best
+    return best, least_change

@@ -178,7 +178,7 @@ class _Bootstrap(NamedTuple):
         elif bond.price > riskless:
             cause = f"is above the bond's riskless price, {riskless:.8g}, so it needs a negative hazard"
         else:
-            cause = f"is above {without_more_risk:.8g}, the price with no default after the shorter bonds, so it needs a negative hazard"
+            cause = f"needs a negative hazard: with no default after the shorter bonds it is {without_more_risk:.8g}"
         workable = workable_range(max(bond.price + scan.lowest, 0), bond.price + scan.highest)
         message = f"The price {bond.price:g} {cause}. Prices {workable} would fit; they are per `face`."
         return NoSolutionError(message, "bonds", position)

@@ -58,7 +58,7 @@ def compare_recovery(
     return RecoveryComparison(
         maturities=t.tolist(),
         riskless_price=np.exp(values.log_riskless).tolist(),
-        warnings=credit.notices(t.max()) + check_units(coupon) + values.treasury_notices(recovery),
+        warnings=credit.notices(t.max()) + check_units(coupon) + values.notices(recovery, *get_args(Convention)),
         **prices,
     )
 

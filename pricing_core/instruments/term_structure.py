@@ -68,7 +68,7 @@ def term_structure(
         hazard_rate=hazard.tolist(),
         default_dates=_steps(credit) if credit.dates else [],
         warnings=credit.notices(max(t.max(), credit.dates.times.max(initial=0)))
-        + (values.treasury_notices(recovery or 0.0) if recovery_convention == "treasury" else []),
+        + values.notices(recovery or 0.0, recovery_convention or "zero"),
     )
 
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, sorted_distinct
 from pricing_core.base.limits import spend
+from pricing_core.base.pricer import not_finite
 from pricing_core.curves.flat_forward import Discounting, time_in_pieces
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
 from pricing_core.numerics.exponentials import decay_moments
 
 _REMEDY = "Send fewer trades, or curves with fewer points."
+_LARGEST_SAG, _MOST_HALVINGS = 2e-6, 30
 
 
 class Legs(NamedTuple):
@@ -70,6 +72,19 @@ class LegWeights:
         return Legs(mass.dot(self._covered), risky_discount.dot(self._coupons) + accrual)
 
 
+def _nearly_straight(discounting: Discounting, horizon: float) -> Floats:
+    """Weeks, halved wherever ln P sags from its chord by more than `_LARGEST_SAG`."""
+    cuts = np.append(np.arange(0, horizon, 7 / DAYS_A_YEAR), horizon)
+    for _ in range(_MOST_HALVINGS):
+        middles, integrals = (cuts[1:] + cuts[:-1]) / 2, discounting.integral(cuts)
+        is_bent = np.abs(discounting.integral(middles) - (integrals[1:] + integrals[:-1]) / 2) > _LARGEST_SAG
+        if not is_bent.any():
+            return cuts
+        spend(cuts.size, _REMEDY, cells=100 * cuts.size)
+        cuts = np.union1d(cuts, middles[is_bent])
+    raise not_finite("discount curve")
+
+
 class HazardLegs:
     """Legs under piecewise-flat hazard rates that share their knots, with exact derivatives."""
 
@@ -78,8 +93,8 @@ class HazardLegs:
         if discounting.is_piecewise_flat:
             self.weights = LegWeights(schedules, discounting, knots)
         else:
-            weeks = np.arange(7, schedules.maturities.max(), 7) / DAYS_A_YEAR
-            self.weights = LegWeights(schedules, discounting, np.concatenate((knots, weeks)))
+            cuts = _nearly_straight(discounting, schedules.years.max())
+            self.weights = LegWeights(schedules, discounting, np.concatenate((knots, cuts)))
         times, integral = self.weights.times, self.weights.rate_integral
         self._steps = times[1:] - times[:-1]
         self._rate_steps = integral[1:] - integral[:-1]

@@ -49,39 +49,6 @@ def step_back(operator: Floats, values: Floats, source: Floats, width: float) ->
     return np.asarray(dgttrs(*factors, (values + 2 * _STAGE * (midpoint - values) + push).T)[0].T)
 
 
-def absorbing(operator: Floats, beyond: Floats) -> Floats:
-    """The operator for a value that is zero where `beyond` is not negative.
-
-    The boundary falls between nodes: a neighbour across it is replaced by the line through that zero.
-    """
-    alive = beyond < 0
-    result = operator * alive
-    for band, own, other in ((0, slice(1, None), slice(-1)), (2, slice(-1), slice(1, None))):
-        edge = alive[own] & ~alive[other]
-        ghost = np.maximum(beyond[other][edge] / beyond[own][edge], -1e8)
-        result[1, own][edge] += result[band, own][edge] * ghost
-        result[band, own][edge] = 0
-    return np.asarray(result)
-
-
-def cell_spans(values: Floats) -> Floats:
-    """How much a smooth function changes across each node's cell."""
-    spans = np.zeros(values.size)
-    spans[1:-1] = np.abs(values[2:] - values[:-2]) / 2
-    return spans + 1e-300
-
-
-def smoothed_positive_part(values: Floats) -> Floats:
-    """max(values, 0), averaged over each cell: the error then shrinks evenly wherever the kink falls."""
-    spans = cell_spans(values)
-    return np.where(np.abs(values) < spans / 2, (values + spans / 2) ** 2 / (2 * spans), np.maximum(values, 0))
-
-
-def share_negative(values: Floats) -> Floats:
-    """The share of each cell in which the values are below zero."""
-    return np.clip(0.5 - values / cell_spans(values), 0, 1)
-
-
 def interpolate(nodes: Floats, values: Floats, point: float) -> float:
     """By the cubic through the four nearest nodes."""
     start = max(min(int(nodes.searchsorted(point)) - 2, nodes.size - 4), 0)

@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize_scalar
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Bools, Floats
 
 _MAX_STEPS = 200
 
@@ -68,6 +69,46 @@ def scan_for_roots(function: Callable[[float], float], points: Sequence[float], 
         if min(values[left], values[right]) < -zero and max(values[left], values[right]) > zero:
             roots.append(float(brentq(function, left, right, xtol=1e-15 * (right - left), maxiter=_MAX_STEPS)))
     return Scan(sorted(roots), min(values.values()), max(values.values()))
+
+
+def roots_of_costly(function: Callable[[float], float], points: Sequence[float], tolerance: float) -> list[float]:
+    """Every root of a smooth function, in few calls: a spline through all its values so far says where to look.
+
+    A root is a point whose value is within `tolerance` times the function's range. A constant has none.
+    """
+    values = {point: function(point) for point in points}
+    span = max(values.values()) - min(values.values())
+    if not span > 1e-13:
+        return []
+    zero, closest = tolerance * span + 1e-15, 1e-11 * (points[-1] - points[0])
+    for _ in range(_MAX_STEPS):
+        x = np.array(sorted(values))
+        y = np.array([values[point] for point in x])
+        is_root = np.abs(y) <= zero
+        guesses = [guess for guess in _where_to_look(x, y, is_root) if np.abs(x - guess).min() > closest]
+        if not guesses:
+            break
+        values |= {guess: function(guess) for guess in guesses}
+    else:
+        raise ArithmeticError("The search for roots did not settle.")
+    # Across a step in the last digits the sign can change without a value that is small enough.
+    is_root[:-1] |= (y[:-1] * y[1:] < 0) & ~is_root[1:]
+    is_root[1:] &= ~is_root[:-1]
+    return list(x[is_root].tolist())
+
+
+def _where_to_look(x: Floats, y: Floats, is_root: Bools) -> list[float]:
+    """The spline's root wherever the sign changes, and its turns where they come near enough to hide two roots."""
+    spline, guesses = CubicSpline(x, y), []
+    for left in np.flatnonzero((y[:-1] * y[1:] < 0) & ~is_root[:-1] & ~is_root[1:]):
+        guesses.append(float(brentq(lambda at: float(spline(at)), x[left], x[left + 1], xtol=1e-15)))
+    for turn in spline.derivative().roots(extrapolate=False):
+        right = min(max(int(x.searchsorted(turn)), 1), x.size - 1)
+        nearest, height = min(y[right - 1], y[right], key=abs), float(spline(turn))
+        # The spline's own step beyond the values beside it measures how far it may be off.
+        if y[right - 1] * y[right] > 0 and not is_root[right - 1 : right + 1].any() and height / nearest < 0.9:
+            guesses.append(float(turn))
+    return guesses
 
 
 def _turn(function: Callable[[float], float], low: float, high: float, *, is_peak: bool) -> float:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
@@ -27,7 +28,9 @@ class Barrier(Frozen):
 
     def beyond(self, underlying: Floats) -> Floats:
         """Negative while the barrier has not been reached."""
-        return underlying - self.level if self.type.startswith("up") else self.level - underlying
+        gap = underlying - self.level if self.type.startswith("up") else self.level - underlying
+        # A level that equals the barrier's but for rounding has reached it.
+        return np.where(np.abs(gap) <= 1e-10 * abs(self.level), 0.0, gap)
 
     def times(self, calendar: Calendar, end: float) -> Floats | None:
         if self.monitoring_times is None:

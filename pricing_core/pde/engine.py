@@ -8,17 +8,13 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import work_left
-from pricing_core.base.schema import Notice, Number
-from pricing_core.numerics.finite_differences import (
-    absorbing,
-    interpolate,
-    share_negative,
-    smoothed_positive_part,
-    step_back,
-)
+from pricing_core.base.schema import Notice, Number, tolerance_not_reached
+from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
+from pricing_core.numerics.finite_differences import interpolate, step_back
+from pricing_core.pde.absorption import Absorption
 from pricing_core.pde.barrier import Barrier
-from pricing_core.pde.grid import Grid
-from pricing_core.pde.underlyings import Underlying
+from pricing_core.pde.grid import Grid, TimeStep
+from pricing_core.pde.underlyings import Sweep, Underlying
 from pricing_core.single_name.credit import Credit
 
 Tolerance = Annotated[
@@ -41,7 +37,7 @@ class Contract(ABC):
     exercise_times: Floats
     # Whether `payments` reads the underlying.
     pays_on_level = False
-    # Whether the payoff is no rougher than an option's. A step's error depends on where it falls in its cell.
+    # Whether the payoff is no rougher than an option's. A step's error falls less evenly from grid to grid.
     has_no_steps = True
     barrier: Barrier | None = None
     monitoring_times: Floats | None = None
@@ -50,13 +46,17 @@ class Contract(ABC):
     def underlying(self, grid: Grid) -> Underlying: ...
 
     @abstractmethod
+    def level_today(self, credit: Credit) -> float:
+        """Of the underlying, by the model's formulas: a grid's error must not decide if a barrier is reached."""
+
+    @abstractmethod
     def final_value(self, underlying: Underlying) -> Floats | float: ...
 
     @abstractmethod
     def exercise_value(self, underlying: Underlying, time: float) -> Floats: ...
 
     @abstractmethod
-    def payments(self, level: Floats, time: float) -> tuple[Floats | float, Floats | float]:
+    def payments(self, level: Sweep, time: float) -> tuple[Floats | float, Floats | float]:
         """The running payment a year and the payment at default, given the underlying's level."""
 
 
@@ -78,19 +78,29 @@ def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> Grid
     for refinement in range(2, _FINEST + 1):
         work_before = work_left()
         fine, unresolved = value_on_grid(credit, contract, refinement)
+        is_last = 8 * (work_before - work_left()) > work_left()
         values.append(fine)
         coarse, middle = values[-3:-1]
         value = extrapolated(middle, fine)
-        # Two extrapolations can agree by chance, the more so if the changes do not yet shrink by four.
-        is_regular = contract.has_no_steps and abs(middle - coarse - 4 * (fine - middle)) <= abs(fine - middle)
-        floor = abs(fine - middle) / 30 if is_regular else max(abs(fine - middle), abs(middle - coarse) / 4)
-        error = max(abs(value - extrapolated(coarse, middle)), floor, unresolved)
-        if error <= tolerance * abs(value) + _NEGLIGIBLE:
+        error = max(_error_estimate(coarse, middle, fine, contract.has_no_steps), unresolved)
+        # On the coarsest grids the errors that a step brings can cancel.
+        is_trusted = contract.has_no_steps or refinement > 2
+        if error <= tolerance * abs(value) + _NEGLIGIBLE and (is_trusted or is_last):
             return GridPrice(value, error, [])
-        if 8 * (work_before - work_left()) > work_left():
+        if is_last:
             break
-    message = f"The finest grid leaves an error of about {error:.2g}, which is more than `tolerance` asks."
-    return GridPrice(value, error, [Notice(code="tolerance_not_reached", message=message)])
+    return GridPrice(value, error, tolerance_not_reached("The price", error))
+
+
+def _error_estimate(coarse: float, middle: float, fine: float, has_no_steps: bool) -> float:
+    """Two extrapolations can agree by chance, the more so if the changes do not yet shrink by four."""
+    earlier, later = middle - coarse, fine - middle
+    change = abs(extrapolated(middle, fine) - extrapolated(coarse, middle))
+    if abs(earlier - 4 * later) <= abs(later):
+        return max(change, abs(later) / (30 if has_no_steps else 3))
+    # Changes that shrink slowly add up to many times the last one.
+    ratio = min(abs(later / earlier), 0.9) if earlier * later > 0 else 0.0
+    return max(change, abs(later) * max(2 * ratio / (1 - ratio), 1), abs(earlier) / 4)
 
 
 def extrapolated(coarse: float, fine: float) -> float:
@@ -111,8 +121,7 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
     underlying.cuts = cuts = grid.cuts(0.0, end, np.concatenate((kinks, graded.ravel(), underlying.events)))
 
     values = np.zeros((2 if barrier else 1, grid.nodes.size)) + contract.final_value(underlying)
-    level = np.zeros(grid.nodes.size)
-    jumps, alive, leap = {*credit.knots.tolist(), *underlying.events.tolist(), end}, np.empty(0, dtype=bool), 0.0
+    level, watch = Sweep(np.zeros(grid.nodes.size)), _Watch(grid, watched, underlying) if watched else None
     for step in grid.steps_back(cuts):
         if step.end in exercises:
             payoff = contract.exercise_value(underlying, step.end)
@@ -120,40 +129,58 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
             values = values + (gains[0] if barrier and barrier.knocks_in else gains)
         if barrier and step.end in checks:
             values[1] *= share_negative(barrier.beyond(underlying.at(step.end)))
-        if watched or contract.pays_on_level:
+        if watch or contract.pays_on_level:
             level = underlying.over(step)
         else:
             underlying.skip(step)
         if grid.is_default_date(step.end):
-            values = grid.before_date(step.end, values, np.asarray(contract.payments(level, step.end)[1]))
+            values = grid.before_date(step.end, values, np.asarray(contract.payments(Sweep(level.end), step.end)[1]))
         running, at_default = contract.payments(level, step.middle)
         source, width = running + step.hazard * at_default, step.end - step.start
-        if watched:
-            was_alive, alive = alive, (beyond := watched.beyond(level)) < 0
-            # A nearly deterministic path meets the barrier between two steps, on every grid alike.
-            if step.end not in jumps and np.count_nonzero(alive != was_alive) > alive.size / 8:
-                leap = max(leap, width / step.end)
-            inner = step_back(absorbing(step.operator, beyond), values[1:] * alive, source * alive, width)
-            values = np.vstack((step_back(step.operator, values[:1], source, width), inner))
+        if watch:
+            plain = step_back(step.operator, values[:1], source, width)
+            values = np.vstack((plain, watch.step_back(step, level, values[1:], source)))
         else:
             values = step_back(step.operator, values, source, width)
 
-    plain = interpolate(grid.nodes, values[0], grid.start)
+    plain_value = interpolate(grid.nodes, values[0], grid.start)
     if barrier is None:
-        return GridValue(plain)
-    if watched and interpolate(grid.nodes, watched.beyond(underlying.at(0.0)), grid.start) >= 0:
-        until_barrier = 0.0
+        return GridValue(plain_value)
+    if watch is None:
+        until_barrier = GridValue(interpolate(grid.nodes, values[1], grid.start))
+    elif barrier.beyond(np.array(contract.level_today(credit))) >= 0:
+        until_barrier = GridValue(0.0)
     else:
-        until_barrier = _inside(grid, values[1], beyond if watched else np.full(grid.nodes.size, -1.0))
-    return GridValue(plain - until_barrier if barrier.knocks_in else until_barrier, leap * abs(until_barrier))
+        until_barrier = watch.value_today(values[1])
+    return until_barrier._replace(value=plain_value - until_barrier.value) if barrier.knocks_in else until_barrier
 
 
-def _inside(grid: Grid, values: Floats, beyond: Floats) -> float:
-    """Today's value from the living nodes and the barrier's own zero: across it the value has a kink."""
-    edges = np.flatnonzero((beyond[1:] < 0) != (beyond[:-1] < 0))
-    shares = beyond[edges] / (beyond[edges] - beyond[edges + 1])
-    zeros = grid.nodes[edges] + shares * np.diff(grid.nodes)[edges]
-    keep = share_negative(beyond) > 0.6
-    nodes = np.concatenate((grid.nodes[keep], zeros))
-    order = nodes.argsort()
-    return interpolate(nodes[order], np.append(values[keep], 0 * zeros)[order], grid.start) if nodes.size else 0.0
+class _Watch:
+    """Rolls back the part of a claim that lives until a barrier, watched continuously, is reached."""
+
+    def __init__(self, grid: Grid, barrier: Barrier, underlying: Underlying):
+        self._grid, self._barrier = grid, barrier
+        self._jumps = {*grid.credit.knots.tolist(), *underlying.events.tolist()}
+        self._absorption: Absorption | None = None
+        # The longest step, as a share of the time up to it, in which the barrier passed much of the grid.
+        self._leap = 0.0
+
+    def step_back(self, step: TimeStep, level: Sweep, values: Floats, source: Floats) -> Floats:
+        width = step.end - step.start
+        if not self._grid.is_random:
+            # The one path meets the barrier at a known share of the step, and is paid until then.
+            at_start, at_end = (float(self._barrier.beyond(end)[0]) for end in (level.start, level.end))
+            if at_start < 0 and at_end < 0:
+                return step_back(step.operator, values, source, width)
+            share = at_start / (at_start - at_end) if at_start < 0 else 0.0
+            return step_back(step.operator, np.zeros_like(values), source, share * width)
+        later, now = self._absorption, Absorption(self._grid.nodes, self._barrier.beyond(level.middle), step)
+        # A nearly deterministic path meets the barrier between two steps, on every grid alike.
+        if later and step.end not in self._jumps and np.count_nonzero(now.alive != later.alive) > now.alive.size / 8:
+            self._leap = max(self._leap, width / step.end)
+        self._absorption = now
+        return step_back(now.operator(), values * now.alive, source * now.alive, width)
+
+    def value_today(self, values: Floats) -> GridValue:
+        value = self._absorption.value_at(values, self._grid.start) if self._absorption else float(values[0])
+        return GridValue(value, self._leap * abs(value))

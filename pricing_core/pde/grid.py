@@ -10,6 +10,7 @@ from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.dates.periods import SAME_TIME
 from pricing_core.numerics.finite_differences import derivative_operators
+from pricing_core.processes.diffusion import Diffusion
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 from pricing_core.single_name.credit import Credit
 
@@ -26,6 +27,9 @@ class TimeStep(NamedTuple):
     end: float
     operator: Floats
     hazard: Floats
+    # Of the state, a year.
+    drift: Floats
+    variance: Floats
 
     @property
     def middle(self) -> float:
@@ -48,6 +52,12 @@ def subdivided(cuts: Floats, parts: int) -> Floats:
     return np.asarray(np.interp(np.arange((cuts.size - 1) * parts + 1) / parts, np.arange(cuts.size), cuts))
 
 
+def _on_its_path(diffusion: Diffusion) -> Diffusion:
+    """Without noise there is one path, and every node takes its level: none may lie across a step or a barrier."""
+    path, size = int(np.abs(diffusion.nodes - diffusion.start).argmin()), diffusion.nodes.size
+    return diffusion._replace(level=lambda t: diffusion.level(t)[:, [path] * size])
+
+
 class Grid:
     """Each `refinement` halves the cells and the time steps alike."""
 
@@ -56,6 +66,9 @@ class Grid:
         dynamics = credit.intensity.dynamics or _STANDING_STILL
         diffusion = dynamics.diffusion(focus, horizon, _COARSEST_CELLS * self._splits)
         assert diffusion is not None
+        self.is_random = credit.intensity.is_random(horizon)
+        if not self.is_random:
+            diffusion = _on_its_path(diffusion)
         self._diffusion, self.nodes, self.start = diffusion, diffusion.nodes, diffusion.start
         self._first, self._second = derivative_operators(self.nodes)
         self._longest_step = min(_LONGEST_STEP, 2 / max(dynamics.speed, 1))
@@ -78,21 +91,22 @@ class Grid:
             part = slice(first, first + size)
             middles = (t[1:][part] + t[:-1][part]) / 2
             hazards = self._diffusion.level(middles) + shift[part, None]
-            drift, variance = self._diffusion.coefficients(middles)
+            drift, variance = np.broadcast_arrays(*self._diffusion.coefficients(middles))
             operators = drift[:, None] * self._first + variance[:, None] / 2 * self._second
             operators[:, 1] -= hazards + rate[part, None]
             for k in reversed(range(middles.size)):
-                yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k])
+                yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k], drift[k], variance[k])
 
     def _average_rates(self, t: Floats, widths: Floats) -> Floats:
         integrals = np.array([self.credit.rates.integral(t), self.credit.intensity.shift(t)[0]])
         # Over a step of rounding's length the quotient is noise, and the rate is of no account.
         return np.where(widths > SAME_TIME, np.diff(integrals) / widths, 0.0)
 
-    def intensity(self, time: float) -> Floats:
-        t, credit = np.array([time]), self.credit
+    def intensity(self, t: Floats) -> Floats:
+        """Shaped (time, node)."""
+        credit = self.credit
         shift = credit.intensity.shift(t)[1] + credit.rate_loading * credit.rates.transform(t, 1.0).mean
-        return np.asarray(self._diffusion.level(t)[0] + shift)
+        return np.asarray(self._diffusion.level(t) + shift[:, None])
 
     def before_date(self, time: float, values: Floats, at_default: Floats) -> Floats:
         """Across a default date, V(u-) = (1 - Γ) V(u) + Γ R."""

@@ -1,22 +1,33 @@
 """What a claim can depend on: the intensity, or a par spread read off the grid."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, Frequency, payment_times
+from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, SwapTerms, payment_times
 from pricing_core.numerics.finite_differences import step_back
 from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.pde.grid import Grid, TimeStep, subdivided
 
+_STEPS_A_PASS = 100
 
-class SwapTerms(NamedTuple):
-    loss: float
-    frequency: Frequency
-    accrual_on_default: bool
-    day_count: str
+
+class Sweep(NamedTuple):
+    """An underlying during one step: its values in the middle, and how much they rise from start to end."""
+
+    middle: Floats
+    change: Floats | float = 0.0
+
+    @property
+    def start(self) -> Floats:
+        return self.middle - self.change / 2
+
+    @property
+    def end(self) -> Floats:
+        return self.middle + self.change / 2
 
 
 class Underlying(ABC):
@@ -32,8 +43,8 @@ class Underlying(ABC):
         """Its values once the payments and the default date of that time are past."""
 
     @abstractmethod
-    def over(self, step: TimeStep) -> Floats:
-        """Its values in the middle of the next step back."""
+    def over(self, step: TimeStep) -> Sweep:
+        """Its values during the next step back."""
 
     def skip(self, step: TimeStep) -> None:  # noqa: B027
         """In place of `over`, where the values are not needed."""
@@ -42,12 +53,20 @@ class Underlying(ABC):
 class IntensityLevel(Underlying):
     def __init__(self, grid: Grid):
         self._grid = grid
+        # By the end of each step, for the next few steps back.
+        self._changes: dict[float, Floats] = {}
 
     def at(self, time: float) -> Floats:
-        return self._grid.intensity(time)
+        return np.asarray(self._grid.intensity(np.array([time]))[0])
 
-    def over(self, step: TimeStep) -> Floats:
-        return step.hazard
+    def over(self, step: TimeStep) -> Sweep:
+        if step.end not in self._changes:
+            t = subdivided(self.cuts, 2**self._grid.refinement)
+            t = t[t <= step.end][-_STEPS_A_PASS:]
+            # Inside the step, since a curve may jump at either end.
+            early, late = (self._grid.intensity(t[:-1] + share * np.diff(t)) for share in (0.25, 0.75))
+            self._changes = dict(zip(t[1:].tolist(), 2 * (late - early), strict=True))
+        return Sweep(step.hazard, self._changes[step.end])
 
 
 class SwapToMaturity(Underlying):
@@ -100,11 +119,12 @@ class SwapToMaturity(Underlying):
         protection, annuity = self.legs(time)
         return np.asarray(protection / np.maximum(annuity, 1e-12))
 
-    def over(self, step: TimeStep) -> Floats:
+    def over(self, step: TimeStep) -> Sweep:
         self._cross(step.end)
         later = self.at(step.end)
         self._advance(step)
-        return (later + self.at(step.start)) / 2
+        earlier = self.at(step.start)
+        return Sweep((later + earlier) / 2, later - earlier)
 
 
 class ConstantTenorSpread(Underlying):
@@ -119,15 +139,20 @@ class ConstantTenorSpread(Underlying):
         self.events = np.concatenate((grid.credit.knots - tenor, before_dates.ravel()))
         self._samples: tuple[int, Floats, Floats] | None = None
 
+    @cached_property
+    def _intervals(self) -> Floats:
+        return subdivided(self.cuts, 2 ** (self._grid.refinement // 2))
+
     def at(self, time: float) -> Floats:
         return SwapToMaturity(self._grid, self._terms, time + self._tenor, time).at(time)
 
-    def over(self, step: TimeStep) -> Floats:
-        cuts = subdivided(self.cuts, 2 ** (self._grid.refinement // 2))
+    def over(self, step: TimeStep) -> Sweep:
+        cuts = self._intervals
         index = max(int(cuts.searchsorted(step.middle)), 1)
         start, width = cuts[index - 1], max(cuts[index] - cuts[index - 1], SAME_TIME)
         early, late = gauss_legendre(2)[0]
         if self._samples is None or self._samples[0] != index:
             self._samples = index, self.at(start + early * width), self.at(start + late * width)
         _, first, second = self._samples
-        return np.asarray(first + (second - first) * ((step.middle - start) / width - early) / (late - early))
+        slope = (second - first) / ((late - early) * width)
+        return Sweep(first + slope * (step.middle - start - early * width), slope * (step.end - step.start))

@@ -62,8 +62,8 @@ class Pool(ABC):
     @abstractmethod
     def loss_law(self, t: Floats) -> Law: ...
 
-    def count_law(self, t: Floats, size: int | None = None) -> Floats | None:
-        """P(k defaults by t), those so far included, for at least k < `size`; None if no names are counted."""
+    def count_law(self, t: Floats) -> Floats | None:
+        """P(k defaults by t), those so far included; None if no names are counted."""
         return None
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
@@ -88,11 +88,6 @@ class Pool(ABC):
 
     def notices(self, horizon: float) -> list[Notice]:
         return []
-
-
-def at_least(count_law: Floats, ranks: list[int]) -> Floats:
-    """P(N >= rank), shaped (time, rank)."""
-    return np.asarray(np.clip(1 - count_law.cumsum(axis=1)[:, np.array(ranks) - 1], 0, 1))
 
 
 def substeps(start: float, end: float, speed: float) -> Floats:

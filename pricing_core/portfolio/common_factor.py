@@ -1,69 +1,94 @@
 """Quadrature over the common factor of a Gaussian copula."""
 
+from math import asinh, cosh, erfc, exp, log, pi, sinh, sqrt
+from typing import NamedTuple
+
 import numpy as np
-from scipy.special import ndtr
 
-from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.arrays import Floats
+from pricing_core.numerics.kernels import kernel
+from pricing_core.portfolio.recursion import conditional_default
 
-# Standard deviations beyond which a normal law has no mass that a price could show.
-_REACH = 6.2
 # The step, in widths of the sharpest feature. The error is about exp(-2 pi² / this²) of that feature.
-_STEP = 1.55
-_LONGEST_STEP = 0.95
+_STEP = 1.4
+_LONGEST_STEP = 0.9
+# No normal law has mass beyond this that a float could hold.
+_FARTHEST = 38.0
 
 
-def conditional_default(thresholds: Floats, factors: Floats, correlation: float) -> Floats:
-    """Default probabilities given the common factor."""
-    if correlation == 1:
-        return (factors < thresholds).astype(float)
-    own = (1 - correlation) ** 0.5
-    return np.asarray(ndtr(thresholds / own - correlation**0.5 / own * factors))
+class FactorRule(NamedTuple):
+    factors: Floats
+    weights: Floats
 
 
-def factor_rule(thresholds: Floats, correlation: float, names: int) -> tuple[Ints, Floats, Floats]:
-    """For each row of default thresholds a rule for the common factor, in one list: row, node and weight.
+@kernel
+def _normal_below(level: float) -> float:
+    return erfc(-level / sqrt(2)) / 2
+
+
+@kernel
+def factor_rule(thresholds: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
+    """Nodes and weights for the normal law of the common factor, given the names' default thresholds.
 
     The trapezoidal rule converges geometrically once its step resolves the sharpest feature. That lies where
     default is an even chance, and narrows with the correlation and the number of names; away from it the
-    nodes spread out along a sinh. Where no name's fate is in doubt, one node takes all the mass.
+    nodes spread out along a sinh. They reach until what is left out is the share `neglected` of the riskiest
+    name's default probability, however small that is.
     """
-    rows = np.arange(len(thresholds))
-    if correlation < 1e-12:
-        return rows, np.zeros(rows.size), np.ones(rows.size)
     if correlation == 1:
-        edges = np.pad(np.sort(thresholds).clip(-9, 9), ((0, 0), (1, 1)), constant_values=(-10, 10))
-        middles = (edges[:, 1:] + edges[:, :-1]) / 2
-        return rows.repeat(middles.shape[1]), middles.ravel(), np.diff(ndtr(edges)).ravel()
-    doubt = ((1 - correlation) / correlation) ** 0.5
-    step = _STEP / (4 + (2 / np.pi * names + 4) / doubt**2) ** 0.5
+        return _comonotone_rule(thresholds)
+    riskiest = min(thresholds.max(), 0.0)
+    reach = min(sqrt(riskiest**2 - 2 * log(neglected)), _FARTHEST)
+    in_doubt = thresholds[np.abs(thresholds) < reach]
+    if correlation < 1e-12 or in_doubt.size == 0:
+        return FactorRule(np.zeros(1), np.ones(1))
 
-    # A name defaults on one side of a line in the plane of the common factor and its own. Only the chord that
-    # this line cuts from a circle of radius `_REACH` carries any mass; a line that misses it gives NaN.
-    chords = np.sqrt((1 - correlation) * (_REACH**2 - thresholds**2))
-    lowest, highest = _extremes(correlation**0.5 * thresholds - chords, correlation**0.5 * thresholds + chords)
-    even_chances = (thresholds / correlation**0.5 + 0 * chords).clip(-_REACH, _REACH)
-    first, last = _extremes(even_chances, even_chances)
+    # How far the factor must move to change a name's fate, and where that happens to the first and the last.
+    doubt = sqrt((1 - correlation) / correlation)
+    first = min(max(in_doubt.min() / sqrt(correlation), -reach), reach)
+    last = min(max(in_doubt.max() / sqrt(correlation), -reach), reach)
     centre = (first + last) / 2
-    far = _REACH + np.abs(centre)
-    width = np.maximum(
-        1.8 * doubt + 2 * (last - first) / (1 + doubt) ** 4, far / ((_LONGEST_STEP / step) ** 2 - 1) ** 0.5
+    step = _STEP / sqrt(4 + (2 / pi * names + 4) / doubt**2)
+    far = reach + abs(centre)
+    width = max(1.8 * doubt + 2 * (last - first) / (1 + doubt) ** 4, far / sqrt((_LONGEST_STEP / step) ** 2 - 1))
+
+    half = int(width / step * asinh(far / width)) + 1
+    factors, weights = np.empty(2 * half + 1), np.empty(2 * half + 1)
+    for node in range(factors.size):
+        angle = step / width * (node - half)
+        factors[node] = centre + width * sinh(angle)
+        weights[node] = exp(-(factors[node] ** 2) / 2) * cosh(angle)
+    weights /= weights.sum()
+    return _with_quiet_ends_merged(
+        FactorRule(factors, weights), in_doubt, correlation, neglected * _normal_below(riskiest)
     )
 
-    half = int((width / step * np.arcsinh(far / width)).max()) + 2
-    cells = (2 * half + 1) * rows.size
-    spend(cells / 10, "Lower `correlation` a little, or set it to exactly 1.", "loss_model", cells=4 * cells)
-    angles = np.clip(step / width * np.arange(-half, half + 1), -30, 30)
-    nodes = centre + width * np.sinh(angles)
-    masses = np.exp(-(nodes**2) / 2) * np.cosh(angles)
-    start = np.maximum((nodes < lowest).sum(axis=1, keepdims=True) - 1, 0)
-    stop = np.minimum((nodes <= highest).sum(axis=1, keepdims=True), 2 * half)
-    owner = np.clip(np.arange(2 * half + 1), start, stop) + (2 * half + 1) * rows[:, None]
-    weights = np.bincount(owner.ravel(), (masses / masses.sum(axis=1, keepdims=True)).ravel())
-    kept = np.flatnonzero(weights)
-    return kept // (2 * half + 1), nodes.ravel()[kept], np.asarray(weights[kept], dtype=float)
+
+@kernel
+def _with_quiet_ends_merged(rule: FactorRule, thresholds: Floats, correlation: float, negligible: float) -> FactorRule:
+    """Far down all names default, and far up none does: there one node can take all the weight beyond it."""
+    factors, weights = rule
+    safest, riskiest = thresholds.min(), thresholds.max()
+    low, high = 0, factors.size - 1
+    while low < high and weights[low] * conditional_default(-safest, -factors[low + 1], correlation) < negligible:
+        weights[low + 1] += weights[low]
+        low += 1
+    while low < high and weights[high] * conditional_default(riskiest, factors[high - 1], correlation) < negligible:
+        weights[high - 1] += weights[high]
+        high -= 1
+    return FactorRule(factors[low : high + 1].copy(), weights[low : high + 1].copy())
 
 
-def _extremes(lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
-    """Of each row, as columns; 0 for a row of NaN."""
-    return np.nan_to_num(np.fmin.reduce(lows, axis=1))[:, None], np.nan_to_num(np.fmax.reduce(highs, axis=1))[:, None]
+@kernel
+def _comonotone_rule(thresholds: Floats) -> FactorRule:
+    """At a correlation of 1 the factor alone decides, so one node between each two thresholds is exact."""
+    factors, weights = np.empty(thresholds.size + 1), np.empty(thresholds.size + 1)
+    lower, count = -_FARTHEST - 1, 0
+    while lower <= _FARTHEST:
+        upper = _FARTHEST + 1
+        for threshold in thresholds:
+            if lower < threshold < upper and abs(threshold) <= _FARTHEST:
+                upper = threshold
+        factors[count], weights[count] = (lower + upper) / 2, _normal_below(upper) - _normal_below(lower)
+        lower, count = upper, count + 1
+    return FactorRule(factors[:count].copy(), weights[:count].copy())

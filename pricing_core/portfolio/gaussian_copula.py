@@ -1,7 +1,5 @@
 """The one-factor Gaussian copula (Li, 2000), with one correlation or a base correlation curve."""
 
-from functools import cached_property
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -11,16 +9,24 @@ from scipy.special import log_ndtr, ndtri
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Notice, Number, doc
+from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Notice, Number, doc, tolerance_not_reached
 from pricing_core.dates.calendar import Calendar
-from pricing_core.portfolio.base import Law, Paths, Pool, at_least
-from pricing_core.portfolio.common_factor import conditional_default, factor_rule
-from pricing_core.portfolio.independent_sum import IndependentSum, lattice_unit
+from pricing_core.portfolio.base import Law, Paths, Pool
+from pricing_core.portfolio.common_factor import factor_rule
+from pricing_core.portfolio.lattice import Lattice
 from pricing_core.portfolio.names import Names, PoolNames
+from pricing_core.portfolio.order_of_defaults import default_densities
+from pricing_core.portfolio.recursion import mixed_law
 from pricing_core.processes.factor import Factor
 
-_STEPS_A_PERIOD = 4
-_REMEDY = "Use fewer names or payment dates; a correlation of exactly 1 is cheap."
+# What the rule for the common factor may leave out, as a share of the riskiest name's default probability.
+_NEGLECTED_IN_A_PRICE = 1e-9
+_NEGLECTED_IN_A_LAW = 1e-14
+# Of a basket's protection, as a share of it.
+_BASKET_TOLERANCE = 1e-5
+_MOST_STEPS_A_PERIOD = 128
+_PRODUCTS_A_UNIT = 4_000
+_REMEDY = "Use fewer names, fewer distinct losses or fewer payment dates; a correlation of exactly 1 is cheap."
 
 
 class BaseCorrelation(Frozen):
@@ -68,18 +74,15 @@ class CopulaPool(Pool):
         self._names, self.correlation = names, correlation
         self.defaults_so_far, self.is_consistent = names.defaults, not isinstance(correlation, BaseCorrelation)
         self.realized_loss = names.realized_loss
-        self.name_count = names.defaults + names.kind.size
-        self._unit, self._is_exact = lattice_unit(names.losses)
-        self.largest_loss = names.realized_loss + float(names.losses.sum())
+        self.name_count = names.defaults + names.alive
+        self._lattice = Lattice.of(names.losses, names.counts)
+        self.largest_loss = min(names.realized_loss + float(names.losses @ names.counts), 1.0)
         self._last: tuple[bytes, Floats] | None = None
+        self._basket_error = 0.0
 
     @property
     def knots(self) -> Floats:  # type: ignore[override]
         return self._names.knots
-
-    @cached_property
-    def _losses(self) -> IndependentSum:
-        return IndependentSum(self._names.losses / self._unit, self._names.kind)
 
     def _marginals(self, t: Floats) -> Floats:
         if self._last is None or self._last[0] != t.tobytes():
@@ -93,26 +96,30 @@ class CopulaPool(Pool):
             raise UnsupportedModelError(message, "loss_model", "base_correlation")
         return self.correlation
 
-    def _mixture(self, t: Floats, correlation: float, total: IndependentSum) -> Floats:
-        """The law of `total` at each time, integrated over the common factor."""
-        thresholds = ndtri(self._marginals(t))
-        time, factors, weights = factor_rule(thresholds, correlation, self._names.kind.size)
-        total.reserve(time.size)
-        spend(0, _REMEDY, cells=t.size * total.width)
-        mixed = np.zeros((t.size, total.width))
-        # A last row for the name that never defaults.
-        by_name = np.vstack((thresholds.T, np.full(t.size, -np.inf)))
-        for start in range(0, time.size, total.scenarios_a_pass):
-            part = slice(start, start + total.scenarios_a_pass)
-            chances = conditional_default(by_name.take(time[part], axis=1), factors[part], correlation)
-            transforms = total.transforms(chances)
-            times = np.arange(time[part][0], time[part][-1] + 1)
-            mixed[times] += ((time[part] == times[:, None]) * weights[part]) @ transforms
-        return total.probabilities(mixed)
+    def _mixture(self, t: Floats, correlation: float, lattice: Lattice, size: int, neglected: float) -> Floats:
+        """Shaped (time, point): the law on the first `size` points, and last the mass beyond them."""
+        spend(0, _REMEDY, "loss_model", cells=t.size * size + lattice.values.size)
+        if not lattice.counts.size:
+            return np.eye(1, size + 1).repeat(t.size, axis=0)
+        thresholds = np.ascontiguousarray(ndtri(self._marginals(t)[:, lattice.entries]))
+        rules = [factor_rule(row, correlation, self._names.alive, neglected) for row in thresholds]
+        a_node = lattice.terms(size) / _PRODUCTS_A_UNIT + lattice.counts.size / 25
+        spend(sum(10 + size / 200 + rule.factors.size * a_node for rule in rules), _REMEDY, "loss_model")
+        return np.array(
+            [
+                mixed_law(row, lattice.counts, lattice.points, correlation, rule.factors, rule.weights, size)
+                for row, rule in zip(thresholds, rules, strict=True)
+            ]
+        )
 
-    def _law(self, t: Floats, correlation: float) -> Law:
-        values = self._names.realized_loss + self._unit * np.arange(self._losses.size)
-        return Law(values, self._mixture(t, correlation, self._losses))
+    def _capped_at_one_correlation(self, t: Floats, caps: Floats, correlation: float) -> Floats:
+        """The law is needed only up to the highest cap."""
+        room = caps - self.realized_loss
+        size = self._lattice.size_below(room.max())
+        law = self._mixture(t, correlation, self._lattice, size, _NEGLECTED_IN_A_PRICE)
+        spend(size * caps.size * (1 + t.size / 10) / 500, "Ask for fewer tranches.", cells=size * caps.size)
+        further = np.minimum(np.append(self._lattice.values[:size], np.inf)[:, None], room)
+        return np.asarray(self.realized_loss + law @ further)
 
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
         base = self.correlation
@@ -127,97 +134,123 @@ class CopulaPool(Pool):
         binding = (caps > self._names.realized_loss) & (caps < self.largest_loss - 1e-12)
         for correlation in np.unique(correlations[binding]).tolist():
             chosen = binding & (correlations == correlation)
-            result[:, chosen] = self._law(t, correlation).capped_means(caps[chosen])
+            result[:, chosen] = self._capped_at_one_correlation(t, caps[chosen], correlation)
         return result
 
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
         names, chances = self._names, self._marginals(t)
         return (
-            names.realized_loss + chances @ np.bincount(names.kind, names.losses),
-            names.defaulted_size + chances @ np.bincount(names.kind, names.sizes),
+            names.realized_loss + chances @ (names.counts * names.losses),
+            names.defaulted_size + chances @ (names.counts * names.sizes),
         )
 
     def loss_law(self, t: Floats) -> Law:
-        law = self._law(t, self._single_correlation)
-        return Law(law.values, np.maximum(law.probabilities, 0))
+        lattice, correlation = self._lattice, self._single_correlation
+        values = self.realized_loss + lattice.values
+        law = self._mixture(t, correlation, lattice, values.size, _NEGLECTED_IN_A_LAW)[:, :-1]
+        if lattice.blur:
+            # The loss of every name is likely at a high correlation, and is known exactly: it leaves the lattice.
+            one_point_each = lattice._replace(points=np.ones(lattice.counts.size))
+            all_lost = self._mixture(t, correlation, one_point_each, int(lattice.counts.sum()), _NEGLECTED_IN_A_LAW)[
+                :, -1:
+            ]
+            certain = np.full(lattice.counts.size, np.inf)
+            blurred = mixed_law(certain, lattice.counts, lattice.points, 0.0, np.zeros(1), np.ones(1), values.size)
+            law = np.hstack((np.maximum(law - all_lost * blurred[:-1], 0), all_lost))
+            values = np.append(values, self.largest_loss)
+        order = values.argsort(kind="stable")
+        return Law(np.minimum(values[order], self.largest_loss), law[:, order])
 
-    def count_law(self, t: Floats, size: int | None = None) -> Floats:
-        law = self._mixture(
-            t, self._single_correlation, IndependentSum(np.ones(self._names.kind.size), self._names.kind)
-        )
-        return np.pad(np.maximum(law, 0), ((0, 0), (self.defaults_so_far, 0)))
+    def count_law(self, t: Floats) -> Floats:
+        law = self._counts_below(t, self._names.alive + 1, _NEGLECTED_IN_A_LAW)[:, :-1]
+        return np.pad(law, ((0, 0), (self.defaults_so_far, 0)))
+
+    def _counts_below(self, t: Floats, size: int, neglected: float) -> Floats:
+        one_point_each = Lattice.of(np.ones(self._names.counts.size), self._names.counts)
+        return self._mixture(t, self._single_correlation, one_point_each, size, neglected)
+
+    def _at_least(self, t: Floats, further: Ints) -> Floats:
+        """P(so many further defaults or more), shaped (time, count)."""
+        law = self._counts_below(t, int(further.max()), _NEGLECTED_IN_A_PRICE)
+        return np.asarray(np.minimum(law[:, ::-1].cumsum(axis=1)[:, ::-1][:, further], 1))
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
         """Losses are per unit of the average living name's notional."""
-        losses = self._names.losses / self._names.sizes.mean()
+        names, further = self._names, np.array(ranks) - self.defaults_so_far
+        losses = names.losses / (names.sizes @ names.counts / names.alive)
+        chance = self._at_least(t, further)
         if np.ptp(losses) < 1e-14:
-            chance = at_least(self.count_law(t), ranks)
             return losses[0] * chance, chance
-        # Which name is the nth to default depends on the order of defaults, so time is cut more finely.
-        edges = np.union1d([0.0], t)
-        fine = np.union1d(np.linspace(edges[:-1], edges[1:], _STEPS_A_PERIOD + 1), edges[1] * 0.7 ** np.arange(12))
-        fine = np.union1d(fine, t)
-        chance = at_least(self.count_law(fine), ranks)
-        before = np.array(ranks) - 1 - self.defaults_so_far
-        mean_losses = [self._mean_nth_loss(*ends, losses, before) for ends in pairwise(self._marginals(fine))]
-        paid = np.vstack((np.zeros(len(ranks)), (np.diff(chance, axis=0) * mean_losses).cumsum(axis=0)))
-        return paid[fine.searchsorted(t)], chance[fine.searchsorted(t)]
+        # Which name is the nth to default changes with time, so the steps are halved until that is resolved.
+        edges = np.union1d(t, self.knots[self.knots < t[-1]])
+        edges = np.union1d(edges, np.append(0, edges[edges > 0][0] * 0.5 ** np.arange(12)))
+        steps, paid = 1, self._paid_on_nth(edges, t, losses, further)
+        best = paid
+        while steps < _MOST_STEPS_A_PERIOD:
+            steps *= 2
+            finer = self._paid_on_nth(np.unique(np.linspace(edges[:-1], edges[1:], steps + 1)), t, losses, further)
+            before, best, paid = best, finer + (finer - paid) / 3, finer
+            error = float((np.abs(best - before) / (best[-1] + 1e-9 * best.max() + 1e-300)).max())
+            if error < _BASKET_TOLERANCE:
+                break
+        else:
+            self._basket_error = max(self._basket_error, error)
+        return best, chance
 
-    def _mean_nth_loss(self, start: Floats, end: Floats, losses: Floats, before: Ints) -> Floats:
-        """The mean loss of a name that defaults halfway through a step, with `before` others gone already.
-
-        `start` and `end` are the default probabilities at the step's ends.
-        """
-        # At a correlation of 1 the densities below are spikes; just short of it the order of defaults is the same.
-        correlation, kind = min(self._single_correlation, 1 - 1e-6), self._names.kind
-        thresholds = ndtri((start + end) / 2)[:, None].clip(-30, 30)
-        _, factors, weights = factor_rule(thresholds.T, correlation, kind.size)
-        cells = (before.max() + 1) * factors.size
-        spend(
-            kind.size * (15 + cells / 60 + factors.size / 20),
-            _REMEDY,
-            "loss_model",
-            cells=3 * cells + kind.size * factors.size,
-        )
-        chances = conditional_default(thresholds, factors, correlation)
-        distances = (thresholds - correlation**0.5 * factors) ** 2 / (1 - correlation)
-        densities = np.abs(end - start)[:, None] * np.exp((thresholds**2 - distances) / 2)
-        # By the count of other defaults: its law, the density of a default now, and that times its loss.
-        laws = np.zeros((3, before.max() + 1, factors.size))
-        laws[0, 0] = 1
-        for index, loss in zip(kind, losses, strict=True):
-            now, moved = laws[0] * densities[index], laws * chances[index]
-            laws -= moved
-            laws[:, 1:] += moved[:, :-1]
-            laws[1:] += now, loss * now
-        _, chance, paid = laws[:, before] @ weights
-        return np.asarray(np.where(chance > 1e-300, paid / chance, losses.mean()))
+    def _paid_on_nth(self, fine: Floats, t: Floats, losses: Floats, further: Ints) -> Floats:
+        """The exact chance that the nth default falls in each step, times the mean loss of one in its middle."""
+        chances, marginals, most = self._at_least(fine, further), self._marginals(fine), int(further.max()) - 1
+        # At a correlation of 1 the densities are spikes; just short of it the order of defaults is the same.
+        correlation, counts = min(self._single_correlation, 1 - 1e-6), self._names.counts
+        middles = np.ascontiguousarray(ndtri((marginals[1:] + marginals[:-1]) / 2).clip(-30, 30))
+        rises = np.ascontiguousarray(np.abs(np.diff(marginals, axis=0)))
+        mean_losses = np.empty((len(middles), further.size))
+        for step, (thresholds, rates) in enumerate(zip(middles, rises, strict=True)):
+            rule = factor_rule(thresholds, correlation, self._names.alive, _NEGLECTED_IN_A_PRICE)
+            spend(
+                20 + rule.factors.size * (counts.size / 20 + self._names.alive * (most + 1) / 300),
+                _REMEDY,
+                "loss_model",
+            )
+            found = default_densities(thresholds, rates, counts, losses, correlation, rule, most)
+            mean_losses[step] = np.where(found.density > 1e-300, found.loss_density / found.density, losses.mean())[
+                further - 1
+            ]
+        paid = np.vstack((np.zeros(further.size), (np.diff(chances, axis=0) * mean_losses).cumsum(axis=0)))
+        return np.asarray(paid[fine.searchsorted(t)])
 
     def path_cost(self, t: Floats) -> float:
-        return self._names.kind.size * (0.02 + t.size / 500)
+        return self._names.alive * (0.02 + t.size / 500)
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """The intensity is that of the surviving names given the common factor, over the step ahead."""
         names, correlation = self._names, self._single_correlation
-        spend(names.kind.size * shown * t.size / 10, "Lower `sample_paths`.", "sample_paths")
+        cells = names.alive * max(paths, t.size + 1)
+        spend(
+            names.alive * shown * t.size / 10, "Lower `sample_paths`, or use fewer names.", "sample_paths", cells=cells
+        )
         ahead = np.append(t, 2 * t[-1] - t[-2])
-        thresholds = ndtri(self._marginals(ahead))[:, names.kind]
+        thresholds = ndtri(self._marginals(ahead)).repeat(names.counts, axis=1)
+        each_loss = names.losses.repeat(names.counts)
         common = random.standard_normal((paths, 1))
-        latent = correlation**0.5 * common + (1 - correlation) ** 0.5 * random.standard_normal((paths, names.kind.size))
+        latent = correlation**0.5 * common + (1 - correlation) ** 0.5 * random.standard_normal((paths, names.alive))
         losses, intensities = np.empty((t.size, paths)), np.empty((t.size, shown))
         for index in range(t.size):
             defaulted = latent <= thresholds[index]
-            losses[index] = names.realized_loss + defaulted @ names.losses
+            losses[index] = names.realized_loss + defaulted @ each_loss
             distances = correlation**0.5 * common[:shown] - thresholds[index : index + 2, None].clip(-9, 9)
             now, later = log_ndtr(distances / max(1 - correlation, 1e-4) ** 0.5)
             intensities[index] = ((now - later) * ~defaulted[:shown]).sum(axis=1) / (ahead[index + 1] - t[index])
         return Paths(losses, intensities)
 
     def notices(self, horizon: float) -> list[Notice]:
-        if self._is_exact:
-            return self._names.notices(horizon)
-        message = (
-            f"The names' losses share no common unit, so each is split between two points of a lattice of "
-            f"{self._unit:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
-        )
-        return [*self._names.notices(horizon), Notice(code="losses_on_lattice", message=message)]
+        found = self._names.notices(horizon)
+        if self._basket_error:
+            found += tolerance_not_reached("The order of defaults, as a share of the protection,", self._basket_error)
+        if self._lattice.blur:
+            message = (
+                f"The names' losses share no common unit, so each is split between two points of a lattice of "
+                f"{self._lattice.blur:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
+            )
+            found.append(Notice(code="losses_on_lattice", message=message))
+        return found

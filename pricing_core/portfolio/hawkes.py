@@ -11,14 +11,14 @@ from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_at_most, spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNegativeParameter, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
 from pricing_core.numerics.ode import BlowUpError, solve_in_step
-from pricing_core.portfolio.base import Law, Paths, Pool, at_least, substep_count, substeps
+from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
 
@@ -69,6 +69,7 @@ class Hawkes(HawkesPoolTerms):
     sigma: NonNegativeParameter = Field(0.0, description="The volatility, which multiplies the square root of λ.")
 
     def build(self, calendar: Calendar, rates: Factor | None) -> "SelfExcitingPool":
+        require_at_most(MAX_LATTICE - 1, self.name_count, "names", "loss_model", "name_count")
         return SelfExcitingPool(self)
 
 
@@ -171,13 +172,14 @@ class SelfExcitingPool(Pool):
         rows = zip(self.mean_loss(t), law.probabilities, levels, strict=True)
         return np.array([mean - Law(law.values, chances).capped_means(row) for mean, chances, row in rows])
 
-    def count_law(self, t: Floats, size: int | None = None) -> Floats:
-        law = self._invert(t, size, counting=True) if size else self._grown(t, np.inf, _holds_all_mass, counting=True)
+    def count_law(self, t: Floats) -> Floats:
+        law = self._grown(t, np.inf, _holds_all_mass, counting=True)
         return np.pad(np.maximum(law, 0), ((0, 0), (self.defaults_so_far, 0)))
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
         # A default's size is drawn when it happens, so it is independent of its time.
-        chance = at_least(self.count_law(t, max(ranks)), ranks)
+        further = np.array(ranks) - self.defaults_so_far
+        chance = np.clip(1 - self._invert(t, int(further.max()), counting=True).cumsum(axis=1)[:, further - 1], 0, 1)
         return self._mean_size * chance, chance
 
     def path_cost(self, t: Floats) -> float:

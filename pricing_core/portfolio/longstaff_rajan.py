@@ -16,6 +16,7 @@ from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
+from pricing_core.processes.path_areas import PathAreas
 
 # Outcomes less likely than this at every time are left out: the FFT's own rounding is a tenth of it.
 _NEGLIGIBLE = 1e-15
@@ -139,9 +140,11 @@ class JumpPool(Pool):
             intensities[0] += factor.initial
             for index in range(1, t.size):
                 area = np.zeros(paths)
-                for start, end in pairwise(substeps(t[index - 1], t[index], process.speed)):
+                cuts = substeps(t[index - 1], t[index], process.speed)
+                areas = PathAreas(process, cuts)
+                for step, (start, end) in enumerate(pairwise(cuts)):
                     before, state = state, process.step(state, start, end, random)
-                    area += (before + state) * ((end - start) / 2)
+                    area += areas.over(step, before, state)
                 counts += random.poisson(area)
                 exponents[index] += factor.jump * counts
                 intensities[index] += state[:shown]

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, PricingError
-from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.bootstrap import bootstrap_all
@@ -31,11 +31,13 @@ PoolNames = Annotated[NonEmpty[PoolName], doc("The names of the pool, those that
 
 
 class Names:
-    """Arrays with an entry for each living name; sizes and losses are fractions of the original pool."""
+    """Arrays with a place for each entry that is alive. Sizes and losses are one name's, as fractions of the pool."""
 
     def __init__(self, names: list[PoolName], calendar: Calendar, rates: Factor | None, *path: str):
         self._path = (*path, "names")
-        require_at_most(current_limits().names, sum(name.count for name in names), "names", *self._path)
+        require_at_most(current_limits().names, names, "entries", *self._path)
+        # Alike names cost little, so the work budget bounds them long before this does.
+        require_at_most(MAX_CELLS, sum(name.count for name in names), "names", *self._path)
         spend(30 * len(names), "Send fewer names.")
         self._quotes = [quotes for name in names if not name.defaulted and (quotes := quotes_of(name.intensity))]
         if rates is None and self._quotes:
@@ -51,17 +53,16 @@ class Names:
         gone = np.array([name.count * name.defaulted for name in names])
         self.defaults, self.defaulted_size = int(gone.sum()), float(gone @ sizes)
         self.realized_loss = float(gone @ (sizes * (1 - recoveries)))
-        # Which of the distinct intensities each name has.
-        self.kind = np.arange(len(living)).repeat(counts[living])
-        self.sizes = sizes[living][self.kind]
-        self.losses = self.sizes * (1 - recoveries[living][self.kind])
+        self.counts, self.sizes = counts[living], sizes[living]
+        self.losses = self.sizes * (1 - recoveries[living])
+        self.alive = int(self.counts.sum())
 
     @property
     def knots(self) -> Floats:
         return np.unique(np.concatenate([factor.knots for factor in self._factors.values()]))
 
     def default_probabilities(self, t: Floats) -> Floats:
-        """Shaped (time, distinct intensity)."""
+        """Shaped (time, entry)."""
         cells = t.size * len(self._factors)
         spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
         chances = -np.expm1(-np.array([factor.integral(t) for factor in self._factors.values()]))

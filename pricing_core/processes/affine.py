@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.linalg import expm
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError
@@ -11,6 +12,7 @@ from pricing_core.base.schema import NonEmpty, Notice, Parameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.ode import BlowUpError, solve_batch
 from pricing_core.processes.base import Dynamics, InfiniteExpectationError, Kick, Kicks, Process, Transform, Weight
+from pricing_core.processes.cir import SquareRoot
 
 MAX_FACTORS = 10
 
@@ -87,8 +89,8 @@ class AffineDiffusion(Dynamics):
         self._covariance = np.array([spec.covariance_constant, *spec.covariance_loadings])
         self._is_root = self._covariance[1:].any(axis=(1, 2))
         self.can_be_negative = bool(np.where(self._is_root, self.weights < 0, self.weights != 0).any())
-        values, vectors = np.linalg.eigh(self._covariance)
-        self._volatility = vectors * np.sqrt(np.maximum(values, 0))[:, None]
+        self._noise = _Noise(self._covariance)
+        self._flows: dict[float, Floats] = {}
 
     def loading_shape(self) -> tuple[int, ...]:
         return (self.size,)
@@ -159,26 +161,59 @@ class AffineDiffusion(Dynamics):
 
     @property
     def speed(self) -> float:
-        # Four times the steps of an exact transition, since this scheme is only of first order at zero.
-        return 4 * max(float(np.abs(self._drift[1:]).sum(axis=0).max()), float(np.abs(self._volatility[1:]).max()), 2)
+        return max(float(np.abs(self._drift[1:]).sum(axis=0).max()), *self._noise.own_volatilities.tolist())
 
     def start(self, paths: int) -> Floats:
         return np.tile(self.initial, (paths, 1))
 
-    def _floored(self, state: Floats) -> Floats:
-        return np.where(self._is_root, np.maximum(state, 0), state)
-
     def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
-        """Heun's drift with Euler's noise, and full truncation of square-root factors (Lord et al., 2010)."""
-        s, floored = end - start, self._floored(state)
-        noise = random.standard_normal(state.shape) @ self._volatility[0].T
-        for i in np.flatnonzero(self._is_root):
-            noise += np.sqrt(floored[:, i, None]) * (random.standard_normal(state.shape) @ self._volatility[1 + i].T)
-        move = (self._drift[0] + floored @ self._drift[1:]) * s + noise * np.sqrt(s)
-        return np.asarray(state + move + (self._floored(state + move) - floored) @ self._drift[1:] * s / 2)
+        """Half the drift, all the noise, and the other half, each by its exact law (Alfonsi, 2010).
+
+        The mean is then exact, the rest is of second order, and no square-root factor can pass zero.
+        """
+        half = (end - start) / 2
+        return self._drifted(self._noise.added(self._drifted(state, half), end - start, random), half)
+
+    def _drifted(self, state: Floats, years: float) -> Floats:
+        if (flow := self._flows.get(years)) is None:
+            # The drift is linear in (1, X).
+            flow = self._flows[years] = expm(np.pad(self._drift, ((0, 0), (1, 0))) * years)[:, 1:]
+        moved = flow[0] + state @ flow[1:]
+        # Only rounding could be below zero.
+        return np.asarray(np.where(self._is_root, np.maximum(moved, 0), moved))
 
     def level(self, state: Floats) -> Floats:
         return self.loaded(state, self.weights)
 
     def loaded(self, state: Floats, loading: float | Floats) -> Floats:
-        return np.asarray(self._floored(state).dot(loading))
+        return np.asarray(state.dot(loading))
+
+
+class _Noise:
+    """The diffusion without its drift. A square-root factor moves by itself, and drags the Gaussian ones along."""
+
+    def __init__(self, covariances: Floats):
+        loadings = covariances[1:]
+        own_variances = np.maximum(np.einsum("iii->i", loadings), 0)
+        self.own_volatilities = np.sqrt(own_variances)
+        # Row i is the regression of every factor's noise on that of factor i.
+        self._drags = np.einsum("iij->ij", loadings) / np.where(own_variances > 0, own_variances, np.inf)[:, None]
+        rest = covariances.copy()
+        rest[1:] -= np.einsum("i,ij,ik->ijk", own_variances, self._drags, self._drags)
+        is_gaussian = ~np.asarray(loadings.any(axis=(1, 2)))
+        values, vectors = np.linalg.eigh(rest)
+        self._volatilities = vectors * np.sqrt(np.maximum(values, 0))[:, None] * is_gaussian[:, None]
+
+    def added(self, state: Floats, years: float, random: np.random.Generator) -> Floats:
+        moved = state.copy()
+        for i in np.flatnonzero(self.own_volatilities):
+            driftless = SquareRoot.constant(0.0, 0.0, 0.0, self.own_volatilities[i])
+            own = driftless.step(state[:, i], 0.0, years, random)
+            moved += np.outer(own - state[:, i], self._drags[i])
+            moved[:, i] = own
+        # What is left is normal, with a variance in proportion to time and to each factor's integral.
+        clocks = years * np.column_stack((np.ones(len(state)), (state + moved) / 2))
+        for source in np.flatnonzero(self._volatilities.any(axis=(1, 2))):
+            shocks = random.standard_normal(state.shape) @ self._volatilities[source].T
+            moved += np.sqrt(np.maximum(clocks[:, source, None], 0)) * shocks
+        return moved

@@ -25,7 +25,7 @@ class Diffusion(NamedTuple):
     coefficients: Callable[[Floats], tuple[Floats, Floats]]
 
 
-def centred_nodes(variances: Floats, cells: int) -> Floats:
+def centred_nodes(variances: Floats, cells: int, reach: float = REACH) -> Floats:
     """For a state with its mean taken out. The first variance is that at the time that matters most."""
     widest = max(float(variances.max()) ** 0.5, 1e-9)
-    return stretched_grid(-REACH * widest, REACH * widest, 0.0, max(1.5 * variances[0] ** 0.5, widest / 50), cells)
+    return stretched_grid(-reach * widest, reach * widest, 0.0, max(1.5 * variances[0] ** 0.5, widest / 50), cells)

@@ -8,7 +8,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.base import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
-from pricing_core.processes.diffusion import SAMPLE_SHARES, Diffusion, centred_nodes
+from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
 from pricing_core.processes.parameters import Steps, knots_of, pieces
 
 _NO_DRIFT = Steps.constant(0.0)
@@ -59,8 +59,13 @@ class OrnsteinUhlenbeck(Dynamics):
         return GaussianPair(self, intensity, correlation) if isinstance(intensity, OrnsteinUhlenbeck) else None
 
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
+        # Discounting by x itself moves the weight down, by up to the deviation of ∫x in deviations of x.
+        variance_of_integral = covariances(self, self, np.array([horizon]), 1.0, 1.0, (), ())[3][0]
+        return self.centred_diffusion(focus, horizon, cells, REACH + sqrt(variance_of_integral))
+
+    def centred_diffusion(self, focus: float, horizon: float, cells: int, reach: float) -> Diffusion:
         """The state is x less its mean, so that the grid follows the process."""
-        nodes = centred_nodes(self.moments(np.append(focus, horizon * SAMPLE_SHARES))[1], cells)
+        nodes = centred_nodes(self.moments(np.append(focus, horizon * SAMPLE_SHARES))[1], cells, reach)
         return Diffusion(
             nodes,
             start=0.0,
@@ -184,7 +189,7 @@ class Driven(Dynamics):
         self.driver = driver
 
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
-        inner = self.driver.diffusion(focus, horizon, cells)
+        inner = self.driver.centred_diffusion(focus, horizon, cells, REACH)
         return inner._replace(level=lambda t: self.level(inner.level(t)))
 
     @property

@@ -1,11 +1,13 @@
 """Paths of one name's intensity, and its default times."""
 
+from contextlib import suppress
 from typing import Annotated, get_args
 
 import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Integer, Notice, Output, Result, doc
@@ -103,6 +105,12 @@ def simulate_defaults(
                 SamplePath(intensity=path.tolist(), default_time=time if time < np.inf else None)
                 for path, time in zip(intensities, chunk.default_time, strict=False)
             ]
+    warnings = credit.notices(end)
+    with suppress(UnsupportedModelError):  # A simulation may be wanted just where the formula gives out.
+        survival = np.exp(credit.survival(t).log)
+        warnings += means["mean_exp_hazard"].check("mean_exp_hazard", survival, 10 * credit.accuracy)
+    if was_negative:
+        warnings.append(_NEGATIVE)
     estimates = {name: Estimate.of(mean) for name, mean in means.items()}
     return SimulatedDefaults(
         times=t.tolist(),
@@ -111,7 +119,7 @@ def simulate_defaults(
         mean_intensity=estimates.pop("mean_intensity"),
         bonds=SimulatedBonds(**estimates) if estimates else None,
         sample_paths=shown or [],
-        warnings=credit.notices(end) + [_NEGATIVE] * was_negative,
+        warnings=warnings,
     )
 
 

@@ -67,6 +67,9 @@ def simulate_losses(
         for part, mean in zip(slices, parts, strict=True):
             mean.add(np.clip((drawn.losses - part.attachment) / (part.detachment - part.attachment), 0, 1))
     assert shown is not None
+    warnings = [notice for notice in pool.notices(t[-1]) if notice.code != "losses_on_lattice"]
+    # So few defaults that one more path would change the mean are no sign of a bias.
+    warnings += total.check("expected_loss", pool.mean_loss(t), 1 / paths)
     return SimulatedLosses(
         times=t.tolist(),
         expected_loss=total.value.tolist(),
@@ -79,5 +82,5 @@ def simulate_losses(
         ],
         loss_paths=shown[0],
         intensity_paths=shown[1],
-        warnings=[notice for notice in pool.notices(t[-1]) if notice.code != "losses_on_lattice"],
+        warnings=warnings,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
-from pricing_core.processes.base import Dynamics
+from pricing_core.processes.path_areas import PathAreas
 from pricing_core.single_name.credit import Credit
 
 
@@ -23,8 +23,7 @@ class Step(NamedTuple):
 
 
 class PathMaker:
-    """States move by their exact transitions where these exist. Their integrals take the trapezoidal rule,
-    corrected so that the mean is exact; deterministic parts are integrated exactly."""
+    """States move by their exact transitions where these exist, and deterministic parts are integrated exactly."""
 
     def __init__(self, credit: Credit, report_times: Floats, steps_a_year: int | None, paths: int):
         self._credit, horizon = credit, report_times[-1]
@@ -36,12 +35,12 @@ class PathMaker:
             max(dynamics.loading_shape(), default=1) ** 1.5 for dynamics in self._dynamics if dynamics
         )
         spend(
-            counts.sum() * (100 + cost * paths), "Lower `paths` or `steps_per_year`.", "paths", cells=8 * counts.sum()
+            counts.sum() * (100 + cost * paths), "Lower `paths` or `steps_per_year`.", "paths", cells=32 * counts.sum()
         )
         parts = [np.linspace(a, b, int(n), endpoint=False) for a, b, n in zip(cuts, cuts[1:], counts, strict=False)]
         self.times = t = np.concatenate([*parts, cuts[-1:]])
         self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
-        self._corrections = [_trapezoid_error(dynamics, t) for dynamics in self._dynamics]
+        self._areas = [PathAreas(dynamics, t) if dynamics else None for dynamics in self._dynamics]
 
     def first_intensity(self) -> float:
         rate, own = (float(d.level(d.start(1))[0]) if d else 0.0 for d in self._dynamics)
@@ -61,8 +60,8 @@ class PathMaker:
                 ]
             before, levels = levels, self._levels(states)
             interest, hazard = (
-                (before[i] + levels[i]) * ((end - start) / 2) + (self._corrections[i][k] + area[k + 1] - area[k])
-                for i, (area, _) in enumerate(self._shifts)
+                (areas.over(k, before[i], levels[i]) if areas else zeros) + (shifted[k + 1] - shifted[k])
+                for i, (areas, (shifted, _)) in enumerate(zip(self._areas, self._shifts, strict=True))
             )
             intensity = levels[1] + self._shifts[1][1][k + 1]
             if loading := credit.rate_loading:
@@ -79,11 +78,3 @@ class PathMaker:
 
     def _levels(self, states: list[Floats]) -> list[Floats]:
         return [d.level(state) if d else state for d, state in zip(self._dynamics, states, strict=True)]
-
-
-def _trapezoid_error(dynamics: Dynamics | None, t: Floats) -> Floats:
-    """What the trapezoidal rule misses of the integral of the mean over each step, by Simpson's rule."""
-    if dynamics is None:
-        return np.zeros(t.size - 1)
-    ends, middles = dynamics.moments(t)[0], dynamics.moments((t[1:] + t[:-1]) / 2)[0]
-    return np.asarray(2 / 3 * np.diff(t) * (middles - (ends[1:] + ends[:-1]) / 2))

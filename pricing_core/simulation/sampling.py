@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Integer, doc
+from pricing_core.base.schema import Integer, Notice, doc
 from pricing_core.dates.calendar import Time
 
 Horizon = Annotated[Time, doc("The end of the simulation in years, or an ISO date.")]
@@ -20,6 +20,8 @@ ReportSteps = Annotated[
 ]
 
 _CHUNK_CELLS = 1_000_000
+# In standard errors: chance alone passes it in one run of about two million.
+_TOO_FAR = 5
 
 
 def chunks(paths: int, cells_a_path: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
@@ -53,3 +55,15 @@ class Mean:
     def standard_error(self) -> Floats:
         variance = (self._sums[1] - self._sums[0] ** 2 / self._count) / (self._count - 1)
         return np.asarray(np.sqrt(np.maximum(variance, 0) / self._count))
+
+    def check(self, field: str, exact: Floats, accuracy: float | Floats) -> list[Notice]:
+        """A warning if the mean misses a known value, as it does when steps are long or a rare event has no path."""
+        gaps = np.abs(self.value - exact)
+        is_off = gaps > _TOO_FAR * self.standard_error + accuracy
+        if not is_off.any():
+            return []
+        message = (
+            f"`{field}` misses the model's formula by {gaps[is_off].max():.2g}, which is more than {_TOO_FAR} standard "
+            "errors. The steps are too long, or what matters happens on too few paths: use more of either."
+        )
+        return [Notice(code="standard_error_understated", message=message)]

@@ -6,9 +6,9 @@ from scipy.integrate import quad
 import pricing_core as pc
 from benchmarks.plain_methods import bermudan_by_regression, cir_paths, cir_swap
 from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.periods import SwapTerms
 from pricing_core.instruments.claims import TableContract
 from pricing_core.pde.engine import value_on_grid
-from pricing_core.pde.underlyings import SwapTerms
 from tests.support import (
     AFFINE,
     CIR,
@@ -20,6 +20,7 @@ from tests.support import (
     TODAY,
     VASICEK,
     close,
+    codes,
     flat,
     pieces,
     refused,
@@ -220,13 +221,14 @@ def test_a_weekly_barrier_lies_between_the_continuous_and_the_monthly_one():
     assert continuous < weekly < monthly
 
 
-def test_the_error_estimate_covers_a_barrier_that_is_met_by_drift():
-    path = VASICEK | {"initial": 0.01, "kappa": 0.5, "theta": 0.05, "sigma": 0}
+@pytest.mark.parametrize(("sigma", "warnings"), [(0, []), (1e-7, ["tolerance_not_reached"])])
+def test_the_error_estimate_covers_a_barrier_that_is_met_by_drift(sigma, warnings):
+    path = VASICEK | {"initial": 0.01, "kappa": 0.5, "theta": 0.05, "sigma": sigma}
     model, hit = {"rates": flat(0.03), "intensity": path}, 2 * np.log(0.04 / 0.009)
     result = claim(model, maturity=5, running_payment=1, barrier={"type": "up_and_out", "level": 0.041})
     exact = pc.cds_spreads(model, [hit], recovery=0, frequency="continuous").annuity[0]
     assert abs(result.price - exact) < result.error_estimate < 0.01
-    assert result.warnings[0].code == "tolerance_not_reached"
+    assert codes(result) == warnings
 
 
 def test_a_constant_tenor_spread_just_before_a_default_date():

@@ -125,14 +125,14 @@ def brute_force(hazards, sizes, correlation, point, time=5):
 
 
 @pytest.mark.parametrize("correlation", [0, 0.3, 0.999])
-@pytest.mark.parametrize(("step", "accuracy"), [(0.05, 1e-6), (0.0371291, 1e-4)])
-def test_the_copula_agrees_with_every_outcome_listed(correlation, step, accuracy):
-    hazards, recoveries = np.geomspace(0.005, 0.1, 6), 0.2 + step * np.arange(6)
+@pytest.mark.parametrize(("count", "step", "accuracy"), [(6, 0.05, 1e-6), (6, 0.0371291, 1e-6), (14, 0.0371291, 1e-4)])
+def test_the_copula_agrees_with_every_outcome_listed(correlation, count, step, accuracy):
+    hazards, recoveries = np.geomspace(0.005, 0.1, count), 0.2 + step * np.arange(count)
     model, points = copula(list(map(name, hazards, recoveries)), correlation), [(0, 0.1), (0.2, 0.3)]
     result = spreads(model, [{"attachment": a, "detachment": d} for a, d in points])
     close(
         [t.expected_loss for t in result.tranches],
-        [brute_force(hazards, (1 - recoveries) / 6, correlation, p) for p in points],
+        [brute_force(hazards, (1 - recoveries) / count, correlation, p) for p in points],
         accuracy,
     )
     assert codes(result) == ["losses_on_lattice"] * (accuracy > 1e-6)
@@ -214,9 +214,9 @@ def test_two_compound_correlations_close_to_the_peak_are_both_found():
     [
         (HAWKES | {"loss_probabilities": [0.3] * 4}, "/loss_model/loss_probabilities", "invalid_input"),
         (HAWKES | {"loss_sizes": [0.333]}, "/loss_model/loss_sizes/0", "invalid_input"),
-        (HAWKES | {"name_count": 1001}, "/loss_model/name_count", "limit_exceeded"),
+        (HAWKES | {"name_count": 10**6}, "/loss_model/name_count", "limit_exceeded"),
         (HAWKES | {"realized_loss": 0.04}, "/tranches/0", "invalid_input"),
-        (copula([name(0.01, count=1001)]), "/loss_model/names", "limit_exceeded"),
+        (copula([name(0.01)] * 1001), "/loss_model/names", "limit_exceeded"),
         (copula([name(0.01), name(-1)]), "/loss_model/names/1/intensity/rate", "invalid_input"),
     ],
 )

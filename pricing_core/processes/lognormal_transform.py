@@ -1,0 +1,208 @@
+"""E[exp(-w ∫x - kicks)] of a lognormal process at all times, to a stated tolerance.
+
+Time is cut into panels that start short, today and after each kick, and grow. The density is marched through
+them with 1, 2, 3, 4, 6, ... times as many steps, and Romberg's extrapolation takes the step to zero. Within a
+panel the weighted mean of x is the polynomial through nine samples, and the log is its integral.
+"""
+
+from itertools import pairwise
+from math import ceil, exp, floor, log, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.limits import spend
+from pricing_core.numerics.exponentials import decay_integral
+from pricing_core.processes.base import Kicks, Transform
+from pricing_core.processes.lognormal_density import SPACING, Nodes, Samples, band_width, march, transition
+
+# Of the change from one extrapolation to the next, which overstates the error of the later one.
+_TOLERANCE = 2e-7
+_INTERVALS = 8
+_MULTIPLES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
+_FINENESSES = (1, 2, 4, 8, 16)
+# In standard deviations of z.
+_REACH, _FARTHEST = 7.5, 40.0
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(np.linspace(-1, 1, _INTERVALS + 1), _INTERVALS))
+_REMEDY = "Lower `sigma` or `kappa`, or ask for earlier times."
+
+
+class LogProcess(NamedTuple):
+    """d ln x = kappa (level - ln x) dt + sigma dW."""
+
+    initial: float
+    kappa: float
+    level: float
+    sigma: float
+
+    def median(self, t: Floats) -> Floats:
+        return np.exp(self.level + (self.initial - self.level) * np.exp(-self.kappa * t))
+
+    def deviation(self, t: float) -> float:
+        """Of z, the noise in ln x for each unit of sigma."""
+        return sqrt(decay_integral(2 * self.kappa, t))
+
+    def speed(self, t: float, weighted_level: float) -> float:
+        """The fastest rate of change a year from time t on, where w x is about `weighted_level`."""
+        pull = self.kappa * max(abs(self.initial - self.level) * exp(-self.kappa * t), 1)
+        return max(pull, self.sigma**2, self.sigma * sqrt(weighted_level), 0.1)
+
+
+class _Panel(NamedTuple):
+    start: float
+    width: float
+    steps_a_sample: int
+    # Of a kick at its start.
+    loading: float
+
+
+class WeightedLaw:
+    """The transform up to `horizon`, for several weights at once."""
+
+    def __init__(self, process: LogProcess, weights: Numbers, kicks: Kicks, horizon: float):
+        self.horizon, self._process, self._weights = horizon, process, weights
+        self._kicks = {kick.time: float(kick.loading) for kick in kicks if kick.time <= horizon}
+        self._is_complex = np.iscomplexobj(weights)
+        times = horizon * np.linspace(0, 1, 33) ** 2
+        heaviest = float(np.abs(weights).max())
+        self._weighted_level = heaviest * float(process.median(times).max())
+        # Where survival is unlikely, the paths that make it lie far down: at a cost of up to this in the log.
+        exponent = heaviest * np.trapezoid(process.median(times), times)
+        exponent += sum(loading * process.median(np.array(time)) for time, loading in self._kicks.items())
+        self._reach_down = min(sqrt(_REACH**2 + 2 * exponent), _FARTHEST)
+        for fineness in _FINENESSES:
+            self._panels = self._cut(fineness)
+            self._samples = self._extrapolated()
+            # By panel, weight and degree.
+            self._means = self._samples.mean @ _TO_CHEBYSHEV.T
+            # Either of the last two coefficients can be small by chance.
+            roughness = np.abs(self._means[..., -2:]) @ [0.1, 1] / np.abs(self._samples.mean).min(axis=-1)
+            # A generating function may pass through zero, where its mean has a pole; it is read at a panel's end.
+            if self._is_complex or roughness.max() < _TOLERANCE:
+                return
+        raise _not_converged()
+
+    def at(self, t: Floats) -> Transform:
+        """Shaped (weight, time)."""
+        starts, widths, *_ = np.array(self._panels).T
+        panel = starts.searchsorted(t, "right") - 1
+        share, means = (t - starts[panel]) / widths[panel], self._means[panel]
+        mean = np.einsum("twd,td->wt", means, chebyshev.chebvander(2 * share - 1, _INTERVALS))
+        # The mean of the polynomial up to `share`, by a Gauss rule, which keeps the digits of a short time.
+        nodes, gauss = np.polynomial.legendre.leggauss(5)
+        averages = gauss / 2 @ chebyshev.chebvander(share[:, None] * (nodes + 1) - 1, _INTERVALS)
+        area = np.einsum("twd,td->wt", means, averages) * share * widths[panel]
+        # The samples of the log know its whole rise better than the polynomial does, unless that rise is tiny.
+        whole = -self._weights * widths[:, None] * (self._means @ _CHEBYSHEV_MEANS)
+        rises = self._samples.log[..., -1] - self._samples.log[..., 0]
+        corrections = np.where(np.abs(rises) > 1e-3, rises - whole, 0)
+        after_panel = (self._samples.log[..., 0] + whole + corrections).cumsum(axis=0)
+        at_start = after_panel - whole - corrections
+        at_start[0] = 0
+        return Transform(at_start[panel].T - self._weights[:, None] * area + corrections[panel].T * share, mean)
+
+    def _cut(self, fineness: int) -> list[_Panel]:
+        panels, marks = [], [0.0, *self._kicks]
+        for mark, end in pairwise([*marks, self.horizon]):
+            shortest = 1 / self._process.speed(mark, self._weighted_level)
+            edges = [mark]
+            while edges[-1] < end:  # The widths grow geometrically.
+                edges.append(edges[-1] + max(shortest, (edges[-1] - mark) / 2) / fineness)
+            if mark == marks[-1] and end - mark < shortest / (20 * fineness):
+                # A sliver would need fine nodes; the start of a whole panel serves as well.
+                edges = [mark, mark + shortest / fineness]
+            else:
+                edges = list(mark + (np.array(edges) - mark) * (end - mark) / (edges[-1] - mark))
+            for start, stop in pairwise(edges):
+                steps = ceil(2 * (stop - start) * self._process.speed(start, self._weighted_level) / _INTERVALS)
+                panels.append(_Panel(start, stop - start, steps, self._kicks.get(start, 0.0) if start == mark else 0.0))
+        return panels
+
+    def _extrapolated(self) -> Samples:
+        """Shaped (panel, weight, time). The error is a series in the square of the step."""
+        runs: list[Samples] = []
+        best = None
+        for count, multiple in enumerate(_MULTIPLES, start=1):
+            runs.append(self._marched(multiple))
+            before, best = best, _to_step_zero(runs[-4:], _MULTIPLES[:count][-4:])
+            if before is not None and count > 2 and self._change(before, best) < _TOLERANCE:
+                return best
+        raise _not_converged()
+
+    def _change(self, before: Samples, after: Samples) -> float:
+        first, second = (np.cumsum(run.log[..., -1], axis=0) for run in (before, after))
+        if self._is_complex:
+            return float(np.abs(np.exp(first) - np.exp(second)).max())
+        in_log = np.abs(first - second) / np.maximum(np.abs(second) / 30, 1)
+        return float(np.max([in_log.max(), np.abs(before.mean / after.mean - 1).max()]))
+
+    def _marched(self, multiple: int) -> Samples:
+        """Each panel's log counts from the end of the one before, and so starts at that of its kick."""
+        process, weights = self._process, self._weights
+        counts = [_INTERVALS * panel.steps_a_sample * multiple for panel in self._panels]
+        deviations = [process.deviation(panel.width / count) for panel, count in zip(self._panels, counts, strict=True)]
+        source, densities, found = Nodes(0, 1, 1.0), np.ones((weights.size, 1), weights.dtype), []
+        for index, (panel, count, deviation) in enumerate(zip(self._panels, counts, deviations, strict=True)):
+            step = panel.width / count
+            # These nodes are also the source of the next panel's first step.
+            nodes = self._nodes(panel, step, SPACING * min(deviations[index : index + 2]))
+            band = band_width(nodes, deviation)
+            a_node = (0.015 + band / 4_000) * (4 if self._is_complex else 1)
+            spend(
+                100 + count * weights.size * (1 + nodes.size * a_node) + nodes.size * band / 50,
+                _REMEDY,
+                cells=max(count, nodes.size * max(band, weights.size)),
+            )
+            medians = process.median(panel.start + step * np.arange(count + 1))
+            source_ratios, ratios = (np.exp(np.minimum(process.sigma * z.values, 600)) for z in (source, nodes))
+            kick = np.zeros(weights.size)
+            if panel.loading:
+                exponents = panel.loading * medians[0] * source_ratios
+                densities = densities * np.exp(exponents[0] - exponents)
+                kick = np.log(densities.sum(axis=1)) - exponents[0]
+                densities /= densities.sum(axis=1, keepdims=True)
+            entry, inner = (transition(z, nodes, exp(-process.kappa * step), deviation) for z in (source, nodes))
+            samples, densities = march(
+                densities, weights, source_ratios, ratios, entry, inner, medians, step, count // _INTERVALS
+            )
+            if not self._is_complex and not densities[:, 0].max() < 1e-8:
+                raise _not_converged()  # The surviving paths have left the grid.
+            found.append(Samples(samples.log + kick[:, None], samples.mean))
+            source = nodes
+        return Samples(np.array([part.log for part in found]), np.array([part.mean for part in found]))
+
+    def _nodes(self, panel: _Panel, step: float, spacing: float) -> Nodes:
+        process, end = self._process, panel.start + panel.width
+        deviation = process.deviation(end)
+        # The mean of x comes from `sigma` deviations further up, unless the weight has wiped those paths out.
+        top = deviation * (_REACH + process.sigma * deviation)
+        if process.sigma and (lightest := float(np.abs(self._weights).min())):
+            medians = process.median(np.array([panel.start, end]))
+            deadly = max(100 / (lightest * step), 1e3 * medians.max())
+            top = min(top, max(log(deadly / medians.min()) / process.sigma, 0))
+        first = floor(-self._reach_down * deviation / spacing)
+        return Nodes(first, ceil(top / spacing) - first + 1, spacing)
+
+
+_CHEBYSHEV_MEANS = np.array([0.0 if degree % 2 else 1 / (1 - degree**2) for degree in range(_INTERVALS + 1)])
+
+
+def _to_step_zero(runs: list[Samples], multiples: tuple[int, ...]) -> Samples:
+    """Lagrange's polynomial in the squared step, at zero."""
+    squares = 1 / np.square(multiples)
+    shares = [np.prod([other / (other - own) for other in squares if other != own]) for own in squares]
+    finest = runs[-1]
+    gaps = np.array([run.log - finest.log for run in runs])
+    if np.iscomplexobj(gaps):
+        gaps -= 2j * np.pi * np.round(gaps.imag / (2 * np.pi))
+    return Samples(finest.log + np.tensordot(shares, gaps, 1), np.tensordot(shares, [run.mean for run in runs], 1))
+
+
+def _not_converged() -> UnsupportedModelError:
+    message = "The lognormal process makes default so nearly certain that its grid does not converge."
+    return UnsupportedModelError(
+        f"{message} Lower its level, ask for earlier times, or use `cir`.", "model", rooted=True
+    )
