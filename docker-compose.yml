@@ -2,7 +2,7 @@
 services:
   hazardline:
     build: .
-    image: hazardline:1.0.0
+    image: hazardline:1.1.0
     environment:
       HAZARDLINE_API_KEYS: ${HAZARDLINE_API_KEYS:-}
     read_only: true

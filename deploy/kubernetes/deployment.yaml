@@ -23,7 +23,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: hazardline
-          image: hazardline:1.0.0
+          image: hazardline:1.1.0
           ports:
             - {name: http, containerPort: 8000}
           env:

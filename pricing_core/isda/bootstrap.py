@@ -164,7 +164,7 @@ class CurveGroup:
             cause = f"It is not below 1 - recovery = {loss:g}, which is all that protection pays: lower the recovery. "
         elif quote.upfront is not None and given > high:
             cause = f"Even a default as early as can be pays too little at the recovery {curve.recovery:g}. "
-        elif quote.upfront is not None and not column:
+        elif quote.upfront is not None and given < low and not column:
             cause = "The buyer would receive more than all the coupons are worth without any default. "
         return NoSolutionError(
             f"The {quote.maturity} {kind} {given:g} needs {hazard} hazard{after}. {cause}"

@@ -49,7 +49,9 @@ def solve_hazards(gap: Callable[[Floats], tuple[Floats, Floats]], count: int) ->
         logs[peak, each] = solve_increasing(turn, middle, low, high)
         gaps[peak, each] = gap_of_log(logs[peak, each])[0]
     at_zero = np.abs(gaps[0]) <= ROUNDING
-    above = np.where(at_zero, 0, (gaps > 0).argmax(axis=0))
+    # Near certain default the value stands still, and may match only to rounding.
+    crosses = (gaps > 0).any(axis=0)
+    above = np.where(at_zero, 0, (gaps > np.where(crosses, 0, -ROUNDING)).argmax(axis=0))
     low, high = logs[np.maximum(above - 1, 0), each], logs[above, each]
     hazards = np.expm1(solve_increasing(gap_of_log, low, low, high))
     return np.where(at_zero | (above > 0), hazards, np.nan), np.expm1(logs[peak, each])

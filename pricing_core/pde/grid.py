@@ -71,7 +71,7 @@ class Grid:
             diffusion = _on_its_path(diffusion)
         self._diffusion, self.nodes, self.start = diffusion, diffusion.nodes, diffusion.start
         self._first, self._second = derivative_operators(self.nodes)
-        self._longest_step = min(_LONGEST_STEP, 2 / max(dynamics.speed, 1))
+        self._longest_step = min(_LONGEST_STEP, 0.5 / max(dynamics.speed, 1))
         self._dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
 
     def cuts(self, start: float, end: float, events: Sequence[float] | Floats) -> Floats:

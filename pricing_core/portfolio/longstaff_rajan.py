@@ -7,12 +7,14 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 from scipy.fft import irfft, next_fast_len
+from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, distinct, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
+from pricing_core.numerics.inversion import Circle
 from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
@@ -20,6 +22,7 @@ from pricing_core.processes.path_areas import PathAreas
 
 # Outcomes less likely than this at every time are left out: the FFT's own rounding is a tenth of it.
 _NEGLIGIBLE = 1e-15
+_OVERSAMPLING = 8
 _REMEDY = "Lower the intensities or their `sigma`, use fewer factors, or ask for fewer times."
 
 
@@ -35,8 +38,8 @@ class LossFactor(Frozen):
     def intensity(self) -> SquareRoot:
         return SquareRoot.constant(self.initial, self.kappa, self.theta, self.sigma)
 
-    def count_law(self, t: Floats) -> Floats:
-        """P(N(t) = k), shaped (time, k), for as many k as hold any mass.
+    def count_law(self, t: Floats, enough: float = np.inf) -> Floats:
+        """P(N(t) = k), shaped (time, k), for as many k as hold any mass, or for k up to `enough`.
 
         The FFT folds the mass beyond its size back to the start. That lowers the law's mean, which is known,
         so the size doubles until the two agree.
@@ -46,6 +49,8 @@ class LossFactor(Frozen):
         burst = 1 + (self.sigma * memory) ** 2 / 2
         wanted, intensity = mean + 8 * (mean * burst) ** 0.5 + 9 * burst**1.5 if mean else 2, self.intensity()
         while True:  # Bounded by the work budget and the largest grid.
+            if wanted > _OVERSAMPLING * (enough + 1):
+                return self._first_counts(t, int(enough) + 1)
             spend(40 + wanted * t.size / 6, _REMEDY, "loss_model", cells=8 * wanted * t.size)
             size = 2 * next_fast_len(int(wanted / 2) + 1, real=True)
             weights = -np.expm1(-2j * np.pi / size * np.arange(size // 2 + 1))[:, None]
@@ -54,6 +59,16 @@ class LossFactor(Frozen):
             if np.abs(law @ np.arange(size) - means).max() <= 1e-13 * size * (1 + mean + size / 100):
                 return np.asarray(np.maximum(law, 0))
             wanted *= 2
+
+    def _first_counts(self, t: Floats, count: int) -> Floats:
+        """On a damped circle the mass beyond them does not fold back, however long the tail."""
+        circle = Circle(count, _OVERSAMPLING, aliasing=1e-14)
+        spend(40 + circle.size * t.size / 6, _REMEDY, "loss_model", cells=8 * circle.size * t.size)
+        logs = self.intensity().transform(t, -np.expm1(circle.log_points)[:, None]).log
+        # Without the certainty of no event, rounding is a share of the chance of one.
+        law = circle.probabilities(expm1(logs.T))
+        law[:, 0] += 1
+        return np.maximum(law, 0)
 
 
 class LongstaffRajan(Frozen):
@@ -78,7 +93,7 @@ class JumpPool(Pool):
         laws = []
         for factor in self._factors:
             if factor.jump:
-                counts = factor.count_law(t)
+                counts = factor.count_law(t, max(reach, 0) / factor.jump)
                 laws.append(_pruned(factor.jump * np.arange(counts.shape[1], dtype=float), counts, reach))
         return sorted(laws, key=lambda law: -law.values.size)
 

@@ -79,7 +79,7 @@ def _require_covariance(matrix: Floats, *path: str | int) -> None:
 
 
 class AffineDiffusion(Dynamics):
-    accuracy = 1e-10
+    accuracy = consistency = 1e-10
 
     def __init__(self, spec: Affine):
         self.initial, self.weights = np.array(spec.initial), np.array(spec.weights)

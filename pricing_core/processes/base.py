@@ -66,8 +66,10 @@ class Dynamics(ABC):
 
     # Times at which a parameter jumps.
     knots: Floats = NO_KNOTS
-    # The error of `transform`; quadrature asks for no more than this.
+    # The error of `transform`.
     accuracy: ClassVar[float] = 1e-12
+    # How far its log may be from the integral of its mean; quadrature asks for no more than this.
+    consistency: ClassVar[float] = 1e-12
     can_be_negative = False
 
     @abstractmethod

@@ -27,6 +27,7 @@ _FINENESSES = (1, 2, 4, 8, 16)
 # In standard deviations of z.
 _REACH, _FARTHEST = 7.5, 40.0
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(np.linspace(-1, 1, _INTERVALS + 1), _INTERVALS))
+_CHEBYSHEV_MEANS = np.array([0.0 if degree % 2 else 1 / (1 - degree**2) for degree in range(_INTERVALS + 1)])
 _REMEDY = "Lower `sigma` or `kappa`, or ask for earlier times."
 
 
@@ -95,14 +96,23 @@ class WeightedLaw:
         nodes, gauss = np.polynomial.legendre.leggauss(5)
         averages = gauss / 2 @ chebyshev.chebvander(share[:, None] * (nodes + 1) - 1, _INTERVALS)
         area = np.einsum("twd,td->wt", means, averages) * share * widths[panel]
-        # The samples of the log know its whole rise better than the polynomial does, unless that rise is tiny.
-        whole = -self._weights * widths[:, None] * (self._means @ _CHEBYSHEV_MEANS)
-        rises = self._samples.log[..., -1] - self._samples.log[..., 0]
-        corrections = np.where(np.abs(rises) > 1e-3, rises - whole, 0)
-        after_panel = (self._samples.log[..., 0] + whole + corrections).cumsum(axis=0)
-        at_start = after_panel - whole - corrections
-        at_start[0] = 0
-        return Transform(at_start[panel].T - self._weights[:, None] * area + corrections[panel].T * share, mean)
+        at_start = self._log_at_ends(self._samples) - self._rises(self._samples)
+        at_start[0] = 0  # Exactly, so that a tiny default probability keeps its digits.
+        log = at_start[panel].T - self._weights[:, None] * area
+        if self._is_complex:
+            whole = -self._weights * widths[:, None] * (self._means @ _CHEBYSHEV_MEANS)
+            log += (self._rises(self._samples) - whole)[panel].T * share
+        return Transform(log, mean)
+
+    def _rises(self, samples: Samples) -> Numbers:
+        """Of the log within each panel. For a real weight it is the very integral of the mean that `at` gives."""
+        if self._is_complex:
+            return np.asarray(samples.log[..., -1] - samples.log[..., 0])
+        widths = np.array([[panel.width] for panel in self._panels])
+        return np.asarray(-self._weights * widths * (samples.mean @ _TO_CHEBYSHEV.T @ _CHEBYSHEV_MEANS))
+
+    def _log_at_ends(self, samples: Samples) -> Numbers:
+        return np.asarray((samples.log[..., 0] + self._rises(samples)).cumsum(axis=0))
 
     def _cut(self, fineness: int) -> list[_Panel]:
         panels, marks = [], [0.0, *self._kicks]
@@ -133,7 +143,7 @@ class WeightedLaw:
         raise _not_converged()
 
     def _change(self, before: Samples, after: Samples) -> float:
-        first, second = (np.cumsum(run.log[..., -1], axis=0) for run in (before, after))
+        first, second = self._log_at_ends(before), self._log_at_ends(after)
         if self._is_complex:
             return float(np.abs(np.exp(first) - np.exp(second)).max())
         in_log = np.abs(first - second) / np.maximum(np.abs(second) / 30, 1)
@@ -185,9 +195,6 @@ class WeightedLaw:
             top = min(top, max(log(deadly / medians.min()) / process.sigma, 0))
         first = floor(-self._reach_down * deviation / spacing)
         return Nodes(first, ceil(top / spacing) - first + 1, spacing)
-
-
-_CHEBYSHEV_MEANS = np.array([0.0 if degree % 2 else 1 / (1 - degree**2) for degree in range(_INTERVALS + 1)])
 
 
 def _to_step_zero(runs: list[Samples], multiples: tuple[int, ...]) -> Samples:

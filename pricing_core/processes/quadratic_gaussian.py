@@ -43,7 +43,7 @@ class QuadraticGaussian(Process):
 
 
 class Squared(Driven):
-    accuracy = 1e-10
+    accuracy = consistency = 1e-10
 
     def level(self, state: Floats) -> Floats:
         return state * state

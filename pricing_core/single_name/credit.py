@@ -45,6 +45,10 @@ class Credit:
     def accuracy(self) -> float:
         return max(factor.dynamics.accuracy if factor.dynamics else 1e-12 for factor in (self.rates, self.intensity))
 
+    @property
+    def consistency(self) -> float:
+        return max(factor.dynamics.consistency if factor.dynamics else 1e-12 for factor in (self.rates, self.intensity))
+
     def log_discount(self, t: Floats) -> Floats:
         """ln P(t)."""
         return -self.rates.integral(t)

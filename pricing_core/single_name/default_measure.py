@@ -109,4 +109,4 @@ def _gauss_round(credit: Credit, starts: Floats, stops: Floats, loss: float) -> 
         # The errors of r and λ can cancel in that identity, so the density must also be smooth by itself.
         size = np.abs(density).max(axis=0) + 1e-300
         error = np.maximum(error, widths * size * np.abs(_ROUGHNESS.dot(density) / size) ** (10 / 6))
-    return risky[:2], panels, error > credit.accuracy * (first + last) + 1e-17
+    return risky[:2], panels, error > credit.consistency * (first + last) + 1e-17

@@ -3,6 +3,7 @@ from fastapi.testclient import TestClient
 
 from app.main import Hazardline
 from app.settings import Settings
+from tests.app.sheets import FILES
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +14,18 @@ def client_with():
 @pytest.fixture(scope="session")
 def client(client_with):
     return client_with()
+
+
+@pytest.fixture
+def sheet(client):
+    return lambda data, **options: client.post("/v1/cds/quote-sheet", files={"quotes": ("q", data)}, data=options)
+
+
+@pytest.fixture
+def book(client):
+    def post(options=None, **files):
+        return client.post(
+            "/v1/cds/book-files", files={name: ("f", data) for name, data in (FILES | files).items()}, data=options
+        )
+
+    return post

@@ -5,13 +5,11 @@ import zipfile
 from datetime import date
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from app.cli import main
+from tests.app.sheets import EXAMPLES, FILES, workbook
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-FILES = {name: (EXAMPLES / f"{name}.csv").read_bytes() for name in ("quotes", "trades", "rates")}
 WIDE = "Ticker,1Y,5Y,Recovery\nSociété Générale,0.83%,1250.5bp,40%\n"
 CURVES = {
     "Société Générale": {
@@ -20,33 +18,6 @@ CURVES = {
         "quotes": [{"maturity": "1Y", "par_spread": 0.0083}, {"maturity": "5Y", "par_spread": 0.12505}],
     }
 }
-
-
-def workbook(rows, formats=None):
-    book, output = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Notes come first"])
-    sheet = book.create_sheet()
-    for row in rows:
-        sheet.append(row)
-    for cell, number_format in (formats or {}).items():
-        sheet[cell].number_format = number_format
-    book.save(output)
-    return output.getvalue()
-
-
-@pytest.fixture
-def sheet(client):
-    return lambda data, **options: client.post("/v1/cds/quote-sheet", files={"quotes": ("q", data)}, data=options)
-
-
-@pytest.fixture
-def book(client):
-    def post(options=None, **files):
-        return client.post(
-            "/v1/cds/book-files", files={name: ("f", data) for name, data in (FILES | files).items()}, data=options
-        )
-
-    return post
 
 
 SAME_QUOTES = {

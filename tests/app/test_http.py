@@ -88,6 +88,10 @@ def test_an_unknown_field_gets_a_suggestion_from_its_own_object(client):
     convert = next(endpoint for endpoint in PRICING if endpoint.path == "/v1/cds/convert")
     body = {"spread" if key == "quoted_spread" else key: value for key, value in convert.example.items()}
     assert client.post(convert.path, json=body).json()["detail"].endswith("Did you mean `quoted_spread`?")
+    # `spread` is a field of other requests, and of none that can stand here.
+    assert client.post(SURVIVAL, json=BODY | {"spreads": 1}).json()["detail"].endswith("Remove it.")
+    misspelt = {"intensity": {"type": "flat", "rate": 0, "rates": 0}}
+    assert client.post(SURVIVAL, json=BODY | {"model": misspelt}).json()["detail"].endswith("Did you mean `rate`?")
     assert problem(client.post(SURVIVAL, json=dict.fromkeys(range(200_000), 0)), 422) == ("invalid_input", "")
 
 

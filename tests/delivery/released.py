@@ -21,6 +21,17 @@ _FLOORS, _CEILINGS = (
 )
 
 
+# Changes to the spec of release 1.0 under which every request of then still gets its answer.
+WIDENED = {
+    "/schemas/RateQuote/properties/tenor/pattern",  # It takes `ON` too.
+    # These defaults follow `currency`; without one they are as they were, which a test of the conventions holds.
+    *(
+        f"/schemas/RateQuoteCurve/properties/{field}/default"
+        for field in ("swap_frequency", "swap_day_count", "deposit_day_count", "spot_lag")
+    ),
+}
+
+
 def _without_prose(node, is_names=False):
     if isinstance(node, dict):
         return {

@@ -13,7 +13,7 @@ import pricing_core
 from app import VERSION
 from app.main import app
 from app.routes import PRICING
-from tests.delivery.released import RECORD, breaks, current
+from tests.delivery.released import RECORD, WIDENED, breaks, current
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,7 +33,8 @@ def test_every_route_is_a_public_function():
 
 
 def test_nothing_released_is_broken():
-    assert list(breaks(json.loads(RECORD.read_text()), current())) == []
+    found = breaks(json.loads(RECORD.read_text()), current())
+    assert [change for change in found if change.partition(":")[0] not in WIDENED] == []
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import pricing_core as pc
 from app.routes import ENDPOINTS, PRICING
 from app.settings import Settings
 from benchmarks.service import serving
+from pricing_core.dates.currencies import CONVENTIONS
 from tests.support import AFFINE, CIR, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, VASICEK, pieces
 
 ROOT = Path(__file__).parents[2]
@@ -67,8 +68,9 @@ def test_links_and_make_targets_exist():
     for page, text in PAGES.items():
         assert set(re.findall(r"(?:^|`)make ([\w-]+)", text, re.MULTILINE)) <= targets
         for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
-            assert (page.parent / path).exists()
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text().lower()
+            target = page.parent / (path or page.name)
+            assert target.exists()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
 
 
 def table(page, heading):
@@ -87,6 +89,11 @@ def test_the_tables_of_routes_warnings_and_settings_are_complete():
     }
     assert defaults.keys() == Settings.model_fields.keys()
     assert Settings(**defaults) == Settings.model_construct()
+
+
+def test_the_table_of_currencies_is_true():
+    listed = {tuple(pair.split(" `")): row[:4] for pair, row in table("conventions.md", "Currencies").items()}
+    assert listed == {pair: list(map(str, row[:4])) for pair, row in CONVENTIONS.items()}
 
 
 def works(function, *arguments, **options):

@@ -64,7 +64,10 @@ class Draw:
             own = {
                 "initial": [own["initial"], other["initial"]],
                 "drift_constant": [own["kappa"] * own["theta"], other["kappa"] * other["theta"]],
-                "drift_matrix": [[-own["kappa"], self.uniform(0, own["kappa"])], [0, -other["kappa"]]],
+                "drift_matrix": [
+                    [-own["kappa"], self.uniform(0, own["kappa"]) if other["sigma"] else 0],
+                    [0, -other["kappa"]],
+                ],
                 "covariance_constant": [[0, 0], [0, 0]],
                 "covariance_loadings": [[[own["sigma"] ** 2, 0], [0, 0]], [[0, 0], [0, other["sigma"] ** 2]]],
                 "weights": [0.5, 0.5],

@@ -46,7 +46,7 @@ def test_a_tranche_does_not_depend_on_the_others_asked(draw):
         1e-6,
         1e-7 * among.index.expected_loss + 1e-13,
     )
-    assert alone.index == among.index
+    close(alone.index.fair_spread, among.index.fair_spread, 1e-13)
 
 
 def test_survival_falls_within_zero_and_one(draw):

@@ -6,7 +6,7 @@ import pytest
 
 import pricing_core as pc
 from app.http.replies import to_json
-from tests.support import QUOTES, TODAY, TRADE, ZERO_RATES, close, codes, quote_curve, refused
+from tests.support import QUOTES, TODAY, TRADE, ZERO_RATES, close, codes, flat, quote_curve, refused
 
 CURVES = {
     "A": QUOTES | {"currency": "USD"},
@@ -110,3 +110,20 @@ def test_a_curve_without_risk_fails_only_its_own_trades():
     trades = [TRADE | {"id": name, "curve": name} for name in curves]
     request = book(trades, curves=curves, rates={"type": "flat", "rate": -0.01})
     assert [pc.price_book(**request, risk=risk).totals.failed for risk in (False, True)] == [0, 1]
+
+
+WITHOUT_FLAT_HAZARD = CURVES["C"] | {
+    "quotes": [{"maturity": "3Y", "par_spread": 0.001}, {"maturity": "5Y", "upfront": 0.612, "coupon": 0}]
+}
+
+
+def test_a_constituent_without_risk_is_named():
+    names = [{"curve": CURVES["C"]}, {"curve": WITHOUT_FLAT_HAZARD}]
+    with refused("/constituents/1/curve/quotes", "no_solution", "without `risk`"):
+        pc.price_index(flat(-0.01), 0.4, TRADE, valuation_date=TODAY, constituents=names, risk=True)
+
+
+def test_a_book_says_when_it_leaves_a_quoted_spread_out():
+    trades = [TRADE | {"id": 1, "curve": "odd", "coupon": 0}]
+    result = pc.price_book(**book(trades, curves={"odd": WITHOUT_FLAT_HAZARD}, rates=flat(-0.01), quoted_spreads=True))
+    assert (result.trades[0].quoted_spread, codes(result)) == (None, ["no_quoted_spread"])
