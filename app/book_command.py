@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,6 +42,8 @@ def add_book_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run_book(given: argparse.Namespace, settings: Settings) -> int:
     tune_worker()
+    # The spreadsheet reader warns of styles and extensions, which play no part here.
+    warnings.filterwarnings("ignore", module="openpyxl")
     fields = {name: value for name in BookOptions.model_fields if (value := getattr(given, name)) is not None}
     as_csv = given.format == "csv" or (not given.format and given.output and given.output.suffix.lower() == ".csv")
     try:

@@ -15,6 +15,8 @@ from app.book_command import add_book_arguments, run_book
 from app.http.logs import logging_config
 from app.settings import Settings
 
+_SERVE_FLAGS = ("host", "port", "workers", "root_path")
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="hazardline", description="Credit pricing, as a service or from files.")
@@ -24,16 +26,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     serve.add_argument("--host", help="the address to listen on (127.0.0.1)")
     serve.add_argument("--port", type=int, help="the port to listen on (8000)")
     serve.add_argument("--workers", type=int, help="the number of processes; one a core is best (1)")
+    serve.add_argument("--root-path", help="the prefix, such as /credit, that a proxy in front takes off each path")
     add_book_arguments(commands.add_parser("book", help="value a book of CDS from files"))
     commands.add_parser("openapi", help="print the OpenAPI spec")
     given = parser.parse_args(arguments)
-    flags = {name: value for name in ("host", "port", "workers") if (value := getattr(given, name, None)) is not None}
+    flags = {name: value for name in _SERVE_FLAGS if (value := getattr(given, name, None)) is not None}
     try:
         settings = Settings(**flags)
     except ValidationError as error:
         for fault in error.errors():
             name = str(fault["loc"][0])
-            print(f"{f'--{name}' if name in flags else f'HAZARDLINE_{name.upper()}'}: {fault['msg']}", file=sys.stderr)
+            print(
+                f"{'--' + name.replace('_', '-') if name in flags else f'HAZARDLINE_{name.upper()}'}: {fault['msg']}",
+                file=sys.stderr,
+            )
         return 2
     if given.command == "book":
         return run_book(given, settings)
@@ -50,9 +56,7 @@ def _serve(settings: Settings) -> None:
     import uvicorn  # noqa: PLC0415
 
     # Workers read their settings afresh, and must not trip over a variable that a flag overrode.
-    os.environ.update(
-        {f"HAZARDLINE_{name.upper()}": str(getattr(settings, name)) for name in ("host", "port", "workers")}
-    )
+    os.environ.update({f"HAZARDLINE_{name.upper()}": str(getattr(settings, name)) for name in _SERVE_FLAGS})
     with ExitStack() as cleanup:
         if settings.workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             # Shared memory stays writable in a container whose file system is not.
@@ -64,6 +68,8 @@ def _serve(settings: Settings) -> None:
             host=settings.host,
             port=settings.port,
             workers=settings.workers,
+            root_path=settings.root_path,
+            http="app.http.protocol:Protocol",
             log_config=logging_config(settings.log_level),
             access_log=False,
             server_header=False,
@@ -72,6 +78,6 @@ def _serve(settings: Settings) -> None:
             # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
             timeout_keep_alive=75,
             timeout_graceful_shutdown=settings.shutdown_seconds,
-            # Parsing the largest body holds the interpreter for seconds on a busy machine.
+            # A worker that starts on a busy machine can be slow to answer.
             timeout_worker_healthcheck=30,
         )

@@ -1,23 +1,24 @@
 """The application. `hazardline serve` runs it; any ASGI server can, as `app.main:app`."""
 
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
-from starlette.middleware.gzip import GZipMiddleware
-from starlette.types import ASGIApp
+from starlette.types import Receive, Scope, Send
 
 from app import VERSION
-from app.http.dispatch import Dispatch
-from app.http.metrics import Metrics
-from app.http.middleware import Observe, RequireKey
-from app.http.problems import HttpError, problem
-from app.http.spec import build_spec
-from app.routes import ENDPOINTS
-from app.routes.pages import add_pages
+from app.http.problems import PROBLEMS, HttpError, internal_error, problem, status_phrase
+from app.http.replies import JSON
+from app.http.routing import ServiceRoute
+from app.http.service import Service
+from app.http.subrequests import MOUNTED_ON
+from app.routes import add_routes
 from app.settings import Settings
 from app.tuning import tune_worker
 
@@ -26,49 +27,86 @@ _DESCRIPTION = """Stateless credit pricing: the same request always gets the sam
 Rates, spreads, coupons, recoveries, upfronts and attachment points are decimals: `0.01` is 100 bp. A time is a
 number of years, or an ISO date counted ACT/365F from `valuation_date`. Every reply has `warnings`, and every
 error is an RFC 9457 problem document that points to the field at fault."""
+_KEYS = {
+    "bearerKey": {"type": "http", "scheme": "bearer", "description": "Only if `HAZARDLINE_API_KEYS` is set."},
+    "headerKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "The same key."},
+}
 
 
 class Hazardline(FastAPI):
-    def __init__(self, settings: Settings):
-        super().__init__(
-            title="Hazardline", version=VERSION, description=_DESCRIPTION, docs_url=None, redoc_url=None,
-            redirect_slashes=False, lifespan=_lifespan, exception_handlers={HTTPException: _as_problem},
-        )  # fmt: skip
-        self._settings, self._metrics = settings, Metrics()
-        self.add_middleware(GZipMiddleware, minimum_size=settings.compress_from_bytes, compresslevel=1)
-        add_pages(self, self._metrics)
+    def __init__(self, settings: Settings, **options: Any):
+        self._service = service = Service(settings)
 
-    def build_middleware_stack(self) -> ASGIApp:
-        """From the inside out."""
-        settings = self._settings
-        stack: ASGIApp = Dispatch(super().build_middleware_stack(), ENDPOINTS, settings)
-        if settings.api_keys:
-            stack = RequireKey(stack, settings.api_keys)
+        @asynccontextmanager
+        async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+            await service.ready()
+            tune_worker()
+            yield
+
+        defaults: dict[str, Any] = {
+            "title": "Hazardline",
+            "version": VERSION,
+            "description": _DESCRIPTION,
+            "lifespan": lifespan,
+            "redirect_slashes": False,
+            # Its own pages serve the spec and the docs, under any prefix and without a CDN.
+            "openapi_url": None,
+            # Client generators drop a reply whose schema is split in two.
+            "separate_input_output_schemas": False,
+        }
+        handlers = {HTTPException: _as_problem, Exception: _as_internal_error, **options.pop("exception_handlers", {})}
+        super().__init__(**defaults | options, exception_handlers=handlers)
+        self.router.route_class = ServiceRoute.of(service)
+        add_routes(self.router, service, self.openapi)
+        self.router.route_class = APIRoute
         if settings.cors_origins:
-            headers = ["Authorization", "X-API-Key", "X-Request-ID"]
-            exposed = ["X-Request-ID", "Retry-After", "X-Hazardline-Warnings"]
-            stack = CORSMiddleware(stack, settings.cors_origins, ["GET", "POST"], headers, expose_headers=exposed)
-        routes = {getattr(route, "path", "") for route in (*self.routes, *ENDPOINTS)}
-        return Observe(stack, self._metrics, routes, settings.access_log)
+            self.add_middleware(
+                CORSMiddleware,
+                allow_origins=settings.cors_origins,
+                allow_methods=["GET", "HEAD", "POST"],
+                allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+                expose_headers=["X-Request-ID", "Retry-After", "X-Hazardline-Warnings"],
+            )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Logs and metrics surround all middleware, so that a request which one of them refuses is counted too."""
+        scope.setdefault(MOUNTED_ON, scope.get("app"))
+        await self._service.observer.observe(super().__call__, scope, receive, send)
 
     def openapi(self) -> dict[str, Any]:
-        self.openapi_schema = self.openapi_schema or build_spec(self, ENDPOINTS)
-        return self.openapi_schema
+        spec = super().openapi()
+        spec["components"]["securitySchemes"] = _KEYS | spec["components"].get("securitySchemes", {})
+        spec["security"] = [{}, *({name: []} for name in _KEYS)]
+        # FastAPI lists each error as plain JSON too, which none of them is.
+        for operation in (
+            path["post"] for name, path in spec["paths"].items() if name.startswith("/v1/") and "post" in path
+        ):
+            for status in PROBLEMS:
+                operation["responses"].get(str(status), {}).get("content", {}).pop(JSON, None)
+        return spec
 
 
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    tune_worker()
-    yield
+def create_app(settings: Settings | None = None, **options: Any) -> FastAPI:
+    """A new app, by default with the settings of the environment. `options`, such as `dependencies`, are FastAPI's."""
+    return Hazardline(settings or Settings(), **options)
 
 
 async def _as_problem(request: Request, error: HTTPException) -> Response:
-    code, message = {
-        404: ("not_found", "There is no such route. `/docs` lists them all."),
-        405: ("method_not_allowed", "This route takes GET."),
-    }.get(error.status_code, ("invalid_request", "The request cannot be served."))
-    reply = problem(HttpError(error.status_code, code, message))
-    return Response(reply.body, reply.status, error.headers, reply.content_type.decode())
+    """For the router's own refusals, and for those that a dependency raises."""
+    status, headers = error.status_code, error.headers or {}
+    if status < HTTPStatus.BAD_REQUEST:
+        return Response(status_code=status, headers=headers)
+    phrase = status_phrase(status)
+    message = str(error.detail)
+    if message == phrase and status == HTTPStatus.NOT_FOUND:
+        message = "There is no such route. `/docs` lists them all."
+    elif message == phrase and "Allow" in headers:
+        message = f"This route takes {min(headers['Allow'].split(', '))}."
+    return problem(HttpError(status, re.sub(r"\W+", "_", phrase.lower()), message, headers))
 
 
-app = Hazardline(Settings())
+async def _as_internal_error(request: Request, error: Exception) -> Response:
+    return internal_error()
+
+
+app = create_app()

@@ -25,10 +25,14 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     # Kubernetes sets HAZARDLINE_PORT to a URL beside a Service of that name, unless service links are off.
     port: int = Field(8000, ge=0, le=65_535)
+    root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
     workers: int = Field(1, ge=1, le=256)
     threads: PositiveInt = 2
     queue: int = Field(14, ge=0)
     shutdown_seconds: PositiveInt = 60
+    body_timeout_seconds: float = Field(25, gt=0)
+    # With what an idle worker holds, this stays within a limit of 2 GiB.
+    memory_bytes: int = Field(1_500 * 2**20, ge=128 * 2**20)
 
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
@@ -44,6 +48,11 @@ class Settings(BaseSettings):
     max_curves: PositiveInt = _DEFAULT.curves
     max_names: PositiveInt = _DEFAULT.names
     work_budget: PositiveInt = _DEFAULT.work
+
+    @property
+    def most_items(self) -> int:
+        """No list or object of a valid request is longer, nor than any that the defaults allow."""
+        return max(self.max_trades, self.max_curves, self.max_times, self.max_names, self.max_batch, _DEFAULT.trades)
 
     @property
     def limits(self) -> Limits:

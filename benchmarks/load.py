@@ -7,12 +7,11 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from app.routes import PRICING
+from benchmarks.examples import EXAMPLES
 from benchmarks.portfolio import HAWKES, itraxx_request
 from benchmarks.service import post, serving
 from benchmarks.timing import report
 
-EXAMPLES = {endpoint.path: endpoint.example for endpoint in PRICING}
 OPEN_HAWKES = {key: HAWKES[key] for key in ("type", "name_count", "loss_sizes")}
 
 

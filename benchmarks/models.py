@@ -2,9 +2,10 @@
 
 import json
 
-from app.routes import PRICING
-from app.settings import Settings
+from app.http.json_parser import parse_json
+from app.http.replies import to_json
 from benchmarks.timing import duration, medians, report
+from pricing_core import cds_spreads
 
 FLAT = {"type": "flat", "rate": 0.04}
 CURVE = {"type": "piecewise", "times": [1, 3, 5, 10], "rates": [0.02, 0.025, 0.03, 0.035]}
@@ -51,11 +52,10 @@ def request(model):
 
 
 def run():
-    endpoint, settings = next(endpoint for endpoint in PRICING if endpoint.path == "/v1/cds/spread"), Settings()
 
     def call(model):
         body = json.dumps(request(model)).encode()
-        return lambda: endpoint.answer(body, b"application/json", settings)
+        return lambda: to_json(cds_spreads.run(parse_json(body, most_items=100)))
 
     for models, limit in ((CLOSED_FORM, 3), (NUMERICAL, 50)):
         for name, model in models.items():

@@ -20,8 +20,15 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "needs(*tools): programs or Python modules without which the test is skipped")
 
 
+def is_importable(module):
+    try:
+        return find_spec(module) is not None
+    except ModuleNotFoundError:
+        return False
+
+
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("needs"):
         for tool in marker.args:
-            if not (shutil.which(tool) or find_spec(tool)):
+            if not (shutil.which(tool) or is_importable(tool)):
                 (pytest.fail if os.environ.get("REQUIRE_ALL_TOOLS") else pytest.skip)(f"{tool} is not installed")

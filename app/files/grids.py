@@ -2,21 +2,25 @@
 
 import codecs
 import csv
-import io
 import re
-import warnings
+import struct
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from app.files.archive import repacked, unpacked
 from app.files.number_formats import number_as_shown
 from pricing_core import InvalidInputError, LimitExceededError, PricingError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import Notice
 
 _MAX_ROWS = 1_100_000
+_LONGEST_ROW = 1_000_000
+_LINE = re.compile(r"[^\r\n]{1,1000001}(?:\r\n?|\n)?|\r\n?|\n")
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,6 +32,7 @@ _MARKS = {
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
 # Libraries that cannot calculate save every formula as 0, and set this so that Excel calculates on opening.
 _CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)["']""")
+_NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _REMEDY = "Send a smaller file."
 
 
@@ -82,7 +87,9 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[Notice]]:
         if known:
             raise InvalidInputError(f"The file is not whole, valid {known}. Save it again as UTF-8.") from None
     # Only the lines with other letters than ASCII tell code pages apart.
-    lines = [line for line in data.splitlines() if not line.isascii()][:200]
+    first = _NOT_ASCII.search(data)
+    near = data[max(first.start() - 100, 0) :][: 2**20] if first else b""
+    lines = [line for line in near.splitlines() if not line.isascii()][:200]
     sample = b"\n".join(lines)[:20_000]
     as_unicode = sample.decode(errors="replace")
     if sum(not c.isascii() for c in as_unicode) > 4 * as_unicode.count("\ufffd") > 0:
@@ -99,15 +106,26 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[Notice]]:
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
+    number = row_length = 0
+
+    def lines() -> Iterator[str]:
+        """One at a time, since the parser builds a row whole, however long."""
+        nonlocal row_length
+        for line in _LINE.finditer(text):
+            if (row_length := row_length + line.end() - line.start()) > _LONGEST_ROW:
+                raise LimitExceededError(f"Row {number + 1} is longer than {_LONGEST_ROW:,} characters. {_REMEDY}")
+            yield line[0]
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for number, cells in enumerate(reader, start=1):
+            row_length = 0
+            checkpoint()
             if number > _MAX_ROWS:
                 raise LimitExceededError(f"The sheet has more than {_MAX_ROWS:,} rows. {_REMEDY}")
             if any(row := [cell.strip() for cell in cells]):
                 spend(3 + len(row) / 2, _REMEDY)
-                yield number, list(row)
+                yield number, cast(list[Cell], row)
     except csv.Error:
         raise InvalidInputError(f"Row {number + 1} has a quotation mark out of place, or is cut short.") from None
 
@@ -116,23 +134,16 @@ def _worksheets(data: bytes, size_limit: int) -> list[Grid]:
     from openpyxl import load_workbook  # noqa: PLC0415
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
-            # The archive never yields more than a member declares, so the declared sizes bound the work.
-            if (size := sum(member.file_size for member in archive.infolist())) > size_limit:
-                message = f"The workbook unpacks to {size:,} bytes, and the limit is {size_limit:,}. Save it as CSV."
-                raise LimitExceededError(message)
-            spend(size / 4, _REMEDY)
-            parts = [archive.read(member) for member in archive.infolist()]
-            zero_is_unsaved = any(map(_CALCULATE_ON_LOAD.search, parts))
-            sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
-            # The reader gives a cell's result or its formula, never both.
-            formulas = sheets
-            if any(map(_FORMULA.search, parts)):
-                formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False).worksheets
-    except PricingError:
-        raise
-    except Exception:  # A damaged workbook can fail anywhere in the zip, XML and spreadsheet readers.
+        parts = unpacked(data, size_limit)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError, struct.error):
         raise _damaged() from None
+    zero_is_unsaved = any(map(_CALCULATE_ON_LOAD.search, parts.values()))
+    with _reading_a_workbook():
+        sheets = load_workbook(repacked(parts), read_only=True, data_only=True, keep_links=False).worksheets
+        # The reader gives a cell's result or its formula, never both.
+        formulas = sheets
+        if any(map(_FORMULA.search, parts.values())):
+            formulas = load_workbook(repacked(parts), read_only=True, keep_links=False).worksheets
     return [
         Grid(partial(_worksheet_rows, sheet, as_typed, zero_is_unsaved), False, True, [])
         for sheet, as_typed in zip(sheets, formulas, strict=True)
@@ -140,12 +151,22 @@ def _worksheets(data: bytes, size_limit: int) -> list[Grid]:
     ]
 
 
+@contextmanager
+def _reading_a_workbook() -> Iterator[None]:
+    try:
+        yield
+    except PricingError:
+        raise
+    except Exception:  # A damaged workbook can fail anywhere in the XML and spreadsheet readers.
+        raise _damaged() from None
+
+
 def _damaged() -> InvalidInputError:
     return InvalidInputError("This is no readable XLSX workbook. Save it again, as XLSX or CSV.")
 
 
 def _worksheet_rows(sheet: Any, as_typed: Any, zero_is_unsaved: bool) -> Iterator[Row]:
-    try:
+    with _reading_a_workbook():
         # The size that a sheet declares may be wrong, or vast.
         sheet.reset_dimensions()
         as_typed.reset_dimensions()
@@ -160,10 +181,6 @@ def _worksheet_rows(sheet: Any, as_typed: Any, zero_is_unsaved: bool) -> Iterato
                     row[position] = Uncalculated(typed.coordinate)
             if any(cell != "" for cell in row):
                 yield number, row
-    except PricingError:
-        raise
-    except Exception:
-        raise _damaged() from None
 
 
 def _has_result(cell: Any, zero_is_unsaved: bool) -> bool:

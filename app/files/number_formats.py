@@ -3,12 +3,20 @@
 import re
 from decimal import Decimal
 from functools import lru_cache
+from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple
 
 # Currency codes, colours and conditions stand in brackets; `_x` and `*x` only pad.
-_TOKEN = re.compile(r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[[^\]]*\]|[_*].|(?P<code>.)', re.DOTALL)
-_FRACTIONS = {"%": -2, "pct": -2, "percent": -2, "bp": -4, "bps": -4, "basis": -4}
-_MULTIPLES = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "mln": 6, "million": 6, "bn": 9, "billion": 9}
+_TOKEN = re.compile(
+    r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]-]*)[^\]]*\]'
+    r"|\[(?P<relation>[<>=]{1,2})\s*(?P<bound>-?[0-9]+\.?[0-9]*)\]|\[[^\]]*\]|[_*].|(?P<code>.)",
+    re.DOTALL,
+)
+_RELATIONS = {"<": lt, "<=": le, "=": eq, "<>": ne, ">=": ge, ">": gt}
+# A label counts only as a whole word, with or without a currency: the `bp` of `GBP` is none.
+_FRACTIONS = {"%|pct|percent": -2, "bps?(pa)?|basis": -4}
+_MULTIPLES = {"k|thousands?|tsd": 3, "m|mm|mn|mi[lo]l?|mln|millions?": 6, "b|bn|bln|billions?": 9}
+_CURRENCY = "(usd|eur|gbp|jpy|chf|aud|cad)?"
 
 
 class Scaled(float):
@@ -21,14 +29,19 @@ class Labelled(float):
     multiple: int
 
 
-class _Format(NamedTuple):
+class _Section(NamedTuple):
+    """A format has up to four, each for some of the numbers."""
+
+    condition: tuple[str, float] | None
     is_fraction: bool
     # The power of ten from the stored number to the one that is meant.
     exponent: int
 
 
 def number_as_shown(value: float, number_format: str) -> float:
-    is_fraction, exponent = _meaning(number_format)
+    sections = _sections(number_format)
+    fitting = (s for s in sections if s.condition is None or _RELATIONS[s.condition[0]](value, s.condition[1]))
+    _, is_fraction, exponent = next(fitting, sections[-1])
     if is_fraction:
         return Scaled(Decimal(repr(value)).scaleb(exponent))
     if exponent > 0:
@@ -39,22 +52,30 @@ def number_as_shown(value: float, number_format: str) -> float:
 
 
 @lru_cache(maxsize=256)
-def _meaning(number_format: str) -> _Format:
-    """A label counts only as a whole word: the `bp` of `GBP` is none."""
-    codes, shown = "", ""
+def _sections(number_format: str) -> list[_Section]:
+    groups: list[list[re.Match[str]]] = [[]]
     for token in _TOKEN.finditer(number_format[:255]):
-        if token["code"] == ";":  # The sections after the first are for negative numbers, zero and text.
-            break
-        codes += token["code"] or ""
-        shown += token["quoted"] or token["escaped"] or token["code"] or " "
+        if token["code"] == ";":
+            groups.append([])
+        else:
+            groups[-1].append(token)
+    return [_section(tokens) for tokens in groups]
+
+
+def _section(tokens: list[re.Match[str]]) -> _Section:
+    condition = next(((t["relation"], float(t["bound"])) for t in tokens if t["relation"] in _RELATIONS), None)
+    codes = "".join(token["code"] or "" for token in tokens)
     if "%" in codes:
-        return _Format(is_fraction=True, exponent=0)
+        return _Section(condition, is_fraction=True, exponent=0)
     # Each comma after the last digit shows the number a thousand times smaller.
     commas = re.search(r"[0#?](,+)(?:\.[0#?]*)?[^0#?]*$", codes)
     shrunk = 3 * len(commas[1]) if commas else 0
-    for word in re.findall(r"%|[^\W\d_]+", shown.lower()):
-        if word in _FRACTIONS:
-            return _Format(is_fraction=True, exponent=_FRACTIONS[word] - shrunk)
-        if word in _MULTIPLES and not shrunk:
-            return _Format(is_fraction=False, exponent=_MULTIPLES[word])
-    return _Format(is_fraction=False, exponent=0)
+    # Before the digits a letter is a currency, as the K of the kina is.
+    last_digit = max((at for at, token in enumerate(tokens) if token["code"] in ("0", "#", "?")), default=len(tokens))
+    label = "".join(t["quoted"] or t["escaped"] or t["currency"] or t["code"] or " " for t in tokens[last_digit + 1 :])
+    for word in re.findall(r"%|[^\W\d_]+", label.lower()):
+        for spellings, exponent in (_FRACTIONS | _MULTIPLES).items():
+            is_fraction = exponent < 0
+            if re.fullmatch(spellings if is_fraction else f"{_CURRENCY}({spellings}){_CURRENCY}", word):
+                return _Section(condition, is_fraction, exponent - shrunk)
+    return _Section(condition, is_fraction=False, exponent=0)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from pricing_core.base.schema import Frozen
+from pricing_core.base.schema import Request
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import Benchmark, Currency, SwapFrequency
 from pricing_core.dates.day_counts import DayCount
@@ -12,7 +12,7 @@ from pricing_core.dates.day_counts import DayCount
 Unit = Literal["bp", "percent", "decimal"]
 
 
-class QuoteOptions(Frozen):
+class QuoteOptions(Request):
     unit: Unit | None = Field(
         None, description="Of bare spreads and coupons in the quotes; `83bp` or `0.83%` needs none."
     )

@@ -95,6 +95,15 @@ class BookRates(NamedTuple):
 def on_conventions(sheet: RateSheet, currency: str | None, options: BookOptions) -> BookRates:
     """The rates with the conventions of the book's currency, and its holidays whatever the curve's type."""
     if sheet.is_json:
+        own = CONVENTIONS.get((currency or "", "overnight"), WITHOUT_CURRENCY)
+        is_silent = sheet.rates.get("type") == "rate_quotes" and "currency" not in sheet.rates
+        if is_silent and any(
+            f not in sheet.rates and getattr(own, f) != getattr(WITHOUT_CURRENCY, f) for f in _CONVENTIONS
+        ):
+            message = (
+                f"The rates state no `currency`, so SOFR's conventions serve, and not those of {currency}. Add it."
+            )
+            return BookRates(sheet.rates, frozenset(), [Notice(code="conventions_assumed", message=message)])
         return BookRates(sheet.rates, frozenset(), [])
     given = options.model_dump(include=set(_CONVENTIONS), exclude_none=True)
     is_assumed = currency is not None and not options.benchmark and (currency, "overnight") not in CONVENTIONS

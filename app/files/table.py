@@ -22,9 +22,9 @@ from app.files.cells import (
 )
 from app.files.grids import Cell, Grid, Row, Uncalculated, grids_of
 from app.files.options import QuoteOptions, Unit
-from pricing_core import InvalidInputError
+from pricing_core import InvalidInputError, LimitExceededError
 from pricing_core.base.errors import Fault
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import MAX_SPREAD, Notice
 from pricing_core.base.validation import MAX_FAULTS
 
@@ -79,6 +79,7 @@ class Table:
         recognize: Recognizer,
         is_complete: Callable[[Mapping[str, object]], bool],
         expected: str,
+        most_rows: int | None = None,
     ):
         self._options = options
         grids = grids_of(data, options.encoding, size_limit)
@@ -93,11 +94,11 @@ class Table:
             self.notices.append(
                 Notice(code="sheets_skipped", message="Several worksheets fit. Only the first was read.")
             )
-        self.rows = [
-            row
-            for row in self._grid.rows()
-            if row[0] > header_row and any(self.cell(row, role) != "" for role in self.columns)
-        ]
+        below = (row for row in self._grid.rows() if row[0] > header_row)
+        filled = (row for row in below if any(self.cell(row, role) != "" for role in self.columns))
+        self.rows = list(filled if most_rows is None else islice(filled, most_rows + 1))
+        if most_rows is not None and len(self.rows) > most_rows:
+            raise LimitExceededError(f"There are more rows than the limit of {most_rows:,}. Send fewer.")
         if not self.rows:
             raise InvalidInputError(f"There are no rows under the header in row {header_row}.")
         spend(len(self.rows) * len(self.columns) * 3, "Send a smaller file.")
@@ -153,6 +154,7 @@ class Table:
         faults: list[Fault] = []
         shortest = min(len(cells) for _, cells in self.rows)
         for row in rows:
+            checkpoint()
             try:
                 surplus = [] if self._grid.is_worksheet else row[1][len(self._header) :]
                 # An empty surplus is harmless only if every row has it, as when each ends with a delimiter.

@@ -16,7 +16,7 @@ from app.files.table import IDENTITY, Table, aliases, letters, words
 from app.files.trade_terms import Context, Rule, rule_for
 from pricing_core import CdsQuoteCurve
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.limits import current_limits, spend
 from pricing_core.base.schema import Notice
 
 _ROLES = IDENTITY | aliases(
@@ -57,8 +57,15 @@ def read_trade_sheet(
 ) -> TradeSheet:
     """`currency` is that of the rates, if it is known; otherwise the trades' own serves."""
     with Inside("trades"):
-        table = Table(data, options, size_limit, lambda header: _ROLES.get(letters(header)), _is_complete, _EXPECTED)
-        require_at_most(current_limits().trades, table.rows, "trades")
+        table = Table(
+            data,
+            options,
+            size_limit,
+            lambda header: _ROLES.get(letters(header)),
+            _is_complete,
+            _EXPECTED,
+            current_limits().trades,
+        )
         other_terms = _OtherTerms(table, today, options)
         vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
         table.check_ignored_columns("|".join(["^units?$", *(vital[role] for role in vital.keys() - table.columns)]))
@@ -119,7 +126,7 @@ class _OtherTerms:
             if table.has(row, role) and (cause := self._verdict(rule, table.cell(row, role), ticker)):
                 raise table.error(row, role, cause)
         for role in self._recoveries:
-            if curve and table.has(row, role):
+            if curve and table.has(row, role) and table.text(row, role).lower() not in ("n", "no", "false"):
                 stated = table.number(row, role, "decimal")
                 if min(abs(stated - curve.recovery), abs(stated / 100 - curve.recovery)) > 1e-9:
                     cause = f"is not its curve's recovery, {curve.recovery:g}, at which a standard CDS is valued."

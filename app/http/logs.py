@@ -3,8 +3,11 @@
 import json
 import logging
 import os
+import sys
 import time
 import traceback
+import warnings
+from pathlib import Path
 from typing import Any
 
 import orjson
@@ -26,12 +29,27 @@ class JsonFormatter(logging.Formatter):
         return json.dumps(entry)
 
 
+class JsonHandler(logging.StreamHandler[Any]):
+    """Takes over the warnings of libraries too, in each process that sets up the log."""
+
+    def __init__(self) -> None:
+        super().__init__(sys.stdout)
+        self.setFormatter(JsonFormatter())
+        warnings.showwarning = _log_warning
+
+
+def _log_warning(
+    message: object, category: type[Warning], filename: str, lineno: int, *unused: Any, **more: Any
+) -> None:
+    """A warning's own text may quote a cell of a user's sheet, so only its kind and place are kept."""
+    logger.warning("%s in %s, line %d", category.__name__, "/".join(Path(filename).parts[-3:]), lineno)
+
+
 def logging_config(level: str) -> dict[str, Any]:
     return {
         "version": 1,
         "disable_existing_loggers": False,
-        "formatters": {"json": {"()": "app.http.logs.JsonFormatter"}},
-        "handlers": {"out": {"class": "logging.StreamHandler", "formatter": "json", "stream": "ext://sys.stdout"}},
+        "handlers": {"out": {"()": "app.http.logs.JsonHandler"}},
         "root": {"handlers": ["out"], "level": level.upper()},
         # The form parser would log bytes of a malformed body.
         "loggers": {"python_multipart": {"level": "CRITICAL"}},

@@ -1,38 +1,65 @@
 """A finished reply, and how it is sent."""
 
-import gzip
-import re
-from typing import Any, NamedTuple
+import asyncio
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 import orjson
+from fastapi import Response
 from pydantic import BaseModel
-from starlette.types import Send
+from starlette.types import Receive, Scope, Send
 
-Headers = tuple[tuple[bytes, bytes], ...]
+from pricing_core.base.limits import checkpoint
 
-_ACCEPTS_GZIP = re.compile(rb"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
+JSON = "application/json"
+
+_SLICE = 2**20
+# A client that takes no slice in this time is given up, so that its reply's memory is free again.
+_SEND_SECONDS = 30
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS
 
 
-class Reply(NamedTuple):
-    body: bytes
-    status: int = 200
-    content_type: bytes = b"application/json"
-    headers: Headers = ()
+class Reply(Response):
+    """A body in parts, so that a large one is never copied whole."""
 
-    def compressed(self, accept_encoding: bytes, from_bytes: int) -> "Reply":
-        if len(self.body) < from_bytes:
-            return self
-        headers = (*self.headers, (b"vary", b"accept-encoding"))
-        if not _ACCEPTS_GZIP.search(accept_encoding):
-            return self._replace(headers=headers)
-        # Level 1 gets most of the gain on digits; without a time stamp equal replies stay equal bytes.
-        body = gzip.compress(self.body, compresslevel=1, mtime=0)
-        return self._replace(body=body, headers=(*headers, (b"content-encoding", b"gzip")))
+    def __init__(
+        self,
+        parts: Sequence[bytes],
+        status: int = 200,
+        media_type: str = JSON,
+        headers: Mapping[str, str] | None = None,
+    ):
+        self.parts, self.size = parts, sum(map(len, parts))
+        # A small body is where middleware and handlers look for it.
+        body = b"".join(parts) if self.size <= _SLICE else b""
+        super().__init__(body, status, {**(headers or {}), "content-length": str(self.size)}, media_type)
 
-    async def send(self, send: Send) -> None:
-        headers = [(b"content-type", self.content_type), (b"content-length", b"%d" % len(self.body)), *self.headers]
-        await send({"type": "http.response.start", "status": self.status, "headers": headers})
-        await send({"type": "http.response.body", "body": self.body})
+    def gzipped(self) -> "Reply":
+        # Level 1 gets most of the gain on digits. There is no time stamp, so equal replies stay equal bytes.
+        compressor, parts = zlib.compressobj(1, wbits=_GZIP_FORMAT), []
+        for piece in self._slices():
+            checkpoint()
+            parts.append(compressor.compress(piece))
+        headers = {**self.headers, "content-encoding": "gzip"}
+        return Reply([*parts, compressor.flush()], self.status_code, headers=headers)
+
+    def _slices(self) -> Iterator[bytes]:
+        return (part[start : start + _SLICE] for part in self.parts for start in range(0, len(part), _SLICE))
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if self.size <= _SLICE:
+            return await super().__call__(scope, receive, send)
+        await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
+        with suppress(TimeoutError):
+            for piece in self._slices():
+                async with asyncio.timeout(_SEND_SECONDS):
+                    await send({"type": "http.response.body", "body": piece, "more_body": True})
+                await asyncio.sleep(0)
+            await send({"type": "http.response.body", "body": b""})
+        if self.background:
+            await self.background()
 
 
 def to_json(result: BaseModel | dict[str, Any]) -> bytes:

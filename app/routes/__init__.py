@@ -1,13 +1,21 @@
-"""The routes, one short file a resource. Each has an example that runs as it stands."""
+"""The routes, one short file a resource. Each that takes JSON has an example that runs as it stands."""
 
-from app.http.endpoint import Endpoint
-from app.routes import bonds, calibration, cds, curves, merton, options, portfolio, simulation
-from app.routes.batch import Batch
-from app.routes.files import BookFiles, QuoteSheet
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
-PRICING = [
-    endpoint
-    for resource in (curves, bonds, cds, merton, options, portfolio, calibration, simulation)
-    for endpoint in resource.ENDPOINTS
-]
-ENDPOINTS: list[Endpoint] = [*PRICING, QuoteSheet(), BookFiles(), Batch(PRICING)]
+from fastapi import APIRouter
+
+from app.routes import batch, bonds, calibration, cds, curves, files, merton, options, pages, portfolio, simulation
+
+if TYPE_CHECKING:
+    from app.http.service import Service
+
+
+def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[str, Any]]) -> None:
+    """All on one router: FastAPI would match each request once more for every level of included ones."""
+    for resource in (curves, cds, bonds, merton, options, portfolio, calibration, simulation):
+        resource.add_routes(router)
+    pricing_paths = {path for route in router.routes if (path := getattr(route, "path", "")).startswith("/v1/")}
+    files.add_routes(router)
+    batch.add_routes(router, pricing_paths)
+    pages.add_routes(router, service, spec)

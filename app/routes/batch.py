@@ -1,19 +1,24 @@
 """Many pricing requests in one call."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Container
+from typing import Annotated, Any
 
-from app.http.bodies import parse_json, require_shallow
-from app.http.endpoint import Endpoint, PricingEndpoint
+from fastapi import APIRouter, Body, Response
+from pydantic_core import to_json
+from starlette.requests import ClientDisconnect
+
+from app.http import subrequests
 from app.http.logs import logger
 from app.http.problems import HttpError, internal_error, problem
-from app.http.replies import Reply, to_json
+from app.http.replies import JSON, Reply
+from app.http.request import PricingRequest
+from app.http.subrequests import Answer
 from app.routes.examples import MODEL
-from app.settings import Settings
+from app.routes.pricing import ValidatedLater, documented
 from pricing_core import PricingError
 from pricing_core.base.limits import require_at_most, spend
-from pricing_core.base.schema import Frozen, Identifier, Items, Label, Output, Result, doc
+from pricing_core.base.schema import Frozen, Identifier, Items, Label, Output, Request, Result, doc
 from pricing_core.base.validation import validated
 
 
@@ -25,7 +30,7 @@ class BatchItem(Frozen):
     body: Any = doc("The request, as that route takes it.")
 
 
-class BatchRequest(Frozen):
+class BatchRequest(Request):
     """Independent pricing requests."""
 
     requests: Items[BatchItem] = doc("At most 1,000, unless the service is set otherwise.")
@@ -45,46 +50,54 @@ class BatchResult(Result):
     responses: list[BatchAnswer] = doc("In the order sent.")
 
 
-class Batch(Endpoint):
-    path, name, tag = "/v1/batch", "run_batch", "batch"
-    description = (
-        "Many JSON pricing requests in one call.\n\nOne failure spoils no other. They run in order and share one "
-        "work budget: once that is spent, the rest get `limit_exceeded`."
-    )
-    request_type, result_type = BatchRequest, BatchResult
+_PATH = "/v1/batch"
+_DESCRIPTION = """Many JSON pricing requests in one call.
 
-    def __init__(self, endpoints: Sequence[PricingEndpoint]):
-        self._pricers = {endpoint.path: endpoint.pricer for endpoint in endpoints}
-        self.example = {
-            "requests": [
-                {"id": "survival", "route": "/v1/survival-curve", "body": {"model": MODEL, "times": [5]}},
-                {"id": "cds", "route": "/v1/cds/spread", "body": {"model": MODEL, "recovery": 0.4, "maturities": [5]}},
-            ]
-        }
+One failure spoils no other. They run in order and share one work budget: once that is spent, the rest get \
+`limit_exceeded`."""
+_EXAMPLE = {
+    "requests": [
+        {"id": "survival", "route": "/v1/survival-curve", "body": {"model": MODEL, "times": [5]}},
+        {"id": "cds", "route": "/v1/cds/spread", "body": {"model": MODEL, "recovery": 0.4, "maturities": [5]}},
+    ]
+}
 
-    def answer(self, body: bytes, content_type: bytes, settings: Settings) -> Reply:
-        data = parse_json(body)
-        require_shallow(data)
-        items = validated(BatchRequest, data).requests
-        require_at_most(settings.max_batch, items, "requests", "requests")
-        answers = []
-        for item in items:
-            reply = self._run(item)
-            answers.append(
-                b'{"id":%s,"status":%d,"body":%s}' % (json.dumps(item.id).encode(), reply.status, reply.body)
-            )
-        return Reply(b'{"warnings":[],"responses":[%s]}' % b",".join(answers))
 
-    def _run(self, item: BatchItem) -> Reply:
-        try:
-            if (pricer := self._pricers.get(item.route)) is None:
-                raise HttpError(404, "not_found", "This is no JSON pricing route. Use a path such as `/v1/cds/spread`.")
-            body = to_json(pricer.run_for_export(item.body))
-            # Replies count too, which bounds the size of the whole.
-            spend(len(body) / 4, "Split the batch.")
-        except (HttpError, PricingError) as error:
-            return problem(error)
-        except Exception:
-            logger.exception("a request of a batch failed")
-            return internal_error()
-        return Reply(body)
+def add_routes(router: APIRouter, pricing_paths: Container[str]) -> None:
+    @router.post(_PATH, tags=["batch"], response_model=BatchResult, **documented("run_batch", _DESCRIPTION, _EXAMPLE))
+    async def run_batch(
+        body: Annotated[BatchRequest, ValidatedLater, Body()], request: PricingRequest, response: Response
+    ) -> Response:
+        request.media_type(JSON)
+        items = (await request.job.run(lambda: validated(BatchRequest, body))).requests
+        require_at_most(request.settings.max_batch, items, "requests", "requests")
+        parts = [b'{"warnings":[],"responses":[']
+        for index, item in enumerate(items):
+            answer = await _answer(request, item, pricing_paths)
+            head = b'{"id":%s,"status":%d,"body":' % (json.dumps(item.id).encode(), answer.status)
+            parts += [b"," + head if index else head, answer.body, b"}"]
+        return await request.answer(lambda: Reply([*parts, b"]}"]), response)
+
+
+async def _answer(batch: PricingRequest, item: BatchItem, pricing_paths: Container[str]) -> Answer:
+    """Each request passes through the whole app again, as if it had been sent alone."""
+    try:
+        if item.route not in pricing_paths:
+            raise HttpError(404, "not_found", "This is no JSON pricing route. Use a path such as `/v1/cds/spread`.")
+        path = batch.scope["path"].removesuffix(_PATH) + item.route
+        answer = await subrequests.post(batch.scope, path, to_json(item.body, inf_nan_mode="constants"))
+        if not (answer.media_type.endswith("json") and answer.body):
+            raise HttpError(answer.status, "refused", answer.body[:1_000].decode(errors="replace") or "It was refused.")
+        # Replies count too, which bounds the size of the whole.
+        with await batch.job.admitted():
+            spend(len(answer.body) / 4 if answer.status == 200 else 0, "Split the batch.")
+            batch.job.keep(len(answer.body))
+        return answer
+    except (HttpError, PricingError) as error:
+        refusal = problem(error)
+    except Exception:
+        logger.exception("a request of a batch failed")
+        refusal = internal_error()
+    if batch.job.has_lost_its_client:
+        raise ClientDisconnect
+    return Answer(refusal.status_code, JSON, bytes(refusal.body))

@@ -1,19 +1,24 @@
 """Bonds and recovery."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import MODEL, RATES, TODAY
+from app.routes.pricing import add_pricing_route
 from pricing_core import compare_recovery, coupon_bond, implied_survival, recovery_lock, zero_bonds
 
-ENDPOINTS = [
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "bonds",
-        "bonds/zero",
+        "/v1/bonds/zero",
         zero_bonds,
         {"model": MODEL, "recovery": 0.4, "recovery_convention": "par", "maturities": [1, 5, 10]},
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "bonds",
-        "bonds/coupon",
+        "/v1/bonds/coupon",
         coupon_bond,
         {
             "valuation_date": TODAY,
@@ -22,10 +27,11 @@ ENDPOINTS = [
             "recovery_convention": "par",
             "bond": {"maturity": "2031-02-15", "coupon": 0.0525, "face": 100},
         },
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "bonds",
-        "bonds/implied-survival",
+        "/v1/bonds/implied-survival",
         implied_survival,
         {
             "rates": RATES,
@@ -33,17 +39,18 @@ ENDPOINTS = [
             "recovery_convention": "par",
             "bonds": [{"maturity": 2, "clean_price": 0.9}, {"maturity": 5, "coupon": 0.05, "clean_price": 0.97}],
         },
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "bonds",
-        "recovery/compare",
+        "/v1/recovery/compare",
         compare_recovery,
         {"model": MODEL, "recovery": 0.4, "maturities": [1, 5, 10], "coupon": 0.05},
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "bonds",
-        "recovery/lock",
+        "/v1/recovery/lock",
         recovery_lock,
         {"model": MODEL, "recovery": {"type": "beta", "p": 2, "q": 3}, "strike": 0.45, "maturities": [1, 5]},
-    ),
-]
+    )

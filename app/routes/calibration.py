@@ -1,13 +1,17 @@
 """Fits of models to quotes."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRANCHE_QUOTES
+from app.routes.pricing import add_pricing_route
 from pricing_core import calibrate_intensity, calibrate_loss_model
 
-ENDPOINTS = [
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "calibration",
-        "calibrate/intensity",
+        "/v1/calibrate/intensity",
         calibrate_intensity,
         {
             "valuation_date": TODAY,
@@ -17,10 +21,11 @@ ENDPOINTS = [
             "cds_quotes": CURVE["quotes"],
         },
         is_long=True,
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "calibration",
-        "calibrate/loss-model",
+        "/v1/calibrate/loss-model",
         calibrate_loss_model,
         {
             "rates": RATES,
@@ -30,5 +35,4 @@ ENDPOINTS = [
             "index": {"upfront": 0, "coupon": 0.0045},
         },
         is_long=True,
-    ),
-]
+    )

@@ -1,26 +1,34 @@
 """Credit default swaps, in year fractions and as standard contracts."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRADE, WIDE_CURVE
+from app.routes.pricing import add_pricing_route
 from pricing_core import cds_spreads, convert_cds, price_book, price_cds, price_index
 
-ENDPOINTS = [
-    PricingEndpoint("cds", "cds/spread", cds_spreads, {"model": MODEL, "recovery": 0.4, "maturities": [1, 3, 5, 10]}),
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router, "cds", "/v1/cds/spread", cds_spreads, {"model": MODEL, "recovery": 0.4, "maturities": [1, 3, 5, 10]}
+    )
+    add_pricing_route(
+        router,
         "cds",
-        "cds/price",
+        "/v1/cds/price",
         price_cds,
         {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True},
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "cds",
-        "cds/convert",
+        "/v1/cds/convert",
         convert_cds,
         {"valuation_date": TODAY, "rates": RATES, "recovery": 0.4, "trade": TRADE, "quoted_spread": 0.025},
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "cds",
-        "cds/book",
+        "/v1/cds/book",
         price_book,
         {
             "valuation_date": TODAY,
@@ -32,10 +40,11 @@ ENDPOINTS = [
             ],
             "risk": True,
         },
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "cds",
-        "cds/index",
+        "/v1/cds/index",
         price_index,
         {
             "valuation_date": TODAY,
@@ -46,5 +55,4 @@ ENDPOINTS = [
             "quoted_spread": 0.022,
             "constituents": [{"curve": CURVE}, {"curve": WIDE_CURVE}],
         },
-    ),
-]
+    )

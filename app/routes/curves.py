@@ -1,15 +1,20 @@
 """Survival and default counts."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import CIR
+from app.routes.pricing import add_pricing_route
 from pricing_core import default_counts, survival_curve
 
-ENDPOINTS = [
-    PricingEndpoint("curves", "survival-curve", survival_curve, {"model": {"intensity": CIR}, "times": [1, 3, 5, 10]}),
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router, "curves", "/v1/survival-curve", survival_curve, {"model": {"intensity": CIR}, "times": [1, 3, 5, 10]}
+    )
+    add_pricing_route(
+        router,
         "curves",
-        "default-counts",
+        "/v1/default-counts",
         default_counts,
         {"model": {"intensity": CIR | {"initial": 0.8, "theta": 0.6}}, "time": 5, "max_count": 10},
-    ),
-]
+    )

@@ -2,16 +2,17 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
+from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.files.book import value_book_files
 from app.files.book_csv import book_as_csv
 from app.files.options import BookOptions, QuoteOptions
 from app.files.quote_sheet import QuoteSheetCurves, read_quote_sheet
-from app.http.bodies import parse_form
-from app.http.endpoint import Endpoint
-from app.http.replies import Reply, to_json
-from app.settings import Settings
+from app.http.problems import PROBLEMS
+from app.http.replies import JSON, Reply, to_json
+from app.http.request import PricingRequest
+from app.routes.pricing import ValidatedLater, documented
 from pricing_core.base.schema import doc
 from pricing_core.base.validation import validated
 from pricing_core.instruments.book_terms import BookValuation
@@ -35,43 +36,68 @@ class BookFilesForm(BookOptions):
     format: Literal["json", "csv"] = Field("json", description="Of the reply. CSV has one row a trade.")
 
 
-def _read_form(form: type[Form], body: bytes, content_type: bytes) -> Form:
-    fields: dict[str, Any] = {}
-    for name, value in parse_form(body, content_type).items():
-        if name in ("quotes", "trades", "rates"):
-            fields[name] = value
-        elif value:  # Browsers send a field that was left blank.
-            fields[name] = value.decode(errors="replace")
-    return validated(form, fields)
+_CSV = "text/csv"
+_QUOTE_SHEET = """Turns a sheet of CDS quotes into the `curves` of a book.
+
+Nothing is guessed: a bare number needs a `unit`, and an unclear cell gets an error with its row and column. The \
+smallest sheet is the line `Ticker,5Y,Recovery` above the line `ALDER,125bp,40%`."""
+_BOOK_FILES = """Values a book from files of quotes, trades and rates.
+
+The result is that of `/v1/cds/book` and of `hazardline book`. A book is in one currency: a trade on a curve in \
+another fails."""
 
 
-class QuoteSheet(Endpoint):
-    path, name, tag, content_type = "/v1/cds/quote-sheet", "read_quote_sheet", "files", b"multipart/form-data"
-    description = (
-        "Turns a sheet of CDS quotes into the `curves` of a book.\n\nNothing is guessed: a bare number needs a "
-        "`unit`, and an unclear cell gets an error with its row and column. The smallest sheet is the line "
-        "`Ticker,5Y,Recovery` above the line `ALDER,125bp,40%`."
+def add_routes(router: APIRouter) -> None:
+    @router.post(
+        "/v1/cds/quote-sheet",
+        tags=["files"],
+        response_model=QuoteSheetCurves,
+        **documented("read_quote_sheet", _QUOTE_SHEET),
     )
-    request_type, result_type = QuoteSheetForm, QuoteSheetCurves
+    async def quote_sheet(
+        form: Annotated[QuoteSheetForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        def read() -> Reply:
+            form = _validated_form(QuoteSheetForm, request)
+            return Reply([to_json(read_quote_sheet(form.quotes, form, request.settings.max_body_bytes))])
 
-    def answer(self, body: bytes, content_type: bytes, settings: Settings) -> Reply:
-        form = _read_form(QuoteSheetForm, body, content_type)
-        return Reply(to_json(read_quote_sheet(form.quotes, form, settings.max_body_bytes)))
+        request.media_type(JSON)
+        return await request.answer(read, response)
 
+    also_csv: dict[str, Any] = {"responses": {200: {"content": {_CSV: {"schema": {"type": "string"}}}}, **PROBLEMS}}
 
-class BookFiles(Endpoint):
-    path, name, tag, content_type = "/v1/cds/book-files", "price_book_files", "files", b"multipart/form-data"
-    description = (
-        "Values a book from files of quotes, trades and rates.\n\nThe result is that of `/v1/cds/book` and of "
-        "`hazardline book`. A book is in one currency: a trade on a curve in another fails."
+    @router.post(
+        "/v1/cds/book-files",
+        tags=["files"],
+        response_model=BookValuation,
+        **documented("price_book_files", _BOOK_FILES) | also_csv,
     )
-    request_type, result_type, also_replies_csv = BookFilesForm, BookValuation, True
+    async def book_files(
+        form: Annotated[BookFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        def value() -> Reply:
+            form = _validated_form(BookFilesForm, request)
+            is_csv = (
+                form.format == "csv" if "format" in form.model_fields_set else request.media_type(JSON, _CSV) == _CSV
+            )
+            book, curves = value_book_files(form.quotes, form.trades, form.rates, form, request.settings.max_body_bytes)
+            if not is_csv:
+                return Reply([to_json(book)], headers={"vary": "accept"})
+            headers = {
+                "content-disposition": 'attachment; filename="book.csv"',
+                "x-hazardline-warnings": ", ".join(notice.code for notice in book.warnings),
+                "vary": "accept",
+            }
+            return Reply([book_as_csv(book, curves)], media_type=_CSV, headers=headers)
 
-    def answer(self, body: bytes, content_type: bytes, settings: Settings) -> Reply:
-        form = _read_form(BookFilesForm, body, content_type)
-        book, curves = value_book_files(form.quotes, form.trades, form.rates, form, settings.max_body_bytes)
-        if form.format == "json":
-            return Reply(to_json(book))
-        codes = ", ".join(notice.code for notice in book.warnings).encode()
-        headers = (b"content-disposition", b'attachment; filename="book.csv"'), (b"x-hazardline-warnings", codes)
-        return Reply(book_as_csv(book, curves), content_type=b"text/csv; charset=utf-8", headers=headers)
+        return await request.answer(value, response)
+
+
+def _validated_form(form: type[Form], request: PricingRequest) -> Form:
+    """From the parts as they were sent, so that an unknown one is refused and a file stays bytes."""
+    files = {name for name, field in form.model_fields.items() if field.annotation is bytes}
+    # Browsers send a field that was left blank.
+    texts = {
+        name: value.decode(errors="replace") for name, value in request.parts.items() if value and name not in files
+    }
+    return validated(form, texts | {name: request.parts[name] for name in files & request.parts.keys()})

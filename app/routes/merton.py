@@ -1,22 +1,31 @@
 """Merton's model and its generalization."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import MERTON_MODEL
+from app.routes.pricing import add_pricing_route
 from pricing_core import merton_firm, merton_scenarios, term_structure
 
-ENDPOINTS = [
-    PricingEndpoint(
-        "merton", "merton/term-structure", term_structure, {"model": MERTON_MODEL, "maturities": [0.5, 1, 2, 3, 5]}
-    ),
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "merton",
-        "merton/firm",
+        "/v1/merton/term-structure",
+        term_structure,
+        {"model": MERTON_MODEL, "maturities": [0.5, 1, 2, 3, 5]},
+    )
+    add_pricing_route(
+        router,
+        "merton",
+        "/v1/merton/firm",
         merton_firm,
         {"firm_value": 120, "volatility": 0.25, "debt": 100, "rate": 0.04, "maturities": [1, 5]},
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "merton",
-        "merton/scenarios",
+        "/v1/merton/scenarios",
         merton_scenarios,
         {
             "model": MERTON_MODEL,
@@ -26,5 +35,4 @@ ENDPOINTS = [
             "sample_paths": 2,
         },
         is_long=True,
-    ),
-]
+    )

@@ -1,13 +1,17 @@
 """Options and other claims on one name."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import MODEL
+from app.routes.pricing import add_pricing_route
 from pricing_core import price_claim, price_option
 
-ENDPOINTS = [
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "options",
-        "cds/option",
+        "/v1/cds/option",
         price_option,
         {
             "model": MODEL,
@@ -15,15 +19,15 @@ ENDPOINTS = [
             "option": {"type": "payer", "strike": 0.016, "exercise_times": [1], "maturity": 6},
         },
         is_long=True,
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "options",
-        "claims/price",
+        "/v1/claims/price",
         price_claim,
         {
             "model": MODEL,
             "claim": {"maturity": 3, "payoff": {"points": [0.03, 0.08], "values": [0, 1]}, "default_payment": 1},
         },
         is_long=True,
-    ),
-]
+    )

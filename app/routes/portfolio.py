@@ -1,13 +1,17 @@
 """Tranches, baskets and the law of a pool's loss."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import HAWKES, LONGSTAFF_RAJAN, RATES, TRANCHE_QUOTES, pool
+from app.routes.pricing import add_pricing_route
 from pricing_core import basket_spreads, implied_correlation, loss_distribution, tranche_spreads
 
-ENDPOINTS = [
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "portfolio",
-        "tranches/spread",
+        "/v1/tranches/spread",
         tranche_spreads,
         {
             "rates": RATES,
@@ -18,17 +22,19 @@ ENDPOINTS = [
                 {"attachment": 0.03, "detachment": 0.07},
             ],
         },
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "portfolio",
-        "tranches/implied-correlation",
+        "/v1/tranches/implied-correlation",
         implied_correlation,
         {"rates": RATES, "names": pool(125, 0.008), "maturity": 5, "quotes": TRANCHE_QUOTES},
         is_long=True,
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "portfolio",
-        "baskets/nth-to-default",
+        "/v1/baskets/nth-to-default",
         basket_spreads,
         {
             "rates": RATES,
@@ -36,11 +42,11 @@ ENDPOINTS = [
             "maturity": 5,
             "ranks": [1, 2, 3],
         },
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "portfolio",
-        "portfolio/loss-distribution",
+        "/v1/portfolio/loss-distribution",
         loss_distribution,
         {"loss_model": HAWKES, "times": [1, 5], "max_points": 20},
-    ),
-]
+    )

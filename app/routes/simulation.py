@@ -1,20 +1,25 @@
 """Seeded Monte Carlo."""
 
-from app.http.endpoint import PricingEndpoint
+from fastapi import APIRouter
+
 from app.routes.examples import HAWKES, MERTON_MODEL
+from app.routes.pricing import add_pricing_route
 from pricing_core import simulate_defaults, simulate_losses
 
-ENDPOINTS = [
-    PricingEndpoint(
+
+def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
         "simulation",
-        "simulate/defaults",
+        "/v1/simulate/defaults",
         simulate_defaults,
         {"model": MERTON_MODEL, "horizon": 5, "steps": 5, "sample_paths": 2, "seed": 1},
         is_long=True,
-    ),
-    PricingEndpoint(
+    )
+    add_pricing_route(
+        router,
         "simulation",
-        "simulate/losses",
+        "/v1/simulate/losses",
         simulate_losses,
         {
             "loss_model": HAWKES,
@@ -25,5 +30,4 @@ ENDPOINTS = [
             "seed": 1,
         },
         is_long=True,
-    ),
-]
+    )

@@ -4,7 +4,7 @@ Work is counted, not timed, so that the same request always meets the same fate.
 microsecond of one core. The allowance is scoped to a `with limited(...)` block, and so to one thread.
 """
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -12,6 +12,9 @@ from pricing_core.base.errors import LimitExceededError
 
 # No single array may pass 160 MB, however much budget is left.
 MAX_CELLS = 20_000_000
+# A calculation holds about four arrays of its largest size at once.
+_BYTES_A_CELL = 32
+_SMALL_ARRAY = 500_000
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,24 @@ class WorkExceededError(LimitExceededError):
     """The calculation needs more work than is left of the budget."""
 
 
-class Allowance:
-    """A set of limits with the work that is left; in force inside its `with` block."""
+class Stopped(BaseException):
+    """Nobody waits for the result any more. It is no `Exception`, so that no handler of errors takes it for one."""
 
-    def __init__(self, limits: Limits):
-        self.limits = limits
+
+class Allowance:
+    """A set of limits with the work that is left; in force inside its `with` block.
+
+    `grant_memory` hears of the bytes that a calculation is about to hold, and raises if there is no room for them.
+    """
+
+    def __init__(self, limits: Limits, grant_memory: Callable[[int], None] | None = None):
+        self.limits, self.grant_memory = limits, grant_memory
         self.work_left = float(limits.work)
+        self.is_stopped = False
+
+    def stop(self) -> None:
+        """From any thread: the calculation ends at its next checkpoint."""
+        self.is_stopped = True
 
     def __enter__(self) -> "Allowance":
         self._token = _ALLOWANCE.set(self)
@@ -76,10 +91,26 @@ def spend(units: float, remedy: str, *path: str | int, cells: float = 0) -> None
     allowance = _ALLOWANCE.get()
     if allowance is None:
         return
+    if allowance.is_stopped:
+        raise Stopped
     if not units <= allowance.work_left:
         message = f"This needs more than the work budget of {allowance.limits.work:,} units. {remedy}"
         raise WorkExceededError(message, *path, rooted=True)
     allowance.work_left -= units
+    if cells > _SMALL_ARRAY:
+        require_memory(int(_BYTES_A_CELL * cells))
+
+
+def require_memory(size: int) -> None:
+    """In bytes, before they are taken."""
+    if (allowance := _ALLOWANCE.get()) and allowance.grant_memory:
+        allowance.grant_memory(size)
+
+
+def checkpoint() -> None:
+    """For a long loop whose work is already booked: it must pass here, or `spend`, several times a second."""
+    if (allowance := _ALLOWANCE.get()) and allowance.is_stopped:
+        raise Stopped
 
 
 def require_at_most(limit: int, items: Sized | int, noun: str, *path: str | int) -> None:

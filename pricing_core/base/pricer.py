@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import update_wrapper
+from functools import cached_property, update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from pydantic import ValidationError, create_model
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import is_limited, limited
-from pricing_core.base.schema import Frozen, Result
+from pricing_core.base.schema import Request, Result
 from pricing_core.base.validation import validated
 
 Arguments = ParamSpec("Arguments")
@@ -37,12 +37,16 @@ class Pricer(Generic[Arguments, Reply]):
         self.name = function.__name__
         self.description = inspect.getdoc(function) or ""
         self.result_type: type[Reply] = result_type or self._signature.return_annotation
+
+    @cached_property
+    def request_type(self) -> type[Request]:
+        """Built at first need, which keeps the import of the library quick."""
         fields: dict[str, Any] = {
             name: (p.annotation, ... if p.default is p.empty else p.default)
             for name, p in self._signature.parameters.items()
         }
         title = self.name.title().replace("_", "") + "Request"
-        self.request_type = create_model(title, __base__=Frozen, __doc__=self.description.partition("\n")[0], **fields)
+        return create_model(title, __base__=Request, __doc__=self.description.partition("\n")[0], **fields)
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
         if len(args) > len(self._positional) or not kwargs.keys().isdisjoint(self._positional[: len(args)]):

@@ -11,13 +11,36 @@ MAX_SPREAD = 5
 MAX_UPFRONT = 500
 
 
+def _for_client_generators(schema: dict[str, Any]) -> None:
+    """No reply holds a null and no request needs one, so an optional field is just not required."""
+    for name, field in schema["properties"].items():
+        field.pop("title", None)
+        if field.get("default", 0) is None:
+            del field["default"]
+        if {"type": "null"} in field.get("anyOf", ()):
+            others = [member for member in field.pop("anyOf") if member != {"type": "null"}]
+            schema["properties"][name] = field = (others[0] if len(others) == 1 else {"anyOf": others}) | field
+        # Python may leave `type` out, since the class says it. JSON cannot.
+        if name == "type" and "const" in field:
+            field.pop("default", None)
+            schema["required"] = ["type", *schema.get("required", [])]
+
+
 class Frozen(BaseModel):
     """Immutable, finite, and with no unknown fields."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, json_schema_extra=_for_client_generators
+    )
 
     def require_one_of(self, *names: str) -> str:
         return require_one_of(**{name: getattr(self, name) for name in names})
+
+
+class Request(Frozen):
+    """The whole of a request. Its validator is built with the class, and not while a user waits."""
+
+    model_config = ConfigDict(defer_build=False)
 
 
 class Output(Frozen):

@@ -25,8 +25,10 @@ from pricing_core.processes.factor import build_rates
 
 # The search runs on the angle whose squared sine is the correlation: prices are smooth in it at both ends.
 _ANGLES = np.linspace(0, pi / 2, 17).tolist()
-# As a share of the range that a tranche's upfront takes over all correlations.
-_MATCHED = 1e-9
+# An upfront is computed to about this, so a smaller change says nothing about a correlation.
+_NOISE = 1e-10
+# In the angle; at most 0.01 of correlation.
+_NEARBY = 0.01
 
 
 class TrancheQuote(Slice):
@@ -100,6 +102,10 @@ def implied_correlation(
                 raise NoSolutionError(message + " Quote a thinner equity tranche.", "quotes", index)
             warnings.append(Notice(code="base_correlation_undetermined", message=message + " It is left out."))
         elif roots := _roots(lambda angle: upfront(level, base[-1], angle) - quote.upfront):  # noqa: B023
+            nearby = roots[0] + (_NEARBY if roots[0] < pi / 4 else -_NEARBY)
+            if abs(upfront(level, base[-1], nearby) - quote.upfront) < _NOISE:
+                message = f"Losses so rarely reach {quote.detachment:g} that other base correlations there fit as well."
+                warnings.append(Notice(code="base_correlation_undetermined", message=message))
             base.append(roots[0])
         else:
             reachable = [upfront(level, base[-1], angle) for angle in _ANGLES]
@@ -132,4 +138,4 @@ def _stacked(quotes: list[TrancheQuote], realized_loss: float) -> list[int]:
 
 
 def _roots(gap: Callable[[float], float]) -> list[float]:
-    return roots_of_costly(gap, _ANGLES, _MATCHED)
+    return roots_of_costly(gap, _ANGLES, _NOISE)

@@ -115,8 +115,6 @@ def calibrate_intensity(
         good_enough=1e-10 if optional else 1e-13,
         scouting_steps=30,
         scales=free.scales,
-        # An exact fit ends by itself if there is one, and is worth every start.
-        has_few_minima=free.given.size < count,
     )
     fitted = free.model_at(found.point)
     credit = fitted.build(calendar)

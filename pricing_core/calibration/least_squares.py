@@ -19,6 +19,8 @@ _REJECTED = 1e3
 _RESERVE = 0.2
 # A descent has stopped improving when this many steps take less than this share off the sum of squares.
 _PATIENCE, _PROGRESS = 5, 0.01
+# In units of work: about a second.
+_COSTLY = 1_000_000
 # The optimizer's status.
 _OUT_OF_STEPS = 0
 
@@ -110,11 +112,10 @@ def fit(
     good_enough: float,
     scouting_steps: int,
     scales: Floats | float = 1.0,
-    has_few_minima: bool = False,
 ) -> Fit:
     """A short search from each start, then a long one from the best point. `size` counts the residuals.
 
-    With `has_few_minima`, two starts that end equally well make the others needless.
+    Once the search has been costly, two starts that end equally well make the others needless.
     """
     search, converged = _Search(residuals, size, good_enough), False
 
@@ -138,9 +139,14 @@ def fit(
 
     try:
         ends: list[float] = []
+        work_before = work_left()
         for start in starts:
             ends = sorted([*ends, run(start, scouting_steps, 1e-3).cost])
-            if has_few_minima and len(ends) > 1 and ends[1] < (1 + _PROGRESS) * ends[0] < size * _REJECTED:
+            if (
+                work_before - work_left() > _COSTLY
+                and len(ends) > 1
+                and ends[1] < (1 + _PROGRESS) * ends[0] < size * _REJECTED
+            ):
                 break
         if search.point is not None:
             converged = run(search.point, 150, 1e-6).converged

@@ -1,5 +1,6 @@
 """Options to enter a credit default swap."""
 
+from copy import copy
 from typing import Annotated, Literal
 
 import numpy as np
@@ -68,6 +69,7 @@ class OptionContract(Contract):
         with Inside("barrier"):
             self.monitoring_times = option.barrier.times(calendar, times.max()) if option.barrier else None
         self.has_no_steps = self.monitoring_times is None
+        self._sign = 1 if option.type == "payer" else -1
         self.is_european = times.size == 1 and option.barrier is None
         self._front_end_loss = terms.loss * (option.type == "payer" and not option.knock_out_on_default)
 
@@ -83,6 +85,15 @@ class OptionContract(Contract):
             np.exp(credit.log_discount(expiry)) - np.exp(credit.log_risky_discount(expiry))
         )
         return Forward(protection / annuity, annuity, option.strike, expiry[0], option.type == "payer", front_end[0])
+
+    def out_of_the_money(self, forward: Forward) -> "OptionContract":
+        """A European well in the money is its opposite plus the forward swap, which needs no grid."""
+        swap = self._sign * forward.annuity * (forward.spread - forward.strike)
+        if not (self.is_european and swap > 0.1 * forward.annuity * forward.strike):
+            return self
+        opposite = copy(self)
+        opposite._sign, opposite._front_end_loss, opposite.known_value = -self._sign, 0.0, swap + forward.front_end
+        return opposite
 
     def require_grid(self) -> None:
         black = ", or give a Black `volatility`" if self.is_european else ""
@@ -103,7 +114,7 @@ class OptionContract(Contract):
     def exercise_value(self, underlying: Underlying, time: float) -> Floats:
         assert isinstance(underlying, SwapToMaturity)
         protection, annuity = underlying.legs(time)
-        return (protection - self._option.strike * annuity) * (1 if self._option.type == "payer" else -1)
+        return (protection - self._option.strike * annuity) * self._sign
 
     def payments(self, level: Sweep, time: float) -> tuple[float, float]:
         if not self._front_end_loss:
@@ -170,7 +181,7 @@ def price_option(
         price = forward.price(volatility)
     else:
         contract.require_grid()
-        value, error, grid_warnings = price_on_grids(credit, contract, tolerance)
+        value, error, grid_warnings = price_on_grids(credit, contract.out_of_the_money(forward), tolerance)
         # Extrapolation can carry a worthless option just below zero.
         price, warnings = max(value, 0.0), warnings + grid_warnings
         if contract.is_european and (volatility := forward.implied_volatility(price, 2 * error)) is None:

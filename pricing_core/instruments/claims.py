@@ -21,6 +21,9 @@ from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
 
+# In the Feller ratio.
+_PILES_UP_BELOW = 0.25
+
 Payment = Annotated[Number, Field(ge=-1e18, le=1e18)]
 
 
@@ -77,7 +80,7 @@ class _Amount:
         self._points, self._values = np.array(table.points)[order], np.array(table.values)[order]
         self._areas = np.append(0, (np.diff(self._points) * (self._values[1:] + self._values[:-1]) / 2).cumsum())
 
-    def __call__(self, level: Sweep) -> Any:
+    def __call__(self, level: Sweep, *, piles_up: bool) -> Any:
         if self._points.size == 1:
             return self._values[0]
         low, high = Slices.of(level.middle, level.change)
@@ -85,7 +88,10 @@ class _Amount:
         means = self._value((low + high) / 2)
         low, high = low[has_kink], high[has_kink]
         means[has_kink] = (self._area(high) - self._area(low)) / (high - low)
-        return Slices.node_means(means)
+        amounts = Slices.node_means(means)
+        if piles_up:  # The first node then stands for the paths that are on it, and not for those around it.
+            amounts[0] = self._value(level.middle[:1])[0]
+        return amounts
 
     def _value(self, level: Floats) -> Floats:
         return np.asarray(np.interp(level, self._points, self._values))
@@ -98,6 +104,8 @@ class _Amount:
 
 
 class TableContract(Contract):
+    _piles_up = False
+
     def __init__(self, claim: Claim, terms: SwapTerms, calendar: Calendar):
         self._tenor, self._terms, self.barrier = claim.tenor, terms, claim.barrier
         self.end = calendar.maturity(claim.maturity, "maturity")
@@ -116,6 +124,7 @@ class TableContract(Contract):
         )
 
     def underlying(self, grid: Grid) -> Underlying:
+        self._piles_up = grid.feller_ratio(self.end) < _PILES_UP_BELOW
         return ConstantTenorSpread(grid, self._terms, self._tenor) if self._tenor else IntensityLevel(grid)
 
     def level_today(self, credit: Credit) -> float:
@@ -127,10 +136,10 @@ class TableContract(Contract):
         return self.exercise_value(underlying, self.end)
 
     def exercise_value(self, underlying: Underlying, time: float) -> Floats:
-        return np.asarray(self._payoff(Sweep(underlying.at(time))))
+        return np.asarray(self._payoff(Sweep(underlying.at(time)), piles_up=self._piles_up))
 
     def payments(self, level: Sweep, time: float) -> tuple[Floats, Floats]:
-        return self._running(level), self._default(level)
+        return self._running(level, piles_up=self._piles_up), self._default(level, piles_up=self._piles_up)
 
 
 class ClaimPrice(Result):

@@ -15,7 +15,7 @@ from pricing_core.numerics.inversion import Circle
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 
-_POINTS_A_PASS = 512
+_POINTS_A_PASS = 128
 # Of the mean and the variance, as a share of each.
 _TOLERANCE = 1e-6
 

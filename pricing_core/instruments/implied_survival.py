@@ -26,7 +26,7 @@ _TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist()
 # Under the other conventions it only falls.
 _BRACKETS = [0.0, 0.1, 10.0, 1e4, 1e8]
 # A price that is matched but for rounding, as a share of it.
-_MATCHED = 1e-13
+_MATCHED, _NEARLY_MATCHED = 1e-13, 1e-8
 # Each bond can double the curves to follow. This many may be tried beside the one that fits.
 _MAX_DETOURS = 300
 
@@ -135,7 +135,7 @@ class _Bootstrap(NamedTuple):
             if not scan.roots and (dead_end is None or len(known) > len(dead_end[0])):
                 dead_end = known, scan
         if fitting:
-            return fitting[0], self._ambiguity(fitting, is_searched=not pending)
+            return fitting[0], self._ambiguity(fitting, is_searched=not pending) + self._misses(fitting[0])
         if pending or dead_end is None:
             raise LimitExceededError("Too many curves fit the shorter bonds to try them all. Send fewer.", "bonds")
         raise self._no_solution(*dead_end)
@@ -151,10 +151,22 @@ class _Bootstrap(NamedTuple):
         price = self.pieces[len(known)].bond.price
         trials = _TRIAL_HAZARDS if self.convention == "par" else _BRACKETS
         scan = scan_for_roots(lambda hazard: self._price(known, hazard) - price, trials, _MATCHED * price)
+        if not scan.roots:
+            # The shorter bonds fix their hazards only to rounding, which can leave this price just out of reach.
+            scan = scan_for_roots(lambda hazard: self._price(known, hazard) - price, trials, _NEARLY_MATCHED * price)
+            scan = scan._replace(roots=scan.roots[:1])
         if max(-scan.lowest, scan.highest) <= _MATCHED * price:
-            # Default is all but certain by now, so any hazard fits: the one before goes on.
-            return scan._replace(roots=known[-1:] or [0.0])
+            # Any hazard fits, as when default is all but certain by now: the one before goes on.
+            before = known[-1] if known else 0.0
+            return scan._replace(roots=[before, before + 1])
         return scan if self.convention == "par" else scan._replace(roots=scan.roots[:1])
+
+    def _misses(self, hazards: list[float]) -> list[Notice]:
+        shares = (self._price(hazards[:at], hazards[at]) / piece.bond.price for at, piece in enumerate(self.pieces))
+        if (miss := max(abs(share - 1) for share in shares)) < 1e-10:
+            return []
+        message = f"A price lies just beyond what any hazard gives, and is missed by {miss:.1g} of itself."
+        return [Notice(code="quotes_not_matched", message=message)]
 
     def _ambiguity(self, fitting: list[list[float]], *, is_searched: bool) -> list[Notice]:
         if len(fitting) == 1 and is_searched:

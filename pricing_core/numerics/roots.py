@@ -8,9 +8,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize_scalar
 
-from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.arrays import Floats
 
 _MAX_STEPS = 200
+# After so many guesses of a spline, the bracket is halved as well.
+_SPLINE_ROUNDS = 4
 
 
 def solve_increasing(
@@ -71,44 +73,44 @@ def scan_for_roots(function: Callable[[float], float], points: Sequence[float], 
     return Scan(sorted(roots), min(values.values()), max(values.values()))
 
 
-def roots_of_costly(function: Callable[[float], float], points: Sequence[float], tolerance: float) -> list[float]:
+def roots_of_costly(function: Callable[[float], float], points: Sequence[float], noise: float) -> list[float]:
     """Every root of a smooth function, in few calls: a spline through all its values so far says where to look.
 
-    A root is a point whose value is within `tolerance` times the function's range. A constant has none.
+    Where the sign never changes, the nearest value counts as a root if it is within `noise`. A constant has none.
     """
     values = {point: function(point) for point in points}
-    span = max(values.values()) - min(values.values())
-    if not span > 1e-13:
+    if not max(values.values()) - min(values.values()) > 1e-13:
         return []
-    zero, closest = tolerance * span + 1e-15, 1e-11 * (points[-1] - points[0])
-    for _ in range(_MAX_STEPS):
+    narrow = 2e-9 * (points[-1] - points[0])
+    for rounds in range(_MAX_STEPS):
         x = np.array(sorted(values))
         y = np.array([values[point] for point in x])
-        is_root = np.abs(y) <= zero
-        guesses = [guess for guess in _where_to_look(x, y, is_root) if np.abs(x - guess).min() > closest]
+        crossings = np.flatnonzero((y[:-1] > 0) != (y[1:] > 0))
+        spline = CubicSpline(x, y)
+        guesses = _turns_near_zero(spline, x, y, narrow)
+        for low, high in ((x[left], x[left + 1]) for left in crossings if x[left + 1] - x[left] > 2 * narrow):
+            # A guess keeps its distance from both ends, so that a good one closes the bracket next time.
+            roots = [root for root in spline.roots(extrapolate=False) if low <= root <= high]
+            guesses.append(float(np.clip(roots[0] if roots else low, low + narrow, high - narrow)))
+            if rounds >= _SPLINE_ROUNDS:
+                guesses.append((low + high) / 2)
         if not guesses:
-            break
+            found = [x[left] - y[left] * (x[left + 1] - x[left]) / (y[left + 1] - y[left]) for left in crossings]
+            nearest = int(np.abs(y).argmin())
+            return [float(root) for root in found or x[nearest : nearest + (abs(y[nearest]) <= noise)]]
         values |= {guess: function(guess) for guess in guesses}
-    else:
-        raise ArithmeticError("The search for roots did not settle.")
-    # Across a step in the last digits the sign can change without a value that is small enough.
-    is_root[:-1] |= (y[:-1] * y[1:] < 0) & ~is_root[1:]
-    is_root[1:] &= ~is_root[:-1]
-    return list(x[is_root].tolist())
+    raise ArithmeticError("The search for roots did not settle.")
 
 
-def _where_to_look(x: Floats, y: Floats, is_root: Bools) -> list[float]:
-    """The spline's root wherever the sign changes, and its turns where they come near enough to hide two roots."""
-    spline, guesses = CubicSpline(x, y), []
-    for left in np.flatnonzero((y[:-1] * y[1:] < 0) & ~is_root[:-1] & ~is_root[1:]):
-        guesses.append(float(brentq(lambda at: float(spline(at)), x[left], x[left + 1], xtol=1e-15)))
+def _turns_near_zero(spline: "CubicSpline[np.float64]", x: Floats, y: Floats, narrow: float) -> list[float]:
+    """Where the values turn, and the spline comes so much nearer to zero that two roots may hide there."""
+    found = []
     for turn in spline.derivative().roots(extrapolate=False):
-        right = min(max(int(x.searchsorted(turn)), 1), x.size - 1)
-        nearest, height = min(y[right - 1], y[right], key=abs), float(spline(turn))
-        # The spline's own step beyond the values beside it measures how far it may be off.
-        if y[right - 1] * y[right] > 0 and not is_root[right - 1 : right + 1].any() and height / nearest < 0.9:
-            guesses.append(float(turn))
-    return guesses
+        nearest = int(np.abs(x - turn).argmin())
+        around = y[max(nearest - 1, 0) : nearest + 2] / y[nearest]
+        if around.min() >= 1 and float(spline(turn)) / y[nearest] < 0.9 and abs(x[nearest] - turn) > 1e3 * narrow:
+            found.append(float(turn))
+    return found
 
 
 def _turn(function: Callable[[float], float], low: float, high: float, *, is_peak: bool) -> float:

@@ -7,7 +7,7 @@ from scipy.special import boxcox
 
 from pricing_core.base.arrays import Floats
 from pricing_core.numerics.finite_differences import interpolate
-from pricing_core.pde.grid import TimeStep
+from pricing_core.pde.grid import TimeStep, feller_ratio
 
 
 class Absorption:
@@ -16,9 +16,8 @@ class Absorption:
     def __init__(self, nodes: Floats, beyond: Floats, step: TimeStep):
         self._nodes, self._step, self.alive = nodes, step, beyond < 0
         self._zeros = _zeros(nodes, beyond)
-        self._feller_ratio: float | None = None
-        if nodes[0] == 0 == step.variance[0] < step.variance[1] and self._zeros and not self.alive[0]:
-            self._feller_ratio = 2 * step.drift[0] * nodes[1] / step.variance[1]
+        is_low = bool(self._zeros) and not self.alive[0]
+        self._feller_ratio = feller_ratio(nodes, step.drift, step.variance) if is_low else np.inf
 
     def operator(self) -> Floats:
         """A neighbour across the barrier is replaced by the line through the barrier's zero."""
@@ -31,7 +30,7 @@ class Absorption:
                     ghost = max(1 - (nodes[neighbour] - nodes[node]) / (zero - nodes[node]), -1e8)
                     operator[1, node] += operator[band, node] * ghost
                     operator[band, node] = 0
-        if self._feller_ratio is not None:
+        if self._feller_ratio < np.inf:
             self._fit_to_the_origin(operator, self._feller_ratio)
         return operator
 
@@ -59,7 +58,7 @@ class Absorption:
         is_inside = self.alive & (nodes > lower + margin) & (nodes < upper - margin)
         if not is_inside.any():
             return 0.0
-        is_out_of_reach = lower == 0 and self._feller_ratio is not None and self._feller_ratio >= 1
+        is_out_of_reach = lower == 0 and 1 <= self._feller_ratio < np.inf
         ends = np.array([end for end in (lower, upper) if np.isfinite(end) and not (is_out_of_reach and end == 0)])
         places = np.concatenate((nodes[is_inside], ends))
         order = places.argsort()

@@ -35,6 +35,8 @@ class Contract(ABC):
     # How far the underlying looks ahead.
     horizon: float
     exercise_times: Floats
+    # A part of the price that is known without the grid.
+    known_value = 0.0
     # Whether `payments` reads the underlying.
     pays_on_level = False
     # Whether the payoff is no rougher than an option's. A step's error falls less evenly from grid to grid.
@@ -128,7 +130,11 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
             gains = [smoothed_positive_part(payoff - row) for row in values]
             values = values + (gains[0] if barrier and barrier.knocks_in else gains)
         if barrier and step.end in checks:
-            values[1] *= share_negative(barrier.beyond(underlying.at(step.end)))
+            beyond = barrier.beyond(underlying.at(step.end))
+            alive = share_negative(beyond)
+            if grid.feller_ratio(step.end) == 0:
+                alive[0] = beyond[0] < 0  # This node is an atom, and stands for nothing around it.
+            values[1] *= alive
         if watch or contract.pays_on_level:
             level = underlying.over(step)
         else:
@@ -145,7 +151,7 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
 
     plain_value = interpolate(grid.nodes, values[0], grid.start)
     if barrier is None:
-        return GridValue(plain_value)
+        return GridValue(plain_value + contract.known_value)
     if watch is None:
         until_barrier = GridValue(interpolate(grid.nodes, values[1], grid.start))
     elif barrier.beyond(np.array(contract.level_today(credit))) >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import UnsupportedModelError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.dates.periods import SAME_TIME
 from pricing_core.numerics.finite_differences import derivative_operators
 from pricing_core.processes.diffusion import Diffusion
@@ -52,6 +52,11 @@ def subdivided(cuts: Floats, parts: int) -> Floats:
     return np.asarray(np.interp(np.arange((cuts.size - 1) * parts + 1) / parts, np.arange(cuts.size), cuts))
 
 
+def feller_ratio(nodes: Floats, drift: Floats, variance: Floats) -> float:
+    has_origin = nodes[0] == 0 == variance[0] < variance[1]
+    return float(2 * drift[0] * nodes[1] / variance[1]) if has_origin else np.inf
+
+
 def _on_its_path(diffusion: Diffusion) -> Diffusion:
     """Without noise there is one path, and every node takes its level: none may lie across a step or a barrier."""
     path, size = int(np.abs(diffusion.nodes - diffusion.start).argmin()), diffusion.nodes.size
@@ -88,6 +93,7 @@ class Grid:
         rate, shift = self._average_rates(t, np.diff(t))
         shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_A_PASS // self.nodes.size
         for first in reversed(range(0, rate.size, size)):
+            checkpoint()
             part = slice(first, first + size)
             middles = (t[1:][part] + t[:-1][part]) / 2
             hazards = self._diffusion.level(middles) + shift[part, None]
@@ -115,6 +121,14 @@ class Grid:
         if kick := self.credit.dates.kicks.get(position):
             jump = jump + kick.loading * self._diffusion.level(np.array([time]))[0]
         return np.asarray(at_default + np.exp(-jump) * (values - at_default))
+
+    def feller_ratio(self, time: float) -> float:
+        """Twice the drift at x = 0 over the slope of the variance there, just before this time.
+
+        Below 1 the law piles up at zero, and at 0 it has an atom there. Infinite if the state has no such origin.
+        """
+        drift, variance = (values[0] for values in np.broadcast_arrays(*self._diffusion.coefficients(np.array([time]))))
+        return feller_ratio(self.nodes, drift, variance)
 
     def is_default_date(self, time: float) -> bool:
         return time in self._dates

@@ -82,6 +82,9 @@ class Pool(ABC):
     def path_cost(self, t: Floats) -> float:
         """The work of one simulated path, so that a simulation can be refused before it starts."""
 
+    def require_simulable(self, horizon: float, paths: int) -> None:  # noqa: B027
+        """Refuses, before it starts, a simulation whose work is not known until it runs."""
+
     @abstractmethod
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """Paths at ascending times that start at 0."""

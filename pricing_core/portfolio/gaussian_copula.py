@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtri
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Notice, Number, doc, tolerance_not_reached
 from pricing_core.dates.calendar import Calendar
 from pricing_core.portfolio.base import Law, Paths, Pool
@@ -26,6 +26,8 @@ _NEGLECTED_IN_A_LAW = 1e-14
 _BASKET_TOLERANCE = 1e-5
 _MOST_STEPS_A_PERIOD = 128
 _PRODUCTS_A_UNIT = 4_000
+# A kernel cannot be stopped, so none is given more work than this at once.
+_UNITS_A_CALL = 100_000
 _REMEDY = "Use fewer names, fewer distinct losses or fewer payment dates; a correlation of exactly 1 is cheap."
 
 
@@ -105,12 +107,13 @@ class CopulaPool(Pool):
         rules = [factor_rule(row, correlation, self._names.alive, neglected) for row in thresholds]
         a_node = lattice.terms(size) / _PRODUCTS_A_UNIT + lattice.counts.size / 25
         spend(sum(10 + size / 200 + rule.factors.size * a_node for rule in rules), _REMEDY, "loss_model")
-        return np.array(
-            [
-                mixed_law(row, lattice.counts, lattice.points, correlation, rule.factors, rule.weights, size)
-                for row, rule in zip(thresholds, rules, strict=True)
-            ]
-        )
+        mixed, nodes_a_call = np.zeros((t.size, size + 1)), int(_UNITS_A_CALL / a_node) + 1
+        for law, row, rule in zip(mixed, thresholds, rules, strict=True):
+            for first in range(0, rule.factors.size, nodes_a_call):
+                checkpoint()
+                factors, weights = (values[first : first + nodes_a_call] for values in rule)
+                law += mixed_law(row, lattice.counts, lattice.points, correlation, factors, weights, size)
+        return mixed
 
     def _capped_at_one_correlation(self, t: Floats, caps: Floats, correlation: float) -> Floats:
         """The law is needed only up to the highest cap."""
@@ -236,6 +239,7 @@ class CopulaPool(Pool):
         latent = correlation**0.5 * common + (1 - correlation) ** 0.5 * random.standard_normal((paths, names.alive))
         losses, intensities = np.empty((t.size, paths)), np.empty((t.size, shown))
         for index in range(t.size):
+            checkpoint()
             defaulted = latent <= thresholds[index]
             losses[index] = names.realized_loss + defaulted @ each_loss
             distances = correlation**0.5 * common[:shown] - thresholds[index : index + 2, None].clip(-9, 9)

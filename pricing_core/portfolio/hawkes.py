@@ -11,7 +11,7 @@ from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import require_at_most, spend
+from pricing_core.base.limits import require_at_most, spend, work_left
 from pricing_core.base.pricer import not_finite
 from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNegativeParameter, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
@@ -19,12 +19,15 @@ from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
 from pricing_core.numerics.ode import BlowUpError, solve_in_step
 from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
+from pricing_core.portfolio.self_exciting_defaults import add_defaults
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
 
 MAX_LATTICE = 131_072
 _FIRST_LATTICE = 1_024
 _EXHAUSTED = 0.001
+_DEFAULTS_A_CALL, _UNITS_A_DEFAULT = 2_000_000, 0.05
+_EXPLODES = "Lower `paths`, `delta` or the horizon."
 # Of the differential equations behind an inversion.
 _TOLERANCE = 1e-9
 _REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
@@ -116,7 +119,8 @@ class SelfExcitingPool(Pool):
         if size > MAX_LATTICE:
             message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
             raise LimitExceededError(message, "loss_model", rooted=True)
-        spec, circle = self._spec, Circle(size, oversampling=2, aliasing=1e-10)
+        # More points magnify rounding less, and cost little on a short lattice.
+        spec, circle = self._spec, Circle(size, oversampling=4 if size < 256 else 2, aliasing=1e-10)
         points = circle.log_points.size
         spend(points * t.size / 8, _REMEDY, "loss_model", cells=4 * points * t.size)
         weights = self._chances[:, None] * np.exp(np.outer(np.ones(1) if counting else self._units, circle.log_points))
@@ -136,7 +140,7 @@ class SelfExcitingPool(Pool):
         except BlowUpError:
             raise not_finite("law of the loss") from None
         # Without the certainty of no default, the inversion's errors are a share of the default probability.
-        law = circle.probabilities(expm1(spec.initial * states[:, :points] + states[:, points:]))
+        law = circle.probabilities(expm1(spec.initial * states[:, :points] + states[:, points:]), is_law=True)
         law[:, 0] += 1
         return law
 
@@ -162,7 +166,8 @@ class SelfExcitingPool(Pool):
         enough = int(max(caps.max() - spec.realized_loss, 0) * spec.name_count / self._unit) + 2
         law = self._as_law(self._grown(t, enough, is_complete, counting=False))
         spend(law.values.size * caps.size / 100, "Ask for fewer tranches.", cells=law.values.size * caps.size)
-        return law.capped_means(np.minimum(caps, law.values[-1]))
+        # Mass lost to rounding counts as beyond every cap, which must not lift a mean above the uncapped one.
+        return np.fmin(law.capped_means(np.minimum(caps, law.values[-1])), self.mean_loss(t)[:, None])
 
     def loss_law(self, t: Floats) -> Law:
         return self._as_law(np.maximum(self._grown(t, np.inf, _holds_all_mass, counting=False), 0))
@@ -185,22 +190,25 @@ class SelfExcitingPool(Pool):
     def path_cost(self, t: Floats) -> float:
         return (t.size + substep_count(t[-1], self._speed)) / (6 if self._spec.sigma else 15)
 
+    def require_simulable(self, horizon: float, paths: int) -> None:
+        mean = float(self._mean_count(np.array([horizon]))[0])
+        if not paths * mean * _UNITS_A_DEFAULT <= work_left():
+            message = f"The intensity explodes: a path has {mean:.3g} defaults on average. {_EXPLODES}"
+            raise LimitExceededError(message, "paths")
+
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """Exact diffusion for half a step, exact defaults with their feedback, and the other half: second order."""
         spec, diffusion = self._spec, self._diffusion
+        sizes, chances = self._unit * self._units, self._chances.cumsum()
         state, lost = diffusion.start(paths), np.zeros(paths)
         losses, intensities = np.zeros((t.size, paths)), np.full((t.size, shown), spec.initial)
         for index in range(1, t.size):
             for start, end in pairwise(substeps(t[index - 1], t[index], self._speed)):
                 state = diffusion.step(state, start, (start + end) / 2, random)
-                active, clock = np.arange(paths), np.zeros(paths)
-                while active.size:  # Bounded by the work budget.
-                    spend(30 + active.size / 20, "Lower `paths`, `delta` or the horizon.", "paths")
-                    clock = clock + random.standard_exponential(active.size) / state[active]
-                    active, clock = active[clock < end - start], clock[clock < end - start]
-                    sizes = self._unit * random.choice(self._units, active.size, p=self._chances)
-                    lost[active] += sizes
-                    state[active] += spec.delta * sizes
+                time_left, count = np.full(paths, end - start), _DEFAULTS_A_CALL
+                while count == _DEFAULTS_A_CALL:  # Bounded by the work budget.
+                    count = add_defaults(state, lost, time_left, sizes, chances, spec.delta, _DEFAULTS_A_CALL, random)
+                    spend(count * _UNITS_A_DEFAULT, _EXPLODES, "paths")
                 state = diffusion.step(state, (start + end) / 2, end, random)
             losses[index], intensities[index] = lost, state[:shown]
         return Paths(spec.realized_loss + losses / spec.name_count, intensities)

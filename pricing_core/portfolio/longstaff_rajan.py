@@ -10,7 +10,7 @@ from scipy.fft import irfft, next_fast_len
 from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, distinct, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
@@ -66,7 +66,7 @@ class LossFactor(Frozen):
         spend(40 + circle.size * t.size / 6, _REMEDY, "loss_model", cells=8 * circle.size * t.size)
         logs = self.intensity().transform(t, -np.expm1(circle.log_points)[:, None]).log
         # Without the certainty of no event, rounding is a share of the chance of one.
-        law = circle.probabilities(expm1(logs.T))
+        law = circle.probabilities(expm1(logs.T), is_law=True)
         law[:, 0] += 1
         return np.maximum(law, 0)
 
@@ -158,6 +158,7 @@ class JumpPool(Pool):
                 cuts = substeps(t[index - 1], t[index], process.speed)
                 areas = PathAreas(process, cuts)
                 for step, (start, end) in enumerate(pairwise(cuts)):
+                    checkpoint()
                     before, state = state, process.step(state, start, end, random)
                     area += areas.over(step, before, state)
                 counts += random.poisson(area)

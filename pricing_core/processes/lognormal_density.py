@@ -64,33 +64,39 @@ def _normal_band(centres: Floats, nodes: Floats, spacing: float, deviation: floa
     return Transition(firsts, chances)
 
 
+class Move(NamedTuple):
+    """One step's transition, and x over its median on the nodes that it leads to."""
+
+    transition: Transition
+    ratios: Floats
+
+
 @kernel
 def march(
     densities: Numbers,
     weights: Numbers,
-    source_ratios: Floats,
-    ratios: Floats,
-    entry: Transition,
-    inner: Transition,
+    first_ratios: Floats,
+    moves: tuple[Move, Move, Move],
     medians: Floats,
     step: float,
     steps_a_sample: int,
 ) -> tuple[Samples, Numbers]:
     """Equal steps through the times of `medians`; also returns the last densities, each adding up to 1.
 
-    The ratios are x over its median, on the nodes of `densities` and on those of all later times. `entry` leads
-    from the first nodes to the second, and `inner` from those to themselves.
+    The moves are those of the first step, of all between, and of the last.
     """
+    entering, inner, leaving = moves
     shape = (weights.size, (medians.size - 1) // steps_a_sample + 1)
     samples = Samples(np.zeros(shape, densities.dtype), np.zeros(shape, densities.dtype))
-    last = np.empty((weights.size, ratios.size), densities.dtype)
+    last = np.empty((weights.size, leaving.ratios.size), densities.dtype)
     for row in range(weights.size):
         weight, density, log = weights[row], densities[row], 0 * weights[row]
-        samples.mean[row, 0] = medians[0] * (density * source_ratios).sum()
+        samples.mean[row, 0] = medians[0] * (density * first_ratios).sum()
         # The median's own weight is kept apart, in the log, so that the density stays within a float.
-        half = np.exp(-weight * step / 2 * medians[0] * (source_ratios - 1))
+        half = np.exp(-weight * step / 2 * medians[0] * (first_ratios - 1))
         for k in range(1, medians.size):
-            density = _moved(density * half, entry if k == 1 else inner, ratios.size)
+            transition, ratios = entering if k == 1 else inner if k < medians.size - 1 else leaving
+            density = _moved(density * half, transition, ratios.size)
             half = np.exp(-weight * step / 2 * medians[k] * (ratios - 1))
             density *= half
             total = density.sum()

@@ -17,7 +17,7 @@ from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.base import Kicks, Transform
-from pricing_core.processes.lognormal_density import SPACING, Nodes, Samples, band_width, march, transition
+from pricing_core.processes.lognormal_density import SPACING, Move, Nodes, Samples, band_width, march, transition
 
 # Of the change from one extrapolation to the next, which overstates the error of the later one.
 _TOLERANCE = 2e-7
@@ -157,32 +157,42 @@ class WeightedLaw:
         source, densities, found = Nodes(0, 1, 1.0), np.ones((weights.size, 1), weights.dtype), []
         for index, (panel, count, deviation) in enumerate(zip(self._panels, counts, deviations, strict=True)):
             step = panel.width / count
-            # These nodes are also the source of the next panel's first step.
-            nodes = self._nodes(panel, step, SPACING * min(deviations[index : index + 2]))
-            band = band_width(nodes, deviation)
-            a_node = (0.015 + band / 4_000) * (4 if self._is_complex else 1)
+            nodes = self._nodes(panel, step, SPACING * deviation)
+            # The last nodes are the source of the next panel's first step, which may be a much shorter one.
+            last = self._nodes(panel, step, SPACING * min(deviations[index : index + 2]))
+            ways = (source, nodes), (nodes, nodes), (nodes, last)
+            chances = [start.size * band_width(end, deviation) for start, end in ways]
+            a_weight = (count * (1 + nodes.size / 65) + (sum(chances) + count * chances[1]) / 4_000) * (
+                4 if self._is_complex else 1
+            )
             spend(
-                100 + count * weights.size * (1 + nodes.size * a_node) + nodes.size * band / 50,
+                100 + weights.size * a_weight + sum(chances) / 100,
                 _REMEDY,
-                cells=max(count, nodes.size * max(band, weights.size)),
+                cells=max(count, *chances, last.size * weights.size),
             )
             medians = process.median(panel.start + step * np.arange(count + 1))
-            source_ratios, ratios = (np.exp(np.minimum(process.sigma * z.values, 600)) for z in (source, nodes))
+            source_ratios = self._ratios(source)
             kick = np.zeros(weights.size)
             if panel.loading:
                 exponents = panel.loading * medians[0] * source_ratios
                 densities = densities * np.exp(exponents[0] - exponents)
                 kick = np.log(densities.sum(axis=1)) - exponents[0]
                 densities /= densities.sum(axis=1, keepdims=True)
-            entry, inner = (transition(z, nodes, exp(-process.kappa * step), deviation) for z in (source, nodes))
+            decay = exp(-process.kappa * step)
+            entering, inner = (Move(transition(*way, decay, deviation), self._ratios(nodes)) for way in ways[:2])
+            leaving = inner if last == nodes else Move(transition(nodes, last, decay, deviation), self._ratios(last))
             samples, densities = march(
-                densities, weights, source_ratios, ratios, entry, inner, medians, step, count // _INTERVALS
+                densities, weights, source_ratios, (entering, inner, leaving), medians, step, count // _INTERVALS
             )
             if not self._is_complex and not densities[:, 0].max() < 1e-8:
                 raise _not_converged()  # The surviving paths have left the grid.
             found.append(Samples(samples.log + kick[:, None], samples.mean))
-            source = nodes
+            source = last
         return Samples(np.array([part.log for part in found]), np.array([part.mean for part in found]))
+
+    def _ratios(self, nodes: Nodes) -> Floats:
+        """Of x to its median."""
+        return np.exp(np.minimum(self._process.sigma * nodes.values, 600))
 
     def _nodes(self, panel: _Panel, step: float, spacing: float) -> Nodes:
         process, end = self._process, panel.start + panel.width

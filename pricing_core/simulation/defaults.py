@@ -1,6 +1,7 @@
 """Paths of one name's intensity, and its default times."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, get_args
 
 import numpy as np
@@ -109,6 +110,8 @@ def simulate_defaults(
     with suppress(UnsupportedModelError):  # A simulation may be wanted just where the formula gives out.
         survival = np.exp(credit.survival(t).log)
         warnings += means["mean_exp_hazard"].check("mean_exp_hazard", survival, 10 * credit.accuracy)
+    intensity = replace(credit, announcements=None).expectation(t, 0.0, 0.0).intensity
+    warnings += means["mean_intensity"].check("mean_intensity", intensity, 1e-9 * (1 + np.abs(intensity)))
     if was_negative:
         warnings.append(_NEGATIVE)
     estimates = {name: Estimate.of(mean) for name, mean in means.items()}

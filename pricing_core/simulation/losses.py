@@ -59,6 +59,7 @@ def simulate_losses(
     slices = tranches or []
     spend(paths * pool.path_cost(t), "Lower `paths` or `steps`.", "paths")
     spend(paths * t.size * len(slices) / 100, "Lower `paths`, or ask for fewer tranches.", "paths")
+    pool.require_simulable(t[-1], paths)
     total, parts, shown = Mean(), [Mean() for _ in slices], None
     for size, random in chunks(paths, t.size + int(min(pool.name_count, 1_000)), seed):
         drawn = pool.simulate(t, size, 0 if shown else min(sample_paths, size), random)

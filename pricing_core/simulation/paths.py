@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.processes.path_areas import PathAreas
 from pricing_core.single_name.credit import Credit
 
@@ -52,6 +52,7 @@ class PathMaker:
         levels = self._levels(states)
         dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
         for k, (start, end) in enumerate(zip(self.times.tolist(), self.times[1:].tolist(), strict=False)):
+            checkpoint()
             if credit.pair:
                 states = list(credit.pair.step(states[0], states[1], start, end, random))
             else:

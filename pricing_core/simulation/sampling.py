@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import Integer, Notice, doc
 from pricing_core.dates.calendar import Time
 
@@ -29,6 +29,7 @@ def chunks(paths: int, cells_a_path: int, seed: int) -> Iterator[tuple[int, np.r
     size = min(max(_CHUNK_CELLS // cells_a_path, 100), 16_384)
     spend(paths * (0.05 + cells_a_path / 100), "Lower `paths`.", "paths")
     for index, start in enumerate(range(0, paths, size)):
+        checkpoint()
         yield min(size, paths - start), np.random.default_rng([seed, index])
 
 

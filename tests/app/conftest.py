@@ -1,14 +1,14 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from app.main import Hazardline
+from app.main import create_app
 from app.settings import Settings
 from tests.app.sheets import FILES
 
 
 @pytest.fixture(scope="session")
 def client_with():
-    return lambda **settings: TestClient(Hazardline(Settings(**{"access_log": False} | settings)))
+    return lambda **settings: TestClient(create_app(Settings(**{"access_log": False} | settings)))
 
 
 @pytest.fixture(scope="session")

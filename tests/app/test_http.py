@@ -4,9 +4,10 @@ import json
 import jsonschema
 import pytest
 
-from app.routes import PRICING
 from app.routes.examples import MODEL
+from benchmarks.examples import EXAMPLES
 from pricing_core.base.pricer import Pricer
+from tests.app.sheets import FILES
 
 JSON = {"content-type": "application/json"}
 SURVIVAL, BODY = "/v1/survival-curve", {"model": MODEL, "times": [1]}
@@ -44,21 +45,21 @@ def places(node, path=()):
             yield from places(child, (*path, key))
 
 
-@pytest.mark.parametrize("endpoint", PRICING, ids=lambda endpoint: endpoint.path)
-def test_no_value_in_any_field_gives_a_500_or_a_null(client_with, endpoint):
+@pytest.mark.parametrize("route", EXAMPLES)
+def test_no_value_in_any_field_gives_a_500_or_a_null(client_with, route):
     client = client_with(work_budget=60_000)
-    for path, original in places(endpoint.example):
+    for path, original in places(EXAMPLES[route]):
         extremes = (
             (0, 1e-300, 1, 5, 100, 1e6, -1, 10**400)
             if isinstance(original, int | float)
             else (None, [], {}, "2499-12-31")
         )
         for value in extremes:
-            body = holder = copy.deepcopy(endpoint.example)
+            body = holder = copy.deepcopy(EXAMPLES[route])
             for step in path[:-1]:
                 holder = holder[step]
             holder[path[-1]] = value
-            reply = client.post(endpoint.path, json=body)
+            reply = client.post(route, json=body)
             assert reply.status_code in (200, 422), (path, value)
             assert reply.status_code == 422 or "null" not in reply.text, (path, value)
 
@@ -85,9 +86,9 @@ def test_a_bad_body_gets_a_problem(client, body, status, pointer):
 
 
 def test_an_unknown_field_gets_a_suggestion_from_its_own_object(client):
-    convert = next(endpoint for endpoint in PRICING if endpoint.path == "/v1/cds/convert")
-    body = {"spread" if key == "quoted_spread" else key: value for key, value in convert.example.items()}
-    assert client.post(convert.path, json=body).json()["detail"].endswith("Did you mean `quoted_spread`?")
+    convert = "/v1/cds/convert"
+    body = {"spread" if key == "quoted_spread" else key: value for key, value in EXAMPLES[convert].items()}
+    assert client.post(convert, json=body).json()["detail"].endswith("Did you mean `quoted_spread`?")
     # `spread` is a field of other requests, and of none that can stand here.
     assert client.post(SURVIVAL, json=BODY | {"spreads": 1}).json()["detail"].endswith("Remove it.")
     misspelt = {"intensity": {"type": "flat", "rate": 0, "rates": 0}}
@@ -117,8 +118,8 @@ def test_limits_are_settings(client_with):
     assert problem(client.post(SURVIVAL, content=iter([b" " * 1_500] * 2), headers=JSON), 413)[0] == "body_too_large"
     assert problem(client.post(SURVIVAL, json=BODY | {"times": [1, 2, 3]}), 422) == ("limit_exceeded", "/times")
     assert problem(client.post(SURVIVAL, json=BODY | {"times": [11]}), 422) == ("limit_exceeded", "/times/0")
-    book = next(endpoint for endpoint in PRICING if endpoint.path == "/v1/cds/book")
-    assert problem(client.post(book.path, json=book.example), 422) == ("limit_exceeded", "/trades")
+    book = "/v1/cds/book"
+    assert problem(client.post(book, json=EXAMPLES[book]), 422) == ("limit_exceeded", "/trades")
     requests = [{"id": 1, "route": SURVIVAL, "body": BODY}] * 2
     assert problem(client.post("/v1/batch", json={"requests": requests}), 422) == ("limit_exceeded", "/requests")
 
@@ -193,3 +194,87 @@ def test_logs_are_json_with_an_id_and_no_body(client_with, capfd):
 def test_a_fault_of_the_service_is_a_problem_too(client, monkeypatch):
     monkeypatch.setattr(Pricer, "run_for_export", lambda *_: 1 / 0)
     assert problem(client.post(SURVIVAL, json=BODY), 500)[0] == "internal_error"
+
+
+@pytest.mark.parametrize("path", ["/", "/docs", "/health", "/metrics", "/openapi.json", "/static/style.css"])
+def test_head_works_wherever_get_does(client, path):
+    head, get = client.head(path), client.get(path)
+    assert (head.status_code, head.content, head.headers["content-type"]) == (200, b"", get.headers["content-type"])
+
+
+@pytest.mark.parametrize(
+    ("header", "coding"),
+    [
+        ("", None),
+        ("GZIP", "gzip"),
+        ("*", "gzip"),
+        ("br, x-gzip;q=0.5", "gzip"),
+        ("gzip ; q=0.000", None),
+        ("*, gzip;q=0", None),
+        ("gzip;q=0.5, identity", None),
+        ("notgzip", None),
+    ],
+)
+def test_accept_encoding(client, header, coding):
+    headers = {"accept-encoding": header}
+    replies = (
+        client.post(SURVIVAL, json=BODY | {"times": [1] * 1_000}, headers=headers),
+        client.get("/openapi.json", headers=headers),
+        client.get("/static/swagger/swagger-ui.css", headers=headers),
+    )
+    assert [(r.status_code, r.headers.get("content-encoding"), r.headers["vary"]) for r in replies] == [
+        (200, coding, "accept-encoding")
+    ] * 3
+
+
+def test_a_client_that_refuses_plain_bytes_gets_gzip_or_406(client):
+    reply = client.post(SURVIVAL, json=BODY, headers={"accept-encoding": "gzip, identity;q=0"})
+    assert (reply.headers["content-encoding"], reply.json()["times"]) == ("gzip", [1])
+    assert problem(client.post(SURVIVAL, json=BODY, headers={"accept-encoding": "br, *;q=0"}), 406)
+
+
+@pytest.mark.parametrize(
+    ("accept", "media_type"),
+    [
+        ("*/*", "application/json"),
+        ("text/html, image/gif, *; q=.2, */*; q=.2", "application/json"),
+        ("text/html", "application/json"),
+        ("application/json, text/csv", "application/json"),
+        ("Text/CSV; charset=utf-8", "text/csv"),
+        ("application/json;q=0.5, text/*", "text/csv"),
+        ("text/csv;q=0, */*;q=0.1", "application/json"),
+        ("application/json;q=0", "application/problem+json"),
+        ("*/*;q=0", "application/problem+json"),
+    ],
+)
+def test_accept(client, accept, media_type):
+    reply = client.post("/v1/cds/book-files", files=FILES, headers={"accept": accept})
+    assert reply.headers["content-type"].partition(";")[0] == media_type
+    assert reply.status_code == (406 if "problem" in media_type else 200)
+
+
+@pytest.mark.parametrize("body", [b"null", b"7", b'""', b"[]"])
+@pytest.mark.parametrize("route", [SURVIVAL, "/v1/batch"])
+def test_json_that_is_no_object(client, route, body):
+    assert problem(client.post(route, content=body, headers=JSON), 422) == ("invalid_input", "")
+
+
+def test_a_form_without_its_file_or_with_an_unknown_part(client):
+    assert problem(client.post("/v1/cds/quote-sheet", files={"unit": (None, "")}), 422) == ("invalid_input", "/quotes")
+    assert problem(client.post("/v1/cds/book-files", files=FILES, data={"units": "bp"}), 422)[1] == "/units"
+
+
+def test_work_that_needs_more_memory_than_the_worker_has_is_refused(client_with):
+    body = {"loss_model": EXAMPLES["/v1/portfolio/loss-distribution"]["loss_model"], "times": list(range(1, 2_000))}
+    reply = client_with(memory_bytes=2**27, max_years=1_000).post(
+        "/v1/portfolio/loss-distribution", json=body | {"times": [time / 400 for time in body["times"]]}
+    )
+    assert problem(reply, 422)[0] == "limit_exceeded"
+    assert "MB of memory" in reply.json()["detail"]
+
+
+def test_a_self_exciting_simulation_that_explodes_is_refused_before_it_runs(client):
+    body = EXAMPLES["/v1/simulate/losses"]
+    reply = client.post("/v1/simulate/losses", json=body | {"loss_model": body["loss_model"] | {"delta": 8}})
+    assert problem(reply, 422) == ("limit_exceeded", "/paths")
+    assert "explodes" in reply.json()["detail"]

@@ -29,6 +29,20 @@ def plain_pv(book):
     [
         *(("Status", cell) for cell in ("Cancelled", "TERMINATED", "Pending", "Not live")),
         *(("Product", cell) for cell in ("CDS Option", "Tranche", "Bond", "Fixed Recovery CDS", "LCDS", "CDSOption")),
+        *(
+            ("Instrument", cell)
+            for cell in ("BIRCH Equity", "BIRCH 5.25 2031 Corp", "Index ETF", "CDX 3-7%", "CDS Swptn")
+        ),
+        *(
+            (header, "CDS Option")
+            for header in ("PRODUCTTYPE", "Product Description", "Prod Type", "Category", "Description")
+        ),
+        *(
+            (header, "2027-06-20")
+            for header in ("EFFECTIVEDATE", "Effective Date (Adj)", "Swap Start Date", "Effective From")
+        ),
+        *((header, "CNCL") for header in ("TRADESTATUS", "Trade Status Code", "Trade State")),
+        ("PAYMENTFREQUENCY", "6M"),
         ("tradeStatus", "Void"),
         ("Confirmation Status", "Cancelled"),
         ("Is Active", "N"),
@@ -61,6 +75,14 @@ def test_a_row_that_is_no_live_standard_cds_fails_alone(book, plain_pv, header, 
     [
         *(("Status", cell) for cell in ("Live", "ACTIVE", "Confirmed")),
         *(("Product Type", cell) for cell in ("CDS", "Single-name CDS", "CreditDefaultSwap", "CDS Index", "BIRCH 5Y")),
+        *(("Trade Type", cell) for cell in ("New", "Buy", "Fixed Income", "Swap", "XR14", "CDS Non-Financial")),
+        ("Instrument Code", "SP1A2B3C"),
+        ("Margin Call Frequency", "Daily"),
+        ("Settlement Option", "Auction"),
+        ("Day Count", "ACT/360 (ISDA)"),
+        ("Frequency", "4.0"),
+        ("Fixed Recovery", "N"),
+        ("Start Date", "T+1"),
         ("Clearing Status", "Pending"),
         ("Counterparty Type", "Bank"),
         ("Effective Date", "2026-12-16"),
@@ -92,7 +114,9 @@ def test_a_factor_scales_the_notional(book, plain_pv):
     [
         *((text, 1e6) for text in ("[$GBP] #,##0", '"GBP" #,##0', r"#,##0\ \G\B\P", "[$£-809]#,##0;[Red]-#,##0")),
         ('0.0,,"mm"', 1e6),
-        ('0.0"mm"', 1),
+        *((text, 1e6) for text in ('[<1000]0"K";#,##0', '"K"#,##0')),
+        *((text, 1) for text in ('0.0"mm"', '[>=1000]#,##0.0,"bn";0"mm"', '0" millions"', '0"USDm"')),
+        ('#,##0,"mm"', 1_000),
     ],
 )
 def test_an_amount_is_what_its_format_shows(book, plain_pv, number_format, stored):

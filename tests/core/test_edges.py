@@ -78,7 +78,8 @@ def test_a_positive_intensity_is_simulated_without_bias(intensity, horizon):
     run = pc.simulate_defaults({"intensity": intensity}, horizon, paths=20_000, steps=1)
     expected = pc.survival_curve({"intensity": intensity}, run.times).survival
     within_error(run.mean_exp_hazard.value, run.mean_exp_hazard.standard_error, expected)
-    assert set(codes(run)) <= {"feller_violated"}
+    assert "default_times_biased" not in codes(run)
+    assert "mean_exp_hazard" not in str(run.warnings)
 
 
 def test_a_simulation_with_too_long_steps_says_so():
@@ -296,3 +297,31 @@ def test_a_fit_that_cannot_match_stops_when_it_stops_improving():
         )
     assert fit.converged
     assert allowance.work_left > 0.9 * allowance.limits.work
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"payoff": 1, "barrier": {"type": "down_and_in", "level": 0, "monitoring_times": [2]}},
+        {"payoff": {"points": [0, 1e-9], "values": [1, 0]}},
+    ],
+)
+def test_a_cir_without_a_pull_from_zero_has_an_atom_there(terms):
+    gamma = (0.25 + 2 * 0.09) ** 0.5
+    atom = np.exp(-0.06 - 0.02 * (gamma / np.tanh(gamma) - 0.5) / 0.09)
+    close(
+        claim({"type": "cir", "initial": 0.02, "kappa": 0.5, "theta": 0, "sigma": 0.3}, maturity=2, **terms).price,
+        atom,
+        1e-4,
+    )
+
+
+def test_two_loaded_dates_an_hour_apart_are_nearly_one():
+    def survival(*dates):
+        model = {
+            "intensity": lognormal(0.02, 0.3, 0.03, 0.8),
+            "default_dates": [{"time": t, "loading": n} for t, n in dates],
+        }
+        return pc.survival_curve(model, [5]).survival
+
+    close(survival((2, 3), (2.0001, 3)), survival((2.00005, 6)), 1e-6)

@@ -51,6 +51,10 @@ def _signature(item):
 
 def current():
     spec = _without_prose(app.openapi())
+    # Release 1.0 named its errors in one place; now each route spells them out.
+    problem = {"content": {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+    for responses in (path["post"]["responses"] for path in spec["paths"].values() if "post" in path):
+        responses |= {s: {"$ref": f"#/components/responses/Problem{s}"} for s, r in responses.items() if r == problem}
     return {
         "paths": spec["paths"],
         "schemas": spec["components"]["schemas"],

@@ -12,7 +12,7 @@ import yaml
 import pricing_core
 from app import VERSION
 from app.main import app
-from app.routes import PRICING
+from benchmarks.examples import EXAMPLES, OPERATIONS
 from tests.delivery.released import RECORD, WIDENED, breaks, current
 
 ROOT = Path(__file__).parents[2]
@@ -29,7 +29,7 @@ def test_every_field_is_described_and_every_schema_has_a_plain_name():
 
 
 def test_every_route_is_a_public_function():
-    assert {endpoint.name for endpoint in PRICING} < set(pricing_core.__all__)
+    assert {OPERATIONS[path] for path in EXAMPLES} < set(pricing_core.__all__)
 
 
 def test_nothing_released_is_broken():

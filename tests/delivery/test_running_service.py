@@ -12,12 +12,11 @@ from pathlib import Path
 import httpx
 import pytest
 
-from app.routes import PRICING
 from app.routes.examples import MODEL
+from benchmarks.examples import EXAMPLES
 from benchmarks.service import free_port, serving
 
 ROOT = Path(__file__).parents[2]
-EXAMPLES = {endpoint.path: endpoint.example for endpoint in PRICING}
 LONG = "/v1/simulate/defaults", {"model": MODEL, "horizon": 5, "paths": 250_000, "steps": 1}
 SHORT = "/v1/cds/spread", EXAMPLES["/v1/cds/spread"]
 

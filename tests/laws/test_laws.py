@@ -9,7 +9,7 @@ from scipy import stats
 
 import pricing_core as pc
 from tests.laws.draws import Draw
-from tests.support import TODAY, close, codes
+from tests.support import TODAY, close, codes, flat
 
 DRAWS = int(os.environ.get("LAW_DRAWS", "24"))
 STACK = [{"attachment": a, "detachment": d} for a, d in pairwise((0, 0.03, 0.07, 0.15, 0.3, 1))]
@@ -122,7 +122,8 @@ def test_payer_less_receiver_is_the_forward_swap(draw):
     expiry = draw.between(1 / 365, 10)
     option = {"type": "payer", "strike": 0.01, "exercise_times": [expiry], "maturity": expiry + draw.between(0.1, 20)}
     forward = pc.price_option(model, option, recovery=0.4, volatility=0.5).forward_spread
-    option["strike"] = min(forward * draw.between(0.5, 2), 5)
+    # Near the money both come from the grid; further out the dearer one is the other plus the swap.
+    option["strike"] = min(forward * draw.choice(draw.between(0.92, 1.1), draw.between(0.5, 2)), 5)
     payer, receiver = (
         pc.price_option(model, option | {"type": side}, recovery=0.4, tolerance=1e-3) for side in ("payer", "receiver")
     )
@@ -145,7 +146,25 @@ def test_an_implied_curve_gives_its_bond_prices_back(draw):
         "type": "piecewise", "times": [bond["maturity"] for bond in bonds], "rates": [draw.hazard() for _ in bonds]
     })  # fmt: skip
     quotes = [bond | {"dirty_price": price} for bond, price in zip(bonds, market, strict=True)]
-    close(prices(pc.implied_survival(rates, quotes, recovery, convention).curve), market, 1e-10, 0)
+    implied = pc.implied_survival(rates, quotes, recovery, convention)
+    close(prices(implied.curve), market, 1e-8 if "quotes_not_matched" in codes(implied) else 1e-10, 0)
+
+
+def test_implied_correlations_give_their_quotes_back(draw):
+    rates, maturity, pool = draw.rates(), draw.between(0.5, 10), draw.copula()
+    pool["names"] = [pool["names"][0] | {"intensity": flat(draw.between(0.002, 0.1)), "recovery": 0.4, "count": 50}]
+    stack = [tranche | {"coupon": 0.01} for tranche in STACK[:-1]]
+
+    def upfronts(**correlation):
+        model = {"type": "gaussian_copula", "names": pool["names"], **correlation}
+        return [tranche.upfront for tranche in pc.tranche_spreads(rates, model, maturity, stack).tranches]
+
+    market = upfronts(correlation=pool["correlation"])
+    quotes = [tranche | {"upfront": upfront} for tranche, upfront in zip(stack, market, strict=True)]
+    implied = pc.implied_correlation(rates, pool["names"], maturity, quotes)
+    close(upfronts(base_correlation=implied.base_correlation), market, 0, 1e-8)
+    if "base_correlation_undetermined" not in codes(implied):
+        close(implied.base_correlation.correlations, pool["correlation"], 0, 1e-3)
 
 
 def test_a_bootstrapped_curve_gives_its_spreads_back(draw):

@@ -1,0 +1,150 @@
+"""Strict JSON. A large body is parsed a piece at a time, since the parser holds up the whole worker while it runs."""
+
+import codecs
+import re
+from itertools import pairwise
+from math import inf
+from typing import Any, NamedTuple
+
+import jiter
+
+from app.http.problems import HttpError
+from pricing_core import LimitExceededError
+from pricing_core.base.errors import Path
+from pricing_core.base.limits import checkpoint
+from pricing_core.numerics.kernels import kernel
+
+MAX_DEPTH = 32
+
+_PIECE = 2**20
+# In bytes of memory, with a margin over what `make bench ARGS=memory` measures.
+_FOR_A_BYTE, _FOR_A_VALUE, _FOR_A_CONTAINER = 6, 100, 400
+_QUOTE, _BACKSLASH, _COMMA = b'"\\,'
+_OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b"[]{}"
+_SPACE = re.compile(rb"[ \t\r\n]*+")
+_KEY = re.compile(rb'[ \t\r\n]*+("(?:[^"\\]++|\\.)*+")[ \t\r\n]*+:')
+
+
+class _Outline(NamedTuple):
+    """Of the items of one list or object, or of a whole body."""
+
+    items: int
+    depth: int
+    # Commas between items, so placed that what lies between two is a piece or a single item; then the end.
+    cuts: list[int]
+
+
+@kernel
+def _outline(body: bytes, start: int, stop: int) -> _Outline:
+    """Follows only brackets, commas and strings, and ends at a bracket that closes more than it has seen open."""
+    items, depth, deepest, in_text = 1, 0, 0, False
+    cuts, last_comma, at = [start - 1], start - 1, start
+    while at < stop and depth >= 0:
+        byte = body[at]
+        if in_text:
+            in_text = byte != _QUOTE
+            at += byte == _BACKSLASH
+        elif byte == _QUOTE:
+            in_text = True
+        elif byte in (_OPEN_LIST, _OPEN_OBJECT):
+            depth += 1
+            deepest = max(deepest, depth)
+        elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
+            depth -= 1
+        elif byte == _COMMA and depth == 0:
+            if at - cuts[-1] > _PIECE and last_comma > cuts[-1]:
+                cuts.append(last_comma)
+            items, last_comma = items + 1, at
+        at += 1
+    end = at - 1 if depth < 0 else stop
+    if end - cuts[-1] > _PIECE and last_comma > cuts[-1]:
+        cuts.append(last_comma)
+    cuts.append(end)
+    return _Outline(items, deepest, cuts)
+
+
+def memory_for(text: bytes) -> int:
+    """The most bytes that a request takes on its way from this JSON to a reply."""
+    containers = text.count(b"{") + text.count(b"[")
+    return _FOR_A_BYTE * len(text) + _FOR_A_VALUE * text.count(b",") + _FOR_A_CONTAINER * containers
+
+
+def parse_json(body: bytes, most_items: int, room: float = inf) -> Any:
+    """Duplicate keys are refused. NaN and infinity are let through, so that validation can name their field.
+
+    A list or an object of more than `most_items` is refused before any of it is built, and so is the piece that
+    would need more memory than there is `room` for.
+    """
+    start = len(codecs.BOM_UTF8) if body.startswith(codecs.BOM_UTF8) else 0
+    may_be_deep = len(body) > _PIECE or body.count(b"[") + body.count(b"{") > MAX_DEPTH
+    if may_be_deep and _outline(body, start, len(body)).depth > MAX_DEPTH:
+        raise HttpError(400, "invalid_json", f"The body nests deeper than {MAX_DEPTH} levels. No request needs that.")
+    if len(body) <= _PIECE:
+        return _parsed(body[start:], start)
+    return _Pieces(body, most_items, room).value(start, len(body), ())
+
+
+class _Pieces:
+    def __init__(self, body: bytes, most_items: int, room: float):
+        self._body, self._most_items, self._room = body, most_items, room
+
+    def value(self, start: int, stop: int, path: Path) -> Any:
+        body = self._body
+        first = _after_space(body, start, stop)
+        brackets = {b"[": b"[]", b"{": b"{}"}.get(body[first : first + 1])
+        if stop - start <= _PIECE or brackets is None:
+            return self._whole(body[start:stop], start)
+        count, _, cuts = _outline(body, first + 1, stop)
+        if cuts[-1] == stop or body[cuts[-1]] != brackets[1] or _after_space(body, cuts[-1] + 1, stop) < stop:
+            raise _not_json(f"the bracket at byte {first:,} is not closed where its value ends")
+        if count > self._most_items:
+            raise LimitExceededError(
+                f"There are {count:,} items, and the limit is {self._most_items:,}. Send fewer.", *path
+            )
+        whole: Any = [] if brackets == b"[]" else {}
+        for before, end in pairwise(cuts):
+            if end - before <= _PIECE or _after_space(body, before + 1, end) == end:
+                piece = self._whole(brackets[:1] + body[before + 1 : end] + brackets[1:], before)
+            elif isinstance(whole, list):
+                piece = [self.value(before + 1, end, (*path, len(whole)))]
+            else:
+                piece = self._member(before + 1, end, path)
+            if not piece and count > 1:
+                raise _not_json(f"an item is missing at byte {before + 1:,}")
+            if isinstance(whole, list):
+                whole += piece
+            elif whole.keys().isdisjoint(piece):
+                whole |= piece
+            else:
+                raise _not_json(f"the key `{next(key for key in piece if key in whole)[:100]}` is given twice")
+        return whole
+
+    def _member(self, start: int, stop: int, path: Path) -> dict[str, Any]:
+        if not (key := _KEY.match(self._body, start, stop)):
+            raise _not_json(f"a key is missing at byte {start:,}")
+        name = self._whole(key[1], start)
+        return {name: self.value(key.end(), stop, (*path, name))}
+
+    def _whole(self, text: bytes, offset: int) -> Any:
+        checkpoint()
+        self._room -= memory_for(text)
+        if self._room < 0:
+            raise LimitExceededError("This body holds more values than the worker has memory for. Split the request.")
+        return _parsed(text, offset)
+
+
+def _after_space(body: bytes, start: int, stop: int) -> int:
+    space = _SPACE.match(body, start, stop)
+    return space.end() if space else start
+
+
+def _parsed(text: bytes, offset: int) -> Any:
+    try:
+        return jiter.from_json(text, catch_duplicate_keys=True, cache_mode="all")
+    except ValueError as error:
+        cause = str(error).encode(errors="replace").decode()[:300]
+        raise _not_json(cause + (f", counted from byte {offset:,}" if offset > len(codecs.BOM_UTF8) else "")) from None
+
+
+def _not_json(cause: str) -> HttpError:
+    return HttpError(400, "invalid_json", f"The body is not JSON in UTF-8 with distinct keys: {cause}.")

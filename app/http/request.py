@@ -1,0 +1,68 @@
+"""A request to a POST route, from its bytes to its reply."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import Request, Response
+from starlette.datastructures import FormData
+
+from app.http.bodies import FORM, as_form_data, parse_form, read_body, require_content_type
+from app.http.json_parser import memory_for, parse_json
+from app.http.negotiation import Coding, choose_coding, choose_media_type
+from app.http.replies import JSON, Reply
+from app.http.scheduler import QUICK_BODY_BYTES, Job
+from app.settings import Settings
+
+# The most memory that a byte of a sheet takes on its way to a reply.
+_FOR_A_FORM_BYTE = 28
+
+
+class PricingRequest(Request):
+    """Its body is read and parsed within the service's limits before FastAPI, or any dependency, asks for it."""
+
+    # Of a form: each part as it was sent.
+    parts: dict[str, bytes]
+    _parsed: Any
+    _coding: Coding
+
+    def __init__(self, request: Request, settings: Settings, job: Job):
+        super().__init__(request.scope, request.receive)
+        self.settings, self.job = settings, job
+
+    async def read(self, files: set[str]) -> None:
+        """As a form if the route takes files, and otherwise as JSON."""
+        job, most_items = self.job, self.settings.most_items
+        self._body = body = await read_body(self, self.settings, job.hold_body)
+        require_content_type(self, FORM if files else JSON)
+        self._coding = choose_coding(",".join(self.headers.getlist("accept-encoding")))
+        if files:
+            job.expect_memory(_FOR_A_FORM_BYTE * len(body))
+            self.parts = await job.run(lambda: parse_form(body, self.headers["content-type"]))
+            self._parsed = as_form_data(self.parts, files)
+        elif len(body) <= QUICK_BODY_BYTES:
+            self._parsed = parse_json(body, most_items)
+        else:
+            room = job.expect_memory(memory_for(body))
+            self._parsed = await job.run(lambda: parse_json(body, most_items, room))
+
+    async def json(self) -> Any:
+        return self._parsed
+
+    async def form(self, **limits: Any) -> FormData:  # type: ignore[override]
+        return self._parsed if isinstance(self._parsed, FormData) else FormData()
+
+    def media_type(self, *offered: str) -> str:
+        """The one of these that the client prefers."""
+        return choose_media_type(",".join(self.headers.getlist("accept")), offered)
+
+    async def answer(self, work: Callable[[], Reply], extra: Response, *, is_long: bool = True) -> Reply:
+        """Runs the work where it belongs. `extra` holds the headers and cookies that dependencies have set."""
+        reply = await self.job.run(lambda: self._encoded(work()), may_be_quick=not is_long)
+        reply.raw_headers += extra.raw_headers
+        return reply
+
+    def _encoded(self, reply: Reply) -> Reply:
+        if reply.size < self.settings.compress_from_bytes and self._coding.takes_identity:
+            return reply
+        reply.headers.add_vary_header("accept-encoding")
+        return reply.gzipped() if self._coding.prefers_gzip else reply

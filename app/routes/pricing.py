@@ -1,0 +1,43 @@
+"""A function of the core as a route: its signature is the request, and its result the reply."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Response
+from pydantic import WrapValidator
+
+from app.http.problems import PROBLEMS
+from app.http.replies import JSON, Reply, to_json
+from app.http.request import PricingRequest
+from pricing_core.base.pricer import Pricer
+
+# FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.
+ValidatedLater = WrapValidator(lambda body, validate: body)
+
+
+def documented(operation_id: str, description: str, example: object = None) -> dict[str, Any]:
+    """The arguments of a route's decorator that go into the spec. The first paragraph is the summary."""
+    summary, _, details = description.partition("\n\n")
+    return {
+        "operation_id": operation_id,
+        "name": operation_id,
+        "summary": summary.removesuffix("."),
+        "description": details or summary,
+        "response_description": "The result.",
+        "responses": PROBLEMS,
+        "openapi_extra": {"requestBody": {"content": {JSON: {"example": example}}}} if example else None,
+    }
+
+
+def add_pricing_route(
+    router: APIRouter, tag: str, path: str, pricer: Pricer[..., Any], example: dict[str, Any], *, is_long: bool = False
+) -> None:
+    """A long route goes straight to a thread. One whose result depends on the work that is left must be long."""
+    pricer.result_type.model_rebuild()
+    request_type: Any = Annotated[pricer.request_type, ValidatedLater, Body()]
+
+    @router.post(
+        path, tags=[tag], response_model=pricer.result_type, **documented(pricer.name, pricer.description, example)
+    )
+    async def price(body: request_type, request: PricingRequest, response: Response) -> Response:
+        request.media_type(JSON)
+        return await request.answer(lambda: Reply([to_json(pricer.run_for_export(body))]), response, is_long=is_long)

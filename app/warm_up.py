@@ -1,0 +1,24 @@
+"""Prices a few small requests, so that no user's first one waits for the compiler."""
+
+import pricing_core as pc
+from app.http.json_parser import MAX_DEPTH, parse_json
+from app.routes.examples import CURVE, HAWKES, RATES, TODAY, TRADE, pool
+
+_LOGNORMAL = {"type": "lognormal", "initial": 0.02, "kappa": 0.3, "theta": 0.03, "sigma": 0.5}
+
+
+def warm_up() -> None:
+    """Between them these requests run every kernel, with each of its argument types."""
+    parse_json(b"[%s[]]" % (b"[]," * MAX_DEPTH), MAX_DEPTH + 1)
+    pc.price_cds.run(
+        {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True}
+    )
+    pc.survival_curve.run({"model": {"intensity": _LOGNORMAL}, "times": [1]})
+    pc.default_counts.run({"model": {"intensity": _LOGNORMAL}, "time": 1, "max_count": 0})
+    copula = {
+        "type": "gaussian_copula",
+        "correlation": 0.3,
+        "names": [*pool(2, 0.01), pool(1, 0.02)[0] | {"recovery": 0.2}],
+    }
+    pc.basket_spreads.run({"rates": RATES, "loss_model": copula, "maturity": 0.25, "ranks": [1]})
+    pc.simulate_losses.run({"loss_model": HAWKES, "horizon": 0.1, "paths": 2, "steps": 1})
