@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint spec clients bench image-test pins
+.PHONY: compiled run test lint spec clients bench image-test pins
 
-run: $(VENV)/.run  ## Start the service; ARGS="--port 9000 --workers 2" passes flags
+run: $(VENV)/.run compiled  ## Start the service; ARGS="--port 9000 --workers 2" passes flags
 	$(BIN)/hazardline serve $(ARGS)
 
-test: $(VENV)/.test  ## Run the tests; those that need a tool this machine lacks are skipped
+test: $(VENV)/.test compiled  ## Run the tests; those that need a tool this machine lacks are skipped
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+compiled: $(VENV)/.run  ## Compile the kernels, unless their cache is up to date
+	$(BIN)/hazardline compile
 
 lint: $(VENV)/.ci
 	$(BIN)/ruff check .
@@ -23,7 +26,7 @@ spec: $(VENV)/.run  ## Write the OpenAPI spec after a change to a route
 clients: $(VENV)/.ci  ## Generate the Python client and the TypeScript types into build/clients
 	PATH="$(abspath $(BIN)):$$PATH" sh openapi/generate.sh build/clients
 
-bench: $(VENV)/.bench .venv-financepy/.ready  ## Measure speed against peers; ARGS="book http" picks groups
+bench: $(VENV)/.bench .venv-financepy/.ready compiled  ## Measure speed against peers; ARGS="book http" picks groups
 	$(BIN)/python -m benchmarks $(ARGS)
 
 image-test:  ## Build the Dockerfile with buildah, start it and price through it; needs root

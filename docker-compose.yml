@@ -26,4 +26,7 @@ services:
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]
+    # nginx stops first, so it must wait for the requests that the replicas still work on.
+    stop_signal: SIGQUIT
+    stop_grace_period: 65s
     restart: unless-stopped

@@ -29,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     serve.add_argument("--root-path", help="the prefix, such as /credit, that a proxy in front takes off each path")
     add_book_arguments(commands.add_parser("book", help="value a book of CDS from files"))
     commands.add_parser("openapi", help="print the OpenAPI spec")
+    commands.add_parser("compile", help="compile the kernels now, so that no start has to")
     given = parser.parse_args(arguments)
     flags = {name: value for name in _SERVE_FLAGS if (value := getattr(given, name, None)) is not None}
     try:
@@ -47,6 +48,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from app.main import app  # noqa: PLC0415
 
         print(json.dumps(app.openapi(), indent=1))
+    elif given.command == "compile":
+        from app.warm_up import warm_up  # noqa: PLC0415
+
+        warm_up()
     else:
         _serve(settings)
     return 0

@@ -53,6 +53,8 @@ class Hazardline(FastAPI):
             "openapi_url": None,
             # Client generators drop a reply whose schema is split in two.
             "separate_input_output_schemas": False,
+            # FastAPI's own records would hold the text of exceptions, which may quote a request.
+            "telemetry": {"logs": False, "metrics": False},
         }
         handlers = {HTTPException: _as_problem, Exception: _as_internal_error, **options.pop("exception_handlers", {})}
         super().__init__(**defaults | options, exception_handlers=handlers)

@@ -1,19 +1,42 @@
 """Prices a few small requests, so that no user's first one waits for the compiler."""
 
+from numba.core.event import Event, Listener, install_listener
+
 import pricing_core as pc
 from app.http.json_parser import MAX_DEPTH, parse_json
-from app.routes.examples import CURVE, HAWKES, RATES, TODAY, TRADE, pool
+from app.http.logs import logger
+from app.routes.examples import CIR, CURVE, HAWKES, RATES, TODAY, TRADE, pool
 
 _LOGNORMAL = {"type": "lognormal", "initial": 0.02, "kappa": 0.3, "theta": 0.03, "sigma": 0.5}
 
 
+class _SayOnce(Listener):
+    has_spoken = False
+
+    def on_start(self, event: Event) -> None:
+        if not self.has_spoken:
+            logger.warning("Compiling the kernels, which takes up to a minute. `hazardline compile` does so ahead.")
+        self.has_spoken = True
+
+    def on_end(self, event: Event) -> None:
+        pass
+
+
 def warm_up() -> None:
-    """Between them these requests run every kernel, with each of its argument types."""
-    parse_json(b"[%s[]]" % (b"[]," * MAX_DEPTH), MAX_DEPTH + 1)
+    """Loads every kernel from its cache, or compiles it and says so."""
+    with install_listener("numba:compile", _SayOnce()):
+        _run_every_kernel()
+
+
+def _run_every_kernel() -> None:
+    """With each of its argument types."""
+    parse_json(b"[%s[]]" % (b"[]," * MAX_DEPTH))
     pc.price_cds.run(
         {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True}
     )
     pc.survival_curve.run({"model": {"intensity": _LOGNORMAL}, "times": [1]})
+    pc.default_counts.run({"model": {"intensity": CIR}, "time": 1, "max_count": 0})
+    pc.survival_curve.run({"model": {"intensity": CIR}, "times": [1]})
     pc.default_counts.run({"model": {"intensity": _LOGNORMAL}, "time": 1, "max_count": 0})
     copula = {
         "type": "gaussian_copula",

@@ -55,7 +55,7 @@ def run():
 
     def call(model):
         body = json.dumps(request(model)).encode()
-        return lambda: to_json(cds_spreads.run(parse_json(body, most_items=100)))
+        return lambda: to_json(cds_spreads.run(parse_json(body)))
 
     for models, limit in ((CLOSED_FORM, 3), (NUMERICAL, 50)):
         for name, model in models.items():

@@ -1,7 +1,8 @@
 """Request bodies: read within the limits of size and time, and parsed as a form."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
+from contextlib import nullcontext
 from io import BytesIO
 
 from fastapi import Request, UploadFile
@@ -9,12 +10,15 @@ from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 from starlette.datastructures import FormData
+from starlette.requests import ClientDisconnect
 
 from app.http.problems import HttpError
 from app.settings import Settings
 from pricing_core.base.limits import checkpoint
 
 FORM = "multipart/form-data"
+# In a request's scope, if the server knows that the body cannot stall any more.
+BODY_HAS_ARRIVED = "hazardline.body_has_arrived"
 
 _MAX_FORM_PARTS = 50
 _FORM_PIECE = 2**18
@@ -22,38 +26,38 @@ _FORM_PIECE = 2**18
 _SLOWEST = 10_000
 
 
-async def read_body(request: Request, settings: Settings, hold: Callable[[int], None]) -> bytes:
+async def read_body(request: Request, declared_length: str, settings: Settings, hold: Callable[[int], None]) -> bytes:
     """`hold` is told the size so far, and refuses a body that the worker has no room for."""
     limit, patience = settings.max_body_bytes, settings.body_timeout_seconds
-    declared = request.headers.get("content-length", "")
-    if declared.isdecimal() and (len(declared) > 18 or int(declared) > limit):
+    if declared_length.isdecimal() and (len(declared_length) > 18 or int(declared_length) > limit):
         raise _too_large(limit)
     clock, chunks, size = asyncio.get_running_loop().time, [], 0
     started = clock()
-    stream: AsyncIterator[bytes] = request.stream()
     try:
-        async with asyncio.timeout(patience) as deadline:
-            async for chunk in stream:
-                chunks.append(chunk)
-                if (size := size + len(chunk)) > limit:
+        async with nullcontext() if BODY_HAS_ARRIVED in request.scope else asyncio.timeout(patience) as deadline:
+            while (message := await request.receive())["type"] == "http.request":
+                chunks.append(message.get("body", b""))
+                if (size := size + len(chunks[-1])) > limit:
                     raise _too_large(limit)
                 hold(size)
-                if chunk and str(size) != declared:
+                if not message.get("more_body"):
+                    return b"".join(chunks)
+                if deadline:
                     deadline.reschedule(min(clock(), started + size / _SLOWEST) + patience)
     except TimeoutError:
-        message = f"The body stalled after {size:,} bytes. Send the request again."
-        raise HttpError(408, "request_timeout", message, {"connection": "close"}) from None
-    return b"".join(chunks)
+        stalled = f"The body stalled after {size:,} bytes. Send the request again."
+        raise HttpError(408, "request_timeout", stalled, {"connection": "close"}) from None
+    raise ClientDisconnect
 
 
 def _too_large(limit: int) -> HttpError:
     return HttpError(413, "body_too_large", f"The body is larger than {limit:,} bytes. Split the request.")
 
 
-def require_content_type(request: Request, expected: str) -> None:
-    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != expected:
+def require_content_type(headers: dict[str, str], expected: str) -> None:
+    if headers.get("content-type", "").partition(";")[0].strip().lower() != expected:
         raise HttpError(415, "unsupported_media_type", f"Send the header `Content-Type: {expected}`.")
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
+    if headers.get("content-encoding", "identity").lower() != "identity":
         raise HttpError(415, "unsupported_media_type", "Send the body without a `Content-Encoding`.")
 
 

@@ -69,7 +69,7 @@ def memory_for(text: bytes) -> int:
     return _FOR_A_BYTE * len(text) + _FOR_A_VALUE * text.count(b",") + _FOR_A_CONTAINER * containers
 
 
-def parse_json(body: bytes, most_items: int, room: float = inf) -> Any:
+def parse_json(body: bytes, most_items: float = inf, room: float = inf) -> Any:
     """Duplicate keys are refused. NaN and infinity are let through, so that validation can name their field.
 
     A list or an object of more than `most_items` is refused before any of it is built, and so is the piece that
@@ -85,7 +85,7 @@ def parse_json(body: bytes, most_items: int, room: float = inf) -> Any:
 
 
 class _Pieces:
-    def __init__(self, body: bytes, most_items: int, room: float):
+    def __init__(self, body: bytes, most_items: float, room: float):
         self._body, self._most_items, self._room = body, most_items, room
 
     def value(self, start: int, stop: int, path: Path) -> Any:

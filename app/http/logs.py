@@ -59,14 +59,14 @@ def logging_config(level: str) -> dict[str, Any]:
 def log_request(request_id: str, method: str, path: str, status: int, seconds: float) -> None:
     """Written directly: the logging module would cost as much as a small price."""
     entry = {
-        "time": round(time.time(), 3),
+        "time": time.time_ns() // 1_000_000 / 1_000,
         "level": "info",
         "message": "request",
         "request_id": request_id,
         "method": method,
         "path": path[:200],
         "status": status,
-        "milliseconds": round(1000 * seconds, 2),
+        "milliseconds": int(100_000 * seconds) / 100,
     }
     try:  # noqa: SIM105
         os.write(1, orjson.dumps(entry, option=orjson.OPT_APPEND_NEWLINE))

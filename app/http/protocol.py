@@ -6,6 +6,7 @@ from http import HTTPStatus
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from app.http.bodies import BODY_HAS_ARRIVED
 from app.http.problems import MAX_HEADER_BYTES, HttpError, headers_too_large, problem
 
 _HEADER_SECONDS = 25
@@ -81,6 +82,7 @@ class Protocol(HttpToolsProtocol):
     def on_message_complete(self) -> None:
         self._held = 0
         if not self.parser.should_upgrade():
+            self.scope[BODY_HAS_ARRIVED] = True  # type: ignore[literal-required]
             super().on_message_complete()
 
     def _stop_header_timer(self) -> None:

@@ -33,8 +33,9 @@ class Reply(Response):
     ):
         self.parts, self.size = parts, sum(map(len, parts))
         # A small body is where middleware and handlers look for it.
-        body = b"".join(parts) if self.size <= _SLICE else b""
-        super().__init__(body, status, {**(headers or {}), "content-length": str(self.size)}, media_type)
+        super().__init__(b"".join(parts) if self.size <= _SLICE else b"", status, headers, media_type)
+        if headers or self.size > _SLICE:
+            self.headers["content-length"] = str(self.size)
 
     def gzipped(self) -> "Reply":
         # Level 1 gets most of the gain on digits. There is no time stamp, so equal replies stay equal bytes.

@@ -15,6 +15,9 @@ from app.settings import Settings
 
 # The most memory that a byte of a sheet takes on its way to a reply.
 _FOR_A_FORM_BYTE = 28
+_HEADERS = {
+    name.encode(): name for name in ("accept", "accept-encoding", "content-encoding", "content-length", "content-type")
+}
 
 
 class PricingRequest(Request):
@@ -28,22 +31,28 @@ class PricingRequest(Request):
     def __init__(self, request: Request, settings: Settings, job: Job):
         super().__init__(request.scope, request.receive)
         self.settings, self.job = settings, job
+        # Those that reading and answering need, found in one pass. A list may be split over several lines.
+        self._own_headers: dict[str, str] = {}
+        for name, value in request.scope["headers"]:
+            if field := _HEADERS.get(name):
+                before = self._own_headers.get(field) if field.startswith("accept") else None
+                self._own_headers[field] = f"{before},{value.decode('latin-1')}" if before else value.decode("latin-1")
 
     async def read(self, files: set[str]) -> None:
         """As a form if the route takes files, and otherwise as JSON."""
-        job, most_items = self.job, self.settings.most_items
-        self._body = body = await read_body(self, self.settings, job.hold_body)
-        require_content_type(self, FORM if files else JSON)
-        self._coding = choose_coding(",".join(self.headers.getlist("accept-encoding")))
+        job, headers = self.job, self._own_headers
+        self._body = body = await read_body(self, headers.get("content-length", ""), self.settings, job.hold_body)
+        require_content_type(headers, FORM if files else JSON)
+        self._coding = choose_coding(headers.get("accept-encoding", ""))
         if files:
             job.expect_memory(_FOR_A_FORM_BYTE * len(body))
-            self.parts = await job.run(lambda: parse_form(body, self.headers["content-type"]))
+            self.parts = await job.run(lambda: parse_form(body, headers["content-type"]))
             self._parsed = as_form_data(self.parts, files)
         elif len(body) <= QUICK_BODY_BYTES:
-            self._parsed = parse_json(body, most_items)
+            self._parsed = parse_json(body)
         else:
             room = job.expect_memory(memory_for(body))
-            self._parsed = await job.run(lambda: parse_json(body, most_items, room))
+            self._parsed = await job.run(lambda: parse_json(body, self.settings.most_items, room))
 
     async def json(self) -> Any:
         return self._parsed
@@ -53,7 +62,7 @@ class PricingRequest(Request):
 
     def media_type(self, *offered: str) -> str:
         """The one of these that the client prefers."""
-        return choose_media_type(",".join(self.headers.getlist("accept")), offered)
+        return choose_media_type(self._own_headers.get("accept", ""), offered)
 
     async def answer(self, work: Callable[[], Reply], extra: Response, *, is_long: bool = True) -> Reply:
         """Runs the work where it belongs. `extra` holds the headers and cookies that dependencies have set."""

@@ -109,7 +109,7 @@ class Calendar:
     def times(self, times: Sequence[float | date], field: str, earliest: float = 0.0) -> Floats:
         limits = current_limits()
         require_at_most(limits.times, times, "times", field)
-        years = [self.year_fraction(time) for time in times]
+        years = [time if type(time) is float else self.year_fraction(time) for time in times]
         if years and (min(years) < earliest or max(years) > limits.years):
             for index, time in enumerate(times):
                 self.time(time, field, index, earliest=earliest)

@@ -33,10 +33,10 @@ def survival_curve(
     if quotes := credit.intensity.quotes:
         curve = PiecewiseCurve(times=quotes.years.tolist(), rates=quotes.hazards[0].tolist())
     return SurvivalCurve(
-        times=t.tolist(),
+        times=(years := t.tolist()),
         survival=np.exp(log).tolist(),
         default_probability=(0 - np.expm1(log)).tolist(),
         hazard_rate=hazard.tolist(),
         curve=curve,
-        warnings=credit.notices(max(t.tolist())),
+        warnings=credit.notices(max(years)),
     )

@@ -4,14 +4,16 @@ from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
-from scipy.special import chndtr, gammainc, log1p
+from scipy.special import chndtr, gammainc
 
-from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
 from pricing_core.base.schema import NonNegativeParameter, Notice, doc
 from pricing_core.dates.calendar import Calendar
-from pricing_core.numerics.exponentials import TINY, decay_integral
+from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.finite_differences import stretched_grid
 from pricing_core.processes.base import Dynamics, InfiniteExpectationError, Kicks, Process, Transform, Weight
+from pricing_core.processes.cir_transform import square_root_transform
 from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
 from pricing_core.processes.parameters import NonNegativeVarying, Steps, knots_of, largest, pieces
 
@@ -26,8 +28,12 @@ class Cir(Process):
     sigma: NonNegativeVarying = doc("The volatility, which multiplies the square root of x; 0 is valid.")
 
     def dynamics(self, calendar: Calendar) -> "SquareRoot":
-        parameters = (Steps.of(getattr(self, name), calendar, name) for name in ("kappa", "theta", "sigma"))
-        return SquareRoot(self.initial, *parameters)
+        return SquareRoot(
+            self.initial,
+            Steps.of(self.kappa, calendar, "kappa"),
+            Steps.of(self.theta, calendar, "theta"),
+            Steps.of(self.sigma, calendar, "sigma"),
+        )
 
     def rate_levels(self) -> dict[str, float]:
         return {"initial": self.initial, "theta": largest(self.theta)}
@@ -48,40 +54,27 @@ class SquareRoot(Dynamics):
         return self.kappa.up_to(up_to), self.theta.up_to(up_to), self.sigma.up_to(up_to)
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
-        """exp(a - b x(0)), chained backwards from b = u at t. Its derivative in u gives the mean."""
+        table = self._table(kicks)
+        # Under a negative weight the formula passes through complex numbers, although its value is real.
         can_explode = isinstance(weight, float | int) and weight < 0
-        total: tuple[Any, Any, Any, Any] | None = None
-        for piece in pieces(t, self._knots, kicks, backwards=True):
-            kappa, theta, sigma = self.parameters(piece.end)
-            s, pull = piece.elapsed, kappa * theta
-            gamma: Any = (kappa**2 + 2 * sigma**2 * weight) ** 0.5 + TINY
-            gamma = complex(gamma) if can_explode else gamma
-            # Written around h and ln(1 + x)/x, nothing cancels or overflows as kappa or sigma goes to zero,
-            # and the logarithm stays on one branch for a complex weight.
-            scaled_weight = weight / (gamma + kappa)
-            g = sigma**2 * scaled_weight
-            u = 0.0 if total is None else total[1] if piece.kick is None else total[1] + piece.kick
-            decay = np.expm1(-gamma * s)
-            h = decay / -gamma
-            decay += 1
-            x = (sigma**2 / 2 * u - g) * h - TINY
-            if can_explode:
-                _refuse_explosion(gamma, kappa + sigma**2 * np.real(u), s, x)
-            # NumPy's log1p is quicker, but only SciPy's keeps a small complex argument exact.
-            h_log = h * (np.log1p if x.dtype == float else log1p)(x) / x
-            shrink = 1 / (1 + x)
-            h *= shrink
-            decay *= shrink
-            a, mean_a, mean_b = 2 * pull * scaled_weight * (h_log - s), pull * h, decay * shrink
-            if total is None:
-                total = a, weight * h, mean_a, mean_b
-            else:
-                b = u * decay + (u * g + weight) * h
-                total = total[0] + a - pull * u * h_log, b, total[2] + total[3] * mean_a, total[3] * mean_b
-        assert total is not None
-        a, b, mean_a, mean_b = total
-        log, mean = a - b * self.initial, mean_a + mean_b * self.initial
-        return Transform(log.real, mean.real) if can_explode else Transform(log, mean)
+        weights = np.array(weight + 0.0, dtype=complex if can_explode else None).ravel()
+        spend(10 + len(table) * weights.size * t.size / 10, "Ask for fewer times, or use fewer pieces.")
+        log, mean = square_root_transform(self.initial, table, weights, t.ravel())
+        if can_explode:
+            if not np.isfinite(log).all():
+                raise InfiniteExpectationError
+            log, mean = log.real, mean.real
+        if isinstance(weight, np.ndarray):
+            return Transform(log, mean)
+        return Transform(log.reshape(t.shape), mean.reshape(t.shape))
+
+    def _table(self, kicks: Kicks) -> Floats:
+        """A row for each piece, with the columns that the kernel names."""
+        if not kicks and not self._knots:
+            return np.array([(np.inf, self.kappa.values[0], self.theta.values[0], self.sigma.values[0], 0.0)])
+        loadings = {kick.time: kick.loading for kick in kicks}
+        ends = [*sorted({*self._knots, *loadings}), np.inf]
+        return np.array([(end, *self.parameters(end), loadings.get(end, 0.0)) for end in ends])
 
     def moments(self, t: Floats) -> tuple[Floats, Floats]:
         mean, variance = np.full(t.shape, self.initial), np.zeros(t.shape)
@@ -160,11 +153,3 @@ class SquareRoot(Dynamics):
         if shape > 0.5:
             return np.asarray(scale / 2 * random.noncentral_chisquare(2 * shape, 2 * kept / scale))
         return np.asarray(scale * random.standard_gamma(shape + random.poisson(kept / scale)))
-
-
-def _refuse_explosion(gamma: complex, slope: float | Floats, s: Floats, x: Numbers) -> None:
-    """Under a negative weight b runs to minus infinity when 1 + x first passes through zero."""
-    omega = abs(gamma.imag)
-    exploded = omega * s / 2 >= np.arctan2(omega, -slope) if omega else np.real(x) <= -1
-    if np.any(exploded):
-        raise InfiniteExpectationError

@@ -53,7 +53,7 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, parameter: float | PiecewiseParameter, calendar: Calendar, field: str, signed: bool = False) -> "Steps":
-        if not isinstance(parameter, PiecewiseParameter):
+        if isinstance(parameter, float | int):
             return cls([], [parameter])
         with Inside(field):
             times, order = calendar.sorted_points(parameter.times)

@@ -11,7 +11,7 @@ from pricing_core.processes.base import Pair
 from pricing_core.processes.catalog import Intensity, Rates
 from pricing_core.processes.factor import Factor, build_intensity, build_rates, quotes_of
 from pricing_core.single_name.credit import NO_RATES, Credit
-from pricing_core.single_name.default_dates import Announcements, DefaultDate, DefaultDates
+from pricing_core.single_name.default_dates import NO_DEFAULT_DATES, Announcements, DefaultDate, DefaultDates
 
 
 class CreditModel(Frozen):
@@ -39,7 +39,11 @@ class CreditModel(Frozen):
                 raise InvalidInputError(f"This needs interest rates. Add `rates`, such as {example}.", "rates")
             rates = build_rates(self.rates, calendar) if self.rates else None
             intensity = build_intensity(self.intensity, calendar, rates, trade_day)
-            dates = DefaultDates(self.default_dates or (), calendar, intensity.dynamics)
+            dates = (
+                DefaultDates(self.default_dates, calendar, intensity.dynamics)
+                if self.default_dates
+                else NO_DEFAULT_DATES
+            )
             pair = self._pair(rates, intensity) if rates and self.correlation else None
         return Credit(rates or NO_RATES, intensity, dates, self.rate_loading, pair, self.announcements, self._notices())
 

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import tracemalloc
 import zipfile
 from datetime import date
 from pathlib import Path
@@ -236,3 +237,29 @@ def test_a_bad_setting_is_named(monkeypatch, capsys):
     monkeypatch.setenv("HAZARDLINE_THREADS", "many")
     assert command() == 2
     assert "HAZARDLINE_THREADS" in capsys.readouterr().err
+
+
+def archive_with(name, content, compression=zipfile.ZIP_DEFLATED):
+    output = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook([["Ticker", "5Y"]]))) as old, zipfile.ZipFile(output, "w") as new:
+        for part in set(old.namelist()) - {name}:
+            new.writestr(part, old.read(part))
+        new.writestr(name, content, compression)
+        new.getinfo(name).file_size = min(len(content), 1_000)
+    return output.getvalue()
+
+
+@pytest.mark.parametrize("compression", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
+def test_a_workbook_that_understates_its_size_is_not_unpacked(client, compression):
+    bomb = archive_with("xl/styles.xml", bytes(100 * 2**20), compression)
+    tracemalloc.start()
+    reply = client.post("/v1/cds/quote-sheet", files={"quotes": bomb})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (reply.status_code, reply.json()["errors"][0]["pointer"]) == (422, "/quotes")
+    assert peak < 40 * 2**20
+
+
+def test_a_workbook_with_xml_entities_is_refused(client):
+    swelling = archive_with("xl/styles.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
+    assert "XML entities" in client.post("/v1/cds/quote-sheet", files={"quotes": swelling}).json()["detail"]

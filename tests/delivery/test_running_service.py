@@ -1,23 +1,23 @@
 """The real server on loopback. Nothing here is timed: `make bench ARGS=load` measures latency and memory."""
 
 import json
-import re
-import subprocess
-import threading
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
-from pathlib import Path
+from http.client import HTTPResponse
+from io import BytesIO
 
 import httpx
 import pytest
+from openpyxl import Workbook
 
 from app.routes.examples import MODEL
 from benchmarks.examples import EXAMPLES
-from benchmarks.service import free_port, serving
+from benchmarks.service import serving
 
-ROOT = Path(__file__).parents[2]
 LONG = "/v1/simulate/defaults", {"model": MODEL, "horizon": 5, "paths": 250_000, "steps": 1}
+PROBE = LONG[0], LONG[1] | {"paths": 2}
+ENDLESS = LONG[0], LONG[1] | {"paths": 250_000, "steps": 2_000}
 SHORT = "/v1/cds/spread", EXAMPLES["/v1/cds/spread"]
 
 
@@ -25,14 +25,13 @@ def post(url, path, body):
     return httpx.post(url + path, json=body, timeout=120)
 
 
-def occupy(service, pool):
+def occupy(service, pool, work=LONG):
     """Starts long work in a worker with one place, and returns once the worker refuses more."""
-    probe = "/v1/simulate/defaults", LONG[1] | {"paths": 2}
     for _ in range(200):
-        running = pool.submit(post, service.url, *LONG)
+        running = pool.submit(post, service.url, *work)
         while not running.done():
             time.sleep(0.05)
-            if (refusal := post(service.url, *probe)).status_code == 503:
+            if (refusal := post(service.url, *PROBE)).status_code == 503:
                 return running, refusal
     pytest.fail("The worker was never full.")
 
@@ -61,44 +60,94 @@ def test_two_workers_give_the_same_bytes_under_concurrency_and_count_every_reque
     assert sum("request_id" in json.loads(line) for line in (tmp_path / "log").read_text().splitlines()) >= 120
 
 
-@pytest.mark.needs("nginx")
-def test_behind_nginx_no_request_is_lost_when_a_replica_is_killed(tmp_path):
-    with ExitStack() as stack:
-        replicas, port = [stack.enter_context(serving()) for _ in range(2)], free_port()
-        config = (ROOT / "deploy/nginx.conf").read_text().replace("/tmp/", f"{tmp_path}/")
-        config = re.sub(
-            r"server hazardline:8000(.*)", "".join(rf"server 127.0.0.1:{r.port}\1" for r in replicas), config
-        )
-        (tmp_path / "nginx.conf").write_text(config.replace("listen 8080", f"listen 127.0.0.1:{port}"))
-        command = ["nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf", "-g", "daemon off; master_process off;"]
-        nginx = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
-        stack.callback(nginx.terminate)
-        url, halfway = f"http://127.0.0.1:{port}", threading.Event()
-        for _ in range(100):
-            with suppress(httpx.ConnectError):
-                httpx.get(f"{url}/health")
-                break
-            time.sleep(0.1)
-
-        def send(_):
-            with httpx.Client(base_url=url, timeout=60) as client:
-                for count in range(150):
-                    if count == 50:
-                        halfway.set()
-                    yield client.post(SHORT[0], json=SHORT[1]).status_code
-
-        with ThreadPoolExecutor(8) as pool:
-            statuses = pool.map(lambda n: list(send(n)), range(8))
-            assert halfway.wait(60)
-            assert "/v1/cds/spread" in httpx.get(f"{replicas[0].url}/metrics").text
-            replicas[0].process.kill()
-            assert [status for part in statuses for status in part] == [200] * 1_200
-        assert httpx.post(url + SHORT[0], content=bytes(33 * 2**20)).json()["code"] == "body_too_large"
+def test_a_request_that_outlasts_the_shutdown_gets_503():
+    with serving(threads=1, queue=0, shutdown_seconds=1, work_budget=10**9) as service, ThreadPoolExecutor(1) as pool:
+        running, _ = occupy(service, pool, ENDLESS)
+        service.process.terminate()
+        assert (running.result().status_code, running.result().json()["code"]) == (503, "shutting_down")
+        service.process.wait(30)
 
 
-@pytest.mark.needs("schemathesis")
-def test_schemathesis_finds_no_fault(tmp_path):
-    with serving(work_budget=200_000) as service:
-        command = ["sh", ROOT / "openapi/fuzz.sh", service.url, "--max-examples=8", "--seed=1"]
-        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stdout[-6_000:] + run.stderr
+def test_work_stops_when_its_client_leaves():
+    with serving(threads=1, queue=0, work_budget=10**9) as service:
+        connection = service.connect()
+        connection.request("POST", ENDLESS[0], json.dumps(ENDLESS[1]), {"Content-Type": "application/json"})
+        time.sleep(0.5)
+        assert post(service.url, *PROBE).status_code == 503
+        connection.close()
+        # The work alone would hold the only thread for minutes.
+        assert any(time.sleep(0.1) or post(service.url, *PROBE).status_code == 200 for _ in range(100))
+
+
+@pytest.fixture(scope="module")
+def impatient(tmp_path_factory):
+    log = tmp_path_factory.mktemp("log") / "lines"
+    with log.open("w") as lines, serving("--root-path", "/credit", log=lines, body_timeout_seconds=0.3) as service:
+        yield service, log
+
+
+def exchange(service, *pieces):
+    """The status and the body of the reply to raw bytes."""
+    with socket.create_connection((service.host, service.port), timeout=60) as connection:
+        for piece in pieces:
+            connection.sendall(piece)
+            time.sleep(0.02)
+        reply = HTTPResponse(connection)
+        reply.begin()
+        return reply.status, json.loads(reply.read())
+
+
+BODY = json.dumps(SHORT[1]).encode()
+HEAD = b"POST /v1/cds/spread HTTP/1.1\r\nHost: h\r\nContent-Type: application/json\r\n"
+LENGTH, CHUNKED = b"Content-Length: %d\r\n\r\n" % len(BODY), b"Transfer-Encoding: chunked\r\n\r\n"
+H2C = b"Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAEAAEAAAAIAAAAB\r\n"
+
+
+@pytest.mark.parametrize(
+    "pieces",
+    [
+        [HEAD + H2C + LENGTH + BODY],
+        [HEAD + H2C + LENGTH, BODY[:9], BODY[9:]],
+        [HEAD + H2C + CHUNKED + b"%x\r\n%s\r\n0\r\n\r\n" % (len(BODY), BODY)],
+        [HEAD + b"X-Padding: " + b"a" * 60_000 + b"\r\n" + LENGTH + BODY],
+    ],
+    ids=["h2c", "h2c in pieces", "h2c in chunks", "long headers"],
+)
+def test_what_real_clients_send_gets_its_price(impatient, pieces):
+    service, _ = impatient
+    assert exchange(service, *pieces) == (200, post(service.url, *SHORT).json())
+
+
+@pytest.mark.parametrize(
+    ("pieces", "status", "code"),
+    [
+        ([HEAD + LENGTH + BODY[:9]], 408, "request_timeout"),
+        ([HEAD + b"X-Padding: " + b"a" * 66_000 + b"\r\n" + LENGTH + BODY], 431, "headers_too_large"),
+        ([HEAD + b"X-Padding: ", *[b"a" * 40_000] * 3], 431, "headers_too_large"),
+        ([b"no request\r\n\r\n"], 400, "invalid_request"),
+    ],
+    ids=["stalled", "large headers", "endless headers", "no HTTP"],
+)
+def test_a_faulty_request_gets_a_problem_document(impatient, pieces, status, code):
+    answered, problem = exchange(impatient[0], *pieces)
+    assert (answered, problem["code"]) == (status, code)
+
+
+def test_the_flag_for_a_prefix_reaches_the_spec_and_the_batch(impatient):
+    url, batch = impatient[0].url, {"requests": [{"id": 1, "route": SHORT[0], "body": SHORT[1]}]}
+    assert httpx.get(f"{url}/openapi.json").json()["servers"] == [{"url": "/credit"}]
+    assert post(url, "/v1/batch", batch).json()["responses"][0]["status"] == 200
+    assert 'route="/v1/batch",status="200"' in httpx.get(f"{url}/metrics").text
+
+
+def test_a_librarys_warning_is_logged_without_the_cell(impatient):
+    service, log = impatient
+    workbook, data = Workbook(), BytesIO()
+    workbook.active.append(["Name", "5Y", "Date"])
+    workbook.active.append(["ACME", 100, 987654321])
+    workbook.active["C2"].number_format = "yyyy-mm-dd"
+    workbook.save(data)
+    assert httpx.post(f"{service.url}/v1/cds/quote-sheet", files={"quotes": data.getvalue()}).status_code < 500
+    messages = [json.loads(line)["message"] for line in log.read_text().splitlines()]
+    assert any("UserWarning in openpyxl" in message for message in messages)
+    assert "987654321" not in log.read_text()

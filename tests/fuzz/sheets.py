@@ -1,0 +1,58 @@
+"""Fuzzes the file readers: `pip install atheris`, then `python -m tests.fuzz.sheets -max_total_time=600`."""
+
+import io
+import sys
+import tempfile
+import warnings
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["app.files"]):
+    from app.files.book import value_book_files
+    from app.files.options import BookOptions
+
+from pricing_core import Limits, PricingError, limited
+from tests.app.sheets import FILES, workbook
+
+OPTIONS = BookOptions(risk=True, valuation_date="2026-12-15")
+CELLS = "xl/worksheets/sheet2.xml"
+with zipfile.ZipFile(io.BytesIO(workbook([["Ticker", 1.5]], {"B1": "0.0%"}))) as sample:
+    PARTS = {name: sample.read(name) for name in sample.namelist()}
+
+
+def with_cells(xml):
+    """A mutated archive would rarely pass its checksums, so the cells are mutated and packed afresh."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, part in (PARTS | {CELLS: xml}).items():
+            archive.writestr(name, part)
+    return output.getvalue()
+
+
+def read(data):
+    """The first byte says which of the three files the rest is."""
+    if data:
+        name, content = list(FILES)[data[0] % 3], data[1:]
+        files = FILES | {name: with_cells(content) if content.startswith(b"<") else content}
+        with suppress(PricingError), limited(Limits(work=10**6)):
+            value_book_files(*files.values(), OPTIONS, 2**20)
+
+
+def seeds():
+    for index, text in enumerate(FILES.values()):
+        book = workbook([line.split(",") for line in text.decode().splitlines()])
+        for content in (text, book, zipfile.ZipFile(io.BytesIO(book)).read(CELLS)):
+            yield bytes([index]) + content
+    yield b'\x02{"type": "rate_quotes", "currency": "USD", "quotes": [{"tenor": "1Y", "rate": 0.04}]}'
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(seeds()):
+            Path(corpus, str(number)).write_bytes(seed)
+        atheris.Setup([*sys.argv, "-timeout=20", corpus], read)
+        atheris.Fuzz()
