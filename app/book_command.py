@@ -11,15 +11,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
-from app.files.book import value_book_files
-from app.files.book_csv import book_as_csv
-from app.files.options import BookOptions
 from app.http.replies import to_json
 from app.settings import Settings
 from app.tuning import tune_worker
 from pricing_core import InvalidInputError, PricingError, limited
 from pricing_core.base.errors import Fault
 from pricing_core.base.validation import validated
+from pricing_core.sheets.book import value_book_files
+from pricing_core.sheets.book_csv import book_as_csv
+from pricing_core.sheets.options import BookOptions
 
 _FILES = ("quotes", "trades", "rates")
 

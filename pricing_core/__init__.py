@@ -4,6 +4,10 @@ The names listed here are public and stay so; the packages beneath them may chan
 the fields of its HTTP route, as these classes or as plain dictionaries, and returns a frozen result.
 """
 
+from pricing_core.analytics.counts import default_counts
+from pricing_core.analytics.loss_distribution import loss_distribution
+from pricing_core.analytics.merton_firm import merton_firm
+from pricing_core.analytics.survival import survival_curve
 from pricing_core.base.errors import (
     InvalidInputError,
     LimitExceededError,
@@ -12,29 +16,25 @@ from pricing_core.base.errors import (
     UnsupportedModelError,
 )
 from pricing_core.base.limits import Limits, limited
+from pricing_core.book.cds import price_book
+from pricing_core.book.terms import BookTrade
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
 from pricing_core.calibration.intensity import calibrate_intensity
 from pricing_core.calibration.loss_model import calibrate_loss_model
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
-from pricing_core.instruments.baskets import basket_spreads
-from pricing_core.instruments.bond_flows import Bond
-from pricing_core.instruments.bonds import coupon_bond, zero_bonds
-from pricing_core.instruments.book_terms import BookTrade
-from pricing_core.instruments.cds import cds_spreads
-from pricing_core.instruments.cds_book import price_book
-from pricing_core.instruments.cds_index import price_index
-from pricing_core.instruments.cds_option import CdsOption, price_option
-from pricing_core.instruments.claims import Claim, PayoffTable, price_claim
-from pricing_core.instruments.counts import default_counts
-from pricing_core.instruments.implied_survival import BondQuote, implied_survival
-from pricing_core.instruments.loss_distribution import loss_distribution
-from pricing_core.instruments.merton_firm import merton_firm
-from pricing_core.instruments.recovery_products import compare_recovery, recovery_lock
-from pricing_core.instruments.standard_cds import convert_cds, price_cds
-from pricing_core.instruments.standard_terms import Trade
-from pricing_core.instruments.survival import survival_curve
-from pricing_core.instruments.term_structure import term_structure
-from pricing_core.instruments.tranches import Tranche, tranche_spreads
+from pricing_core.instruments.bonds.flows import Bond
+from pricing_core.instruments.bonds.implied_survival import BondQuote, implied_survival
+from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
+from pricing_core.instruments.bonds.term_structure import term_structure
+from pricing_core.instruments.cds.index import price_index
+from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
+from pricing_core.instruments.cds.spreads import cds_spreads
+from pricing_core.instruments.cds.standard import convert_cds, price_cds
+from pricing_core.instruments.cds.standard_terms import Trade
+from pricing_core.instruments.options.cds_option import CdsOption, price_option
+from pricing_core.instruments.options.claims import Claim, PayoffTable, price_claim
+from pricing_core.instruments.tranches.baskets import basket_spreads
+from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
 from pricing_core.pde.barrier import Barrier

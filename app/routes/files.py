@@ -5,17 +5,17 @@ from typing import Annotated, Any, Literal, TypeVar
 from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
 
-from app.files.book import value_book_files
-from app.files.book_csv import book_as_csv
-from app.files.options import BookOptions, QuoteOptions
-from app.files.quote_sheet import QuoteSheetCurves, read_quote_sheet
 from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.pricing import ValidatedLater, documented
 from pricing_core.base.schema import doc
 from pricing_core.base.validation import validated
-from pricing_core.instruments.book_terms import BookValuation
+from pricing_core.book.terms import BookValuation
+from pricing_core.sheets.book import value_book_files
+from pricing_core.sheets.book_csv import book_as_csv
+from pricing_core.sheets.options import BookOptions, QuoteOptions
+from pricing_core.sheets.quote_sheet import QuoteSheetCurves, read_quote_sheet
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 Form = TypeVar("Form", bound=BaseModel)

@@ -15,8 +15,8 @@ from pricing_core.base.schema import NonEmpty, Notice, Result, Spread, Upfront, 
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
-from pricing_core.instruments.pool_legs import PoolLegs, PoolSwap
-from pricing_core.instruments.tranches import Slice, require_alive
+from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
+from pricing_core.instruments.tranches.spreads import Slice, require_alive
 from pricing_core.numerics.roots import roots_of_costly
 from pricing_core.portfolio.gaussian_copula import BaseCorrelation, CopulaPool
 from pricing_core.portfolio.names import Names, PoolNames

@@ -12,12 +12,12 @@ from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
 from pricing_core.dates.periods import SwapTerms
-from pricing_core.instruments.bond_flows import schedule_of
-from pricing_core.instruments.bond_values import BondValues
-from pricing_core.instruments.cds import swap_legs
-from pricing_core.instruments.cds_option import BlackVolatility, CdsOption, OptionContract, volatility_of_price
-from pricing_core.instruments.implied_survival import BondQuote
-from pricing_core.instruments.standard_cds import model_marks
+from pricing_core.instruments.bonds.flows import schedule_of
+from pricing_core.instruments.bonds.implied_survival import BondQuote
+from pricing_core.instruments.bonds.values import BondValues
+from pricing_core.instruments.cds.spreads import swap_legs
+from pricing_core.instruments.cds.standard import model_marks
+from pricing_core.instruments.options.cds_option import BlackVolatility, CdsOption, OptionContract, volatility_of_price
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.isda.flat import FlatCurves
 from pricing_core.isda.schedule import Schedules, maturity_day

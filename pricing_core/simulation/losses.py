@@ -9,7 +9,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Items, Output, Result, doc
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.instruments.tranches import MAX_TRANCHES, Slice
+from pricing_core.instruments.tranches.spreads import MAX_TRANCHES, Slice
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 

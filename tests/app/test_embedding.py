@@ -15,7 +15,7 @@ import pricing_core as pc
 from app.main import create_app
 from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS
-from tests.app.sheets import FILES
+from tests.sheets import FILES
 
 PRICE, SURVIVAL = "/v1/cds/price", "/v1/survival-curve"
 BATCH = {"requests": [{"id": route, "route": route, "body": EXAMPLES[route]} for route in (PRICE, SURVIVAL)]}

@@ -7,7 +7,7 @@ import pytest
 from app.routes.examples import MODEL
 from benchmarks.examples import EXAMPLES
 from pricing_core.base.pricer import Pricer
-from tests.app.sheets import FILES
+from tests.sheets import FILES
 
 JSON = {"content-type": "application/json"}
 SURVIVAL, BODY = "/v1/survival-curve", {"model": MODEL, "times": [1]}

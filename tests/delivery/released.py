@@ -8,10 +8,10 @@ import json
 from pathlib import Path
 
 import pricing_core
-from app.files.options import BookOptions
 from app.main import app
 from app.settings import Settings
 from pricing_core.base.pricer import Pricer
+from pricing_core.sheets.options import BookOptions
 
 RECORD = Path(__file__).with_name("released.json")
 _PROSE = {"description", "title", "summary", "example"}

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["app.files"]):
-    from app.files.book import value_book_files
-    from app.files.options import BookOptions
+with atheris.instrument_imports(include=["pricing_core.sheets"]):
+    from pricing_core.sheets.book import value_book_files
+    from pricing_core.sheets.options import BookOptions
 
 from pricing_core import Limits, PricingError, limited
-from tests.app.sheets import FILES, workbook
+from tests.sheets import FILES, workbook
 
 OPTIONS = BookOptions(risk=True, valuation_date="2026-12-15")
 CELLS = "xl/worksheets/sheet2.xml"

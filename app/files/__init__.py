@@ -1,1 +1,0 @@
-"""Quote, trade and rate sheets in; CSV out."""

@@ -1,0 +1,65 @@
+"""The trades of a book, and the form of its valuation."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from pricing_core.base.schema import Identifier, Label, Output, Result, doc
+from pricing_core.instruments.cds.standard_terms import (
+    Risk,
+    Trade,
+    Valuation,
+)
+
+
+class BookTrade(Trade):
+    """A standard contract on one of the book's curves."""
+
+    id: Identifier = doc("Your name for the trade; it is echoed.")
+    curve: Label = doc("A key of `curves`.")
+
+
+class ValuedTrade(Valuation):
+    """A trade of the book with its valuation."""
+
+    id: str | int = doc("As it was sent.")
+
+
+class TradeError(Output):
+    """Why a trade could not be valued."""
+
+    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
+    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
+    message: str = doc("The cause and the remedy.")
+
+
+class FailedTrade(Output):
+    """A trade of the book that is left out of the totals."""
+
+    id: str | int = doc("As it was sent.")
+    error: TradeError = doc("Why it could not be valued.")
+
+
+class Totals(Output):
+    """Sums over the valued trades, in the book's currency."""
+
+    valued: int = doc("The number of trades in these sums.")
+    failed: int = doc("The number of trades left out of them.")
+    pv: float = doc("In currency.")
+    cash_amount: float = doc("In currency.")
+    accrued: float = doc("In currency; bought and sold trades both count as positive.")
+    risk: Risk | None = Field(None, description="Given with `risk: true`; a curve's totals have buckets.")
+
+
+class BookTotals(Totals):
+    """Sums over the whole book, and for each curve."""
+
+    by_curve: dict[str, Totals] = doc("For each curve that a trade names.")
+
+
+class BookValuation(Result):
+    """A valued book."""
+
+    currency: str | None = Field(None, description="The ISO code, if the book or its curves state one.")
+    trades: list[Annotated[ValuedTrade | FailedTrade, Field(union_mode="left_to_right")]] = doc("In the order sent.")
+    totals: BookTotals = doc("Sums over the valued trades.")

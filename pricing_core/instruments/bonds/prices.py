@@ -1,0 +1,127 @@
+"""Risky zero-coupon and coupon bonds."""
+
+import datetime
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.errors import Inside
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Output, Result, check_units, doc
+from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
+from pricing_core.dates.periods import PAYMENTS_A_YEAR
+from pricing_core.instruments.bonds.flows import Bond, BondSchedule, level_flows, schedule_of
+from pricing_core.instruments.bonds.values import BondValues
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.model import Model
+from pricing_core.single_name.recovery import Recovery, RecoveryConvention
+
+
+class ZeroBonds(Result):
+    """Parallel arrays, in the order asked."""
+
+    maturities: list[float] = doc("Years.")
+    price: list[float] = doc("Per unit of face.")
+    riskless_price: list[float] = doc("The discount factor.")
+    zero_rate: list[float] = doc("The risky bond's yield a year, continuously compounded.")
+    spread: list[float] = doc("`zero_rate` less the riskless one; 0.01 is 100 bp.")
+
+
+@pricer
+def zero_bonds(
+    model: Model,
+    recovery: Recovery,
+    recovery_convention: RecoveryConvention,
+    maturities: Maturities,
+    *,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> ZeroBonds:
+    """Prices and spreads of risky zero-coupon bonds."""
+    calendar = Calendar(valuation_date, holidays)
+    t = calendar.maturities(maturities)
+    credit = model.build(calendar)
+    values = BondValues(credit, level_flows(t))
+    log_price = values.log_price(recovery, recovery_convention)
+    return ZeroBonds(
+        maturities=t.tolist(),
+        price=np.exp(log_price).tolist(),
+        riskless_price=np.exp(values.log_riskless).tolist(),
+        zero_rate=(-log_price / t).tolist(),
+        spread=((values.log_riskless - log_price) / t).tolist(),
+        warnings=credit.notices(t.max()) + values.notices(recovery, recovery_convention),
+    )
+
+
+class CashFlow(Output):
+    """One promised payment."""
+
+    time: float = doc("Years.")
+    date: datetime.date | None = Field(None, description="The payment date, for a dated bond.")
+    amount: float = doc("The coupon, with the face at maturity; in currency.")
+    discount_factor: float = doc("The value of 1 paid then for certain.")
+    risky_discount_factor: float = doc("The value of 1 paid then if there has been no default.")
+
+
+class CouponBond(Result):
+    """Amounts are in the currency of `face`."""
+
+    dirty_price: float = doc("The value of all remaining flows, in currency.")
+    clean_price: float = doc("`dirty_price` less `accrued`, in currency.")
+    accrued: float = doc("The coupon earned since the last coupon date, in currency.")
+    riskless_price: float = doc("The dirty price without default risk, in currency.")
+    yield_to_maturity: float = doc("A year, compounded at `frequency`; a dated bond's is on its own day count.")
+    z_spread: float = doc("The continuous spread over the riskless curve; 0.01 is 100 bp.")
+    coupon_value: float = doc("The value of the coupons paid before default, in currency.")
+    principal_value: float = doc("The value of the face if it is paid in full, in currency.")
+    recovery_value: float = doc("The value of what is recovered: the rest of `dirty_price`, in currency.")
+    cash_flows: list[CashFlow] = doc("The promised payments, earliest first; a continuous coupon is not listed.")
+
+
+@pricer
+def coupon_bond(
+    model: Model,
+    recovery: Recovery,
+    recovery_convention: RecoveryConvention,
+    bond: Annotated[Bond, doc("The bond's terms.")],
+    *,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> CouponBond:
+    """The price, yield and z-spread of a risky coupon bond."""
+    calendar = Calendar(valuation_date, holidays)
+    with Inside("bond"):
+        schedule = schedule_of(bond, calendar)
+    credit = model.build(calendar)
+    values = BondValues(credit, schedule.flows)
+    log_price = values.log_price(recovery, recovery_convention)
+    log_principal, coupons = values.parts(1.0)
+    rate = values.continuous_yield(log_price, schedule.yield_times)[0]
+    if per_year := PAYMENTS_A_YEAR.get(bond.frequency):
+        rate = per_year * np.expm1(rate / per_year)
+    dirty = bond.face * np.exp(log_price[0])
+    return CouponBond(
+        dirty_price=dirty,
+        clean_price=dirty - bond.face * schedule.accrued,
+        accrued=bond.face * schedule.accrued,
+        riskless_price=bond.face * np.exp(values.log_riskless[0]),
+        yield_to_maturity=rate,
+        z_spread=values.z_spread(log_price)[0],
+        coupon_value=bond.face * coupons[0],
+        principal_value=bond.face * np.exp(log_principal[0]),
+        recovery_value=dirty - bond.face * np.exp(values.log_zero_recovery[0]),
+        cash_flows=_cash_flows(credit, schedule, bond.face),
+        warnings=credit.notices(schedule.flows.maturities[0])
+        + check_units(bond.coupon)
+        + values.notices(recovery, recovery_convention),
+    )
+
+
+def _cash_flows(credit: Credit, schedule: BondSchedule, face: float) -> list[CashFlow]:
+    times = credit.dates.snap(schedule.flows.times)
+    amounts = face * (schedule.flows.amounts + (np.arange(times.size) == 0))
+    factors = np.exp([credit.log_discount(times), credit.log_risky_discount(times)])
+    dates = schedule.dates or (None,) * times.size
+    rows = zip(times, dates, amounts, *factors, strict=True)
+    return [CashFlow(**dict(zip(CashFlow.model_fields, row, strict=True))) for row in rows if row[2]][::-1]

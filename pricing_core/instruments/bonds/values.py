@@ -1,0 +1,138 @@
+"""Bond prices under the four recovery conventions, and the spreads that they imply.
+
+Values are kept as logarithms, so that a spread stays exact where the price is too small for a float.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.instruments.bonds.flows import Flows
+from pricing_core.numerics.quadrature import panel_rule
+from pricing_core.numerics.roots import solve_increasing
+from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.default_measure import default_measure
+from pricing_core.single_name.recovery import Convention, RandomRecovery, mean_recovery
+
+# The orders of the Gauss rules for a random recovery, until two agree to this share of the price.
+_ORDERS, _TOLERANCE = (5, 8, 14, 24, 40, 70, 120), 1e-9
+
+
+class BondValues:
+    """Dirty values per unit of face, one for each bond of `flows`."""
+
+    def __init__(self, credit: Credit, flows: Flows):
+        self._credit = credit
+        self._flows = flows._replace(times=credit.dates.snap(flows.times))
+        self._unresolved = 0.0
+
+    def parts(self, loss: float) -> tuple[Floats, Floats]:
+        """The log value of the principal and the value of the coupons, if each default takes the share `loss`."""
+        flows, count = self._flows, self._flows.maturities.size
+        logs = self._credit.log_risky_discount(np.concatenate((flows.maturities, flows.times)), loss)
+        coupons = np.asarray(np.bincount(flows.bond, flows.amounts * np.exp(logs[count:])), dtype=float)
+        if flows.continuous_coupon:
+            coupons = flows.continuous_coupon * default_measure(self._credit, flows.maturities, loss).annuity
+        return logs[:count], coupons
+
+    def _log_value(self, loss: float) -> Floats:
+        principal, coupons = self.parts(loss)
+        return np.asarray(np.logaddexp(principal, np.log(coupons)))
+
+    @cached_property
+    def log_riskless(self) -> Floats:
+        return self._log_value(0.0)
+
+    @cached_property
+    def log_zero_recovery(self) -> Floats:
+        return self._log_value(1.0)
+
+    def log_price(self, recovery: float | RandomRecovery, convention: Convention) -> Floats:
+        mean = mean_recovery(recovery)
+        if convention == "zero" or mean == 0:
+            return self.log_zero_recovery
+        if convention == "treasury":
+            return np.asarray(np.logaddexp(np.log(mean) + self.log_riskless, np.log1p(-mean) + self.log_zero_recovery))
+        if convention == "par":
+            recovered, flows = mean * default_measure(self._credit, self._flows.maturities).mass, self.log_zero_recovery
+            # A negative intensity makes the recovered value negative, which has no logarithm.
+            return np.where(recovered > 0, np.logaddexp(flows, np.log(recovered)), np.log(np.exp(flows) + recovered))
+        if not isinstance(recovery, RandomRecovery):
+            return self._log_value(1 - recovery)
+        return self._log_mean_over(recovery)
+
+    def _log_mean_over(self, recovery: RandomRecovery) -> Floats:
+        """Of the price under `market_value`."""
+        before = np.full(self._flows.maturities.size, np.inf)
+        for order in _ORDERS:
+            nodes, weights = recovery.rule(order)
+            found = logsumexp([self._log_value(1 - node) for node in nodes.tolist()], axis=0, b=weights[:, None])
+            change = np.abs(np.where(found == before, 0, found - before)).max()
+            if change <= max(_TOLERANCE, self._credit.accuracy):
+                break
+            before = found
+        else:
+            self._unresolved = max(self._unresolved, change)
+        return np.asarray(found)
+
+    def z_spread(self, log_price: Floats) -> Floats:
+        """The continuous spread over the riskless curve that gives each price."""
+        times, amounts, bond = self._all_flows
+        return flat_spread(times, np.log(amounts) + self._credit.log_discount(times), bond, log_price)
+
+    def continuous_yield(self, log_price: Floats, yield_times: Floats) -> Floats:
+        times, amounts, bond = self._all_flows
+        return flat_spread(times if self._flows.continuous_coupon else yield_times, np.log(amounts), bond, log_price)
+
+    @cached_property
+    def _all_flows(self) -> tuple[Floats, Floats, Ints]:
+        """Coupons and principal, bond by bond. A continuous coupon is the nodes of a quadrature."""
+        flows = self._flows
+        if not flows.continuous_coupon:
+            return flows.times, flows.amounts + (np.diff(flows.bond, prepend=-1) > 0), flows.bond
+        knots = self._credit.rates.knots
+        size = 8 * (60 + knots.size) * flows.maturities.size
+        spend(size / 2, "Ask for fewer maturities.", cells=4 * size)
+        # Graded towards 0, where a wide spread puts all the weight.
+        shares = np.concatenate((0.5 ** np.arange(5, 44), np.arange(17) / 16))
+        times, amounts = [], []
+        for maturity in flows.maturities:
+            nodes, weights = panel_rule(np.union1d(maturity * shares, knots[knots < maturity]), 8)
+            times.append(np.append(maturity, nodes))
+            amounts.append(np.append(1, flows.continuous_coupon * weights))
+        return np.concatenate(times), np.concatenate(amounts), np.arange(len(times)).repeat([t.size for t in times])
+
+    def notices(self, recovery: float | RandomRecovery, *conventions: Convention) -> list[Notice]:
+        """Of the prices that have been asked for, under these conventions."""
+        found = []
+        if self._unresolved:
+            found += tolerance_not_reached("The mean over the recovery, as a share of the price,", self._unresolved)
+        if (
+            "treasury" in conventions
+            and (paid := mean_recovery(recovery) * np.exp(self.log_riskless.max())) > 1 + 1e-12
+        ):
+            message = f"Under `treasury` a default today would pay {paid:.4g} times face. `par` caps it at face."
+            found.append(Notice(code="treasury_above_par", message=message))
+        return found
+
+
+def flat_spread(times: Floats, log_values: Floats, bond: Ints, log_price: Floats) -> Floats:
+    """For each bond, the z at which its flows' values times exp(-z t) add up to its price."""
+    firsts = np.flatnonzero(np.diff(bond, prepend=-1))
+
+    def gap(spread: Floats) -> tuple[Floats, Floats]:
+        logs = log_values - spread[bond] * times
+        largest = np.maximum.reduceat(logs, firsts)
+        values = np.exp(logs - largest[bond])
+        total = np.add.reduceat(values, firsts)
+        return log_price - largest - np.log(total), np.add.reduceat(values * times, firsts) / total
+
+    excess = -gap(np.zeros(firsts.size))[0]
+    at_last, at_first = excess / np.maximum.reduceat(times, firsts), excess / np.minimum.reduceat(times, firsts)
+    if firsts.size == times.size or not np.isfinite(excess).all():
+        return at_last
+    return solve_increasing(gap, at_last, np.minimum(at_last, at_first), np.maximum(at_last, at_first))

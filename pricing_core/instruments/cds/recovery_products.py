@@ -1,0 +1,100 @@
+"""The recovery conventions side by side, and the recovery lock."""
+
+from typing import Annotated, get_args
+
+import numpy as np
+
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Fraction, Output, Result, Spread, check_units, doc
+from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
+from pricing_core.dates.periods import Frequency
+from pricing_core.instruments.bonds.flows import level_flows
+from pricing_core.instruments.bonds.values import BondValues
+from pricing_core.single_name.default_measure import default_measure
+from pricing_core.single_name.model import Model
+from pricing_core.single_name.recovery import Convention, Recovery, recovery_rule
+
+
+class ConventionPrices(Output):
+    """The bonds under one recovery convention."""
+
+    price: list[float] = doc("Dirty, per unit of face.")
+    spread: list[float] = doc("The continuous z-spread; 0.01 is 100 bp.")
+
+
+class RecoveryComparison(Result):
+    """Parallel arrays, in the order asked."""
+
+    maturities: list[float] = doc("Years.")
+    riskless_price: list[float] = doc("Dirty, per unit of face.")
+    zero: ConventionPrices = doc("Nothing is recovered.")
+    treasury: ConventionPrices = doc("A share of the remaining flows is recovered, free of risk.")
+    par: ConventionPrices = doc("A share of face is paid at default.")
+    market_value: ConventionPrices = doc("A share of the value just before default is recovered.")
+
+
+@pricer
+def compare_recovery(
+    model: Model,
+    recovery: Recovery,
+    maturities: Maturities,
+    *,
+    coupon: Annotated[Spread, doc("A year, as a fraction of face: 0.05 is 5%.")] = 0.0,
+    frequency: Annotated[Frequency, doc("How often the coupon is paid.")] = "semiannual",
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> RecoveryComparison:
+    """The same bonds under the four recovery conventions."""
+    calendar = Calendar(valuation_date, holidays)
+    t = calendar.maturities(maturities)
+    credit = model.build(calendar)
+    values = BondValues(credit, level_flows(t, coupon, frequency))
+    prices = {}
+    for convention in get_args(Convention):
+        log_price = values.log_price(recovery, convention)
+        prices[convention] = ConventionPrices(
+            price=np.exp(log_price).tolist(), spread=values.z_spread(log_price).tolist()
+        )
+    return RecoveryComparison(
+        maturities=t.tolist(),
+        riskless_price=np.exp(values.log_riskless).tolist(),
+        warnings=credit.notices(t.max()) + check_units(coupon) + values.notices(recovery, *get_args(Convention)),
+        **prices,
+    )
+
+
+class RecoveryLock(Result):
+    """Per unit notional, to the party that receives the strike and pays the realized recovery."""
+
+    maturities: list[float] = doc("Years, in the order asked.")
+    price: list[float] = doc("Today's value of the strike less the recovery, paid at default.")
+    default_leg: list[float] = doc("Today's value of 1 paid at default.")
+    fair_strike: float = doc("The strike that makes the lock worth nothing: the mean recovery, as a fraction.")
+    recovery_deviation: float = doc("The standard deviation of the recovery, as a fraction.")
+
+
+@pricer
+def recovery_lock(
+    model: Model,
+    recovery: Recovery,
+    strike: Annotated[Fraction, doc("The locked recovery, as a fraction: 0.4 is 40%.")],
+    maturities: Maturities,
+    *,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> RecoveryLock:
+    """The value of receiving the strike less the recovery at default."""
+    calendar = Calendar(valuation_date, holidays)
+    t = calendar.maturities(maturities)
+    credit = model.build(calendar)
+    default_leg = default_measure(credit, t).mass
+    nodes, weights = recovery_rule(recovery, 2)
+    mean = weights @ nodes
+    return RecoveryLock(
+        maturities=t.tolist(),
+        price=((strike - mean) * default_leg).tolist(),
+        default_leg=default_leg.tolist(),
+        fair_strike=mean,
+        recovery_deviation=np.sqrt(weights @ (nodes - mean) ** 2),
+        warnings=credit.notices(t.max()),
+    )

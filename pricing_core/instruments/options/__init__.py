@@ -1,0 +1,1 @@
+"""Options on CDS, and general claims."""

@@ -1,0 +1,71 @@
+"""Nth-to-default baskets."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import Integer, NonEmpty, Result, doc
+from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.instruments.tranches.pool_legs import PoolSwap
+from pricing_core.portfolio.catalog import LossModel
+from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
+
+
+class BasketSpreads(Result):
+    """Parallel arrays, in the order asked, per unit of the average name's notional."""
+
+    ranks: list[int] = doc("Which default each basket protects against.")
+    fair_spread: list[float] = doc("The premium a year that makes the basket worth nothing; 0.01 is 100 bp.")
+    protection_leg: list[float] = doc("Today's value of the loss on that default.")
+    annuity: list[float] = doc("Today's value of a premium of 1 a year, in years.")
+
+
+@pricer
+def basket_spreads(
+    rates: Rates,
+    loss_model: LossModel,
+    maturity: Maturity,
+    ranks: Annotated[
+        NonEmpty[Annotated[Integer, Field(ge=1)]],
+        Field(max_length=1_000, description="1 is first-to-default. Defaults so far count towards a rank."),
+    ],
+    *,
+    frequency: PremiumFrequency = "quarterly",
+    accrual_on_default: AccrualOnDefault = True,
+    day_count: PremiumDayCount = "ACT/365F",
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> BasketSpreads:
+    """Fair spreads of nth-to-default baskets, under a loss model that counts names.
+
+    The premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count` to
+    `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+    """
+    calendar = Calendar(valuation_date, holidays)
+    horizon = calendar.maturity(maturity, "maturity")
+    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    pool = loss_model.build(calendar, swap.rates)
+    for index, rank in enumerate(ranks):
+        if not pool.defaults_so_far < rank <= pool.name_count:
+            message = f"Use a rank from {pool.defaults_so_far + 1} to {pool.name_count}: a default that can still come."
+            raise InvalidInputError(message, "ranks", index)
+
+    def profile(t: Floats) -> tuple[Floats, Floats]:
+        paid, chance = pool.nth_default(t, ranks)
+        # A loss never falls, and an error in the last digits must not make a tiny spread negative.
+        return np.maximum.accumulate(paid), chance
+
+    legs = swap.legs(profile, pool)
+    return BasketSpreads(
+        ranks=ranks,
+        fair_spread=(legs.protection / legs.annuity).tolist(),
+        protection_leg=legs.protection.tolist(),
+        annuity=legs.annuity.tolist(),
+        warnings=pool.notices(horizon) + swap.rates.notices(horizon) + legs.notices(),
+    )

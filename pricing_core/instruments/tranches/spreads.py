@@ -1,0 +1,172 @@
+"""Tranches and the index CDS, under any loss model."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.pricer import pricer
+from pricing_core.base.schema import (
+    Fraction,
+    Frozen,
+    NonEmpty,
+    Notice,
+    Output,
+    Result,
+    Spread,
+    check_resendable,
+    check_units,
+    doc,
+)
+from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
+from pricing_core.portfolio.base import Pool
+from pricing_core.portfolio.catalog import LossModel
+from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
+
+# A tranche's loss is a difference divided by its width, which would be rounding noise below this.
+_THINNEST = 1e-6
+MAX_TRANCHES = 200
+
+
+class Slice(Frozen):
+    """A range of the pool's losses."""
+
+    attachment: Fraction = doc("The pool loss at which the tranche starts to lose: 0.03 is 3%.")
+    detachment: Fraction = doc("The pool loss at which it is wiped out: 0.07 is 7%.")
+
+    @model_validator(mode="after")
+    def _right_way_up(self) -> Self:
+        if self.detachment - self.attachment < _THINNEST:
+            raise InvalidInputError(
+                f"The detachment must be above the attachment, by at least {_THINNEST:g}.", "detachment"
+            )
+        return self
+
+
+class Tranche(Slice):
+    """A tranche to price."""
+
+    coupon: Spread | None = Field(None, description="A running coupon a year, for an `upfront`; 0.05 is 500 bp.")
+
+
+def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLegs:
+    """The legs of each tranche, and last those of the index."""
+    points = np.array([(part.attachment, part.detachment) for part in slices]).reshape(-1, 2)
+    caps, position = np.unique(points, return_inverse=True)
+    lower, upper = position.reshape(-1, 2).T
+
+    def profile(t: Floats) -> tuple[Floats, Floats]:
+        capped = pool.capped_losses(t, caps) if slices else np.empty((t.size, 0))
+        losses = (capped[:, upper] - capped[:, lower]) / (points[:, 1] - points[:, 0])
+        if pool.is_consistent:
+            # A loss never falls, and an error in the last digits must not make a tiny spread negative.
+            losses = np.maximum.accumulate(np.clip(losses, 0, 1))
+        index_loss, index_gone = pool.index_losses(t)
+        return np.column_stack((losses, index_loss)), np.column_stack((losses, index_gone))
+
+    return swap.legs(profile, pool)
+
+
+def require_alive(pool: Pool, slices: Sequence[Slice], field: str) -> None:
+    realized = pool.realized_loss
+    for index, part in enumerate(slices):
+        if part.detachment <= realized + 1e-12:
+            message = f"The loss so far, {realized:.6g}, has wiped this tranche out, so it has no spread. Leave it out."
+            raise InvalidInputError(message, field, index)
+
+
+class SwapPrice(Output):
+    """Per unit of the swap's original notional."""
+
+    fair_spread: float = doc("The premium a year that needs no upfront; 0.01 is 100 bp.")
+    protection_leg: float = doc("Today's value of the losses still to come.")
+    annuity: float = doc("Today's value of a premium of 1 a year, in years.")
+    expected_loss: float = doc("By maturity, the loss so far included; a fraction.")
+    upfront: float | None = Field(
+        None, description="Where a coupon is given: a fraction, positive when the buyer pays."
+    )
+
+
+class TranchePrice(SwapPrice):
+    """A priced tranche."""
+
+    attachment: float = doc("As it was sent.")
+    detachment: float = doc("As it was sent.")
+
+
+class IndexPrice(SwapPrice):
+    """The index CDS on the whole pool."""
+
+    factor_shares: list[float] | None = Field(
+        None, description="Under Longstaff-Rajan, each factor's share of the spread; they add up to 1."
+    )
+
+
+class TrancheSpreads(Result):
+    """Tranches and their index."""
+
+    maturity: float = doc("Years.")
+    tranches: list[TranchePrice] = doc("In the order asked.")
+    index: IndexPrice = doc("The index CDS.")
+
+
+@pricer
+def tranche_spreads(
+    rates: Rates,
+    loss_model: LossModel,
+    maturity: Maturity,
+    tranches: Annotated[NonEmpty[Tranche], Field(max_length=MAX_TRANCHES, description="They may overlap.")],
+    *,
+    index_coupon: Annotated[Spread | None, doc("A running coupon a year, for the index's `upfront`.")] = None,
+    frequency: PremiumFrequency = "quarterly",
+    accrual_on_default: AccrualOnDefault = True,
+    day_count: PremiumDayCount = "ACT/365F",
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
+) -> TrancheSpreads:
+    """Fair spreads and upfronts of tranches and of the index.
+
+    The premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count` to
+    `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+    """
+    calendar = Calendar(valuation_date, holidays)
+    horizon = calendar.maturity(maturity, "maturity")
+    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    pool = loss_model.build(calendar, swap.rates)
+    require_alive(pool, tranches, "tranches")
+    legs = tranche_legs(swap, pool, tranches)
+    coupons = [*(tranche.coupon for tranche in tranches), index_coupon]
+    *prices, index = (_price(legs, at, coupon) for at, coupon in enumerate(coupons))
+    if (losses := pool.factor_losses(swap.times)) is not None and (parts := swap.protection_on_dates(losses)).any():
+        index["factor_shares"] = (parts / parts.sum()).tolist()
+    warnings = pool.notices(horizon) + swap.rates.notices(horizon) + check_units(max(c or 0 for c in coupons))
+    warnings += legs.notices() + check_resendable(fair_spread=(legs.protection / legs.annuity).max())
+    if not pool.is_consistent and min(legs.protection.min(), legs.final_loss.min()) < -1e-9:
+        message = "These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them."
+        warnings.append(Notice(code="negative_tranche_loss", message=message))
+    return TrancheSpreads(
+        maturity=horizon,
+        tranches=[
+            TranchePrice(attachment=tranche.attachment, detachment=tranche.detachment, **price)
+            for tranche, price in zip(tranches, prices, strict=True)
+        ],
+        index=IndexPrice(**index),
+        warnings=warnings,
+    )
+
+
+def _price(legs: PoolLegs, at: int, coupon: float | None) -> dict[str, Any]:
+    protection, annuity = legs.protection[at], legs.annuity[at]
+    return {
+        "fair_spread": protection / annuity,
+        "protection_leg": protection,
+        "annuity": annuity,
+        "expected_loss": legs.final_loss[at],
+        "upfront": None if coupon is None else protection - coupon * annuity,
+    }

@@ -1,0 +1,232 @@
+"""The columns of a trade sheet that can make a row something other than a live standard CDS.
+
+Each is found by the words of its header. A blank, or a usual spelling of the standard term, changes nothing.
+"""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from pricing_core.sheets.cells import CellError, parse_date, shown
+from pricing_core.sheets.grids import Cell
+from pricing_core.sheets.table import letters, words
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Words that say whose term a column holds without changing which term it is.
+_QUALIFIERS = _set(
+    "trade deal contract position transaction security sec strata cds credit swap derivative the of is current"
+)
+# A header with one of these is about something other than the contract's own terms.
+_OTHER_SUBJECTS = _set(
+    "counterparty cpty client customer account book fund entity issuer collateral margin reporting report settlement "
+    "restructuring curve reference ref obligation underlying broker rating sector industry portfolio strategy region "
+    "price pricing quote fee hedge hedged valuation user trader csa"
+)
+_PRODUCT_HEADERS = _set("product prod type subtype instrument asset class kind structure category")
+_PRODUCT_DETAILS = _set("sub name description desc group family")
+_CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
+# What a Type column says of a standard CDS without calling it one.
+_NO_OTHER_PRODUCT = _set(
+    "single singlename sn name names index vanilla plain standard credit cr crd swap default derivative derivatives "
+    "otc "
+    "corporate corp sovereign sov financial non north american european asia japan emerging market ig hy em "
+    "investment grade high yield fixed income senior snr sr sub subordinated xr mr mm y m yr new novation novated "
+    "assignment amendment increase buy sell bought sold long short hedge trading outright protection cleared bilateral"
+)
+_OPTIONS_AND_TRANCHES = re.compile(r"option|swaption|tranche|\b(swptn|swpn|swo|trch)\b")
+_OTHER_PRODUCTS = re.compile(
+    _OPTIONS_AND_TRANCHES.pattern
+    + r"|\b(payer|receiver|call|put|straddle|opt|bonds?|loans?|lcds|lcdx|forward|fwd|basket|ftd|ntd|nth|first|digital"
+    r"|binary|recovery|lock|cln|linked|notes?|trs|return|quanto|cmcds|constant|amorti\w+|irs|contingent|interest|cdo"
+    r"|cso|abs|abx|cmbx|bespoke|futures?|callable|cancell?able|non standard|equity|debt|etf)\b"
+)
+_ATTACHMENTS = re.compile(r"[0-9]\s*%?\s*[-/]\s*[0-9.]+\s*%")
+_LIVE = _set(
+    "live active open opened alive current outstanding new amended modified booked confirmed unconfirmed verified "
+    "validated valid approved accepted affirmed matched executed traded done filled cleared uncleared settled "
+    "unsettled ok fully partially"
+)
+_DEAD = re.compile(
+    r"\b(cancel\w*|cxl\w*|canc|cncl|void\w*|terminat\w+|unw[io]\w+|novated|assigned|closed|matured|expired|dead|deleted"
+    r"|rejected|inactive|defaulted|triggered|compressed|torn|reversed)\b"
+)
+_YES, _NO = _set("y yes true t 1"), _set("n no false f 0 none")
+_DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|252)\w*")
+_ACT_360 = _set("act360 actual360 a360")
+_QUARTERLY = _set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
+_START_HEADERS = _set("start starts effective eff")
+_EXOTIC_TERMS = _set(
+    "strike attachment attach detachment detach exercise option tranche barrier amortization amortisation"
+)
+_START_DETAILS = _set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon")
+# Databases export headers such as TRADESTATUS, which these words split.
+_VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | _EXOTIC_TERMS
+_VOCABULARY |= _set("status state code flag frequency freq payment pay count fraction basis point price active live")
+_KNOWN_WORD = re.compile("|".join(sorted(_VOCABULARY, key=lambda word: (-len(word), word))))
+_EXCEL_EPOCH = date(1899, 12, 30)
+
+
+class Context(NamedTuple):
+    """What a rule may need beside its cell."""
+
+    today: date
+    date_order: str | None
+    ticker: str
+
+
+# From a cell that is not blank to why its trade cannot be valued, or None.
+Rule = Callable[[Cell, Context], str | None]
+
+
+def _header_words(header: str) -> set[str]:
+    found = set()
+    for word in words(header):
+        parts = _KNOWN_WORD.findall(word)
+        found |= set(parts) if "".join(parts) == word else {word}
+    return found
+
+
+def rule_for(header: str) -> Rule | None:
+    every = _header_words(header)
+    own, joined = every - _QUALIFIERS, letters(header.lower())
+    if every & _OTHER_SUBJECTS:
+        return _any_status_but_dead if "status" in every else None
+    if every & _EXOTIC_TERMS:
+        return _no_such_term
+    if own & _PRODUCT_HEADERS:
+        return _product if own <= _PRODUCT_HEADERS | _PRODUCT_DETAILS else _any_product_but_another
+    if every & {"description", "desc"}:
+        return _no_option_or_tranche
+    if every & {"status", "state"} or "lifecycle" in joined:
+        # A State alone may be that of an address.
+        is_the_trades = own <= {"status", "state", "code", "lifecycle", "life", "cycle"} and every != {"state"}
+        return _live_status if is_the_trades else _any_status_but_dead
+    if own and all(_DEAD.fullmatch(word) or word == "flag" for word in own) and own not in ({"flag"}, {"assigned"}):
+        return _not_flagged
+    if own - {"flag"} in ({"active"}, {"live"}):
+        return _flagged
+    if re.search("daycount|daycnt|daybasis", joined) or every & {"dcc", "dcf"} or every == {"dc"}:
+        return _day_count
+    if every & {"frequency", "freq"} or re.search("(payment|coupon|pay)(period|interval|tenor)", joined):
+        return _frequency
+    if re.search("payaccrued|accru(al|ed)(on|at)default", joined):
+        return _flagged
+    if re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every:
+        return _following
+    if every & _START_HEADERS and own - _START_HEADERS <= _START_DETAILS:
+        return _start
+    if joined in ("tradedate", "tradedt"):
+        return _trade_date
+    if every & {"basis", "accrual", "convention"}:
+        return _day_count_if_any
+    return None
+
+
+def _spaced(cell: Cell) -> str:
+    return " ".join(words(shown(cell)))
+
+
+def _code(cell: Cell) -> str:
+    return letters(shown(cell).lower())
+
+
+_NOT_A_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
+
+
+def _without_ticker(cell: Cell, context: Context) -> str:
+    """The cell may describe the trade, as in `ALDER 5Y`, and a name may hold any word."""
+    return f" {_spaced(cell)} ".replace(f" {_spaced(context.ticker)} ", " ")
+
+
+def _product(cell: Cell, context: Context) -> str | None:
+    text = _without_ticker(cell, context)
+    # A number with decimals is the coupon of a bond.
+    is_plain = _NO_OTHER_PRODUCT.issuperset(re.findall(r"[^\W\d]+", text)) and not re.search(r"\d\.\d", shown(cell))
+    return _any_product_but_another(cell, context) if is_plain or _CDS.search(text) else _NOT_A_CDS
+
+
+def _any_product_but_another(cell: Cell, context: Context) -> str | None:
+    is_other = _OTHER_PRODUCTS.search(_without_ticker(cell, context)) or _ATTACHMENTS.search(shown(cell)[:200])
+    return _NOT_A_CDS if is_other else None
+
+
+def _no_option_or_tranche(cell: Cell, context: Context) -> str | None:
+    return _NOT_A_CDS if _OPTIONS_AND_TRANCHES.search(_without_ticker(cell, context)) else None
+
+
+def _no_such_term(cell: Cell, context: Context) -> str | None:
+    if _code(cell) in _NO or not _code(cell).strip("0"):
+        return None
+    return "is a term that a standard CDS does not have. Value the trade by its own route."
+
+
+def _live_status(cell: Cell, context: Context) -> str | None:
+    if _LIVE.issuperset(words(shown(cell))):
+        return None
+    return "is not the status of a live trade. Remove the row, or write Live."
+
+
+def _any_status_but_dead(cell: Cell, context: Context) -> str | None:
+    return _live_status(cell, context) if _DEAD.search(_spaced(cell)) else None
+
+
+def _flagged(cell: Cell, context: Context) -> str | None:
+    return None if _code(cell) in _YES | _LIVE else "is not `yes`, as it is for a live standard CDS."
+
+
+def _not_flagged(cell: Cell, context: Context) -> str | None:
+    return None if _code(cell) in _NO else "says that the trade is no longer live. Remove the row."
+
+
+def _day_count(cell: Cell, context: Context) -> str | None:
+    return None if _code(cell).removesuffix("isda") in _ACT_360 else "is not the day count of a standard CDS, ACT/360."
+
+
+def _day_count_if_any(cell: Cell, context: Context) -> str | None:
+    return _day_count(cell, context) if isinstance(cell, str) and _DAY_COUNT.fullmatch(_code(cell)) else None
+
+
+def _frequency(cell: Cell, context: Context) -> str | None:
+    return (
+        None
+        if letters(shown(cell).lower().removesuffix(".0")) in _QUARTERLY
+        else "is not the frequency of a standard CDS, which pays quarterly."
+    )
+
+
+def _following(cell: Cell, context: Context) -> str | None:
+    # The 20th never rolls into another month, so modified following gives the same dates.
+    is_following = re.fullmatch("(m|mod|modified)?(f|fol|foll|follow|following)", _code(cell))
+    return None if is_following else "is not the convention of a standard CDS, whose dates move to the following day."
+
+
+def _start(cell: Cell, context: Context) -> str | None:
+    if re.fullmatch(r"t\s*(\+\s*[01])?", shown(cell).lower()):
+        return None
+    cause = "is a start after the step-in date, and a forward start is not a standard CDS."
+    return _by(cell, context.today + timedelta(1), context.date_order, cause)
+
+
+def _trade_date(cell: Cell, context: Context) -> str | None:
+    return _by(cell, context.today, context.date_order, "is after the valuation date, so the trade starts later.")
+
+
+def _by(cell: Cell, latest: date, date_order: str | None, cause: str) -> str | None:
+    """The order of day and month need not be known if both readings are early enough."""
+    readings = []
+    for order in [date_order] if date_order else ["day_first", "month_first"]:
+        with suppress(CellError):
+            readings.append(parse_date(cell, order))
+    if serial := re.fullmatch(r"([0-9]{5})(\.[0-9]*)?", shown(cell)):
+        readings.append(_EXCEL_EPOCH + timedelta(int(serial[1])))
+    if not readings:
+        return "is not a date. Write it as YYYY-MM-DD."
+    if max(readings) <= latest:
+        return None
+    return cause if min(readings) > latest else "could be a start in the past or the future. Give `date_order`."
