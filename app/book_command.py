@@ -9,16 +9,15 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import get_args
+from typing import cast, get_args
 
-from app.http.replies import to_json
 from app.settings import Settings
 from app.tuning import tune_worker
 from pricing_core import InvalidInputError, PricingError, limited
 from pricing_core.base.errors import Fault
+from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.sheets.book import value_book_files
-from pricing_core.sheets.book_csv import book_as_csv
 from pricing_core.sheets.options import BookOptions
 
 _FILES = ("quotes", "trades", "rates")
@@ -29,7 +28,7 @@ def add_book_arguments(parser: argparse.ArgumentParser) -> None:
     for name in _FILES:
         parser.add_argument(f"--{name}", type=Path, required=True, metavar="FILE", help=f"the {name}, as CSV or XLSX")
     parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="where to write; by default standard output")
-    parser.add_argument("--format", choices=("json", "csv"), help="by default csv for an output named *.csv, else json")
+    parser.add_argument("--format", choices=get_args(Format), help="by default the output's extension, else json")
     for name, field in BookOptions.model_fields.items():
         flag, text = "--" + name.replace("_", "-"), (field.description or "").replace("%", "%%")
         if field.annotation is bool:
@@ -45,16 +44,17 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
     # The spreadsheet reader warns of styles and extensions, which play no part here.
     warnings.filterwarnings("ignore", module="openpyxl")
     fields = {name: value for name in BookOptions.model_fields if (value := getattr(given, name)) is not None}
-    as_csv = given.format == "csv" or (not given.format and given.output and given.output.suffix.lower() == ".csv")
+    extension = given.output.suffix.lower().removeprefix(".") if given.output else ""
+    form = cast(Format, given.format or (extension if extension in get_args(Format) else "json"))
     try:
         options = validated(BookOptions, fields)
-        if given.output and given.output.suffix.lower() in (".xlsx", ".xls"):
-            raise InvalidInputError("The output is CSV or JSON. Name it *.csv, which Excel opens.")
+        if extension == "xls" or (extension == "xlsx" and form != "xlsx"):
+            raise InvalidInputError("Excel would not open this output. Name it *.xlsx, without `--format`.")
         quotes, trades, rates = (_read(getattr(given, name), name, given.output, settings) for name in _FILES)
         with limited(settings.limits), _progress() as report:
-            book, curves = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
+            book = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
             report("writing")
-            _write(book_as_csv(book, curves) if as_csv else to_json(book) + b"\n", given.output)
+            _write(b"".join(book.written(form)) + (b"\n" if form == "json" else b""), given.output)
     except PricingError as error:
         for fault in error.faults:
             _say(f"error: {_place(fault, given)}{_with_flags(fault.message)}")

@@ -34,6 +34,22 @@ def _run_every_kernel() -> None:
     pc.price_cds.run(
         {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True}
     )
+    today = {"valuation_date": TODAY}
+    pc.price_cds.run(today | {"model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "schedule": True})
+    pc.price_cds.run(
+        today | {"model": {"rates": CIR, "intensity": CURVE, "rate_loading": 1}, "trade": TRADE, "risk": True}
+    )
+    pc.calibrate_intensity.run(
+        today
+        | {
+            "model": {"rates": RATES, "intensity": CIR},
+            "cds_quotes": [{"maturity": "1Y", "par_spread": 0.01}],
+            "recovery": 0.4,
+            "parameters": ["initial"],
+        }
+    )
+    trades = [TRADE | {"id": "T", "curve": "A"}]
+    pc.price_book.run(today | {"rates": RATES, "curves": {"A": CURVE}, "trades": trades, "risk": True})
     pc.survival_curve.run({"model": {"intensity": _LOGNORMAL}, "times": [1]})
     pc.default_counts.run({"model": {"intensity": CIR}, "time": 1, "max_count": 0})
     pc.survival_curve.run({"model": {"intensity": CIR}, "times": [1]})

@@ -95,3 +95,10 @@ def refused(pointer, code="invalid_input", saying=""):
     fault = caught.value.faults[0]
     assert (fault.pointer, caught.value.code) == (pointer, code), fault
     assert saying in fault.message
+
+
+# Its upfront fits after the first quote, but no flat hazard gives it.
+WITHOUT_FLAT_HAZARD = QUOTES | {
+    "recovery": 0.4,
+    "quotes": [{"maturity": "3Y", "par_spread": 0.001}, {"maturity": "5Y", "upfront": 0.612, "coupon": 0}],
+}

@@ -4,9 +4,7 @@ import asyncio
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
-import orjson
 from fastapi import Response
 from pydantic import BaseModel
 from starlette.types import Receive, Scope, Send
@@ -63,8 +61,6 @@ class Reply(Response):
             await self.background()
 
 
-def to_json(result: BaseModel | dict[str, Any]) -> bytes:
+def to_json(result: BaseModel) -> bytes:
     """A field without a value is left out, so that no reply holds a null."""
-    if isinstance(result, dict):
-        return orjson.dumps(result)
     return result.__pydantic_serializer__.to_json(result, exclude_none=True)

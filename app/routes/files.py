@@ -1,19 +1,19 @@
 """Routes that take spreadsheets, as multipart forms."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, TypeVar
 
 from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
 
-from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.pricing import ValidatedLater, documented
+from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
+from pricing_core.base.pricer import Format
 from pricing_core.base.schema import doc
 from pricing_core.base.validation import validated
 from pricing_core.book.terms import BookValuation
 from pricing_core.sheets.book import value_book_files
-from pricing_core.sheets.book_csv import book_as_csv
 from pricing_core.sheets.options import BookOptions, QuoteOptions
 from pricing_core.sheets.quote_sheet import QuoteSheetCurves, read_quote_sheet
 
@@ -33,10 +33,9 @@ class BookFilesForm(BookOptions):
     quotes: Upload = doc("CSV or XLSX, with one row a name or one row a quote.")
     trades: Upload = doc("CSV or XLSX with the columns id, curve (or ticker), maturity, coupon, notional and side.")
     rates: Upload = doc("CSV or XLSX of tenors and rates, or of dates and discount factors; or a JSON `rates` object.")
-    format: Literal["json", "csv"] = Field("json", description="Of the reply. CSV has one row a trade.")
+    format: Format = Field("json", description="Of the reply, in place of `Accept`. All but JSON have one row a trade.")
 
 
-_CSV = "text/csv"
 _QUOTE_SHEET = """Turns a sheet of CDS quotes into the `curves` of a book.
 
 Nothing is guessed: a bare number needs a `unit`, and an unclear cell gets an error with its row and column. The \
@@ -64,31 +63,20 @@ def add_routes(router: APIRouter) -> None:
         request.media_type(JSON)
         return await request.answer(read, response)
 
-    also_csv: dict[str, Any] = {"responses": {200: {"content": {_CSV: {"schema": {"type": "string"}}}}, **PROBLEMS}}
-
     @router.post(
         "/v1/cds/book-files",
         tags=["files"],
         response_model=BookValuation,
-        **documented("price_book_files", _BOOK_FILES) | also_csv,
+        **documented("price_book_files", _BOOK_FILES) | IN_ANY_FORMAT,
     )
     async def book_files(
         form: Annotated[BookFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
     ) -> Response:
         def value() -> Reply:
             form = _validated_form(BookFilesForm, request)
-            is_csv = (
-                form.format == "csv" if "format" in form.model_fields_set else request.media_type(JSON, _CSV) == _CSV
-            )
-            book, curves = value_book_files(form.quotes, form.trades, form.rates, form, request.settings.max_body_bytes)
-            if not is_csv:
-                return Reply([to_json(book)], headers={"vary": "accept"})
-            headers = {
-                "content-disposition": 'attachment; filename="book.csv"',
-                "x-hazardline-warnings": ", ".join(notice.code for notice in book.warnings),
-                "vary": "accept",
-            }
-            return Reply([book_as_csv(book, curves)], media_type=_CSV, headers=headers)
+            wanted = form.format if "format" in form.model_fields_set else accepted_format(request)
+            book = value_book_files(form.quotes, form.trades, form.rates, form, request.settings.max_body_bytes)
+            return table_reply(book, wanted)
 
         return await request.answer(value, response)
 

@@ -8,7 +8,8 @@ from pydantic import WrapValidator
 from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
-from pricing_core.base.pricer import Pricer
+from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
+from pricing_core.base.pricer import Bulk, Pricer
 
 # FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.
 ValidatedLater = WrapValidator(lambda body, validate: body)
@@ -34,10 +35,19 @@ def add_pricing_route(
     """A long route goes straight to a thread. One whose result depends on the work that is left must be long."""
     pricer.result_type.model_rebuild()
     request_type: Any = Annotated[pricer.request_type, ValidatedLater, Body()]
+    spec = documented(pricer.name, pricer.description, example) | (IN_ANY_FORMAT if pricer.is_bulk else {})
 
-    @router.post(
-        path, tags=[tag], response_model=pricer.result_type, **documented(pricer.name, pricer.description, example)
-    )
+    @router.post(path, tags=[tag], response_model=pricer.result_type, **spec)
     async def price(body: request_type, request: PricingRequest, response: Response) -> Response:
-        request.media_type(JSON)
-        return await request.answer(lambda: Reply([to_json(pricer.run_for_export(body))]), response, is_long=is_long)
+        def work() -> Reply:
+            result = pricer.run_for_export(body)
+            return (
+                table_reply(result, accepted_format(request)) if isinstance(result, Bulk) else Reply([to_json(result)])
+            )
+
+        # An `Accept` that cannot be met is refused before any work.
+        if pricer.is_bulk:
+            accepted_format(request)
+        else:
+            request.media_type(JSON)
+        return await request.answer(work, response, is_long=is_long)

@@ -31,7 +31,7 @@ def survival_curve(
     log, hazard = credit.survival(t)
     curve = None
     if quotes := credit.intensity.quotes:
-        curve = PiecewiseCurve(times=quotes.years.tolist(), rates=quotes.hazards[0].tolist())
+        curve = PiecewiseCurve(times=quotes.pieces["years"].tolist(), rates=quotes.hazards.rates.tolist())
     return SurvivalCurve(
         times=(years := t.tolist()),
         survival=np.exp(log).tolist(),

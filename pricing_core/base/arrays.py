@@ -10,6 +10,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 # Real for prices, complex for generating functions: the same formulas serve both.
 Numbers = NDArray[Any]
+# Rows of named numbers, which a kernel reads and writes as `row["name"]`.
+Records = NDArray[Any]
 
 
 def sorted_distinct(values: Floats) -> Floats:
@@ -19,3 +21,8 @@ def sorted_distinct(values: Floats) -> Floats:
     is_new[:1] = True
     np.not_equal(values[1:], values[:-1], out=is_new[1:])
     return values[is_new]
+
+
+def record(**fields: type) -> np.dtype[np.void]:
+    """The type of `Records` with these named fields, each `float`, `int` or `bool`."""
+    return np.dtype(list(fields.items()), align=True)

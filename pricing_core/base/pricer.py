@@ -1,17 +1,18 @@
 """The `pricer` decorator: one signature serves as the Python function and as the HTTP request."""
 
 import inspect
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from functools import cached_property, update_wrapper
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, Literal, ParamSpec, TypeVar
 
 import numpy as np
 from pydantic import ValidationError, create_model
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import is_limited, limited
-from pricing_core.base.schema import Request, Result
+from pricing_core.base.limits import is_limited, limited, require_memory
+from pricing_core.base.schema import Notice, Request, Result
 from pricing_core.base.validation import validated
 
 Arguments = ParamSpec("Arguments")
@@ -26,6 +27,25 @@ def not_finite(quantity: str) -> InvalidInputError:
     )
 
 
+Format = Literal["json", "csv", "xlsx", "arrow"]
+
+
+class Bulk(ABC):
+    """A result in columns, whose objects would cost more than its numbers. All of it is finite."""
+
+    warnings: list[Notice]
+
+    @abstractmethod
+    def parts(self, form: Format) -> Iterator[bytes]: ...
+
+    def written(self, form: Format) -> list[bytes]:
+        parts, size = [], 0
+        for part in self.parts(form):
+            require_memory(size := size + len(part))
+            parts.append(part)
+        return parts
+
+
 class Pricer(Generic[Arguments, Reply]):
     """A public function that validates its arguments, keeps to the limits and returns only finite numbers."""
 
@@ -34,6 +54,7 @@ class Pricer(Generic[Arguments, Reply]):
         self._function: Callable[..., Any] = function
         self._signature = inspect.signature(function)
         self._positional = [name for name, p in self._signature.parameters.items() if p.kind != p.KEYWORD_ONLY]
+        self.is_bulk = result_type is not None
         self.name = function.__name__
         self.description = inspect.getdoc(function) or ""
         self.result_type: type[Reply] = result_type or self._signature.return_annotation
@@ -56,15 +77,17 @@ class Pricer(Generic[Arguments, Reply]):
     def run(self, arguments: Any) -> Reply:
         """Price a request given as plain data, such as parsed JSON."""
         result = self.run_for_export(arguments)
-        return self.result_type.model_validate(result) if isinstance(result, dict) else result
+        if isinstance(result, Bulk):
+            return self.result_type.model_validate_json(b"".join(result.parts("json")))
+        return result
 
-    def run_for_export(self, arguments: Any) -> Reply | dict[str, Any]:
-        """The same, except that the result of a `bulk_pricer` stays plain data."""
+    def run_for_export(self, arguments: Any) -> Reply | Bulk:
+        """The same, except that the result of a `bulk_pricer` stays in columns."""
         request = validated(self.request_type, arguments)
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
             try:
-                result: Reply | dict[str, Any] = self._function(**request.__dict__)
+                result: Reply | Bulk = self._function(**request.__dict__)
             except ValidationError as error:
                 first = error.errors()[0]
                 if first["type"] != "finite_number":
@@ -80,9 +103,6 @@ def pricer(function: Callable[Arguments, Reply]) -> Pricer[Arguments, Reply]:
     return Pricer(function)
 
 
-def bulk_pricer(result_type: type[Reply]) -> Callable[[Callable[Arguments, dict[str, Any]]], Pricer[Arguments, Reply]]:
-    """For a result so large that its objects would cost more than its numbers, on their way to JSON.
-
-    The function returns plain data in the shape of `result_type`, and sees to it that all of it is finite.
-    """
+def bulk_pricer(result_type: type[Reply]) -> Callable[[Callable[Arguments, Bulk]], Pricer[Arguments, Reply]]:
+    """For a function that returns a `Bulk`, whose JSON has the shape of `result_type`."""
     return lambda function: Pricer(function, result_type)

@@ -1,41 +1,34 @@
 """A book of standard CDS contracts. Each curve is built once, and a failure spoils only its own trades."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from math import fsum
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.errors import InvalidInputError, Path, PricingError
+from pricing_core.base.arrays import Bools, Ints
+from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import Flag, Items, Label, Notice, check_resendable, check_units, doc
-from pricing_core.book.terms import (
-    BookTrade,
-    BookValuation,
-    TradeError,
-)
+from pricing_core.base.schema import Flag, Label, Notice, check_resendable, check_units, doc
+from pricing_core.book.terms import BookValuation
+from pricing_core.book.totals import grand_totals, totals_by_curve
+from pricing_core.book.trades import BookTrades, TradeColumns
+from pricing_core.book.valuations import valuation_columns
+from pricing_core.book.valued import Failure, ValuedBook
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
-from pricing_core.instruments.cds.standard_terms import (
-    WithRisk,
-    as_rows,
-    money_columns,
-    risk_columns,
-    valuation_rows,
-)
-from pricing_core.isda.bootstrap import CurveGroup, bootstrap_all
+from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.schedule import maturity_day
-from pricing_core.isda.valuation import Marker
+from pricing_core.isda.credit_curves import CreditCurves, no_risk
+from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.valuation import Wanted, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
+from pricing_core.tables.columns import Lists, Table
+from pricing_core.tables.reading import Coded
 
-_MONEY = ("pv", "cash_amount", "accrued")
-_RISK = ("cs01", "ir01", "recovery01", "jump_to_default")
+# For reading a trade and writing its row.
+_WORK_A_TRADE = 5
 
 
 @bulk_pricer(BookValuation)
@@ -44,7 +37,7 @@ def price_book(
     curves: Annotated[
         dict[Label, CdsQuoteCurve], Field(fail_fast=True, description="The credit curves, by your names.")
     ],
-    trades: Annotated[Items[BookTrade], doc("The contracts.")],
+    trades: Annotated[BookTrades, doc("The contracts.")],
     *,
     valuation_date: TradeDate,
     currency: Annotated[
@@ -53,7 +46,7 @@ def price_book(
     risk: WithRisk = False,
     quoted_spreads: Annotated[Flag, doc("Whether to solve for each trade's `quoted_spread`.")] = False,
     holidays: Holidays = None,
-) -> dict[str, Any]:
+) -> ValuedBook:
     """A book of standard CDS contracts, with totals.
 
     A curve that cannot be built, an unknown curve, a curve in another currency or a matured trade fails
@@ -62,46 +55,51 @@ def price_book(
     limits = current_limits()
     require_at_most(limits.trades, trades, "trades", "trades")
     require_at_most(limits.curves, curves, "curves", "curves")
-    spend(15 * len(trades), "Send fewer trades.", "trades")
-    calendar = Calendar(valuation_date, holidays)
+    spend(_WORK_A_TRADE * len(trades), "Send fewer trades.", "trades")
+    book, calendar = TradeColumns.of(trades), Calendar(valuation_date, holidays)
     discounting = build_rates(rates, calendar)
-    by_name: dict[str, list[int]] = defaultdict(list)
-    for index, trade in enumerate(trades):
-        by_name[trade.curve].append(index)
-    used = {name: curves[name] for name in by_name if name in curves}
     if currency and discounting.currency not in (None, currency):
         message = f"The rates are in {discounting.currency}, and a book is in the currency of its rates. Change one."
         raise InvalidInputError(message, "currency")
+    used = {name: curves[name] for name in book.curves.distinct if name in curves}
     currency = currency or discounting.currency or _only_currency(used)
     usable = {name: curve for name, curve in used.items() if curve.currency in (None, currency)}
-    built = dict(zip(usable, bootstrap_all(list(usable.values()), calendar, discounting), strict=True))
+    built = CreditCurves(list(usable.values()), calendar, discounting)
 
-    book = _Book(trades, calendar, risk)
-    groups: dict[CurveGroup, dict[str, int]] = defaultdict(dict)
-    for name, indices in by_name.items():
-        curve = built.get(name)
-        if risk and isinstance(curve, tuple):
-            curve = curve[0].risk_error(curve[1]) or curve
-        if isinstance(curve, tuple):
-            groups[curve[0]][name] = curve[1]
-        elif curve:
-            book.fail(indices, curve, ("curves", name))
-        elif name in used:
-            message = (
-                f"The curve is in {used[name].currency}, and the book in {currency}. Value it in a book of its own."
-            )
-            book.fail(indices, InvalidInputError(message), ("curves", name, "currency"))
-        else:
-            for index in indices:
-                book.fail([index], InvalidInputError(f"There is no curve `{name}`."), ("trades", index, "curve"))
-    marker = Marker(calendar, discounting)
-    for group, rows in groups.items():
-        book.value(marker, group, rows, by_name, quoted_spreads)
+    # By the name of a curve, its index among those built; or why it has none.
+    indices = {name: index for index, name in enumerate(usable) if index not in built.errors}
+    curve_errors = {name: built.errors[index] for index, name in enumerate(usable) if index in built.errors}
+    for name in used.keys() - usable.keys():
+        message = f"The curve is in {used[name].currency}, and the book in {currency}. Value it in a book of its own."
+        curve_errors[name] = InvalidInputError(message, "currency")
+    index_of_curve = np.array([indices.get(name, -1) for name in book.curves.distinct], dtype=np.int64)
+    days, maturity_errors = _maturity_days(book.maturities, calendar)
+    on_curve = np.where(days > 0, index_of_curve[book.curves.codes], -1)
 
-    largest = max([0.0, *(q.largest_spread for c in usable.values() for q in c.quotes), book.coupons.max(initial=0)])
-    warnings = discounting.notices(book.days.max(initial=0) / DAYS_A_YEAR) + check_units(largest) + book.notices()
-    result = {"warnings": [dict(notice) for notice in warnings], **({"currency": currency} if currency else {})}
-    return result | {"trades": book.rows, "totals": book.totals(by_name)}
+    marks, bucket_counts, is_valued = mark_many(built, on_curve, days, book.coupons, Wanted(risk, quoted_spreads))
+    valuations = valuation_columns(marks, bucket_counts, is_valued, calendar.today, days, book.positions)
+    valued_curves = np.where(np.bincount(book.curves.codes, is_valued, index_of_curve.size) > 0, index_of_curve, -1)
+    by_curve = totals_by_curve(valuations, book.curves, is_valued, _quote_dates(built, valued_curves))
+
+    def failure(trade: int) -> Failure:
+        name = book.curves.distinct[book.curves.codes[trade]]
+        if name not in curves:
+            return _failure(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
+        if name in curve_errors or days[trade]:
+            return _failure(curve_errors.get(name) or no_risk("quotes"), "curves", name)
+        return _failure(maturity_errors[book.maturities.codes[trade]], "trades", trade, "maturity")
+
+    warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
+    warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))
+    return ValuedBook(
+        warnings=warnings + _notices(book, valuations, is_valued, quoted_spreads),
+        currency=currency,
+        trades=book,
+        valuations=valuations,
+        failures={trade: failure(trade) for trade in np.flatnonzero(~is_valued).tolist()},
+        totals=grand_totals(by_curve),
+        by_curve=by_curve,
+    )
 
 
 def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
@@ -112,92 +110,38 @@ def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
     return stated[0] if stated else None
 
 
-class _Book:
-    """The trades as arrays, and their results as they come in."""
+def _maturity_days(maturities: Coded, calendar: Calendar) -> tuple[Ints, dict[int, PricingError]]:
+    """For each trade; 0 where its maturity has an error, which is given by the maturity's code."""
+    days, errors = np.zeros(len(maturities.distinct), np.int64), {}
+    for code, maturity in enumerate(maturities.distinct):
+        try:
+            days[code] = maturity_day(maturity, calendar)
+        except PricingError as error:
+            errors[code] = error.with_traceback(None)
+    return days[maturities.codes], errors
 
-    def __init__(self, trades: Sequence[BookTrade], calendar: Calendar, risk: bool):
-        self._trades, self._today, self._risk = trades, calendar.today, risk
-        self.rows: list[Any] = [None] * len(trades)
-        self._sums: dict[str, dict[str, Any]] = {}
-        self._widest = {"par_spread": 0.0, "quoted_spread": 0.0}
-        self._without_quoted_spread = 0
-        self.coupons: Floats = np.array([trade.coupon for trade in trades])
-        self._positions: Floats = np.array([trade.position for trade in trades])
-        days: dict[object, int] = {}
-        errors: dict[object, PricingError] = {}
-        for maturity in {trade.maturity for trade in trades}:
-            try:
-                days[maturity] = maturity_day(maturity, calendar)
-            except PricingError as error:
-                errors[maturity] = error
-        # Day 0 marks a trade that has failed.
-        self.days: Ints = np.array([days.get(trade.maturity, 0) for trade in trades], dtype=np.int64)
-        for index in np.flatnonzero(self.days == 0).tolist():
-            self.fail([index], errors[trades[index].maturity], ("trades", index, "maturity"))
 
-    def fail(self, indices: list[int], error: PricingError, path: Path) -> None:
-        fault = error.faults[0]
-        reason = TradeError(
-            code=error.code, pointer=fault._replace(path=path + fault.path).pointer, message=fault.message
-        )
-        for index in indices:
-            self.rows[index] = {"id": self._trades[index].id, "error": dict(reason)}
+def _quote_dates(built: CreditCurves, indices: Ints) -> Lists:
+    """Of the curves of these indices, which ascend; none for an index of -1."""
+    sizes = built.curves["stop"] - built.curves["first"]
+    is_listed = np.isin(np.arange(sizes.size), indices).repeat(sizes)
+    return Lists.of(np.datetime64(built.calendar.today) + built.pieces["day"][is_listed], np.append(sizes, 0)[indices])
 
-    def value(
-        self, marker: Marker, group: CurveGroup, rows: dict[str, int], by_name: dict[str, list[int]], quoted: bool
-    ) -> None:
-        """Values the trades on the curves of one group; `rows` says where each curve is in it."""
-        indices = np.concatenate([by_name[name] for name in rows])
-        owner = np.arange(len(rows)).repeat([len(by_name[name]) for name in rows])
-        live = self.days[indices] > 0
-        indices, owner = indices[live], owner[live]
-        if not indices.size:
-            return
-        curve, days, position = np.array(list(rows.values()))[owner], self.days[indices], self._positions[indices]
-        terms = group.loss[curve, 0], self.coupons[indices]
-        marks = marker.mark(group, curve, days, *terms, risk=self._risk, quoted_spreads=quoted)
-        self._widest["par_spread"] = marks.par_spread.max(initial=self._widest["par_spread"])
-        if marks.quoted_spread is not None:
-            exists = np.isfinite(marks.quoted_spread)
-            self._widest["quoted_spread"] = marks.quoted_spread.max(initial=self._widest["quoted_spread"], where=exists)
-            self._without_quoted_spread += int((~exists).sum())
-        places = indices.tolist()
-        ids = [self._trades[index].id for index in places]
-        for index, row in zip(places, valuation_rows(marks, self._today, days, position, id=ids), strict=True):
-            self.rows[index] = row
-        owners, firsts, counts = np.unique(owner, return_index=True, return_counts=True)
-        sums: dict[str, Any] = {key: np.add.reduceat(c, firsts) for key, c in money_columns(marks, position).items()}
-        if self._risk:
-            columns: dict[str, Any] = {k: np.add.reduceat(c, firsts) for k, c in risk_columns(marks, position).items()}
-            sums["risk"] = as_rows(columns | {"cs01_maturities": [group.maturity_dates()] * owners.size})
-        names = list(rows)
-        self._sums |= dict(zip((names[at] for at in owners), as_rows(sums | {"valued": counts}), strict=True))
 
-    def totals(self, by_name: dict[str, list[int]]) -> dict[str, Any]:
-        nothing = {"valued": 0, **dict.fromkeys(_MONEY, 0.0)}
-        by_curve = {name: self._sums.get(name, nothing) for name in by_name}
-        valued, sums = sum(part["valued"] for part in by_curve.values()), self._sums.values()
-        risk = {"risk": {key: fsum(part["risk"][key] for part in sums) for key in _RISK}} if self._risk else {}
-        return {
-            "valued": valued,
-            "failed": len(self.rows) - valued,
-            **{key: fsum(part[key] for part in sums) for key in _MONEY},
-            **risk,
-            "by_curve": {
-                name: part | {"failed": len(by_name[name]) - part["valued"]} for name, part in by_curve.items()
-            },
-        }
+def _failure(error: PricingError, *path: str | int) -> Failure:
+    fault = error.faults[0]
+    return Failure(error.code, fault._replace(path=path + fault.path).pointer, fault.message)
 
-    def notices(self) -> list[Notice]:
-        found = check_resendable(**self._widest)
-        if count := self._without_quoted_spread:
-            message = (
-                f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."
-            )
-            found.append(Notice(code="no_quoted_spread", message=message))
-        if failed := sum("error" in row for row in self.rows):
-            message = f"{failed} of {len(self.rows)} trades could not be valued, and are left out of the totals."
-            found.append(Notice(code="trades_failed", message=message))
-        if len({trade.id for trade in self._trades}) < len(self._trades):
-            found.append(Notice(code="duplicate_ids", message="Some trades share an `id`. Each is valued and counted."))
-        return found
+
+def _notices(book: TradeColumns, valuations: Table, is_valued: Bools, quoted_spreads: bool) -> list[Notice]:
+    par, quoted = (column for column in valuations if column.name.endswith("_spread"))
+    found = check_resendable(par_spread=par.scalars.max(initial=0), quoted_spread=quoted.scalars.max(initial=0))
+    if quoted_spreads and (count := (is_valued & ~quoted.present).sum()):
+        message = f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."
+        found.append(Notice(code="no_quoted_spread", message=message))
+    if failed := (~is_valued).sum():
+        message = f"{failed} of {len(book)} trades could not be valued, and are left out of the totals."
+        found.append(Notice(code="trades_failed", message=message))
+    if len(set(book.ids)) < len(book):
+        found.append(Notice(code="duplicate_ids", message="Some trades share an `id`. Each is valued and counted."))
+    return found

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.limits import spend
 from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
@@ -15,13 +16,16 @@ from pricing_core.dates.periods import SwapTerms
 from pricing_core.instruments.bonds.flows import schedule_of
 from pricing_core.instruments.bonds.implied_survival import BondQuote
 from pricing_core.instruments.bonds.values import BondValues
+from pricing_core.instruments.cds.model_legs import model_marks
 from pricing_core.instruments.cds.spreads import swap_legs
-from pricing_core.instruments.cds.standard import model_marks
 from pricing_core.instruments.options.cds_option import BlackVolatility, CdsOption, OptionContract, volatility_of_price
+from pricing_core.isda import work
 from pricing_core.isda.cds_quotes import CdsQuote
-from pricing_core.isda.flat import FlatCurves
-from pricing_core.isda.schedule import Schedules, maturity_day
-from pricing_core.isda.valuation import BASIS_POINT
+from pricing_core.isda.credit_curves import as_pieces
+from pricing_core.isda.flat import clean_values, quoted_spreads
+from pricing_core.isda.marks import BASIS_POINT
+from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.timeline import timeline_for_any_model, timeline_for_hazards
 from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.recovery import Convention, RandomRecovery
@@ -60,27 +64,27 @@ class Target(ABC):
 
 class StandardSwaps(Target):
     def __init__(self, quotes: list[CdsQuote], loss: float, credit: Credit, calendar: Calendar):
-        self._quotes, self._loss, days = quotes, np.full(len(quotes), loss), []
+        self._quotes, self._loss, days = quotes, loss, []
         for index, quote in enumerate(quotes):
             with Inside("cds_quotes", index, "maturity"):
                 days.append(maturity_day(quote.maturity, calendar))
-        self._schedules, self.times = Schedules(calendar, credit.rates, days), np.array(days) / DAYS_A_YEAR
-        self._flat, self._contracts = FlatCurves.of(self._schedules, credit.rates), np.arange(len(quotes))
-        table = np.array([(q.par_spread, q.quoted_spread, q.upfront, q.coupon) for q in quotes], dtype=float)
-        par, quoted, upfront, coupon = table.T
-        self._coupons = np.fmin(par, coupon)
-        hazards, converted = self._flat.values(self._contracts, self._loss, self._coupons, np.nan_to_num(quoted))
-        if np.isnan(hazards).any():
-            raise NoSolutionError("No hazard gives this spread. Lower `recovery`.", "cds_quotes", int(hazards.argmax()))
-        self._values = np.where(quoted >= 0, converted, np.nan_to_num(upfront) * self._flat.weights.settlement_discount)
+        self._days, pieces = np.array(days), as_pieces(quotes, days)
+        self.times, self._coupons = self._days / DAYS_A_YEAR, pieces["coupon"].copy()
+        self._for_model = timeline_for_any_model(calendar, credit.rates, self._days)
+        self._for_flat = timeline_for_hazards(calendar, credit.rates, self._days)
+        spend(work.of_a_bootstrap(self._for_flat, len(quotes)), "Send fewer quotes.")
+        self._values = clean_values(self._for_flat, pieces, loss)
+        if np.isnan(self._values).any():
+            index = int(self._values.argmax())
+            raise NoSolutionError("No hazard gives this spread. Lower `recovery`.", "cds_quotes", index)
 
     def gaps(self, credit: Credit) -> Floats:
-        marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)
+        marks = model_marks(credit, self._for_model, self._days, self._loss, self._coupons)
         return np.asarray((marks.clean_value - self._values) / marks.annuity)
 
     def residuals(self, credit: Credit) -> list[Residual]:
-        marks = model_marks(credit, self._schedules, self._loss[0], self._coupons)
-        quoted = self._flat.quoted_spreads(self._contracts, self._loss, self._coupons, marks.clean_value)
+        marks = model_marks(credit, self._for_model, self._days, self._loss, self._coupons)
+        quoted = quoted_spreads(self._for_flat, self._days, self._loss, self._coupons, marks.clean_value)
         values = {"par_spread": marks.par_spread, "quoted_spread": quoted, "upfront": marks.upfront}
         kinds = [quote.require_one_of(*values) for quote in self._quotes]
         return [

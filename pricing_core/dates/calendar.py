@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from math import isfinite
 from numbers import Real
 from typing import Annotated
@@ -86,9 +86,8 @@ class Calendar:
             raise InvalidInputError(message, "valuation_date", rooted=True)
         return self._today
 
-    def joined(self, holidays: frozenset[date]) -> "Calendar":
-        """This calendar with more holidays."""
-        return Calendar(self._today, holidays | self._holidays if self._holidays else holidays) if holidays else self
+    def holidays_with(self, others: frozenset[date]) -> frozenset[date]:
+        return others | self._holidays if self._holidays else others
 
     def year_fraction(self, time: float | date) -> float:
         """ACT/365F from the valuation date."""
@@ -132,24 +131,3 @@ class Calendar:
             if years[earlier] == years[later]:
                 raise InvalidInputError(f"The time {times[later]} is given twice. Remove one.", field, later)
         return [years[index] for index in order], order
-
-    def following(self, day: date) -> date:
-        """The day itself if it is a business day, else the next one."""
-        for _ in range(60):
-            if day.weekday() < 5 and day not in self._holidays:
-                return day
-            day += timedelta(1)
-        raise InvalidInputError(f"There is no business day in the 60 days up to {day}.", "holidays", rooted=True)
-
-    def following_days(self, days: Sequence[int]) -> list[int]:
-        """`following`, for dates given as days from the valuation date."""
-        today = self.today
-        if self._holidays:
-            return [(self.following(today + timedelta(day)) - today).days for day in days]
-        weekday = today.weekday()
-        return [day + (0, 0, 0, 0, 0, 2, 1)[(weekday + day) % 7] for day in days]
-
-    def add_business_days(self, day: date, count: int) -> date:
-        for _ in range(count):
-            day = self.following(day + timedelta(1))
-        return day

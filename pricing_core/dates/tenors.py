@@ -30,6 +30,12 @@ def add_months(day: date, months: int, *, keep_month_end: bool = False) -> date:
     return date(year, month + 1, last if at_month_end else min(day.day, last))
 
 
+def add_weekdays(day: date, count: int) -> date:
+    for _ in range(count):
+        day += timedelta(1 if day.weekday() < 4 else 7 - day.weekday())
+    return day
+
+
 def modified_following(day: date) -> date:
     """Off a weekend to the next Monday, or to the Friday before if that would change the month."""
     weekday = day.weekday()

@@ -8,7 +8,7 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import Currency
-from pricing_core.isda.schedule import CdsMaturity, maturity_day
+from pricing_core.isda.maturities import CdsMaturity, maturity_day
 
 # At a recovery of 1 protection is worthless, and a quote says nothing about default.
 QuotedRecovery = Annotated[Number, Field(ge=0, lt=1)]
@@ -51,7 +51,7 @@ class CdsQuoteCurve(Frozen):
         None, description="An ISO code such as `USD`; it must be that of the rates, if they state one."
     )
 
-    def sorted_days(self, calendar: Calendar, known: dict[object, int]) -> tuple[tuple[int, ...], list[int]]:
+    def sorted_days(self, calendar: Calendar, known: dict[object, int]) -> tuple[list[int], list[int]]:
         """The maturities in ascending order, and where each quote stood. `known` remembers resolved ones."""
         days = []
         for index, quote in enumerate(self.quotes):
@@ -63,7 +63,7 @@ class CdsQuoteCurve(Frozen):
             index = next(index for index, day in enumerate(days) if day in days[:index])
             message = f"Two quotes mature together, at {self.quotes[index].maturity}. Remove one."
             raise InvalidInputError(message, "quotes", index, "maturity")
-        return tuple(sorted(days)), sorted(range(len(days)), key=days.__getitem__)
+        return sorted(days), sorted(range(len(days)), key=days.__getitem__)
 
     def notices(self) -> list[Notice]:
         return check_units(max(quote.largest_spread for quote in self.quotes))

@@ -26,7 +26,7 @@ from pricing_core.dates.currencies import (
 )
 from pricing_core.dates.day_counts import DayCount, year_fraction
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
-from pricing_core.dates.tenors import add_months, modified_following, split_tenor
+from pricing_core.dates.tenors import add_months, add_weekdays, modified_following, split_tenor
 
 _MAX_FORWARD = 5.0
 _MAX_STEPS = 200
@@ -78,7 +78,7 @@ class RateQuoteCurve(Frozen):
         return conventions_of(self.currency, self.benchmark).holidays
 
     def build(self, calendar: Calendar) -> FlatForward:
-        spot = Calendar().add_business_days(calendar.today, self.spot_lag)
+        spot = add_weekdays(calendar.today, self.spot_lag)
         payments = self._payments(spot)
         maturities, order = calendar.sorted_points([max(flows) for flows in payments], "quotes")
         days = sorted({spot}.union(*payments))
@@ -127,7 +127,7 @@ class RateQuoteCurve(Frozen):
             else:
                 end = rolled(months) if months else modified_following(spot + timedelta(days))
                 if end <= spot:  # A short tenor at a month's end must not roll back onto the spot date.
-                    end = Calendar().add_business_days(spot, 1)
+                    end = add_weekdays(spot, 1)
                 payments.append({end: year_fraction(spot, end, self.deposit_day_count)})
         return payments
 

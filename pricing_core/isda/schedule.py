@@ -1,99 +1,86 @@
-"""The dates of standard CDS contracts. Inside this package a date is its number of days from the trade date."""
+"""The coupon dates that all standard contracts of one trade date share."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Annotated
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import PlainValidator, WithJsonSchema
 
-from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import current_limits
-from pricing_core.curves.flat_forward import Discounting
-from pricing_core.dates.calendar import DATE_SCHEMA, DAYS_A_YEAR, ISO_DATE, Calendar, parse_date
-from pricing_core.dates.tenors import add_months, split_tenor
+from pricing_core.base.arrays import Ints, Records, record
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.dates.tenors import add_months
+from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.search import count_up_to
 
 STEP_IN = 1
 SETTLEMENT_LAG = 3
 ACCRUAL_BASIS = 360
+# A payment moves by fewer days than this.
+LONGEST_CLOSURE = 60
+
+# A period starts on the business day on or after its roll, the 20th of March, June, September or December.
+PERIOD = record(roll=int, start=int)
+_SATURDAY = 5
 
 
-_EXPECTED = 'Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".'
+class BusinessDays(NamedTuple):
+    # Of the trade date; Monday is 0.
+    weekday: int
+    holidays: Ints
 
 
-def _parse_maturity(value: object) -> str | date:
-    if isinstance(value, str) and len(value) <= 10:
-        return _parse_text(value)
-    if isinstance(value, date):
-        return parse_date(value)
-    raise InvalidInputError(_EXPECTED)
+class Schedule(NamedTuple):
+    business_days: BusinessDays
+    periods: Records
+    settlement_day: int
 
 
-# A book repeats a few maturities thousands of times, and a desk prices on one trade date all day.
-@lru_cache(maxsize=4_096)
-def _parse_text(text: str) -> str | date:
-    if text[-1:] in ("Y", "M", "y", "m") and split_tenor(text):
-        return text.upper()
-    if ISO_DATE.fullmatch(text):
-        return parse_date(text)
-    raise InvalidInputError(_EXPECTED)
-
-
-CdsMaturity = Annotated[
-    str | date,
-    PlainValidator(_parse_maturity),
-    WithJsonSchema({"anyOf": [{"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}, DATE_SCHEMA]}),
-]
-
-
-def maturity_day(maturity: str | date, calendar: Calendar) -> int:
-    """A tenor counts from the last 20 March or 20 September, plus three months; it is never adjusted."""
-    return _maturity_day(maturity, calendar.today, current_limits().years)
-
-
-@lru_cache(maxsize=4_096)
-def _maturity_day(maturity: str | date, today: date, longest: float) -> int:
-    if isinstance(maturity, str):
-        months, _ = split_tenor(maturity) or (0, 0)
-        too_long = months > 12 * longest
-        roll = add_months(today.replace(day=20), -(today.day < 20))
-        end = today if too_long else add_months(roll, months + 3 - (roll.month - 3) % 6)
-    else:
-        end, too_long = maturity, maturity > add_months(today, int(12 * longest) + 3)
-    if too_long:
-        raise LimitExceededError(f"The maturity {maturity} is beyond the limit of {longest:g} years.")
-    if end <= today:
-        raise InvalidInputError(f"The contract matured on {end}. It must end after the valuation date, {today}.")
-    return (end - today).days
-
-
-class Schedules:
-    """The coupon periods of contracts that share a trade date, one contract for each maturity.
-
-    All contracts run through the same regular periods, from `starts[k]` to `starts[k + 1]`. Contract m
-    takes those from `first[m]` up to `last[m]`; its last one runs on to a day after its maturity.
-    """
-
-    def __init__(self, calendar: Calendar, rates: Discounting, maturities: Sequence[int]):
-        calendar = calendar.joined(rates.holidays)
-        today = calendar.today
-        self.maturities = np.array(maturities)
-        self.years = self.maturities / DAYS_A_YEAR
-        self.settlement = (calendar.add_business_days(today, SETTLEMENT_LAG) - today).days
-        unadjusted = _roll_days(today, max(maturities) // 91 + 4)
-        starts = calendar.following_days(unadjusted)
-        last = [min(bisect_left(unadjusted, day), bisect_right(starts, day)) - 1 for day in maturities]
-        self.starts = np.array(starts)
-        self.last = np.array(last)
-        self.first = np.minimum(bisect_right(starts, STEP_IN) - 1, self.last)
-        self.last_payments = np.array(calendar.following_days(maturities))
-        self.accrued_days = STEP_IN - self.starts[self.first]
-
-
-@lru_cache(maxsize=256)
-def _roll_days(today: date, count: int) -> tuple[int, ...]:
-    """The 20th of March, June, September and December, from two quarters back."""
+# A desk prices on one trade date all day.
+@lru_cache(maxsize=16)
+def schedule_of(today: date, holidays: frozenset[date], years: int) -> Schedule:
+    """From two quarters before the trade date until after this many years."""
+    closed = np.array(sorted(holidays), dtype="datetime64[D]")
+    delays = (np.busday_offset(closed, 0, "forward", holidays=closed) - closed).astype(int)
+    if delays.max(initial=0) >= LONGEST_CLOSURE - 2:
+        message = f"There is no business day in the two months from {closed[delays.argmax()]}."
+        raise InvalidInputError(message, "holidays", rooted=True)
+    business_days = BusinessDays(today.weekday(), (closed - np.datetime64(today)).astype(np.int64))
     first = add_months(today.replace(day=20), -(today.month % 3) - 6)
-    return tuple((add_months(first, 3 * quarter) - today).days for quarter in range(count))
+    return _schedule(business_days, first.year, first.month, (first - today).days, 4 * years + 6)
+
+
+@kernel
+def _schedule(business_days: BusinessDays, year: int, month: int, roll: int, quarters: int) -> Schedule:
+    periods = np.empty(quarters, PERIOD)
+    for period in periods:
+        period["roll"], period["start"] = roll, following(business_days, roll)
+        if month == 12:
+            year, month = year + 1, 3
+            is_leap_year = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+            roll += 91 if is_leap_year else 90
+        else:
+            roll += 91 if month == 9 else 92
+            month += 3
+    settlement_day = 0
+    for _ in range(SETTLEMENT_LAG):
+        settlement_day = following(business_days, settlement_day + 1)
+    return Schedule(business_days, periods, settlement_day)
+
+
+@kernel
+def following(business_days: BusinessDays, day: int) -> int:
+    """The day itself if it is a business day, else the next one."""
+    for later in range(day, day + LONGEST_CLOSURE):
+        passed = count_up_to(business_days.holidays, later)
+        is_holiday = passed > 0 and business_days.holidays[passed - 1] == later
+        if (business_days.weekday + later) % 7 < _SATURDAY and not is_holiday:
+            return later
+    return day + LONGEST_CLOSURE
+
+
+@kernel
+def following_each(business_days: BusinessDays, days: Ints) -> Ints:
+    moved = days.copy()
+    for index, day in enumerate(days):
+        moved[index] = following(business_days, day)
+    return moved

@@ -1,132 +1,150 @@
-"""Values and risk of many standard contracts on bootstrapped curves, on arrays."""
+"""Values and risk of standard contracts on bootstrapped curves."""
 
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Ints
-from pricing_core.curves.flat_forward import Discounting
-from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.bootstrap import CurveGroup
-from pricing_core.isda.flat import FlatCurves
-from pricing_core.isda.legs import HazardLegs, Legs, LegWeights
-from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
+from pricing_core.base.arrays import Bools, Floats, Ints, Records, record
+from pricing_core.base.limits import require_memory
+from pricing_core.isda import work
+from pricing_core.isda.contract import contract_maturing
+from pricing_core.isda.credit_curves import CreditCurve, CreditCurves, no_risk
+from pricing_core.isda.jacobian import jacobian_of
+from pricing_core.isda.legs import net, on_curve
+from pricing_core.isda.marks import Marks, Slopes
+from pricing_core.isda.solver import quoted_spread
+from pricing_core.isda.timeline import Timeline, timeline_for_hazards
+from pricing_core.numerics.kernels import kernel
 
-BASIS_POINT = 1e-4
-RECOVERY_POINT = 0.01
-
-# A book has few maturities. One with thousands is cut up, since the weights grow with their square.
-_MATURITIES_A_PASS = 64
-
-
-@dataclass
-class Marks:
-    """Trades valued for a buyer of unit notional; each array has one entry a trade.
-
-    `slopes` are derivatives of `pv`, shaped (trade, input): each quote, then the rates, then the recovery.
-    """
-
-    loss: Floats
-    coupon: Floats
-    protection: Floats
-    annuity: Floats
-    accrued_days: Ints
-    settlement_day: int
-    settlement_discount: float
-    quoted_spread: Floats | None = None
-    slopes: Floats | None = None
-
-    @classmethod
-    def of(cls, legs: Legs, schedules: Schedules, weights: LegWeights, loss: float, coupon: float | Floats) -> "Marks":
-        """The marks of one contract for each schedule."""
-        ones = np.ones(schedules.maturities.size)
-        settlement = schedules.settlement, weights.settlement_discount
-        return cls(loss * ones, coupon * ones, legs.protection, legs.annuity, schedules.accrued_days, *settlement)
-
-    def joined(self, later: "Marks", order: Ints) -> "Marks":
-        """These trades and then the later ones, taken in `order`."""
-        arrays = {f.name: a for f in fields(self) if isinstance(a := getattr(self, f.name), np.ndarray)}
-        joined: dict[str, Any] = {name: np.concatenate((a, getattr(later, name)))[order] for name, a in arrays.items()}
-        return replace(self, **joined)
-
-    @cached_property
-    def clean_value(self) -> Floats:
-        return self.loss * self.protection - self.coupon * self.annuity
-
-    @cached_property
-    def upfront(self) -> Floats:
-        return self.clean_value / self.settlement_discount
-
-    @cached_property
-    def par_spread(self) -> Floats:
-        return self.loss * self.protection / self.annuity
-
-    @cached_property
-    def accrued(self) -> Floats:
-        return self.coupon * self.accrued_days / ACCRUAL_BASIS
-
-    @cached_property
-    def pv(self) -> Floats:
-        return self.clean_value - self.accrued * self.settlement_discount
-
-    @property
-    def jump_to_default(self) -> Floats:
-        return self.loss - self.accrued - self.pv
+_TRADE = record(
+    curve=int,
+    day=int,
+    loss=float,
+    coupon=float,
+    first_bucket=int,
+    # What the kernel finds.
+    protection=float,
+    annuity=float,
+    accrued_days=float,
+    quoted_spread=float,
+    is_valued=bool,
+    by_all_quotes=float,
+    by_rate=float,
+    by_recovery=float,
+)
+# The slopes, the amounts made of them, and those as text.
+_BYTES_A_BUCKET = 60
 
 
-class Marker:
-    """Marks trades on one trade date and rate curve, and reuses the weights from group to group."""
+class Wanted(NamedTuple):
+    risk: bool
+    quoted_spread: bool
 
-    def __init__(self, calendar: Calendar, rates: Discounting):
-        self._calendar = calendar
-        self._rates = rates
-        self._last: tuple[tuple[list[int], bytes], HazardLegs] | None = None
 
-    def mark(
-        self,
-        group: CurveGroup,
-        rows: Ints,
-        days: Ints,
-        loss: Floats,
-        coupon: Floats,
-        *,
-        risk: bool = False,
-        quoted_spreads: bool = False,
-    ) -> Marks:
-        """Trade i is on curve `rows[i]` of the group, and matures `days[i]` after the trade date."""
-        maturities = sorted(set(days.tolist()))
-        if len(maturities) > _MATURITIES_A_PASS:
-            is_early = days < maturities[len(maturities) // 2]
-            early, late = (
-                self.mark(group, rows[i], days[i], loss[i], coupon[i], risk=risk, quoted_spreads=quoted_spreads)
-                for i in (is_early, ~is_early)
-            )
-            return early.joined(late, np.argsort(np.argsort(~is_early, kind="stable")))
-        is_known = set(group.legs.schedules.maturities.tolist()).issuperset(maturities)
-        engine = group.legs if is_known else self._legs(maturities, group.knots)
-        schedules, weights, order = engine.schedules, engine.weights, engine.schedules.maturities.argsort()
-        contract = order[schedules.maturities.searchsorted(days, sorter=order)]
-        protection, annuity = (
-            group.own_legs(risk=risk) if is_known else engine(group.hazards, slopes=risk, rate_slope=risk)
-        )
-        legs = Legs(protection[:, rows, contract], annuity[:, rows, contract])
-        dates = schedules.accrued_days[contract], schedules.settlement, weights.settlement_discount
-        marks = Marks(loss, coupon, legs.protection[0], legs.annuity[0], *dates)
-        if quoted_spreads:
-            terms = loss, coupon, marks.clean_value, marks.par_spread
-            marks.quoted_spread = FlatCurves(engine).quoted_spreads(contract, *terms)
-        if risk:
-            direct = legs.value(loss, coupon)
-            marks.slopes = (direct[1:-1].T[:, None] @ group.sensitivities[rows])[:, 0]
-            # The pv includes the accrued, which the clean value leaves out and which rates move too.
-            marks.slopes[:, -2] += direct[-1] + coupon * weights.rebate[contract] * weights.settlement_time
-            marks.slopes[:, -1] -= marks.protection
-        return marks
+class ManyMarks(NamedTuple):
+    marks: Marks[Floats]
+    bucket_counts: Ints
+    # False for a trade that was left out, and for one whose curve has none of the risk that was wanted.
+    is_valued: Bools
 
-    def _legs(self, maturities: list[int], knots: Floats) -> HazardLegs:
-        key = maturities, knots.tobytes()
-        if self._last is None or self._last[0] != key:
-            self._last = key, HazardLegs(Schedules(self._calendar, self._rates, maturities), self._rates, knots)
-        return self._last[1]
+
+def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wanted: Wanted) -> ManyMarks:
+    """Trade i is on the built curve of index `curve[i]`, and takes its recovery. An index of -1 leaves it out."""
+    live = np.flatnonzero(curve >= 0)
+    timeline, order = _timeline_with(curves, days[live]), live[curve[live].argsort(kind="stable")]
+    # An index of -1 finds the appended zero.
+    sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
+    counts = sizes if wanted.risk else np.zeros_like(sizes)
+    require_memory(_BYTES_A_BUCKET * int(counts.sum()))
+    trades, buckets = np.zeros(days.size, _TRADE), np.zeros(counts.sum())
+    trades["curve"], trades["day"], trades["coupon"] = curve, days, coupons
+    trades["loss"], trades["first_bucket"] = np.append(curves.curves["loss"], 0)[curve], counts.cumsum() - counts
+    total = curves.work if wanted.risk else 0.0
+    for size, count in enumerate(np.bincount(sizes[live]).tolist()):
+        total += count * work.of_a_trade(timeline, size, quoted_spread=wanted.quoted_spread)
+    for batch in work.batches(order.size, total):
+        _mark(timeline, curves.curves, curves.pieces, trades, order[batch], wanted, buckets)
+    is_valued = trades["is_valued"].copy()
+    if not is_valued[live].all():
+        buckets, counts = buckets[is_valued.repeat(counts)], np.where(is_valued, counts, 0)
+    return ManyMarks(_as_marks(trades, buckets, timeline, wanted), counts, is_valued)
+
+
+def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: Wanted) -> Marks[float]:
+    timeline, trades, buckets = (
+        _timeline_with(curve, np.array([day])),
+        np.zeros(1, _TRADE),
+        np.zeros(curve.pieces.size),
+    )
+    trade = trades[0]
+    trade["day"], trade["loss"], trade["coupon"] = day, loss, coupon
+    for _ in work.batches(1, curve.work + work.of_a_trade(timeline, buckets.size, quoted_spread=wanted.quoted_spread)):
+        _mark(timeline, curve.curves, curve.pieces, trades, np.zeros(1, np.int64), wanted, buckets)
+    if not trade["is_valued"]:
+        raise no_risk("risk")
+    return _as_marks(dict(zip(_TRADE.names or (), trade.item(), strict=True)), buckets, timeline, wanted)
+
+
+def _timeline_with(curves: CreditCurves, days: Ints) -> Timeline:
+    """The bootstrap's own, if it serves."""
+    quoted_days = curves.pieces["day"]
+    if curves.rates.is_piecewise_flat and days.max(initial=0) <= quoted_days.max(initial=0):
+        return curves.timeline
+    return timeline_for_hazards(curves.calendar, curves.rates, np.concatenate((quoted_days, days)))
+
+
+def _as_marks(found: Any, buckets: Floats, timeline: Timeline, wanted: Wanted) -> Marks[Any]:
+    return Marks(
+        loss=found["loss"],
+        coupon=found["coupon"],
+        protection=found["protection"],
+        annuity=found["annuity"],
+        accrued_days=found["accrued_days"],
+        settlement_day=timeline.schedule.settlement_day,
+        settlement_discount=timeline.settlement_discount,
+        quoted_spread=found["quoted_spread"] if wanted.quoted_spread else None,
+        slopes=Slopes(found["by_rate"], found["by_recovery"], found["by_all_quotes"], buckets) if wanted.risk else None,
+    )
+
+
+@kernel
+def _mark(
+    timeline: Timeline,
+    curves: Records,
+    all_pieces: Records,
+    trades: Records,
+    order: Ints,
+    wanted: Wanted,
+    buckets: Floats,
+) -> None:
+    """`order` keeps the trades of a curve together, so that they share its Jacobian."""
+    jacobian, curve_of_jacobian = jacobian_of(timeline, all_pieces[:0], np.float64(1)), -1
+    for index in order:
+        trade = trades[index]
+        curve, loss, coupon = curves[trade["curve"]], trade["loss"], trade["coupon"]
+        pieces = all_pieces[curve["first"] : curve["stop"]]
+        if wanted.risk and curve_of_jacobian != trade["curve"]:
+            jacobian, curve_of_jacobian = jacobian_of(timeline, pieces, curve["loss"]), trade["curve"]
+
+        contract = contract_maturing(timeline, trade["day"])
+        walk = on_curve(timeline.steps, contract, pieces, loss, coupon)
+        trade["protection"], trade["annuity"] = walk.legs
+        trade["accrued_days"] = contract.accrued_days
+        if wanted.quoted_spread:
+            trade["quoted_spread"] = quoted_spread(timeline.steps, contract, loss, coupon, net(walk.legs, loss, coupon))
+        trade["is_valued"] = jacobian.is_finite
+        if not (wanted.risk and jacobian.is_finite):
+            continue
+
+        # The pv includes the accrued, which the clean value leaves out and which rates move too.
+        trade["by_rate"] = net(walk.by_rate, loss, coupon) + coupon * contract.rebate * contract.settlement_time
+        trade["by_recovery"] = -walk.legs.protection
+        # The chain rule, through each hazard.
+        for hazard in range(pieces.size):
+            slope = pieces[hazard]["slope"]
+            trade["by_rate"] += slope * jacobian.by_rate[hazard]
+            trade["by_recovery"] += slope * jacobian.by_recovery[hazard]
+            for quote in range(hazard + 1):
+                buckets[trade["first_bucket"] + quote] += slope * jacobian.by_quote[hazard, quote]
+        for quote in range(pieces.size):
+            trade["by_all_quotes"] += buckets[trade["first_bucket"] + quote]

@@ -1,14 +1,44 @@
 """Integrals of exponentials, in forms that stay exact as the rate goes to zero."""
 
 from functools import cache
+from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.numerics.kernels import kernel
 from pricing_core.numerics.quadrature import gauss_legendre
 
 # Added to a divisor that may be exactly zero: it changes no other float, and the quotient has its limit.
 TINY = 1e-100
+# ∫u² exp(-x u) du = Σ (-x)ⁿ / (n! (n + 3)), highest power first; exact to rounding up to `_SERIES_REACH`.
+_SERIES = tuple((-1) ** n / (factorial(n) * (n + 3)) for n in reversed(range(11)))
+_SERIES_REACH = 0.15
+
+
+class Decay(NamedTuple):
+    """exp(-x), and the integrals of exp(-x u), u exp(-x u) and u² exp(-x u) over [0, 1]."""
+
+    at_end: float
+    zeroth: float
+    first: float
+    second: float
+
+
+@kernel
+def decay_over_step(x: float) -> Decay:
+    """Integration by parts links the three. Upwards it cancels for small x, so there it runs downwards."""
+    at_end = np.exp(-x)
+    if abs(x) > _SERIES_REACH:
+        zeroth = -np.expm1(-x) / x
+        first = (zeroth - at_end) / x
+        return Decay(at_end, zeroth, first, (2 * first - at_end) / x)
+    second = 0.0
+    for coefficient in _SERIES:
+        second = second * x + coefficient
+    first = (x * second + at_end) / 2
+    return Decay(at_end, x * first + at_end, first, second)
 
 
 @cache

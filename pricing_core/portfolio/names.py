@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import Inside, InvalidInputError, PricingError
+from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.bootstrap import bootstrap_all
+from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.processes.catalog import Intensity
-from pricing_core.processes.factor import Factor, build_intensity, quotes_of
+from pricing_core.processes.factor import Factor, build_intensity, quotes_of, require_rates_for
 from pricing_core.single_name.credit import NO_RATES, Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 
@@ -40,8 +40,7 @@ class Names:
         require_at_most(MAX_CELLS, sum(name.count for name in names), "names", *self._path)
         spend(30 * len(names), "Send fewer names.")
         self._quotes = [quotes for name in names if not name.defaulted and (quotes := quotes_of(name.intensity))]
-        if rates is None and self._quotes:
-            raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
+        require_rates_for(self._quotes, rates)
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
             self._factors = _build_living(names, calendar, rates)
@@ -90,13 +89,13 @@ def _build_living(names: list[PoolName], calendar: Calendar, rates: Factor | Non
     """By position in the input. Plain quotes are bootstrapped all together."""
     living = {index: name.intensity for index, name in enumerate(names) if not name.defaulted}
     quoted = {index: spec for index, spec in living.items() if spec.type == "cds_quotes"}
-    built = dict(zip(quoted, bootstrap_all(list(quoted.values()), calendar, rates or NO_RATES), strict=True))
-    factors = {}
+    curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None
+    factors, places = {}, {index: place for place, index in enumerate(quoted)}
     for index, spec in living.items():
-        curve = built.get(index)
-        if isinstance(curve, PricingError):
+        if curves and index in places:
             with Inside(index, "intensity"):
-                raise curve
-        with Inside(index):
-            factors[index] = Factor(curve[0].curve(curve[1])) if curve else build_intensity(spec, calendar, rates)
+                factors[index] = Factor(curves.hazard_curve(places[index]))
+        else:
+            with Inside(index):
+                factors[index] = build_intensity(spec, calendar, rates)
     return factors

@@ -11,8 +11,8 @@ from pricing_core.base.schema import Notice
 from pricing_core.curves.flat_forward import ZERO_CURVE, FlatForward
 from pricing_core.curves.points import Role, check_rate
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.bootstrap import CurveGroup, bootstrap
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.processes.base import Curve, Dynamics, Kicks, Process, Transform, Weight
 from pricing_core.processes.diffusion import SAMPLE_SHARES
@@ -26,7 +26,7 @@ class Factor:
     dynamics: Dynamics | None = None
     fitted: bool = False
     # The bootstrap behind the curve, if it came from CDS quotes.
-    quotes: CurveGroup | None = None
+    quotes: CreditCurve | None = None
     # Of rate quotes that state their currency.
     currency: str | None = None
     holidays: frozenset[date] = frozenset()
@@ -94,15 +94,19 @@ def build_rates(spec: Curve | Process, calendar: Calendar) -> Factor:
         return _build(spec, calendar, "rates", None)
 
 
-def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None, trade_day: int = 0) -> Factor:
-    """`rates` may be None unless the intensity holds CDS quotes, which are bootstrapped on them."""
-    if rates is None and quotes_of(spec):
+def require_rates_for(quotes: object, rates: Factor | None) -> None:
+    if quotes and rates is None:
         raise InvalidInputError("CDS quotes are bootstrapped on a discount curve. Add `rates`.", "rates")
+
+
+def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None) -> Factor:
+    """`rates` may be None unless the intensity holds CDS quotes, which are bootstrapped on them."""
+    require_rates_for(quotes_of(spec), rates)
     with Inside("intensity"):
-        return _build(spec, calendar, "intensity", rates, trade_day)
+        return _build(spec, calendar, "intensity", rates)
 
 
-def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor | None, trade_day: int = 0) -> Factor:
+def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor | None) -> Factor:
     if isinstance(spec, Process):
         dynamics, curve = spec.dynamics(calendar), spec.fit_to or spec.shift
         if curve is None:
@@ -115,8 +119,8 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
         return replace(plain, dynamics=dynamics, fitted=spec.fit_to is not None)
     if isinstance(spec, CdsQuoteCurve):
         assert rates is not None
-        group = bootstrap(spec, calendar, rates, trade_day)
-        return Factor(group.curve(0), quotes=group)
+        bootstrapped = CreditCurve(spec, calendar, rates)
+        return Factor(bootstrapped.hazards, quotes=bootstrapped)
     if isinstance(spec, RateQuoteCurve):
         return Factor(spec.build(calendar), currency=spec.currency, holidays=spec.holidays)
     return Factor(spec.build(calendar, role))

@@ -1,10 +1,11 @@
 """A book from its three files: what `/v1/cds/book-files` and `hazardline book` share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.book.cds import price_book
-from pricing_core.book.terms import BookValuation, FailedTrade, TradeError
+from pricing_core.book.valued import Failure, ValuedBook
 from pricing_core.sheets.options import BookOptions
 from pricing_core.sheets.quote_sheet import QuoteSheetCurves, read_quote_sheet
 from pricing_core.sheets.rate_sheet import on_conventions, read_rate_sheet
@@ -18,8 +19,8 @@ def value_book_files(
     options: BookOptions,
     size_limit: int,
     report: Callable[[str], None] = lambda stage: None,
-) -> tuple[BookValuation, list[str]]:
-    """The valued book, and the name of each trade's curve."""
+) -> ValuedBook:
+    """`size_limit` bounds an unpacked workbook, and `report` hears of each stage."""
     report("reading the quotes")
     quote_sheet = read_quote_sheet(quotes, options, size_limit)
     if (today := quote_sheet.valuation_date) is None:
@@ -30,7 +31,7 @@ def value_book_files(
     currency = trade_sheet.currency or _currency_of_curves(quote_sheet, trade_sheet)
     book_rates = on_conventions(rate_sheet, currency, options)
     report(f"valuing {len(trade_sheet.trades):,} trades on {len(quote_sheet.curves):,} curves")
-    book = price_book.run(
+    book = price_book.run_for_export(
         {
             "valuation_date": today,
             "holidays": [*(options.holidays or "").replace(",", " ").split(), *sorted(book_rates.holidays)],
@@ -42,14 +43,14 @@ def value_book_files(
             "quoted_spreads": options.quoted_spreads,
         }
     )
-    results = list(book.trades)
-    for index, refusal in trade_sheet.refusals.items():
-        pointer = f"/trades/{index}/{refusal.field}".rstrip("/")
-        error = TradeError(code=InvalidInputError.code, pointer=pointer, message=refusal.message)
-        results[index] = FailedTrade(id=results[index].id, error=error)
+    assert isinstance(book, ValuedBook)
+    refusals = {
+        index: Failure(InvalidInputError.code, f"/trades/{index}/{refusal.field}".rstrip("/"), refusal.message)
+        for index, refusal in trade_sheet.refusals.items()
+    }
     reading = quote_sheet.warnings + rate_sheet.notices + book_rates.notices + trade_sheet.notices
     warnings = list(dict.fromkeys(reading + book.warnings))
-    return book.model_copy(update={"trades": results, "warnings": warnings}), [t["curve"] for t in trade_sheet.trades]
+    return replace(book, failures=book.failures | refusals, warnings=warnings)
 
 
 def _currency_of_curves(quotes: QuoteSheetCurves, trades: TradeSheet) -> str | None:

@@ -28,17 +28,14 @@ class CreditModel(Frozen):
     )
     announcements: Announcements | None = Field(None, description="Such dates that are yet to be announced.")
 
-    def build(self, calendar: Calendar, *, discounting: bool = True, trade_day: int = 0) -> Credit:
-        """Resolves dates, bootstraps quotes and checks that the parts go together.
-
-        `trade_day`, the maturity of a standard contract that is about to be priced, only saves work.
-        """
+    def build(self, calendar: Calendar, *, discounting: bool = True) -> Credit:
+        """Resolves dates, bootstraps quotes and checks that the parts go together."""
         with Inside("model"):
             if self.rates is None and (discounting or self.rate_loading or self.correlation):
                 example = '{"type": "flat", "rate": 0.04}'
                 raise InvalidInputError(f"This needs interest rates. Add `rates`, such as {example}.", "rates")
             rates = build_rates(self.rates, calendar) if self.rates else None
-            intensity = build_intensity(self.intensity, calendar, rates, trade_day)
+            intensity = build_intensity(self.intensity, calendar, rates)
             dates = (
                 DefaultDates(self.default_dates, calendar, intensity.dynamics)
                 if self.default_dates

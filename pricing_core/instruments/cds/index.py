@@ -1,12 +1,12 @@
 """A CDS index, from its own quote and from its constituents."""
 
-from collections import defaultdict
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.errors import Inside, InvalidInputError, PricingError
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import (
@@ -23,20 +23,13 @@ from pricing_core.base.schema import (
 )
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
-from pricing_core.instruments.cds.standard import (
-    FlatQuote,
-    flat_curve,
-    marks_on_flat_curve,
-    quoted_spread_of,
-    single_valuation,
-    spread_notices,
-    trade_day,
-)
-from pricing_core.instruments.cds.standard_terms import OneTrade, Valuation, WithRisk
-from pricing_core.isda.bootstrap import CurveGroup, bootstrap_all
+from pricing_core.instruments.cds.model_legs import quoted_spread_of
+from pricing_core.instruments.cds.standard import FlatQuote, flat_curve, marks_on_flat_curve, trade_day
+from pricing_core.instruments.cds.standard_terms import OneTrade, Valuation, WithRisk, spread_notices, valuation_of
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
-from pricing_core.isda.schedule import Schedules
-from pricing_core.isda.valuation import Marker, Marks
+from pricing_core.isda.credit_curves import CreditCurves, no_risk
+from pricing_core.isda.marks import Marks, Slopes
+from pricing_core.isda.valuation import Wanted, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
 
@@ -83,59 +76,59 @@ def price_index(
     calendar = Calendar(valuation_date, holidays)
     day, position = trade_day(trade, calendar), trade.position * factor
     discounting = build_rates(rates, calendar)
-    fields: dict[str, Any] = {}
+    quoted = intrinsic = None
     warnings = discounting.notices(day / DAYS_A_YEAR)
     if constituents is None or quoted_spread is not None or price is not None:
         given = require_one_of(quoted_spread=quoted_spread, price=price)
         quote = FlatQuote(given, quoted_spread) if price is None else FlatQuote.of_price(given, price)
         curve = flat_curve(calendar, discounting, recovery, trade, quote)
-        marks = marks_on_flat_curve(curve, calendar, discounting, trade.coupon, quote, risk)
-        fields["quoted"] = single_valuation(marks, calendar, day, position, curve)
-        warnings += spread_notices(fields["quoted"])
+        marks = marks_on_flat_curve(curve, day, trade.coupon, quote, risk)
+        quoted = valuation_of(marks, calendar.today, day, position, curve.maturity_dates())
+        warnings += spread_notices(quoted)
     if constituents:
         marks = _intrinsic_marks(constituents, calendar, discounting, day, trade.coupon, risk)
-        marks.quoted_spread = quoted_spread_of(
-            marks, Schedules(calendar, discounting, [day]), discounting, 1 - recovery
-        )
-        intrinsic = fields["intrinsic"] = single_valuation(marks, calendar, day, position, None)
-        intrinsic.get("risk", {}).pop("cs01_buckets", None)
-        fields["intrinsic_spread"] = spread = intrinsic.get("quoted_spread")
+        marks.quoted_spread = quoted_spread_of(marks, calendar, discounting, day, 1 - recovery)
+        intrinsic = valuation_of(marks, calendar.today, day, position, None)
         warnings += spread_notices(intrinsic)
-        if spread is not None and "quoted" in fields:
-            fields["basis"] = fields["quoted"]["quoted_spread"] - spread
+    own_spread, spread = (valuation.quoted_spread if valuation else None for valuation in (quoted, intrinsic))
+    basis = None if own_spread is None or spread is None else own_spread - spread
     spreads = [quote.largest_spread for name in constituents or () for quote in name.curve.quotes]
     warnings += check_units(max(trade.coupon, quoted_spread or 0, *spreads))
-    return IndexValuation(**fields, warnings=distinct(warnings))
+    return IndexValuation(
+        quoted=quoted, intrinsic=intrinsic, intrinsic_spread=spread, basis=basis, warnings=distinct(warnings)
+    )
 
 
 def _intrinsic_marks(
     names: list[Constituent], calendar: Calendar, rates: Discounting, day: int, coupon: float, risk: bool
-) -> Marks:
+) -> Marks[float]:
     require_at_most(current_limits().names, names, "names", "constituents")
     if len(currencies := sorted({name.curve.currency for name in names if name.curve.currency})) > 1:
         raise InvalidInputError(
             f"The curves are in {', '.join(currencies)}; an index has one currency.", "constituents"
         )
-    total = sum(name.weight for name in names)
-    groups: dict[CurveGroup, dict[int, float]] = defaultdict(dict)
-    for index, built in enumerate(bootstrap_all([name.curve for name in names], calendar, rates)):
-        with Inside("constituents", index, "curve"):
-            if isinstance(built, PricingError):
-                raise built
-            group, row = built
-            if risk and (error := group.risk_error(row)):
-                raise error
-        groups[group][row] = names[index].weight / total
-    marker, sums, slopes = Marker(calendar, rates), np.zeros(3), np.zeros(3)
-    for group, members in groups.items():
-        rows, weights = np.array(list(members)), np.array(list(members.values()))
-        marks = marker.mark(
-            group, rows, np.full(rows.size, day), group.loss[rows, 0], np.full(rows.size, coupon), risk=risk
-        )
-        sums += np.array([marks.loss, marks.loss * marks.protection, marks.annuity]) @ weights
-        if marks.slopes is not None:
-            summed = weights @ marks.slopes
-            slopes += summed[:-2].sum(), *summed[-2:]
-    loss, protection, annuity = sums[:, None]
-    dates = marks.accrued_days[:1], marks.settlement_day, marks.settlement_discount
-    return Marks(loss, np.array([coupon]), protection / loss, annuity, *dates, slopes=slopes[None] if risk else None)
+    curves, count = CreditCurves([name.curve for name in names], calendar, rates), len(names)
+    if curves.errors:
+        with Inside("constituents", min(curves.errors), "curve"):
+            raise curves.errors[min(curves.errors)]
+    wanted = Wanted(risk=risk, quoted_spread=False)
+    each, _, is_valued = mark_many(curves, np.arange(count), np.full(count, day), np.full(count, coupon), wanted)
+    if not is_valued.all():
+        with Inside("constituents", int(is_valued.argmin()), "curve"):
+            raise no_risk("quotes")
+
+    def mean(values: Floats) -> float:
+        return float(np.average(values, weights=[name.weight for name in names]))
+
+    marks = Marks(
+        loss=mean(each.loss),
+        coupon=coupon,
+        protection=mean(each.loss * each.protection) / mean(each.loss),
+        annuity=mean(each.annuity),
+        accrued_days=float(each.accrued_days[0]),
+        settlement_day=each.settlement_day,
+        settlement_discount=each.settlement_discount,
+    )
+    if (slopes := each.slopes) and slopes.by_all_quotes is not None:
+        marks.slopes = Slopes(mean(slopes.by_rate), mean(slopes.by_recovery), mean(slopes.by_all_quotes))
+    return marks

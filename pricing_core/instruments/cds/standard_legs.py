@@ -9,8 +9,10 @@ from pydantic import Field
 from pricing_core.base.schema import Flag, Output, doc
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.instruments.cds.standard_terms import Trade
-from pricing_core.isda.schedule import ACCRUAL_BASIS, Schedules
-from pricing_core.isda.valuation import Marks
+from pricing_core.isda.contract import contract_maturing
+from pricing_core.isda.marks import Marks
+from pricing_core.isda.schedule import ACCRUAL_BASIS
+from pricing_core.isda.timeline import timeline_for_any_model
 from pricing_core.single_name.credit import Credit
 
 WithSchedule = Annotated[Flag, doc("Whether to list the coupons that are still to be paid, as `schedule`.")]
@@ -43,22 +45,22 @@ class ContractLegs(Output):
     schedule: list[Coupon] | None = Field(None, description="Given with `schedule: true`; earliest first.")
 
 
-def contract_legs(marks: Marks, trade: Trade) -> dict[str, float]:
-    protection = trade.notional * float(marks.loss[0] * marks.protection[0])
-    rebate = float(marks.accrued[0]) * marks.settlement_discount
-    return {
-        "principal": trade.position * float(marks.upfront[0]),
-        "protection_leg": protection,
-        "premium_leg": trade.notional * (trade.coupon * float(marks.annuity[0]) + rebate),
-        "risky_annuity": float(marks.annuity[0]),
-    }
+def contract_legs(marks: Marks[float], trade: Trade, schedule: list[Coupon] | None) -> ContractLegs:
+    return ContractLegs(
+        principal=trade.position * marks.upfront,
+        protection_leg=trade.notional * marks.loss * marks.protection,
+        premium_leg=trade.notional * (trade.coupon * marks.annuity + marks.accrued * marks.settlement_discount),
+        risky_annuity=marks.annuity,
+        schedule=schedule,
+    )
 
 
 def coupon_schedule(credit: Credit, calendar: Calendar, maturity_day: int, trade: Trade) -> list[Coupon]:
-    dates = Schedules(calendar, credit.rates, [maturity_day])
-    starts = dates.starts[dates.first[0] : dates.last[0] + 1]
+    timeline = timeline_for_any_model(calendar, credit.rates, np.array([maturity_day]))
+    contract = contract_maturing(timeline, maturity_day)
+    starts = timeline.schedule.periods["start"][contract.first_period : contract.last_period + 1]
     ends = np.append(starts[1:] - 1, maturity_day)
-    payments = np.append(starts[1:], dates.last_payments[0])
+    payments = np.append(starts[1:], contract.last_payment_day)
     discount_factors = np.exp(credit.log_discount(payments / DAYS_A_YEAR))
     survival = np.exp(credit.survival(ends / DAYS_A_YEAR).log)
     return [

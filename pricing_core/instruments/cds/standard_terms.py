@@ -2,16 +2,14 @@
 
 from datetime import date, timedelta
 from math import isfinite
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
-from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.pricer import not_finite
-from pricing_core.base.schema import Amount, Flag, Frozen, Notice, Output, Spread, doc
-from pricing_core.isda.schedule import STEP_IN, CdsMaturity
-from pricing_core.isda.valuation import BASIS_POINT, RECOVERY_POINT, Marks
+from pricing_core.base.schema import Amount, Flag, Frozen, Notice, Output, Spread, check_resendable, doc
+from pricing_core.isda.marks import BASIS_POINT, Marks
+from pricing_core.isda.maturities import CdsMaturity
+from pricing_core.isda.schedule import STEP_IN
 
 
 class Trade(Frozen):
@@ -70,62 +68,28 @@ NO_QUOTED_SPREAD = Notice(
 )
 
 
-def money_columns(marks: Marks, position: Floats) -> dict[str, Floats]:
-    """The amounts that add up over trades."""
-    return {
-        "accrued": np.abs(position) * marks.accrued,
-        "cash_amount": position * (marks.upfront - marks.accrued),
-        "pv": position * marks.pv,
-    }
+def valuation_of(marks: Marks[float], today: date, day: int, position: float, buckets: list[date] | None) -> Valuation:
+    """`buckets` are the maturities of the curve's quotes, and `position` is the notional of protection bought."""
+    risk = None
+    if slopes := marks.slopes:
+        risk = Risk(
+            **marks.risk_amounts(slopes, position),
+            cs01_buckets=None if slopes.by_quote is None else (position * BASIS_POINT * slopes.by_quote + 0.0).tolist(),
+            cs01_maturities=buckets,
+        )
+    return Valuation(
+        maturity_date=today + timedelta(day),
+        accrual_start=today + timedelta(STEP_IN - marks.accrued_days),
+        step_in_date=today + timedelta(STEP_IN),
+        cash_settlement_date=today + timedelta(marks.settlement_day),
+        accrued_days=int(marks.accrued_days),
+        quoted_spread=marks.quoted_spread if marks.quoted_spread is None or isfinite(marks.quoted_spread) else None,
+        risk=risk,
+        **marks.amounts(position),
+    )
 
 
-def risk_columns(marks: Marks, position: Floats) -> dict[str, Floats]:
-    if marks.slopes is None:
-        return {}
-    # Adding zero turns the -0.0 of a sold trade's empty bucket into 0.0.
-    changes = marks.slopes * (position[:, None] * BASIS_POINT) + 0.0
-    buckets = changes[:, :-2]
-    return ({"cs01": buckets.sum(axis=1), "cs01_buckets": buckets} if buckets.size else {}) | {
-        "ir01": changes[:, -2],
-        "recovery01": changes[:, -1] * (RECOVERY_POINT / BASIS_POINT),
-        "jump_to_default": position * marks.jump_to_default,
-    }
-
-
-def as_rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    """One dictionary a row, from lists and arrays; an array must be finite."""
-    if not np.isfinite(np.concatenate([c for c in columns.values() if not isinstance(c, list)], axis=None)).all():
-        raise not_finite("valuation")
-    # Filling copies of one template, column by column, is twice as quick as building each row afresh.
-    rows: list[dict[str, Any]] = list(map(dict.copy, [dict.fromkeys(columns)] * len(next(iter(columns.values())))))
-    for name, column in columns.items():
-        for row, value in zip(rows, column if isinstance(column, list) else column.tolist(), strict=True):
-            row[name] = value
-    return rows
-
-
-def valuation_rows(marks: Marks, today: date, days: Ints, position: Floats, **first: list[Any]) -> list[dict[str, Any]]:
-    """The fields of a `Valuation` for each trade, after any `first` columns."""
-    maturities, starts, upfront = days.tolist(), (STEP_IN - marks.accrued_days).tolist(), marks.upfront
-    dates = {day: today + timedelta(day) for day in {STEP_IN, marks.settlement_day, *maturities, *starts}}
-    columns: dict[str, Any] = {
-        **first,
-        "maturity_date": [dates[day] for day in maturities],
-        "accrual_start": [dates[day] for day in starts],
-        "step_in_date": [dates[STEP_IN]] * days.size,
-        "cash_settlement_date": [dates[marks.settlement_day]] * days.size,
-        "accrued_days": marks.accrued_days,
-        "par_spread": marks.par_spread,
-        "upfront": upfront,
-        "clean_price": 100 * (1 - upfront),
-        **money_columns(marks, position),
-    }
-    if marks.quoted_spread is not None:
-        columns["quoted_spread"] = marks.quoted_spread.tolist()
-    if risk := risk_columns(marks, position):
-        columns["risk"] = as_rows(risk)
-    rows = as_rows(columns)
-    for index, spread in enumerate(columns.get("quoted_spread", ())):
-        if not isfinite(spread):
-            del rows[index]["quoted_spread"]
-    return rows
+def spread_notices(valuation: Valuation) -> list[Notice]:
+    # A par spread that is the quoted one, but for rounding, needs no word of its own.
+    too_wide = check_resendable(par_spread=valuation.par_spread / (1 + 1e-9), quoted_spread=valuation.quoted_spread)
+    return [NO_QUOTED_SPREAD, *too_wide] if valuation.quoted_spread is None else too_wide

@@ -5,7 +5,18 @@ import numpy as np
 
 import pricing_core as pc
 from app.http.replies import to_json
-from tests.support import QUOTES, TODAY, TRADE, ZERO_RATES, close, codes, flat, quote_curve, refused
+from tests.support import (
+    QUOTES,
+    TODAY,
+    TRADE,
+    WITHOUT_FLAT_HAZARD,
+    ZERO_RATES,
+    close,
+    codes,
+    flat,
+    quote_curve,
+    refused,
+)
 
 CURVES = {
     "A": QUOTES | {"currency": "USD"},
@@ -60,7 +71,7 @@ def test_each_failure_spoils_only_its_own_trades():
     assert (result.totals.valued, result.totals.failed, result.totals.pv) == (1, 4, result.trades[0].pv)
     assert codes(result) == ["trades_failed"]
     # The service writes the plain data, without building these objects.
-    assert json.loads(to_json(pc.price_book.run_for_export(request))) == json.loads(to_json(result))
+    assert json.loads(b"".join(pc.price_book.run_for_export(request).written("json"))) == json.loads(to_json(result))
 
 
 def test_an_empty_book_and_a_book_of_unclear_currency():
@@ -75,11 +86,6 @@ def test_a_curve_without_risk_fails_only_its_own_trades():
     trades = [TRADE | {"id": name, "curve": name} for name in curves]
     request = book(trades, curves=curves, rates={"type": "flat", "rate": -0.01})
     assert [pc.price_book(**request, risk=risk).totals.failed for risk in (False, True)] == [0, 1]
-
-
-WITHOUT_FLAT_HAZARD = CURVES["C"] | {
-    "quotes": [{"maturity": "3Y", "par_spread": 0.001}, {"maturity": "5Y", "upfront": 0.612, "coupon": 0}]
-}
 
 
 def test_a_book_says_when_it_leaves_a_quoted_spread_out():

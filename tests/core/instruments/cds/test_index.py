@@ -1,7 +1,7 @@
 import pytest
 
 import pricing_core as pc
-from tests.support import QUOTES, TODAY, TRADE, ZERO_RATES, close, flat, quote_curve, refused
+from tests.support import QUOTES, TODAY, TRADE, WITHOUT_FLAT_HAZARD, ZERO_RATES, close, flat, quote_curve, refused
 
 CURVES = {
     "A": QUOTES | {"currency": "USD"},

@@ -1,0 +1,49 @@
+"""The sums of a book's valuations, for each curve and over all."""
+
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Ints
+from pricing_core.book.terms import Totals
+from pricing_core.instruments.cds.standard_terms import Risk
+from pricing_core.tables.columns import Column, Lists, Table, objects
+from pricing_core.tables.reading import Coded
+
+_SUMMED = ("pv", "cash_amount", "accrued")
+
+
+def totals_by_curve(valuations: Table, curves: Coded, is_valued: Bools, bucket_dates: Lists) -> Table:
+    """`bucket_dates` has a row for each curve, which is empty if none of its trades is valued."""
+    count, everywhere = len(curves.distinct), np.ones(len(curves.distinct), bool)
+    valued = np.bincount(curves.codes[is_valued], minlength=count)
+    table = [
+        Column("name", objects(curves.distinct), everywhere),
+        Column("valued", valued, everywhere),
+        Column("failed", np.bincount(curves.codes[~is_valued], minlength=count), everywhere),
+    ]
+    for name, values, _, group in valuations:
+        if isinstance(values, Lists):
+            table.append(Column(name, _summed_lists(values, curves.codes, bucket_dates.offsets), valued > 0, group))
+            table.append(Column("cs01_maturities", bucket_dates, valued > 0, group))
+        elif group or name in _SUMMED:
+            sums = np.bincount(curves.codes, values, count).astype(float)
+            table.append(Column(name, sums, valued > 0 if group else everywhere, group))
+    return table
+
+
+def _summed_lists(lists: Lists, owners: Ints, offsets: Ints) -> Lists:
+    row, place = lists.places()
+    return Lists(np.bincount(offsets[owners[row]] + place, lists.values, offsets[-1]).astype(float), offsets)
+
+
+def grand_totals(by_curve: Table) -> Totals:
+    _, valued, failed, *amounts = (column for column in by_curve if not isinstance(column.values, Lists))
+    risk: dict[str, Any] = {column.name: fsum(column.scalars) for column in amounts if column.group}
+    return Totals(
+        valued=int(valued.scalars.sum()),
+        failed=int(failed.scalars.sum()),
+        risk=Risk(**risk) if risk else None,
+        **{column.name: fsum(column.scalars) for column in amounts if not column.group},
+    )

@@ -1,0 +1,60 @@
+"""When a standard contract matures. Inside this package a date is its number of days from the trade date."""
+
+from datetime import date
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.limits import current_limits
+from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date
+from pricing_core.dates.tenors import add_months, split_tenor
+
+_EXPECTED = 'Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".'
+
+
+def _parse_maturity(value: object) -> str | date:
+    if isinstance(value, str) and len(value) <= 10:
+        return _parse_text(value)
+    if isinstance(value, date):
+        return parse_date(value)
+    raise InvalidInputError(_EXPECTED)
+
+
+# A book repeats a few maturities thousands of times, and a desk prices on one trade date all day.
+@lru_cache(maxsize=4_096)
+def _parse_text(text: str) -> str | date:
+    if text[-1:] in ("Y", "M", "y", "m") and split_tenor(text):
+        return text.upper()
+    if ISO_DATE.fullmatch(text):
+        return parse_date(text)
+    raise InvalidInputError(_EXPECTED)
+
+
+CdsMaturity = Annotated[
+    str | date,
+    PlainValidator(_parse_maturity),
+    WithJsonSchema({"anyOf": [{"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}, DATE_SCHEMA]}),
+]
+
+
+def maturity_day(maturity: str | date, calendar: Calendar) -> int:
+    """A tenor counts from the last 20 March or 20 September, plus three months; it is never adjusted."""
+    return _maturity_day(maturity, calendar.today, current_limits().years)
+
+
+@lru_cache(maxsize=4_096)
+def _maturity_day(maturity: str | date, today: date, longest: float) -> int:
+    if isinstance(maturity, str):
+        months, _ = split_tenor(maturity) or (0, 0)
+        too_long = months > 12 * longest
+        roll = add_months(today.replace(day=20), -(today.day < 20))
+        end = today if too_long else add_months(roll, months + 3 - (roll.month - 3) % 6)
+    else:
+        end, too_long = maturity, maturity > add_months(today, int(12 * longest) + 3)
+    if too_long:
+        raise LimitExceededError(f"The maturity {maturity} is beyond the limit of {longest:g} years.")
+    if end <= today:
+        raise InvalidInputError(f"The contract matured on {end}. It must end after the valuation date, {today}.")
+    return (end - today).days

@@ -1,0 +1,142 @@
+"""The hazard that, from some time to its maturity, gives a contract a wanted value."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Records
+from pricing_core.isda.contract import Contract
+from pricing_core.isda.legs import ACCRUAL_RATE, Walk, extended, from_today, net, on_flat_hazard
+from pricing_core.numerics.kernels import kernel
+
+# Default within 30 microseconds: as good as infinite for any price.
+INFINITE_HAZARD = 1e12
+# A value per unit notional that is zero but for rounding.
+ROUNDING = 1e-13
+
+_LADDER = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.3, 1.7, 2.5, 4, 10, 100, INFINITE_HAZARD])
+_NEWTON_STEPS, _BRACKET_STEPS = 8, 200
+# A Newton step this small is the last: it leaves an error of about its square.
+_LAST_STEP = 3e-8
+# Below this slope, rounding in the value would move the hazard by more than the last step.
+_LEAST_SLOPE = 1e-8
+
+
+class Equation(NamedTuple):
+    """net(legs) = `value`, for a contract whose `walk` has reached the start of the unknown hazard."""
+
+    contract: Contract
+    walk: Walk
+    loss: float
+    coupon: float
+    value: float
+
+
+class Gap(NamedTuple):
+    value: float
+    slope: float
+
+
+class Solution(NamedTuple):
+    # The lowest that fits, or NaN.
+    hazard: float
+    # Where the contract is worth most: at infinity, unless negative rates favour a late default.
+    peak: float
+
+
+@kernel
+def gap_at(steps: Records, equation: Equation, hazard: float) -> Gap:
+    contract, walk, loss, coupon, value = equation
+    whole = extended(steps, contract, walk, contract.years, hazard)
+    return Gap(net(whole.legs, loss, coupon) - value, net(whole.by_last_hazard, loss, coupon))
+
+
+@kernel
+def solve(steps: Records, equation: Equation) -> Solution:
+    """Newton's method settles an ordinary quote in three steps. Any other is searched for within brackets."""
+    contract, walk, loss, coupon, value = equation
+    # The credit triangle, for what the remaining time must add to the value.
+    remaining = walk.risky_discount * (contract.years - walk.time)
+    spread = coupon * ACCRUAL_RATE + (value - net(walk.legs, loss, coupon) + coupon * contract.rebate) / remaining
+    hazard = spread / loss
+    for _ in range(_NEWTON_STEPS):
+        hazard = min(hazard, INFINITE_HAZARD) if hazard > 0 else 0.0
+        gap = gap_at(steps, equation, hazard)
+        if not gap.slope > _LEAST_SLOPE:
+            break
+        step = -gap.value / gap.slope
+        hazard += step
+        if abs(step) <= _LAST_STEP and hazard >= 0:
+            return Solution(hazard, INFINITE_HAZARD)
+    return _search(steps, equation)
+
+
+@kernel
+def _search(steps: Records, equation: Equation) -> Solution:
+    """Climbs a ladder of hazards until the gap turns positive."""
+    highest, peak = -np.inf, _LADDER.size - 1
+    for rung, hazard in enumerate(_LADDER):
+        gap = gap_at(steps, equation, hazard).value
+        if rung == 0 and abs(gap) <= ROUNDING:
+            return Solution(0.0, INFINITE_HAZARD)
+        if rung > 0 and gap > 0 and highest < 0:
+            return Solution(_root_between(steps, equation, _LADDER[rung - 1], hazard), INFINITE_HAZARD)
+        if gap >= highest - ROUNDING:
+            highest, peak = max(highest, gap), rung
+    top = _LADDER[peak]
+    if 0 < peak < _LADDER.size - 1:
+        top = _peak_between(steps, equation, _LADDER[peak - 1], _LADDER[peak + 1])
+        gap = gap_at(steps, equation, top).value
+        if highest <= 0 < gap:
+            return Solution(_root_between(steps, equation, _LADDER[peak - 1], top), top)
+        if highest <= -ROUNDING < gap:
+            return Solution(top, top)
+    # Near certain default the value stands still, and may match only to rounding.
+    for hazard in _LADDER:
+        if highest <= 0 and gap_at(steps, equation, hazard).value > -ROUNDING:
+            return Solution(hazard, top)
+    return Solution(np.nan, top)
+
+
+@kernel
+def _halfway(low: float, high: float) -> float:
+    """In ln(1 + hazard), since a bracket can span ten powers of ten."""
+    middle: float = np.expm1((np.log1p(low) + np.log1p(high)) / 2)
+    return middle
+
+
+@kernel
+def _root_between(steps: Records, equation: Equation, low: float, high: float) -> float:
+    """Newton's method, which halves the bracket wherever a step would leave it."""
+    hazard = low
+    for _ in range(_BRACKET_STEPS):
+        gap = gap_at(steps, equation, hazard)
+        low, high = (hazard, high) if gap.value <= 0 else (low, hazard)
+        newton = hazard - gap.value / gap.slope
+        if abs(newton - hazard) <= 1e-15 * hazard:
+            break
+        hazard = newton if low < newton < high else _halfway(low, high)
+        if not low < hazard < high:
+            break
+    return hazard
+
+
+@kernel
+def _peak_between(steps: Records, equation: Equation, low: float, high: float) -> float:
+    for _ in range(40):
+        middle = _halfway(low, high)
+        low, high = (middle, high) if gap_at(steps, equation, middle).slope > 0 else (low, middle)
+    return low
+
+
+@kernel
+def flat_hazard(steps: Records, contract: Contract, loss: float, coupon: float, value: float) -> float:
+    """The constant hazard that gives the contract this clean value; NaN if none does."""
+    return solve(steps, Equation(contract, from_today(contract), loss, coupon, value)).hazard
+
+
+@kernel
+def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, value: float) -> float:
+    """The par spread on that constant hazard."""
+    legs = on_flat_hazard(steps, contract, flat_hazard(steps, contract, loss, coupon, value)).legs
+    return loss * legs.protection / legs.annuity

@@ -1,0 +1,43 @@
+"""A table as the items of a JSON list or object."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pricing_core.tables.columns import Column, Lists, Table
+from pricing_core.tables.weaving import Cells, Strand, as_json_cells, woven
+
+
+def json_items(parts: Iterable[Table], *, keyed: bool = False) -> Iterator[bytes]:
+    """One object a row, with commas between. `keyed` makes the first column their keys.
+
+    The first field of an object must be present in every row.
+    """
+    for number, table in enumerate(parts):
+        keys = [Strand(b",", as_json_cells(table[0].scalars), b":", table[0].present)] if keyed else []
+        text = woven([*keys, *_fields(table[len(keys) :], opening=b"{" if keyed else b",{")], b"}")
+        yield text if number else text[1:]
+
+
+def _fields(columns: Table, opening: bytes) -> Iterator[Strand]:
+    groups = ["", *(column.group for column in columns), ""]
+    for index, (column, group_before, group_after) in enumerate(zip(columns, groups, groups[2:], strict=False)):
+        before, after = b"," if index else opening, b""
+        if column.group and column.group != group_before:
+            before += b'"%s":{' % column.group.encode()
+        before += b'"%s":' % column.name.encode()
+        if isinstance(column.values, Lists):
+            before, after = before + b"[", b"]"
+        if column.group and column.group != group_after:
+            after += b"}"
+        yield Strand(before, _cells(column), after, column.present)
+
+
+def _cells(column: Column) -> Cells:
+    if not isinstance(column.values, Lists):
+        return as_json_cells(column.values)
+    values, offsets = column.values
+    # The items of a list stand together, with their commas, only if each is spelled in its own place.
+    text, starts, stops = as_json_cells(values.astype(object) if values.dtype.kind == "M" else values)
+    starts, stops = np.append(starts, 0)[offsets[:-1]], np.append(0, stops)[offsets[1:]]
+    return Cells(text, starts, np.where(offsets[1:] > offsets[:-1], stops, starts))

@@ -1,0 +1,77 @@
+"""A table as a workbook of one sheet. The libraries for this need temporary files, or an object a cell."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from pricing_core.tables.columns import Column, Table
+from pricing_core.tables.weaving import Strand, as_json_cells, cells_of, woven
+
+_FORMATS = "http://schemas.openxmlformats.org"
+_MAIN, _RELATION = f"{_FORMATS}/spreadsheetml/2006/main", f"{_FORMATS}/officeDocument/2006/relationships"
+_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+_RELATIONS = f'<Relationships xmlns="{_FORMATS}/package/2006/relationships">'
+_OTHER_PARTS = {
+    "[Content_Types].xml": f"""<Types xmlns="{_FORMATS}/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Override PartName="/xl/workbook.xml" ContentType="{_TYPE}.sheet.main+xml"/>
+<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPE}.worksheet+xml"/>
+<Override PartName="/xl/styles.xml" ContentType="{_TYPE}.styles+xml"/></Types>""",
+    "_rels/.rels": f"""{_RELATIONS}
+<Relationship Id="rId1" Type="{_RELATION}/officeDocument" Target="xl/workbook.xml"/></Relationships>""",
+    "xl/_rels/workbook.xml.rels": f"""{_RELATIONS}
+<Relationship Id="rId1" Type="{_RELATION}/worksheet" Target="worksheets/sheet1.xml"/>
+<Relationship Id="rId2" Type="{_RELATION}/styles" Target="styles.xml"/></Relationships>""",
+    "xl/workbook.xml": f"""<workbook xmlns="{_MAIN}" xmlns:r="{_RELATION}">
+<sheets><sheet name="Trades" sheetId="1" r:id="rId1"/></sheets></workbook>""",
+    "xl/styles.xml": f"""<styleSheet xmlns="{_MAIN}">
+<numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/></numFmts>
+<fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>
+<fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
+<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>
+<cellXfs count="2"><xf/><xf numFmtId="164" applyNumberFormat="1"/></cellXfs>
+<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>""",
+}
+_SHEET_START = f'<worksheet xmlns="{_MAIN}"><sheetFormatPr defaultColWidth="18" defaultRowHeight="15"/><sheetData>'
+# A cell of this type is never a formula, whatever it holds.
+_TEXT_START, _TEXT_END = b'<c t="inlineStr"><is><t xml:space="preserve">', b"</t></is></c>"
+# What XML cannot hold, and an underscore that would be read as the start of such an escape.
+_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+# Excel counts days from here, but miscounts those before March 1900.
+_DAY_ZERO, _FIRST_TRUE_DAY = np.datetime64("1899-12-30"), np.datetime64("1900-03-01")
+
+
+def xlsx_parts(parts: Iterable[Table]) -> Iterator[bytes]:
+    output = io.BytesIO()
+    # A part that is opened by name has no time stamp, so equal tables are equal bytes.
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, text in _OTHER_PARTS.items():
+            with archive.open(name, "w") as part:
+                part.write(text.encode())
+        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
+            for number, table in enumerate(parts):
+                if number == 0:
+                    header = b"".join(_TEXT_START + _escaped(column.name) + _TEXT_END for column in table)
+                    sheet.write(_SHEET_START.encode() + b"<row>" + header + b"</row>")
+                first, *others = map(_strand, table)
+                sheet.write(woven([first._replace(before=b"<row>" + first.before), *others], b"</row>"))
+            sheet.write(b"</sheetData></worksheet>")
+    yield output.getvalue()
+
+
+def _strand(column: Column) -> Strand:
+    values, present = column.scalars, column.present
+    if values.dtype.kind in "fi":
+        return Strand(b"<c><v>", as_json_cells(values), b"</v></c>", present, b"<c/>")
+    if values.dtype.kind == "M" and (values[present] >= _FIRST_TRUE_DAY).all():
+        serials = (values - _DAY_ZERO).astype(np.int64)
+        return Strand(b'<c s="1"><v>', as_json_cells(serials), b"</v></c>", present, b"<c/>")
+    return Strand(_TEXT_START, cells_of([_escaped(str(value)) for value in values]), _TEXT_END, present, b"<c/>")
+
+
+def _escaped(text: str) -> bytes:
+    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text)).encode()

@@ -1,0 +1,53 @@
+"""A table as named, typed columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Ints, Numbers
+
+
+class Lists(NamedTuple):
+    """Row i holds `values[offsets[i]:offsets[i + 1]]`."""
+
+    values: Numbers
+    offsets: Ints
+
+    @classmethod
+    def of(cls, values: Numbers, lengths: Ints) -> "Lists":
+        return cls(values, np.append(0, lengths.cumsum()))
+
+    def places(self) -> tuple[Ints, Ints]:
+        """For each value, its row and its position in that row's list."""
+        row = np.arange(self.offsets.size - 1).repeat(np.diff(self.offsets))
+        return row, np.arange(row.size) - self.offsets[row]
+
+
+class Column(NamedTuple):
+    name: str
+    # Floats, integers, `datetime64[D]`, or objects that are text or integers.
+    values: Numbers | Lists
+    # Which rows have a value.
+    present: Bools
+    # The object that holds it in JSON. The columns of a group stand together, and are present in the same rows.
+    group: str = ""
+
+    def of_rows(self, rows: slice) -> "Column":
+        if not isinstance(self.values, Lists):
+            return self._replace(values=self.values[rows], present=self.present[rows])
+        offsets = self.values.offsets[rows.start : rows.stop + 1]
+        lists = Lists(self.values.values[offsets[0] : offsets[-1]], offsets - offsets[0])
+        return self._replace(values=lists, present=self.present[rows])
+
+    @property
+    def scalars(self) -> Numbers:
+        assert not isinstance(self.values, Lists), "A sheet has one value a cell."
+        return self.values
+
+
+Table = list[Column]
+
+
+def objects(values: list[object] | list[str] | list[str | int]) -> Numbers:
+    """Without NumPy's guess at a type, which would turn text into fixed-width strings."""
+    return np.fromiter(values, dtype=object, count=len(values))

@@ -1,0 +1,99 @@
+"""Rows of text from columns. orjson spells a whole column at once, and a kernel deals its cells out to the rows."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+
+from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.numerics.kernels import kernel
+
+_QUOTE, _BACKSLASH, _COMMA = b'"\\,'
+
+
+class Cells(NamedTuple):
+    """Row i is spelled `text[starts[i]:stops[i]]`."""
+
+    text: bytes
+    starts: Ints
+    stops: Ints
+
+
+class Strand(NamedTuple):
+    """What one column adds to each row."""
+
+    before: bytes
+    cells: Cells
+    after: bytes
+    present: Bools
+    if_absent: bytes = b""
+
+
+def cells_of(texts: Sequence[bytes]) -> Cells:
+    offsets = np.cumsum([0, *map(len, texts)])
+    return Cells(b"".join(texts), offsets[:-1], offsets[1:])
+
+
+def as_json_cells(values: Numbers) -> Cells:
+    if values.dtype.kind == "M" and values.size:
+        # Dates repeat, so each is spelled once.
+        distinct, places = np.unique(values.view(np.int64), return_inverse=True)
+        text, starts, stops = _split(distinct.view(values.dtype).tolist())
+        return Cells(text, starts[places], stops[places])
+    return _split(np.ascontiguousarray(values) if values.dtype.kind in "fi" else values.tolist())
+
+
+def _split(values: Any) -> Cells:
+    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+    separators = _separators(text, len(values))
+    return Cells(text, separators[:-1] + 1, separators[1:])
+
+
+@kernel
+def _separators(text: bytes, count: int) -> Ints:
+    """Where the brackets and commas of a flat JSON list of `count` items stand."""
+    places, found, in_text, is_escaped = np.zeros(count + 1, np.int64), 1, False, False
+    for at, byte in enumerate(text):
+        if is_escaped:
+            is_escaped = False
+        elif byte == _COMMA and not in_text:
+            places[found] = at
+            found += 1
+        else:
+            in_text ^= byte == _QUOTE
+            is_escaped = byte == _BACKSLASH
+    places[count] = len(text) - 1
+    return places
+
+
+def woven(strands: Sequence[Strand], row_end: bytes) -> bytes:
+    lengths = np.full(strands[0].present.size, len(row_end))
+    for before, cells, after, present, if_absent in strands:
+        lengths += np.where(present, cells.stops - cells.starts + (len(before) + len(after)), len(if_absent))
+    text, cursors = np.empty(lengths.sum(), np.uint8), lengths.cumsum() - lengths
+    for before, cells, after, present, if_absent in strands:
+        _deal(text, cursors, Strand(before, cells, after, np.ascontiguousarray(present), if_absent))
+    _deal(text, cursors, Strand(b"", strands[0].cells, b"", np.zeros(cursors.size, bool), row_end))
+    return text.tobytes()
+
+
+@kernel
+def _deal(text: Numbers, cursors: Ints, strand: Strand) -> None:
+    """Writes at each row's cursor, and moves it on."""
+    before, (cells, starts, stops), after, present, if_absent = strand
+    for row, at in enumerate(cursors):
+        if present[row]:
+            at = _copy(text, at, before, 0, len(before))
+            at = _copy(text, at, cells, starts[row], stops[row])
+            cursors[row] = _copy(text, at, after, 0, len(after))
+        else:
+            cursors[row] = _copy(text, at, if_absent, 0, len(if_absent))
+
+
+@kernel
+def _copy(text: Numbers, at: int, source: bytes, start: int, stop: int) -> int:
+    # Unsigned indices spare the check for negative ones, so that many bytes move at a time.
+    for offset in range(stop - start):
+        text[np.uint64(at + offset)] = source[np.uint64(start + offset)]
+    return at + stop - start
