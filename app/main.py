@@ -7,6 +7,7 @@ from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
@@ -48,6 +49,7 @@ class Hazardline(FastAPI):
             "version": VERSION,
             "description": _DESCRIPTION,
             "lifespan": lifespan,
+            "root_path": settings.root_path,
             "redirect_slashes": False,
             # Its own pages serve the spec and the docs, under any prefix and without a CDN.
             "openapi_url": None,
@@ -56,7 +58,12 @@ class Hazardline(FastAPI):
             # FastAPI's own records would hold the text of exceptions, which may quote a request.
             "telemetry": {"logs": False, "metrics": False},
         }
-        handlers = {HTTPException: _as_problem, Exception: _as_internal_error, **options.pop("exception_handlers", {})}
+        handlers = {
+            HTTPException: _as_problem,
+            RequestValidationError: _as_invalid_input,
+            Exception: _as_internal_error,
+            **options.pop("exception_handlers", {}),
+        }
         super().__init__(**defaults | options, exception_handlers=handlers)
         self.router.route_class = ServiceRoute.of(service)
         add_routes(self.router, service, self.openapi)
@@ -105,6 +112,12 @@ async def _as_problem(request: Request, error: HTTPException) -> Response:
     elif message == phrase and "Allow" in headers:
         message = f"This route takes {min(headers['Allow'].split(', '))}."
     return problem(HttpError(status, re.sub(r"\W+", "_", phrase.lower()), message, headers))
+
+
+async def _as_invalid_input(request: Request, error: RequestValidationError) -> Response:
+    """For a header or a query that an added dependency asks for."""
+    fault = error.errors()[0]
+    return problem(HttpError(422, "invalid_input", f"{' '.join(map(str, fault['loc']))}: {fault['msg']}."))
 
 
 async def _as_internal_error(request: Request, error: Exception) -> Response:

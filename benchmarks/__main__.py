@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.tuning import tune_worker
 
-GROUPS = ("isda", "book", "models", "portfolio", "options", "http", "load")
+GROUPS = ("isda", "book", "models", "portfolio", "options", "http", "load", "memory")
 
 chosen = sys.argv[1:] or GROUPS
 if unknown := set(chosen) - set(GROUPS):
@@ -22,6 +22,6 @@ for group in chosen:
     tune_worker()
     if hasattr(os, "sched_setaffinity"):
         # Both sides of a ratio run on the same core, servers and peers included. Load tests need them all.
-        os.sched_setaffinity(0, cores if group in ("http", "load") else {min(cores)})
+        os.sched_setaffinity(0, cores if group in ("http", "load", "memory") else {min(cores)})
     print(f"\n{module.__doc__}")
     module.run()

@@ -7,7 +7,7 @@ from pricing_core import price_cds
 
 def run():
     curve, trade = market.curve(0.0125), {"maturity": "2031-06-20", "coupon": 0.01, "notional": 1e7, "side": "buy"}
-    for name, risk, target in (("price", False, 1), ("price with risk", True, 4)):
+    for name, risk, target in (("price", False, 6), ("price with risk", True, None)):
 
         def ours(risk=risk):
             return price_cds({"rates": market.RATES, "intensity": curve}, trade, valuation_date=market.TODAY, risk=risk)

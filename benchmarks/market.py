@@ -38,3 +38,18 @@ def book(trades, curves):
             for i in range(trades)
         ],
     }
+
+
+def uneven_book(trades, curves):
+    """Each curve has its own 8 tenors out of 20, and each trade its own date within ten years."""
+    random, uneven = np.random.default_rng(8), book(trades, curves)
+    for own in uneven["curves"].values():
+        five_year, half_years = own["quotes"][5]["par_spread"], np.sort(random.choice(20, 8, replace=False)) + 1
+        spreads = five_year * np.interp(half_years / 2, (0.5, 1, 2, 3, 4, 5, 7, 10), SHAPE)
+        own["quotes"] = [
+            {"maturity": f"{6 * count}M", "par_spread": round(spread, 7)}
+            for count, spread in zip(half_years.tolist(), spreads.tolist(), strict=True)
+        ]
+    for trade in uneven["trades"]:
+        trade["maturity"] = str(np.datetime64(TODAY) + random.integers(30, 3_650))
+    return uneven

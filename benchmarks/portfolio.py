@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import plain_methods
+from benchmarks.service import post, serving
 from benchmarks.timing import duration, medians, report, speed_up
 from pricing_core import calibrate_loss_model, tranche_spreads
 
@@ -52,11 +53,13 @@ def itraxx_request(day, loss_model):
     }
 
 
-def spreads(model):
+def request_for(model):
     tranches = [{"attachment": a, "detachment": d} for a, d in POINTS]
-    return np.array(
-        [t.fair_spread for t in tranche_spreads({"type": "flat", "rate": RATE}, model, 5, tranches).tranches]
-    )
+    return {"rates": {"type": "flat", "rate": RATE}, "loss_model": model, "maturity": 5, "tranches": tranches}
+
+
+def spreads(model):
+    return np.array([t.fair_spread for t in tranche_spreads(**request_for(model)).tranches])
 
 
 def copula(names):
@@ -86,7 +89,11 @@ def against_financepy():
             return plain_methods.spreads_of(np.array(json.loads(line.removeprefix("losses"))), TIMES, RATE)
 
         note = f"; spreads differ by {np.abs(spreads(model) / peer() - 1).max():.0e}"
-        speed_up("copula, 125 names, against FinancePy's recursion", *medians(lambda: spreads(model), peer), 10, note)
+        with serving() as service:
+            connection, body = service.connect(), json.dumps(request_for(model)).encode()
+            assert post(connection, "/v1/tranches/spread", body)[0] == 200
+            times = medians(lambda: post(connection, "/v1/tranches/spread", body), peer)
+        speed_up("copula, 125 names, over HTTP, against FinancePy", *times, 30, note)
 
 
 def run():

@@ -37,8 +37,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def post(connection, path, body):
-    connection.request("POST", path, body, {"Content-Type": "application/json"})
+def post(connection, path, body, accept="*/*", content_type="application/json"):
+    connection.request("POST", path, body, {"Content-Type": content_type, "Accept": accept})
     reply = connection.getresponse()
     return reply.status, reply.read()
 

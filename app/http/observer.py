@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.logs import log_request, logger
 from app.http.metrics import Metrics
-from app.http.problems import MAX_HEADER_BYTES, HttpError, headers_too_large, internal_error, problem
+from app.http.problems import MAX_HEADER_BYTES, headers_too_large, internal_error, problem, shutting_down
 
 # In a request's scope, once it is observed: the `Observation`.
 OBSERVATION = "hazardline.observation"
@@ -45,8 +45,10 @@ class Observer:
         self._metrics, self._access_log = metrics, access_log
         self._prefix, self._numbers = secrets.token_hex(6).encode(), count(1)
 
-    async def observe(self, app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
-        """Runs the app, unless an observer further out already does so."""
+    async def observe(
+        self, app: ASGIApp, scope: Scope, receive: Receive, send: Send, *, is_guest: bool = False
+    ) -> None:
+        """Runs the app, unless an observer further out already does so. A guest leaves its faults to its host."""
         if scope["type"] != "http" or OBSERVATION in scope:
             return await app(scope, receive, send)
         started, request_id, header_bytes = time.perf_counter(), b"", 0
@@ -64,17 +66,16 @@ class Observer:
             # Whoever else cancels a request, such as a timeout further out, sends a reply of their own.
             if seen.has_replied or "graceful shutdown" not in str(cancelled):
                 raise
-            await problem(_shutting_down())(scope, receive, seen.send)
+            await problem(shutting_down())(scope, receive, seen.send)
         except Exception:
             logger.exception("request failed", extra={"request_id": request_id.decode()})
+            if is_guest:
+                seen.status = 500
+                raise
             if not seen.has_replied:
                 await internal_error()(scope, receive, seen.send)
-        seconds = time.perf_counter() - started
-        self._metrics.record(seen.route, seen.status, seconds)
-        if self._access_log:
-            log_request(request_id.decode(), scope["method"], scope["path"], seen.status, seconds)
-
-
-def _shutting_down() -> HttpError:
-    message = "This worker is shutting down, and the request outlasted that. Send it again."
-    return HttpError(503, "shutting_down", message, {"retry-after": "1", "connection": "close"})
+        finally:
+            seconds = time.perf_counter() - started
+            self._metrics.record(seen.route, seen.status, seconds)
+            if self._access_log:
+                log_request(request_id.decode(), scope["method"], scope["path"], seen.status, seconds)

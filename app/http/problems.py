@@ -87,6 +87,11 @@ def overloaded() -> HttpError:
     return HttpError(503, "overloaded", message, {"retry-after": "1"})
 
 
+def shutting_down() -> HttpError:
+    message = "This worker is shutting down, and the request outlasted that. Send it again."
+    return HttpError(503, "shutting_down", message, {"retry-after": "1"})
+
+
 def headers_too_large() -> HttpError:
     return HttpError(431, "headers_too_large", f"The headers are larger than {MAX_HEADER_BYTES:,} bytes. Send fewer.")
 

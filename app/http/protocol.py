@@ -2,16 +2,19 @@
 
 import asyncio
 from http import HTTPStatus
+from typing import Any, cast
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from app.http.bodies import BODY_HAS_ARRIVED
-from app.http.problems import MAX_HEADER_BYTES, HttpError, headers_too_large, problem
+from app.http.observer import OBSERVATION
+from app.http.problems import MAX_HEADER_BYTES, HttpError, headers_too_large, problem, shutting_down
 
 _HEADER_SECONDS = 25
 # A connection closed on unread bytes is reset, and the reply lost with it. So they are read and dropped a while.
 _LINGER_SECONDS = 2
+_LAST_MOMENT = 0.25
 
 
 class Protocol(HttpToolsProtocol):
@@ -43,6 +46,20 @@ class Protocol(HttpToolsProtocol):
             self._refuse(headers_too_large())
         elif self._is_in_headers and self._header_timer is None:
             self._header_timer = self.loop.call_later(_HEADER_SECONDS, self._headers_stalled)
+        elif not self._is_in_headers and (self.cycle is None or self.cycle.response_complete):
+            # These bytes began no request: a blank line, or the rest of a body that was refused.
+            self.timeout_keep_alive_task = self.loop.call_later(_HEADER_SECONDS, self.timeout_keep_alive_handler)
+
+    def shutdown(self) -> None:
+        super().shutdown()
+        if seconds := self.config.timeout_graceful_shutdown:
+            # At that time uvicorn ends without waiting, which leaves no time for a reply to pass middleware.
+            self.loop.call_later(seconds - _LAST_MOMENT, self._give_up)
+
+    def _give_up(self) -> None:
+        if self.cycle and not self.cycle.response_started and not self.transport.is_closing():
+            self._refuse(shutting_down())
+            self.transport.close()
 
     def _parse(self, data: bytes) -> bytes:
         """Returns what is to be parsed again. The parser takes all after an `Upgrade` for another protocol.
@@ -104,6 +121,8 @@ class Protocol(HttpToolsProtocol):
             self.cycle.message_event.set()
             if self.cycle.response_started:
                 return self.transport.close()
+            if seen := cast(dict[str, Any], self.cycle.scope).get(OBSERVATION):
+                seen.status = error.status
         reply = problem(error)
         status_line = b"HTTP/1.1 %d %s" % (error.status, HTTPStatus(error.status).phrase.encode())
         headers = [b"%s: %s" % header for header in (*reply.raw_headers, (b"connection", b"close"))]

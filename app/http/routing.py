@@ -33,8 +33,10 @@ class ServiceRoute(APIRoute):
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         if JOB in scope:
             await super().handle(scope, receive, send)
-        else:
-            await self.service.observer.observe(self._handle_as_job, scope, receive, send)
+        elif OBSERVATION in scope:
+            await self._handle_as_job(scope, receive, send)
+        else:  # The router is included in another app.
+            await self.service.observer.observe(self._handle_as_job, scope, receive, send, is_guest=True)
 
     async def _handle_as_job(self, scope: Scope, receive: Receive, send: Send) -> None:
         # Without any prefix, so that a label is the same wherever the app is mounted.

@@ -97,7 +97,11 @@ class Job:
         running = asyncio.get_running_loop().run_in_executor(self._scheduler.pool, copy_context().run, within_limits)
         self._running = running  # type: ignore[assignment]
         await self._unless_client_leaves(running)
-        return running.result()
+        try:
+            return running.result()
+        finally:
+            # An error's traceback holds this frame. With the future it would make a cycle that keeps the body alive.
+            del running
 
     async def admitted(self) -> Allowance:
         """Waits, in the order of arrival, for a thread and for memory. Both are then held until `finish`."""

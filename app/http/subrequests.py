@@ -1,9 +1,11 @@
 """A request that the app sends to itself, from the outside in, so that every guard on its route applies."""
 
 import asyncio
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from starlette.types import ASGIApp, Message, Scope
+
+from app.http.problems import HttpError
 
 # In a request's scope: the app that Hazardline is mounted on, if there is one.
 MOUNTED_ON = "hazardline.mounted_on"
@@ -21,11 +23,14 @@ class Answer(NamedTuple):
 
 
 def _outermost_app(scope: Scope) -> ASGIApp:
-    # The scope keeps the first router that saw it, and a FastAPI router knows its app.
-    app: ASGIApp = (
-        getattr(scope["router"], "dependency_overrides_provider", None) or scope.get(MOUNTED_ON) or scope["app"]
-    )
-    return app
+    # The scope keeps the first router that saw it. A FastAPI router knows its app, but Starlette's does not.
+    router, own = scope["router"], scope["app"]
+    named = getattr(own.state, "outermost_app", None)
+    for app in (getattr(router, "dependency_overrides_provider", None), scope.get(MOUNTED_ON), own):
+        if named or getattr(app, "router", None) is router:
+            return cast(ASGIApp, named or app)
+    message = "A batch cannot find the outermost app, whose guards it must pass. Set `app.state.outermost_app`."
+    raise HttpError(501, "not_implemented", message)
 
 
 async def post(outer: Scope, path: str, body: bytes) -> Answer:

@@ -1,6 +1,7 @@
 """The GET routes: health, metrics, the spec, the workbench and the interactive docs. Each takes HEAD too."""
 
 from collections.abc import Callable
+from http import HTTPStatus
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -65,12 +66,12 @@ def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[st
         return await encoded(request, Reply([orjson.dumps(servers | document)]))
 
     @page("/")
-    async def workbench() -> Response:
-        return FileResponse(_WORKBENCH / "index.html", headers=_PAGE_HEADERS)
+    async def workbench(request: Request) -> Response:
+        return await encoded(request, _html("index.html"))
 
     @page("/docs")
-    async def docs() -> Response:
-        return FileResponse(_WORKBENCH / "docs.html", headers=_PAGE_HEADERS)
+    async def docs(request: Request) -> Response:
+        return await encoded(request, _html("docs.html"))
 
     package = find_spec("fastapi_offline")
     assert package and package.origin
@@ -82,9 +83,14 @@ def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[st
         return await encoded(request, await files.get_response(path.removeprefix("swagger/"), request.scope))
 
 
+def _html(name: str) -> Response:
+    return FileResponse(_WORKBENCH / name, headers=_PAGE_HEADERS, stat_result=(_WORKBENCH / name).stat())
+
+
 def _encoded(request: Request, response: Response, from_bytes: int) -> Response:
     coding = choose_coding(",".join(request.headers.getlist("accept-encoding")))
-    if int(response.headers.get("content-length", 0)) < from_bytes or "range" in request.headers:
+    is_small = int(response.headers.get("content-length", 0)) < from_bytes
+    if (is_small and coding.takes_identity) or "range" in request.headers or response.status_code != HTTPStatus.OK:
         return response
     response.headers.add_vary_header("accept-encoding")
     if not coding.prefers_gzip:

@@ -3,9 +3,12 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable
+from contextlib import suppress
+from xml.parsers import expat
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import checkpoint, require_memory, spend
 
 _MAX_PARTS = 5_000
 _BLOCK = 2**20
@@ -14,6 +17,9 @@ _LARGEST_OTHER_XML = 6 * 2**20
 _STREAMED = re.compile(r"xl/(worksheets/[^/]+|sharedStrings)\.xml", re.IGNORECASE)
 _NEVER_READ = re.compile(r"xl/(media/|pivotCache/|embeddings/|externalLinks/|model/|calcChain|comments|vbaProject)")
 _MEMORY_A_BYTE = 24
+# The reader takes rows and texts one at a time, and keeps every other element, each at about a kilobyte.
+_MOST_ELEMENTS, _MEMORY_AN_ELEMENT, _WORK_AN_ELEMENT = 150_000, 1_000, 2
+_ONE_AT_A_TIME = (["worksheet", "sheetData", "row"], ["sst", "si"])
 # Entities can swell a small part a hundredfold. No spreadsheet program writes any.
 _DECLARATIONS = [text.encode(encoding) for text in ("<!DOCTYPE", "<!ENTITY") for encoding in ("utf-8", "utf-16-le")]
 
@@ -38,8 +44,46 @@ def unpacked(data: bytes, size_limit: int) -> dict[str, bytes]:
                     spend(len(block) / 4, "Send a smaller file.")
                     blocks.append(block)
             parts[member.filename] = b"".join(blocks)
-    require_memory(_MEMORY_A_BYTE * size)
-    return {name: part for name, part in parts.items() if _is_needed(name, part)}
+    needed = {name: part for name, part in parts.items() if _is_needed(name, part)}
+    if (elements := sum(part.count(b"<") for part in needed.values())) > _MOST_ELEMENTS:
+        spend(_WORK_AN_ELEMENT * elements / 2, "Send a smaller file.")
+        elements = _Census(needed.values()).held
+    require_memory(_MEMORY_A_BYTE * size + _MEMORY_AN_ELEMENT * elements)
+    return needed
+
+
+class _Census:
+    """Counts the elements that the reader would hold at once, and refuses too many."""
+
+    def __init__(self, parts: Iterable[bytes]):
+        self.held = self._kept = self._in_row = 0
+        self._row_depth: int | None = None
+        for part in parts:
+            self._path: list[str] = []
+            self._row_depth, parser = None, expat.ParserCreate()
+            parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+            # The reader gets no further in such a part either.
+            with suppress(expat.ExpatError, LookupError):
+                for start in range(0, len(part), _BLOCK // 4):
+                    checkpoint()
+                    parser.Parse(part[start : start + _BLOCK // 4])
+
+    def _start(self, tag: str, attributes: object) -> None:
+        self._path.append(tag.rpartition(":")[2])
+        if self._row_depth is not None:
+            self._in_row += 1
+        elif self._path in _ONE_AT_A_TIME:
+            self._row_depth, self._in_row = len(self._path), 0
+        else:
+            self._kept += 1
+        self.held = max(self.held, self._kept + self._in_row)
+        if self.held > _MOST_ELEMENTS:
+            raise LimitExceededError("The workbook has too many styles, or a row that is too long. Save it as CSV.")
+
+    def _end(self, tag: str) -> None:
+        if len(self._path) == self._row_depth:
+            self._row_depth = None
+        self._path.pop()
 
 
 def _is_needed(name: str, part: bytes) -> bool:
@@ -53,9 +97,15 @@ def _is_needed(name: str, part: bytes) -> bool:
     return True
 
 
+class _Stoppable(io.BytesIO):
+    def read(self, size: int | None = -1) -> bytes:
+        checkpoint()
+        return super().read(size)
+
+
 def repacked(parts: dict[str, bytes]) -> io.BytesIO:
     """An archive that is just what it declares, for a reader that would believe anything."""
-    output = io.BytesIO()
+    output = _Stoppable()
     with zipfile.ZipFile(output, "w") as archive:
         for name, part in parts.items():
             archive.writestr(name, part)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import jiter
 
-from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.errors import Inside, InvalidInputError, LimitExceededError
 from pricing_core.base.schema import Notice
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY, conventions_of
 from pricing_core.sheets.cells import parse_tenor
@@ -28,6 +28,8 @@ _WHEN = ("tenor", "maturity", "years", "date")
 _VALUES = ("rate", "factor", "zero_rate")
 _CONVENTIONS = ("swap_frequency", "swap_day_count", "deposit_day_count", "spot_lag")
 _EXPECTED = "Tenor and Rate columns, or a Date or Years column with Discount Factor or Zero Rate"
+# Twice what the longest curve takes.
+_LARGEST_JSON = 2**20
 
 
 class RateSheet(NamedTuple):
@@ -72,6 +74,8 @@ def read_rate_sheet(data: bytes, options: BookOptions, size_limit: int) -> RateS
 
 
 def _from_json(text: bytes, options: BookOptions) -> RateSheet:
+    if len(text) > _LARGEST_JSON:
+        raise LimitExceededError(f"A JSON file of rates holds at most {_LARGEST_JSON:,} bytes. Send fewer points.")
     try:
         rates = jiter.from_json(text, catch_duplicate_keys=True)
     except ValueError as error:

@@ -15,6 +15,7 @@ import pricing_core as pc
 from app.main import create_app
 from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core.base.pricer import Pricer
 from tests.sheets import FILES
 
 PRICE, SURVIVAL = "/v1/cds/price", "/v1/survival-curve"
@@ -156,6 +157,27 @@ def test_keys_pages_errors_and_metrics_are_right_under_a_prefix(embed):
     metrics = client.get("/credit/metrics", headers=key).text
     assert f'hazardline_requests_total{{route="{PRICE}",status="200"}} 1.0' in metrics
     assert '"other"' not in metrics
+
+
+def test_a_batch_that_cannot_find_the_outermost_guard_is_refused_until_it_is_named():
+    app, guard = new_app(), Middleware(BaseHTTPMiddleware, dispatch=deny_prices)
+    outermost = Starlette(routes=[Mount("/all", mounted(app))], middleware=[guard])
+    assert in_batch(TestClient(outermost), "/all/credit") == [501, 501]
+    app.state.outermost_app = outermost
+    assert in_batch(TestClient(outermost), "/all/credit") == [403, 200]
+
+
+def test_an_including_app_handles_the_faults(monkeypatch):
+    monkeypatch.setattr(Pricer, "run_for_export", lambda *_: 1 / 0)
+    host = included(new_app(), exception_handlers={Exception: lambda *_: Response(status_code=599)})
+    assert TestClient(host, raise_server_exceptions=False).post(f"/credit{PRICE}", json={}).status_code == 599
+
+
+def test_a_header_that_a_dependency_misses_gets_a_problem_document():
+    def desk(x_desk: str = Header()): ...
+
+    reply = TestClient(new_app(dependencies=[Depends(desk)])).post(PRICE, **REQUESTS[PRICE])
+    assert (reply.json()["code"], reply.json()["detail"]) == ("invalid_input", "header x-desk: Field required.")
 
 
 def test_the_spec_of_an_including_app_has_the_routes():

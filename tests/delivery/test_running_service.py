@@ -13,7 +13,7 @@ from openpyxl import Workbook
 
 from app.routes.examples import MODEL
 from benchmarks.examples import EXAMPLES
-from benchmarks.service import serving
+from benchmarks.service import HAZARDLINE, serving
 
 LONG = "/v1/simulate/defaults", {"model": MODEL, "horizon": 5, "paths": 250_000, "steps": 1}
 PROBE = LONG[0], LONG[1] | {"paths": 2}
@@ -60,12 +60,31 @@ def test_two_workers_give_the_same_bytes_under_concurrency_and_count_every_reque
     assert sum("request_id" in json.loads(line) for line in (tmp_path / "log").read_text().splitlines()) >= 120
 
 
-def test_a_request_that_outlasts_the_shutdown_gets_503():
-    with serving(threads=1, queue=0, shutdown_seconds=1, work_budget=10**9) as service, ThreadPoolExecutor(1) as pool:
+GUARDED = """from app.main import app; from app.cli import main
+app.middleware("http")(lambda request, call_next: call_next(request)); main()"""
+
+
+@pytest.mark.parametrize("command", [HAZARDLINE, ("-c", GUARDED, "serve")], ids=["plain", "with middleware"])
+def test_a_request_that_outlasts_the_shutdown_gets_503(command):
+    with (
+        serving(command=command, threads=1, queue=0, shutdown_seconds=1, work_budget=10**9) as service,
+        ThreadPoolExecutor(1) as pool,
+    ):
         running, _ = occupy(service, pool, ENDLESS)
         service.process.terminate()
         assert (running.result().status_code, running.result().json()["code"]) == (503, "shutting_down")
         service.process.wait(30)
+
+
+def test_a_refused_body_does_not_stay_in_memory():
+    body, sizes = json.dumps({"unknown": [[{"a": {}}] * 100_000] * 4}), []
+    with serving() as service:
+        for _ in range(5):
+            reply = httpx.post(service.url + SHORT[0], content=body, headers={"content-type": "application/json"})
+            assert reply.status_code == 422
+            sizes.append(service.megabytes("VmHWM"))
+    # Each body takes 100 MB once it is parsed.
+    assert sizes[-1] - sizes[0] < 150
 
 
 def test_work_stops_when_its_client_leaves():

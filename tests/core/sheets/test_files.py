@@ -239,13 +239,13 @@ def test_a_bad_setting_is_named(monkeypatch, capsys):
     assert "HAZARDLINE_THREADS" in capsys.readouterr().err
 
 
-def archive_with(name, content, compression=zipfile.ZIP_DEFLATED):
+def archive_with(name, content, compression=zipfile.ZIP_DEFLATED, declared=1_000):
     output = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(workbook([["Ticker", "5Y"]]))) as old, zipfile.ZipFile(output, "w") as new:
         for part in set(old.namelist()) - {name}:
             new.writestr(part, old.read(part))
         new.writestr(name, content, compression)
-        new.getinfo(name).file_size = min(len(content), 1_000)
+        new.getinfo(name).file_size = min(len(content), declared or len(content))
     return output.getvalue()
 
 
@@ -263,3 +263,24 @@ def test_a_workbook_that_understates_its_size_is_not_unpacked(client, compressio
 def test_a_workbook_with_xml_entities_is_refused(client):
     swelling = archive_with("xl/styles.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
     assert "XML entities" in client.post("/v1/cds/quote-sheet", files={"quotes": swelling}).json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "element"),
+    [
+        ("xl/worksheets/sheet2.xml", b"<worksheet><sheetData><row>", b"<c/>"),
+        ("xl/worksheets/sheet2.xml", b"<worksheet><mergeCells>", b"<row/>"),
+        ("xl/styles.xml", b"<styleSheet><cellXfs>", b"<xf/>"),
+    ],
+)
+def test_a_workbook_of_more_elements_than_can_be_held_is_refused(sheet, name, start, element):
+    assert sheet(archive_with(name, start + element * 200_000, declared=None)).json()["code"] == "limit_exceeded"
+
+
+def test_many_rows_are_not_too_many_elements(book):
+    rows = [["Ticker", "Maturity", "Coupon (bp)", "Notional", "Side"], *[["BIRCH", "5Y", 100, 1, "buy"]] * 16_000]
+    assert book(trades=workbook(rows)).json()["totals"]["valued"] == 16_000
+
+
+def test_a_vast_json_file_of_rates_is_refused_unread(book):
+    assert book(rates=b'{"times": [' + b"{}," * 400_000).json()["code"] == "limit_exceeded"
