@@ -3,7 +3,7 @@
 from numba.core.event import Event, Listener, install_listener
 
 import pricing_core as pc
-from app.http.json_parser import MAX_DEPTH, parse_json
+from app.http.json_parser import parse_json
 from app.http.logs import logger
 from app.routes.examples import CIR, CURVE, HAWKES, RATES, TODAY, TRADE, pool
 
@@ -30,7 +30,7 @@ def warm_up() -> None:
 
 def _run_every_kernel() -> None:
     """With each of its argument types."""
-    parse_json(b"[%s[]]" % (b"[]," * MAX_DEPTH))
+    parse_json(b"[]".ljust(3 * 2**20))
     pc.price_cds.run(
         {"valuation_date": TODAY, "model": {"rates": RATES, "intensity": CURVE}, "trade": TRADE, "risk": True}
     )

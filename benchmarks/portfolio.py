@@ -1,4 +1,4 @@
-"""Six tranches, 5 years, quarterly, in process"""
+"""Six tranches, 5 years, quarterly"""
 
 import json
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from app.routes.examples import HAWKES
 from benchmarks import plain_methods
 from benchmarks.service import post, serving
 from benchmarks.timing import duration, medians, report, speed_up
@@ -21,15 +22,6 @@ LONGSTAFF_RAJAN = {
         {"jump": jump, "initial": level, "kappa": 0.5, "theta": level, "sigma": sigma}
         for jump, level, sigma in ((0.004, 0.8, 0.17), (0.06, 0.03, 0.25), (0.3, 0.001, 0.3))
     ],
-}
-HAWKES = {
-    "type": "hawkes",
-    "name_count": 125,
-    "initial": 0.5,
-    "kappa": 1,
-    "theta": 1,
-    "delta": 1,
-    "loss_sizes": [0.4, 0.6, 0.8, 1],
 }
 # iTraxx Europe, from Hull, Options, Futures, and Other Derivatives: the equity upfront, four spreads, the index.
 ITRAXX = {

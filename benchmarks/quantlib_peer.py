@@ -50,6 +50,16 @@ def _engine(curve, today, rates):
 def _swap(trade, today, engine):
     end = ql.DateParser.parseISO(trade["maturity"])
     schedule = ql.Schedule(today, end, ql.Period(ql.Quarterly), CALENDAR, ql.Following, ql.Unadjusted, RULE, False)
+    if schedule.endDate() != end:  # The rule has moved a maturity that is no roll date.
+        schedule = ql.Schedule(
+            [*(day for day in schedule.dates()[:-1] if day < end), end],
+            CALENDAR,
+            ql.Following,
+            ql.Unadjusted,
+            ql.Period(ql.Quarterly),
+            RULE,
+            False,
+        )
     side = ql.Protection.Buyer if trade["side"] == "buy" else ql.Protection.Seller
     swap = ql.CreditDefaultSwap(
         side, trade["notional"], trade["coupon"], schedule, ql.Following, ql.Actual360(), True, True, today + 1,

@@ -10,6 +10,9 @@ def medians(*functions, seconds=2.0, least=3):
     for function in functions:
         started = time.perf_counter()
         function()
+        if time.perf_counter() - started < 2:  # The first call may have loaded a kernel.
+            started = time.perf_counter()
+            function()
         repeats.append(max(int(0.02 / (time.perf_counter() - started)), 1))
     samples, deadline = [[] for _ in functions], time.perf_counter() + seconds
     while len(samples[0]) < least or time.perf_counter() < deadline:

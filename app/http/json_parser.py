@@ -17,6 +17,8 @@ from pricing_core.numerics.kernels import kernel
 MAX_DEPTH = 32
 
 _PIECE = 2**20
+# Cutting up a body of less than this would cost more than the time it gives to others.
+_WHOLE = 2 * _PIECE
 # In bytes of memory, with a margin over what `make bench ARGS=memory` measures.
 _FOR_A_BYTE, _FOR_A_VALUE, _FOR_A_CONTAINER = 6, 100, 400
 _QUOTE, _BACKSLASH, _COMMA = b'"\\,'
@@ -25,11 +27,31 @@ _SPACE = re.compile(rb"[ \t\r\n]*+")
 _KEY = re.compile(rb'[ \t\r\n]*+("(?:[^"\\]++|\\.)*+")[ \t\r\n]*+:')
 
 
+class Census(NamedTuple):
+    depth: int
+    # The most bytes that a request takes on its way from this JSON to a reply.
+    memory: int
+
+
+@kernel
+def census_of(text: bytes) -> Census:
+    """Without branches, which a processor could not predict here."""
+    depth = deepest = containers = commas = 0
+    in_text = is_escaped = False
+    for byte in text:
+        in_text ^= (byte == _QUOTE) & (not is_escaped)
+        is_escaped = (byte == _BACKSLASH) & (not is_escaped)
+        opens = ((byte == _OPEN_LIST) | (byte == _OPEN_OBJECT)) & (not in_text)
+        closes = ((byte == _CLOSE_LIST) | (byte == _CLOSE_OBJECT)) & (not in_text)
+        depth += int(opens) - int(closes)
+        deepest, containers, commas = max(deepest, depth), containers + opens, commas + (byte == _COMMA)
+    return Census(deepest, _FOR_A_BYTE * len(text) + _FOR_A_VALUE * commas + _FOR_A_CONTAINER * containers)
+
+
 class _Outline(NamedTuple):
-    """Of the items of one list or object, or of a whole body."""
+    """Of the items of one list or object."""
 
     items: int
-    depth: int
     # Commas between items, so placed that what lies between two is a piece or a single item; then the end.
     cuts: list[int]
 
@@ -37,7 +59,7 @@ class _Outline(NamedTuple):
 @kernel
 def _outline(body: bytes, start: int, stop: int) -> _Outline:
     """Follows only brackets, commas and strings, and ends at a bracket that closes more than it has seen open."""
-    items, depth, deepest, in_text = 1, 0, 0, False
+    items, depth, in_text = 1, 0, False
     cuts, last_comma, at = [start - 1], start - 1, start
     while at < stop and depth >= 0:
         byte = body[at]
@@ -48,7 +70,6 @@ def _outline(body: bytes, start: int, stop: int) -> _Outline:
             in_text = True
         elif byte in (_OPEN_LIST, _OPEN_OBJECT):
             depth += 1
-            deepest = max(deepest, depth)
         elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
             depth -= 1
         elif byte == _COMMA and depth == 0:
@@ -60,26 +81,20 @@ def _outline(body: bytes, start: int, stop: int) -> _Outline:
     if end - cuts[-1] > _PIECE and last_comma > cuts[-1]:
         cuts.append(last_comma)
     cuts.append(end)
-    return _Outline(items, deepest, cuts)
+    return _Outline(items, cuts)
 
 
-def memory_for(text: bytes) -> int:
-    """The most bytes that a request takes on its way from this JSON to a reply."""
-    containers = text.count(b"{") + text.count(b"[")
-    return _FOR_A_BYTE * len(text) + _FOR_A_VALUE * text.count(b",") + _FOR_A_CONTAINER * containers
-
-
-def parse_json(body: bytes, most_items: float = inf, room: float = inf) -> Any:
+def parse_json(body: bytes, most_items: float = inf, room: float = inf, census: Census | None = None) -> Any:
     """Duplicate keys are refused. NaN and infinity are let through, so that validation can name their field.
 
     A list or an object of more than `most_items` is refused before any of it is built, and so is the piece that
     would need more memory than there is `room` for.
     """
     start = len(codecs.BOM_UTF8) if body.startswith(codecs.BOM_UTF8) else 0
-    may_be_deep = len(body) > _PIECE or body.count(b"[") + body.count(b"{") > MAX_DEPTH
-    if may_be_deep and _outline(body, start, len(body)).depth > MAX_DEPTH:
+    census = census or census_of(body)
+    if census.depth > MAX_DEPTH:
         raise HttpError(400, "invalid_json", f"The body nests deeper than {MAX_DEPTH} levels. No request needs that.")
-    if len(body) <= _PIECE:
+    if len(body) <= _WHOLE and census.memory <= min(room, 20 * _WHOLE):
         return _parsed(body[start:], start)
     return _Pieces(body, most_items, room).value(start, len(body), ())
 
@@ -94,7 +109,7 @@ class _Pieces:
         brackets = {b"[": b"[]", b"{": b"{}"}.get(body[first : first + 1])
         if stop - start <= _PIECE or brackets is None:
             return self._whole(body[start:stop], start)
-        count, _, cuts = _outline(body, first + 1, stop)
+        count, cuts = _outline(body, first + 1, stop)
         if cuts[-1] == stop or body[cuts[-1]] != brackets[1] or _after_space(body, cuts[-1] + 1, stop) < stop:
             raise _not_json(f"the bracket at byte {first:,} is not closed where its value ends")
         if count > self._most_items:
@@ -127,7 +142,7 @@ class _Pieces:
 
     def _whole(self, text: bytes, offset: int) -> Any:
         checkpoint()
-        self._room -= memory_for(text)
+        self._room -= census_of(text).memory
         if self._room < 0:
             raise LimitExceededError("This body holds more values than the worker has memory for. Split the request.")
         return _parsed(text, offset)

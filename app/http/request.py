@@ -7,7 +7,7 @@ from fastapi import Request, Response
 from starlette.datastructures import FormData
 
 from app.http.bodies import FORM, as_form_data, parse_form, read_body, require_content_type
-from app.http.json_parser import memory_for, parse_json
+from app.http.json_parser import census_of, parse_json
 from app.http.negotiation import Coding, choose_coding, choose_media_type
 from app.http.replies import JSON, Reply
 from app.http.scheduler import QUICK_BODY_BYTES, Job
@@ -15,6 +15,8 @@ from app.settings import Settings
 
 # The most memory that a byte of a sheet takes on its way to a reply.
 _FOR_A_FORM_BYTE = 28
+# In bytes. A larger one is rarely quick, and a first try would only read it twice.
+_SMALL_REQUEST = 8_192
 _HEADERS = {
     name.encode(): name for name in ("accept", "accept-encoding", "content-encoding", "content-length", "content-type")
 }
@@ -51,8 +53,9 @@ class PricingRequest(Request):
         elif len(body) <= QUICK_BODY_BYTES:
             self._parsed = parse_json(body)
         else:
-            room = job.expect_memory(memory_for(body))
-            self._parsed = await job.run(lambda: parse_json(body, self.settings.most_items, room))
+            census = census_of(body)
+            room = job.expect_memory(census.memory)
+            self._parsed = await job.run(lambda: parse_json(body, self.settings.most_items, room, census))
 
     async def json(self) -> Any:
         return self._parsed
@@ -66,7 +69,8 @@ class PricingRequest(Request):
 
     async def answer(self, work: Callable[[], Reply], extra: Response, *, is_long: bool = True) -> Reply:
         """Runs the work where it belongs. `extra` holds the headers and cookies that dependencies have set."""
-        reply = await self.job.run(lambda: self._encoded(work()), may_be_quick=not is_long)
+        may_be_quick = not is_long and len(self._body) <= _SMALL_REQUEST
+        reply = await self.job.run(lambda: self._encoded(work()), may_be_quick=may_be_quick)
         reply.raw_headers += extra.raw_headers
         return reply
 

@@ -21,7 +21,6 @@ from pricing_core.numerics.roots import roots_of_costly
 from pricing_core.portfolio.gaussian_copula import BaseCorrelation, CopulaPool
 from pricing_core.portfolio.names import Names, PoolNames
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
 
 # The search runs on the angle whose squared sine is the correlation: prices are smooth in it at both ends.
 _ANGLES = np.linspace(0, pi / 2, 17).tolist()
@@ -68,8 +67,7 @@ def implied_correlation(
     `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
     """
     calendar = Calendar(valuation_date, holidays)
-    horizon = calendar.maturity(maturity, "maturity")
-    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     built = Names(names, calendar, swap.rates)
     pool = CopulaPool(built, 0.0)
     require_alive(pool, quotes, "quotes")
@@ -92,7 +90,9 @@ def implied_correlation(
         return float(value / (caps[level + 1] - caps[level]))
 
     base, compound = [0.0], {}
-    warnings = pool.notices(horizon) + swap.rates.notices(horizon) + check_units(max(q.coupon for q in quotes))
+    warnings = (
+        pool.notices(swap.maturity) + swap.rates.notices(swap.maturity) + check_units(max(q.coupon for q in quotes))
+    )
     for level, index in enumerate(order):
         quote = quotes[index]
         compound[index] = _roots(lambda angle: upfront(level, angle, angle) - quote.upfront)  # noqa: B023

@@ -19,7 +19,6 @@ from pricing_core.instruments.tranches.spreads import require_alive, tranche_leg
 from pricing_core.portfolio.hawkes import Hawkes
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
 
 LossParameter = Literal["jump", "initial", "kappa", "theta", "sigma", "delta"]
 
@@ -74,13 +73,12 @@ def calibrate_loss_model(
     lower: set `day_count` to `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
     """
     calendar = Calendar(valuation_date, holidays)
-    horizon = calendar.maturity(maturity, "maturity")
-    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     quotes: list[TrancheQuote | IndexQuote] = [*tranches, *([index] if index else [])]
     paths = [*(("tranches", at) for at in range(len(tranches))), ("index",)][: len(quotes)]
     upfronts, coupons = np.array([(quote.upfront, quote.coupon) for quote in quotes]).T
     for quote, path in zip(quotes, paths, strict=True):
-        if not -quote.coupon * horizon * 2 < quote.upfront < 1:
+        if not -quote.coupon * swap.maturity * 2 < quote.upfront < 1:
             raise InvalidInputError(
                 "A quote must cost more than nothing, and less than the notional.", *path, "upfront"
             )
@@ -101,7 +99,7 @@ def calibrate_loss_model(
         return legs.first(len(quotes))
 
     # A quote's cost, all told. An upfront is only a part of it, and so moves by a larger share.
-    costs = np.abs(upfronts) + 0.8 * horizon * coupons
+    costs = np.abs(upfronts) + 0.8 * swap.maturity * coupons
     weights = np.where(upfronts == 0, 1, np.minimum(costs / np.abs(upfronts), 4))
 
     def residuals(logs: Floats) -> Floats:
@@ -109,10 +107,10 @@ def calibrate_loss_model(
         received, paid = legs.protection - np.minimum(upfronts, 0), np.maximum(upfronts, 0) + coupons * legs.annuity
         return np.asarray(weights * np.log((received + 1e-4 * costs) / (paid + 1e-4 * costs)))
 
-    spreads = np.maximum(coupons + upfronts / horizon, 1e-6)
+    spreads = np.maximum(coupons + upfronts / swap.maturity, 1e-6)
     # Without the index, the tranches bound the pool's rate of loss from below, and their reach suggests another.
     covered = spreads[: len(tranches)] @ [quote.detachment - quote.attachment for quote in tranches]
-    loss_rates = [spreads[-1]] if index else [covered, min(quote.detachment for quote in tranches) / horizon]
+    loss_rates = [spreads[-1]] if index else [covered, min(quote.detachment for quote in tranches) / swap.maturity]
     low, high = np.log([_BOUNDS[name] for name in names * len(given)]).T
     guesses = [guess for loss_rate in loss_rates for guess in loss_model.guesses(loss_rate)]
     starts = [np.log([part[name] for part in guess for name in names]) for guess in guesses]
@@ -134,7 +132,7 @@ def calibrate_loss_model(
         largest_relative_residual=np.abs(values / market - 1).max(),
         converged=found.converged,
         evaluations=found.evaluations,
-        warnings=fitted.build(calendar, swap.rates).notices(horizon) + legs.notices() + found.notices(),
+        warnings=fitted.build(calendar, swap.rates).notices(swap.maturity) + legs.notices() + found.notices(),
     )
 
 

@@ -71,7 +71,7 @@ class StandardSwaps(Target):
         self._days, pieces = np.array(days), as_pieces(quotes, days)
         self.times, self._coupons = self._days / DAYS_A_YEAR, pieces["coupon"].copy()
         self._for_model = timeline_for_any_model(calendar, credit.rates, self._days)
-        self._for_flat = timeline_for_hazards(calendar, credit.rates, self._days)
+        self._for_flat = timeline_for_hazards(calendar, credit.rates, days)
         spend(work.of_a_bootstrap(self._for_flat, len(quotes)), "Send fewer quotes.")
         self._values = clean_values(self._for_flat, pieces, loss)
         if np.isnan(self._values).any():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -21,6 +22,10 @@ class Discounting(Protocol):
     def is_piecewise_flat(self) -> bool: ...
 
     @property
+    def curve(self) -> "FlatForward":
+        """The forward rates, if they are piecewise flat."""
+
+    @property
     def currency(self) -> str | None: ...
 
     @property
@@ -36,10 +41,15 @@ class FlatForward:
     def __init__(self, knots: Sequence[float] | Floats, rates: Sequence[float] | Floats):
         self.knots = np.asarray(knots, dtype=float)
         self.rates = np.asarray(rates, dtype=float)
-        if self.knots.size:
-            self._starts = np.concatenate(([0.0], self.knots))
-            areas = self.rates[:-1] * (self.knots - self._starts[:-1])
-            self._areas = np.concatenate(([0.0], areas.cumsum()))
+
+    @cached_property
+    def _starts(self) -> Floats:
+        return np.concatenate(([0.0], self.knots))
+
+    @cached_property
+    def _areas(self) -> Floats:
+        """The integral up to each piece's start."""
+        return np.concatenate(([0.0], (self.rates[:-1] * (self.knots - self._starts[:-1])).cumsum()))
 
     def rate(self, t: Floats) -> Floats:
         return self.rates[self.knots.searchsorted(t)]

@@ -1,5 +1,6 @@
 """Curves given point by point. Each builds a `FlatForward`, checked for the role that it plays."""
 
+from math import log
 from typing import Literal, Self
 
 import numpy as np
@@ -29,13 +30,9 @@ def require_same_length(times: list[Time], values: list[float], field: str) -> N
         raise InvalidInputError(message, field)
 
 
-def _steps_from_zero(values: Floats) -> Floats:
-    steps = values.copy()
-    steps[1:] -= values[:-1]
-    return steps
-
-
-def _from_integrals(times: list[float], integrals: Floats, order: list[int], role: Role, field: str) -> FlatForward:
+def _from_integrals(
+    times: list[float], integrals: list[float], order: list[int], role: Role, field: str
+) -> FlatForward:
     """The curve whose integral passes through the given points, linearly between them."""
     if times[0] == 0:
         if integrals[0] != 0:
@@ -43,15 +40,18 @@ def _from_integrals(times: list[float], integrals: Floats, order: list[int], rol
         if len(times) == 1:
             raise InvalidInputError("The curve needs a point after time 0.", "times")
         times, integrals, order = times[1:], integrals[1:], order[1:]
-    rises = _steps_from_zero(integrals)
-    if role == "intensity":
-        # Equal survival probabilities written as zero rates differ by rounding.
-        if (falling := rises < -1e-14 * integrals).any():
-            at = int(falling.argmax())
-            message = f"Survival rises on the way to time {times[at]:g}, which needs a negative intensity. "
-            raise InvalidInputError(message + "It must start at 1 and never rise.", field, order[at])
-        rises = np.maximum(rises, 0)
-    return FlatForward(times[:-1], rises / _steps_from_zero(np.array(times)))
+    rates, time_before, integral_before = [], 0.0, 0.0
+    for time, integral, place in zip(times, integrals, order, strict=True):
+        rise = integral - integral_before
+        if role == "intensity" and rise < 0:
+            # Equal survival probabilities written as zero rates differ by rounding.
+            if rise < -1e-14 * integral:
+                message = f"Survival rises on the way to time {time:g}, which needs a negative intensity. "
+                raise InvalidInputError(message + "It must start at 1 and never rise.", field, place)
+            rise = 0.0
+        rates.append(rise / (time - time_before))
+        time_before, integral_before = time, integral
+    return FlatForward(times[:-1], rates)
 
 
 class FlatCurve(Frozen):
@@ -101,7 +101,7 @@ class ZeroRateCurve(_RatesAtTimes):
 
     def build(self, calendar: Calendar, role: Role) -> FlatForward:
         times, rates, order = self._sorted(calendar, role)
-        return _from_integrals(times, rates * times, order, role, "rates")
+        return _from_integrals(times, (rates * times).tolist(), order, role, "rates")
 
 
 class FactorCurve(Frozen):
@@ -120,8 +120,9 @@ class FactorCurve(Frozen):
 
     def build(self, calendar: Calendar, role: Role) -> FlatForward:
         times, order = calendar.sorted_points(self.times)
-        integrals = -np.log(self.factors)[order]
-        if role == "rates" and (wild := np.abs(integrals) > np.array(times) * (1 + 1e-12)).any():
-            message = "This factor implies an interest rate beyond ±1. It looks like percent: 96% is 0.96."
-            raise InvalidInputError(message, "factors", order[int(wild.argmax())])
+        integrals = [-log(self.factors[place]) for place in order]
+        for time, integral, place in zip(times, integrals, order, strict=True):
+            if role == "rates" and abs(integral) > time * (1 + 1e-12):
+                message = "This factor implies an interest rate beyond ±1. It looks like percent: 96% is 0.96."
+                raise InvalidInputError(message, "factors", place)
         return _from_integrals(times, integrals, order, role, "factors")

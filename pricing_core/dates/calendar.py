@@ -38,12 +38,12 @@ def parse_date(value: object) -> date:
 
 
 def _parse_time(value: object) -> float | date:
+    if isinstance(value, date) or (isinstance(value, str) and ISO_DATE.fullmatch(value)):
+        return parse_date(value)
     if type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool)):
         if 0 <= value < 1e300 and isfinite(value):  # type: ignore[operator, arg-type]
             return float(value)  # type: ignore[arg-type]
         raise InvalidInputError("A time in years must be finite and not negative.")
-    if isinstance(value, date) or (isinstance(value, str) and ISO_DATE.fullmatch(value)):
-        return parse_date(value)
     raise InvalidInputError('Expected a number of years, such as 2.5, or a date, such as "2030-06-20".')
 
 

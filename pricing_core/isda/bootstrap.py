@@ -7,7 +7,7 @@ from pricing_core.isda.contract import Contract, contract_maturing
 from pricing_core.isda.legs import Legs, extended, from_today, net, on_flat_hazard
 from pricing_core.isda.solver import ROUNDING, Equation, flat_hazard, gap_at, quoted_spread, solve
 from pricing_core.isda.timeline import Timeline
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel_part
 
 PAR_SPREAD, QUOTED_SPREAD, UPFRONT = range(3)
 
@@ -38,7 +38,7 @@ CURVE = record(
 )
 
 
-@kernel
+@kernel_part
 def target_of(timeline: Timeline, contract: Contract, kind: int, level: float, coupon: float, loss: float) -> float:
     """The clean value that a quote stands for; NaN for a quoted spread that no hazard gives."""
     if kind == QUOTED_SPREAD:
@@ -47,17 +47,17 @@ def target_of(timeline: Timeline, contract: Contract, kind: int, level: float, c
     return level * timeline.settlement_discount if kind == UPFRONT else 0.0
 
 
-@kernel
+@kernel_part
 def level_of(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coupon: float, loss: float) -> float:
     """The other way: how a contract with these legs is quoted."""
     if kind == QUOTED_SPREAD:
-        return quoted_spread(timeline.steps, contract, loss, coupon, net(legs, loss, coupon))
+        return quoted_spread(timeline.steps, contract, loss, coupon, legs)
     if kind == UPFRONT:
         return net(legs, loss, coupon) / timeline.settlement_discount
     return loss * legs.protection / legs.annuity
 
 
-@kernel
+@kernel_part
 def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -> None:
     steps = timeline.steps
     for curve in curves:

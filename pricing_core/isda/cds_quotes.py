@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.errors import Inside, InvalidInputError, PricingError
 from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import Currency
@@ -51,14 +51,14 @@ class CdsQuoteCurve(Frozen):
         None, description="An ISO code such as `USD`; it must be that of the rates, if they state one."
     )
 
-    def sorted_days(self, calendar: Calendar, known: dict[object, int]) -> tuple[list[int], list[int]]:
-        """The maturities in ascending order, and where each quote stood. `known` remembers resolved ones."""
-        days = []
-        for index, quote in enumerate(self.quotes):
-            if (day := known.get(quote.maturity)) is None:
-                with Inside("quotes", index, "maturity"):
-                    day = known[quote.maturity] = maturity_day(quote.maturity, calendar)
-            days.append(day)
+    def sorted_days(self, calendar: Calendar) -> tuple[list[int], list[int]]:
+        """The maturities in ascending order, and where each quote stood."""
+        days: list[int] = []
+        try:
+            days.extend(maturity_day(quote.maturity, calendar) for quote in self.quotes)
+        except PricingError:
+            with Inside("quotes", len(days), "maturity"):
+                raise
         if len(set(days)) < len(days):
             index = next(index for index, day in enumerate(days) if day in days[:index])
             message = f"Two quotes mature together, at {self.quotes[index].maturity}. Remove one."
@@ -66,4 +66,4 @@ class CdsQuoteCurve(Frozen):
         return sorted(days), sorted(range(len(days)), key=days.__getitem__)
 
     def notices(self) -> list[Notice]:
-        return check_units(max(quote.largest_spread for quote in self.quotes))
+        return check_units(max([quote.largest_spread for quote in self.quotes]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.schedule import ACCRUAL_BASIS, STEP_IN, following
 from pricing_core.isda.timeline import Timeline, accrual_origin, discount_between
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel_part
 from pricing_core.numerics.search import count_up_to
 
 
@@ -25,7 +25,7 @@ class Contract(NamedTuple):
     settlement_time: float
 
 
-@kernel
+@kernel_part
 def contract_maturing(timeline: Timeline, day: int) -> Contract:
     schedule = timeline.schedule
     rolls, starts = schedule.periods["roll"], schedule.periods["start"]

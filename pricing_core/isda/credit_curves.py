@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -46,10 +47,11 @@ class CreditCurves:
         self.errors: dict[int, PricingError] = {}
         quotes, days, counts = self._in_order(specs)
         self.pieces, self.curves = as_pieces(quotes, days), np.zeros(len(specs), CURVE)
-        self.curves["stop"] = stops = np.add.accumulate(counts, dtype=np.int64)
-        self.curves["first"][1:] = stops[:-1]
+        offsets = [0, *accumulate(counts)]
+        self.curves["first"], self.curves["stop"] = offsets[:-1], offsets[1:]
         self.curves["loss"] = [1 - spec.recovery for spec in specs]
-        self.timeline = timeline_for_hazards(calendar, rates, np.array(days, dtype=np.int64))
+        self.days = list(set(days))
+        self.timeline = timeline_for_hazards(calendar, rates, self.days)
         self.work = sum(counts.count(size) * work.of_a_bootstrap(self.timeline, size) for size in set(counts))
         for batch in work.batches(len(specs), self.work):
             bootstrap_curves(self.timeline, self.curves[batch], self.pieces)
@@ -60,13 +62,16 @@ class CreditCurves:
     def _in_order(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
         """All quotes, each curve's by ascending maturity; their days; and how many each curve has."""
         quotes, days, counts, currency = [], [], [], self.rates.currency
-        known_days: dict[object, int] = {}
+        # Most curves have the same tenors.
+        known: dict[object, tuple[list[int], list[int]]] = {}
         for index, spec in enumerate(specs):
             try:
                 if spec.currency and currency not in (None, spec.currency):
                     message = f"The curve is in {spec.currency}, and the rates in {currency}. Use its own rates."
                     raise InvalidInputError(message, "currency")
-                own_days, order = spec.sorted_days(self.calendar, known_days)
+                if (tenors := tuple([quote.maturity for quote in spec.quotes])) not in known:
+                    known[tenors] = spec.sorted_days(self.calendar)
+                own_days, order = known[tenors]
             except PricingError as error:
                 self.errors[index], own_days, order = error.with_traceback(None), [], []
             quotes += [spec.quotes[at] for at in order]
@@ -90,7 +95,7 @@ class CreditCurves:
         return FlatForward(pieces["years"][:-1], pieces["hazard"].copy())
 
     def _no_solution(self, spec: CdsQuoteCurve, index: int) -> NoSolutionError:
-        curve, (_, order) = self.curves[index], spec.sorted_days(self.calendar, {})
+        curve, (_, order) = self.curves[index], spec.sorted_days(self.calendar)
         position, loss, low, high = curve["solved"], curve["loss"], curve["lowest"], curve["highest"]
         piece = self.pieces_of(index)[position]
         kind, given, cause = _KINDS[piece["kind"]], piece["level"], ""

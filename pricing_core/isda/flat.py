@@ -5,7 +5,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints, Records
 from pricing_core.isda.bootstrap import target_of
 from pricing_core.isda.contract import contract_maturing
-from pricing_core.isda.solver import quoted_spread
+from pricing_core.isda.solver import flat_hazard, flat_par_spread
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel
 
@@ -16,7 +16,8 @@ def quoted_spreads(timeline: Timeline, days: Ints, loss: float, coupons: Floats,
     spreads = np.zeros(days.size)
     for index, day in enumerate(days):
         contract = contract_maturing(timeline, day)
-        spreads[index] = quoted_spread(timeline.steps, contract, loss, coupons[index], clean_values[index])
+        hazard = flat_hazard(timeline.steps, contract, loss, coupons[index], clean_values[index])
+        spreads[index] = flat_par_spread(timeline.steps, contract, loss, hazard)
     return spreads
 
 

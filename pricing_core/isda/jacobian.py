@@ -10,7 +10,7 @@ from pricing_core.isda.contract import Contract, contract_maturing
 from pricing_core.isda.legs import net, on_curve, on_flat_hazard
 from pricing_core.isda.solver import flat_hazard
 from pricing_core.isda.timeline import Timeline
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 
 class Jacobian(NamedTuple):
@@ -66,7 +66,7 @@ def jacobian_of(timeline: Timeline, pieces: Records, loss: float) -> Jacobian:
     return Jacobian(by_quote, by_rate, by_recovery, is_finite)
 
 
-@kernel
+@kernel_part
 def _on_flat_curve(steps: Records, contract: Contract, loss: float, coupon: float, hazard: float) -> _TargetSlopes:
     """Of the value at `coupon`, on the flat hazard that keeps a contract at the quoted spread at par."""
     flat = on_flat_hazard(steps, contract, hazard)

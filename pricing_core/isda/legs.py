@@ -17,7 +17,7 @@ from pricing_core.isda.contract import Contract
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.timeline import ONE_DAY
 from pricing_core.numerics.exponentials import decay_over_step
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 ACCRUAL_RATE = DAYS_A_YEAR / ACCRUAL_BASIS
 
@@ -56,7 +56,7 @@ def from_today(contract: Contract) -> Walk:
     return Walk(0.0, 0, 1.0, legs, by_rate, nothing, nothing)
 
 
-@kernel
+@kernel_part
 def extended(steps: Records, contract: Contract, walk: Walk, end: float, hazard: float) -> Walk:
     """The walk taken on to `end`, which is at most the maturity, under a constant hazard."""
     time, index, risky = walk.time, walk.step, walk.risky_discount
@@ -107,12 +107,12 @@ def extended(steps: Records, contract: Contract, walk: Walk, end: float, hazard:
     )
 
 
-@kernel
+@kernel_part
 def on_flat_hazard(steps: Records, contract: Contract, hazard: float) -> Walk:
     return extended(steps, contract, from_today(contract), contract.years, hazard)
 
 
-@kernel
+@kernel_part
 def on_curve(steps: Records, contract: Contract, pieces: Records, loss: float, coupon: float) -> Walk:
     """Each piece has a `hazard` up to its `years`, and the last goes on. Its `slope` is set to ∂net/∂hazard."""
     walk, reached = from_today(contract), 0

@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Ints, Records, record
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.dates.tenors import add_months
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 from pricing_core.numerics.search import count_up_to
 
 STEP_IN = 1
@@ -67,7 +67,7 @@ def _schedule(business_days: BusinessDays, year: int, month: int, roll: int, qua
     return Schedule(business_days, periods, settlement_day)
 
 
-@kernel
+@kernel_part
 def following(business_days: BusinessDays, day: int) -> int:
     """The day itself if it is a business day, else the next one."""
     for later in range(day, day + LONGEST_CLOSURE):

@@ -6,8 +6,8 @@ import numpy as np
 
 from pricing_core.base.arrays import Records
 from pricing_core.isda.contract import Contract
-from pricing_core.isda.legs import ACCRUAL_RATE, Walk, extended, from_today, net, on_flat_hazard
-from pricing_core.numerics.kernels import kernel
+from pricing_core.isda.legs import ACCRUAL_RATE, Legs, Walk, extended, from_today, net, on_flat_hazard
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 # Default within 30 microseconds: as good as infinite for any price.
 INFINITE_HAZARD = 1e12
@@ -18,7 +18,7 @@ _LADDER = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.3, 1.7, 2.5, 4, 10, 100, I
 _NEWTON_STEPS, _BRACKET_STEPS = 8, 200
 # A Newton step this small is the last: it leaves an error of about its square.
 _LAST_STEP = 3e-8
-# Below this slope, rounding in the value would move the hazard by more than the last step.
+# Below this slope for each unit of loss, rounding in the value would move the hazard by more than the last step.
 _LEAST_SLOPE = 1e-8
 
 
@@ -38,31 +38,35 @@ class Gap(NamedTuple):
 
 
 class Solution(NamedTuple):
-    # The lowest that fits, or NaN.
+    # NaN if none fits.
     hazard: float
     # Where the contract is worth most: at infinity, unless negative rates favour a late default.
     peak: float
 
 
-@kernel
+@kernel_part
 def gap_at(steps: Records, equation: Equation, hazard: float) -> Gap:
     contract, walk, loss, coupon, value = equation
     whole = extended(steps, contract, walk, contract.years, hazard)
     return Gap(net(whole.legs, loss, coupon) - value, net(whole.by_last_hazard, loss, coupon))
 
 
-@kernel
+@kernel_part
 def solve(steps: Records, equation: Equation) -> Solution:
-    """Newton's method settles an ordinary quote in three steps. Any other is searched for within brackets."""
+    """Starts from the credit triangle, for what the remaining time must add to the value."""
     contract, walk, loss, coupon, value = equation
-    # The credit triangle, for what the remaining time must add to the value.
     remaining = walk.risky_discount * (contract.years - walk.time)
     spread = coupon * ACCRUAL_RATE + (value - net(walk.legs, loss, coupon) + coupon * contract.rebate) / remaining
-    hazard = spread / loss
+    return _solve_from(steps, equation, spread / loss)
+
+
+@kernel_part
+def _solve_from(steps: Records, equation: Equation, hazard: float) -> Solution:
+    """Newton's method settles an ordinary quote in three steps. Any other is searched for within brackets."""
     for _ in range(_NEWTON_STEPS):
         hazard = min(hazard, INFINITE_HAZARD) if hazard > 0 else 0.0
         gap = gap_at(steps, equation, hazard)
-        if not gap.slope > _LEAST_SLOPE:
+        if not gap.slope > _LEAST_SLOPE * equation.loss:
             break
         step = -gap.value / gap.slope
         hazard += step
@@ -71,7 +75,7 @@ def solve(steps: Records, equation: Equation) -> Solution:
     return _search(steps, equation)
 
 
-@kernel
+@kernel_part
 def _search(steps: Records, equation: Equation) -> Solution:
     """Climbs a ladder of hazards until the gap turns positive."""
     highest, peak = -np.inf, _LADDER.size - 1
@@ -105,7 +109,7 @@ def _halfway(low: float, high: float) -> float:
     return middle
 
 
-@kernel
+@kernel_part
 def _root_between(steps: Records, equation: Equation, low: float, high: float) -> float:
     """Newton's method, which halves the bracket wherever a step would leave it."""
     hazard = low
@@ -121,7 +125,7 @@ def _root_between(steps: Records, equation: Equation, low: float, high: float) -
     return hazard
 
 
-@kernel
+@kernel_part
 def _peak_between(steps: Records, equation: Equation, low: float, high: float) -> float:
     for _ in range(40):
         middle = _halfway(low, high)
@@ -129,14 +133,21 @@ def _peak_between(steps: Records, equation: Equation, low: float, high: float) -
     return low
 
 
-@kernel
+@kernel_part
 def flat_hazard(steps: Records, contract: Contract, loss: float, coupon: float, value: float) -> float:
     """The constant hazard that gives the contract this clean value; NaN if none does."""
     return solve(steps, Equation(contract, from_today(contract), loss, coupon, value)).hazard
 
 
-@kernel
-def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, value: float) -> float:
-    """The par spread on that constant hazard."""
-    legs = on_flat_hazard(steps, contract, flat_hazard(steps, contract, loss, coupon, value)).legs
+@kernel_part
+def flat_par_spread(steps: Records, contract: Contract, loss: float, hazard: float) -> float:
+    legs = on_flat_hazard(steps, contract, hazard).legs
     return loss * legs.protection / legs.annuity
+
+
+@kernel_part
+def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> float:
+    """Of the flat curve that gives the value of these legs. If several do, the search starts at their par spread."""
+    equation = Equation(contract, from_today(contract), loss, coupon, net(legs, loss, coupon))
+    hazard = _solve_from(steps, equation, ACCRUAL_RATE * legs.protection / legs.annuity).hazard
+    return flat_par_spread(steps, contract, loss, hazard)

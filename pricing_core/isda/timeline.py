@@ -1,5 +1,6 @@
 """Time cut into steps, over each of which the forward rate and the coupon period stay the same."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from pricing_core.base.pricer import not_finite
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.isda.schedule import ACCRUAL_BASIS, LONGEST_CLOSURE, STEP_IN, Schedule, following_each, schedule_of
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 from pricing_core.numerics.search import count_up_to
 
 STEP = record(
@@ -41,16 +42,17 @@ class Timeline(NamedTuple):
     settlement_discount: float
 
 
-def timeline_for_hazards(calendar: Calendar, rates: Discounting, maturities: Ints) -> Timeline:
+def timeline_for_hazards(calendar: Calendar, rates: Discounting, maturities: Sequence[int]) -> Timeline:
     """For contracts that mature on these days, or on any earlier one if the rates are a curve."""
-    last_day = int(maturities.max(initial=STEP_IN))
+    last_day = max(maturities, default=STEP_IN)
     schedule = _schedule_until(calendar, rates, last_day)
     if rates.is_piecewise_flat:
         # Far enough for the last payment, and for the settlement of the shortest contract.
         horizon = max(last_day + LONGEST_CLOSURE, schedule.settlement_day) / DAYS_A_YEAR
-        times = np.array(sorted({0.0, horizon, *(knot for knot in rates.knots.tolist() if knot < horizon)}))
-        return _timeline(schedule, Discounts(times, rates.integral(times)), times[1:])
-    times = _dates_that_matter(schedule, rates, maturities, _nearly_straight(rates, last_day / DAYS_A_YEAR))
+        return _timeline_on_curve(schedule, rates.curve.knots, rates.curve.rates, horizon)
+    times = _dates_that_matter(
+        schedule, rates, np.array(maturities, np.int64), _nearly_straight(rates, last_day / DAYS_A_YEAR)
+    )
     integrals = rates.integral(times)
     timeline = _timeline(schedule, Discounts(times, integrals), times[1:][times[1:] <= last_day / DAYS_A_YEAR])
     # ln P sags from its chord like a parabola, whose mean is two thirds of its peak.
@@ -70,7 +72,8 @@ def timeline_for_any_model(calendar: Calendar, rates: Discounting, maturities: I
 
 
 def _schedule_until(calendar: Calendar, rates: Discounting, day: int) -> Schedule:
-    return schedule_of(calendar.today, calendar.holidays_with(rates.holidays), day // DAYS_A_YEAR + 1)
+    # A year more, for the payments after the last maturity.
+    return schedule_of(calendar.today, calendar.holidays_with(rates.holidays), day // DAYS_A_YEAR + 2)
 
 
 def _dates_that_matter(schedule: Schedule, rates: Discounting, maturities: Ints, others: Floats) -> Floats:
@@ -97,6 +100,17 @@ def _nearly_straight(rates: Discounting, horizon: float) -> Floats:
         spend(cuts.size, "Use rates that are less volatile.", cells=100 * cuts.size)
         cuts = np.union1d(cuts, (cuts[1:] + cuts[:-1])[is_bent] / 2)
     raise not_finite("discount curve")
+
+
+@kernel
+def _timeline_on_curve(schedule: Schedule, knots: Floats, forwards: Floats, horizon: float) -> Timeline:
+    times, integrals, count = np.zeros(forwards.size + 1), np.zeros(forwards.size + 1), 0
+    for piece, forward in enumerate(forwards):
+        end = min(knots[piece], horizon) if piece < knots.size else horizon
+        if end > times[count]:
+            times[count + 1], integrals[count + 1] = end, integrals[count] + forward * (end - times[count])
+            count += 1
+    return _timeline(schedule, Discounts(times[: count + 1], integrals[: count + 1]), times[1 : count + 1])
 
 
 @kernel
@@ -127,7 +141,7 @@ def accrual_origin(period_start: int) -> float:
     return (period_start - 1.5) / DAYS_A_YEAR
 
 
-@kernel
+@kernel_part
 def rate_integral(discounts: Discounts, time: float) -> float:
     times, integrals = discounts
     right = min(count_up_to(times, time), times.size - 1)
@@ -136,7 +150,7 @@ def rate_integral(discounts: Discounts, time: float) -> float:
     return integral
 
 
-@kernel
+@kernel_part
 def discount_between(discounts: Discounts, start: float, end: float) -> float:
     """P(end) / P(start)."""
     factor: float = np.exp(rate_integral(discounts, start) - rate_integral(discounts, end))

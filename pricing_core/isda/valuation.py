@@ -51,7 +51,7 @@ class ManyMarks(NamedTuple):
 def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wanted: Wanted) -> ManyMarks:
     """Trade i is on the built curve of index `curve[i]`, and takes its recovery. An index of -1 leaves it out."""
     live = np.flatnonzero(curve >= 0)
-    timeline, order = _timeline_with(curves, days[live]), live[curve[live].argsort(kind="stable")]
+    timeline, order = _timeline_with(curves, np.unique(days[live]).tolist()), live[curve[live].argsort(kind="stable")]
     # An index of -1 finds the appended zero.
     sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
     counts = sizes if wanted.risk else np.zeros_like(sizes)
@@ -72,7 +72,7 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wa
 
 def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: Wanted) -> Marks[float]:
     timeline, trades, buckets = (
-        _timeline_with(curve, np.array([day])),
+        _timeline_with(curve, [day]),
         np.zeros(1, _TRADE),
         np.zeros(curve.pieces.size),
     )
@@ -85,12 +85,11 @@ def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: W
     return _as_marks(dict(zip(_TRADE.names or (), trade.item(), strict=True)), buckets, timeline, wanted)
 
 
-def _timeline_with(curves: CreditCurves, days: Ints) -> Timeline:
+def _timeline_with(curves: CreditCurves, days: list[int]) -> Timeline:
     """The bootstrap's own, if it serves."""
-    quoted_days = curves.pieces["day"]
-    if curves.rates.is_piecewise_flat and days.max(initial=0) <= quoted_days.max(initial=0):
+    if curves.rates.is_piecewise_flat and max(days, default=0) <= max(curves.days, default=0):
         return curves.timeline
-    return timeline_for_hazards(curves.calendar, curves.rates, np.concatenate((quoted_days, days)))
+    return timeline_for_hazards(curves.calendar, curves.rates, curves.days + days)
 
 
 def _as_marks(found: Any, buckets: Floats, timeline: Timeline, wanted: Wanted) -> Marks[Any]:
@@ -131,7 +130,7 @@ def _mark(
         trade["protection"], trade["annuity"] = walk.legs
         trade["accrued_days"] = contract.accrued_days
         if wanted.quoted_spread:
-            trade["quoted_spread"] = quoted_spread(timeline.steps, contract, loss, coupon, net(walk.legs, loss, coupon))
+            trade["quoted_spread"] = quoted_spread(timeline.steps, contract, loss, coupon, walk.legs)
         trade["is_valued"] = jacobian.is_finite
         if not (wanted.risk and jacobian.is_finite):
             continue

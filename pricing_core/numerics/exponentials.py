@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel_part
 from pricing_core.numerics.quadrature import gauss_legendre
 
 # Added to a divisor that may be exactly zero: it changes no other float, and the quotient has its limit.
 TINY = 1e-100
-# ∫u² exp(-x u) du = Σ (-x)ⁿ / (n! (n + 3)), highest power first; exact to rounding up to `_SERIES_REACH`.
-_SERIES = tuple((-1) ** n / (factorial(n) * (n + 3)) for n in reversed(range(11)))
-_SERIES_REACH = 0.15
+# exp(-x) = Σ (-x)ⁿ / n! and ∫u² exp(-x u) du = Σ (-x)ⁿ / (n! (n + 3)), highest power first.
+_EXPONENTIAL = np.array([(-1) ** n / factorial(n) for n in reversed(range(9))])
+_SECOND_MOMENT = _EXPONENTIAL / np.arange(11, 2, -1)
+# Up to here they are exact to rounding, and quicker than one call of `exp`.
+_SERIES_REACH = 0.06
 
 
 class Decay(NamedTuple):
@@ -26,17 +28,16 @@ class Decay(NamedTuple):
     second: float
 
 
-@kernel
+@kernel_part
 def decay_over_step(x: float) -> Decay:
     """Integration by parts links the three. Upwards it cancels for small x, so there it runs downwards."""
-    at_end = np.exp(-x)
     if abs(x) > _SERIES_REACH:
-        zeroth = -np.expm1(-x) / x
+        at_end, zeroth = np.exp(-x), -np.expm1(-x) / x
         first = (zeroth - at_end) / x
         return Decay(at_end, zeroth, first, (2 * first - at_end) / x)
-    second = 0.0
-    for coefficient in _SERIES:
-        second = second * x + coefficient
+    at_end, second = _EXPONENTIAL[0], _SECOND_MOMENT[0]
+    for term in range(1, _EXPONENTIAL.size):
+        at_end, second = at_end * x + _EXPONENTIAL[term], second * x + _SECOND_MOMENT[term]
     first = (x * second + at_end) / 2
     return Decay(at_end, x * first + at_end, first, second)
 

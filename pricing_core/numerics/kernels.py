@@ -19,7 +19,16 @@ def kernel(function: Function) -> Function:
 
     With `NUMBA_DISABLE_JIT=1` it stays plain Python.
     """
-    compiled: Any = njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function)
+
+
+def kernel_part(function: Function) -> Function:
+    """A kernel for an inner loop, which makes no array. Counting references to its arguments would halve its speed."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    compiled: Any = njit(nogil=True, error_model="numpy", **options)(function)
     # In place of `cache=True`, which fails in a read-only installation and misses a change to a kernel in another file.
     compiled._cache = _KernelCache(function)
     return cast(Function, compiled)

@@ -1,12 +1,13 @@
 """Quadrature over the common factor of a Gaussian copula."""
 
-from math import asinh, cosh, erfc, exp, log, pi, sinh, sqrt
+from math import asinh, cosh, exp, log, pi, sinh, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.normal import normal_below
 from pricing_core.portfolio.recursion import conditional_default
 
 # The step, in widths of the sharpest feature. The error is about exp(-2 pi² / this²) of that feature.
@@ -19,11 +20,6 @@ _FARTHEST = 38.0
 class FactorRule(NamedTuple):
     factors: Floats
     weights: Floats
-
-
-@kernel
-def _normal_below(level: float) -> float:
-    return erfc(-level / sqrt(2)) / 2
 
 
 @kernel
@@ -60,7 +56,7 @@ def factor_rule(thresholds: Floats, correlation: float, names: int, neglected: f
         weights[node] = exp(-(factors[node] ** 2) / 2) * cosh(angle)
     weights /= weights.sum()
     return _with_quiet_ends_merged(
-        FactorRule(factors, weights), in_doubt, correlation, neglected * _normal_below(riskiest)
+        FactorRule(factors, weights), in_doubt, correlation, neglected * normal_below(riskiest)
     )
 
 
@@ -89,6 +85,6 @@ def _comonotone_rule(thresholds: Floats) -> FactorRule:
         for threshold in thresholds:
             if lower < threshold < upper and abs(threshold) <= _FARTHEST:
                 upper = threshold
-        factors[count], weights[count] = (lower + upper) / 2, _normal_below(upper) - _normal_below(lower)
+        factors[count], weights[count] = (lower + upper) / 2, normal_below(upper) - normal_below(lower)
         lower, count = upper, count + 1
     return FactorRule(factors[:count].copy(), weights[:count].copy())

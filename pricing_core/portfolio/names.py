@@ -95,6 +95,8 @@ def _build_living(names: list[PoolName], calendar: Calendar, rates: Factor | Non
         if curves and index in places:
             with Inside(index, "intensity"):
                 factors[index] = Factor(curves.hazard_curve(places[index]))
+        elif spec.type == "flat" and spec.rate >= 0:  # Most pools are hundreds of these.
+            factors[index] = Factor(spec.build(calendar, "intensity"))
         else:
             with Inside(index):
                 factors[index] = build_intensity(spec, calendar, rates)

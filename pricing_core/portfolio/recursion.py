@@ -7,13 +7,14 @@ Given the common factor the names are independent, so they are added one at a ti
 Every term is positive, so even a tiny probability keeps its digits.
 """
 
-from math import erfc, floor, sqrt
+from math import floor, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
+from pricing_core.numerics.normal import normal_below
 
 # The ends of a law are dropped below this, which keeps its support short.
 _NEGLIGIBLE = 1e-22
@@ -26,12 +27,12 @@ class Support(NamedTuple):
     stop: int
 
 
-@kernel
+@kernel_part
 def conditional_default(threshold: float, factor: float, correlation: float) -> float:
     """Φ((threshold - √ρ factor) / √(1 - ρ)): the chance of a default, given the common factor."""
     if correlation == 1:
         return 1.0 if factor < threshold else 0.0
-    return erfc((sqrt(correlation) * factor - threshold) / sqrt(2 * (1 - correlation))) / 2
+    return normal_below((threshold - sqrt(correlation) * factor) * (1 / sqrt(1 - correlation)))
 
 
 @kernel
@@ -41,24 +42,50 @@ def mixed_law(
     """P(k points are lost) for k below `size`, and last P(`size` or more are), over a rule for the common factor."""
     mixed = np.zeros(size + 1)
     room = size + int((counts * points).max()) + 2
-    law, spare, binomial = np.empty(room), np.empty(room), np.empty(counts.max() + 1)
+    # Two laws, of which each step reads one and writes the other.
+    laws, binomial, chances = np.zeros((2, room)), np.empty(counts.max() + 1), np.empty(counts.size)
     for node in range(factors.size):
-        law[0], support, beyond = 1.0, Support(0, 1), 0.0
         for group in range(counts.size):
-            chance = conditional_default(thresholds[group], factors[node], correlation)
-            defaults = _binomial_law(counts[group], chance, binomial)
-            support = _add_group(law, support, binomial, defaults, points[group], spare)
-            law, spare = spare, law
+            chances[group] = conditional_default(thresholds[group], factors[node], correlation)
+        now, support, beyond = 0, Support(0, 1), 0.0
+        laws[now, 0] = 1.0
+        for group in range(counts.size):
+            chance, loss = chances[group], int(points[group])
+            if counts[group] == 1 and loss == points[group]:
+                support = _add_name(laws, now, support, chance, loss)
+            else:
+                defaults = _binomial_law(counts[group], chance, binomial)
+                support = _add_group(laws[now], support, binomial, defaults, points[group], laws[1 - now])
+            now = 1 - now
             # A loss never falls, so what has passed the last point stays there.
             for k in range(max(size, support.start), support.stop):
-                beyond += law[k]
-            support = _trimmed(law, Support(support.start, min(support.stop, size)))
-            if support.start >= support.stop:
+                beyond += laws[now, k]
+            start, stop = support.start, min(support.stop, size)
+            while start < stop and laws[now, start] < _NEGLIGIBLE:
+                start += 1
+            while start < stop and laws[now, stop - 1] < _NEGLIGIBLE:
+                stop -= 1
+            support = Support(start, stop)
+            if start >= stop:
                 break
         for k in range(support.start, support.stop):
-            mixed[k] += weights[node] * law[k]
+            mixed[k] += weights[node] * laws[now, k]
         mixed[size] += weights[node] * beyond
     return mixed
+
+
+@kernel_part
+def _add_name(laws: Floats, now: int, support: Support, chance: float, loss: int) -> Support:
+    """P'(k) = (1 - p) P(k) + p P(k - loss). Unsigned indices let the compiler use vector instructions."""
+    start, stop = support
+    old, new = np.uint64(now), np.uint64(1 - now)
+    for k in range(start, start + loss):
+        laws[new, np.uint64(k)] = (1 - chance) * laws[old, np.uint64(k)] if k < stop else 0.0
+    for k in range(stop, stop + loss):
+        laws[old, np.uint64(k)] = 0.0
+    for k in range(start + loss, stop + loss):
+        laws[new, np.uint64(k)] = (1 - chance) * laws[old, np.uint64(k)] + chance * laws[old, np.uint64(k - loss)]
+    return Support(start, stop + loss)
 
 
 @kernel
@@ -102,13 +129,3 @@ def _add_shifted(law: Floats, support: Support, shift: int, weight: float, new: 
     source, target = law[support.start : support.stop], new[support.start + shift :]
     for k in range(source.size):
         target[k] += weight * source[k]
-
-
-@kernel
-def _trimmed(law: Floats, support: Support) -> Support:
-    start, stop = support
-    while start < stop and law[start] < _NEGLIGIBLE:
-        start += 1
-    while start < stop and law[stop - 1] < _NEGLIGIBLE:
-        stop -= 1
-    return Support(start, stop)

@@ -32,4 +32,6 @@ def _array(column: Column) -> Any:
 
 
 def _flat(values: Numbers, absent: Bools | None) -> Any:
+    if values.dtype == object and absent is not None and absent.all():
+        return pa.nulls(values.size, pa.string())
     return pa.array(values, pa.string() if values.dtype == object else None, mask=absent)

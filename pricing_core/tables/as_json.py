@@ -37,7 +37,6 @@ def _cells(column: Column) -> Cells:
     if not isinstance(column.values, Lists):
         return as_json_cells(column.values)
     values, offsets = column.values
-    # The items of a list stand together, with their commas, only if each is spelled in its own place.
-    text, starts, stops = as_json_cells(values.astype(object) if values.dtype.kind == "M" else values)
+    text, starts, stops = as_json_cells(values)
     starts, stops = np.append(starts, 0)[offsets[:-1]], np.append(0, stops)[offsets[1:]]
     return Cells(text, starts, np.where(offsets[1:] > offsets[:-1], stops, starts))

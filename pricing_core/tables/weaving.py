@@ -7,9 +7,10 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 _QUOTE, _BACKSLASH, _COMMA = b'"\\,'
+_DATE_AND_COMMA = np.dtype((np.bytes_, len('"2030-06-20",')))
 
 
 class Cells(NamedTuple):
@@ -36,11 +37,13 @@ def cells_of(texts: Sequence[bytes]) -> Cells:
 
 
 def as_json_cells(values: Numbers) -> Cells:
+    """They stand in order, with commas between."""
     if values.dtype.kind == "M" and values.size:
-        # Dates repeat, so each is spelled once.
+        # Dates repeat, so each is spelled once. All are of one length.
         distinct, places = np.unique(values.view(np.int64), return_inverse=True)
-        text, starts, stops = _split(distinct.view(values.dtype).tolist())
-        return Cells(text, starts[places], stops[places])
+        spelled = np.frombuffer(orjson.dumps([*distinct.view(values.dtype).tolist(), 0])[1:-2], _DATE_AND_COMMA)
+        starts = spelled.itemsize * np.arange(values.size)
+        return Cells(spelled[places].tobytes(), starts, starts + (spelled.itemsize - 1))
     return _split(np.ascontiguousarray(values) if values.dtype.kind in "fi" else values.tolist())
 
 
@@ -78,7 +81,7 @@ def woven(strands: Sequence[Strand], row_end: bytes) -> bytes:
     return text.tobytes()
 
 
-@kernel
+@kernel_part
 def _deal(text: Numbers, cursors: Ints, strand: Strand) -> None:
     """Writes at each row's cursor, and moves it on."""
     before, (cells, starts, stops), after, present, if_absent = strand
@@ -91,7 +94,7 @@ def _deal(text: Numbers, cursors: Ints, strand: Strand) -> None:
             cursors[row] = _copy(text, at, if_absent, 0, len(if_absent))
 
 
-@kernel
+@kernel_part
 def _copy(text: Numbers, at: int, source: bytes, start: int, stop: int) -> int:
     # Unsigned indices spare the check for negative ones, so that many bytes move at a time.
     for offset in range(stop - start):

@@ -69,7 +69,7 @@ def mark_under_model(credit: Credit, calendar: Calendar, day: int, loss: float, 
 
 def quoted_spread_of(marks: Marks[float], calendar: Calendar, rates: Discounting, day: int, loss: float) -> float:
     days, coupons, values = np.array([day]), np.array([marks.coupon]), np.array([marks.clean_value])
-    return float(quoted_spreads(timeline_for_hazards(calendar, rates, days), days, loss, coupons, values)[0])
+    return float(quoted_spreads(timeline_for_hazards(calendar, rates, [day]), days, loss, coupons, values)[0])
 
 
 def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float, coupon: float) -> Slopes[float]:

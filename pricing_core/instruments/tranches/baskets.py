@@ -14,7 +14,6 @@ from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, Premiu
 from pricing_core.instruments.tranches.pool_legs import PoolSwap
 from pricing_core.portfolio.catalog import LossModel
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
 
 
 class BasketSpreads(Result):
@@ -48,8 +47,7 @@ def basket_spreads(
     `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
     """
     calendar = Calendar(valuation_date, holidays)
-    horizon = calendar.maturity(maturity, "maturity")
-    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     pool = loss_model.build(calendar, swap.rates)
     for index, rank in enumerate(ranks):
         if not pool.defaults_so_far < rank <= pool.name_count:
@@ -67,5 +65,5 @@ def basket_spreads(
         fair_spread=(legs.protection / legs.annuity).tolist(),
         protection_leg=legs.protection.tolist(),
         annuity=legs.annuity.tolist(),
-        warnings=pool.notices(horizon) + swap.rates.notices(horizon) + legs.notices(),
+        warnings=pool.notices(swap.maturity) + swap.rates.notices(swap.maturity) + legs.notices(),
     )

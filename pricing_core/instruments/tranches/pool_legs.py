@@ -7,10 +7,12 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.dates.calendar import Calendar, Time
 from pricing_core.dates.periods import ANNUITY_SCALE, Frequency, payment_times
 from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.portfolio.base import Pool
-from pricing_core.processes.factor import Factor
+from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
 
 # At ascending times: the expected loss, and the expected share of notional that is gone; shaped (time, swap).
 Profile = Callable[[Floats], tuple[Floats, Floats]]
@@ -43,13 +45,21 @@ class PoolLegs(NamedTuple):
 class PoolSwap:
     """The terms that all swaps of one request share."""
 
-    def __init__(self, rates: Factor, maturity: float, frequency: Frequency, accrual_on_default: bool, day_count: str):
-        self.rates, self.maturity = rates, maturity
+    def __init__(
+        self,
+        rates: Rates,
+        maturity: Time,
+        calendar: Calendar,
+        frequency: Frequency,
+        accrual_on_default: bool,
+        day_count: str,
+    ):
+        self.maturity, self.rates = calendar.maturity(maturity, "maturity"), build_rates(rates, calendar)
         self._scale, self._is_continuous = ANNUITY_SCALE[day_count], frequency == "continuous"
         self._accrual_share = 0.5 if accrual_on_default else 0.0
-        self.times = times = payment_times(maturity, "monthly" if self._is_continuous else frequency)
-        self._mid_discounts = np.exp(-rates.integral((times[1:] + times[:-1]) / 2))
-        self._premiums = self._scale * np.diff(times) * np.exp(-rates.integral(times[1:]))
+        self.times = times = payment_times(self.maturity, "monthly" if self._is_continuous else frequency)
+        self._mid_discounts = np.exp(-self.rates.integral((times[1:] + times[:-1]) / 2))
+        self._premiums = self._scale * np.diff(times) * np.exp(-self.rates.integral(times[1:]))
 
     def protection_on_dates(self, losses: Floats) -> Floats:
         """For losses at `times`, each paid in the middle of its period."""

@@ -27,7 +27,6 @@ from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
 from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.catalog import LossModel
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
 
 # A tranche's loss is a difference divided by its width, which would be rounding noise below this.
 _THINNEST = 1e-6
@@ -136,8 +135,7 @@ def tranche_spreads(
     `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
     """
     calendar = Calendar(valuation_date, holidays)
-    horizon = calendar.maturity(maturity, "maturity")
-    swap = PoolSwap(build_rates(rates, calendar), horizon, frequency, accrual_on_default, day_count)
+    swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     pool = loss_model.build(calendar, swap.rates)
     require_alive(pool, tranches, "tranches")
     legs = tranche_legs(swap, pool, tranches)
@@ -145,13 +143,15 @@ def tranche_spreads(
     *prices, index = (_price(legs, at, coupon) for at, coupon in enumerate(coupons))
     if (losses := pool.factor_losses(swap.times)) is not None and (parts := swap.protection_on_dates(losses)).any():
         index["factor_shares"] = (parts / parts.sum()).tolist()
-    warnings = pool.notices(horizon) + swap.rates.notices(horizon) + check_units(max(c or 0 for c in coupons))
+    warnings = (
+        pool.notices(swap.maturity) + swap.rates.notices(swap.maturity) + check_units(max(c or 0 for c in coupons))
+    )
     warnings += legs.notices() + check_resendable(fair_spread=(legs.protection / legs.annuity).max())
     if not pool.is_consistent and min(legs.protection.min(), legs.final_loss.min()) < -1e-9:
         message = "These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them."
         warnings.append(Notice(code="negative_tranche_loss", message=message))
     return TrancheSpreads(
-        maturity=horizon,
+        maturity=swap.maturity,
         tranches=[
             TranchePrice(attachment=tranche.attachment, detachment=tranche.detachment, **price)
             for tranche, price in zip(tranches, prices, strict=True)

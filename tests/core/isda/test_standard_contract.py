@@ -81,6 +81,13 @@ def test_dates_around_a_roll(today, tenor, maturity, start, days):
     assert (str(value.maturity_date), str(value.accrual_start), value.accrued_days) == (maturity, start, days)
 
 
+def test_of_several_quoted_spreads_with_one_upfront_the_curves_own_is_given():
+    rates = {"type": "zero_rates", "times": [0.3, 2, 7.7], "rates": [0.05, 0.02, -0.015]}
+    curve = {"type": "cds_quotes", "recovery": 0.99, "quotes": [{"maturity": "6M", "par_spread": 2.4}]}
+    trade = TRADE | {"maturity": "30Y", "coupon": 0}
+    close(pc.price_cds({"rates": rates, "intensity": curve}, trade, valuation_date=TODAY).quoted_spread, 2.4, 1e-7)
+
+
 def test_holidays_move_settlement_and_period_starts():
     value = pc.convert_cds(
         FLAT, 0.4, TRADE, valuation_date="2026-12-23", quoted_spread=0.01, holidays=["2026-12-21", "2026-12-25"]
