@@ -23,6 +23,8 @@ _WHOLE = 2 * _PIECE
 _FOR_A_BYTE, _FOR_A_VALUE, _FOR_A_CONTAINER = 6, 100, 400
 _QUOTE, _BACKSLASH, _COMMA = b'"\\,'
 _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b"[]{}"
+# By byte, 1 more than it adds to the depth. Looking it up is quicker than branches that cannot be predicted.
+_NESTING = bytes(1 + (byte in b"[{") - (byte in b"]}") for byte in range(256))
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _KEY = re.compile(rb'[ \t\r\n]*+("(?:[^"\\]++|\\.)*+")[ \t\r\n]*+:')
 
@@ -35,16 +37,18 @@ class Census(NamedTuple):
 
 @kernel
 def census_of(text: bytes) -> Census:
-    """Without branches, which a processor could not predict here."""
-    depth = deepest = containers = commas = 0
-    in_text = is_escaped = False
-    for byte in text:
-        in_text ^= (byte == _QUOTE) & (not is_escaped)
-        is_escaped = (byte == _BACKSLASH) & (not is_escaped)
-        opens = ((byte == _OPEN_LIST) | (byte == _OPEN_OBJECT)) & (not in_text)
-        closes = ((byte == _CLOSE_LIST) | (byte == _CLOSE_OBJECT)) & (not in_text)
-        depth += int(opens) - int(closes)
-        deepest, containers, commas = max(deepest, depth), containers + opens, commas + (byte == _COMMA)
+    containers = commas = 0
+    for at in range(len(text)):
+        containers += (text[at] == _OPEN_LIST) | (text[at] == _OPEN_OBJECT)
+        commas += text[at] == _COMMA
+    depth, deepest, outside_text, is_escaped = 0, 0, 1, False
+    for at in range(len(text)):
+        if is_escaped or text[at] == _BACKSLASH:
+            is_escaped = not is_escaped
+        else:
+            outside_text ^= int(text[at] == _QUOTE)
+            depth += outside_text * (int(_NESTING[text[at]]) - 1)
+            deepest = max(deepest, depth)
     return Census(deepest, _FOR_A_BYTE * len(text) + _FOR_A_VALUE * commas + _FOR_A_CONTAINER * containers)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fastapi import Request, Response
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 
 from app.http.bodies import FORM, as_form_data, parse_form, read_body, require_content_type
@@ -53,9 +54,16 @@ class PricingRequest(Request):
         elif len(body) <= QUICK_BODY_BYTES:
             self._parsed = parse_json(body)
         else:
-            census = census_of(body)
+            census = await run_in_threadpool(census_of, body) if len(body) > 2**22 else census_of(body)
             room = job.expect_memory(census.memory)
-            self._parsed = await job.run(lambda: parse_json(body, self.settings.most_items, room, census))
+            self._parsed = await job.run(
+                lambda: parse_json(body, self.settings.most_items, room, census), leaves_cycles=False
+            )
+
+    def release_body(self) -> None:
+        """Frees a large body once the work is done with it, since its reply may be larger still."""
+        if len(self._body) > QUICK_BODY_BYTES and isinstance(self._parsed, dict):
+            self._parsed.clear()
 
     async def json(self) -> Any:
         return self._parsed

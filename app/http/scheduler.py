@@ -75,7 +75,9 @@ class Job:
     def has_lost_its_client(self) -> bool:
         return self._client_left is not None and self._client_left.done()
 
-    async def run(self, work: Callable[[], Outcome], *, may_be_quick: bool = False) -> Outcome:
+    async def run(
+        self, work: Callable[[], Outcome], *, may_be_quick: bool = False, leaves_cycles: bool = True
+    ) -> Outcome:
         """Work is booked before it is done, so little is lost if it turns out not to be quick."""
         if may_be_quick and self._allowance is None:
             try:
@@ -91,7 +93,8 @@ class Job:
                     return work()
             finally:
                 # SciPy's solvers leave cycles that are few, but can hold large arrays.
-                gc.collect(1)
+                if leaves_cycles:
+                    gc.collect(1)
 
         # The context carries a tracer's span into the thread.
         running = asyncio.get_running_loop().run_in_executor(self._scheduler.pool, copy_context().run, within_limits)

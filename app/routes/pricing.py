@@ -41,6 +41,7 @@ def add_pricing_route(
     async def price(body: request_type, request: PricingRequest, response: Response) -> Response:
         def work() -> Reply:
             result = pricer.run_for_export(body)
+            request.release_body()
             return (
                 table_reply(result, accepted_format(request)) if isinstance(result, Bulk) else Reply([to_json(result)])
             )

@@ -4,7 +4,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Records, record
 from pricing_core.isda.contract import Contract, contract_maturing
-from pricing_core.isda.legs import Legs, extended, from_today, net, on_flat_hazard
+from pricing_core.isda.legs import Legs, extended, net, not_begun, on_flat_hazard, over_next_piece, shared_walk
 from pricing_core.isda.solver import ROUNDING, Equation, flat_hazard, gap_at, quoted_spread, solve
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel_part
@@ -21,9 +21,12 @@ PIECE = record(
     years=float,
     target=float,
     hazard=float,
-    # What `on_curve` finds, for one contract at a time.
+    # What a walk leaves here, for one contract at a time.
     length=float,
-    value=float,
+    protection=float,
+    annuity=float,
+    protection_slope=float,
+    annuity_slope=float,
     slope=float,
 )
 CURVE = record(
@@ -61,14 +64,14 @@ def level_of(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coup
 def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -> None:
     steps = timeline.steps
     for curve in curves:
-        pieces, loss = all_pieces[curve["first"] : curve["stop"]], curve["loss"]
+        pieces, loss, shared = all_pieces[curve["first"] : curve["stop"]], curve["loss"], not_begun()
         for index, piece in enumerate(pieces):
             contract, kind, coupon = contract_maturing(timeline, piece["day"]), piece["kind"], piece["coupon"]
             piece["years"] = contract.years
             piece["target"] = target_of(timeline, contract, kind, piece["level"], coupon, loss)
-            walk = from_today(contract)
-            for earlier in range(index):
-                walk = extended(steps, contract, walk, pieces[earlier]["years"], pieces[earlier]["hazard"])
+            walk = shared = shared_walk(steps, contract, pieces, shared)
+            while walk.stretches < index:
+                walk = over_next_piece(steps, contract, pieces, walk)
             equation = Equation(contract, walk, loss, coupon, piece["target"])
             hazard, peak = solve(steps, equation)
             if np.isnan(hazard):

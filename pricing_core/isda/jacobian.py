@@ -7,7 +7,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Records
 from pricing_core.isda.bootstrap import PAR_SPREAD, UPFRONT
 from pricing_core.isda.contract import Contract, contract_maturing
-from pricing_core.isda.legs import net, on_curve, on_flat_hazard
+from pricing_core.isda.legs import net, not_begun, on_flat_hazard, set_slopes, shared_walk, to_maturity
 from pricing_core.isda.solver import flat_hazard
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel, kernel_part
@@ -34,10 +34,12 @@ class _TargetSlopes(NamedTuple):
 def jacobian_of(timeline: Timeline, pieces: Records, loss: float) -> Jacobian:
     """Each quote's value stays at its target: Σ ∂value/∂hazard d hazard = d target - ∂value. Solved quote by quote."""
     by_quote, by_rate, by_recovery = np.zeros((pieces.size, pieces.size)), np.zeros(pieces.size), np.zeros(pieces.size)
-    is_finite = True
+    is_finite, shared = True, not_begun()
     for index, piece in enumerate(pieces):
         contract, coupon = contract_maturing(timeline, piece["day"]), piece["coupon"]
-        walk = on_curve(timeline.steps, contract, pieces, loss, coupon)
+        shared = shared_walk(timeline.steps, contract, pieces, shared)
+        walk = to_maturity(timeline.steps, contract, pieces, shared)
+        set_slopes(pieces, walk, loss, coupon)
         if piece["kind"] == PAR_SPREAD:
             # The spread is the coupon, so it lowers the value by the annuity.
             target = _TargetSlopes(walk.legs.annuity, 0.0, 0.0)

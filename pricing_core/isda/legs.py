@@ -9,8 +9,6 @@ Focus on the ISDA Model" (OpenGamma, 2013):
 
 from typing import NamedTuple
 
-import numpy as np
-
 from pricing_core.base.arrays import Records
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.contract import Contract
@@ -34,6 +32,7 @@ class Walk(NamedTuple):
 
     time: float
     step: int
+    stretches: int
     risky_discount: float
     legs: Legs
     # In a parallel shift of the zero rates.
@@ -50,10 +49,16 @@ def net(legs: Legs, loss: float, coupon: float) -> float:
 
 
 @kernel
+def not_begun() -> Walk:
+    nothing = Legs(0.0, 0.0)
+    return Walk(0.0, 0, 0, 1.0, nothing, nothing, nothing, nothing)
+
+
+@kernel
 def from_today(contract: Contract) -> Walk:
     nothing = Legs(0.0, 0.0)
     legs, by_rate = Legs(0.0, -contract.rebate), Legs(0.0, contract.rebate * contract.settlement_time)
-    return Walk(0.0, 0, 1.0, legs, by_rate, nothing, nothing)
+    return Walk(0.0, 0, 0, 1.0, legs, by_rate, nothing, nothing)
 
 
 @kernel_part
@@ -94,6 +99,7 @@ def extended(steps: Records, contract: Contract, walk: Walk, end: float, hazard:
     return Walk(
         time=end,
         step=index,
+        stretches=walk.stretches + 1,
         risky_discount=risky,
         legs=Legs(walk.legs.protection + added.protection, walk.legs.annuity + added.annuity),
         # A shift of the rates takes from each payment its own time's worth.
@@ -113,21 +119,41 @@ def on_flat_hazard(steps: Records, contract: Contract, hazard: float) -> Walk:
 
 
 @kernel_part
-def on_curve(steps: Records, contract: Contract, pieces: Records, loss: float, coupon: float) -> Walk:
-    """Each piece has a `hazard` up to its `years`, and the last goes on. Its `slope` is set to ∂net/∂hazard."""
-    walk, reached = from_today(contract), 0
-    for piece in pieces:
-        piece["slope"] = 0.0
-        if walk.time < contract.years:
-            reached += 1
-            end = contract.years if reached == pieces.size else min(piece["years"], contract.years)
-            piece["length"] = end - walk.time
-            walk = extended(steps, contract, walk, end, piece["hazard"])
-            piece["value"] = net(walk.last_stretch, loss, coupon)
-            piece["slope"] = net(walk.by_last_hazard, loss, coupon)
-    # A hazard also lowers the survival to all later pieces.
-    later = np.float64(0)
-    for index in range(reached - 1, -1, -1):
-        pieces[index]["slope"] -= pieces[index]["length"] * later
-        later += pieces[index]["value"]
+def over_next_piece(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
+    """Each piece has a `hazard` up to its `years`, and the last goes on. It is told what it added."""
+    piece, start = pieces[walk.stretches], walk.time
+    end = contract.years if walk.stretches == pieces.size - 1 else min(piece["years"], contract.years)
+    walk = extended(steps, contract, walk, end, piece["hazard"])
+    piece["length"] = end - start
+    piece["protection"], piece["annuity"] = walk.last_stretch
+    piece["protection_slope"], piece["annuity_slope"] = walk.by_last_hazard
     return walk
+
+
+@kernel_part
+def shared_walk(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
+    """Goes on over the pieces that end before the contract's last period. Any later contract can start from there."""
+    if walk.stretches == 0:
+        walk = from_today(contract)
+    while walk.stretches < pieces.size - 1 and pieces[walk.stretches]["years"] < contract.last_accrues_from:
+        walk = over_next_piece(steps, contract, pieces, walk)
+    return walk
+
+
+@kernel_part
+def to_maturity(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
+    while walk.time < contract.years:
+        walk = over_next_piece(steps, contract, pieces, walk)
+    return walk
+
+
+@kernel_part
+def set_slopes(pieces: Records, whole: Walk, loss: float, coupon: float) -> None:
+    """Sets `slope` to ∂net/∂hazard in each piece that the walk has reached."""
+    later = 0.0
+    for index in range(whole.stretches - 1, -1, -1):
+        piece = pieces[index]
+        # A hazard acts within its own piece, and lowers the survival to all later ones.
+        own = net(Legs(piece["protection_slope"], piece["annuity_slope"]), loss, coupon)
+        piece["slope"] = own - piece["length"] * later
+        later += net(Legs(piece["protection"], piece["annuity"]), loss, coupon)

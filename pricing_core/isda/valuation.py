@@ -10,7 +10,7 @@ from pricing_core.isda import work
 from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.credit_curves import CreditCurve, CreditCurves, no_risk
 from pricing_core.isda.jacobian import jacobian_of
-from pricing_core.isda.legs import net, on_curve
+from pricing_core.isda.legs import net, not_begun, set_slopes, shared_walk, to_maturity
 from pricing_core.isda.marks import Marks, Slopes
 from pricing_core.isda.solver import quoted_spread
 from pricing_core.isda.timeline import Timeline, timeline_for_hazards
@@ -51,7 +51,10 @@ class ManyMarks(NamedTuple):
 def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wanted: Wanted) -> ManyMarks:
     """Trade i is on the built curve of index `curve[i]`, and takes its recovery. An index of -1 leaves it out."""
     live = np.flatnonzero(curve >= 0)
-    timeline, order = _timeline_with(curves, np.unique(days[live]).tolist()), live[curve[live].argsort(kind="stable")]
+    timeline, order = (
+        _timeline_with(curves, np.unique(days[live]).tolist()),
+        live[(curve * (days.max(initial=0) + 1) + days)[live].argsort()],
+    )
     # An index of -1 finds the appended zero.
     sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
     counts = sizes if wanted.risk else np.zeros_like(sizes)
@@ -116,17 +119,20 @@ def _mark(
     wanted: Wanted,
     buckets: Floats,
 ) -> None:
-    """`order` keeps the trades of a curve together, so that they share its Jacobian."""
-    jacobian, curve_of_jacobian = jacobian_of(timeline, all_pieces[:0], np.float64(1)), -1
+    """`order` is by curve and then by maturity, so that trades share a Jacobian and most of a walk."""
+    last_curve, shared, jacobian = -1, not_begun(), jacobian_of(timeline, all_pieces[:0], np.float64(1))
     for index in order:
         trade = trades[index]
         curve, loss, coupon = curves[trade["curve"]], trade["loss"], trade["coupon"]
         pieces = all_pieces[curve["first"] : curve["stop"]]
-        if wanted.risk and curve_of_jacobian != trade["curve"]:
-            jacobian, curve_of_jacobian = jacobian_of(timeline, pieces, curve["loss"]), trade["curve"]
+        if trade["curve"] != last_curve:
+            last_curve, shared = trade["curve"], not_begun()
+            if wanted.risk:
+                jacobian = jacobian_of(timeline, pieces, curve["loss"])
 
         contract = contract_maturing(timeline, trade["day"])
-        walk = on_curve(timeline.steps, contract, pieces, loss, coupon)
+        shared = shared_walk(timeline.steps, contract, pieces, shared)
+        walk = to_maturity(timeline.steps, contract, pieces, shared)
         trade["protection"], trade["annuity"] = walk.legs
         trade["accrued_days"] = contract.accrued_days
         if wanted.quoted_spread:
@@ -139,7 +145,8 @@ def _mark(
         trade["by_rate"] = net(walk.by_rate, loss, coupon) + coupon * contract.rebate * contract.settlement_time
         trade["by_recovery"] = -walk.legs.protection
         # The chain rule, through each hazard.
-        for hazard in range(pieces.size):
+        set_slopes(pieces, walk, loss, coupon)
+        for hazard in range(walk.stretches):
             slope = pieces[hazard]["slope"]
             trade["by_rate"] += slope * jacobian.by_rate[hazard]
             trade["by_recovery"] += slope * jacobian.by_recovery[hazard]

@@ -7,9 +7,8 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
-from pricing_core.numerics.kernels import kernel, kernel_part
+from pricing_core.numerics.kernels import kernel_part
 
-_QUOTE, _BACKSLASH, _COMMA = b'"\\,'
 _DATE_AND_COMMA = np.dtype((np.bytes_, len('"2030-06-20",')))
 
 
@@ -37,7 +36,7 @@ def cells_of(texts: Sequence[bytes]) -> Cells:
 
 
 def as_json_cells(values: Numbers) -> Cells:
-    """They stand in order, with commas between."""
+    """Numbers and dates stand in order, with commas between."""
     if values.dtype.kind == "M" and values.size:
         # Dates repeat, so each is spelled once. All are of one length.
         distinct, places = np.unique(values.view(np.int64), return_inverse=True)
@@ -49,25 +48,10 @@ def as_json_cells(values: Numbers) -> Cells:
 
 def _split(values: Any) -> Cells:
     text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
-    separators = _separators(text, len(values))
-    return Cells(text, separators[:-1] + 1, separators[1:])
-
-
-@kernel
-def _separators(text: bytes, count: int) -> Ints:
-    """Where the brackets and commas of a flat JSON list of `count` items stand."""
-    places, found, in_text, is_escaped = np.zeros(count + 1, np.int64), 1, False, False
-    for at, byte in enumerate(text):
-        if is_escaped:
-            is_escaped = False
-        elif byte == _COMMA and not in_text:
-            places[found] = at
-            found += 1
-        else:
-            in_text ^= byte == _QUOTE
-            is_escaped = byte == _BACKSLASH
-    places[count] = len(text) - 1
-    return places
+    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
+    if commas.size != len(values) - 1:  # There are no values, or some text holds a comma.
+        return cells_of([orjson.dumps(value) for value in values])
+    return Cells(text, np.append(1, commas + 1), np.append(commas, len(text) - 1))
 
 
 def woven(strands: Sequence[Strand], row_end: bytes) -> bytes:

@@ -96,7 +96,7 @@ def coupon_bond(
     credit = model.build(calendar)
     values = BondValues(credit, schedule.flows)
     log_price = values.log_price(recovery, recovery_convention)
-    log_principal, coupons = values.parts(1.0)
+    log_principal, coupons = values.parts_at_zero_recovery
     rate = values.continuous_yield(log_price, schedule.yield_times)[0]
     if per_year := PAYMENTS_A_YEAR.get(bond.frequency):
         rate = per_year * np.expm1(rate / per_year)

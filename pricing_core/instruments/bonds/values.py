@@ -39,8 +39,12 @@ class BondValues:
             coupons = flows.continuous_coupon * default_measure(self._credit, flows.maturities, loss).annuity
         return logs[:count], coupons
 
+    @cached_property
+    def parts_at_zero_recovery(self) -> tuple[Floats, Floats]:
+        return self.parts(1.0)
+
     def _log_value(self, loss: float) -> Floats:
-        principal, coupons = self.parts(loss)
+        principal, coupons = self.parts_at_zero_recovery if loss == 1 else self.parts(loss)
         return np.asarray(np.logaddexp(principal, np.log(coupons)))
 
     @cached_property
