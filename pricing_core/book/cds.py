@@ -24,7 +24,7 @@ from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.valuation import Wanted, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
-from pricing_core.tables.columns import Lists, Table
+from pricing_core.tables.columns import Lists, Table, named
 from pricing_core.tables.reading import Coded
 
 # For reading a trade and writing its row.
@@ -85,9 +85,11 @@ def price_book(
         name = book.curves.distinct[book.curves.codes[trade]]
         if name not in curves:
             return _failure(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
-        if name in curve_errors or days[trade]:
-            return _failure(curve_errors.get(name) or no_risk("quotes"), "curves", name)
-        return _failure(maturity_errors[book.maturities.codes[trade]], "trades", trade, "maturity")
+        if name in curve_errors:
+            return _failure(curve_errors[name], "curves", name)
+        if error := maturity_errors.get(book.maturities.codes[trade]):
+            return _failure(error, "trades", trade, "maturity")
+        return _failure(no_risk("quotes"), "curves", name)
 
     warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
     warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))
@@ -95,6 +97,7 @@ def price_book(
         warnings=warnings + _notices(book, valuations, is_valued, quoted_spreads),
         currency=currency,
         trades=book,
+        is_valued=is_valued,
         valuations=valuations,
         failures={trade: failure(trade) for trade in np.flatnonzero(~is_valued).tolist()},
         totals=grand_totals(by_curve),
@@ -134,7 +137,7 @@ def _failure(error: PricingError, *path: str | int) -> Failure:
 
 
 def _notices(book: TradeColumns, valuations: Table, is_valued: Bools, quoted_spreads: bool) -> list[Notice]:
-    par, quoted = (column for column in valuations if column.name.endswith("_spread"))
+    par, quoted = named(valuations, "par_spread"), named(valuations, "quoted_spread")
     found = check_resendable(par_spread=par.scalars.max(initial=0), quoted_spread=quoted.scalars.max(initial=0))
     if quoted_spreads and (count := (is_valued & ~quoted.present).sum()):
         message = f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."

@@ -1,14 +1,13 @@
 """The sums of a book's valuations, for each curve and over all."""
 
 from math import fsum
-from typing import Any
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Ints
 from pricing_core.book.terms import Totals
 from pricing_core.instruments.cds.standard_terms import Risk
-from pricing_core.tables.columns import Column, Lists, Table, objects
+from pricing_core.tables.columns import Column, Lists, Table, named, objects
 from pricing_core.tables.reading import Coded
 
 _SUMMED = ("pv", "cash_amount", "accrued")
@@ -39,11 +38,22 @@ def _summed_lists(lists: Lists, owners: Ints, offsets: Ints) -> Lists:
 
 
 def grand_totals(by_curve: Table) -> Totals:
-    _, valued, failed, *amounts = (column for column in by_curve if not isinstance(column.values, Lists))
-    risk: dict[str, Any] = {column.name: fsum(column.scalars) for column in amounts if column.group}
+    def total(name: str) -> float:
+        return fsum(named(by_curve, name).scalars)
+
+    risk = None
+    if any(column.group == "risk" for column in by_curve):
+        risk = Risk(
+            cs01=total("cs01"),
+            ir01=total("ir01"),
+            recovery01=total("recovery01"),
+            jump_to_default=total("jump_to_default"),
+        )
     return Totals(
-        valued=int(valued.scalars.sum()),
-        failed=int(failed.scalars.sum()),
-        risk=Risk(**risk) if risk else None,
-        **{column.name: fsum(column.scalars) for column in amounts if not column.group},
+        valued=int(total("valued")),
+        failed=int(total("failed")),
+        pv=total("pv"),
+        cash_amount=total("cash_amount"),
+        accrued=total("accrued"),
+        risk=risk,
     )

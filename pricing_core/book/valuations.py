@@ -36,9 +36,9 @@ def valuation_columns(
     columns.append(Column("quoted_spread", np.where(has_quoted, quoted, 0), has_quoted))
     columns.sort(key=lambda column: list(Valuation.model_fields).index(column.name))
     if (slopes := marks.slopes) and slopes.by_quote is not None:
-        cs01, *others = (column(*field, "risk") for field in marks.risk_amounts(slopes, positions).items())
+        columns += [column(*field, "risk") for field in marks.risk_amounts(slopes, positions).items()]
         buckets = slopes.by_quote * (positions * BASIS_POINT).repeat(bucket_counts) + 0.0
         if not np.isfinite(buckets).all():
             raise not_finite("valuation")
-        columns += [cs01, Column("cs01_buckets", Lists.of(buckets, bucket_counts), is_valued, "risk"), *others]
+        columns.append(Column("cs01_buckets", Lists.of(buckets, bucket_counts), is_valued, "risk"))
     return columns

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import orjson
 
-from pricing_core.base.arrays import Ints, Numbers
+from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.schema import Notice
@@ -17,7 +17,7 @@ from pricing_core.book.trades import TradeColumns
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, objects
+from pricing_core.tables.columns import Column, Lists, Table, named, objects
 
 _ROWS_A_PART = 2_500
 _MAX_BUCKET_COLUMNS = 100
@@ -38,6 +38,7 @@ class ValuedBook(Bulk):
     warnings: list[Notice]
     currency: str | None
     trades: TradeColumns
+    is_valued: Bools
     # The fields of a `Valuation`, with a row for every trade.
     valuations: Table
     # By the trade's position.
@@ -105,7 +106,7 @@ class ValuedBook(Bulk):
         for column in columns:
             if isinstance(column.values, Lists):
                 table += self._buckets(column.values, self.trades.curves.codes[rows], bucket_days)
-        return [*table, self._errors(rows)[-1]._replace(name="error")]
+        return [*table, named(self._errors(rows), "message")._replace(name="error")]
 
     def _buckets(self, buckets: Lists, curves: Ints, days: Numbers) -> Table:
         """Each date has a column. Curves with too many dates between them share one cell of pairs."""
@@ -128,12 +129,12 @@ class ValuedBook(Bulk):
         return Lists(np.empty(0, "datetime64[D]"), np.zeros(1, np.int64))
 
     def _names(self, ids: Numbers, rows: slice) -> Table:
-        curves, is_valued = self.by_curve[0].scalars[self.trades.curves.codes[rows]], self.valuations[0].present[rows]
+        curves, is_valued = named(self.by_curve, "name").scalars[self.trades.curves.codes[rows]], self.is_valued[rows]
         currency = Column("currency", np.full(curves.size, self.currency, object), is_valued & bool(self.currency))
         return [_always("id", ids[rows]), _always("curve", curves), currency]
 
     def _errors(self, rows: slice) -> Table:
-        has_failed = ~self.valuations[0].present[rows]
+        has_failed = ~self.is_valued[rows]
         cells = np.full((has_failed.size, len(Failure._fields)), "", object)
         for row in np.flatnonzero(has_failed).tolist():
             cells[row] = self.failures[rows.start + row]

@@ -4,8 +4,17 @@ import numpy as np
 
 from pricing_core.base.arrays import Records, record
 from pricing_core.isda.contract import Contract, contract_maturing
-from pricing_core.isda.legs import Legs, extended, net, not_begun, on_flat_hazard, over_next_piece, shared_walk
-from pricing_core.isda.solver import ROUNDING, Equation, flat_hazard, gap_at, quoted_spread, solve
+from pricing_core.isda.legs import (
+    Legs,
+    extended,
+    net,
+    not_begun,
+    on_flat_hazard,
+    over_next_piece,
+    par_spread,
+    shared_walk,
+)
+from pricing_core.isda.solver import INFINITE_HAZARD, ROUNDING, Equation, flat_hazard, gap_at, quoted_spread, solve
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel_part
 
@@ -38,6 +47,8 @@ CURVE = record(
     solved=int,
     lowest=float,
     highest=float,
+    # How many of its hazards needed the slow search.
+    searches=int,
 )
 
 
@@ -54,10 +65,10 @@ def target_of(timeline: Timeline, contract: Contract, kind: int, level: float, c
 def level_of(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coupon: float, loss: float) -> float:
     """The other way: how a contract with these legs is quoted."""
     if kind == QUOTED_SPREAD:
-        return quoted_spread(timeline.steps, contract, loss, coupon, legs)
+        return quoted_spread(timeline.steps, contract, loss, coupon, legs).spread
     if kind == UPFRONT:
         return net(legs, loss, coupon) / timeline.settlement_discount
-    return loss * legs.protection / legs.annuity
+    return par_spread(legs, loss)
 
 
 @kernel_part
@@ -73,12 +84,16 @@ def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -
             while walk.stretches < index:
                 walk = over_next_piece(steps, contract, pieces, walk)
             equation = Equation(contract, walk, loss, coupon, piece["target"])
-            hazard, peak = solve(steps, equation)
+            hazard, peak, was_searched_for = solve(steps, equation)
+            curve["searches"] += was_searched_for
             if np.isnan(hazard):
                 worth_least = extended(steps, contract, walk, contract.years, np.float64(0)).legs
                 worth_most = extended(steps, contract, walk, contract.years, peak).legs
                 curve["lowest"] = level_of(timeline, contract, kind, worth_least, coupon, loss)
                 curve["highest"] = level_of(timeline, contract, kind, worth_most, coupon, loss)
+                if kind == PAR_SPREAD:  # At another coupon, the peak may lie further out.
+                    at_once = extended(steps, contract, walk, contract.years, np.float64(INFINITE_HAZARD)).legs
+                    curve["highest"] = max(curve["highest"], par_spread(at_once, loss))
                 break
             # Once default is all but certain, any hazard fits: the one before goes on.
             before = pieces[index - 1]["hazard"] if index else 0.0

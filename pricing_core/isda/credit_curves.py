@@ -55,6 +55,7 @@ class CreditCurves:
         self.work = sum(counts.count(size) * work.of_a_bootstrap(self.timeline, size) for size in set(counts))
         for batch in work.batches(len(specs), self.work):
             bootstrap_curves(self.timeline, self.curves[batch], self.pieces)
+            work.book_searches(self.timeline, sum(self.curves["searches"][batch].tolist()))
         for index, (solved, count) in enumerate(zip(self.curves["solved"].tolist(), counts, strict=True)):
             if solved < count:
                 self.errors[index] = self._no_solution(specs[index], index)

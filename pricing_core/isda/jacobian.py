@@ -7,7 +7,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Records
 from pricing_core.isda.bootstrap import PAR_SPREAD, UPFRONT
 from pricing_core.isda.contract import Contract, contract_maturing
-from pricing_core.isda.legs import net, not_begun, on_flat_hazard, set_slopes, shared_walk, to_maturity
+from pricing_core.isda.legs import net, not_begun, on_flat_hazard, par_spread, set_slopes, shared_walk, to_maturity
 from pricing_core.isda.solver import flat_hazard
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel, kernel_part
@@ -72,7 +72,7 @@ def jacobian_of(timeline: Timeline, pieces: Records, loss: float) -> Jacobian:
 def _on_flat_curve(steps: Records, contract: Contract, loss: float, coupon: float, hazard: float) -> _TargetSlopes:
     """Of the value at `coupon`, on the flat hazard that keeps a contract at the quoted spread at par."""
     flat = on_flat_hazard(steps, contract, hazard)
-    spread = loss * flat.legs.protection / flat.legs.annuity
+    spread = par_spread(flat.legs, loss)
     # What the value gains, for each unit that the hazard must add to the par contract's.
     carry = net(flat.by_last_hazard, loss, coupon) / net(flat.by_last_hazard, loss, spread)
     return _TargetSlopes(

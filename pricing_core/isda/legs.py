@@ -49,6 +49,11 @@ def net(legs: Legs, loss: float, coupon: float) -> float:
 
 
 @kernel
+def par_spread(legs: Legs, loss: float) -> float:
+    return loss * legs.protection / legs.annuity
+
+
+@kernel
 def not_begun() -> Walk:
     nothing = Legs(0.0, 0.0)
     return Walk(0.0, 0, 0, 1.0, nothing, nothing, nothing, nothing)
@@ -132,7 +137,10 @@ def over_next_piece(steps: Records, contract: Contract, pieces: Records, walk: W
 
 @kernel_part
 def shared_walk(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
-    """Goes on over the pieces that end before the contract's last period. Any later contract can start from there."""
+    """Goes on over the pieces that end before the contract's last period.
+
+    A later contract can start from there, as long as no other walk has passed over those pieces since.
+    """
     if walk.stretches == 0:
         walk = from_today(contract)
     while walk.stretches < pieces.size - 1 and pieces[walk.stretches]["years"] < contract.last_accrues_from:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Records
 from pricing_core.isda.contract import Contract
-from pricing_core.isda.legs import ACCRUAL_RATE, Legs, Walk, extended, from_today, net, on_flat_hazard
+from pricing_core.isda.legs import ACCRUAL_RATE, Legs, Walk, extended, from_today, net, on_flat_hazard, par_spread
 from pricing_core.numerics.kernels import kernel, kernel_part
 
 # Default within 30 microseconds: as good as infinite for any price.
@@ -42,6 +42,12 @@ class Solution(NamedTuple):
     hazard: float
     # Where the contract is worth most: at infinity, unless negative rates favour a late default.
     peak: float
+    was_searched_for: bool
+
+
+class QuotedSpread(NamedTuple):
+    spread: float
+    was_searched_for: bool
 
 
 @kernel_part
@@ -71,7 +77,7 @@ def _solve_from(steps: Records, equation: Equation, hazard: float) -> Solution:
         step = -gap.value / gap.slope
         hazard += step
         if abs(step) <= _LAST_STEP and hazard >= 0:
-            return Solution(hazard, INFINITE_HAZARD)
+            return Solution(hazard, INFINITE_HAZARD, was_searched_for=False)
     return _search(steps, equation)
 
 
@@ -82,24 +88,30 @@ def _search(steps: Records, equation: Equation) -> Solution:
     for rung, hazard in enumerate(_LADDER):
         gap = gap_at(steps, equation, hazard).value
         if rung == 0 and abs(gap) <= ROUNDING:
-            return Solution(0.0, INFINITE_HAZARD)
+            return _found(0.0, INFINITE_HAZARD)
         if rung > 0 and gap > 0 and highest < 0:
-            return Solution(_root_between(steps, equation, _LADDER[rung - 1], hazard), INFINITE_HAZARD)
+            return _found(_root_between(steps, equation, _LADDER[rung - 1], hazard), INFINITE_HAZARD)
         if gap >= highest - ROUNDING:
             highest, peak = max(highest, gap), rung
+    # No rung is high enough, but a peak between two of them may be.
     top = _LADDER[peak]
     if 0 < peak < _LADDER.size - 1:
         top = _peak_between(steps, equation, _LADDER[peak - 1], _LADDER[peak + 1])
         gap = gap_at(steps, equation, top).value
         if highest <= 0 < gap:
-            return Solution(_root_between(steps, equation, _LADDER[peak - 1], top), top)
+            return _found(_root_between(steps, equation, _LADDER[peak - 1], top), top)
         if highest <= -ROUNDING < gap:
-            return Solution(top, top)
+            return _found(top, top)
     # Near certain default the value stands still, and may match only to rounding.
     for hazard in _LADDER:
-        if highest <= 0 and gap_at(steps, equation, hazard).value > -ROUNDING:
-            return Solution(hazard, top)
-    return Solution(np.nan, top)
+        if -ROUNDING < highest <= 0 and gap_at(steps, equation, hazard).value > -ROUNDING:
+            return _found(hazard, top)
+    return _found(np.nan, top)
+
+
+@kernel
+def _found(hazard: float, peak: float) -> Solution:
+    return Solution(hazard, peak, was_searched_for=True)
 
 
 @kernel
@@ -127,7 +139,7 @@ def _root_between(steps: Records, equation: Equation, low: float, high: float) -
 
 @kernel_part
 def _peak_between(steps: Records, equation: Equation, low: float, high: float) -> float:
-    for _ in range(40):
+    for _ in range(25):
         middle = _halfway(low, high)
         low, high = (middle, high) if gap_at(steps, equation, middle).slope > 0 else (low, middle)
     return low
@@ -141,13 +153,12 @@ def flat_hazard(steps: Records, contract: Contract, loss: float, coupon: float, 
 
 @kernel_part
 def flat_par_spread(steps: Records, contract: Contract, loss: float, hazard: float) -> float:
-    legs = on_flat_hazard(steps, contract, hazard).legs
-    return loss * legs.protection / legs.annuity
+    return par_spread(on_flat_hazard(steps, contract, hazard).legs, loss)
 
 
 @kernel_part
-def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> float:
+def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> QuotedSpread:
     """Of the flat curve that gives the value of these legs. If several do, the search starts at their par spread."""
     equation = Equation(contract, from_today(contract), loss, coupon, net(legs, loss, coupon))
-    hazard = _solve_from(steps, equation, ACCRUAL_RATE * legs.protection / legs.annuity).hazard
-    return flat_par_spread(steps, contract, loss, hazard)
+    solution = _solve_from(steps, equation, ACCRUAL_RATE * par_spread(legs, loss) / loss)
+    return QuotedSpread(flat_par_spread(steps, contract, loss, solution.hazard), solution.was_searched_for)

@@ -50,11 +50,9 @@ class ManyMarks(NamedTuple):
 
 def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wanted: Wanted) -> ManyMarks:
     """Trade i is on the built curve of index `curve[i]`, and takes its recovery. An index of -1 leaves it out."""
-    live = np.flatnonzero(curve >= 0)
-    timeline, order = (
-        _timeline_with(curves, np.unique(days[live]).tolist()),
-        live[(curve * (days.max(initial=0) + 1) + days)[live].argsort()],
-    )
+    live, curve_and_day = np.flatnonzero(curve >= 0), curve * (days.max(initial=0) + 1) + days
+    timeline = _timeline_with(curves, np.unique(days[live]).tolist())
+    order = live[curve_and_day[live].argsort()]
     # An index of -1 finds the appended zero.
     sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
     counts = sizes if wanted.risk else np.zeros_like(sizes)
@@ -62,11 +60,12 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wa
     trades, buckets = np.zeros(days.size, _TRADE), np.zeros(counts.sum())
     trades["curve"], trades["day"], trades["coupon"] = curve, days, coupons
     trades["loss"], trades["first_bucket"] = np.append(curves.curves["loss"], 0)[curve], counts.cumsum() - counts
-    total = curves.work if wanted.risk else 0.0
-    for size, count in enumerate(np.bincount(sizes[live]).tolist()):
-        total += count * work.of_a_trade(timeline, size, quoted_spread=wanted.quoted_spread)
+    is_new = np.diff(curve_and_day[order], prepend=-1) != 0
+    total = work.of_walks(timeline, days[order[is_new]]) + work.of_buckets(sizes) + (curves.work if wanted.risk else 0)
+    total += work.of_quoted_spreads(timeline, days[live]) if wanted.quoted_spread else 0
     for batch in work.batches(order.size, total):
-        _mark(timeline, curves.curves, curves.pieces, trades, order[batch], wanted, buckets)
+        searches = _mark(timeline, curves.curves, curves.pieces, trades, order[batch], wanted, buckets)
+        work.book_searches(timeline, searches)
     is_valued = trades["is_valued"].copy()
     if not is_valued[live].all():
         buckets, counts = buckets[is_valued.repeat(counts)], np.where(is_valued, counts, 0)
@@ -74,14 +73,11 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wa
 
 
 def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: Wanted) -> Marks[float]:
-    timeline, trades, buckets = (
-        _timeline_with(curve, [day]),
-        np.zeros(1, _TRADE),
-        np.zeros(curve.pieces.size),
-    )
+    timeline = _timeline_with(curve, [day])
+    trades, buckets = np.zeros(1, _TRADE), np.zeros(curve.pieces.size)
     trade = trades[0]
     trade["day"], trade["loss"], trade["coupon"] = day, loss, coupon
-    for _ in work.batches(1, curve.work + work.of_a_trade(timeline, buckets.size, quoted_spread=wanted.quoted_spread)):
+    for _ in work.batches(1, work.of_a_bootstrap(timeline, buckets.size)):
         _mark(timeline, curve.curves, curve.pieces, trades, np.zeros(1, np.int64), wanted, buckets)
     if not trade["is_valued"]:
         raise no_risk("risk")
@@ -118,25 +114,32 @@ def _mark(
     order: Ints,
     wanted: Wanted,
     buckets: Floats,
-) -> None:
-    """`order` is by curve and then by maturity, so that trades share a Jacobian and most of a walk."""
-    last_curve, shared, jacobian = -1, not_begun(), jacobian_of(timeline, all_pieces[:0], np.float64(1))
+) -> int:
+    """Returns how many quoted spreads needed the slow search.
+
+    `order` is by curve and then by maturity, so that trades share a Jacobian, and a walk or most of one.
+    """
+    last_curve, searches, shared, walk = -1, 0, not_begun(), not_begun()
+    jacobian = jacobian_of(timeline, all_pieces[:0], np.float64(1))
     for index in order:
         trade = trades[index]
         curve, loss, coupon = curves[trade["curve"]], trade["loss"], trade["coupon"]
         pieces = all_pieces[curve["first"] : curve["stop"]]
         if trade["curve"] != last_curve:
-            last_curve, shared = trade["curve"], not_begun()
+            last_curve, shared, walk = trade["curve"], not_begun(), not_begun()
+            # It walks over the pieces too, so it comes before any trade does.
             if wanted.risk:
                 jacobian = jacobian_of(timeline, pieces, curve["loss"])
 
         contract = contract_maturing(timeline, trade["day"])
-        shared = shared_walk(timeline.steps, contract, pieces, shared)
-        walk = to_maturity(timeline.steps, contract, pieces, shared)
+        if walk.time != contract.years:
+            shared = shared_walk(timeline.steps, contract, pieces, shared)
+            walk = to_maturity(timeline.steps, contract, pieces, shared)
         trade["protection"], trade["annuity"] = walk.legs
         trade["accrued_days"] = contract.accrued_days
         if wanted.quoted_spread:
-            trade["quoted_spread"] = quoted_spread(timeline.steps, contract, loss, coupon, walk.legs)
+            trade["quoted_spread"], was_searched_for = quoted_spread(timeline.steps, contract, loss, coupon, walk.legs)
+            searches += was_searched_for
         trade["is_valued"] = jacobian.is_finite
         if not (wanted.risk and jacobian.is_finite):
             continue
@@ -154,3 +157,4 @@ def _mark(
                 buckets[trade["first_bucket"] + quote] += slope * jacobian.by_quote[hazard, quote]
         for quote in range(pieces.size):
             trade["by_all_quotes"] += buckets[trade["first_bucket"] + quote]
+    return searches

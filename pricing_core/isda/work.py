@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
+from pricing_core.base.arrays import Ints
 from pricing_core.base.limits import checkpoint, spend
+from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.timeline import Timeline
 
-# In units of work, with room for a quote that needs the slow search.
+# In units of work.
 _A_STEP, _A_STRETCH, _A_PRODUCT, _A_CALL = 0.02, 0.05, 0.002, 60
-_WALKS_A_SOLUTION = 8
-# A kernel cannot be stopped, so none is given more than about a twentieth of a second.
+_WALKS_A_SOLUTION, _WALKS_A_SEARCH = 8, 50
+# A kernel cannot be stopped, so each is given about a twentieth of a second of ordinary work.
 _A_BATCH = 50_000
+_REMEDY = "Send fewer trades, or curves with fewer points."
 
 
 def of_a_bootstrap(timeline: Timeline, quotes: int) -> float:
@@ -17,9 +20,24 @@ def of_a_bootstrap(timeline: Timeline, quotes: int) -> float:
     return (quotes / 2 + 1) * _WALKS_A_SOLUTION * _of_a_walk(timeline, quotes) + _A_PRODUCT * quotes**3 / 6
 
 
-def of_a_trade(timeline: Timeline, quotes: int, *, quoted_spread: bool) -> float:
-    solving = _WALKS_A_SOLUTION * _of_a_walk(timeline, 1) if quoted_spread else 0
-    return _of_a_walk(timeline, quotes) + solving + _A_PRODUCT * quotes**2 / 2
+def of_walks(timeline: Timeline, days: Ints) -> float:
+    """One to each of these maturities."""
+    return _A_STEP * float(timeline.steps["end"].searchsorted(days / DAYS_A_YEAR).sum())
+
+
+def of_quoted_spreads(timeline: Timeline, days: Ints) -> float:
+    return _WALKS_A_SOLUTION * of_walks(timeline, days)
+
+
+def of_buckets(quotes: Ints) -> float:
+    """For trades on curves of so many quotes."""
+    return float((_A_STRETCH * quotes + _A_PRODUCT * quotes**2 / 2).sum())
+
+
+def book_searches(timeline: Timeline, count: int) -> None:
+    """Nobody knows beforehand which hazards need the slow search, so that is booked after each batch."""
+    if count:
+        spend(count * _WALKS_A_SEARCH * _of_a_walk(timeline, 1), _REMEDY)
 
 
 def _of_a_walk(timeline: Timeline, stretches: int) -> float:
@@ -28,7 +46,7 @@ def _of_a_walk(timeline: Timeline, stretches: int) -> float:
 
 def batches(count: int, work: float) -> Iterator[slice]:
     """Books the work of `count` items, and cuts them up."""
-    spend(_A_CALL + work, "Send fewer trades, or curves with fewer points.")
+    spend(_A_CALL + work, _REMEDY)
     size = max(int(count * _A_BATCH / (work + 1)), 1)
     for start in range(0, count, size):
         checkpoint()

@@ -60,13 +60,8 @@ def mixed_law(
             # A loss never falls, so what has passed the last point stays there.
             for k in range(max(size, support.start), support.stop):
                 beyond += laws[now, k]
-            start, stop = support.start, min(support.stop, size)
-            while start < stop and laws[now, start] < _NEGLIGIBLE:
-                start += 1
-            while start < stop and laws[now, stop - 1] < _NEGLIGIBLE:
-                stop -= 1
-            support = Support(start, stop)
-            if start >= stop:
+            support = _trimmed(laws, now, Support(support.start, min(support.stop, size)))
+            if support.start >= support.stop:
                 break
         for k in range(support.start, support.stop):
             mixed[k] += weights[node] * laws[now, k]
@@ -129,3 +124,13 @@ def _add_shifted(law: Floats, support: Support, shift: int, weight: float, new: 
     source, target = law[support.start : support.stop], new[support.start + shift :]
     for k in range(source.size):
         target[k] += weight * source[k]
+
+
+@kernel_part
+def _trimmed(laws: Floats, now: int, support: Support) -> Support:
+    start, stop = support
+    while start < stop and laws[now, start] < _NEGLIGIBLE:
+        start += 1
+    while start < stop and laws[now, stop - 1] < _NEGLIGIBLE:
+        stop -= 1
+    return Support(start, stop)

@@ -40,7 +40,7 @@ _SHEET_START = f'<worksheet xmlns="{_MAIN}"><sheetFormatPr defaultColWidth="18" 
 # A cell of this type is never a formula, whatever it holds.
 _TEXT_START, _TEXT_END = b'<c t="inlineStr"><is><t xml:space="preserve">', b"</t></is></c>"
 # What XML cannot hold, and an underscore that would be read as the start of such an escape.
-_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # Excel counts days from here, but miscounts those before March 1900.
 _DAY_ZERO, _FIRST_TRUE_DAY = np.datetime64("1899-12-30"), np.datetime64("1900-03-01")
 
@@ -74,4 +74,4 @@ def _strand(column: Column) -> Strand:
 
 
 def _escaped(text: str) -> bytes:
-    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text)).encode()
+    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text, {"\r": "&#13;"})).encode()

@@ -48,6 +48,10 @@ class Column(NamedTuple):
 Table = list[Column]
 
 
+def named(table: Table, name: str) -> Column:
+    return next(column for column in table if column.name == name)
+
+
 def objects(values: list[object] | list[str] | list[str | int]) -> Numbers:
     """Without NumPy's guess at a type, which would turn text into fixed-width strings."""
     return np.fromiter(values, dtype=object, count=len(values))

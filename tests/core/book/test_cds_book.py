@@ -2,6 +2,7 @@ import json
 from datetime import date, timedelta
 
 import numpy as np
+import pytest
 
 import pricing_core as pc
 from app.http.replies import to_json
@@ -92,3 +93,22 @@ def test_a_book_says_when_it_leaves_a_quoted_spread_out():
     trades = [TRADE | {"id": 1, "curve": "odd", "coupon": 0}]
     result = pc.price_book(**book(trades, curves={"odd": WITHOUT_FLAT_HAZARD}, rates=flat(-0.01), quoted_spreads=True))
     assert (result.trades[0].quoted_spread, codes(result)) == (None, ["no_quoted_spread"])
+
+
+DAILY_RATES = {"type": "zero_rates", "times": [day / 365 for day in range(1, 10_000)], "rates": [0.03] * 9_999}
+
+
+def test_a_trade_is_charged_only_for_the_steps_that_it_walks():
+    curves = {"A": quote_curve(Y5=0.01, Y30=0.01)}
+    trades = [TRADE | {"id": index, "curve": "A", "maturity": "1Y"} for index in range(1_000)]
+    with pc.limited(pc.Limits(work=200_000)):
+        assert pc.price_book(**book(trades, rates=DAILY_RATES, curves=curves, quoted_spreads=True)).totals.failed == 0
+
+
+@pytest.mark.parametrize(("upfront", "is_slow"), [(0.1, False), (0.7, True)])
+def test_the_slow_search_is_charged_for(upfront, is_slow):
+    curve = QUOTES | {"quotes": [{"maturity": "30Y", "upfront": upfront, "coupon": 0.01}]}
+    curves = {str(index): curve for index in range(20)}
+    with pc.limited() as allowance:
+        pc.price_book(**book([TRADE | {"id": 1, "curve": name} for name in curves], rates=DAILY_RATES, curves=curves))
+    assert (allowance.limits.work - allowance.work_left > 200_000) == is_slow

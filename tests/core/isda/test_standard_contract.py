@@ -88,6 +88,15 @@ def test_of_several_quoted_spreads_with_one_upfront_the_curves_own_is_given():
     close(pc.price_cds({"rates": rates, "intensity": curve}, trade, valuation_date=TODAY).quoted_spread, 2.4, 1e-7)
 
 
+def test_the_range_of_par_spreads_under_negative_rates_reaches_an_immediate_default():
+    def model(spread):
+        return {"rates": {"type": "flat", "rate": -0.02}, "intensity": quote_curve(0.4, Y7=0.00293813, Y10=spread)}
+
+    assert pc.survival_curve(model(0.093), [1], valuation_date="2027-08-02").curve.rates[1] > 1
+    with pytest.raises(pc.NoSolutionError, match=r"to 0\.093"):
+        pc.survival_curve(model(0.00175596), [1], valuation_date="2027-08-02")
+
+
 def test_holidays_move_settlement_and_period_starts():
     value = pc.convert_cds(
         FLAT, 0.4, TRADE, valuation_date="2026-12-23", quoted_spread=0.01, holidays=["2026-12-21", "2026-12-25"]
