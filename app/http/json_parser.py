@@ -100,7 +100,7 @@ def parse_json(body: bytes, most_items: float = inf, room: float = inf, census: 
         raise HttpError(400, "invalid_json", f"The body nests deeper than {MAX_DEPTH} levels. No request needs that.")
     if len(body) <= _WHOLE and census.memory <= min(room, 20 * _WHOLE):
         return _parsed(body[start:], start)
-    return _Pieces(body, most_items, room).value(start, len(body), ())
+    return _Pieces(body, most_items, room if census.memory > room else inf).value(start, len(body), ())
 
 
 class _Pieces:
@@ -146,7 +146,7 @@ class _Pieces:
 
     def _whole(self, text: bytes, offset: int) -> Any:
         checkpoint()
-        self._room -= census_of(text).memory
+        self._room -= census_of(text).memory if self._room < inf else 0
         if self._room < 0:
             raise LimitExceededError("This body holds more values than the worker has memory for. Split the request.")
         return _parsed(text, offset)

@@ -103,7 +103,8 @@ def implied_correlation(
             warnings.append(Notice(code="base_correlation_undetermined", message=message + " It is left out."))
         elif roots := _roots(lambda angle: upfront(level, base[-1], angle) - quote.upfront):  # noqa: B023
             nearby = roots[0] + (_NEARBY if roots[0] < pi / 4 else -_NEARBY)
-            if abs(upfront(level, base[-1], nearby) - quote.upfront) < _NOISE:
+            others = [nearby, *(angle for angle in _ANGLES if abs(angle - roots[0]) > _NEARBY)]
+            if any(abs(upfront(level, base[-1], angle) - quote.upfront) < _NOISE for angle in others):
                 message = f"Losses so rarely reach {quote.detachment:g} that other base correlations there fit as well."
                 warnings.append(Notice(code="base_correlation_undetermined", message=message))
             base.append(roots[0])

@@ -89,7 +89,7 @@ def _search(steps: Records, equation: Equation) -> Solution:
         gap = gap_at(steps, equation, hazard).value
         if rung == 0 and abs(gap) <= ROUNDING:
             return _found(0.0, INFINITE_HAZARD)
-        if rung > 0 and gap > 0 and highest < 0:
+        if rung > 0 and gap > 0 and highest <= 0:
             return _found(_root_between(steps, equation, _LADDER[rung - 1], hazard), INFINITE_HAZARD)
         if gap >= highest - ROUNDING:
             highest, peak = max(highest, gap), rung

@@ -14,15 +14,18 @@ _BELOW, _DENSITY = ndtr(_POINTS), np.exp(-(_POINTS**2) / 2) / np.sqrt(2 * np.pi)
 
 @kernel_part
 def normal_below(level: float) -> float:
-    """Φ(level), to 2e-12 of itself, by Taylor's series from the nearest point of a table: four times erfc's speed."""
+    """Φ(level), exact to rounding, by Taylor's series from the nearest point of a table: thrice erfc's speed."""
     if not abs(level) < _REACH:
         return erfc(-level / sqrt(2)) / 2
     nearest = int((level + _REACH) * _POINTS_A_UNIT + 0.5)
     x = nearest / _POINTS_A_UNIT - _REACH
     step, square = level - x, x * x
     # The derivatives of the density are Hermite polynomials times the density.
-    second, third, fourth = (square - 1) * (1 / 6), x * (3 - square) * (1 / 24), ((square - 6) * square + 3) * (1 / 120)
-    below: float = _BELOW[nearest] + _DENSITY[nearest] * step * (
-        1 + step * (-x / 2 + step * (second + step * (third + step * fourth)))
-    )
+    series = (((square - 15) * square + 45) * square - 15) * (1 / 5040)
+    series = series * step - x * ((square - 10) * square + 15) * (1 / 720)
+    series = series * step + ((square - 6) * square + 3) * (1 / 120)
+    series = series * step - x * (square - 3) * (1 / 24)
+    series = series * step + (square - 1) * (1 / 6)
+    series = series * step - x / 2
+    below: float = _BELOW[nearest] + _DENSITY[nearest] * step * (series * step + 1)
     return below

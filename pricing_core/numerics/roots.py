@@ -13,6 +13,7 @@ from pricing_core.base.arrays import Floats
 _MAX_STEPS = 200
 # After so many guesses of a spline, the bracket is halved as well.
 _SPLINE_ROUNDS = 4
+_MOST_CALLS = 1_000
 
 
 def solve_increasing(
@@ -87,8 +88,11 @@ def roots_of_costly(function: Callable[[float], float], points: Sequence[float],
         y = np.array([values[point] for point in x])
         crossings = np.flatnonzero((y[:-1] > 0) != (y[1:] > 0))
         spline = CubicSpline(x, y)
-        guesses = _turns_near_zero(spline, x, y, narrow)
-        for low, high in ((x[left], x[left + 1]) for left in crossings if x[left + 1] - x[left] > 2 * narrow):
+        # Where the function is zero but for rounding, each new value would only add crossings.
+        is_clear = np.abs(y) > noise / 1_000
+        guesses = [turn for turn in _turns_near_zero(spline, x, y, narrow) if is_clear[np.abs(x - turn).argmin()]]
+        unsettled = crossings[(is_clear[crossings] | is_clear[crossings + 1]) & (np.diff(x)[crossings] > 2 * narrow)]
+        for low, high in zip(x[unsettled], x[unsettled + 1], strict=True):
             # A guess keeps its distance from both ends, so that a good one closes the bracket next time.
             roots = [root for root in spline.roots(extrapolate=False) if low <= root <= high]
             guesses.append(float(np.clip(roots[0] if roots else low, low + narrow, high - narrow)))
@@ -98,6 +102,8 @@ def roots_of_costly(function: Callable[[float], float], points: Sequence[float],
             found = [x[left] - y[left] * (x[left + 1] - x[left]) / (y[left + 1] - y[left]) for left in crossings]
             nearest = int(np.abs(y).argmin())
             return [float(root) for root in found or x[nearest : nearest + (abs(y[nearest]) <= noise)]]
+        if len(values) + len(guesses) > _MOST_CALLS:
+            break
         values |= {guess: function(guess) for guess in guesses}
     raise ArithmeticError("The search for roots did not settle.")
 

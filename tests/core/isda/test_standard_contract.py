@@ -97,6 +97,13 @@ def test_the_range_of_par_spreads_under_negative_rates_reaches_an_immediate_defa
         pc.survival_curve(model(0.00175596), [1], valuation_date="2027-08-02")
 
 
+@pytest.mark.parametrize("spread", np.geomspace(1, 5, 12))
+def test_the_upfront_of_a_certain_default_can_be_sent_back(spread):
+    terms = {"rates": {"type": "flat", "rate": 0}, "recovery": 0, "trade": TRADE | {"maturity": "30Y", "coupon": 0}}
+    upfront = pc.convert_cds(**terms, quoted_spread=spread, valuation_date=TODAY).upfront
+    close(pc.convert_cds(**terms, upfront=upfront, valuation_date=TODAY).upfront, upfront)
+
+
 def test_holidays_move_settlement_and_period_starts():
     value = pc.convert_cds(
         FLAT, 0.4, TRADE, valuation_date="2026-12-23", quoted_spread=0.01, holidays=["2026-12-21", "2026-12-25"]

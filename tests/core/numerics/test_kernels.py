@@ -84,5 +84,5 @@ def test_decay_over_a_step_on_both_sides_of_its_switch(x):
 
 
 def test_the_normal_law_between_the_points_of_its_table_and_beyond_them():
-    levels = np.append(np.linspace(-9, 9, 20_011), [-np.inf, -37, -8, np.nextafter(8, 0), np.inf])
-    close([normal_below(level) for level in levels], special.ndtr(levels), 2e-12, 0)
+    levels = np.append(np.linspace(-9, 9, 20_011), [-np.inf, -12, -8, np.nextafter(8, 0), np.inf])
+    close([normal_below(level) for level in levels], special.ndtr(levels), 1e-13, 0)

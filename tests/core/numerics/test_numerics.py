@@ -5,7 +5,7 @@ from scipy.integrate import quad
 
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
-from pricing_core.numerics.roots import solve_increasing
+from pricing_core.numerics.roots import roots_of_costly, solve_increasing
 from tests.support import close
 
 
@@ -27,3 +27,15 @@ def test_mass_far_beyond_the_lattice_does_not_fold_back():
         circle.probabilities(np.exp(circle.size * np.expm1(circle.log_points))),
         stats.poisson.pmf(range(10), circle.size),
     )
+
+
+def test_rounding_noise_around_zero_is_not_chased():
+    calls = []
+
+    def flat_then_rising(x):
+        calls.append(x)
+        return max(x - 0.5, 0) ** 3 + 1e-14 * np.sin(1e9 * x)
+
+    roots = roots_of_costly(flat_then_rising, np.linspace(0, 1, 9).tolist(), 1e-9)
+    assert 0 < max(roots) < 0.501
+    assert len(calls) < 100
