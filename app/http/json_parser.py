@@ -7,12 +7,13 @@ from math import inf
 from typing import Any, NamedTuple
 
 import jiter
+import numpy as np
 
 from app.http.problems import HttpError
 from pricing_core import LimitExceededError
 from pricing_core.base.errors import Path
 from pricing_core.base.limits import checkpoint
-from pricing_core.numerics.kernels import kernel
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 MAX_DEPTH = 32
 
@@ -60,28 +61,31 @@ class _Outline(NamedTuple):
     cuts: list[int]
 
 
+@kernel_part
+def _end_of_item(body: bytes, start: int, stop: int) -> int:
+    """The first comma or closing bracket that lies in no string, and in no bracket opened since `start`."""
+    depth, outside_text, is_escaped = 0, 1, False
+    for at in range(start, stop):
+        byte = body[np.uint64(at)]
+        if is_escaped or byte == _BACKSLASH:
+            is_escaped = not is_escaped
+        else:
+            outside_text ^= int(byte == _QUOTE)
+            depth += outside_text * (int(_NESTING[byte]) - 1)
+            if depth <= 0 and (depth < 0 or (outside_text and byte == _COMMA)):
+                return at
+    return stop
+
+
 @kernel
 def _outline(body: bytes, start: int, stop: int) -> _Outline:
-    """Follows only brackets, commas and strings, and ends at a bracket that closes more than it has seen open."""
-    items, depth, in_text = 1, 0, False
-    cuts, last_comma, at = [start - 1], start - 1, start
-    while at < stop and depth >= 0:
-        byte = body[at]
-        if in_text:
-            in_text = byte != _QUOTE
-            at += byte == _BACKSLASH
-        elif byte == _QUOTE:
-            in_text = True
-        elif byte in (_OPEN_LIST, _OPEN_OBJECT):
-            depth += 1
-        elif byte in (_CLOSE_LIST, _CLOSE_OBJECT):
-            depth -= 1
-        elif byte == _COMMA and depth == 0:
-            if at - cuts[-1] > _PIECE and last_comma > cuts[-1]:
-                cuts.append(last_comma)
-            items, last_comma = items + 1, at
-        at += 1
-    end = at - 1 if depth < 0 else stop
+    items, cuts, last_comma = 1, [start - 1], start - 1
+    end = _end_of_item(body, start, stop)
+    while end < stop and body[end] == _COMMA:
+        if end - cuts[-1] > _PIECE and last_comma > cuts[-1]:
+            cuts.append(last_comma)
+        items, last_comma = items + 1, end
+        end = _end_of_item(body, end + 1, stop)
     if end - cuts[-1] > _PIECE and last_comma > cuts[-1]:
         cuts.append(last_comma)
     cuts.append(end)

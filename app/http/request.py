@@ -61,7 +61,7 @@ class PricingRequest(Request):
             )
 
     def release_body(self) -> None:
-        """Frees a large body once the work is done with it, since its reply may be larger still."""
+        """Frees a large body once it has been read, since the work and its reply may be larger still."""
         if len(self._body) > QUICK_BODY_BYTES and isinstance(self._parsed, dict):
             self._parsed.clear()
 

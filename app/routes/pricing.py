@@ -10,6 +10,8 @@ from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
 from pricing_core.base.pricer import Bulk, Pricer
+from pricing_core.base.schema import Request
+from pricing_core.base.validation import validated
 
 # FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.
 ValidatedLater = WrapValidator(lambda body, validate: body)
@@ -37,11 +39,15 @@ def add_pricing_route(
     request_type: Any = Annotated[pricer.request_type, ValidatedLater, Body()]
     spec = documented(pricer.name, pricer.description, example) | (IN_ANY_FORMAT if pricer.is_bulk else {})
 
+    def checked(body: Any, request: PricingRequest) -> Request:
+        arguments = validated(pricer.request_type, body)
+        request.release_body()
+        return arguments
+
     @router.post(path, tags=[tag], response_model=pricer.result_type, **spec)
     async def price(body: request_type, request: PricingRequest, response: Response) -> Response:
         def work() -> Reply:
-            result = pricer.run_for_export(body)
-            request.release_body()
+            result = pricer.price(checked(body, request))
             return (
                 table_reply(result, accepted_format(request)) if isinstance(result, Bulk) else Reply([to_json(result)])
             )

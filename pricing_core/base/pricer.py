@@ -83,7 +83,10 @@ class Pricer(Generic[Arguments, Reply]):
 
     def run_for_export(self, arguments: Any) -> Reply | Bulk:
         """The same, except that the result of a `bulk_pricer` stays in columns."""
-        request = validated(self.request_type, arguments)
+        return self.price(validated(self.request_type, arguments))
+
+    def price(self, request: Request) -> Reply | Bulk:
+        """For a request that is already checked."""
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
             try:

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from math import isfinite
 from numbers import Real
 from typing import Annotated
@@ -21,15 +22,22 @@ DAYS_A_YEAR = 365
 SHORTEST_MATURITY = 1e-6
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_DATE_LENGTH = 10
 DATE_SCHEMA = {"type": "string", "format": "date"}
 
 
+# A desk sends the same few dates all day.
+@lru_cache(maxsize=4_096)
+def _date_in(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if ISO_DATE.fullmatch(text) else None
+    except ValueError:
+        raise InvalidInputError(f"{text} is not a day of the calendar. Write YYYY-MM-DD.") from None
+
+
 def parse_date(value: object) -> date:
-    if isinstance(value, str) and ISO_DATE.fullmatch(value):
-        try:
-            value = date.fromisoformat(value)
-        except ValueError:
-            raise InvalidInputError(f"{value} is not a day of the calendar. Write YYYY-MM-DD.") from None
+    if isinstance(value, str):
+        value = _date_in(value[: _DATE_LENGTH + 1])
     if not isinstance(value, date) or isinstance(value, datetime):
         raise InvalidInputError('Expected a date written YYYY-MM-DD, such as "2030-06-20".')
     if not 1900 <= value.year <= 2500:
@@ -38,7 +46,9 @@ def parse_date(value: object) -> date:
 
 
 def _parse_time(value: object) -> float | date:
-    if isinstance(value, date) or (isinstance(value, str) and ISO_DATE.fullmatch(value)):
+    if isinstance(value, str):
+        value = _date_in(value[: _DATE_LENGTH + 1])
+    if isinstance(value, date):
         return parse_date(value)
     if type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool)):
         if 0 <= value < 1e300 and isfinite(value):  # type: ignore[operator, arg-type]

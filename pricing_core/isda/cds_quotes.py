@@ -1,17 +1,21 @@
 """A credit curve given by the quotes of standard contracts."""
 
+from datetime import date
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError, PricingError
+from pricing_core.base.limits import current_limits
 from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import Currency
-from pricing_core.isda.maturities import CdsMaturity, maturity_day
+from pricing_core.isda.maturities import CdsMaturity, days_until
 
 # At a recovery of 1 protection is worthless, and a quote says nothing about default.
 QuotedRecovery = Annotated[Number, Field(ge=0, lt=1)]
+Places = tuple[int, ...]
 
 
 class CdsQuote(Frozen):
@@ -51,19 +55,25 @@ class CdsQuoteCurve(Frozen):
         None, description="An ISO code such as `USD`; it must be that of the rates, if they state one."
     )
 
-    def sorted_days(self, calendar: Calendar) -> tuple[list[int], list[int]]:
+    def sorted_days(self, calendar: Calendar) -> tuple[Places, Places]:
         """The maturities in ascending order, and where each quote stood."""
-        days: list[int] = []
-        try:
-            days.extend(maturity_day(quote.maturity, calendar) for quote in self.quotes)
-        except PricingError:
-            with Inside("quotes", len(days), "maturity"):
-                raise
-        if len(set(days)) < len(days):
-            index = next(index for index, day in enumerate(days) if day in days[:index])
-            message = f"Two quotes mature together, at {self.quotes[index].maturity}. Remove one."
-            raise InvalidInputError(message, "quotes", index, "maturity")
-        return sorted(days), sorted(range(len(days)), key=days.__getitem__)
+        return _sorted_days(tuple([quote.maturity for quote in self.quotes]), calendar.today, current_limits().years)
 
     def notices(self) -> list[Notice]:
         return check_units(max([quote.largest_spread for quote in self.quotes]))
+
+
+# Most curves have the same tenors.
+@lru_cache(maxsize=256)
+def _sorted_days(maturities: tuple[str | date, ...], today: date, longest: float) -> tuple[Places, Places]:
+    days: list[int] = []
+    try:
+        days.extend(days_until(maturity, today, longest) for maturity in maturities)
+    except PricingError:
+        with Inside("quotes", len(days), "maturity"):
+            raise
+    if len(set(days)) < len(days):
+        index = next(index for index, day in enumerate(days) if day in days[:index])
+        message = f"Two quotes mature together, at {maturities[index]}. Remove one."
+        raise InvalidInputError(message, "quotes", index, "maturity")
+    return tuple(sorted(days)), tuple(sorted(range(len(days)), key=days.__getitem__))

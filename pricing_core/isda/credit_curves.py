@@ -62,19 +62,16 @@ class CreditCurves:
 
     def _in_order(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
         """All quotes, each curve's by ascending maturity; their days; and how many each curve has."""
-        quotes, days, counts, currency = [], [], [], self.rates.currency
-        # Most curves have the same tenors.
-        known: dict[object, tuple[list[int], list[int]]] = {}
+        quotes, counts, currency = [], [], self.rates.currency
+        days: list[int] = []
         for index, spec in enumerate(specs):
             try:
                 if spec.currency and currency not in (None, spec.currency):
                     message = f"The curve is in {spec.currency}, and the rates in {currency}. Use its own rates."
                     raise InvalidInputError(message, "currency")
-                if (tenors := tuple([quote.maturity for quote in spec.quotes])) not in known:
-                    known[tenors] = spec.sorted_days(self.calendar)
-                own_days, order = known[tenors]
+                own_days, order = spec.sorted_days(self.calendar)
             except PricingError as error:
-                self.errors[index], own_days, order = error.with_traceback(None), [], []
+                self.errors[index], own_days, order = error.with_traceback(None), (), ()
             quotes += [spec.quotes[at] for at in order]
             days += own_days
             counts.append(len(order))

@@ -41,11 +41,11 @@ CdsMaturity = Annotated[
 
 def maturity_day(maturity: str | date, calendar: Calendar) -> int:
     """A tenor counts from the last 20 March or 20 September, plus three months; it is never adjusted."""
-    return _maturity_day(maturity, calendar.today, current_limits().years)
+    return days_until(maturity, calendar.today, current_limits().years)
 
 
 @lru_cache(maxsize=4_096)
-def _maturity_day(maturity: str | date, today: date, longest: float) -> int:
+def days_until(maturity: str | date, today: date, longest: float) -> int:
     if isinstance(maturity, str):
         months, _ = split_tenor(maturity) or (0, 0)
         too_long = months > 12 * longest

@@ -113,6 +113,8 @@ def _turns_near_zero(spline: "CubicSpline[np.float64]", x: Floats, y: Floats, na
     found = []
     for turn in spline.derivative().roots(extrapolate=False):
         nearest = int(np.abs(x - turn).argmin())
+        if y[nearest] == 0:
+            continue
         around = y[max(nearest - 1, 0) : nearest + 2] / y[nearest]
         if around.min() >= 1 and float(spline(turn)) / y[nearest] < 0.9 and abs(x[nearest] - turn) > 1e3 * narrow:
             found.append(float(turn))

@@ -12,7 +12,7 @@ _MOST_POINTS = 8_192
 
 
 class Lattice(NamedTuple):
-    """Groups of alike names, the largest first. A default in group g moves the law up by `points[g]`."""
+    """Groups of alike names, the largest first and then by loss. A default in group g adds `points[g]`."""
 
     # Each group's place among the pool's entries.
     entries: Ints
@@ -27,7 +27,7 @@ class Lattice(NamedTuple):
     def of(cls, losses: Floats, counts: Ints) -> "Lattice":
         """Exact if the losses share a unit, or have few sums. Otherwise it has eight points a name, or 4,096."""
         entries = np.flatnonzero(losses > 0)
-        entries = entries[np.argsort(-counts[entries], kind="stable")]
+        entries = entries[np.lexsort((losses[entries], -counts[entries]))]
         losses, counts = losses[entries], counts[entries]
         distinct, kind = np.unique(losses, return_inverse=True)
         most_points, total = max(_MOST_POINTS, 16 * int(counts.sum())), float(losses @ counts)

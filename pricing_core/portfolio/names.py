@@ -1,5 +1,6 @@
 """The names of a bottom-up pool, and their default probabilities."""
 
+from bisect import bisect_left
 from typing import Annotated
 
 import numpy as np
@@ -9,6 +10,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
+from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.processes.catalog import Intensity
@@ -38,38 +40,48 @@ class Names:
         require_at_most(current_limits().names, names, "entries", *self._path)
         # Alike names cost little, so the work budget bounds them long before this does.
         require_at_most(MAX_CELLS, sum(name.count for name in names), "names", *self._path)
-        spend(30 * len(names), "Send fewer names.")
-        self._quotes = [quotes for name in names if not name.defaulted and (quotes := quotes_of(name.intensity))]
+        spend(4 * len(names), "Send fewer names.")
+        living = self._living = [index for index, name in enumerate(names) if not name.defaulted]
+        if not living:
+            raise InvalidInputError("Every name has defaulted, so there is nothing left to price.", *self._path)
+        # Most pools are hundreds of flat hazards, which stand in one array. Any other name has a 0 there.
+        hazards = [_flat_hazard(names[index]) for index in living]
+        others = {index: names[index].intensity for index, flat in zip(living, hazards, strict=True) if flat is None}
+        self._flat_hazards = np.array([hazard or 0.0 for hazard in hazards])
+        spend(30 * len(others), "Send fewer names.")
+        self._quotes = [quotes for spec in others.values() if (quotes := quotes_of(spec))]
         require_rates_for(self._quotes, rates)
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
-            self._factors = _build_living(names, calendar, rates)
-            if not self._factors:
-                raise InvalidInputError("Every name has defaulted, so there is nothing left to price.")
+            self._factors = _build_all(others, calendar, rates)
         counts, sizes = np.array([name.count for name in names]), np.array([name.notional for name in names])
         sizes /= counts @ sizes
-        living = list(self._factors)
-        gone = np.array([name.count * name.defaulted for name in names])
+        is_alive = np.zeros(len(names), bool)
+        is_alive[living] = True
+        gone = counts * ~is_alive
         self.defaults, self.defaulted_size = int(gone.sum()), float(gone @ sizes)
         self.realized_loss = float(gone @ (sizes * (1 - recoveries)))
-        self.counts, self.sizes = counts[living], sizes[living]
-        self.losses = self.sizes * (1 - recoveries[living])
+        self.counts, self.sizes = counts[is_alive], sizes[is_alive]
+        self.losses = self.sizes * (1 - recoveries[is_alive])
         self.alive = int(self.counts.sum())
 
     @property
     def knots(self) -> Floats:
-        return np.unique(np.concatenate([factor.knots for factor in self._factors.values()]))
+        return np.unique(np.concatenate([NO_KNOTS, *(factor.knots for factor in self._factors.values())]))
 
     def default_probabilities(self, t: Floats) -> Floats:
         """Shaped (time, entry)."""
-        cells = t.size * len(self._factors)
+        cells = t.size * len(self._living)
         spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
-        chances = -np.expm1(-np.array([factor.integral(t) for factor in self._factors.values()]))
+        integrals = t[:, None] * self._flat_hazards
+        for index, factor in self._factors.items():
+            integrals[:, bisect_left(self._living, index)] = factor.integral(t)
+        chances = -np.expm1(-integrals)
         if not chances.min() >= -1e-14:
-            index = list(self._factors)[int((~(chances >= -1e-14)).any(axis=1).argmax())]
+            index = self._living[int((~(chances >= -1e-14)).any(axis=0).argmax())]
             message = "This intensity gives a survival probability above 1. Lower its `sigma`, or use `cir`."
             raise InvalidInputError(message, *self._path, index, "intensity", rooted=True)
-        return np.asarray(np.maximum(chances, 0).T)
+        return np.asarray(np.maximum(chances, 0))
 
     def notices(self, horizon: float) -> list[Notice]:
         random = [Credit(NO_RATES, factor, NO_DEFAULT_DATES) for factor in self._factors.values() if factor.dynamics]
@@ -85,18 +97,20 @@ def _recovery(name: PoolName, index: int) -> float:
     return quotes.recovery
 
 
-def _build_living(names: list[PoolName], calendar: Calendar, rates: Factor | None) -> dict[int, Factor]:
+def _flat_hazard(name: PoolName) -> float | None:
+    spec = name.intensity
+    return spec.rate if spec.type == "flat" and spec.rate >= 0 else None
+
+
+def _build_all(specs: dict[int, Intensity], calendar: Calendar, rates: Factor | None) -> dict[int, Factor]:
     """By position in the input. Plain quotes are bootstrapped all together."""
-    living = {index: name.intensity for index, name in enumerate(names) if not name.defaulted}
-    quoted = {index: spec for index, spec in living.items() if spec.type == "cds_quotes"}
+    quoted = {index: spec for index, spec in specs.items() if spec.type == "cds_quotes"}
     curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None
     factors, places = {}, {index: place for place, index in enumerate(quoted)}
-    for index, spec in living.items():
+    for index, spec in specs.items():
         if curves and index in places:
             with Inside(index, "intensity"):
                 factors[index] = Factor(curves.hazard_curve(places[index]))
-        elif spec.type == "flat" and spec.rate >= 0:  # Most pools are hundreds of these.
-            factors[index] = Factor(spec.build(calendar, "intensity"))
         else:
             with Inside(index):
                 factors[index] = build_intensity(spec, calendar, rates)

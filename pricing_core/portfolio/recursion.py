@@ -7,7 +7,7 @@ Given the common factor the names are independent, so they are added one at a ti
 Every term is positive, so even a tiny probability keeps its digits.
 """
 
-from math import floor, sqrt
+from math import ceil, floor, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from pricing_core.numerics.normal import normal_below
 
 # The ends of a law are dropped below this, which keeps its support short.
 _NEGLIGIBLE = 1e-22
+_AT_ONCE = 4
 
 
 class Support(NamedTuple):
@@ -25,6 +26,16 @@ class Support(NamedTuple):
 
     start: int
     stop: int
+
+
+class FourNames(NamedTuple):
+    """The chance that so many of them default."""
+
+    none: float
+    one: float
+    two: float
+    three: float
+    four: float
 
 
 @kernel_part
@@ -40,50 +51,78 @@ def mixed_law(
     thresholds: Floats, counts: Ints, points: Floats, correlation: float, factors: Floats, weights: Floats, size: int
 ) -> Floats:
     """P(k points are lost) for k below `size`, and last P(`size` or more are), over a rule for the common factor."""
-    mixed = np.zeros(size + 1)
-    room = size + int((counts * points).max()) + 2
+    # A margin stands before the first point, so that k - loss is always in the array.
+    margin = _AT_ONCE * int(points.max())
+    end = margin + size
     # Two laws, of which each step reads one and writes the other.
-    laws, binomial, chances = np.zeros((2, room)), np.empty(counts.max() + 1), np.empty(counts.size)
+    laws = np.zeros((2, end + max(margin, int((counts * points).max())) + 2))
+    mixed, binomial, chances = np.zeros(size + 1), np.empty(counts.max() + 1), np.empty(counts.size)
     for node in range(factors.size):
         for group in range(counts.size):
             chances[group] = conditional_default(thresholds[group], factors[node], correlation)
-        now, support, beyond = 0, Support(0, 1), 0.0
-        laws[now, 0] = 1.0
-        for group in range(counts.size):
-            chance, loss = chances[group], int(points[group])
-            if counts[group] == 1 and loss == points[group]:
-                support = _add_name(laws, now, support, chance, loss)
+        now, support, beyond, group = 0, Support(margin, margin + 1), 0.0, 0
+        laws[now, margin] = 1.0
+        while group < counts.size and support.start < support.stop:
+            if _starts_a_run(counts, points, group):
+                support = _add_four_names(laws, now, support, _law_of_four(chances, group), int(points[group]))
+                group += _AT_ONCE
             else:
-                defaults = _binomial_law(counts[group], chance, binomial)
-                support = _add_group(laws[now], support, binomial, defaults, points[group], laws[1 - now])
+                defaults = _binomial_law(counts[group], chances[group], binomial)
+                support = _add_group(laws, now, support, binomial, defaults, points[group])
+                group += 1
             now = 1 - now
             # A loss never falls, so what has passed the last point stays there.
-            for k in range(max(size, support.start), support.stop):
+            for k in range(max(end, support.start), support.stop):
                 beyond += laws[now, k]
-            support = _trimmed(laws, now, Support(support.start, min(support.stop, size)))
-            if support.start >= support.stop:
-                break
+            support = _trimmed(laws, now, Support(support.start, min(support.stop, end)))
         for k in range(support.start, support.stop):
-            mixed[k] += weights[node] * laws[now, k]
+            mixed[k - margin] += weights[node] * laws[now, k]
         mixed[size] += weights[node] * beyond
     return mixed
 
 
 @kernel_part
-def _add_name(laws: Floats, now: int, support: Support, chance: float, loss: int) -> Support:
-    """P'(k) = (1 - p) P(k) + p P(k - loss). Unsigned indices let the compiler use vector instructions."""
+def _starts_a_run(counts: Ints, points: Floats, first: int) -> bool:
+    """Of four single names that lose the same whole number of points. Groups stand in order of count, then of loss."""
+    last = first + _AT_ONCE - 1
+    return bool(last < counts.size and counts[first] == 1 and points[first] == points[last] == int(points[first]))
+
+
+@kernel_part
+def _law_of_four(chances: Floats, first: int) -> FourNames:
+    none, one, two, three, four = 1.0, 0.0, 0.0, 0.0, 0.0
+    for name in range(first, first + _AT_ONCE):
+        p, q = chances[name], 1 - chances[name]
+        none, one, two, three, four = (
+            q * none,
+            q * one + p * none,
+            q * two + p * one,
+            q * three + p * two,
+            q * four + p * three,
+        )
+    return FourNames(none, one, two, three, four)
+
+
+@kernel_part
+def _add_four_names(laws: Floats, now: int, support: Support, law: FourNames, loss: int) -> Support:
+    """P'(k) = Σ P(j of them default) P(k - j loss). One pass for four names takes a third of the time of four."""
     start, stop = support
+    # Unsigned indices let the compiler use vector instructions.
     old, new = np.uint64(now), np.uint64(1 - now)
-    for k in range(start, start + loss):
-        laws[new, np.uint64(k)] = (1 - chance) * laws[old, np.uint64(k)] if k < stop else 0.0
-    for k in range(stop, stop + loss):
-        laws[old, np.uint64(k)] = 0.0
-    for k in range(start + loss, stop + loss):
-        laws[new, np.uint64(k)] = (1 - chance) * laws[old, np.uint64(k)] + chance * laws[old, np.uint64(k - loss)]
-    return Support(start, stop + loss)
+    for k in range(_AT_ONCE * loss):
+        laws[old, np.uint64(start - 1 - k)] = laws[old, np.uint64(stop + k)] = 0.0
+    for k in range(start, stop + _AT_ONCE * loss):
+        laws[new, np.uint64(k)] = (
+            law.none * laws[old, np.uint64(k)]
+            + law.one * laws[old, np.uint64(k - loss)]
+            + law.two * laws[old, np.uint64(k - 2 * loss)]
+            + law.three * laws[old, np.uint64(k - 3 * loss)]
+            + law.four * laws[old, np.uint64(k - 4 * loss)]
+        )
+    return Support(start, stop + _AT_ONCE * loss)
 
 
-@kernel
+@kernel_part
 def _binomial_law(count: int, chance: float, law: Floats) -> Support:
     """Fills in P(j of `count` names default), outwards from the likeliest j by the ratio of neighbours."""
     if count == 1:
@@ -97,33 +136,35 @@ def _binomial_law(count: int, chance: float, law: Floats) -> Support:
     while start > 0 and law[start] > _NEGLIGIBLE:
         law[start - 1] = law[start] * start / (count - start + 1) * (1 - chance) / chance
         start -= 1
-    law[start:stop] /= law[start:stop].sum()
+    total = 0.0
+    for j in range(start, stop):
+        total += law[j]
+    for j in range(start, stop):
+        law[j] /= total
     return Support(start, stop)
 
 
-@kernel
-def _add_group(
-    law: Floats, support: Support, binomial: Floats, defaults: Support, points: float, new: Floats
-) -> Support:
-    """new(k) = Σ binomial(j) law(k - j points). A loss between two points is split so as to keep its mean."""
+@kernel_part
+def _add_group(laws: Floats, now: int, support: Support, binomial: Floats, defaults: Support, points: float) -> Support:
+    """P'(k) = Σ binomial(j) P(k - j points). A loss between two points is split so as to keep its mean."""
     start = support.start + floor(defaults.start * points)
-    stop = support.stop + floor((defaults.stop - 1) * points) + 1
-    new[start:stop] = 0.0
+    stop = support.stop + ceil((defaults.stop - 1) * points)
+    for k in range(start, stop):
+        laws[np.uint64(1 - now), np.uint64(k)] = 0.0
     for j in range(defaults.start, defaults.stop):
         shift = floor(j * points)
         upper_share = j * points - shift
-        _add_shifted(law, support, shift, binomial[j] * (1 - upper_share), new)
+        _add_shifted(laws, now, support, shift, binomial[j] * (1 - upper_share))
         if upper_share > 0:
-            _add_shifted(law, support, shift + 1, binomial[j] * upper_share, new)
+            _add_shifted(laws, now, support, shift + 1, binomial[j] * upper_share)
     return Support(start, stop)
 
 
-@kernel
-def _add_shifted(law: Floats, support: Support, shift: int, weight: float, new: Floats) -> None:
-    # Indices that count from zero let the compiler use vector instructions.
-    source, target = law[support.start : support.stop], new[support.start + shift :]
-    for k in range(source.size):
-        target[k] += weight * source[k]
+@kernel_part
+def _add_shifted(laws: Floats, now: int, support: Support, shift: int, weight: float) -> None:
+    old, new = np.uint64(now), np.uint64(1 - now)
+    for k in range(support.start, support.stop):
+        laws[new, np.uint64(k + shift)] += weight * laws[old, np.uint64(k)]
 
 
 @kernel_part

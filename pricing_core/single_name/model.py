@@ -67,7 +67,7 @@ class CreditModel(Frozen):
         quotes = quotes_of(self.intensity)
         if quotes is None:
             return []
-        if self.is_plain and getattr(self.intensity, "shift", None) is None:
+        if self.is_plain and vars(self.intensity).get("shift") is None:
             return quotes.notices()
         message = (
             "Default dates, announcements, `rate_loading`, `correlation` or a shifted process act on top of the "

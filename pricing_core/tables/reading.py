@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from pricing_core.base.arrays import Ints
 
+# So many rows stay in the processor's cache while each of their columns is read.
+_ROWS_IN_CACHE = 500
+
 
 class Coded(NamedTuple):
     """A column that repeats itself: row i holds `distinct[codes[i]]`. They stand in the order of first use."""
@@ -36,14 +39,21 @@ class Rows:
     """
 
     def __init__(self, model: type[BaseModel], rows: Any):
-        if type(rows) is not list or set(map(type, rows)) - {dict} or set(map(len, rows)) - {len(model.model_fields)}:
+        if type(rows) is not list:
             raise TypeError
-        self._model, self._rows = model, rows
+        self._model = model
+        self._cells: dict[str, list[Any]] = {name: [] for name in model.model_fields}
+        for start in range(0, len(rows), _ROWS_IN_CACHE):
+            part = rows[start : start + _ROWS_IN_CACHE]
+            if set(map(type, part)) != {dict} or set(map(len, part)) != {len(self._cells)}:
+                raise TypeError
+            for name, cells in self._cells.items():
+                cells += map(itemgetter(name), part)
 
     def column(self, name: str) -> list[Any]:
-        return _checker(self._model, name).validate_python(list(map(itemgetter(name), self._rows)))
+        return _checker(self._model, name).validate_python(self._cells[name])
 
     def coded_column(self, name: str) -> Coded:
         """Each distinct value is checked once. Not for numbers, where `true` would pass for 1."""
-        distinct, codes = coded(list(map(itemgetter(name), self._rows)))
+        distinct, codes = coded(self._cells[name])
         return Coded(_checker(self._model, name).validate_python(distinct), codes)

@@ -192,7 +192,7 @@ def test_logs_are_json_with_an_id_and_no_body(client_with, capfd):
 
 
 def test_a_fault_of_the_service_is_a_problem_too(client, monkeypatch):
-    monkeypatch.setattr(Pricer, "run_for_export", lambda *_: 1 / 0)
+    monkeypatch.setattr(Pricer, "price", lambda *_: 1 / 0)
     assert problem(client.post(SURVIVAL, json=BODY), 500)[0] == "internal_error"
 
 

@@ -87,7 +87,7 @@ def test_replicas_come_and_go_and_no_request_is_lost(tmp_path):
         with ThreadPoolExecutor(8) as pool:
             statuses = pool.map(lambda n: list(send(n)), range(8))
             assert halfway.wait(60)
-            first.process.kill()
+            first.process.terminate()
             assert [status for part in statuses for status in part] == [200] * 1_200
 
         added.process.kill()

@@ -122,7 +122,6 @@ def test_payer_less_receiver_is_the_forward_swap(draw):
     expiry = draw.between(1 / 365, 10)
     option = {"type": "payer", "strike": 0.01, "exercise_times": [expiry], "maturity": expiry + draw.between(0.1, 20)}
     forward = pc.price_option(model, option, recovery=0.4, volatility=0.5).forward_spread
-    # Near the money both come from the grid; further out the dearer one is the other plus the swap.
     option["strike"] = min(forward * draw.choice(draw.between(0.92, 1.1), draw.between(0.5, 2)), 5)
     payer, receiver = (
         pc.price_option(model, option | {"type": side}, recovery=0.4, tolerance=1e-3) for side in ("payer", "receiver")

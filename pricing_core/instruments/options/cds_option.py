@@ -87,9 +87,9 @@ class OptionContract(Contract):
         return Forward(protection / annuity, annuity, option.strike, expiry[0], option.type == "payer", front_end[0])
 
     def out_of_the_money(self, forward: Forward) -> "OptionContract":
-        """A European well in the money is its opposite plus the forward swap, which needs no grid."""
+        """A European in the money is its opposite plus the forward swap, which needs no grid."""
         swap = self._sign * forward.annuity * (forward.spread - forward.strike)
-        if not (self.is_european and swap > 0.1 * forward.annuity * forward.strike):
+        if not (self.is_european and swap > 0):
             return self
         opposite = copy(self)
         opposite._sign, opposite._front_end_loss, opposite.known_value = -self._sign, 0.0, swap + forward.front_end
