@@ -53,11 +53,15 @@ def request(model):
 
 def run():
 
-    def call(model):
-        body = json.dumps(request(model)).encode()
+    def call(model, **more):
+        body = json.dumps(request(model) | more).encode()
         return lambda: to_json(cds_spreads.run(parse_json(body)))
 
     for models, limit in ((CLOSED_FORM, 3), (NUMERICAL, 50)):
         for name, model in models.items():
             own, plain = medians(call(model), call({"intensity": CIR}), seconds=1)
             report(name, own / plain, f"{duration(own)} against {duration(plain)}", at_most=limit)
+    for name, model in ({"CIR": {"intensity": CIR}} | CLOSED_FORM | NUMERICAL).items():
+        states = {"state": model["intensity"]["initial"], "rate_state": model.get("rates", FLAT).get("initial")}
+        later, today = medians(call(model, given={"time": 0.5} | states), call(model), seconds=0.5)
+        report(f"given, {name}", later / today, f"{duration(later)} against {duration(today)}", at_most=2)

@@ -26,23 +26,26 @@ from pricing_core.instruments.bonds.flows import Bond
 from pricing_core.instruments.bonds.implied_survival import BondQuote, implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.bonds.term_structure import term_structure
+from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap
 from pricing_core.instruments.cds.index import price_index
 from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
 from pricing_core.instruments.cds.spreads import cds_spreads
 from pricing_core.instruments.cds.standard import convert_cds, price_cds
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.instruments.options.cds_option import CdsOption, price_option
-from pricing_core.instruments.options.claims import Claim, PayoffTable, price_claim
+from pricing_core.instruments.options.claims import Claim, PiecewisePayment, price_claim
+from pricing_core.instruments.options.vulnerable import AssetOption, vulnerable_option
 from pricing_core.instruments.tranches.baskets import basket_spreads
 from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
 from pricing_core.pde.barrier import Barrier
+from pricing_core.pde.payoff_table import PayoffTable
 from pricing_core.portfolio.gaussian_copula import BaseCorrelation, GaussianCopula
 from pricing_core.portfolio.hawkes import Hawkes
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan, LossFactor
 from pricing_core.portfolio.names import PoolName
-from pricing_core.processes.affine import Affine
+from pricing_core.processes.affine import Affine, PiecewiseWeights
 from pricing_core.processes.cir import Cir
 from pricing_core.processes.ho_lee import HoLee
 from pricing_core.processes.lognormal import Lognormal
@@ -53,12 +56,14 @@ from pricing_core.simulation.defaults import simulate_defaults
 from pricing_core.simulation.losses import simulate_losses
 from pricing_core.simulation.scenarios import merton_scenarios
 from pricing_core.single_name.default_dates import Announcements, DefaultDate
+from pricing_core.single_name.given import Given
 from pricing_core.single_name.model import CreditModel
-from pricing_core.single_name.recovery import BetaRecovery, LogitNormalRecovery
+from pricing_core.single_name.recovery import BetaRecovery, LogitNormalRecovery, PiecewiseRecovery
 
 __all__ = [
     "Affine",
     "Announcements",
+    "AssetOption",
     "Barrier",
     "BaseCorrelation",
     "BetaRecovery",
@@ -75,6 +80,7 @@ __all__ = [
     "FactorCurve",
     "FlatCurve",
     "GaussianCopula",
+    "Given",
     "Hawkes",
     "HoLee",
     "InvalidInputError",
@@ -88,6 +94,9 @@ __all__ = [
     "PayoffTable",
     "PiecewiseCurve",
     "PiecewiseParameter",
+    "PiecewisePayment",
+    "PiecewiseRecovery",
+    "PiecewiseWeights",
     "PoolName",
     "PricingError",
     "QuadraticGaussian",
@@ -104,6 +113,7 @@ __all__ = [
     "calibrate_loss_model",
     "cds_spreads",
     "compare_recovery",
+    "constant_maturity_swap",
     "convert_cds",
     "coupon_bond",
     "default_counts",
@@ -124,5 +134,6 @@ __all__ = [
     "survival_curve",
     "term_structure",
     "tranche_spreads",
+    "vulnerable_option",
     "zero_bonds",
 ]

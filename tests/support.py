@@ -55,6 +55,13 @@ MODELS = {
         "loaded cir": {"intensity": CIR, "default_dates": LOADED},
         "loaded lognormal": {"intensity": LOGNORMAL, "default_dates": LOADED},
         "loaded affine": {"intensity": AFFINE, "default_dates": [{"time": 2.6, "loading": [4, 1]}, DATES[0]]},
+        "shared factors": {
+            "rates": CIR | {"fit_to": flat(0.02)},
+            "intensity": AFFINE
+            | {"weights": pieces([1, 0.5], [4, 0], [2, 1]), "rate_weights": [3, -1], "fit_to": flat(0.15)},
+            "rate_loading": 0.2,
+            "default_dates": [{"time": 2.6, "loading": [4, 1]}],
+        },
         "lognormal rates": {"rates": LOGNORMAL, "intensity": CIR, "rate_loading": 0.5},
         "loaded on a cir rate": {"rates": CIR, "intensity": CIR | {"shift": flat(0.08)}, "rate_loading": -0.2},
         "correlated hull-white": {

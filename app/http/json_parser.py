@@ -7,7 +7,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 import jiter
-import numpy as np
+from numba import uint64
 
 from app.http.problems import HttpError
 from pricing_core import LimitExceededError
@@ -66,7 +66,7 @@ def _end_of_item(body: bytes, start: int, stop: int) -> int:
     """The first comma or closing bracket that lies in no string, and in no bracket opened since `start`."""
     depth, outside_text, is_escaped = 0, 1, False
     for at in range(start, stop):
-        byte = body[np.uint64(at)]
+        byte = body[uint64(at)]  # Unsigned, to spare the check for a negative index.
         if is_escaped or byte == _BACKSLASH:
             is_escaped = not is_escaped
         else:

@@ -4,12 +4,20 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRADE, WIDE_CURVE
 from app.routes.pricing import add_pricing_route
-from pricing_core import cds_spreads, convert_cds, price_book, price_cds, price_index
+from pricing_core import cds_spreads, constant_maturity_swap, convert_cds, price_book, price_cds, price_index
 
 
 def add_routes(router: APIRouter) -> None:
     add_pricing_route(
         router, "cds", "/v1/cds/spread", cds_spreads, {"model": MODEL, "recovery": 0.4, "maturities": [1, 3, 5, 10]}
+    )
+    add_pricing_route(
+        router,
+        "cds",
+        "/v1/cds/constant-maturity",
+        constant_maturity_swap,
+        {"model": MODEL, "recovery": 0.4, "maturity": 3, "tenor": 5, "cap": 0.02},
+        is_long=True,
     )
     add_pricing_route(
         router,

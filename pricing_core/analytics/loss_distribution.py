@@ -8,8 +8,9 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Integer, NonEmpty, Number, Result, doc
+from pricing_core.base.schema import Flag, Integer, NonEmpty, Number, Output, Result, doc
 from pricing_core.dates.calendar import Calendar, Holidays, Times, ValuationDate
+from pricing_core.portfolio.base import JointLaw
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
 
 _LEVELS = [0.5, 0.95, 0.99, 0.999]
@@ -17,6 +18,14 @@ _LEVELS = [0.5, 0.95, 0.99, 0.999]
 _NOISE = 1e-13
 
 Level = Annotated[Number, Field(gt=0, le=0.999999)]
+
+
+class JointOutcomes(Output):
+    """Parallel arrays at one time, by count and then by loss. Outcomes less likely than 1e-12 are left out."""
+
+    counts: list[int] = doc("The number of defaults, those so far included.")
+    losses: list[float] = doc("The loss that they bring, as a fraction of the pool.")
+    probabilities: list[float] = doc("Of that count with that loss.")
 
 
 class LossDistribution(Result):
@@ -32,6 +41,7 @@ class LossDistribution(Result):
     count_probabilities: list[list[float]] | None = Field(
         None, description="Of 0, 1, 2, ... defaults, where the model counts names."
     )
+    joint: list[JointOutcomes] | None = Field(None, description="Given with `joint: true`.")
 
 
 @pricer
@@ -47,6 +57,9 @@ def loss_distribution(
         Integer,
         Field(ge=2, le=100_000, description="Beyond this many possible losses, neighbours are merged at their mean."),
     ] = 2_000,
+    joint: Annotated[
+        Flag, doc("Also gives the joint law of the number of defaults and the loss; for `hawkes`.")
+    ] = False,
     rates: RatesForQuotes = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
@@ -56,6 +69,7 @@ def loss_distribution(
     asked = calendar.times(times, "times")
     t, position = np.unique(asked, return_inverse=True)
     pool = undiscounted_pool(loss_model, rates, calendar)
+    joint_law = pool.joint_law(t) if joint else None
     law, counts, means = pool.loss_law(t), pool.count_law(t), pool.mean_loss(t)
     alphas = np.array(levels or _LEVELS)
     listed = asked.size * (2 * min(law.values.size, max_points) + (0 if counts is None else counts.shape[1]))
@@ -84,8 +98,19 @@ def loss_distribution(
         times=asked.tolist(),
         levels=alphas.tolist(),
         count_probabilities=None if counts is None else counts.tolist(),
+        joint=None if joint_law is None else [_outcomes(joint_law, at) for at in position],
         warnings=pool.notices(t[-1]),
         **{key: [row[key] for row in rows] for key in rows[0]},
+    )
+
+
+def _outcomes(law: JointLaw, at: int) -> JointOutcomes:
+    listed = np.flatnonzero(law.probabilities[at] > 10 * _NOISE)
+    spend(2 * listed.size, "Ask for fewer times.", "times")
+    return JointOutcomes(
+        counts=law.counts[listed].tolist(),
+        losses=law.losses[listed].tolist(),
+        probabilities=law.probabilities[at, listed].tolist(),
     )
 
 

@@ -27,6 +27,8 @@ class MertonFirm(Result):
     default_probability: list[float] = doc("That the firm is worth less than its debt at maturity; risk-neutral.")
     spread: list[float] = doc("Of the debt, continuous; 0.01 is 100 bp.")
     distance_to_default: list[float] = doc("d2, in standard deviations.")
+    real_world_default_probability: list[float] | None = Field(None, description="`default_probability` under `drift`.")
+    real_world_distance_to_default: list[float] | None = Field(None, description="`distance_to_default` under `drift`.")
 
 
 @pricer
@@ -39,6 +41,7 @@ def merton_firm(
     volatility: Annotated[Volatility | None, doc("Of `firm_value` over a year: 0.25 is 25%.")] = None,
     equity_value: Annotated[Amount | None, doc("In place of `firm_value`: the equity, in currency.")] = None,
     equity_volatility: Annotated[Volatility | None, doc("Of `equity_value` over a year: 0.5 is 50%.")] = None,
+    drift: Annotated[InterestRate | None, doc("The real-world growth of the firm's value a year, continuous.")] = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> MertonFirm:
@@ -57,6 +60,7 @@ def merton_firm(
         )
     d2 = np.log(assets) / deviation - deviation / 2
     log_debt = np.logaddexp(log_ndtr(d2), np.log(assets) + log_ndtr(-d2 - deviation))
+    real_d2 = None if drift is None else d2 + (drift - rate) * t / deviation
     return MertonFirm(
         maturities=t.tolist(),
         firm_value=(assets * strike).tolist(),
@@ -66,6 +70,8 @@ def merton_firm(
         default_probability=ndtr(-d2).tolist(),
         spread=(0 - log_debt / t).tolist(),
         distance_to_default=d2.tolist(),
+        real_world_default_probability=None if real_d2 is None else ndtr(-real_d2).tolist(),
+        real_world_distance_to_default=None if real_d2 is None else real_d2.tolist(),
         warnings=[],
     )
 

@@ -6,7 +6,9 @@ from pydantic import Field
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Result, doc
 from pricing_core.curves.points import PiecewiseCurve
-from pricing_core.dates.calendar import Calendar, Holidays, Times, ValuationDate
+from pricing_core.dates.calendar import Holidays, Times, ValuationDate
+from pricing_core.dates.periods import SAME_TIME
+from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
 
 
@@ -22,13 +24,18 @@ class SurvivalCurve(Result):
 
 @pricer
 def survival_curve(
-    model: Model, times: Times, *, valuation_date: ValuationDate = None, holidays: Holidays = None
+    model: Model,
+    times: Times,
+    *,
+    given: FutureState = None,
+    valuation_date: ValuationDate = None,
+    holidays: Holidays = None,
 ) -> SurvivalCurve:
     """Survival probabilities and hazard rates."""
-    calendar = Calendar(valuation_date, holidays)
-    t = calendar.times(times, "times")
-    credit = model.build(calendar, discounting=False)
-    log, hazard = credit.survival(t)
+    calendar = calendar_at(given, valuation_date, holidays)
+    t = calendar.times(times, "times", earliest=SAME_TIME if given else 0.0)
+    credit = model.build(calendar, discounting=False, given=given)
+    log, hazard = credit.survival(t - calendar.now)
     curve = None
     if quotes := credit.intensity.quotes:
         curve = PiecewiseCurve(times=quotes.pieces["years"].tolist(), rates=quotes.hazards.rates.tolist())
@@ -38,5 +45,5 @@ def survival_curve(
         default_probability=(0 - np.expm1(log)).tolist(),
         hazard_rate=hazard.tolist(),
         curve=curve,
-        warnings=credit.notices(max(years)),
+        warnings=credit.notices(max(years) - calendar.now),
     )

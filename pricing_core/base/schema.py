@@ -15,13 +15,13 @@ def _for_client_generators(schema: dict[str, Any]) -> None:
     """No reply holds a null and no request needs one, so an optional field is just not required."""
     for name, field in schema["properties"].items():
         field.pop("title", None)
-        if field.get("default", 0) is None:
+        if is_optional := field.get("default", 0) is None:
             del field["default"]
         if {"type": "null"} in field.get("anyOf", ()):
             others = [member for member in field.pop("anyOf") if member != {"type": "null"}]
             schema["properties"][name] = field = (others[0] if len(others) == 1 else {"anyOf": others}) | field
         # Python may leave `type` out, since the class says it. JSON cannot.
-        if name == "type" and "const" in field:
+        if name == "type" and "const" in field and not is_optional:
             field.pop("default", None)
             schema["required"] = ["type", *schema.get("required", [])]
 

@@ -16,15 +16,17 @@ from pricing_core.calibration.least_squares import Residual, fit
 from pricing_core.calibration.targets import Bonds, OptionQuote, Options, SpreadQuote, Spreads, StandardSwaps, Target
 from pricing_core.curves.flat_forward import NO_KNOTS, ZERO_CURVE
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency, SwapTerms
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.bonds.implied_survival import BondQuote
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.processes.base import InfiniteExpectationError
 from pricing_core.processes.factor import Factor
+from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.model import CreditModel
-from pricing_core.single_name.recovery import CdsRecovery, Convention, loss_given_default
+from pricing_core.single_name.recovery import CdsRecovery, Convention, loss_given_default, steady
+from pricing_core.single_name.swap_terms import SwapTerms
 
 # A thousandth of a basis point.
 _MATCHED = 1e-7
@@ -73,18 +75,17 @@ def calibrate_intensity(
     calendar = Calendar(valuation_date, holidays)
     credit = model.build(calendar)
     only_zero_bonds = recovery_convention == "zero" and not (cds_quotes or cds_spreads or options)
-    terms = SwapTerms(
-        1.0 if only_zero_bonds else loss_given_default(recovery, model), frequency, accrual_on_default, day_count
-    )
+    loss = 1.0 if only_zero_bonds else loss_given_default(recovery, model)
+    terms = SwapTerms(Steps.constant(loss), frequency, accrual_on_default, day_count)
     linear: list[Target] = []
     if cds_quotes:
-        linear.append(StandardSwaps(cds_quotes, terms.loss, credit, calendar))
+        linear.append(StandardSwaps(cds_quotes, loss, credit, calendar))
     if cds_spreads:
         linear.append(Spreads(cds_spreads, terms, calendar))
     if bonds:
         if recovery_convention is None:
             raise InvalidInputError("Bond prices need a `recovery_convention`, such as `par`.", "recovery_convention")
-        linear.append(Bonds(bonds, 1 - terms.loss if recovery is None else recovery, recovery_convention, calendar))
+        linear.append(Bonds(bonds, 1 - loss if recovery is None else steady(recovery), recovery_convention, calendar))
     optional = Options(options, terms, credit, calendar) if options else None
     targets = [*linear, optional] if optional else linear
     if not targets:
@@ -92,7 +93,7 @@ def calibrate_intensity(
 
     ends = np.unique(np.concatenate([NO_KNOTS, *(target.times for target in linear)]))
     expiries = np.unique(optional.times) if optional else NO_KNOTS
-    free = FreeParameters(model, credit, parameters, _rough_level(credit, linear, terms.loss), ends, expiries)
+    free = FreeParameters(model, credit, parameters, _rough_level(credit, linear, loss), ends, expiries)
     count = sum(target.times.size for target in targets)
     if free.given.size > count:
         message = f"These are {free.given.size} unknowns for {count} quotes. Fit fewer, or add quotes."

@@ -12,13 +12,13 @@ from pricing_core.base.limits import spend
 from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
-from pricing_core.dates.periods import SwapTerms
 from pricing_core.instruments.bonds.flows import schedule_of
 from pricing_core.instruments.bonds.implied_survival import BondQuote
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.instruments.cds.model_legs import model_marks
 from pricing_core.instruments.cds.spreads import swap_legs
-from pricing_core.instruments.options.cds_option import BlackVolatility, CdsOption, OptionContract, volatility_of_price
+from pricing_core.instruments.options.black import BlackVolatility
+from pricing_core.instruments.options.cds_option import CdsOption, OptionContract, volatility_of_price
 from pricing_core.isda import work
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.isda.credit_curves import as_pieces
@@ -28,7 +28,8 @@ from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.timeline import timeline_for_any_model, timeline_for_hazards
 from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
 from pricing_core.single_name.credit import Credit
-from pricing_core.single_name.recovery import Convention, RandomRecovery
+from pricing_core.single_name.recovery import Convention, SteadyRecovery
+from pricing_core.single_name.swap_terms import SwapTerms
 
 
 class SpreadQuote(Frozen):
@@ -107,9 +108,7 @@ class Spreads(Target):
 
 
 class Bonds(Target):
-    def __init__(
-        self, quotes: list[BondQuote], recovery: float | RandomRecovery, convention: Convention, calendar: Calendar
-    ):
+    def __init__(self, quotes: list[BondQuote], recovery: SteadyRecovery, convention: Convention, calendar: Calendar):
         self._quotes, self._recovery, self._convention, self._schedules = quotes, recovery, convention, []
         for index, quote in enumerate(quotes):
             with Inside("bonds", index):

@@ -63,6 +63,13 @@ class FlatForward:
     def shifted(self, change: float | Floats) -> "FlatForward":
         return FlatForward(self.knots, self.rates + change)
 
+    def after(self, time: float) -> "FlatForward":
+        """What is left of the curve at `time`, with its times counted from then."""
+        if not self.knots.size:
+            return self
+        past = self.knots.searchsorted(time, "right")
+        return FlatForward(self.knots[past:] - time, self.rates[past:])
+
 
 ZERO_CURVE = FlatForward(NO_KNOTS, [0.0])
 

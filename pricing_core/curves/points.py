@@ -1,5 +1,6 @@
 """Curves given point by point. Each builds a `FlatForward`, checked for the role that it plays."""
 
+from collections.abc import Sized
 from math import log
 from typing import Literal, Self
 
@@ -24,7 +25,7 @@ def check_rate(rate: float, role: Role, *path: str | int) -> None:
         raise InvalidInputError(f"An intensity of {rate:g} is negative. Use 0 or more.", *path)
 
 
-def require_same_length(times: list[Time], values: list[float], field: str) -> None:
+def require_same_length(times: list[Time], values: Sized, field: str) -> None:
     if len(times) != len(values):
         message = f"There are {len(times)} times and {len(values)} {field}. Give one for each time."
         raise InvalidInputError(message, field)

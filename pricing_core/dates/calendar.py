@@ -3,9 +3,9 @@
 import itertools
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
-from math import isfinite
+from math import floor, isfinite
 from numbers import Real
 from typing import Annotated
 
@@ -83,7 +83,11 @@ Holidays = Annotated[
 
 
 class Calendar:
-    """Turns dates into years, and knows the business days."""
+    """Turns dates into years from the valuation date, and knows the business days."""
+
+    # The time that prices are seen from, in years. No time to price at lies before it.
+    now = 0.0
+    _is_in_future = False
 
     def __init__(self, valuation_date: date | None = None, holidays: Iterable[date] | None = None):
         self._today = valuation_date
@@ -96,6 +100,17 @@ class Calendar:
             raise InvalidInputError(message, "valuation_date", rooted=True)
         return self._today
 
+    @property
+    def day_now(self) -> date:
+        """The day that `now` falls on."""
+        return self.today + timedelta(floor(self.now * DAYS_A_YEAR + 1e-7))
+
+    def at(self, now: float | None) -> "Calendar":
+        """The same calendar at a `given.time`; for None, as of today."""
+        moved = Calendar(self._today, self._holidays)
+        moved.now, moved._is_in_future = now or 0.0, now is not None
+        return moved
+
     def holidays_with(self, others: frozenset[date]) -> frozenset[date]:
         return others | self._holidays if self._holidays else others
 
@@ -106,10 +121,13 @@ class Calendar:
     def time(self, time: float | date, *path: str | int, earliest: float = 0.0) -> float:
         """A time to price at: in years, and within the limits."""
         years = self.year_fraction(time)
-        if years < earliest:
+        if years < self.now + earliest:
             when = "after" if earliest else "on or after"
-            margin = f", by at least {earliest:g} years" if earliest and years > 0 else ""
-            raise InvalidInputError(f"{time} must be {when} the valuation date (time 0){margin}.", *path)
+            start = (
+                f"`given.time` ({self.now:g} years from today)" if self._is_in_future else "the valuation date (time 0)"
+            )
+            margin = f", by at least {earliest:g} years" if earliest and years > self.now else ""
+            raise InvalidInputError(f"{time} must be {when} {start}{margin}.", *path)
         if years > (longest := current_limits().years):
             message = f"{time} is beyond the limit of {longest:g} years. Times are in years, not days."
             raise LimitExceededError(message, *path)
@@ -119,7 +137,7 @@ class Calendar:
         limits = current_limits()
         require_at_most(limits.times, times, "times", field)
         years = [time if type(time) is float else self.year_fraction(time) for time in times]
-        if years and (min(years) < earliest or max(years) > limits.years):
+        if years and (min(years) < self.now + earliest or max(years) > limits.years):
             for index, time in enumerate(times):
                 self.time(time, field, index, earliest=earliest)
         return np.array(years, dtype=float)

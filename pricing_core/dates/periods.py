@@ -26,15 +26,6 @@ PremiumDayCount = Annotated[
 ANNUITY_SCALE = {"ACT/365F": 1.0, "ACT/360": 365 / 360}
 
 
-class SwapTerms(NamedTuple):
-    """Of a CDS in year fractions; `loss` is 1 less the recovery."""
-
-    loss: float
-    frequency: Frequency
-    accrual_on_default: bool
-    day_count: str
-
-
 class Periods(NamedTuple):
     """The periods of several contracts in one flat list, each contract's latest first."""
 
@@ -65,3 +56,11 @@ def roll_back(maturities: Floats, frequency: Frequency) -> Periods:
 def payment_times(maturity: float, frequency: Frequency) -> Floats:
     """Zero, then the payment times of one contract in ascending order."""
     return np.append(0.0, roll_back(np.array([maturity]), frequency).ends[::-1])
+
+
+def snapped(t: Floats, marks: Floats) -> Floats:
+    """Moves times that miss one of the ascending `marks` only by rounding onto it."""
+    if not marks.size:
+        return t
+    nearest = marks[np.minimum(marks.searchsorted(t - SAME_TIME), marks.size - 1)]
+    return np.where(np.abs(nearest - t) <= SAME_TIME, nearest, t)

@@ -17,7 +17,9 @@ class Barrier(Frozen):
     type: Literal["up_and_out", "up_and_in", "down_and_out", "down_and_in"] = doc(
         "From which side the level is reached, and whether that ends the contract or starts it. There is no rebate."
     )
-    level: Number = Field(ge=-1, le=MAX_SPREAD, description="A spread or an intensity a year; 0.01 is 100 bp.")
+    level: Number = Field(
+        ge=-1, le=MAX_SPREAD, description="Of the underlying; for a spread or an intensity, 0.01 is 100 bp."
+    )
     monitoring_times: NonEmpty[Time] | None = Field(
         None, description="Years or ISO dates. Without them the barrier is watched continuously."
     )

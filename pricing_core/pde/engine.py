@@ -1,7 +1,9 @@
 """Rolls a claim back on finer and finer grids, until its extrapolated value stands still."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -9,6 +11,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import work_left
 from pricing_core.base.schema import Notice, Number, tolerance_not_reached
+from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
 from pricing_core.numerics.finite_differences import interpolate, step_back
 from pricing_core.pde.absorption import Absorption
@@ -20,6 +23,8 @@ from pricing_core.single_name.credit import Credit
 Tolerance = Annotated[
     Number, Field(ge=1e-7, le=0.1, description="The grid is refined until the error is below this share of the price.")
 ]
+
+Value = TypeVar("Value", float, Floats)
 
 _FINEST = 5
 # An error that no notional can show: a tenth of a cent on a million.
@@ -41,6 +46,8 @@ class Contract(ABC):
     pays_on_level = False
     # Whether the payoff is no rougher than an option's. A step's error falls less evenly from grid to grid.
     has_no_steps = True
+    # Times at which a payment changes.
+    knots: Floats = NO_KNOTS
     barrier: Barrier | None = None
     monitoring_times: Floats | None = None
 
@@ -75,18 +82,22 @@ class GridPrice(NamedTuple):
 
 
 def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> GridPrice:
+    return refined(partial(value_on_grid, credit, contract), tolerance, contract.has_no_steps)
+
+
+def refined(value_at: Callable[[int], GridValue], tolerance: float, has_no_steps: bool) -> GridPrice:
     """The error estimate is the change of Richardson's extrapolation from one pair of grids to the next."""
-    values = [value_on_grid(credit, contract, refinement).value for refinement in range(2)]
+    values = [value_at(refinement).value for refinement in range(2)]
     for refinement in range(2, _FINEST + 1):
         work_before = work_left()
-        fine, unresolved = value_on_grid(credit, contract, refinement)
+        fine, unresolved = value_at(refinement)
         is_last = 8 * (work_before - work_left()) > work_left()
         values.append(fine)
         coarse, middle = values[-3:-1]
         value = extrapolated(middle, fine)
-        error = max(_error_estimate(coarse, middle, fine, contract.has_no_steps), unresolved)
+        error = max(_error_estimate(coarse, middle, fine, has_no_steps), unresolved)
         # On the coarsest grids the errors that a step brings can cancel.
-        is_trusted = contract.has_no_steps or refinement > 2
+        is_trusted = has_no_steps or refinement > 2
         if error <= tolerance * abs(value) + _NEGLIGIBLE and (is_trusted or is_last):
             return GridPrice(value, error, [])
         if is_last:
@@ -105,7 +116,7 @@ def _error_estimate(coarse: float, middle: float, fine: float, has_no_steps: boo
     return max(change, abs(later) * max(2 * ratio / (1 - ratio), 1), abs(earlier) / 4)
 
 
-def extrapolated(coarse: float, fine: float) -> float:
+def extrapolated(coarse: Value, fine: Value) -> Value:
     return fine + (fine - coarse) / 3
 
 
@@ -120,7 +131,9 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
     grid = Grid(credit, min(end, *exercises, np.inf), contract.horizon, refinement)
     underlying = contract.underlying(grid)
     graded = kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING
-    underlying.cuts = cuts = grid.cuts(0.0, end, np.concatenate((kinks, graded.ravel(), underlying.events)))
+    underlying.cuts = cuts = grid.cuts(
+        0.0, end, np.concatenate((kinks, graded.ravel(), underlying.events, contract.knots))
+    )
 
     values = np.zeros((2 if barrier else 1, grid.nodes.size)) + contract.final_value(underlying)
     level, watch = Sweep(np.zeros(grid.nodes.size)), _Watch(grid, watched, underlying) if watched else None

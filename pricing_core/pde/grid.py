@@ -11,13 +11,14 @@ from pricing_core.base.limits import checkpoint, spend
 from pricing_core.dates.periods import SAME_TIME
 from pricing_core.numerics.finite_differences import derivative_operators
 from pricing_core.processes.diffusion import Diffusion
-from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
+from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL
 from pricing_core.single_name.credit import Credit
 
 _COARSEST_CELLS = 40
 _CELLS_A_PASS = 50_000
 _LONGEST_STEP = 0.25
-_STANDING_STILL = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
+# In the Feller ratio.
+_PILES_UP_BELOW = 0.25
 
 
 class TimeStep(NamedTuple):
@@ -68,7 +69,7 @@ class Grid:
 
     def __init__(self, credit: Credit, focus: float, horizon: float, refinement: int):
         self.credit, self.refinement, self._splits = credit, refinement, 2**refinement
-        dynamics = credit.intensity.dynamics or _STANDING_STILL
+        dynamics = credit.intensity.dynamics or STANDING_STILL
         diffusion = dynamics.diffusion(focus, horizon, _COARSEST_CELLS * self._splits)
         assert diffusion is not None
         self.is_random = credit.intensity.is_random(horizon)
@@ -129,6 +130,10 @@ class Grid:
         """
         drift, variance = (values[0] for values in np.broadcast_arrays(*self._diffusion.coefficients(np.array([time]))))
         return feller_ratio(self.nodes, drift, variance)
+
+    def piles_up(self, time: float) -> bool:
+        """Whether so many paths are at zero that the first node stands for them, and not for those around it."""
+        return self.feller_ratio(time) < _PILES_UP_BELOW
 
     def is_default_date(self, time: float) -> bool:
         return time in self._dates

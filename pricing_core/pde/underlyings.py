@@ -1,4 +1,4 @@
-"""What a claim can depend on: the intensity, or a par spread read off the grid."""
+"""What a claim can depend on: the intensity, or a spread or a price read off the grid."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, SwapTerms, payment_times
+from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, payment_times
 from pricing_core.numerics.finite_differences import step_back
 from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.pde.grid import Grid, TimeStep, subdivided
+from pricing_core.single_name.swap_terms import SwapTerms
 
 _STEPS_A_PASS = 100
 
@@ -72,7 +73,7 @@ class IntensityLevel(Underlying):
 class SwapToMaturity(Underlying):
     """The par spread of a swap from now to a fixed maturity. Its legs are rolled back on the same grid.
 
-    The columns are the value of 1 at default, of the premiums as they accrue from their regular period
+    The columns are the value of the loss at default, of the premiums as they accrue from their regular period
     starts, and of accruing one year more in the current period. The last takes out what accrued before now.
     """
 
@@ -81,8 +82,9 @@ class SwapToMaturity(Underlying):
         self._is_continuous = terms.frequency == "continuous"
         maturity = float(grid.credit.dates.snap(np.array([maturity]))[0])
         times = np.array([0, maturity]) if self._is_continuous else payment_times(maturity, terms.frequency)
-        self.events = grid.credit.dates.snap(times)
-        self._period = self.events.size - 1
+        self._dates = grid.credit.dates.snap(times)
+        self.events = np.append(self._dates, terms.loss.knots)
+        self._period = self._dates.size - 1
         self._columns = np.zeros((3, grid.nodes.size))
         for step in grid.steps_back(grid.cuts(now, maturity, self.events)):
             self.skip(step)
@@ -93,13 +95,14 @@ class SwapToMaturity(Underlying):
 
     def _at_default(self, time: float) -> Floats:
         accrues = self._terms.accrual_on_default and not self._is_continuous
-        return np.array([[1.0], [accrues * (time - self.events[self._period])], [accrues]])
+        accrued = time - self._dates[self._period]
+        return np.array([[self._terms.loss.on_default_at(time)], [accrues * accrued], [accrues]])
 
     def _cross(self, time: float) -> None:
-        if time == self.events[self._period] and self._period:
+        if time == self._dates[self._period] and self._period:
             self._period -= 1
             if not self._is_continuous:
-                self._columns[1] += time - self.events[self._period]
+                self._columns[1] += time - self._dates[self._period]
                 self._columns[2] = 1
         if self._grid.is_default_date(time):
             self._columns = self._grid.before_date(time, self._columns, self._at_default(time))
@@ -112,8 +115,8 @@ class SwapToMaturity(Underlying):
 
     def legs(self, time: float) -> tuple[Floats, Floats]:
         protection, premiums, accrual = self._columns
-        annuity = premiums - (time - self.events[self._period]) * accrual
-        return self._terms.loss * protection, ANNUITY_SCALE[self._terms.day_count] * annuity
+        annuity = premiums - (time - self._dates[self._period]) * accrual
+        return protection, ANNUITY_SCALE[self._terms.day_count] * annuity
 
     def at(self, time: float) -> Floats:
         protection, annuity = self.legs(time)
@@ -127,14 +130,14 @@ class SwapToMaturity(Underlying):
         return Sweep((later + earlier) / 2, later - earlier)
 
 
-class ConstantTenorSpread(Underlying):
-    """The par spread of a fresh swap of one tenor. Each time has a swap of its own, so the spread is solved
+class ConstantTenor(Underlying):
+    """A figure of a fresh contract of one tenor. Each time has a contract of its own, so the figure is solved
     at two Gauss points of each interval and is linear through them. That is of fourth order, so the intervals
     are halved at every second refinement only."""
 
-    def __init__(self, grid: Grid, terms: SwapTerms, tenor: float):
-        self._grid, self._terms, self._tenor = grid, terms, tenor
-        # The spread jumps or bends when a knot enters the swap's life, and soars just before a default date.
+    def __init__(self, grid: Grid, tenor: float):
+        self._grid, self._tenor = grid, tenor
+        # It jumps or bends when a knot enters the contract's life, and a spread soars just before a default date.
         before_dates = grid.credit.dates.times[:, None] - tenor * np.array([1 / 2, 1 / 4, 1 / 8])
         self.events = np.concatenate((grid.credit.knots - tenor, before_dates.ravel()))
         self._samples: tuple[int, Floats, Floats] | None = None
@@ -142,9 +145,6 @@ class ConstantTenorSpread(Underlying):
     @cached_property
     def _intervals(self) -> Floats:
         return subdivided(self.cuts, 2 ** (self._grid.refinement // 2))
-
-    def at(self, time: float) -> Floats:
-        return SwapToMaturity(self._grid, self._terms, time + self._tenor, time).at(time)
 
     def over(self, step: TimeStep) -> Sweep:
         cuts = self._intervals
@@ -156,3 +156,35 @@ class ConstantTenorSpread(Underlying):
         _, first, second = self._samples
         slope = (second - first) / ((late - early) * width)
         return Sweep(first + slope * (step.middle - start - early * width), slope * (step.end - step.start))
+
+
+class ConstantTenorSpread(ConstantTenor):
+    def __init__(self, grid: Grid, terms: SwapTerms, tenor: float):
+        super().__init__(grid, tenor)
+        self._terms = terms
+        self.events = np.concatenate((self.events, terms.loss.knots, np.subtract(terms.loss.knots, tenor)))
+
+    def at(self, time: float) -> Floats:
+        return SwapToMaturity(self._grid, self._terms, time + self._tenor, time).at(time)
+
+
+class ConstantTenorZero(ConstantTenor):
+    """The price of a risky zero without recovery."""
+
+    def at(self, time: float) -> Floats:
+        grid, nothing = self._grid, np.zeros(1)
+        maturity = float(grid.credit.dates.snap(np.array([time + self._tenor]))[0])
+        values = np.ones((1, grid.nodes.size))
+        for step in grid.steps_back(grid.cuts(time, maturity, ())):
+            if grid.is_default_date(step.end):
+                values = grid.before_date(step.end, values, nothing)
+            values = step_back(step.operator, values, nothing, step.end - step.start)
+        return np.asarray(values[0])
+
+
+class ConstantTenorSurvival(ConstantTenorZero):
+    """On the grid rates are deterministic, so survival is the risky zero over the riskless one."""
+
+    def at(self, time: float) -> Floats:
+        now, later = self._grid.credit.log_discount(np.array([time, time + self._tenor]))
+        return np.asarray(super().at(time) * np.exp(now - later))

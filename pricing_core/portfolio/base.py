@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Notice
@@ -24,10 +24,20 @@ class Law(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Shaped (time, path). Intensities, in defaults or events a year, are kept for the first few paths only."""
+    """Shaped (time, path). Intensities, in defaults or events a year, and counts are of the first few paths only."""
 
     losses: Floats
     intensities: Floats
+    # Of those events since time 0.
+    counts: Floats
+
+
+class JointLaw(NamedTuple):
+    """Of the outcomes (count, loss). The probabilities are shaped (time, outcome)."""
+
+    counts: Ints
+    losses: Floats
+    probabilities: Floats
 
 
 class Pool(ABC):
@@ -65,6 +75,11 @@ class Pool(ABC):
     def count_law(self, t: Floats) -> Floats | None:
         """P(k defaults by t), those so far included; None if no names are counted."""
         return None
+
+    def joint_law(self, t: Floats) -> JointLaw:
+        """Of the number of defaults and the loss, those so far included."""
+        message = "Only `hawkes` gives the joint law of count and loss. Remove `joint`, or use that model."
+        raise UnsupportedModelError(message, "joint")
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
         """Shaped (time, rank): the expected loss paid on the nth default by t, and its probability."""

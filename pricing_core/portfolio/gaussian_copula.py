@@ -237,15 +237,16 @@ class CopulaPool(Pool):
         each_loss = names.losses.repeat(names.counts)
         common = random.standard_normal((paths, 1))
         latent = correlation**0.5 * common + (1 - correlation) ** 0.5 * random.standard_normal((paths, names.alive))
-        losses, intensities = np.empty((t.size, paths)), np.empty((t.size, shown))
+        losses, (intensities, counts) = np.empty((t.size, paths)), np.empty((2, t.size, shown))
         for index in range(t.size):
             checkpoint()
             defaulted = latent <= thresholds[index]
             losses[index] = names.realized_loss + defaulted @ each_loss
+            counts[index] = defaulted[:shown].sum(axis=1)
             distances = correlation**0.5 * common[:shown] - thresholds[index : index + 2, None].clip(-9, 9)
             now, later = log_ndtr(distances / max(1 - correlation, 1e-4) ** 0.5)
             intensities[index] = ((now - later) * ~defaulted[:shown]).sum(axis=1) / (ahead[index + 1] - t[index])
-        return Paths(losses, intensities)
+        return Paths(losses, intensities, counts)
 
     def notices(self, horizon: float) -> list[Notice]:
         found = self._names.notices(horizon)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.fft import fftfreq, irfft2, rfftfreq
 from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats, Numbers
@@ -18,7 +19,7 @@ from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
 from pricing_core.numerics.ode import BlowUpError, solve_in_step
-from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
+from pricing_core.portfolio.base import JointLaw, Law, Paths, Pool, substep_count, substeps
 from pricing_core.portfolio.self_exciting_defaults import add_defaults
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
@@ -120,10 +121,23 @@ class SelfExcitingPool(Pool):
             message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
             raise LimitExceededError(message, "loss_model", rooted=True)
         # More points magnify rounding less, and cost little on a short lattice.
-        spec, circle = self._spec, Circle(size, oversampling=4 if size < 256 else 2, aliasing=1e-10)
-        points = circle.log_points.size
-        spend(points * t.size / 8, _REMEDY, "loss_model", cells=4 * points * t.size)
-        weights = self._chances[:, None] * np.exp(np.outer(np.ones(1) if counting else self._units, circle.log_points))
+        circle = Circle(size, oversampling=4 if size < 256 else 2, aliasing=1e-10)
+        exponents = np.ones(self._units.size) if counting else self._units
+        law = circle.probabilities(
+            self._generating_less_one(t, exponents[:, None], circle.log_points[None]), is_law=True
+        )
+        law[:, 0] += 1
+        return law
+
+    def _generating_less_one(self, t: Floats, marks: Numbers, log_points: Numbers) -> Numbers:
+        """E[exp(Σ mark · point)] - 1, where the sum is over the defaults; shaped (time, point).
+
+        `marks` has a row for each loss size, and `log_points` a column for each point. Without the certainty of no
+        default, an inversion's errors are a share of the default probability.
+        """
+        spec, points = self._spec, log_points.shape[1]
+        spend(points * t.size / 8, _REMEDY, "loss_model", cells=points * max(4 * t.size, len(marks) / 2))
+        weights = self._chances[:, None] * np.exp(marks @ log_points)
         gaps = np.diff(self._units, prepend=0).tolist()
 
         def slope(state: Numbers) -> Numbers:
@@ -139,10 +153,7 @@ class SelfExcitingPool(Pool):
             states = solve_in_step(slope, np.zeros(2 * points, dtype=complex), t, _TOLERANCE)
         except BlowUpError:
             raise not_finite("law of the loss") from None
-        # Without the certainty of no default, the inversion's errors are a share of the default probability.
-        law = circle.probabilities(expm1(spec.initial * states[:, :points] + states[:, points:]), is_law=True)
-        law[:, 0] += 1
-        return law
+        return np.asarray(expm1(spec.initial * states[:, :points] + states[:, points:]))
 
     def _grown(self, t: Floats, enough: float, is_complete: Callable[[Floats], bool], *, counting: bool) -> Floats:
         """The lattice grows until it has `enough` points or holds the whole law."""
@@ -181,6 +192,28 @@ class SelfExcitingPool(Pool):
         law = self._grown(t, np.inf, _holds_all_mass, counting=True)
         return np.pad(np.maximum(law, 0), ((0, 0), (self.defaults_so_far, 0)))
 
+    def joint_law(self, t: Floats) -> JointLaw:
+        """Each default adds 1 to the count, and some steps to what the loss exceeds the smallest size by.
+
+        The lattice holds the whole law, so a plain FFT in both inverts it.
+        """
+        excess = self._units - self._units[0]
+        step = max(int(np.gcd.reduce(excess)), 1)
+        most_defaults, most_units = (
+            _largest_outcome(self._grown(t[-1:], np.inf, _holds_all_mass, counting=counting))
+            for counting in (True, False)
+        )
+        shape = most_defaults + 1, min(most_defaults * int(excess[-1]), most_units) // step + 1
+        spend(0, _REMEDY, "joint", cells=4 * shape[0] * shape[1] * t.size)
+        frequencies = np.meshgrid(fftfreq(shape[0]), rfftfreq(shape[1]), indexing="ij")
+        marks = np.column_stack((np.ones(excess.size), excess // step))
+        values = self._generating_less_one(t, marks, -2j * np.pi * np.reshape(frequencies, (2, -1)))
+        law = irfft2(values.reshape(t.size, shape[0], -1), shape).reshape(t.size, -1)
+        law[:, 0] += 1
+        counts, steps = np.indices(shape).reshape(2, -1)
+        losses = self.realized_loss + (counts * self._units[0] + steps * step) * self._unit / self.name_count
+        return JointLaw(self.defaults_so_far + counts, losses, law * (steps * step <= counts * excess[-1]))
+
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
         # A default's size is drawn when it happens, so it is independent of its time.
         further = np.array(ranks) - self.defaults_so_far
@@ -200,18 +233,20 @@ class SelfExcitingPool(Pool):
         """Exact diffusion for half a step, exact defaults with their feedback, and the other half: second order."""
         spec, diffusion = self._spec, self._diffusion
         sizes, chances = self._unit * self._units, self._chances.cumsum()
-        state, lost = diffusion.start(paths), np.zeros(paths)
+        state, (lost, defaults), counts = diffusion.start(paths), np.zeros((2, paths)), np.zeros((t.size, shown))
         losses, intensities = np.zeros((t.size, paths)), np.full((t.size, shown), spec.initial)
         for index in range(1, t.size):
             for start, end in pairwise(substeps(t[index - 1], t[index], self._speed)):
                 state = diffusion.step(state, start, (start + end) / 2, random)
                 time_left, count = np.full(paths, end - start), _DEFAULTS_A_CALL
                 while count == _DEFAULTS_A_CALL:  # Bounded by the work budget.
-                    count = add_defaults(state, lost, time_left, sizes, chances, spec.delta, _DEFAULTS_A_CALL, random)
+                    count = add_defaults(
+                        state, lost, defaults, time_left, sizes, chances, spec.delta, _DEFAULTS_A_CALL, random
+                    )
                     spend(count * _UNITS_A_DEFAULT, _EXPLODES, "paths")
                 state = diffusion.step(state, (start + end) / 2, end, random)
-            losses[index], intensities[index] = lost, state[:shown]
-        return Paths(spec.realized_loss + losses / spec.name_count, intensities)
+            losses[index], intensities[index], counts[index] = lost, state[:shown], defaults[:shown]
+        return Paths(spec.realized_loss + losses / spec.name_count, intensities, counts)
 
     def notices(self, horizon: float) -> list[Notice]:
         beyond = 1 - self._invert(np.array([horizon]), self._names_left + 1, counting=True).sum()
@@ -227,3 +262,8 @@ class SelfExcitingPool(Pool):
 
 def _holds_all_mass(probabilities: Floats) -> bool:
     return bool(1 - probabilities[-1].sum() < 1e-9)
+
+
+def _largest_outcome(probabilities: Floats) -> int:
+    """Beyond it there is no more mass than rounding."""
+    return int(np.flatnonzero(probabilities[-1, ::-1].cumsum()[::-1] > 1e-11)[-1])

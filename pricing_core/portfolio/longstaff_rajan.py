@@ -148,7 +148,7 @@ class JumpPool(Pool):
         return sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors) / 12
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
-        exponents, intensities = np.zeros((t.size, paths)), np.zeros((t.size, shown))
+        exponents, (intensities, jumps) = np.zeros((t.size, paths)), np.zeros((2, t.size, shown))
         for factor in self._factors:
             process = factor.intensity()
             state, counts = process.start(paths), np.zeros(paths)
@@ -164,7 +164,8 @@ class JumpPool(Pool):
                 counts += random.poisson(area)
                 exponents[index] += factor.jump * counts
                 intensities[index] += state[:shown]
-        return Paths(self.realized_loss - self._left * np.expm1(-exponents), intensities)
+                jumps[index] += counts[:shown]
+        return Paths(self.realized_loss - self._left * np.expm1(-exponents), intensities, jumps)
 
     def notices(self, horizon: float) -> list[Notice]:
         return distinct([notice for factor in self._factors for notice in factor.intensity().notices(horizon)])

@@ -7,14 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
 from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.processes.catalog import Intensity
-from pricing_core.processes.factor import Factor, build_intensity, quotes_of, require_rates_for
+from pricing_core.processes.factor import Factor, build_intensity, drives_rates, quotes_of, require_rates_for
 from pricing_core.single_name.credit import NO_RATES, Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 
@@ -111,6 +111,9 @@ def _build_all(specs: dict[int, Intensity], calendar: Calendar, rates: Factor | 
         if curves and index in places:
             with Inside(index, "intensity"):
                 factors[index] = Factor(curves.hazard_curve(places[index]))
+        elif drives_rates(spec):
+            message = "A pool's names are independent of rates. Remove `rate_weights`, or price this name alone."
+            raise UnsupportedModelError(message, index, "intensity", "rate_weights")
         else:
             with Inside(index):
                 factors[index] = build_intensity(spec, calendar, rates)

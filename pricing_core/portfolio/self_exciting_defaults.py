@@ -10,6 +10,7 @@ from pricing_core.numerics.kernels import kernel
 def add_defaults(
     intensities: Floats,
     losses: Floats,
+    counts: Floats,
     time_left: Floats,
     sizes: Floats,
     cumulative_chances: Floats,
@@ -31,5 +32,6 @@ def add_defaults(
                 size = sizes[kind]
                 losses[path] += size
                 intensities[path] += delta * size
+                counts[path] += 1
                 count += 1
     return count

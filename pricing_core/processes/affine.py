@@ -3,21 +3,45 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
-from scipy.linalg import expm
+from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
 
-from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import NonEmpty, Notice, Parameter, doc
-from pricing_core.dates.calendar import Calendar
-from pricing_core.numerics.ode import BlowUpError, solve_batch
-from pricing_core.processes.base import Dynamics, InfiniteExpectationError, Kick, Kicks, Process, Transform, Weight
-from pricing_core.processes.cir import SquareRoot
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.schema import Frozen, NonEmpty, Parameter, doc
+from pricing_core.curves.flat_forward import NO_KNOTS
+from pricing_core.curves.points import require_same_length
+from pricing_core.dates.calendar import Calendar, TimeList
+from pricing_core.processes.affine_factors import AffineFactors, Weights
+from pricing_core.processes.affine_rates import RateOnFactors, WeightedFactors
+from pricing_core.processes.base import Dynamics, Process
+from pricing_core.processes.parameters import knots_and_order
 
 MAX_FACTORS = 10
 
 Vector = Annotated[NonEmpty[Parameter], Field(max_length=MAX_FACTORS)]
 Matrix = Annotated[NonEmpty[Vector], Field(max_length=MAX_FACTORS)]
+
+
+def number_or_vector(value: object) -> str:
+    return "<vector>" if isinstance(value, list | tuple) else "<number>"
+
+
+class PiecewiseWeights(Frozen):
+    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+
+    times: TimeList = doc("Years or ISO dates, in any order.")
+    values: NonEmpty[Vector] = Field(max_length=1_000, description="For each time, one weight for each factor.")
+
+    @model_validator(mode="after")
+    def _one_vector_a_time(self) -> Self:
+        require_same_length(self.times, self.values, "values")
+        return self
+
+
+VaryingWeights = Annotated[
+    Annotated[Vector, Tag("<constant>")] | Annotated[PiecewiseWeights, Tag("<piecewise>")],
+    Discriminator(lambda value: "<piecewise>" if isinstance(value, dict | BaseModel) else "<constant>"),
+]
 
 
 class Affine(Process):
@@ -34,13 +58,20 @@ class Affine(Process):
     covariance_loadings: NonEmpty[Matrix] = Field(
         max_length=MAX_FACTORS, description="H[i]: one such matrix for each factor; zeros for a Gaussian factor."
     )
-    weights: Vector = doc("n numbers that turn X into an intensity a year.")
+    weights: VaryingWeights = doc("n numbers that turn X into an intensity a year; they may change in time.")
+    rate_weights: VaryingWeights | None = Field(
+        None, description="The same for rates: the short rate is the model's `rates` + rate_weights · X."
+    )
 
     @model_validator(mode="after")
     def _admissible(self) -> Self:
         size = len(self.initial)
-        for field in ("drift_constant", "drift_matrix", "covariance_constant", "covariance_loadings", "weights"):
+        for field in ("drift_constant", "drift_matrix", "covariance_constant", "covariance_loadings"):
             _require_size(getattr(self, field), size, field)
+        for field, weights in (("weights", self.weights), ("rate_weights", self.rate_weights)):
+            _require_size(weights, size, field)
+            for index, vector in enumerate(weights.values if isinstance(weights, PiecewiseWeights) else ()):
+                _require_size(vector, size, field, "values", index)
         _require_covariance(np.array(self.covariance_constant), "covariance_constant")
         for index, loading in enumerate(self.covariance_loadings):
             _require_covariance(np.array(loading), "covariance_loadings", index)
@@ -60,8 +91,30 @@ class Affine(Process):
                     raise InvalidInputError(must + "only it may scale its variance.", "covariance_loadings", j, i, i)
         return self
 
-    def dynamics(self, calendar: Calendar) -> "AffineDiffusion":
-        return AffineDiffusion(self)
+    def dynamics(self, calendar: Calendar) -> WeightedFactors:
+        drift = np.vstack((self.drift_constant, np.transpose(self.drift_matrix)))
+        covariance = np.array([self.covariance_constant, *self.covariance_loadings])
+        factors = AffineFactors(np.array(self.initial), drift, covariance)
+        return WeightedFactors(factors, _resolved(self.weights, calendar, "weights"))
+
+    @property
+    def drives_rates(self) -> bool:
+        weights = self.rate_weights
+        return bool(np.any(weights.values if isinstance(weights, PiecewiseWeights) else weights or 0))
+
+    def short_rate(self, own: Dynamics | None, calendar: Calendar) -> RateOnFactors:
+        assert self.rate_weights is not None
+        intensity = self.dynamics(calendar)
+        shared = WeightedFactors(intensity.factors, _resolved(self.rate_weights, calendar, "rate_weights"))
+        return RateOnFactors(own, shared, intensity.weights)
+
+
+def _resolved(weights: list[float] | PiecewiseWeights, calendar: Calendar, field: str) -> Weights:
+    if isinstance(weights, list):
+        return Weights(NO_KNOTS, np.array([weights]))
+    with Inside(field):
+        knots, order = knots_and_order(weights.times, calendar)
+    return Weights(np.array(knots), np.array(weights.values)[order])
 
 
 def _require_size(values: object, size: int, *path: str | int) -> None:
@@ -76,144 +129,3 @@ def _require_covariance(matrix: Floats, *path: str | int) -> None:
     rounding = 1e-12 * np.abs(matrix).max()
     if np.abs(matrix - matrix.T).max() > rounding or np.linalg.eigvalsh(matrix)[0] < -rounding:
         raise InvalidInputError("A covariance matrix must be symmetric and positive semidefinite.", *path)
-
-
-class AffineDiffusion(Dynamics):
-    accuracy = consistency = 1e-10
-
-    def __init__(self, spec: Affine):
-        self.initial, self.weights = np.array(spec.initial), np.array(spec.weights)
-        self.size = self.initial.size
-        # Row 0 is the constant term and row 1 + i the multiple of factor i, in drift and covariance alike.
-        self._drift = np.vstack((spec.drift_constant, np.transpose(spec.drift_matrix)))
-        self._covariance = np.array([spec.covariance_constant, *spec.covariance_loadings])
-        self._is_root = self._covariance[1:].any(axis=(1, 2))
-        self.can_be_negative = bool(np.where(self._is_root, self.weights < 0, self.weights != 0).any())
-        self._noise = _Noise(self._covariance)
-        self._flows: dict[float, Floats] = {}
-
-    def loading_shape(self) -> tuple[int, ...]:
-        return (self.size,)
-
-    def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
-        """exp(-c · (1, X(0))) by Riccati equations for c, with the derivative that gives the mean beside them."""
-        weights = np.ravel(weight)
-        times, position = np.unique(t, return_inverse=True)
-        fresh = np.zeros((weights.size, 2, 1 + self.size), dtype=np.result_type(weights, float))
-        fresh[:, 1, 1:] = self.weights
-        # Backwards from kick to kick: later times ride along, and those of this stretch start afresh.
-        carried, end = fresh[None][:0], np.inf
-        try:
-            for start, loading in (*reversed([k for k in kicks if k.time <= times[-1]]), Kick(0.0, 0.0)):
-                if carried.size:
-                    riders = carried.reshape(-1, *fresh.shape[1:])
-                    moved = self._solve(riders, np.tile(weights, len(carried)), np.array([end - start]))
-                    carried = moved.reshape(carried.shape)
-                if (inside := times[(times >= start) & (times < end)]).size:
-                    carried = np.concatenate((self._solve(fresh, weights, inside - start), carried))
-                carried[:, :, 0, 1:] += loading
-                end = start
-        except BlowUpError:
-            raise InfiniteExpectationError from None
-        shape = np.broadcast_shapes(np.shape(weight), t.shape)
-        exponent, mean = (carried[position] @ np.append(1, self.initial)).T.reshape(2, *shape)
-        return Transform(-exponent, mean)
-
-    def _solve(self, start: Numbers, weights: Numbers, times: Floats) -> Numbers:
-        count, size = len(start), self.size
-        # One matrix for the terms linear in the state, and one for those in its products with B.
-        linear = np.zeros((2, 1 + size, 2, 1 + size))
-        quadratic = np.zeros((2, 1 + size, size, 2, 1 + size))
-        for row, share in enumerate((0.5, 1.0)):
-            linear[row, 1:, row] = self._drift.T
-            quadratic[row, 1:, :, row] = share * self._covariance.transpose(1, 2, 0)
-        width = 2 + 2 * size
-        linear_map, quadratic_map = linear.reshape(width, width), quadratic.reshape(-1, width)
-        forcing = np.zeros((count, width), dtype=start.dtype)
-        forcing[:, 1 : 1 + size] = np.outer(weights, self.weights)
-
-        def slope(state: Numbers) -> Numbers:
-            products = (state[:, :, None] * state[:, None, 1 : 1 + size]).reshape(count, -1)
-            return np.asarray(forcing + state.dot(linear_map) - products.dot(quadratic_map))
-
-        return solve_batch(slope, start.reshape(count, width), times).reshape(times.size, *start.shape)
-
-    def moments(self, t: Floats) -> tuple[Floats, Floats]:
-        size = self.size
-
-        def slope(state: Floats) -> Floats:
-            mean, spread = np.append(1, state[0, :size]), state[0, size:].reshape(size, size) @ self._drift[1:]
-            return np.append(mean @ self._drift, spread + spread.T + self._covariance.T @ mean)
-
-        times, position = np.unique(t, return_inverse=True)
-        try:
-            states = solve_batch(slope, np.append(self.initial, np.zeros(size**2))[None], times)[position, 0]
-        except BlowUpError:
-            raise InfiniteExpectationError from None
-        return states[:, :size] @ self.weights, states[:, size:] @ np.outer(self.weights, self.weights).ravel()
-
-    def notices(self, horizon: float) -> list[Notice]:
-        for i in np.flatnonzero(self._is_root):
-            if 2 * self._drift[0, i] < self._covariance[1 + i, i, i] * (1 - 1e-12):
-                message = f"Square-root factor {i} can touch zero, since twice its drift there is below its variance."
-                return [Notice(code="feller_violated", message=message + " The prices remain exact.")]
-        return []
-
-    @property
-    def speed(self) -> float:
-        return max(float(np.abs(self._drift[1:]).sum(axis=0).max()), *self._noise.own_volatilities.tolist())
-
-    def start(self, paths: int) -> Floats:
-        return np.tile(self.initial, (paths, 1))
-
-    def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
-        """Half the drift, all the noise, and the other half, each by its exact law (Alfonsi, 2010).
-
-        The mean is then exact, the rest is of second order, and no square-root factor can pass zero.
-        """
-        half = (end - start) / 2
-        return self._drifted(self._noise.added(self._drifted(state, half), end - start, random), half)
-
-    def _drifted(self, state: Floats, years: float) -> Floats:
-        if (flow := self._flows.get(years)) is None:
-            # The drift is linear in (1, X).
-            flow = self._flows[years] = expm(np.pad(self._drift, ((0, 0), (1, 0))) * years)[:, 1:]
-        moved = flow[0] + state @ flow[1:]
-        # Only rounding could be below zero.
-        return np.asarray(np.where(self._is_root, np.maximum(moved, 0), moved))
-
-    def level(self, state: Floats) -> Floats:
-        return self.loaded(state, self.weights)
-
-    def loaded(self, state: Floats, loading: float | Floats) -> Floats:
-        return np.asarray(state.dot(loading))
-
-
-class _Noise:
-    """The diffusion without its drift. A square-root factor moves by itself, and drags the Gaussian ones along."""
-
-    def __init__(self, covariances: Floats):
-        loadings = covariances[1:]
-        own_variances = np.maximum(np.einsum("iii->i", loadings), 0)
-        self.own_volatilities = np.sqrt(own_variances)
-        # Row i is the regression of every factor's noise on that of factor i.
-        self._drags = np.einsum("iij->ij", loadings) / np.where(own_variances > 0, own_variances, np.inf)[:, None]
-        rest = covariances.copy()
-        rest[1:] -= np.einsum("i,ij,ik->ijk", own_variances, self._drags, self._drags)
-        is_gaussian = ~np.asarray(loadings.any(axis=(1, 2)))
-        values, vectors = np.linalg.eigh(rest)
-        self._volatilities = vectors * np.sqrt(np.maximum(values, 0))[:, None] * is_gaussian[:, None]
-
-    def added(self, state: Floats, years: float, random: np.random.Generator) -> Floats:
-        moved = state.copy()
-        for i in np.flatnonzero(self.own_volatilities):
-            driftless = SquareRoot.constant(0.0, 0.0, 0.0, self.own_volatilities[i])
-            own = driftless.step(state[:, i], 0.0, years, random)
-            moved += np.outer(own - state[:, i], self._drags[i])
-            moved[:, i] = own
-        # What is left is normal, with a variance in proportion to time and to each factor's integral.
-        clocks = years * np.column_stack((np.ones(len(state)), (state + moved) / 2))
-        for source in np.flatnonzero(self._volatilities.any(axis=(1, 2))):
-            shocks = random.standard_normal(state.shape) @ self._volatilities[source].T
-            moved += np.sqrt(np.maximum(clocks[:, source, None], 0)) * shocks
-        return moved

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -67,9 +67,9 @@ class Dynamics(ABC):
     # Times at which a parameter jumps.
     knots: Floats = NO_KNOTS
     # The error of `transform`.
-    accuracy: ClassVar[float] = 1e-12
+    accuracy = 1e-12
     # How far its log may be from the integral of its mean; quadrature asks for no more than this.
-    consistency: ClassVar[float] = 1e-12
+    consistency = 1e-12
     can_be_negative = False
 
     @abstractmethod
@@ -94,6 +94,10 @@ class Dynamics(ABC):
         """These dynamics as the short rate, correlated with an intensity; None if there is no method."""
         return None
 
+    def covariance_with_noise(self, t: Floats, kicks: Kicks) -> Floats | None:
+        """Cov(W(t), ∫x + the kicks up to t), where W drives x; None unless the two are jointly normal."""
+        return None
+
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion | None:
         """A grid that holds the process up to `horizon` and resolves it at `focus`; None with several factors."""
         return None
@@ -111,8 +115,8 @@ class Dynamics(ABC):
     def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
         """A draw of the state at `end`; no knot lies between the two times."""
 
-    def level(self, state: Floats) -> Floats:
-        """x as a function of the state."""
+    def level(self, state: Floats, time: float = 0.0) -> Floats:
+        """x as a function of the state, in the piece that ends at `time` or holds it."""
         return state
 
     def loaded(self, state: Floats, loading: float | Floats) -> Floats:
@@ -133,6 +137,16 @@ class Pair(ABC):
     ) -> tuple[Floats, Floats]:
         """A draw of both states at `end`."""
 
+    def covariance(self, t: Floats) -> Floats:
+        """Of the two at each time, for warnings; zero where there is no formula."""
+        return np.zeros(t.shape)
+
+
+class SharedRate(Dynamics):
+    """The random part of a short rate that moves with the intensity's own factors."""
+
+    pair: Pair
+
 
 class Process(Frozen):
     """The parameters of a process."""
@@ -149,7 +163,17 @@ class Process(Frozen):
         return self
 
     @abstractmethod
-    def dynamics(self, calendar: Calendar) -> Dynamics: ...
+    def dynamics(self, calendar: Calendar) -> Dynamics:
+        """It starts from the field `initial` at the calendar's `now`, and counts its times from then."""
+
+    @property
+    def drives_rates(self) -> bool:
+        """Whether, as an intensity, it adds a part to the short rate."""
+        return False
+
+    def short_rate(self, own: Dynamics | None, calendar: Calendar) -> SharedRate:
+        """If it `drives_rates`: the rates' own dynamics with that part."""
+        raise NotImplementedError
 
     def rate_levels(self) -> dict[str, float]:
         """By field, the largest size of each parameter that is itself a level of x: a check on units."""

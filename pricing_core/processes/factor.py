@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pricing_core.base.schema import Notice
 from pricing_core.curves.flat_forward import ZERO_CURVE, FlatForward
 from pricing_core.curves.points import Role, check_rate
 from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.periods import snapped
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.rate_quotes import RateQuoteCurve
@@ -18,13 +20,27 @@ from pricing_core.processes.base import Curve, Dynamics, Kicks, Process, Transfo
 from pricing_core.processes.diffusion import SAMPLE_SHARES
 
 
+class Fit(NamedTuple):
+    """The dynamics that were fitted to a curve, `age` years before time 0."""
+
+    dynamics: Dynamics
+    age: float = 0.0
+
+    def share(self, t: Floats) -> Transform:
+        """What they bring to the curve from time 0 on. The shift is the rest."""
+        if not self.age:
+            return self.dynamics.transform(t, 1.0)
+        log, mean = self.dynamics.transform(snapped(np.append(0.0, t) + self.age, self.dynamics.knots), 1.0)
+        return Transform((log[1:] - log[0]).reshape(t.shape), mean[1:].reshape(t.shape))
+
+
 @dataclass(slots=True)
 class Factor:
-    """With `fitted`, the curve is not the shift but the target: E[exp(-∫x)] = exp(-∫curve)."""
+    """With a `fit`, the curve is not the shift but its target."""
 
     curve: FlatForward
     dynamics: Dynamics | None = None
-    fitted: bool = False
+    fit: Fit | None = None
     # The bootstrap behind the curve, if it came from CDS quotes.
     quotes: CreditCurve | None = None
     # Of rate quotes that state their currency.
@@ -40,7 +56,7 @@ class Factor:
     @property
     def is_piecewise_flat(self) -> bool:
         """Whether the forward rates of E[exp(-∫x)] are."""
-        return self.dynamics is None or self.fitted
+        return self.dynamics is None or (self.fit is not None and self.fit.dynamics is self.dynamics)
 
     def is_random(self, horizon: float) -> bool:
         return self.dynamics is not None and bool(self.dynamics.moments(horizon * SAMPLE_SHARES)[1].max() > 0)
@@ -52,16 +68,18 @@ class Factor:
     def shift(self, t: Floats) -> tuple[Floats, Floats]:
         """What is added to the dynamics: its integral, and its value."""
         integral, rate = self.curve.integral(t), self.curve.rate(t)
-        if self.dynamics is None or not self.fitted:
+        if self.fit is None:
             return integral, rate
-        own = self.dynamics.transform(t, 1.0)
+        own = self.fit.share(t)
         return integral + own.log, rate - own.mean
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         if self.dynamics is None and not self.curve.knots.size:
             rate = self.curve.rates[0]
             return Transform(-weight * rate * t, np.full(t.shape, rate))
-        if self.dynamics is None or (self.fitted and not kicks and isinstance(weight, float) and weight == 1):
+        if self.dynamics is None or (
+            self.is_piecewise_flat and not kicks and isinstance(weight, float) and weight == 1
+        ):
             return Transform(-weight * self.curve.integral(t), self.curve.rate(t))
         return self.shifted(self.dynamics.transform(t, weight, kicks), t, weight)
 
@@ -75,6 +93,11 @@ class Factor:
         """The factor with its curve's rates moved."""
         return replace(self, curve=self.curve.shifted(change))
 
+    def restarted(self, time: float, dynamics: Dynamics | None) -> "Factor":
+        """From `time` on, with these dynamics. The shift stays today's: nothing is fitted again."""
+        fit = self.fit and self.fit._replace(age=time)
+        return replace(self, curve=self.curve.after(time), dynamics=dynamics, fit=fit)
+
     def notices(self, horizon: float) -> list[Notice]:
         return self.dynamics.notices(horizon) if self.dynamics else []
 
@@ -84,6 +107,10 @@ def quotes_of(spec: Curve | Process) -> CdsQuoteCurve | None:
     fields = vars(spec)
     curve = fields.get("fit_to") or fields.get("shift") or spec
     return curve if type(curve) is CdsQuoteCurve else None
+
+
+def drives_rates(spec: Curve | Process | None) -> TypeGuard[Process]:
+    return getattr(spec, "drives_rates", False)
 
 
 def build_rates(spec: Curve | Process, calendar: Calendar) -> Factor:
@@ -116,7 +143,7 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
             raise InvalidInputError(message + " Use another curve.", "fit_to" if spec.fit_to else "shift", "type")
         with Inside("fit_to" if spec.fit_to else "shift"):
             plain = _build(curve, calendar, "shift" if spec.shift and role == "intensity" else role, rates)
-        return replace(plain, dynamics=dynamics, fitted=spec.fit_to is not None)
+        return replace(plain, dynamics=dynamics, fit=Fit(dynamics) if spec.fit_to else None)
     if isinstance(spec, CdsQuoteCurve):
         assert rates is not None
         bootstrapped = CreditCurve(spec, calendar, rates)

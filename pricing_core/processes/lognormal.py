@@ -46,7 +46,7 @@ class Exponentiated(Driven):
         # An instrument asks for the same transform again and again, at other times.
         self._laws: dict[tuple[object, ...], WeightedLaw] = {}
 
-    def level(self, state: Floats) -> Floats:
+    def level(self, state: Floats, time: float = 0.0) -> Floats:
         return np.exp(state)
 
     def moments(self, t: Floats) -> tuple[Floats, Floats]:

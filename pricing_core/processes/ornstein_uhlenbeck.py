@@ -58,6 +58,10 @@ class OrnsteinUhlenbeck(Dynamics):
     def correlate(self, intensity: Dynamics, correlation: float) -> Pair | None:
         return GaussianPair(self, intensity, correlation) if isinstance(intensity, OrnsteinUhlenbeck) else None
 
+    def covariance_with_noise(self, t: Floats, kicks: Kicks) -> Floats:
+        brownian_motion = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 1.0)
+        return covariances(brownian_motion, self, t, 0.0, 1.0, (), kicks)[1]
+
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
         # Discounting by x itself moves the weight down, by up to the deviation of ∫x in deviations of x.
         variance_of_integral = covariances(self, self, np.array([horizon]), 1.0, 1.0, (), ())[3][0]
@@ -91,6 +95,9 @@ class OrnsteinUhlenbeck(Dynamics):
         return np.asarray(state * np.exp(-kappa * s) + pull + deviation * shocks)
 
 
+STANDING_STILL = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
+
+
 class DrivenPair(Pair):
     """Two processes whose states are correlated Ornstein-Uhlenbeck processes."""
 
@@ -122,6 +129,9 @@ class GaussianPair(DrivenPair):
             rate.mean - self.correlation * rate_with_y,
             intensity.mean - self.correlation * y_with_intensity,
         )
+
+    def covariance(self, t: Floats) -> Floats:
+        return self.correlation * covariances(self.rate, self.intensity, t, 0, 0, (), ())[0]
 
 
 def covariances(

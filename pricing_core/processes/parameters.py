@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Parameter, doc
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
+from pricing_core.dates.periods import SAME_TIME
 from pricing_core.processes.base import Kicks
 
 
@@ -41,8 +43,17 @@ def largest(parameter: float | PiecewiseParameter) -> float:
     return max(map(abs, parameter.values)) if isinstance(parameter, PiecewiseParameter) else abs(parameter)
 
 
+def knots_and_order(times: Sequence[float | date], calendar: Calendar) -> tuple[list[float], list[int]]:
+    """Of `{times, values}` from the calendar's `now` on: when the value changes, and which holds in each piece."""
+    years, order = calendar.sorted_points(times)
+    if years[0] == 0:
+        raise InvalidInputError("Each value holds up to its time, so 0 covers nothing.", "times", order[0])
+    past = bisect_right(years[:-1], calendar.now)
+    return [year - calendar.now for year in years[past:-1]], order[past:]
+
+
 class Steps(NamedTuple):
-    """A parameter with its dates resolved. Plain lists, since most hold a single value."""
+    """A quantity that steps in time, counted from the calendar's `now`. Plain lists, since most hold a single value."""
 
     knots: list[float]
     values: list[float]
@@ -56,16 +67,18 @@ class Steps(NamedTuple):
         if isinstance(parameter, float | int):
             return cls([], [parameter])
         with Inside(field):
-            times, order = calendar.sorted_points(parameter.times)
-            if times[0] == 0:
-                raise InvalidInputError("Each value holds up to its time, so 0 covers nothing.", "times", order[0])
+            knots, order = knots_and_order(parameter.times, calendar)
             if not signed and (lowest := min(parameter.values)) < 0:
                 raise InvalidInputError(f"`{field}` may not be negative.", "values", parameter.values.index(lowest))
-        return cls(times[:-1], [parameter.values[index] for index in order])
+        return cls(knots, [parameter.values[index] for index in order])
 
     def up_to(self, time: float) -> float:
         """The value in force just before `time`."""
         return self.values[bisect_left(self.knots, time)]
+
+    def on_default_at(self, time: float) -> float:
+        """As `up_to`, for a default date that may pass a knot by rounding."""
+        return self.up_to(time - SAME_TIME)
 
     def column(self, t: Floats) -> Floats:
         return np.array(self.values)[np.searchsorted(self.knots, t), None]

@@ -17,8 +17,10 @@ class PathAreas:
     def __init__(self, dynamics: Dynamics, times: Floats):
         nodes, weights = panel_rule(times, 8)
         exact = (dynamics.moments(nodes.ravel())[0].reshape(nodes.shape) * weights).sum(axis=1)
-        means, self._half_widths = dynamics.moments(times)[0], np.diff(times) / 2
-        trapezoids = (means[1:] + means[:-1]) * self._half_widths
+        # The process may jump at a knot, so a step starts just after it.
+        at_starts, at_ends = (dynamics.moments(t)[0] for t in (np.nextafter(times[:-1], np.inf), times[1:]))
+        self._half_widths = np.diff(times) / 2
+        trapezoids = (at_starts + at_ends) * self._half_widths
         self._additions = np.zeros(exact.size)
         if dynamics.can_be_negative:
             self._additions = exact - trapezoids

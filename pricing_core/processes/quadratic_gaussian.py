@@ -21,9 +21,7 @@ from pricing_core.processes.base import (
     Weight,
     normal_below,
 )
-from pricing_core.processes.ornstein_uhlenbeck import Driven, DrivenPair, OrnsteinUhlenbeck
-
-_ABSENT = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
+from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL, Driven, DrivenPair, OrnsteinUhlenbeck
 
 
 class QuadraticGaussian(Process):
@@ -45,11 +43,11 @@ class QuadraticGaussian(Process):
 class Squared(Driven):
     accuracy = consistency = 1e-10
 
-    def level(self, state: Floats) -> Floats:
+    def level(self, state: Floats, time: float = 0.0) -> Floats:
         return state * state
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
-        joint = SquaredPair(_ABSENT, self.driver, 0.0).transform(t, 0.0, weight, kicks)
+        joint = SquaredPair(STANDING_STILL, self.driver, 0.0).transform(t, 0.0, weight, kicks)
         return Transform(joint.log, joint.intensity)
 
     def moments(self, t: Floats) -> tuple[Floats, Floats]:

@@ -13,12 +13,12 @@ from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Integer, Notice, Output, Result, doc
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.simulation.paths import PathMaker, Step
+from pricing_core.simulation.paths import Levels, PathMaker, Step
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import Announcements
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Convention, RandomRecovery, Recovery
+from pricing_core.single_name.recovery import Convention, RandomRecovery, Recovery, SteadyRecovery, steady
 
 _NEGATIVE = Notice(
     code="default_times_biased",
@@ -42,6 +42,8 @@ class SamplePath(Output):
     """One path. The intensity runs on after default."""
 
     intensity: list[float] = doc("At each of `times`; a year, as a decimal.")
+    short_rate: list[float] | None = Field(None, description="The same, if the model has `rates`.")
+    event_count: list[int] = doc("The number of default events up to each of `times`; the first is the default.")
     default_time: float | None = Field(None, description="Years; absent if the name survives the horizon.")
 
 
@@ -91,21 +93,18 @@ def simulate_defaults(
     names = ("survival", "mean_exp_hazard", "mean_intensity", *(get_args(Convention) if recovery is not None else ()))
     means, shown, was_negative = {name: Mean() for name in names}, None, False
     for size, random in chunks(paths, len(names) * t.size, seed):
-        chunk = _Chunk(credit, size, recovery or 0.0, random)
-        rows = [chunk.observe(np.full(size, maker.first_intensity()))]
+        chunk = _Chunk(credit, size, steady(recovery or 0.0), random)
+        rows = [chunk.observe(maker.first_levels(size))]
         for step in maker.steps(size, random):
             chunk.advance(step)
             if step.end == t[len(rows)]:
-                rows.append(chunk.observe(step.intensity))
+                rows.append(chunk.observe(step.levels))
         for name, mean in means.items():
             mean.add(np.array([row[name] for row in rows]))
         was_negative |= chunk.was_negative
         if shown is None:
-            intensities = np.array([row["mean_intensity"][:sample_paths] for row in rows]).T
-            shown = [
-                SamplePath(intensity=path.tolist(), default_time=time if time < np.inf else None)
-                for path, time in zip(intensities, chunk.default_time, strict=False)
-            ]
+            default_times = enumerate(chunk.default_time[:sample_paths])
+            shown = [_sample_path(rows, path, time, model.rates is not None) for path, time in default_times]
     warnings = credit.notices(end)
     with suppress(UnsupportedModelError):  # A simulation may be wanted just where the formula gives out.
         survival = np.exp(credit.survival(t).log)
@@ -126,10 +125,19 @@ def simulate_defaults(
     )
 
 
+def _sample_path(rows: list[dict[str, Floats]], path: int, default_time: float, has_rates: bool) -> SamplePath:
+    return SamplePath(
+        intensity=[row["mean_intensity"][path] for row in rows],
+        short_rate=[row["short_rate"][path] for row in rows] if has_rates else None,
+        event_count=[int(row["event_count"][path]) for row in rows],
+        default_time=default_time if default_time < np.inf else None,
+    )
+
+
 class _Chunk:
     """Defaults along a chunk of paths. They are counted on after the first, for recovery of market value."""
 
-    def __init__(self, credit: Credit, size: int, recovery: float | RandomRecovery, random: np.random.Generator):
+    def __init__(self, credit: Credit, size: int, recovery: SteadyRecovery, random: np.random.Generator):
         self._random, self._announcements = random, credit.announcements
         self._recovery = (
             recovery.sample(size, random) if isinstance(recovery, RandomRecovery) else np.full(size, recovery)
@@ -183,12 +191,14 @@ class _Chunk:
         discount = np.exp(-self._interest[hit] - share_of_step * step.interest[hit])
         self.default_time[hit[first]], self._discount_at_default[hit[first]] = time[first], discount[first]
 
-    def observe(self, intensity: Floats) -> dict[str, Floats]:
+    def observe(self, levels: Levels) -> dict[str, Floats]:
         alive, discount = (self._events == 0).astype(float), np.exp(-self._interest)
         return {
             "survival": alive,
             "mean_exp_hazard": np.exp(-self._hazard),
-            "mean_intensity": intensity,
+            "mean_intensity": levels.intensity,
+            "short_rate": levels.short_rate,
+            "event_count": self._events.copy(),
             "zero": discount * alive,
             "treasury": discount * (alive + self._recovery * (1 - alive)),
             "par": discount * alive + self._recovery * self._discount_at_default,

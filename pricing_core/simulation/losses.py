@@ -34,6 +34,7 @@ class SimulatedLosses(Result):
     intensity_paths: list[list[float]] = doc(
         "Their intensities, in events a year. A copula's is that of its survivors, given the common factor."
     )
+    count_paths: list[list[int]] = doc("Their numbers of defaults since time 0; for `longstaff_rajan`, of jumps.")
 
 
 @pricer
@@ -63,7 +64,7 @@ def simulate_losses(
     total, parts, shown = Mean(), [Mean() for _ in slices], None
     for size, random in chunks(paths, t.size + int(min(pool.name_count, 1_000)), seed):
         drawn = pool.simulate(t, size, 0 if shown else min(sample_paths, size), random)
-        shown = shown or (drawn.losses[:, :sample_paths].T.tolist(), drawn.intensities.T.tolist())
+        shown = shown or drawn._replace(losses=drawn.losses[:, :sample_paths].copy())
         total.add(drawn.losses)
         for part, mean in zip(slices, parts, strict=True):
             mean.add(np.clip((drawn.losses - part.attachment) / (part.detachment - part.attachment), 0, 1))
@@ -81,7 +82,8 @@ def simulate_losses(
             )
             for part, mean in zip(slices, parts, strict=True)
         ],
-        loss_paths=shown[0],
-        intensity_paths=shown[1],
+        loss_paths=shown.losses.T.tolist(),
+        intensity_paths=shown.intensities.T.tolist(),
+        count_paths=shown.counts.T.astype(int).tolist(),
         warnings=warnings,
     )

@@ -11,6 +11,13 @@ from pricing_core.processes.path_areas import PathAreas
 from pricing_core.single_name.credit import Credit
 
 
+class Levels(NamedTuple):
+    """Of each path at one time."""
+
+    short_rate: Floats
+    intensity: Floats
+
+
 class Step(NamedTuple):
     """One step of every path; each array has an entry a path."""
 
@@ -19,7 +26,8 @@ class Step(NamedTuple):
     interest: Floats  # ∫r over the step
     hazard: Floats  # ∫λ over the step
     date_jump: Floats | None  # -ln(1 - Γ) of a default date at its end
-    intensity: Floats  # λ at its end
+    levels: Levels  # at its end
+    states: list[Floats]  # of the rates and of the intensity, at its end
 
 
 class PathMaker:
@@ -42,40 +50,44 @@ class PathMaker:
         self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
         self._areas = [PathAreas(dynamics, t) if dynamics else None for dynamics in self._dynamics]
 
-    def first_intensity(self) -> float:
-        rate, own = (float(d.level(d.start(1))[0]) if d else 0.0 for d in self._dynamics)
-        return float(own + self._shifts[1][1][0] + self._credit.rate_loading * (rate + self._shifts[0][1][0]))
+    def first_levels(self, paths: int) -> Levels:
+        return self._shifted(self._unshifted(self._first_states(paths), 0.0), 0)
 
     def steps(self, paths: int, random: np.random.Generator) -> Iterator[Step]:
         credit, zeros = self._credit, np.zeros(paths)
-        states = [dynamics.start(paths) if dynamics else zeros for dynamics in self._dynamics]
-        levels = self._levels(states)
+        states = self._first_states(paths)
+        levels, knots = self._unshifted(states, 0.0), set(credit.knots.tolist())
         dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
         for k, (start, end) in enumerate(zip(self.times.tolist(), self.times[1:].tolist(), strict=False)):
             checkpoint()
+            if start in knots:  # The same state may now stand for another level.
+                levels = self._unshifted(states, end)
             if credit.pair:
                 states = list(credit.pair.step(states[0], states[1], start, end, random))
             else:
                 states = [
                     d.step(s, start, end, random) if d else s for d, s in zip(self._dynamics, states, strict=True)
                 ]
-            before, levels = levels, self._levels(states)
+            before, levels = levels, self._unshifted(states, end)
             interest, hazard = (
                 (areas.over(k, before[i], levels[i]) if areas else zeros) + (shifted[k + 1] - shifted[k])
                 for i, (areas, (shifted, _)) in enumerate(zip(self._areas, self._shifts, strict=True))
             )
-            intensity = levels[1] + self._shifts[1][1][k + 1]
-            if loading := credit.rate_loading:
-                hazard, intensity = (
-                    hazard + loading * interest,
-                    intensity + loading * (levels[0] + self._shifts[0][1][k + 1]),
-                )
+            if credit.rate_loading:
+                hazard = hazard + credit.rate_loading * interest
             jump = None
             if (position := dates.get(end)) is not None:
                 jump = zeros + credit.dates.jumps[position]
                 if (kick := credit.dates.kicks.get(position)) and (own := self._dynamics[1]):
                     jump += own.loaded(states[1], kick.loading)
-            yield Step(start, end, interest, hazard, jump, intensity)
+            yield Step(start, end, interest, hazard, jump, self._shifted(levels, k + 1), states)
 
-    def _levels(self, states: list[Floats]) -> list[Floats]:
-        return [d.level(state) if d else state for d, state in zip(self._dynamics, states, strict=True)]
+    def _first_states(self, paths: int) -> list[Floats]:
+        return [dynamics.start(paths) if dynamics else np.zeros(paths) for dynamics in self._dynamics]
+
+    def _unshifted(self, states: list[Floats], time: float) -> list[Floats]:
+        return [d.level(state, time) if d else state for d, state in zip(self._dynamics, states, strict=True)]
+
+    def _shifted(self, levels: list[Floats], at: int) -> Levels:
+        rate, own = (level + shift[at] for level, (_, shift) in zip(levels, self._shifts, strict=True))
+        return Levels(rate, own + self._credit.rate_loading * rate)

@@ -11,7 +11,6 @@ from pricing_core.base.schema import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.processes.base import JointTransform, Kicks, Pair, Transform, Weight, normal_below
 from pricing_core.processes.factor import Factor
-from pricing_core.processes.ornstein_uhlenbeck import GaussianPair, covariances
 from pricing_core.single_name.default_dates import Announcements, DefaultDates
 
 NO_RATES = Factor(ZERO_CURVE)
@@ -31,6 +30,8 @@ class Credit:
     pair: Pair | None = None
     announcements: Announcements | None = None
     input_notices: Sequence[Notice] = ()
+    # The years from today to its time 0, for a model that is seen from the future.
+    age: float = 0.0
 
     @property
     def knots(self) -> Floats:
@@ -74,7 +75,7 @@ class Credit:
         if self.rate_loading:
             intensity = intensity + self.rate_loading * rate
         if self.announcements:
-            integral, hazard = self.announcements.hazard(t)
+            integral, hazard = self.announcements.hazard(t, self.age)
             log, intensity = log - loss * integral, intensity + hazard
         return JointTransform(log, rate, intensity)
 
@@ -103,6 +104,11 @@ class Credit:
             sums = sums * np.exp(previous - scale) + np.array([term, term * rate, term * intensity])
         return JointTransform(scale + np.log(sums[0]), sums[1] / sums[0], sums[2] / sums[0])
 
+    def covariance_with_noise(self, t: Floats) -> Floats | None:
+        """Of the cumulative hazard with the Brownian motion of the intensity; None unless that is Gaussian."""
+        dynamics = self.intensity.dynamics
+        return dynamics.covariance_with_noise(t, list(self.dates.kicks.values())) if dynamics else None
+
     def notices(self, horizon: float) -> list[Notice]:
         found = [*self.input_notices, *self.intensity.notices(horizon), *self.rates.notices(horizon)]
         if self._could_be_negative() and (cause := self._negative_intensity(horizon)):
@@ -114,18 +120,20 @@ class Credit:
         own = self.intensity
         if self.rate_loading or own.dynamics is None:
             return bool(self.rate_loading)
-        return own.dynamics.can_be_negative or own.fitted or (own.curve is not ZERO_CURVE and own.curve.rates.min() < 0)
+        if own.dynamics.can_be_negative or own.fit:
+            return True
+        return own.curve is not ZERO_CURVE and own.curve.rates.min() < 0
 
     def _negative_intensity(self, horizon: float) -> str | None:
         knots = self.knots
         knots = knots[knots < horizon]
         t = np.concatenate((horizon * _CHECK_POINTS, knots, knots + 1e-9))
-        chance = self._probability_negative(t)
+        chance, when = self._probability_negative(t), self.age + t
         if chance.max() > _NEGATIVE_TOO_OFTEN:
-            return f"The intensity is negative with probability {chance.max():.0%} at time {t[chance.argmax()]:.3g}"
+            return f"The intensity is negative with probability {chance.max():.0%} at time {when[chance.argmax()]:.3g}"
         hazard = self.survival(t).mean
         if hazard.min() < -1e-12:
-            return f"The hazard rate is {hazard.min():.3g} at time {t[hazard.argmin()]:.3g}, so survival rises"
+            return f"The hazard rate is {hazard.min():.3g} at time {when[hazard.argmin()]:.3g}, so survival rises"
         return None
 
     def _probability_negative(self, t: Floats) -> Floats:
@@ -137,7 +145,7 @@ class Credit:
         if loading:
             level = level - loading * self.rates.shift(t)[1]
         if self.announcements:
-            level = level - self.announcements.hazard(t)[1]
+            level = level - self.announcements.hazard(t, self.age)[1]
         if rates is None:
             return own.probability_below(level, t) if own else (level > 0).astype(float)
         if own is None:
@@ -145,7 +153,7 @@ class Credit:
             return below if loading > 0 else 1 - below
         (mean, variance), (rate_mean, rate_variance) = own.moments(t), rates.moments(t)
         variance = variance + loading**2 * rate_variance
-        if isinstance(pair := self.pair, GaussianPair):
-            variance += 2 * loading * pair.correlation * covariances(pair.rate, pair.intensity, t, 0, 0, (), ())[0]
+        if self.pair:
+            variance += 2 * loading * self.pair.covariance(t)
         possible = (level > 0) | (own.can_be_negative or rates.can_be_negative or loading < 0)
         return normal_below(level, mean + loading * rate_mean, variance) * possible

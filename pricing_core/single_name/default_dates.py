@@ -13,9 +13,9 @@ from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import Inside, InvalidInputError, LimitExceededError, UnsupportedModelError
 from pricing_core.base.schema import Fraction, Frozen, NonNegativeParameter, doc
 from pricing_core.dates.calendar import Calendar, Time
-from pricing_core.dates.periods import SAME_TIME
+from pricing_core.dates.periods import SAME_TIME, snapped
 from pricing_core.numerics.exponentials import decay_integral
-from pricing_core.processes.affine import Vector
+from pricing_core.processes.affine import Vector, number_or_vector
 from pricing_core.processes.base import Dynamics, Kick, Weight
 
 # With a partial loss each loaded date doubles the number of terms.
@@ -23,7 +23,7 @@ MAX_LOADED_DATES = 12
 
 Loading = Annotated[
     Annotated[NonNegativeParameter, Tag("<number>")] | Annotated[Vector, Tag("<vector>")],
-    Discriminator(lambda value: "<vector>" if isinstance(value, list | tuple) else "<number>"),
+    Discriminator(number_or_vector),
 ]
 
 
@@ -59,11 +59,11 @@ class Announcements(Frozen):
     mean_delay: NonNegativeParameter = doc("The mean time from an announcement to its date, in years.")
     probability: Fraction = doc("The default probability on each such date, as a fraction.")
 
-    def hazard(self, t: Floats) -> tuple[Floats, Floats]:
-        """The deterministic hazard that they add today: its integral, and its rate."""
+    def hazard(self, t: Floats, age: float = 0.0) -> tuple[Floats, Floats]:
+        """The deterministic hazard that they add from `age` to `age` + t: its integral, and its rate."""
         limit, speed = self.rate * self.probability, 1 / max(self.mean_delay, 1e-100)
-        pending = decay_integral(speed, t)
-        return limit * (t - pending), limit * speed * pending
+        shortfall = np.exp(-speed * age) * decay_integral(speed, t)
+        return limit * (t - shortfall), limit * speed * decay_integral(speed, age + t)
 
 
 class DefaultDates:
@@ -89,10 +89,14 @@ class DefaultDates:
 
     def snap(self, t: Floats) -> Floats:
         """Moves times that miss a default date only by rounding onto it, so that they fall after its step."""
-        if not self:
-            return t
-        nearest = self.times[np.minimum(self.times.searchsorted(t - SAME_TIME), self.times.size - 1)]
-        return np.where(np.abs(nearest - t) <= SAME_TIME, nearest, t)
+        return snapped(t, self.times)
+
+    def after(self, time: float) -> "DefaultDates":
+        """Those still to come at `time`, counted from then. A name alive on a date has survived it."""
+        dates, past = copy(self), int(self.times.searchsorted(time + SAME_TIME, "right"))
+        dates.order, dates.times, dates.jumps = self.order[past:], self.times[past:] - time, self.jumps[past:]
+        dates.kicks = {at - past: Kick(kick.time - time, kick.loading) for at, kick in self.kicks.items() if at >= past}
+        return dates
 
     def fixed_log(self, t: Floats, loss: Weight) -> Numbers:
         """ln of the product of 1 - loss Γ over the dates up to t that have no loading."""

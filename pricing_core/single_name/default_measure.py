@@ -9,6 +9,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.quadrature import gauss_legendre
+from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
 
 _NODES, _WEIGHTS = gauss_legendre(5)
@@ -17,7 +18,6 @@ _POINTS = np.concatenate(([0, 1], _NODES))[:, None]
 _RULES = np.pad([_WEIGHTS, _WEIGHTS * _NODES], ((0, 0), (2, 0)))
 # The Legendre coefficient of degree 6 through those points. The rule's error is that of degree 10.
 _ROUGHNESS = np.linalg.inv(np.polynomial.legendre.legvander(2 * _POINTS[:, 0] - 1, 6))[6]
-_TODAY = np.zeros(1)
 _SPLIT = 4
 _MAX_ROUNDS = 30
 _REMEDY = "Ask for fewer or shorter maturities."
@@ -27,17 +27,17 @@ class DefaultMeasure(NamedTuple):
     """Each array has the shape of the times T that were asked."""
 
     risky_discount: Floats  # Z(T)
-    mass: Floats  # D((0, T])
-    moment: Floats  # ∫t D(dt) over (0, T]
-    annuity: Floats  # ∫Z dt over (0, T]
+    mass: Floats  # D((start, T])
+    moment: Floats  # ∫t D(dt) over (start, T]
+    annuity: Floats  # ∫Z dt over (start, T]
 
 
-def default_measure(credit: Credit, times: Floats, loss: float = 1.0) -> DefaultMeasure:
-    """With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss)."""
+def default_measure(credit: Credit, times: Floats, loss: float = 1.0, start: float = 0.0) -> DefaultMeasure:
+    """With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss). No time is before `start`."""
     knots = credit.knots
-    cuts = sorted_distinct(
-        np.concatenate((_TODAY, times, knots[knots < times.max()] if knots.size else knots), axis=None)
-    )
+    if knots.size:
+        knots = knots[(knots > start) & (knots < times.max())]
+    cuts = sorted_distinct(np.concatenate(([start], times, knots), axis=None))
     spend(40 + cuts.size, _REMEDY, cells=16 * cuts.size)
     starts, ends = cuts[:-1], cuts[1:]
     # Between default dates first: a panel that ends on one stops just short of its step.
@@ -55,6 +55,15 @@ def default_measure(credit: Credit, times: Floats, loss: float = 1.0) -> Default
     return DefaultMeasure(*totals.take(cuts.searchsorted(times), axis=1))
 
 
+def paid_at_default(credit: Credit, amounts: Steps, times: Floats, start: float = 0.0) -> Floats:
+    """∫amount(t) D(dt) over (start, T], for each time T."""
+    knots = credit.dates.snap(np.array(amounts.knots)).clip(start, times.max())
+    at_knots, at_times = np.split(default_measure(credit, np.append(knots, times), start=start).mass, [knots.size])
+    at_starts, values, piece = np.append(0, at_knots), np.array(amounts.values), knots.searchsorted(times)
+    earlier_pieces = np.append(0, (values[:-1] * np.diff(at_starts)).cumsum())
+    return np.asarray(earlier_pieces[piece] + values[piece] * (at_times - at_starts[piece]))
+
+
 def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
     """Z at the cuts and the stops, and for each panel ∫D(dt), ∫(t - start) D(dt) and ∫Z dt."""
     widths, count = cuts[1:] - cuts[:-1], cuts.size
@@ -66,7 +75,7 @@ def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
 
 def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
     """The same by Gauss rules. A panel is split until it reproduces ∫(r + loss λ) Z dt = Z(start) - Z(stop)."""
-    (first, before), panels, failed = _gauss_round(credit, cuts[:-1], stops, loss)
+    (first, before), panels, failed = _gauss_round(credit, cuts[:-1], stops, loss, None)
     ends_on_a_date = stops[-1] < cuts[-1]
     risky = np.concatenate(
         (first, np.exp(credit.log_risky_discount(cuts[-1:], loss)) if ends_on_a_date else before[-1:])
@@ -79,7 +88,7 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
         edges = np.linspace(starts[failed], stops[failed], _SPLIT + 1, axis=1)
         starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
         spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
-        _, parts, failed = _gauss_round(credit, starts, stops, loss)
+        _, parts, failed = _gauss_round(credit, starts, stops, loss, risky[0])
         parts[1] += (starts - cuts[owner]) * parts[0]
         np.add.at(panels.T, owner[~failed], parts.T[~failed])
         if not failed.any():
@@ -87,8 +96,13 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
     raise not_finite("default time")
 
 
-def _gauss_round(credit: Credit, starts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Bools]:
-    """Z at the panels' starts and stops, their integrals, and which of them fail the check."""
+def _gauss_round(
+    credit: Credit, starts: Floats, stops: Floats, loss: float, scale: float | None
+) -> tuple[Floats, Floats, Bools]:
+    """Z at the panels' starts and stops, their integrals, and which of them fail the check.
+
+    `scale` is Z where the measure starts; by default, at the first panel.
+    """
     widths = stops - starts
     t = starts + widths * _POINTS
     t[1] = stops
@@ -109,4 +123,4 @@ def _gauss_round(credit: Credit, starts: Floats, stops: Floats, loss: float) -> 
         # The errors of r and λ can cancel in that identity, so the density must also be smooth by itself.
         size = np.abs(density).max(axis=0) + 1e-300
         error = np.maximum(error, widths * size * np.abs(_ROUGHNESS.dot(density) / size) ** (10 / 6))
-    return risky[:2], panels, error > credit.consistency * (first + last) + 1e-17
+    return risky[:2], panels, error > credit.consistency * (first + last) + 1e-17 * (scale or first[0]) + 1e-300

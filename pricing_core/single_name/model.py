@@ -1,5 +1,6 @@
 """The `model` of a request: one name's rates, intensity and default dates."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
@@ -7,11 +8,12 @@ from pydantic import Field
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
 from pricing_core.base.schema import Correlation, Frozen, Items, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
-from pricing_core.processes.base import Pair
+from pricing_core.processes.base import Curve, Pair, Process, SharedRate
 from pricing_core.processes.catalog import Intensity, Rates
-from pricing_core.processes.factor import Factor, build_intensity, build_rates, quotes_of
+from pricing_core.processes.factor import Factor, build_intensity, build_rates, drives_rates, quotes_of
 from pricing_core.single_name.credit import NO_RATES, Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES, Announcements, DefaultDate, DefaultDates
+from pricing_core.single_name.given import Given
 
 
 class CreditModel(Frozen):
@@ -28,24 +30,41 @@ class CreditModel(Frozen):
     )
     announcements: Announcements | None = Field(None, description="Such dates that are yet to be announced.")
 
-    def build(self, calendar: Calendar, *, discounting: bool = True) -> Credit:
-        """Resolves dates, bootstraps quotes and checks that the parts go together."""
+    def build(self, calendar: Calendar, *, discounting: bool = True, given: Given | None = None) -> Credit:
+        """Resolves dates, bootstraps quotes and checks that the parts go together.
+
+        With `given`, the calendar is at its time, and the result counts its own times from then.
+        """
+        today = calendar.at(None) if given else calendar
         with Inside("model"):
             if self.rates is None and (discounting or self.rate_loading or self.correlation):
                 example = '{"type": "flat", "rate": 0.04}'
                 raise InvalidInputError(f"This needs interest rates. Add `rates`, such as {example}.", "rates")
-            rates = build_rates(self.rates, calendar) if self.rates else None
-            intensity = build_intensity(self.intensity, calendar, rates)
-            dates = (
-                DefaultDates(self.default_dates, calendar, intensity.dynamics)
-                if self.default_dates
-                else NO_DEFAULT_DATES
-            )
-            pair = self._pair(rates, intensity) if rates and self.correlation else None
-        return Credit(rates or NO_RATES, intensity, dates, self.rate_loading, pair, self.announcements, self._notices())
+            own_rates = build_rates(self.rates, today) if self.rates else None
+            rates = _with_shared_factors(own_rates, self.intensity, today)
+            intensity = build_intensity(self.intensity, today, rates)
+            dates = NO_DEFAULT_DATES
+            if self.default_dates:
+                dates = DefaultDates(self.default_dates, today, intensity.dynamics)
+        if given:
+            process, rate_process = given.intensity_then(self.intensity), given.rates_then(self.rates)
+            intensity, dates = _restarted(intensity, process, calendar), dates.after(calendar.now)
+            rates = _with_shared_factors(own_rates and _restarted(own_rates, rate_process, calendar), process, calendar)
+        return Credit(
+            rates=rates or NO_RATES,
+            intensity=intensity,
+            dates=dates,
+            rate_loading=self.rate_loading,
+            pair=self._pair(rates, intensity) if rates else None,
+            announcements=self.announcements,
+            input_notices=self._notices(),
+            age=calendar.now,
+        )
 
-    def _pair(self, rates: Factor, intensity: Factor) -> Pair:
+    def _pair(self, rates: Factor, intensity: Factor) -> Pair | None:
         first, second = rates.dynamics, intensity.dynamics
+        if not self.correlation:
+            return first.pair if isinstance(first, SharedRate) else None
         pair = first.correlate(second, self.correlation) if first and second else None
         if pair is None:
             assert self.rates is not None
@@ -53,7 +72,8 @@ class CreditModel(Frozen):
                 f"There is no method for correlated `{self.rates.type}` rates and `{self.intensity.type}` intensity. "
                 "`correlation` works for two Gaussian processes (`ho_lee` or `vasicek`) and for two "
                 "`quadratic_gaussian` ones; give either a `fit_to` to keep a curve. For any other pair, such as two "
-                "`cir`, use `rate_loading`.",
+                "`cir`, use `rate_loading`; for `affine`, `rate_weights`.",
+                "model",
                 "correlation",
             )
         return pair
@@ -61,7 +81,8 @@ class CreditModel(Frozen):
     @property
     def is_plain(self) -> bool:
         """Whether nothing acts on top of the intensity, so that it is independent of rates and has no steps."""
-        return not (self.correlation or self.rate_loading or self.default_dates or self.announcements)
+        moves_with_rates = self.correlation or self.rate_loading or drives_rates(self.intensity)
+        return not (moves_with_rates or self.default_dates or self.announcements)
 
     def _notices(self) -> list[Notice]:
         quotes = quotes_of(self.intensity)
@@ -70,10 +91,21 @@ class CreditModel(Frozen):
         if self.is_plain and vars(self.intensity).get("shift") is None:
             return quotes.notices()
         message = (
-            "Default dates, announcements, `rate_loading`, `correlation` or a shifted process act on top of the "
-            "bootstrapped curve, so the model no longer returns its quotes. `/v1/calibrate/intensity` fits net of them."
+            "Default dates, announcements, a dependence on rates or a shifted process act on top of the bootstrapped "
+            "curve, so the model no longer returns its quotes. `/v1/calibrate/intensity` fits net of them."
         )
         return [*quotes.notices(), Notice(code="quotes_not_repriced", message=message)]
+
+
+def _with_shared_factors(rates: Factor | None, intensity: Curve | Process | None, calendar: Calendar) -> Factor | None:
+    if rates is None or not drives_rates(intensity):
+        return rates
+    with Inside("intensity"):
+        return replace(rates, dynamics=intensity.short_rate(rates.dynamics, calendar))
+
+
+def _restarted(factor: Factor, process: Process | None, calendar: Calendar) -> Factor:
+    return factor.restarted(calendar.now, process.dynamics(calendar) if process else None)
 
 
 Model = Annotated[CreditModel, doc("The name: its intensity, rates and default dates.")]

@@ -1,18 +1,21 @@
-"""Recovery: a fixed fraction, or a random one that is independent of everything else."""
+"""Recovery: a fixed fraction, one that changes in time, or a random one that is independent of everything else."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, model_validator
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import expit
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Fraction, Frozen, Number, doc
+from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
+from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Number, doc
+from pricing_core.curves.points import require_same_length
+from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.numerics.quadrature import gauss_rule_of
 from pricing_core.processes.factor import quotes_of
+from pricing_core.processes.parameters import Steps, knots_and_order
 from pricing_core.single_name.model import CreditModel
 
 Convention = Literal["zero", "treasury", "par", "market_value"]
@@ -64,6 +67,24 @@ class LogitNormalRecovery(RandomRecovery):
         return np.asarray(expit(random.normal(self.mu, self.sigma, count)))
 
 
+class PiecewiseRecovery(Frozen):
+    """It depends on the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
+
+    type: Literal["piecewise"] = Field("piecewise", description="The kind of recovery.")
+    times: TimeList = doc("Years or ISO dates, in any order.")
+    values: NonEmpty[Fraction] = doc("One for each time, as a fraction: 0.4 is 40%.")
+
+    @model_validator(mode="after")
+    def _one_value_a_time(self) -> Self:
+        require_same_length(self.times, self.values, "values")
+        return self
+
+    def steps(self, calendar: Calendar) -> Steps:
+        with Inside("recovery"):
+            knots, order = knots_and_order(self.times, calendar)
+        return Steps(knots, [self.values[index] for index in order])
+
+
 def _kind(value: Any) -> Any:
     kind = value.get("type") if isinstance(value, dict) else getattr(value, "type", "<fraction>")
     return kind if isinstance(kind, str) else None
@@ -72,13 +93,14 @@ def _kind(value: Any) -> Any:
 Recovery = Annotated[
     Annotated[Fraction, Tag("<fraction>")]
     | Annotated[BetaRecovery, Tag("beta")]
-    | Annotated[LogitNormalRecovery, Tag("logit_normal")],
+    | Annotated[LogitNormalRecovery, Tag("logit_normal")]
+    | Annotated[PiecewiseRecovery, Tag("piecewise")],
     Discriminator(
         _kind,
         custom_error_type="recovery",
-        custom_error_message="Give a fraction, or an object whose `type` is `beta` or `logit_normal`",
+        custom_error_message="Give a fraction, or an object whose `type` is `beta`, `logit_normal` or `piecewise`",
     ),
-    doc("The share recovered at default: a fraction (0.4 is 40%), or a random law."),
+    doc("The share recovered at default: a fraction (0.4 is 40%), a random law, or fractions by time."),
 ]
 CdsRecovery = Annotated[
     Recovery | None, doc("The share recovered at default (0.4 is 40%); by default that of the model's `cds_quotes`.")
@@ -92,18 +114,53 @@ RecoveryConvention = Annotated[
 ]
 
 
-def recovery_rule(recovery: float | RandomRecovery, order: int) -> tuple[Floats, Floats]:
+# The same at every time.
+SteadyRecovery = float | RandomRecovery
+# With its dates resolved.
+ResolvedRecovery = SteadyRecovery | Steps
+
+
+def not_in_time(what: str) -> UnsupportedModelError:
+    return UnsupportedModelError(
+        f"{what} takes no recovery that changes in time. Give one fraction. A `piecewise` recovery works in bonds "
+        "under `par`, in CDS in year fractions and their options, and in vulnerable options.",
+        "recovery",
+        rooted=True,
+    )
+
+
+def steady(recovery: SteadyRecovery | PiecewiseRecovery) -> SteadyRecovery:
+    if isinstance(recovery, PiecewiseRecovery):
+        raise not_in_time("This calculation")
+    return recovery
+
+
+def resolved(recovery: SteadyRecovery | PiecewiseRecovery, calendar: Calendar) -> ResolvedRecovery:
+    return recovery.steps(calendar) if isinstance(recovery, PiecewiseRecovery) else recovery
+
+
+def recovery_rule(recovery: SteadyRecovery, order: int) -> tuple[Floats, Floats]:
     return recovery.rule(order) if isinstance(recovery, RandomRecovery) else (np.array([recovery]), np.ones(1))
 
 
-def mean_recovery(recovery: float | RandomRecovery) -> float:
+def mean_recovery(recovery: SteadyRecovery) -> float:
     return float(recovery.rule(1)[0][0]) if isinstance(recovery, RandomRecovery) else recovery
 
 
-def loss_given_default(recovery: float | RandomRecovery | None, model: CreditModel) -> float:
+def loss_given_default(recovery: SteadyRecovery | PiecewiseRecovery | None, model: CreditModel) -> float:
     """1 - E[R] for a CDS, whose recovery defaults to that of the model's quotes."""
     if recovery is not None:
-        return 1 - mean_recovery(recovery)
+        return 1 - mean_recovery(steady(recovery))
     if (quotes := quotes_of(model.intensity)) is None:
         raise InvalidInputError("Add a `recovery`, such as 0.4; only `cds_quotes` bring their own.", "recovery")
     return 1 - quotes.recovery
+
+
+def losses_by_time(
+    recovery: SteadyRecovery | PiecewiseRecovery | None, model: CreditModel, calendar: Calendar
+) -> Steps:
+    """The same, by the time of default."""
+    if not isinstance(recovery, PiecewiseRecovery):
+        return Steps.constant(loss_given_default(recovery, model))
+    knots, recoveries = recovery.steps(calendar)
+    return Steps(knots, [1 - value for value in recoveries])

@@ -56,7 +56,8 @@ def level_flows(maturities: Floats, coupon: float = 0.0, frequency: Frequency = 
 
 
 def schedule_of(bond: Bond, calendar: Calendar) -> BondSchedule:
-    maturity = calendar.maturity(bond.maturity, "maturity")
+    """As of the calendar's `now`, which its times count from."""
+    maturity = calendar.maturity(bond.maturity, "maturity") - calendar.now
     if isinstance(bond.maturity, date) and bond.frequency != "continuous":
         return _dated_schedule(bond, bond.maturity, calendar)
     flows = level_flows(np.array([maturity]), bond.coupon, bond.frequency)
@@ -65,7 +66,7 @@ def schedule_of(bond: Bond, calendar: Calendar) -> BondSchedule:
 
 
 def _dated_schedule(bond: Bond, maturity: date, calendar: Calendar) -> BondSchedule:
-    today, per_year = calendar.today, PAYMENTS_A_YEAR[bond.frequency]
+    today, per_year = calendar.day_now, PAYMENTS_A_YEAR[bond.frequency]
     dates = [maturity]
     while dates[-1] > today:
         dates.append(add_months(maturity, -12 // per_year * len(dates), keep_month_end=True))
@@ -78,7 +79,7 @@ def _dated_schedule(bond: Bond, maturity: date, calendar: Calendar) -> BondSched
         fractions = np.full(len(payments), 1 / per_year)
     else:
         fractions = np.array([year_fraction(start, end, bond.day_count) for end, start in pairwise(dates)])
-    times = np.array([calendar.year_fraction(day) for day in payments])
+    times = np.array([calendar.year_fraction(day) - calendar.now for day in payments])
     yield_times = fractions[::-1].cumsum()[::-1] - elapsed
     if yield_times[-1] <= 1e-12:  # 30/360 can count no days to a coupon that is still to come.
         yield_times += times[-1] - yield_times[-1]

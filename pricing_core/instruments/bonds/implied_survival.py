@@ -19,7 +19,14 @@ from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
-from pricing_core.single_name.recovery import Convention, RandomRecovery, Recovery, RecoveryConvention, mean_recovery
+from pricing_core.single_name.recovery import (
+    Convention,
+    Recovery,
+    RecoveryConvention,
+    SteadyRecovery,
+    mean_recovery,
+    steady,
+)
 
 # Under `par` a price can fall and then rise with the hazard, so the crossings are looked for in steps.
 _TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist(), 1e3, 1e4, 1e6, 1e8]
@@ -48,7 +55,7 @@ class BondQuote(Bond):
         return self.clean_price or self.dirty_price or 0.0
 
     def quoted_price(
-        self, values: BondValues, schedule: BondSchedule, recovery: float | RandomRecovery, convention: Convention
+        self, values: BondValues, schedule: BondSchedule, recovery: SteadyRecovery, convention: Convention
     ) -> float:
         """The model's price, clean or dirty as the quote is."""
         dirty = float(np.exp(values.log_price(recovery, convention)[0]))
@@ -80,7 +87,8 @@ def implied_survival(
     The hazard is flat between maturities. Under `par` several curves may fit: the one that is lowest where they
     first differ is taken, with a warning.
     """
-    if recovery_convention in ("treasury", "market_value") and mean_recovery(recovery) == 1:
+    recovered = steady(recovery)
+    if recovery_convention in ("treasury", "market_value") and mean_recovery(recovered) == 1:
         raise InvalidInputError("With full recovery these prices say nothing about default. Lower it.", "recovery")
     calendar = Calendar(valuation_date, holidays)
     discounting = build_rates(rates, calendar)
@@ -90,7 +98,7 @@ def implied_survival(
             schedules.append(schedule_of(bond, calendar))
     maturities, order = calendar.sorted_points([bond.maturity for bond in bonds], "bonds")
     pieces = [_Piece(index, bonds[index], schedules[index]) for index in order]
-    hazards, ambiguity = _Bootstrap(discounting, maturities, pieces, recovery, recovery_convention).lowest_curve()
+    hazards, ambiguity = _Bootstrap(discounting, maturities, pieces, recovered, recovery_convention).lowest_curve()
     curve, t = FlatForward(maturities[:-1], hazards), np.array(maturities)[np.argsort(order)]
     return ImpliedSurvival(
         maturities=t.tolist(),
@@ -114,7 +122,7 @@ class _Bootstrap(NamedTuple):
     rates: Factor
     maturities: list[float]
     pieces: list[_Piece]
-    recovery: float | RandomRecovery
+    recovery: SteadyRecovery
     convention: Convention
 
     def lowest_curve(self) -> tuple[list[float], list[Notice]]:

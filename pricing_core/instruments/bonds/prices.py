@@ -9,13 +9,14 @@ from pydantic import Field
 from pricing_core.base.errors import Inside
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Output, Result, check_units, doc
-from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
+from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.instruments.bonds.flows import Bond, BondSchedule, level_flows, schedule_of
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Recovery, RecoveryConvention
+from pricing_core.single_name.recovery import Recovery, RecoveryConvention, resolved
 
 
 class ZeroBonds(Result):
@@ -35,22 +36,23 @@ def zero_bonds(
     recovery_convention: RecoveryConvention,
     maturities: Maturities,
     *,
+    given: FutureState = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> ZeroBonds:
     """Prices and spreads of risky zero-coupon bonds."""
-    calendar = Calendar(valuation_date, holidays)
-    t = calendar.maturities(maturities)
-    credit = model.build(calendar)
+    calendar = calendar_at(given, valuation_date, holidays)
+    asked, recovered = calendar.maturities(maturities), resolved(recovery, calendar)
+    credit, t = model.build(calendar, given=given), asked - calendar.now
     values = BondValues(credit, level_flows(t))
-    log_price = values.log_price(recovery, recovery_convention)
+    log_price = values.log_price(recovered, recovery_convention)
     return ZeroBonds(
-        maturities=t.tolist(),
+        maturities=asked.tolist(),
         price=np.exp(log_price).tolist(),
         riskless_price=np.exp(values.log_riskless).tolist(),
         zero_rate=(-log_price / t).tolist(),
         spread=((values.log_riskless - log_price) / t).tolist(),
-        warnings=credit.notices(t.max()) + values.notices(recovery, recovery_convention),
+        warnings=credit.notices(t.max()) + values.notices(recovered, recovery_convention),
     )
 
 
@@ -86,16 +88,17 @@ def coupon_bond(
     recovery_convention: RecoveryConvention,
     bond: Annotated[Bond, doc("The bond's terms.")],
     *,
+    given: FutureState = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> CouponBond:
     """The price, yield and z-spread of a risky coupon bond."""
-    calendar = Calendar(valuation_date, holidays)
+    calendar = calendar_at(given, valuation_date, holidays)
     with Inside("bond"):
         schedule = schedule_of(bond, calendar)
-    credit = model.build(calendar)
+    credit, recovered = model.build(calendar, given=given), resolved(recovery, calendar)
     values = BondValues(credit, schedule.flows)
-    log_price = values.log_price(recovery, recovery_convention)
+    log_price = values.log_price(recovered, recovery_convention)
     log_principal, coupons = values.parts_at_zero_recovery
     rate = values.continuous_yield(log_price, schedule.yield_times)[0]
     if per_year := PAYMENTS_A_YEAR.get(bond.frequency):
@@ -114,7 +117,7 @@ def coupon_bond(
         cash_flows=_cash_flows(credit, schedule, bond.face),
         warnings=credit.notices(schedule.flows.maturities[0])
         + check_units(bond.coupon)
-        + values.notices(recovery, recovery_convention),
+        + values.notices(recovered, recovery_convention),
     )
 
 
@@ -123,5 +126,5 @@ def _cash_flows(credit: Credit, schedule: BondSchedule, face: float) -> list[Cas
     amounts = face * (schedule.flows.amounts + (np.arange(times.size) == 0))
     factors = np.exp([credit.log_discount(times), credit.log_risky_discount(times)])
     dates = schedule.dates or (None,) * times.size
-    rows = zip(times, dates, amounts, *factors, strict=True)
+    rows = zip(credit.age + times, dates, amounts, *factors, strict=True)
     return [CashFlow(**dict(zip(CashFlow.model_fields, row, strict=True))) for row in rows if row[2]][::-1]

@@ -8,12 +8,13 @@ import numpy as np
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Output, Result, doc
-from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
+from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
 from pricing_core.instruments.bonds.flows import level_flows
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Convention, Recovery
+from pricing_core.single_name.recovery import Convention, Recovery, resolved
 
 
 class SurvivalStep(Output):
@@ -22,7 +23,7 @@ class SurvivalStep(Output):
     time: float = doc("Years.")
     survival_before: float = doc("The probability of surviving until just before the date.")
     survival_after: float = doc("The probability of surviving the date too.")
-    probability: float = doc("The probability, seen from today, of default on the date.")
+    probability: float = doc("The probability, seen from now, of default on the date.")
     conditional_probability: float = doc("The same, given survival until just before it.")
 
 
@@ -34,7 +35,7 @@ class TermStructure(Result):
     price: list[float] = doc("Of a zero-coupon bond, per unit of face.")
     spread: list[float] = doc("Its continuous spread; 0.01 is 100 bp.")
     hazard_rate: list[float] = doc("A year, as a decimal, without the steps on default dates.")
-    default_dates: list[SurvivalStep] = doc("Every default date of the model, earliest first.")
+    default_dates: list[SurvivalStep] = doc("Every default date that is still to come, earliest first.")
 
 
 @pricer
@@ -44,6 +45,7 @@ def term_structure(
     *,
     recovery: Annotated[Recovery | None, doc("A fraction or a random law; without it nothing is recovered.")] = None,
     recovery_convention: Annotated[Convention | None, doc("What `recovery` is a share of.")] = None,
+    given: FutureState = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> TermStructure:
@@ -52,23 +54,23 @@ def term_structure(
         raise InvalidInputError("Say what `recovery` is a share of, such as `par`.", "recovery_convention")
     if recovery is None and recovery_convention not in (None, "zero"):
         raise InvalidInputError(f"`{recovery_convention}` needs a `recovery`, such as 0.4.", "recovery")
-    calendar = Calendar(valuation_date, holidays)
-    t = calendar.maturities(maturities)
-    credit = model.build(calendar)
+    calendar = calendar_at(given, valuation_date, holidays)
+    asked, recovered = calendar.maturities(maturities), resolved(recovery or 0.0, calendar)
+    credit, t = model.build(calendar, given=given), asked - calendar.now
     for index, default_date in enumerate(model.default_dates or ()):
-        calendar.time(default_date.time, "model", "default_dates", index, "time")
+        calendar.at(None).time(default_date.time, "model", "default_dates", index, "time")
     values = BondValues(credit, level_flows(t))
-    log_price = values.log_price(recovery or 0.0, recovery_convention or "zero")
+    log_price = values.log_price(recovered, recovery_convention or "zero")
     log_survival, hazard = credit.survival(t)
     return TermStructure(
-        maturities=t.tolist(),
+        maturities=asked.tolist(),
         survival=np.exp(log_survival).tolist(),
         price=np.exp(log_price).tolist(),
         spread=((values.log_riskless - log_price) / t).tolist(),
         hazard_rate=hazard.tolist(),
         default_dates=_steps(credit) if credit.dates else [],
         warnings=credit.notices(max(t.max(), credit.dates.times.max(initial=0)))
-        + values.notices(recovery or 0.0, recovery_convention or "zero"),
+        + values.notices(recovered, recovery_convention or "zero"),
     )
 
 
@@ -80,5 +82,5 @@ def _steps(credit: Credit) -> list[SurvivalStep]:
     loaded = replace(credit, dates=credit.dates.without_jumps()).survival(around).log.reshape(2, -1)
     is_loaded = np.isin(np.arange(times.size), list(credit.dates.kicks))
     conditional = 0 - np.expm1(np.where(is_loaded, loaded[1] - loaded[0], 0) - credit.dates.jumps)
-    rows = zip(times, before, after, before * conditional, conditional, strict=True)
+    rows = zip(credit.age + times, before, after, before * conditional, conditional, strict=True)
     return [SurvivalStep(**dict(zip(SurvivalStep.model_fields, row, strict=True))) for row in rows]

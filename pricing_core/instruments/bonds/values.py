@@ -14,9 +14,10 @@ from pricing_core.base.schema import Notice, tolerance_not_reached
 from pricing_core.instruments.bonds.flows import Flows
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.numerics.roots import solve_increasing
+from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
-from pricing_core.single_name.default_measure import default_measure
-from pricing_core.single_name.recovery import Convention, RandomRecovery, mean_recovery
+from pricing_core.single_name.default_measure import default_measure, paid_at_default
+from pricing_core.single_name.recovery import Convention, RandomRecovery, ResolvedRecovery, mean_recovery, not_in_time
 
 # The orders of the Gauss rules for a random recovery, until two agree to this share of the price.
 _ORDERS, _TOLERANCE = (5, 8, 14, 24, 40, 70, 120), 1e-9
@@ -55,19 +56,27 @@ class BondValues:
     def log_zero_recovery(self) -> Floats:
         return self._log_value(1.0)
 
-    def log_price(self, recovery: float | RandomRecovery, convention: Convention) -> Floats:
-        mean = mean_recovery(recovery)
-        if convention == "zero" or mean == 0:
+    def log_price(self, recovery: ResolvedRecovery, convention: Convention) -> Floats:
+        if convention == "zero":
+            return self.log_zero_recovery
+        if isinstance(recovery, Steps):
+            if convention != "par":
+                raise not_in_time(f"The convention `{convention}`")
+            return self._log_plus(paid_at_default(self._credit, recovery, self._flows.maturities))
+        if (mean := mean_recovery(recovery)) == 0:
             return self.log_zero_recovery
         if convention == "treasury":
             return np.asarray(np.logaddexp(np.log(mean) + self.log_riskless, np.log1p(-mean) + self.log_zero_recovery))
         if convention == "par":
-            recovered, flows = mean * default_measure(self._credit, self._flows.maturities).mass, self.log_zero_recovery
-            # A negative intensity makes the recovered value negative, which has no logarithm.
-            return np.where(recovered > 0, np.logaddexp(flows, np.log(recovered)), np.log(np.exp(flows) + recovered))
+            return self._log_plus(mean * default_measure(self._credit, self._flows.maturities).mass)
         if not isinstance(recovery, RandomRecovery):
             return self._log_value(1 - recovery)
         return self._log_mean_over(recovery)
+
+    def _log_plus(self, recovered: Floats) -> Floats:
+        flows = self.log_zero_recovery
+        # A negative intensity makes the recovered value negative, which has no logarithm.
+        return np.where(recovered >= 0, np.logaddexp(flows, np.log(recovered)), np.log(np.exp(flows) + recovered))
 
     def _log_mean_over(self, recovery: RandomRecovery) -> Floats:
         """Of the price under `market_value`."""
@@ -110,13 +119,14 @@ class BondValues:
             amounts.append(np.append(1, flows.continuous_coupon * weights))
         return np.concatenate(times), np.concatenate(amounts), np.arange(len(times)).repeat([t.size for t in times])
 
-    def notices(self, recovery: float | RandomRecovery, *conventions: Convention) -> list[Notice]:
+    def notices(self, recovery: ResolvedRecovery, *conventions: Convention) -> list[Notice]:
         """Of the prices that have been asked for, under these conventions."""
         found = []
         if self._unresolved:
             found += tolerance_not_reached("The mean over the recovery, as a share of the price,", self._unresolved)
         if (
             "treasury" in conventions
+            and not isinstance(recovery, Steps)
             and (paid := mean_recovery(recovery) * np.exp(self.log_riskless.max())) > 1 + 1e-12
         ):
             message = f"Under `treasury` a default today would pay {paid:.4g} times face. `par` caps it at face."

@@ -11,8 +11,9 @@ from pricing_core.dates.periods import Frequency
 from pricing_core.instruments.bonds.flows import level_flows
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.default_measure import default_measure
+from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Convention, Recovery, recovery_rule
+from pricing_core.single_name.recovery import Convention, Recovery, recovery_rule, steady
 
 
 class ConventionPrices(Output):
@@ -41,24 +42,25 @@ def compare_recovery(
     *,
     coupon: Annotated[Spread, doc("A year, as a fraction of face: 0.05 is 5%.")] = 0.0,
     frequency: Annotated[Frequency, doc("How often the coupon is paid.")] = "semiannual",
+    given: FutureState = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> RecoveryComparison:
     """The same bonds under the four recovery conventions."""
-    calendar = Calendar(valuation_date, holidays)
-    t = calendar.maturities(maturities)
-    credit = model.build(calendar)
+    calendar = calendar_at(given, valuation_date, holidays)
+    asked, recovered = calendar.maturities(maturities), steady(recovery)
+    credit, t = model.build(calendar, given=given), asked - calendar.now
     values = BondValues(credit, level_flows(t, coupon, frequency))
     prices = {}
     for convention in get_args(Convention):
-        log_price = values.log_price(recovery, convention)
+        log_price = values.log_price(recovered, convention)
         prices[convention] = ConventionPrices(
             price=np.exp(log_price).tolist(), spread=values.z_spread(log_price).tolist()
         )
     return RecoveryComparison(
-        maturities=t.tolist(),
+        maturities=asked.tolist(),
         riskless_price=np.exp(values.log_riskless).tolist(),
-        warnings=credit.notices(t.max()) + check_units(coupon) + values.notices(recovery, *get_args(Convention)),
+        warnings=credit.notices(t.max()) + check_units(coupon) + values.notices(recovered, *get_args(Convention)),
         **prices,
     )
 
@@ -88,7 +90,7 @@ def recovery_lock(
     t = calendar.maturities(maturities)
     credit = model.build(calendar)
     default_leg = default_measure(credit, t).mass
-    nodes, weights = recovery_rule(recovery, 2)
+    nodes, weights = recovery_rule(steady(recovery), 2)
     mean = weights @ nodes
     return RecoveryLock(
         maturities=t.tolist(),

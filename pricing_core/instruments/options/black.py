@@ -1,10 +1,24 @@
-"""Black's formula for an option on a forward spread."""
+"""Black's formula, and its use for an option on a forward spread."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 from scipy.optimize import brentq
 from scipy.special import ndtr
+
+from pricing_core.base.schema import MAX_SPREAD, Number
+
+BlackVolatility = Annotated[Number, Field(ge=0, le=MAX_SPREAD)]
+
+
+def black(forward: float, strike: float, deviation: float, *, is_call: bool) -> float:
+    """The mean payoff of an option on a lognormal variable. `deviation` is that of its log."""
+    sign = 1 if is_call else -1
+    if not (deviation and strike and forward):
+        return max(sign * (forward - strike), 0)
+    d1 = (np.log(forward) - np.log(strike)) / deviation + deviation / 2
+    return float(sign * (forward * ndtr(sign * d1) - strike * ndtr(sign * (d1 - deviation))))
 
 
 class Forward(NamedTuple):
@@ -18,12 +32,8 @@ class Forward(NamedTuple):
     front_end: float
 
     def price(self, volatility: float) -> float:
-        sign, deviation = 1 if self.is_payer else -1, volatility * self.expiry**0.5
-        if not (deviation and self.strike and self.spread):
-            return self.front_end + self.annuity * max(sign * (self.spread - self.strike), 0)
-        d1 = np.log(self.spread / self.strike) / deviation + deviation / 2
-        undiscounted = sign * (self.spread * ndtr(sign * d1) - self.strike * ndtr(sign * (d1 - deviation)))
-        return self.front_end + self.annuity * float(undiscounted)
+        deviation = volatility * self.expiry**0.5
+        return self.front_end + self.annuity * black(self.spread, self.strike, deviation, is_call=self.is_payer)
 
     @property
     def bounds(self) -> tuple[float, float]:

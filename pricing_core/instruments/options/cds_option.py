@@ -10,13 +10,11 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError, UnsupportedModelError
 from pricing_core.base.pricer import not_finite, pricer
 from pricing_core.base.schema import (
-    MAX_SPREAD,
     Flag,
     Frozen,
     NonEmpty,
     NonNegative,
     Notice,
-    Number,
     Result,
     Spread,
     check_resendable,
@@ -25,18 +23,17 @@ from pricing_core.base.schema import (
 )
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import SHORTEST_MATURITY, Calendar, Holidays, Time, ValuationDate
-from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency, SwapTerms
+from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.cds.spreads import swap_legs
-from pricing_core.instruments.options.black import Forward
+from pricing_core.instruments.options.black import BlackVolatility, Forward
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.engine import Contract, Tolerance, price_on_grids
 from pricing_core.pde.grid import Grid, require_one_factor
 from pricing_core.pde.underlyings import SwapToMaturity, Sweep, Underlying
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import CdsRecovery, loss_given_default
-
-BlackVolatility = Annotated[Number, Field(ge=0, le=MAX_SPREAD)]
+from pricing_core.single_name.recovery import CdsRecovery, losses_by_time, not_in_time
+from pricing_core.single_name.swap_terms import SwapTerms
 
 
 class CdsOption(Frozen):
@@ -71,14 +68,18 @@ class OptionContract(Contract):
         self.has_no_steps = self.monitoring_times is None
         self._sign = 1 if option.type == "payer" else -1
         self.is_european = times.size == 1 and option.barrier is None
-        self._front_end_loss = terms.loss * (option.type == "payer" and not option.knock_out_on_default)
+        self._front_end_loss = 0.0
+        if option.type == "payer" and not option.knock_out_on_default:
+            if terms.loss.knots:
+                raise not_in_time("A payer that is not knocked out on default")
+            self._front_end_loss = terms.loss.values[0]
 
     def forward(self) -> Forward:
         """Of the swap from the first exercise time."""
         option, credit, expiry = self._option, self._credit, self.exercise_times[:1]
         legs = swap_legs(credit, np.array([self.horizon]), self._terms, expiry[0])
         protection, annuity = legs.protection[0], legs.annuity[0]
-        # The legs are differences of sums from today, so a swap that default all but rules out is noise.
+        # On the grid, a swap that default all but rules out is noise.
         if not annuity > 1e-9 * min(self.horizon - expiry[0], 1):
             raise not_finite("forward spread")
         front_end = self._front_end_loss * (
@@ -167,7 +168,7 @@ def price_option(
     to `ACT/360` for those. For a quoted contract use `/v1/cds/price`.
     """
     calendar = Calendar(valuation_date, holidays)
-    terms = SwapTerms(loss_given_default(recovery, model), frequency, accrual_on_default, day_count)
+    terms = SwapTerms(losses_by_time(recovery, model, calendar), frequency, accrual_on_default, day_count)
     credit = model.build(calendar)
     with Inside("option"):
         contract = OptionContract(option, terms, credit, calendar)

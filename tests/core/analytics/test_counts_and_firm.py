@@ -44,3 +44,11 @@ def test_counts_whose_generating_function_is_infinite_are_refused():
     rates = {"type": "cir", "initial": 0.04, "kappa": 0.1, "theta": 0.04, "sigma": 0.2}
     with refused("/model", saying="infinite"):
         pc.default_counts({"rates": rates, "intensity": flat(0.05), "rate_loading": -0.3}, 30, 5)
+
+
+def test_a_real_world_drift_stands_in_for_the_rate():
+    firm = {"debt": 80, "firm_value": 100, "volatility": 0.25, "maturities": [1, 7]}
+    real, neutral = pc.merton_firm(**firm, rate=0.03, drift=0.09), pc.merton_firm(**firm, rate=0.09)
+    close(real.real_world_default_probability, neutral.default_probability)
+    close(real.real_world_distance_to_default, neutral.distance_to_default)
+    assert neutral.real_world_default_probability is None

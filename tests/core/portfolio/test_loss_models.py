@@ -244,3 +244,27 @@ def test_a_hawkes_price_leaves_no_arrays_for_the_garbage_collector():
     gc.collect()
     spreads(HAWKES)
     assert gc.collect() == 0
+
+
+def test_joint_law_of_count_and_loss():
+    model = {"type": "hawkes", "name_count": 100, "initial": 0.5, "kappa": 1, "theta": 1, "delta": 1}
+    found = pc.loss_distribution(model | {"loss_sizes": [0.4, 0.6, 0.8, 1]}, [5, 0], joint=True)
+    counts, losses, chances = map(np.array, dict(found.joint[0]).values())
+    close(chances[(counts == 2) & np.isin(losses.round(9), [0.008, 0.02])], [0.00431133, 0.00211457], abs=5e-9)
+    close(np.bincount(counts, chances)[:60], found.count_probabilities[0][:60], abs=1e-9)
+    close(chances @ losses, found.mean[0], 1e-7)
+    assert dict(found.joint[1]) == {"counts": [0], "losses": [0], "probabilities": [1]}
+
+
+@pytest.mark.parametrize("sizes", [[0.6], [0.25, 0.75]])
+def test_without_feedback_the_joint_law_is_poisson_and_binomial(sizes):
+    model = {"type": "hawkes", "name_count": 50, "initial": 2, "kappa": 0, "theta": 0, "delta": 0, "loss_sizes": sizes}
+    found = pc.loss_distribution(model | {"defaults": 3, "realized_loss": 0.04}, [2], joint=True).joint[0]
+    further = np.array(found.counts) - 3
+    large = np.rint((50 * (np.array(found.losses) - 0.04) - further * sizes[0]) / 0.5)
+    close(
+        found.probabilities,
+        stats.poisson.pmf(further, 4) * stats.binom.pmf(large, further, 0.5 * (len(sizes) - 1)),
+        abs=1e-10,
+    )
+    close(sum(found.probabilities), 1, 1e-9)

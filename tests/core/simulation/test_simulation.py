@@ -99,3 +99,41 @@ def test_the_bands_have_the_width_of_the_gaussian_law(decay, steps):
     low, *_, high = pc.merton_scenarios(model, 5, [6], [factor], steps=steps, paths=30_000).bands
     deviation = 0.01 * -np.expm1(-decay) / decay * (-np.expm1(-10 * decay) / (2 * decay)) ** 0.5
     close(high.spread[0] - low.spread[0], 2 * stats.norm.ppf(0.95) * deviation, 0.025)
+
+
+def test_sample_paths_show_the_short_rate_and_the_events():
+    model = {"rates": CIR, "intensity": {"type": "flat", "rate": 0.5}, "rate_loading": 2}
+    run = pc.simulate_defaults(model, 4, paths=100, sample_paths=100)
+    for path in run.sample_paths:
+        close(path.intensity, 0.5 + 2 * np.array(path.short_rate))
+        assert [count > 0 for count in path.event_count] == [t >= (path.default_time or 9) for t in run.times]
+    counts = np.array([path.event_count[-1] for path in run.sample_paths])
+    within_error(counts.mean(), counts.std() / 10, pc.default_counts(model, 4, 0).mean)
+    assert pc.simulate_defaults({"intensity": CIR}, 1, paths=2).sample_paths[0].short_rate is None
+
+
+@pytest.mark.parametrize(
+    ("model", "loss_of"),
+    [
+        (
+            {"type": "hawkes", "name_count": 50, "initial": 2, "kappa": 1, "theta": 1, "delta": 1, "loss_sizes": [0.5]},
+            lambda n: n / 100,
+        ),
+        (
+            {
+                "type": "gaussian_copula",
+                "correlation": 0.3,
+                "names": [{"intensity": CIR, "recovery": 0.5, "count": 50}],
+            },
+            lambda n: n / 100,
+        ),
+        (
+            {"type": "longstaff_rajan", "factors": [{"jump": 0.1, "initial": 1, "kappa": 1, "theta": 1, "sigma": 0.1}]},
+            lambda n: -np.expm1(-n / 10),
+        ),
+    ],
+)
+def test_counts_go_with_the_paths_of_the_loss(model, loss_of):
+    run = pc.simulate_losses(model, 5, paths=50)
+    assert np.max(run.count_paths) > 1
+    close(run.loss_paths, loss_of(np.array(run.count_paths)))

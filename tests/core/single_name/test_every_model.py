@@ -1,5 +1,7 @@
 """One suite for every model: identities that hold whatever it is, and Monte Carlo as a second opinion."""
 
+from datetime import date
+from itertools import combinations_with_replacement
 from typing import get_args
 
 import numpy as np
@@ -7,7 +9,9 @@ import pytest
 from scipy.integrate import simpson
 
 import pricing_core as pc
+from pricing_core.dates.calendar import Calendar
 from pricing_core.processes.catalog import Intensity
+from pricing_core.simulation.paths import PathMaker
 from tests.support import MODELS, TODAY, TRADE, close, flat, within_error
 
 CONVENTIONS = ("zero", "treasury", "par", "market_value")
@@ -48,7 +52,8 @@ def test_hazard_rate_is_the_slope_of_log_survival(model):
 
 
 def test_default_measure_adds_up_to_the_default_probability_at_zero_rates(model):
-    model = {key: value for key, value in model.items() if key != "correlation"} | {"rates": flat(0)}
+    model = model | {"rates": flat(0), "correlation": 0}
+    model["intensity"] = {key: value for key, value in model["intensity"].items() if key != "rate_weights"}
     swaps = pc.cds_spreads(model, TIMES, recovery=0, valuation_date=TODAY)
     close(swaps.protection_leg, survival(model, TIMES).default_probability, accuracy(model))
 
@@ -94,3 +99,45 @@ def test_formulas_lie_within_monte_carlo_error(model):
     for convention in CONVENTIONS:
         estimate = getattr(run.bonds, convention)
         within_error(estimate.value[1:], estimate.standard_error[1:], getattr(prices, convention).price)
+
+
+def simulated_states(credit, time, paths):
+    """The states at `time` as `given` takes them, and each path's discount and survival until then."""
+    steps = list(PathMaker(credit, np.array([0, time]), None, paths).steps(paths, np.random.default_rng(8)))
+    exponent = sum(step.interest + step.hazard + (0 if step.date_jump is None else step.date_jump) for step in steps)
+    announced = credit.announcements.hazard(np.array(time))[0] if credit.announcements else 0
+    return steps[-1].states, np.exp(-exponent - announced)
+
+
+def test_the_mean_of_a_later_price_is_todays(model):
+    """The tower law. The later price is a smooth function of the state, so a few states fix it for all paths."""
+    time, paths = 1.7, 40_000
+    credit = pc.CreditModel(**model).build(Calendar(date.fromisoformat(TODAY)))
+    (rate_states, states), weights = simulated_states(credit, time, paths)
+    columns = {
+        field: drawn.reshape(paths, -1)[:, : np.size(spec["initial"])]
+        for field, drawn, spec in (("state", states, model["intensity"]), ("rate_state", rate_states, model["rates"]))
+        if "initial" in spec
+    }
+
+    def later_price(path):
+        given = {"time": time}
+        for field, drawn in columns.items():
+            spec = model["intensity" if field == "state" else "rates"]
+            state = np.exp(drawn[path]) if spec["type"] == "lognormal" else drawn[path]
+            given[field] = state.tolist() if spec["type"] == "affine" else state.item()
+        return pc.zero_bonds(model, 0, "zero", [4], given=given, valuation_date=TODAY).price[0]
+
+    features = np.column_stack([np.ones(paths), *(c / (c.std(axis=0) + 1e-9) for c in columns.values())])
+    known = np.unique([*range(30), *features.argmin(axis=0), *features.argmax(axis=0)])
+    powers = [np.prod(terms, axis=0) for terms in combinations_with_replacement(features.T, 3)]
+    fitted = np.linalg.lstsq(np.transpose(powers)[known], np.log([later_price(path) for path in known]))[0]
+    values = weights * np.exp(fitted @ powers)
+    today = pc.zero_bonds(model, 0, "zero", [4], valuation_date=TODAY).price[0]
+    within_error(values.mean(), values.std() / paths**0.5, today)
+
+
+def test_seen_from_today_a_model_is_itself(model):
+    given = {"time": 0, "state": model["intensity"].get("initial"), "rate_state": model["rates"].get("initial")}
+    later, today = (pc.cds_spreads(model, TIMES, recovery=0.4, given=g, valuation_date=TODAY) for g in (given, None))
+    close([later.fair_spread, later.annuity], [today.fair_spread, today.annuity], accuracy(model))

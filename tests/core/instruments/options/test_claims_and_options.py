@@ -6,9 +6,10 @@ from scipy.integrate import quad
 import pricing_core as pc
 from benchmarks.plain_methods import bermudan_by_regression, cir_paths, cir_swap
 from pricing_core.dates.calendar import Calendar
-from pricing_core.dates.periods import SwapTerms
 from pricing_core.instruments.options.claims import TableContract
 from pricing_core.pde.engine import value_on_grid
+from pricing_core.processes.parameters import Steps
+from pricing_core.single_name.swap_terms import SwapTerms
 from tests.support import (
     AFFINE,
     CIR,
@@ -74,7 +75,7 @@ def test_the_riskless_bond():
 def test_convergence_is_of_second_order(intensity):
     credit = pc.CreditModel(rates=FLAT, intensity=intensity).build(Calendar())
     kinked = pc.Claim(maturity=2, payoff={"points": [0.031, 1.031], "values": [0, 1]})
-    contract = TableContract(kinked, SwapTerms(0.6, "quarterly", True, "ACT/365F"), Calendar())
+    contract = TableContract(kinked, SwapTerms(Steps.constant(0.6), "quarterly", True, "ACT/365F"), Calendar())
     changes = np.diff([value_on_grid(credit, contract, refinement).value for refinement in (2, 3, 4)])
     assert 3.3 < changes[0] / changes[1] < 4.8
 

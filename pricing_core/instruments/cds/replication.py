@@ -1,0 +1,72 @@
+"""A payment on a future par spread, replicated by swaptions of one Black volatility.
+
+The spread s is lognormal under the annuity measure. Dividing by the annuity a(s) of a flat hazard with that
+spread takes it to the measure of the payment: the expected payment is E[u(s) / a(s)] / E[1 / a(s)].
+"""
+
+from collections.abc import Callable
+from math import ceil
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.special import softmax
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
+from pricing_core.numerics.exponentials import decay_moments
+from pricing_core.numerics.quadrature import panel_rule
+from pricing_core.processes.factor import Factor
+from pricing_core.single_name.swap_terms import SwapTerms
+
+# Below the first, the annuity is the riskless one. Above the last, it is the loss over the spread.
+_HAZARDS = np.geomspace(1e-11, 1e9, 300)
+# In standard deviations.
+_REACH = 9
+# Where forward rates are smooth, they count as flat over this many years.
+_FLAT_FOR = 1 / 52
+
+
+class Replication:
+    def __init__(self, rates: Factor, terms: SwapTerms, tenor: float, volatility: float):
+        self._rates, self._terms, self._volatility = rates, terms, volatility
+        self._dates = payment_times(tenor, terms.frequency)
+        self._cuts = self._dates
+        if not rates.is_piecewise_flat:
+            self._cuts = np.union1d(self._dates, np.arange(0, tenor, _FLAT_FOR))
+
+    def expected(self, paid: Callable[[Floats], Floats], kinks: Floats, time: float, forward: float) -> float:
+        """Of `paid` on the spread fixed at `time`. It is smooth between the `kinks`."""
+        deviation = self._volatility * time**0.5
+        if not (deviation and forward):
+            return float(paid(np.array([forward]))[0])
+        log_median = np.log(forward) - deviation**2 / 2
+        # Both u and 1 / a may grow like s, and each then moves the weight up by one `deviation`.
+        evenly = np.arange(-_REACH, ceil(_REACH + 2 * deviation) + 0.5, 0.5)
+        at_kinks = (np.log(kinks[kinks > 0]) - log_median) / deviation
+        cuts = np.union1d(evenly, at_kinks.clip(evenly[0], evenly[-1]))
+        shocks, weights = (values.ravel() for values in panel_rule(cuts, 8))
+        spend(300 + shocks.size / 5, "Use fewer fixings, or a shorter `payoff`.")
+        log_spreads = log_median + deviation * shocks
+        chances = softmax(np.log(weights) - shocks**2 / 2 - self._log_annuity(time, log_spreads))
+        return float(chances @ paid(np.exp(log_spreads)))
+
+    def _log_annuity(self, time: float, log_spreads: Floats) -> Floats:
+        protection, annuity = self._flat_legs(time)
+        known = np.log(protection / annuity)
+        spline = make_interp_spline(known, np.log(annuity), k=5)
+        return np.asarray(spline(log_spreads.clip(known[0], known[-1])) - np.maximum(log_spreads - known[-1], 0))
+
+    def _flat_legs(self, time: float) -> tuple[Floats, Floats]:
+        """Of the swap that starts at `time`, on the forward rates, for each of `_HAZARDS`."""
+        dates, knots = self._dates, self._rates.knots - time
+        cuts = np.union1d(self._cuts, knots[(knots > 0) & (knots < dates[-1])])
+        cells = cuts.size * _HAZARDS.size
+        spend(cells / 8, "Use fewer fixings, or a shorter `tenor`.", cells=8 * cells)
+        interest = self._rates.integral(time + cuts)
+        exponents = interest - interest[0] + _HAZARDS[:, None] * cuts
+        risky, widths = np.exp(-exponents), np.diff(cuts)
+        zeroth, first, _ = decay_moments(np.diff(exponents)) * (_HAZARDS[:, None] * widths * risky[:, :-1])
+        accrued = cuts[:-1] - dates[dates.searchsorted(cuts[:-1], "right") - 1]
+        annuity = risky[:, cuts.searchsorted(dates[1:])] @ np.diff(dates) + zeroth @ accrued + first @ widths
+        return self._terms.loss.values[0] * zeroth.sum(axis=1), ANNUITY_SCALE[self._terms.day_count] * annuity
