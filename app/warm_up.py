@@ -53,6 +53,7 @@ def _run_every_kernel() -> None:
     pc.survival_curve.run({"model": {"intensity": _LOGNORMAL}, "times": [1]})
     pc.default_counts.run({"model": {"intensity": CIR}, "time": 1, "max_count": 0})
     pc.survival_curve.run({"model": {"intensity": CIR}, "times": [1]})
+    pc.price_claim.run({"model": {"rates": RATES, "intensity": CIR}, "claim": {"maturity": 0.1}})
     pc.default_counts.run({"model": {"intensity": _LOGNORMAL}, "time": 1, "max_count": 0})
     copula = {
         "type": "gaussian_copula",

@@ -1,4 +1,4 @@
-"""Credit pricing: any model in any instrument.
+"""Credit pricing: models that supply building blocks, and instruments priced from them.
 
 The names listed here are public and stay so; the packages beneath them may change. Each function takes
 the fields of its HTTP route, as these classes or as plain dictionaries, and returns a frozen result.

@@ -3,13 +3,14 @@
 A tridiagonal operator is an array shaped (3, node): each row's weights on the node below, itself and above.
 """
 
-from math import sqrt
+from math import prod, sqrt
 
 import numpy as np
-from scipy.linalg.lapack import dgttrf, dgttrs
 
 from pricing_core.base.arrays import Floats
+from pricing_core.numerics.kernels import kernel, kernel_part
 
+BELOW, ITSELF, ABOVE = range(3)
 # With this split both stages of the scheme solve with the same matrix.
 _IMPLICIT = 1 - sqrt(0.5)
 _STAGE = (1 + sqrt(2)) / 2
@@ -41,17 +42,69 @@ def step_back(operator: Floats, values: Floats, source: Floats, width: float) ->
 
     The scheme is of second order and, unlike Crank-Nicolson, damps the wiggles that a kink sets off.
     """
-    matrix = -_IMPLICIT * width * operator
-    factors = dgttrf(matrix[0, 1:], matrix[1] + 1, matrix[2, :-1])[:5]
-    push = _IMPLICIT * width * source
-    # The trapezoidal stage, by way of its midpoint; then the backward-difference stage.
-    midpoint = dgttrs(*factors, (values + push).T)[0].T
-    return np.asarray(dgttrs(*factors, (values + 2 * _STAGE * (midpoint - values) + push).T)[0].T)
+    sources = np.empty(values.shape)
+    sources[:] = source
+    return _stepped(np.ascontiguousarray(operator), np.ascontiguousarray(values), sources, float(width))
+
+
+@kernel
+def _stepped(operator: Floats, values: Floats, sources: Floats, width: float) -> Floats:
+    """The trapezoidal stage, by way of its midpoint; then the backward-difference stage."""
+    (columns, nodes), scale = values.shape, _IMPLICIT * width
+    # The columns of a node lie side by side, so that they are solved together.
+    stage, stepped = np.empty((nodes, columns)), np.empty((columns, nodes))
+    for node in range(nodes):
+        for column in range(columns):
+            stage[node, column] = values[column, node] + scale * sources[column, node]
+    inverse_pivots = _inverse_pivots(operator, scale)
+    _solve(operator, scale, inverse_pivots, stage)
+    for node in range(nodes):
+        for column in range(columns):
+            value = values[column, node]
+            stage[node, column] = value + 2 * _STAGE * (stage[node, column] - value) + scale * sources[column, node]
+    _solve(operator, scale, inverse_pivots, stage)
+    for node in range(nodes):
+        for column in range(columns):
+            stepped[column, node] = stage[node, column]
+    return stepped
+
+
+@kernel
+def _inverse_pivots(operator: Floats, scale: float) -> Floats:
+    """Of 1 - scale · operator. No rows are swapped: where the drift outweighs the diffusion, the pivots only grow."""
+    inverses = np.empty(operator.shape[1])
+    inverses[0] = 1 / (1 - scale * operator[ITSELF, 0])
+    for node in range(1, inverses.size):
+        coupling = scale * operator[BELOW, node] * scale * operator[ABOVE, node - 1]
+        inverses[node] = 1 / (1 - scale * operator[ITSELF, node] - coupling * inverses[node - 1])
+    return inverses
+
+
+@kernel_part
+def _solve(operator: Floats, scale: float, inverse_pivots: Floats, sides: Floats) -> None:
+    """Thomas's method, in place."""
+    nodes, columns = sides.shape
+    for node in range(1, nodes):
+        share = scale * operator[BELOW, node] * inverse_pivots[node - 1]
+        for column in range(columns):
+            sides[node, column] += share * sides[node - 1, column]
+    for column in range(columns):
+        sides[nodes - 1, column] *= inverse_pivots[nodes - 1]
+    for node in range(nodes - 2, -1, -1):
+        above, inverse = scale * operator[ABOVE, node], inverse_pivots[node]
+        for column in range(columns):
+            sides[node, column] = (sides[node, column] + above * sides[node + 1, column]) * inverse
 
 
 def interpolate(nodes: Floats, values: Floats, point: float) -> float:
-    """By the cubic through the four nearest nodes."""
+    weights = interpolation_weights(nodes, point)
+    return float(weights[weights != 0] @ values[weights != 0])
+
+
+def interpolation_weights(nodes: Floats, point: float) -> Floats:
+    """Of the cubic through the four nearest nodes."""
     start = max(min(int(nodes.searchsorted(point)) - 2, nodes.size - 4), 0)
-    near = nodes[start : start + 4].tolist()
-    weights = [np.prod([(point - other) / (node - other) for other in near if other != node]) for node in near]
-    return float(np.dot(weights, values[start : start + 4]))
+    near, weights = nodes[start : start + 4].tolist(), np.zeros(nodes.size)
+    for at, node in enumerate(near, start):
+        weights[at] = prod((point - other) / (node - other) for other in near if other != node)
+    return weights

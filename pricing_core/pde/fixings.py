@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
-from pricing_core.dates.periods import ANNUITY_SCALE, SAME_TIME, payment_times
-from pricing_core.numerics.finite_differences import interpolate, step_back
+from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
+from pricing_core.numerics.finite_differences import interpolation_weights, step_back
 from pricing_core.pde.grid import Grid
 from pricing_core.single_name.swap_terms import SwapTerms
 
@@ -21,6 +21,7 @@ class FixingsOnGrid:
     def __init__(self, grid: Grid, terms: SwapTerms, times: Floats, tenor: float):
         self._grid, self._terms = grid, terms
         self._swap_dates = payment_times(tenor, terms.frequency)
+        self._premiums = np.diff(self._swap_dates)
         self._fixed_at, self._paid_at = self._on_grid(times[:-1]), self._on_grid(times[1:])
         count, size = self._fixed_at.size, grid.nodes.size
         spend(0, "Use a shorter `maturity` or `tenor`.", cells=4 * count * max(self._swap_dates.size, 3 * size))
@@ -28,7 +29,8 @@ class FixingsOnGrid:
         self._premiums_at = self._on_grid(times[:-1, None] + self._swap_dates[1:])
         self._starts = np.array([self._fixed_at, self._fixed_at, np.zeros(count)])
         self._ends = np.array([self._premiums_at[:, -1], self._premiums_at[:, -1], self._paid_at])
-        self._values = np.zeros((3, count, size))
+        self._values, self._accrual = np.zeros((3, count, size)), np.zeros((3, count, 1))
+        self._accrual[ANNUITY] = 1
 
     def _on_grid(self, times: Floats) -> Floats:
         """The swaps share their dates, but for rounding."""
@@ -37,24 +39,23 @@ class FixingsOnGrid:
     def values_today(self, paid: Callable[[Floats, float], Floats]) -> Floats:
         """Of each payment. `paid` takes the spread on the nodes, and the time of the fixing."""
         grid, values = self._grid, self._values
-        dates = np.unique(np.concatenate((self._fixed_at, self._paid_at, self._premiums_at.ravel())))
-        cuts = grid.cuts(0.0, dates[-1], np.append(dates, self._terms.loss.knots))
+        dates = np.concatenate((self._fixed_at, self._paid_at, self._premiums_at.ravel()))
+        cuts = grid.cuts(0.0, dates.max(), np.append(dates, self._terms.loss.knots))
         steps_a_column = cuts.searchsorted(self._ends) - cuts.searchsorted(self._starts)
-        work = steps_a_column.sum() * 2**grid.refinement * grid.nodes.size / 30
+        work = steps_a_column.sum() * 2**grid.refinement * grid.nodes.size / 80
         spend(work, "Raise `tolerance`, or use a shorter `maturity` or `tenor`.")
-        is_date = set(dates.tolist()).__contains__
-        for step in grid.steps_back(cuts):
-            if is_date(step.end):
-                self._fix_and_pay(step.end, paid)
-            live = self._is_live(step.end)
-            if grid.is_default_date(step.end):
-                values[live] = grid.before_date(step.end, values[live], self._at_default(step.end)[live])
-            source = self._at_default(step.middle)[live] * step.hazard
-            values[live] = step_back(step.operator, values[live], source, step.end - step.start)
-        return np.array([interpolate(grid.nodes, payment, grid.start) for payment in values[PAYMENT]])
-
-    def _is_live(self, up_to: float) -> Bools:
-        return np.asarray((self._starts < up_to) & (up_to <= self._ends))
+        # Nothing is fixed or paid between two cuts.
+        for end, steps in zip(cuts[:0:-1].tolist(), grid.steps_back_by_cut(cuts), strict=True):
+            self._fix_and_pay(end, paid)
+            live = (self._starts < end) & (end <= self._ends)
+            columns, at_default, accrual = values[live], self._at_default(end)[live], self._accrual[live]
+            if grid.is_default_date(end):
+                columns = grid.before_date(end, columns, at_default)
+            for step in steps:
+                source = (at_default - (end - step.middle) * accrual) * step.hazard
+                columns = step_back(step.operator, columns, source, step.end - step.start)
+            values[live] = columns
+        return np.asarray(values[PAYMENT] @ interpolation_weights(grid.nodes, grid.start))
 
     def _fix_and_pay(self, time: float, paid: Callable[[Floats, float], Floats]) -> None:
         protection, annuity, payment = self._values
@@ -62,12 +63,11 @@ class FixingsOnGrid:
             premium = ANNUITY_SCALE[self._terms.day_count] * np.maximum(annuity[fixing], 1e-12)
             payment[fixing] *= paid(protection[fixing] / premium, time)
         payment[self._paid_at == time] = 1
-        swaps, periods = np.nonzero(self._premiums_at == time)
-        annuity[swaps] += np.diff(self._swap_dates)[periods, None]
+        annuity += ((self._premiums_at == time) @ self._premiums)[:, None]
 
     def _at_default(self, time: float) -> Floats:
-        """Shaped (value, fixing, 1). The swaps pay their accrued premium, and the payments nothing."""
-        amounts, age = np.zeros((3, self._fixed_at.size, 1)), time - self._fixed_at
+        """Shaped (value, fixing, 1). The swaps pay their loss and their accrued premium, and the payments nothing."""
+        period = (self._premiums_at < time).sum(axis=1)
+        amounts = self._accrual * (time - self._fixed_at - self._swap_dates[period])[:, None]
         amounts[PROTECTION] = self._terms.loss.on_default_at(time)
-        amounts[ANNUITY, :, 0] = age - self._swap_dates[self._swap_dates.searchsorted(age - SAME_TIME / 2) - 1]
-        return amounts
+        return np.asarray(amounts)

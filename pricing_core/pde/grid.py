@@ -1,6 +1,7 @@
 """A model on a finite-difference grid: V_t + μ V_y + s² V_yy / 2 + c + λR = (r + λ) V."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -103,6 +104,11 @@ class Grid:
             operators[:, 1] -= hazards + rate[part, None]
             for k in reversed(range(middles.size)):
                 yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k], drift[k], variance[k])
+
+    def steps_back_by_cut(self, cuts: Floats) -> Iterator[list[TimeStep]]:
+        """The same steps, grouped by the interval between two cuts."""
+        steps = self.steps_back(cuts)
+        return (list(islice(steps, self._splits)) for _ in cuts[1:])
 
     def _average_rates(self, t: Floats, widths: Floats) -> Floats:
         integrals = np.array([self.credit.rates.integral(t), self.credit.intensity.shift(t)[0]])

@@ -66,7 +66,12 @@ def current():
 
 def breaks(old, new, path="", is_result=False):
     """Anything may be added, except a required field of a request or a tighter bound."""
-    if isinstance(old, dict) and "anyOf" not in old and (members := new.get("anyOf") or new.get("oneOf")) and "oneOf" not in old:
+    if (
+        isinstance(old, dict)
+        and "anyOf" not in old
+        and (members := new.get("anyOf") or new.get("oneOf"))
+        and "oneOf" not in old
+    ):
         if all(any(breaks(old, member)) for member in members):
             yield f"{path}: no longer takes {old}"
     elif isinstance(old, dict) and isinstance(new, dict):

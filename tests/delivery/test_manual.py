@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import chain, product
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS
 from benchmarks.service import serving
 from pricing_core.dates.currencies import CONVENTIONS
-from tests.support import AFFINE, CIR, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, VASICEK, pieces
+from tests.support import AFFINE, CIR, CURVE, DATES, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, TODAY, TRADE, VASICEK
 
 ROOT = Path(__file__).parents[2]
 PAGES = {page: page.read_text() for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -96,37 +97,69 @@ def test_the_table_of_currencies_is_true():
     assert listed == {pair: list(map(str, row[:4])) for pair, row in CONVENTIONS.items()}
 
 
-def works(function, *arguments, **options):
+OPTION = {"type": "payer", "strike": 0.02, "exercise_times": [1], "maturity": 2}
+CALL = {"type": "call", "spot": 1, "strike": 1, "expiry": 1, "volatility": 0.2}
+R = {"recovery": 0.4}
+# By row of the table.
+INSTRUMENTS = [
+    [
+        lambda m: pc.survival_curve(m, [1]),
+        lambda m: pc.default_counts(m, 1, 1),
+        lambda m: pc.term_structure(m, [1]),
+        lambda m: pc.simulate_defaults(m, 1, paths=9),
+    ],
+    [
+        lambda m: pc.compare_recovery(m, 0.4, [1]),
+        lambda m: pc.price_cds(m, TRADE, valuation_date=TODAY, **R),
+        lambda m: pc.cds_spreads(m, [2], start=1, **R),
+    ],
+    [
+        lambda m: pc.price_option(m, OPTION, volatility=0.5, **R),
+        lambda m: pc.constant_maturity_swap(m, 1, 1, volatility=0.5, **R),
+    ],
+    [lambda m: pc.price_option(m, OPTION, **R)],
+    [lambda m: pc.constant_maturity_swap(m, 1, 1, **R)],
+    [lambda m: pc.price_claim(m, {"maturity": 1, "payoff": 1})],
+    [lambda m: pc.vulnerable_option(m, CALL, **R)],
+    [lambda m: pc.vulnerable_option(m, CALL | {"asset_correlation": 0.5}, **R)],
+    [
+        lambda m: pc.basket_spreads(
+            m["rates"],
+            {"type": "gaussian_copula", "correlation": 0.3, "names": [{"intensity": m["intensity"]} | R]},
+            1,
+            [1],
+        )
+    ],
+]
+INTENSITIES = [[FLAT, CURVE], [HO_LEE, VASICEK], [CIR], [LOGNORMAL], [SQUARED], [AFFINE]]
+COLUMNS = [
+    *([{"intensity": intensity} for intensity in column] for column in INTENSITIES),
+    [{"intensity": VASICEK, "rates": rates} for rates in (HO_LEE, VASICEK, CIR, LOGNORMAL, SQUARED)],
+    [{"intensity": VASICEK, "announcements": MODELS["announcements"]["announcements"]}],
+]
+
+
+def answer(instrument, model):
     try:
-        function(*arguments, **options)
-    except pc.PricingError:
-        return False
-    return True
+        instrument({"rates": FLAT, "rate_loading": 0.2, "default_dates": DATES} | model)
+    except pc.UnsupportedModelError:
+        return "no"
+    return "yes"
 
 
 def test_the_table_of_what_combines_is_true():
-    kinds = {kind["type"]: kind for kind in (FLAT, HO_LEE, VASICEK, CIR, LOGNORMAL, SQUARED, AFFINE)}
-    rows = table("models.md", "What combines with what")
-    assert (
-        rows.keys() == kinds.keys() >= {m["intensity"]["type"] for m in MODELS.values() if "initial" in m["intensity"]}
-    )
-    option = {"type": "payer", "strike": 0.02, "exercise_times": [1], "maturity": 2}
-    for name, (partners, *answers) in rows.items():
-        model = {"rates": FLAT, "intensity": kinds[name]}
-        paired = [
-            r for r in kinds if works(pc.zero_bonds, model | {"rates": kinds[r], "correlation": 0.5}, 0, "zero", [1])
-        ]
-        assert paired == {"no": [], "Gaussian": ["ho_lee", "vasicek"]}.get(partners, [partners])
-        loaded = [{"time": 1, "loading": [1, 0] if name == "affine" else 1}]
-        assert [answer == "yes" for answer in answers] == [
-            works(pc.survival_curve, model | {"default_dates": loaded}, [2]),
-            works(pc.survival_curve, {"intensity": kinds[name] | {"sigma": pieces(0.01, 0.02, 0.01)}}, [2]),
-            works(pc.price_claim, model, {"maturity": 1, "payoff": 1}),
-            works(pc.price_option, model, option, recovery=0.4),
-        ]
-        for rates in (rates for rates in kinds.values() if rates is not AFFINE):
-            assert works(
-                pc.price_option, model | {"rates": rates, "rate_loading": 0.2}, option, recovery=0.4, volatility=0.5
-            )
-        pool = {"type": "gaussian_copula", "correlation": 0.3, "names": [{"intensity": kinds[name], "recovery": 0.4}]}
-        assert works(pc.basket_spreads, FLAT, pool, 1, [1])
+    covered = {intensity["type"] for column in INTENSITIES for intensity in column}
+    assert covered >= {m["intensity"]["type"] for m in MODELS.values() if "initial" in m["intensity"]}
+    for (name, row), instruments in zip(
+        table("models.md", "What combines with what").items(), INSTRUMENTS, strict=True
+    ):
+        for stated, models in zip(row, COLUMNS, strict=True):
+            if stated != "no field":
+                assert {answer(instrument, model) for instrument in instruments for model in models} == {stated}, name
+
+
+def test_correlation_works_for_the_pairs_that_the_manual_names():
+    for rates, intensity in product((FLAT, HO_LEE, VASICEK, CIR, LOGNORMAL, SQUARED), chain(*INTENSITIES)):
+        kinds, model = {rates["type"], intensity["type"]}, {"rates": rates, "intensity": intensity, "correlation": 0.5}
+        works = kinds <= {"ho_lee", "vasicek"} or kinds == {"quadratic_gaussian"}
+        assert answer(INSTRUMENTS[0][0], model) == ("yes" if works else "no")

@@ -1,5 +1,6 @@
 """Constant-maturity swaps, whose premium is reset each period to the par spread of a fixed tenor."""
 
+from functools import partial
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -7,13 +8,12 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
-from pricing_core.base.limits import spend
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Notice, Number, Output, Result, Spread, check_units, doc
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import ANNUITY_SCALE, PremiumDayCount, payment_times
 from pricing_core.instruments.cds.replication import Replication
-from pricing_core.instruments.cds.spreads import swap_legs
+from pricing_core.instruments.cds.spreads import forward_spreads, swap_legs
 from pricing_core.instruments.options.black import BlackVolatility
 from pricing_core.numerics.cell_means import smoothed_positive_part
 from pricing_core.pde.engine import GridValue, Tolerance, extrapolated, refined
@@ -110,9 +110,9 @@ class _Paid(NamedTuple):
             return self.table.at(spreads)
         return spreads if self.cap is None else np.minimum(spreads, self.cap)
 
-    def on_grid(self, spreads: Floats, piles_up: bool) -> Floats:
+    def on_grid(self, grid: Grid, spreads: Floats, time: float) -> Floats:
         if self.table:
-            return self.table.on_grid(Sweep(spreads), piles_up=piles_up)
+            return self.table.on_grid(Sweep(spreads), piles_up=grid.piles_up(time))
         return spreads if self.cap is None else self.cap - smoothed_positive_part(self.cap - spreads)
 
 
@@ -132,10 +132,7 @@ class _PremiumLeg:
         self.horizon = max(calendar.time(float(self.times[-2]) + tenor, "tenor"), end)
         self.accruals = ANNUITY_SCALE[terms.day_count] * np.diff(self.times)
         self.risky = np.exp(credit.log_risky_discount(self.times[1:]))
-        spend(200 * self.accruals.size, "Use fewer fixings.")
-        self.forwards = np.array(
-            [swap_legs(credit, np.array([time + tenor]), terms, time).fair_spread[0] for time in self.times[:-1]]
-        )
+        self.forwards = forward_spreads(credit, self.times[:-1], tenor, terms)
 
     def value(self, expected_spreads: Floats) -> float:
         return float((self.accruals * self.risky) @ expected_spreads)
@@ -152,7 +149,7 @@ class _PremiumLeg:
         def value_at(refinement: int) -> GridValue:
             grid = Grid(credit, self.times[self.forwards.size // 2], self.horizon, refinement)
             later = FixingsOnGrid(grid, self._terms, self.times[1:], self._tenor)
-            values = later.values_today(lambda spreads, time: self._paid.on_grid(spreads, grid.piles_up(time)))
+            values = later.values_today(partial(self._paid.on_grid, grid))
             # The first fixing is today's. A payment that cannot be reached keeps its forward.
             by_grid.append(np.where(self.risky > 0, np.append(known[0] * self.risky[0], values) / self.risky, known))
             return GridValue(self.value(by_grid[-1]))

@@ -12,6 +12,7 @@ from pricing_core.dates.calendar import SHORTEST_MATURITY, Holidays, Maturities,
 from pricing_core.dates.periods import (
     ANNUITY_SCALE,
     AccrualOnDefault,
+    Periods,
     PremiumDayCount,
     PremiumFrequency,
     roll_back,
@@ -22,9 +23,6 @@ from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, losses_by_time
 from pricing_core.single_name.swap_terms import SwapTerms
-
-# Near the smallest float, a ratio of two legs loses its digits.
-_UNDERFLOW = 1e-250
 
 
 class SwapLegs(NamedTuple):
@@ -40,30 +38,48 @@ class SwapLegs(NamedTuple):
 
 def swap_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float = 0.0) -> SwapLegs:
     """Of the swaps from `start` to each maturity. An earlier default ends them."""
-    if start:
-        start = float(credit.dates.snap(np.array([start]))[0])
-    protection, premium = _unit_legs(credit, maturities, terms, start)
-    if start and not premium.min() > _UNDERFLOW:
-        raise not_finite("forward spread")
-    if terms.loss.knots:
-        protection = paid_at_default(credit, terms.loss, credit.dates.snap(maturities), start)
-    else:
-        protection = terms.loss.values[0] * protection
-    return SwapLegs(protection, ANNUITY_SCALE[terms.day_count] * premium)
-
-
-def _unit_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float) -> tuple[Floats, Floats]:
     if terms.frequency == "continuous":
-        measure = default_measure(credit, credit.dates.snap(maturities), start=start)
-        return measure.mass, measure.annuity
+        times = credit.dates.snap(np.append(start, maturities))
+        _, defaults, _, annuity = default_measure(credit, times[1:], start=times[0])
+        losses = _losses(credit, terms, defaults, np.array(np.broadcast_arrays(times[0], times[1:])))
+        return _scaled(losses, annuity, terms)
     periods = roll_back(maturities - start if start else maturities, terms.frequency)
-    times = np.concatenate((periods.starts, periods.ends))
-    starts, ends = times = credit.dates.snap(times + start if start else times).reshape(2, -1)
-    risky, mass, moment, _ = default_measure(credit, times, start=start)
+    return _legs_over(credit, periods, terms, start)
+
+
+def forward_spreads(credit: Credit, starts: Floats, tenor: float, terms: SwapTerms) -> Floats:
+    """Of the swaps of one tenor from each of the ascending `starts`."""
+    # Legs are differences of running sums, which start afresh wherever survival has fallen by a few digits.
+    stretches = np.floor(np.nan_to_num(credit.log_risky_discount(starts)) / -7)
+    spreads = []
+    for group in np.split(starts, np.flatnonzero(np.diff(stretches)) + 1):
+        periods = roll_back(np.full(group.size, tenor), terms.frequency)
+        spreads.append(_legs_over(credit, periods, terms, group[periods.contract]).fair_spread)
+    return np.concatenate(spreads)
+
+
+def _legs_over(credit: Credit, periods: Periods, terms: SwapTerms, delays: float | Floats) -> SwapLegs:
+    starts, ends = times = credit.dates.snap(np.array([periods.starts, periods.ends]) + delays)
+    risky, mass, moment, _ = default_measure(credit, times, start=starts.min())
     defaults, premium = mass[1] - mass[0], (ends - starts) * risky[1]
     if terms.accrual_on_default:
         premium += moment[1] - moment[0] - starts * defaults
-    return periods.total(defaults), periods.total(premium)
+    return _scaled(periods.total(_losses(credit, terms, defaults, times)), periods.total(premium), terms)
+
+
+def _losses(credit: Credit, terms: SwapTerms, defaults: Floats, times: Floats) -> Floats:
+    """`defaults` is the value of 1 paid at a default between the two rows of `times`."""
+    if not terms.loss.knots:
+        return terms.loss.values[0] * defaults
+    before, after = paid_at_default(credit, terms.loss, times.ravel(), times.min()).reshape(2, -1)
+    return np.asarray(after - before)
+
+
+def _scaled(protection: Floats, premium: Floats, terms: SwapTerms) -> SwapLegs:
+    # Near the smallest float, the ratio of the legs would lose its digits.
+    if 0 < premium.min() < 1e-280:
+        raise not_finite("spread")
+    return SwapLegs(protection, ANNUITY_SCALE[terms.day_count] * premium)
 
 
 class CdsSpreads(Result):
