@@ -17,6 +17,7 @@ from pricing_core import InvalidInputError, PricingError, limited
 from pricing_core.base.errors import Fault
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
+from pricing_core.book.readings import Reading
 from pricing_core.sheets.book import value_book_files
 from pricing_core.sheets.options import BookOptions
 
@@ -26,7 +27,9 @@ _FILES = ("quotes", "trades", "rates")
 def add_book_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 if every trade was valued, 1 if some failed, 2 if nothing was written."
     for name in _FILES:
-        parser.add_argument(f"--{name}", type=Path, required=True, metavar="FILE", help=f"the {name}, as CSV or XLSX")
+        about = "CSV, XLSX, XLS, HTML, XML or Parquet" if name == "quotes" else "by default a worksheet of the quotes"
+        parser.add_argument(f"--{name}", type=Path, required=name == "quotes", metavar="FILE", help=about)
+    parser.add_argument("--show-reading", action="store_true", help="say how each file was read")
     parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="where to write; by default standard output")
     parser.add_argument("--format", choices=get_args(Format), help="by default the output's extension, else json")
     for name, field in BookOptions.model_fields.items():
@@ -50,7 +53,9 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
         options = validated(BookOptions, fields)
         if extension == "xls" or (extension == "xlsx" and form != "xlsx"):
             raise InvalidInputError("Excel would not open this output. Name it *.xlsx, without `--format`.")
-        quotes, trades, rates = (_read(getattr(given, name), name, given.output, settings) for name in _FILES)
+        quotes, trades, rates = (
+            _read(getattr(given, name) or given.quotes, name, given.output, settings) for name in _FILES
+        )
         with limited(settings.limits), _progress() as report:
             book = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
             report("writing")
@@ -64,6 +69,8 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+    for line in (line for reading in book.readings for line in _lines(reading) if given.show_reading):
+        _say(line)
     for notice in book.warnings:
         _say(f"warning: {_with_flags(notice.message)}")
     totals = book.totals
@@ -71,6 +78,18 @@ def run_book(given: argparse.Namespace, settings: Settings) -> int:
         f"{totals.valued:,} trades valued, {totals.failed:,} failed; pv {totals.pv:,.2f} {book.currency or ''}".strip()
     )
     return 1 if totals.failed else 0
+
+
+def _lines(reading: Reading) -> Iterator[str]:
+    place = [reading.worksheet, reading.header_row and f"header in row {reading.header_row}", reading.date]
+    yield f"{reading.file}: " + ", ".join(map(str, filter(None, [reading.format, reading.layout, *place])))
+    for column in reading.columns:
+        yield f"  {column.header or column.column} -> {column.field}" + (f" ({column.unit})" if column.unit else "")
+    if reading.skipped_columns:
+        yield "  not read: " + ", ".join(column.header or str(column.column) for column in reading.skipped_columns)
+    for skipped in reading.skipped_rows:
+        more = ", ..." if skipped.count > len(skipped.rows) else ""
+        yield f"  skipped, as each {skipped.reason}: rows {', '.join(map(str, skipped.rows))}{more}"
 
 
 def _say(text: str) -> None:
@@ -87,7 +106,7 @@ def _with_flags(message: str) -> str:
 def _place(fault: Fault, given: argparse.Namespace) -> str:
     name = str(fault.path[0]) if fault.path else ""
     if name in _FILES:
-        return f"{getattr(given, name)}: "
+        return f"{getattr(given, name) or given.quotes}: "
     return f"--{name.replace('_', '-')}: " if name in BookOptions.model_fields else ""
 
 

@@ -52,6 +52,7 @@ from pricing_core.processes.lognormal import Lognormal
 from pricing_core.processes.parameters import PiecewiseParameter
 from pricing_core.processes.quadratic_gaussian import QuadraticGaussian
 from pricing_core.processes.vasicek import Vasicek
+from pricing_core.sheets.library import price_book_files, read_quote_sheet
 from pricing_core.simulation.defaults import simulate_defaults
 from pricing_core.simulation.losses import simulate_losses
 from pricing_core.simulation.scenarios import merton_scenarios
@@ -124,10 +125,12 @@ __all__ = [
     "merton_firm",
     "merton_scenarios",
     "price_book",
+    "price_book_files",
     "price_cds",
     "price_claim",
     "price_index",
     "price_option",
+    "read_quote_sheet",
     "recovery_lock",
     "simulate_defaults",
     "simulate_losses",

@@ -100,3 +100,7 @@ def as_form_data(parts: dict[str, bytes], files: set[str]) -> FormData:
             if value or name in files
         ]
     )
+
+
+def file_fields(form: object) -> set[str]:
+    return {name for name, field in getattr(form, "model_fields", {}).items() if "bytes" in str(field.annotation)}

@@ -8,6 +8,7 @@ from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
+from app.http.bodies import file_fields
 from app.http.observer import CLIENT_LEFT, OBSERVATION
 from app.http.problems import HttpError, problem
 from app.http.replies import Reply
@@ -72,8 +73,7 @@ class ServiceRoute(APIRoute):
         return handle_strictly
 
     def _file_fields(self) -> set[str]:
-        fields = getattr(self.body_field.field_info.annotation, "model_fields", {}) if self.body_field else {}
-        return {name for name, field in fields.items() if field.annotation is bytes}
+        return file_fields(self.body_field.field_info.annotation) if self.body_field else set()
 
 
 def _has_own_handler(request: Request, error: Exception) -> bool:

@@ -5,34 +5,49 @@ from typing import Annotated, TypeVar
 from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
 
+from app.http.bodies import file_fields
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.pricing import ValidatedLater, documented
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
 from pricing_core.base.pricer import Format
-from pricing_core.base.schema import doc
+from pricing_core.base.schema import Request, doc
 from pricing_core.base.validation import validated
 from pricing_core.book.terms import BookValuation
 from pricing_core.sheets.book import value_book_files
+from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.options import BookOptions, QuoteOptions
-from pricing_core.sheets.quote_sheet import QuoteSheetCurves, read_quote_sheet
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 Form = TypeVar("Form", bound=BaseModel)
 
 
-class QuoteSheetForm(QuoteOptions):
+_FORMATS = "CSV, XLSX, XLS, HTML, XML or Parquet"
+
+
+# The fields of a later base class come first, and so the files stand above the options in `/docs`.
+class _QuoteFile(Request):
+    quotes: Upload = doc(f"{_FORMATS}: spreads, upfronts or prices, of one day or of many.")
+
+
+class _BookFiles(_QuoteFile):
+    trades: Upload | None = Field(
+        None,
+        description="With id, curve or ticker, maturity, coupon, notional and side. By default a sheet of `quotes`.",
+    )
+    rates: Upload | None = Field(
+        None,
+        description="Par or zero rates, discount factors, or a JSON `rates` object. By default a sheet of `quotes`.",
+    )
+
+
+class QuoteSheetForm(QuoteOptions, _QuoteFile):
     """A sheet of CDS quotes, and how to read it."""
 
-    quotes: Upload = doc("CSV or XLSX, with one row a name or one row a quote.")
 
+class BookFilesForm(BookOptions, _BookFiles):
+    """The files of a book, and how to read them."""
 
-class BookFilesForm(BookOptions):
-    """The three files of a book, and how to read them."""
-
-    quotes: Upload = doc("CSV or XLSX, with one row a name or one row a quote.")
-    trades: Upload = doc("CSV or XLSX with the columns id, curve (or ticker), maturity, coupon, notional and side.")
-    rates: Upload = doc("CSV or XLSX of tenors and rates, or of dates and discount factors; or a JSON `rates` object.")
     format: Format = Field("json", description="Of the reply, in place of `Accept`. All but JSON have one row a trade.")
 
 
@@ -58,7 +73,7 @@ def add_routes(router: APIRouter) -> None:
     ) -> Response:
         def read() -> Reply:
             form = _validated_form(QuoteSheetForm, request)
-            return Reply([to_json(read_quote_sheet(form.quotes, form, request.settings.max_body_bytes))])
+            return Reply([to_json(curves_in(form.quotes, form, request.settings.max_body_bytes))])
 
         request.media_type(JSON)
         return await request.answer(read, response)
@@ -83,9 +98,17 @@ def add_routes(router: APIRouter) -> None:
 
 def _validated_form(form: type[Form], request: PricingRequest) -> Form:
     """From the parts as they were sent, so that an unknown one is refused and a file stays bytes."""
-    files = {name for name, field in form.model_fields.items() if field.annotation is bytes}
+    files = file_fields(form)
     # Browsers send a field that was left blank.
     texts = {
         name: value.decode(errors="replace") for name, value in request.parts.items() if value and name not in files
     }
-    return validated(form, texts | {name: request.parts[name] for name in files & request.parts.keys()})
+    return validated(
+        form,
+        texts
+        | {
+            name: request.parts[name]
+            for name in files & request.parts.keys()
+            if request.parts[name] or form.model_fields[name].is_required()
+        },
+    )

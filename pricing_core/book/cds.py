@@ -1,5 +1,6 @@
 """A book of standard CDS contracts. Each curve is built once, and a failure spoils only its own trades."""
 
+from itertools import chain
 from typing import Annotated
 
 import numpy as np
@@ -12,15 +13,15 @@ from pricing_core.base.pricer import bulk_pricer
 from pricing_core.base.schema import Flag, Label, Notice, check_resendable, check_units, doc
 from pricing_core.book.terms import BookValuation
 from pricing_core.book.totals import grand_totals, totals_by_curve
-from pricing_core.book.trades import BookTrades, TradeColumns
+from pricing_core.book.trades import BookTrades, Failure, TradeColumns
 from pricing_core.book.valuations import valuation_columns
-from pricing_core.book.valued import Failure, ValuedBook
+from pricing_core.book.valued import ValuedBook
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurves, no_risk
-from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.maturities import check_roll, maturity_day
 from pricing_core.isda.valuation import Wanted, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
@@ -75,6 +76,7 @@ def price_book(
     index_of_curve = np.array([indices.get(name, -1) for name in book.curves.distinct], dtype=np.int64)
     days, maturity_errors = _maturity_days(book.maturities, calendar)
     on_curve = np.where(days > 0, index_of_curve[book.curves.codes], -1)
+    on_curve[list(book.refusals)] = -1
 
     marks, bucket_counts, is_valued = mark_many(built, on_curve, days, book.coupons, Wanted(risk, quoted_spreads))
     valuations = valuation_columns(marks, bucket_counts, is_valued, calendar.today, days, book.positions)
@@ -82,6 +84,8 @@ def price_book(
     by_curve = totals_by_curve(valuations, book.curves, is_valued, _quote_dates(built, valued_curves))
 
     def failure(trade: int) -> Failure:
+        if trade in book.refusals:
+            return book.refusals[trade]
         name = book.curves.distinct[book.curves.codes[trade]]
         if name not in curves:
             return _failure(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
@@ -93,6 +97,8 @@ def price_book(
 
     warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
     warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))
+    quoted = (quote.maturity for curve in usable.values() for quote in curve.quotes)
+    warnings += check_roll(chain(book.maturities.distinct, quoted), calendar.today)
     return ValuedBook(
         warnings=warnings + _notices(book, valuations, is_valued, quoted_spreads),
         currency=currency,

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing_core.base.schema import Identifier, Label, Output, Result, doc
+from pricing_core.book.readings import Reading
 from pricing_core.instruments.cds.standard_terms import (
     Risk,
     Trade,
@@ -63,3 +64,4 @@ class BookValuation(Result):
     currency: str | None = Field(None, description="The ISO code, if the book or its curves state one.")
     trades: list[Annotated[ValuedTrade | FailedTrade, Field(union_mode="left_to_right")]] = doc("In the order sent.")
     totals: BookTotals = doc("Sums over the valued trades.")
+    readings: list[Reading] | None = Field(None, description="For a book from files: how each was read.")

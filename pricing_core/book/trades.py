@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import WrapValidator
@@ -15,6 +15,14 @@ from pricing_core.tables.columns import objects
 from pricing_core.tables.reading import Coded, Rows
 
 
+class Failure(NamedTuple):
+    """The fields of a `TradeError`."""
+
+    code: str
+    pointer: str
+    message: str
+
+
 @dataclass(frozen=True)
 class TradeColumns:
     ids: Numbers
@@ -23,6 +31,8 @@ class TradeColumns:
     coupons: Floats
     # The notional of protection bought.
     positions: Floats
+    # By position, the trades that could not be read. Their other columns mean nothing.
+    refusals: dict[int, Failure] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.ids.size
@@ -46,6 +56,8 @@ class TradeColumns:
 
 
 def _as_columns(trades: Any, as_models: Callable[[Any], Any]) -> Any:
+    if isinstance(trades, TradeColumns):
+        return trades
     with suppress(ValueError, TypeError, KeyError):
         return TradeColumns.of_rows(trades)
     # They are models already, or there is a fault for this to name.

@@ -1,9 +1,8 @@
 """A valued book in columns, and its layout in each format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import orjson
@@ -12,8 +11,9 @@ from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.schema import Notice
+from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Totals
-from pricing_core.book.trades import TradeColumns
+from pricing_core.book.trades import Failure, TradeColumns
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
@@ -21,14 +21,6 @@ from pricing_core.tables.columns import Column, Lists, Table, named, objects
 
 _ROWS_A_PART = 2_500
 _MAX_BUCKET_COLUMNS = 100
-
-
-class Failure(NamedTuple):
-    """The fields of a `TradeError`."""
-
-    code: str
-    pointer: str
-    message: str
 
 
 @dataclass(frozen=True)
@@ -46,6 +38,7 @@ class ValuedBook(Bulk):
     totals: Totals
     # Each curve's name, and the fields of its `Totals`.
     by_curve: Table
+    readings: Sequence[Reading] = ()
 
     def parts(self, form: Format) -> Iterator[bytes]:
         if form == "json":
@@ -69,7 +62,10 @@ class ValuedBook(Bulk):
         )
         yield b'],"totals":'
         yield from self._totals_as_json()
-        yield b"}"
+        yield b',"readings":%s}' % self._readings_as_json() if self.readings else b"}"
+
+    def _readings_as_json(self) -> bytes:
+        return orjson.dumps([reading.model_dump(exclude_none=True) for reading in self.readings])
 
     def _warnings_as_json(self) -> bytes:
         return orjson.dumps([dict(notice) for notice in self.warnings])
@@ -98,6 +94,8 @@ class ValuedBook(Bulk):
             return [*self._names(ids, rows), *(column.of_rows(rows) for column in self.valuations), *errors]
 
         metadata = {"warnings": self._warnings_as_json(), "totals": b"".join(self._totals_as_json())}
+        if self.readings:
+            metadata["readings"] = self._readings_as_json()
         return arrow_parts(map(table, _in_parts(len(self.trades))), metadata)
 
     def _sheet(self, rows: slice, bucket_days: Numbers) -> Table:

@@ -87,7 +87,6 @@ class Calendar:
 
     # The time that prices are seen from, in years. No time to price at lies before it.
     now = 0.0
-    _is_in_future = False
 
     def __init__(self, valuation_date: date | None = None, holidays: Iterable[date] | None = None):
         self._today = valuation_date
@@ -105,10 +104,10 @@ class Calendar:
         """The day that `now` falls on."""
         return self.today + timedelta(floor(self.now * DAYS_A_YEAR + 1e-7))
 
-    def at(self, now: float | None) -> "Calendar":
-        """The same calendar at a `given.time`; for None, as of today."""
+    def at(self, now: float) -> "Calendar":
+        """The same calendar at a `given.time`, in years; at 0 it is as of today."""
         moved = Calendar(self._today, self._holidays)
-        moved.now, moved._is_in_future = now or 0.0, now is not None
+        moved.now = now
         return moved
 
     def holidays_with(self, others: frozenset[date]) -> frozenset[date]:
@@ -123,9 +122,7 @@ class Calendar:
         years = self.year_fraction(time)
         if years < self.now + earliest:
             when = "after" if earliest else "on or after"
-            start = (
-                f"`given.time` ({self.now:g} years from today)" if self._is_in_future else "the valuation date (time 0)"
-            )
+            start = f"`given.time` ({self.now:g} years from today)" if self.now else "the valuation date (time 0)"
             margin = f", by at least {earliest:g} years" if earliest and years > self.now else ""
             raise InvalidInputError(f"{time} must be {when} {start}{margin}.", *path)
         if years > (longest := current_limits().years):

@@ -1,5 +1,6 @@
 """When a standard contract matures. Inside this package a date is its number of days from the trade date."""
 
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 from typing import Annotated
@@ -8,8 +9,11 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import current_limits
+from pricing_core.base.schema import Notice
 from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date
 from pricing_core.dates.tenors import add_months, split_tenor
+
+SEMIANNUAL_ROLL = date(2015, 12, 20)
 
 _EXPECTED = 'Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".'
 
@@ -58,3 +62,25 @@ def days_until(maturity: str | date, today: date, longest: float) -> int:
     if end <= today:
         raise InvalidInputError(f"The contract matured on {end}. It must end after the valuation date, {today}.")
     return (end - today).days
+
+
+def under_roll_of_the_day(maturity: str | date, today: date) -> str | date:
+    """Single names once rolled each quarter: a tenor counted from the next 20 March, June, September or December.
+
+    Returns the date that it then meant, if today's rule gives another.
+    """
+    if today >= SEMIANNUAL_ROLL or isinstance(maturity, date):
+        return maturity
+    roll, (months, _) = add_months(today.replace(day=20), -(today.day < 20)), split_tenor(maturity) or (0, 0)
+    since_roll = (roll.month - 3) % 6
+    return add_months(roll, months + 6 - since_roll) if since_roll >= 3 and months <= 1_200 else maturity
+
+
+def check_roll(maturities: Iterable[str | date], today: date) -> list[Notice]:
+    if today >= SEMIANNUAL_ROLL or all(under_roll_of_the_day(maturity, today) == maturity for maturity in maturities):
+        return []
+    message = (
+        f"Tenors count by today's roll. On {today} a single name's ended three months later, while an index's did "
+        "not. For a single name, give dates."
+    )
+    return [Notice(code="tenors_on_todays_roll", message=message)]

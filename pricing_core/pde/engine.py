@@ -142,7 +142,9 @@ def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridVa
             payoff = contract.exercise_value(underlying, step.end)
             gains = [smoothed_positive_part(payoff - row) for row in values]
             values = values + (gains[0] if barrier and barrier.knocks_in else gains)
-        if barrier and step.end in checks:
+        # Watching each step would miss a jump across the barrier at the very time of a payoff.
+        jumps_at_payoff = watch and (step.end == end or step.end in exercises) and underlying.jumps_at(step.end)
+        if barrier and (step.end in checks or jumps_at_payoff):
             beyond = barrier.beyond(underlying.at(step.end))
             alive = share_negative(beyond)
             if grid.feller_ratio(step.end) == 0:

@@ -47,6 +47,10 @@ class Underlying(ABC):
     def over(self, step: TimeStep) -> Sweep:
         """Its values during the next step back."""
 
+    def jumps_at(self, time: float) -> bool:
+        """Whether `at` differs from its values just before."""
+        return False
+
     def skip(self, step: TimeStep) -> None:  # noqa: B027
         """In place of `over`, where the values are not needed."""
 
@@ -92,6 +96,9 @@ class SwapToMaturity(Underlying):
     def skip(self, step: TimeStep) -> None:
         self._cross(step.end)
         self._advance(step)
+
+    def jumps_at(self, time: float) -> bool:
+        return self._grid.is_default_date(time)
 
     def _at_default(self, time: float) -> Floats:
         accrues = self._terms.accrual_on_default and not self._is_continuous
@@ -141,6 +148,10 @@ class ConstantTenor(Underlying):
         before_dates = grid.credit.dates.times[:, None] - tenor * np.array([1 / 2, 1 / 4, 1 / 8])
         self.events = np.concatenate((grid.credit.knots - tenor, before_dates.ravel()))
         self._samples: tuple[int, Floats, Floats] | None = None
+
+    def jumps_at(self, time: float) -> bool:
+        """A default date leaves the contract's life, or enters it."""
+        return any(map(self._grid.is_default_date, self._grid.credit.dates.snap(np.array([time, time + self._tenor]))))
 
     @cached_property
     def _intervals(self) -> Floats:

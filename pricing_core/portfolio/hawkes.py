@@ -31,6 +31,8 @@ _DEFAULTS_A_CALL, _UNITS_A_DEFAULT = 2_000_000, 0.05
 _EXPLODES = "Lower `paths`, `delta` or the horizon."
 # Of the differential equations behind an inversion.
 _TOLERANCE = 1e-9
+# About how often those equations are evaluated.
+_SLOPES_A_LAW = 1_000
 _REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
 
 
@@ -141,7 +143,7 @@ class SelfExcitingPool(Pool):
         gaps = np.diff(self._units, prepend=0).tolist()
 
         def slope(state: Numbers) -> Numbers:
-            spend(25 + points * (0.06 + len(gaps) / 100), _REMEDY, "loss_model")
+            spend(self._work_a_slope(points), _REMEDY, "loss_model")
             b = state[:points]
             # E[exp((u + delta b) size)] by Horner's rule, for a single exponential.
             base, total = np.exp(spec.delta * self._unit * b), 0
@@ -154,6 +156,9 @@ class SelfExcitingPool(Pool):
         except BlowUpError:
             raise not_finite("law of the loss") from None
         return np.asarray(expm1(spec.initial * states[:, :points] + states[:, points:]))
+
+    def _work_a_slope(self, points: int) -> float:
+        return 25 + points * (0.06 + len(self._units) / 100)
 
     def _grown(self, t: Floats, enough: float, is_complete: Callable[[Floats], bool], *, counting: bool) -> Floats:
         """The lattice grows until it has `enough` points or holds the whole law."""
@@ -204,7 +209,10 @@ class SelfExcitingPool(Pool):
             for counting in (True, False)
         )
         shape = most_defaults + 1, min(most_defaults * int(excess[-1]), most_units) // step + 1
-        spend(0, _REMEDY, "joint", cells=4 * shape[0] * shape[1] * t.size)
+        points = shape[0] * (shape[1] // 2 + 1)
+        if _SLOPES_A_LAW * self._work_a_slope(points) > work_left():
+            message = f"The joint law needs a lattice of {shape[0]:,} counts by {shape[1]:,} losses."
+            raise LimitExceededError(f"{message} Remove `joint`, or ask for earlier times.", "joint")
         frequencies = np.meshgrid(fftfreq(shape[0]), rfftfreq(shape[1]), indexing="ij")
         marks = np.column_stack((np.ones(excess.size), excess // step))
         values = self._generating_less_one(t, marks, -2j * np.pi * np.reshape(frequencies, (2, -1)))

@@ -9,7 +9,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.schema import Frozen, NonEmpty, Parameter, doc
 from pricing_core.curves.flat_forward import NO_KNOTS
-from pricing_core.curves.points import require_same_length
+from pricing_core.curves.points import check_rate, require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.processes.affine_factors import AffineFactors, Weights
 from pricing_core.processes.affine_rates import RateOnFactors, WeightedFactors
@@ -106,6 +106,7 @@ class Affine(Process):
         assert self.rate_weights is not None
         intensity = self.dynamics(calendar)
         shared = WeightedFactors(intensity.factors, _resolved(self.rate_weights, calendar, "rate_weights"))
+        check_rate(float(shared.level(shared.start(1))[0]), "rates", "rate_weights")
         return RateOnFactors(own, shared, intensity.weights)
 
 

@@ -59,7 +59,10 @@ class Factor:
         return self.dynamics is None or (self.fit is not None and self.fit.dynamics is self.dynamics)
 
     def is_random(self, horizon: float) -> bool:
-        return self.dynamics is not None and bool(self.dynamics.moments(horizon * SAMPLE_SHARES)[1].max() > 0)
+        if self.dynamics is None:
+            return False
+        t = np.append(horizon * SAMPLE_SHARES, np.minimum(self.dynamics.knots, horizon))
+        return bool(self.dynamics.moments(t)[1].max() > 0)
 
     def integral(self, t: Floats) -> Floats:
         """-ln E[exp(-∫x)]."""

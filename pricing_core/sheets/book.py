@@ -1,60 +1,72 @@
-"""A book from its three files: what `/v1/cds/book-files` and `hazardline book` share."""
+"""A book of CDS from its files: what `/v1/cds/book-files` and `hazardline book` share."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.book.cds import price_book
-from pricing_core.book.valued import Failure, ValuedBook
+from pricing_core.book.valued import ValuedBook
+from pricing_core.sheets.curves import DayOfQuotes
+from pricing_core.sheets.files import Files
 from pricing_core.sheets.options import BookOptions
-from pricing_core.sheets.quote_sheet import QuoteSheetCurves, read_quote_sheet
-from pricing_core.sheets.rate_sheet import on_conventions, read_rate_sheet
-from pricing_core.sheets.trade_sheet import TradeSheet, read_trade_sheet
+from pricing_core.sheets.quotes.sheet import QuoteSheet
+from pricing_core.sheets.rates.sheet import rate_file
+from pricing_core.sheets.trades.sheet import TradeSheet
 
 
 def value_book_files(
     quotes: bytes,
-    trades: bytes,
-    rates: bytes,
+    trades: bytes | None,
+    rates: bytes | None,
     options: BookOptions,
     size_limit: int,
     report: Callable[[str], None] = lambda stage: None,
 ) -> ValuedBook:
-    """`size_limit` bounds an unpacked workbook, and `report` hears of each stage."""
+    """What is not given is looked for in `quotes`. `size_limit` bounds an unpacked file; `report` hears of stages."""
+    files, trades, rates = (
+        Files(options, size_limit),
+        quotes if trades is None else trades,
+        quotes if rates is None else rates,
+    )
     report("reading the quotes")
-    quote_sheet = read_quote_sheet(quotes, options, size_limit)
-    if (today := quote_sheet.valuation_date) is None:
+    market = DayOfQuotes.of(QuoteSheet(quotes, files, options), options.valuation_date)
+    if (today := market.today) is None:
         raise InvalidInputError("The quote sheet has no Date column. Give a `valuation_date`.", "valuation_date")
-    rate_sheet = read_rate_sheet(rates, options, size_limit)
+    rate_sheet = rate_file(rates, files, options, today)
     report("reading the trades")
-    trade_sheet = read_trade_sheet(trades, options, size_limit, quote_sheet, today, rate_sheet.currency)
-    currency = trade_sheet.currency or _currency_of_curves(quote_sheet, trade_sheet)
-    book_rates = on_conventions(rate_sheet, currency, options)
-    report(f"valuing {len(trade_sheet.trades):,} trades on {len(quote_sheet.curves):,} curves")
+    trade_sheet = TradeSheet(trades, files, options, today, market.curves)
+    currency = options.currency or _only_currency(rate_sheet.currencies_on(today), trade_sheet)
+    curve, columns = rate_sheet.curve_on(today, currency), trade_sheet.trades(currency)
+    rate_reading, rate_notices = rate_sheet.account()
+    readings = [market.reading, trade_sheet.reading(), rate_reading]
+    notices = market.notices + rate_notices + curve.notices + trade_sheet.table.notices
+    del files, trade_sheet, rate_sheet
+    report(f"valuing {len(columns):,} trades on {len(market.curves):,} curves")
     book = price_book.run_for_export(
         {
             "valuation_date": today,
-            "holidays": [*(options.holidays or "").replace(",", " ").split(), *sorted(book_rates.holidays)],
-            "currency": trade_sheet.currency,
-            "rates": book_rates.rates,
-            "curves": quote_sheet.curves,
-            "trades": trade_sheet.trades,
+            "holidays": [*(options.holidays or "").replace(",", " ").split(), *sorted(curve.holidays)],
+            "currency": currency,
+            "rates": curve.rates,
+            "curves": {name: own.curve for name, own in market.curves.items()},
+            "trades": columns,
             "risk": options.risk,
             "quoted_spreads": options.quoted_spreads,
         }
     )
     assert isinstance(book, ValuedBook)
-    refusals = {
-        index: Failure(InvalidInputError.code, f"/trades/{index}/{refusal.field}".rstrip("/"), refusal.message)
-        for index, refusal in trade_sheet.refusals.items()
-    }
-    reading = quote_sheet.warnings + rate_sheet.notices + book_rates.notices + trade_sheet.notices
-    warnings = list(dict.fromkeys(reading + book.warnings))
-    return replace(book, failures=book.failures | refusals, warnings=warnings)
+    # What tenors are left are those of indices, whose roll has not changed.
+    warnings = [notice for notice in dict.fromkeys(notices + book.warnings) if notice.code != "tenors_on_todays_roll"]
+    return replace(book, warnings=warnings, readings=readings)
 
 
-def _currency_of_curves(quotes: QuoteSheetCurves, trades: TradeSheet) -> str | None:
-    """That of the curves that are traded, if they have just one."""
-    traded = {trade["curve"] for trade in trades.trades} & quotes.curves.keys()
-    stated = {quotes.curves[name].currency for name in traded} - {None}
-    return stated.pop() if len(stated) == 1 else None
+def _only_currency(of_rates: list[str], trades: TradeSheet) -> str | None:
+    """The book's currency: that of the rates, or else the one that the trades or their curves state."""
+    if len(of_rates) == 1:
+        return of_rates[0]
+    if len(of_trades := trades.currencies) > 1:
+        raise InvalidInputError(
+            f"The trades are in {', '.join(of_trades[:10])}. Give the `currency` of the rates.", "trades"
+        )
+    stated = of_trades or trades.currencies_of_curves
+    return stated[0] if len(stated) == 1 else None

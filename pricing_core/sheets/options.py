@@ -4,12 +4,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from pricing_core.base.schema import Request
+from pricing_core.base.schema import Label, Request
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import Benchmark, Currency, SwapFrequency
 from pricing_core.dates.day_counts import DayCount
 
 Unit = Literal["bp", "percent", "decimal"]
+DateOrder = Literal["day_first", "month_first"]
 
 
 class QuoteOptions(Request):
@@ -19,18 +20,32 @@ class QuoteOptions(Request):
     spread_type: Literal["par_spread", "quoted_spread"] | None = Field(
         None, description="What a column of spreads holds if its header does not say; par spreads by default."
     )
+    upfront_unit: Unit | None = Field(None, description="Of bare upfronts; points are `percent`.")
+    tenor: str | None = Field(
+        None, pattern="^[0-9]{1,3}[MYmy]$", description="Of quotes that state none, such as `5Y`."
+    )
     recovery: float | None = Field(None, ge=0, lt=1, description="For names without one in the sheet: 0.4 is 40%.")
     valuation_date: Date | None = Field(None, description="An ISO date; by default the date in the quote sheet.")
-    date_order: Literal["day_first", "month_first"] | None = Field(None, description="For dates such as 03/04/2027.")
+    date_order: DateOrder | None = Field(None, description="For dates such as 03/04/2027.")
     decimal_mark: Literal["point", "comma"] | None = Field(
         None, description="For numbers such as 1,250, where the file does not show which mark it uses."
     )
     encoding: str | None = Field(None, max_length=30, description="Of a CSV that is not Unicode, such as `cp1250`.")
+    quotes_worksheet: Label | None = Field(None, description="Its name, if several worksheets could hold the quotes.")
 
 
 class BookOptions(QuoteOptions):
     coupon_unit: Unit | None = Field(None, description="Of bare coupons in the trades.")
     rate_unit: Unit | None = Field(None, description="Of bare interest rates.")
+    positive_notional: Literal["buy", "sell"] | None = Field(
+        None, description="The side of protection that a positive notional or `Long` means, where no side is given."
+    )
+    trades_worksheet: Label | None = Field(None, description="Its name, if several worksheets could hold the trades.")
+    rates_worksheet: Label | None = Field(None, description="Its name, if several worksheets could hold the rates.")
+    rate_curve: Label | None = Field(
+        None,
+        description="Which curve discounts, if a currency has several; separate those of several currencies by commas.",
+    )
     currency: Currency | None = Field(None, description="The ISO code of the rates; trades on other curves fail.")
     benchmark: Benchmark | None = Field(
         None, description="With the currency it chooses the conventions of rate quotes; `overnight` by default."

@@ -8,6 +8,7 @@ from pydantic import Field
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
 from pricing_core.base.schema import Correlation, Frozen, Items, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.maturities import check_roll
 from pricing_core.processes.base import Curve, Pair, Process, SharedRate
 from pricing_core.processes.catalog import Intensity, Rates
 from pricing_core.processes.factor import Factor, build_intensity, build_rates, drives_rates, quotes_of
@@ -35,7 +36,7 @@ class CreditModel(Frozen):
 
         With `given`, the calendar is at its time, and the result counts its own times from then.
         """
-        today = calendar.at(None) if given else calendar
+        today = calendar.at(0.0) if given else calendar
         with Inside("model"):
             if self.rates is None and (discounting or self.rate_loading or self.correlation):
                 example = '{"type": "flat", "rate": 0.04}'
@@ -49,7 +50,9 @@ class CreditModel(Frozen):
         if given:
             process, rate_process = given.intensity_then(self.intensity), given.rates_then(self.rates)
             intensity, dates = _restarted(intensity, process, calendar), dates.after(calendar.now)
-            rates = _with_shared_factors(own_rates and _restarted(own_rates, rate_process, calendar), process, calendar)
+            own_rates = own_rates and _restarted(own_rates, rate_process, calendar)
+            with Inside("model"):
+                rates = _with_shared_factors(own_rates, process, calendar)
         return Credit(
             rates=rates or NO_RATES,
             intensity=intensity,
@@ -57,7 +60,7 @@ class CreditModel(Frozen):
             rate_loading=self.rate_loading,
             pair=self._pair(rates, intensity) if rates else None,
             announcements=self.announcements,
-            input_notices=self._notices(),
+            input_notices=self._notices(calendar),
             age=calendar.now,
         )
 
@@ -84,17 +87,18 @@ class CreditModel(Frozen):
         moves_with_rates = self.correlation or self.rate_loading or drives_rates(self.intensity)
         return not (moves_with_rates or self.default_dates or self.announcements)
 
-    def _notices(self) -> list[Notice]:
+    def _notices(self, calendar: Calendar) -> list[Notice]:
         quotes = quotes_of(self.intensity)
         if quotes is None:
             return []
+        found = quotes.notices() + check_roll((quote.maturity for quote in quotes.quotes), calendar.today)
         if self.is_plain and vars(self.intensity).get("shift") is None:
-            return quotes.notices()
+            return found
         message = (
             "Default dates, announcements, a dependence on rates or a shifted process act on top of the bootstrapped "
             "curve, so the model no longer returns its quotes. `/v1/calibrate/intensity` fits net of them."
         )
-        return [*quotes.notices(), Notice(code="quotes_not_repriced", message=message)]
+        return [*found, Notice(code="quotes_not_repriced", message=message)]
 
 
 def _with_shared_factors(rates: Factor | None, intensity: Curve | Process | None, calendar: Calendar) -> Factor | None:

@@ -57,3 +57,22 @@ class Rows:
         """Each distinct value is checked once. Not for numbers, where `true` would pass for 1."""
         distinct, codes = coded(self._cells[name])
         return Coded(_checker(self._model, name).validate_python(distinct), codes)
+
+
+def coded_together(*columns: Ints) -> tuple[list[int], Ints]:
+    """The first row of each distinct combination of these codes, and the combination of each row."""
+    codes = columns[0]
+    for column in columns[1:]:
+        codes = np.unique(codes, return_inverse=True)[1] * (column.max(initial=0) + 1) + column
+    _, first_rows, codes = np.unique(codes, return_index=True, return_inverse=True)
+    return first_rows.tolist(), codes
+
+
+def recoded(values: list[Hashable], codes: Ints) -> Coded:
+    """The column whose row i holds `values[codes[i]]`."""
+    used, first_rows = np.unique(codes, return_index=True)
+    used = used[first_rows.argsort()]
+    distinct, own_codes = coded([values[code] for code in used.tolist()])
+    places = np.zeros(len(values), np.int64)
+    places[used] = own_codes
+    return Coded(distinct, places[codes])

@@ -11,7 +11,7 @@ import pytest
 
 import pricing_core as pc
 from app.settings import Settings
-from benchmarks.examples import EXAMPLES, OPERATIONS
+from benchmarks.examples import OPERATIONS
 from benchmarks.service import serving
 from pricing_core.dates.currencies import CONVENTIONS
 from tests.support import AFFINE, CIR, CURVE, DATES, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, TODAY, TRADE, VASICEK
@@ -82,7 +82,7 @@ def table(page, heading):
 
 def test_the_tables_of_routes_warnings_and_settings_are_complete():
     listed = {path: row[0] for path, row in table("routes.md", "Routes").items()}
-    assert listed == {path: name if path in EXAMPLES else "" for path, name in OPERATIONS.items()}
+    assert listed == {path: name if name in pc.__all__ else "" for path, name in OPERATIONS.items()}
     source = "".join(path.read_text() for package in ("app", "pricing_core") for path in (ROOT / package).rglob("*.py"))
     assert table("routes.md", "Warnings").keys() == set(re.findall(r'Notice\(\s*code="(\w+)"', source))
     defaults = {

@@ -10,14 +10,17 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["pricing_core.sheets"]):
+with atheris.instrument_imports(include=["pricing_core.sheets", "xlrd", "olefile"]):
+    import pricing_core.sheets.formats.parquet
+    import pricing_core.sheets.formats.xls  # noqa: F401
     from pricing_core.sheets.book import value_book_files
     from pricing_core.sheets.options import BookOptions
 
 from pricing_core import Limits, PricingError, limited
-from tests.sheets import FILES, workbook
+from tests.core.sheets.samples import ICE, ISDA_XML, QUOTE_LAYOUTS, TODAY
+from tests.sheets import FILES, as_excel_xml, as_html, as_parquet, as_xls, rows_of, workbook
 
-OPTIONS = BookOptions(risk=True, valuation_date="2026-12-15")
+OPTIONS = BookOptions(risk=True, valuation_date=TODAY, unit="bp", recovery=0.4)
 CELLS = "xl/worksheets/sheet2.xml"
 with zipfile.ZipFile(io.BytesIO(workbook([["Ticker", 1.5]], {"B1": "0.0%"}))) as sample:
     PARTS = {name: sample.read(name) for name in sample.namelist()}
@@ -36,7 +39,7 @@ def read(data):
     """The first byte says which of the three files the rest is."""
     if data:
         name, content = list(FILES)[data[0] % 3], data[1:]
-        files = FILES | {name: with_cells(content) if content.startswith(b"<") else content}
+        files = FILES | {name: with_cells(content) if content.startswith(b"<worksheet") else content}
         with suppress(PricingError), limited(Limits(work=10**6)):
             value_book_files(*files.values(), OPTIONS, 2**20)
 
@@ -46,6 +49,14 @@ def seeds():
         book = workbook([line.split(",") for line in text.decode().splitlines()])
         for content in (text, book, zipfile.ZipFile(io.BytesIO(book)).read(CELLS)):
             yield bytes([index]) + content
+        rows = [row for row in rows_of(text.decode()) if row[-1]]
+        for writer in (as_xls, as_html, as_excel_xml):
+            yield bytes([index]) + writer({"Sheet": rows})
+        yield bytes([index]) + as_parquet([list(map(str, row)) for row in rows], compression="none")
+    for text in (ICE, *(text for text, _ in QUOTE_LAYOUTS.values())):
+        yield b"\x00" + text.encode()
+    for text in (ISDA_XML, QUOTE_LAYOUTS["ORE"][0], f"Date,1Y,5Y\n{TODAY},4%,4%"):
+        yield b"\x02" + text.encode()
     yield b'\x02{"type": "rate_quotes", "currency": "USD", "quotes": [{"tenor": "1Y", "rate": 0.04}]}'
 
 

@@ -81,6 +81,7 @@ def _dated_schedule(bond: Bond, maturity: date, calendar: Calendar) -> BondSched
         fractions = np.array([year_fraction(start, end, bond.day_count) for end, start in pairwise(dates)])
     times = np.array([calendar.year_fraction(day) - calendar.now for day in payments])
     yield_times = fractions[::-1].cumsum()[::-1] - elapsed
+    yield_times -= calendar.now - calendar.year_fraction(today)  # A given time may lie within its day.
     if yield_times[-1] <= 1e-12:  # 30/360 can count no days to a coupon that is still to come.
         yield_times += times[-1] - yield_times[-1]
     flows = Flows(times[:1], times, bond.coupon * fractions, np.zeros(times.size, dtype=np.int64))

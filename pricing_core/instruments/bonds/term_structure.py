@@ -58,7 +58,7 @@ def term_structure(
     asked, recovered = calendar.maturities(maturities), resolved(recovery or 0.0, calendar)
     credit, t = model.build(calendar, given=given), asked - calendar.now
     for index, default_date in enumerate(model.default_dates or ()):
-        calendar.at(None).time(default_date.time, "model", "default_dates", index, "time")
+        calendar.at(0.0).time(default_date.time, "model", "default_dates", index, "time")
     values = BondValues(credit, level_flows(t))
     log_price = values.log_price(recovered, recovery_convention or "zero")
     log_survival, hazard = credit.survival(t)

@@ -26,6 +26,9 @@ from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, losses_by_time, not_in_time
 from pricing_core.single_name.swap_terms import SwapTerms
 
+# Of the log of a spread. Its mean under the payment's measure grows like the exponential of this.
+_LARGEST_VARIANCE = 200
+
 
 class Fixing(Output):
     """One period. It adds `accrual` times `risky_discount_factor` times `expected_spread` to the premium leg."""
@@ -91,8 +94,20 @@ def constant_maturity_swap(
         participation=protection / premium if abs(premium) > found.error else None,
         fixings=[Fixing(**dict(zip(Fixing.model_fields, row, strict=True))) for row in rows],
         error_estimate=found.error,
-        warnings=credit.notices(leg.horizon) + check_units(cap or 0) + list(found.warnings),
+        warnings=credit.notices(leg.horizon)
+        + (check_units(cap or 0) or _too_wide(found, payoff))
+        + list(found.warnings),
     )
+
+
+def _too_wide(found: "_Expected", payoff: PayoffTable | None) -> list[Notice]:
+    if payoff or (widest := found.spreads.max()) <= 1:
+        return []
+    message = (
+        f"A fixing is expected to pay {widest:.0%} a year. Under a `volatility` that comes from far in the lognormal "
+        "tail, which a `cap` cuts off."
+    )
+    return [Notice(code="check_units", message=message)]
 
 
 class _Paid(NamedTuple):
@@ -133,6 +148,10 @@ class _PremiumLeg:
         self.accruals = ANNUITY_SCALE[terms.day_count] * np.diff(self.times)
         self.risky = np.exp(credit.log_risky_discount(self.times[1:]))
         self.forwards = forward_spreads(credit, self.times[:-1], tenor, terms)
+        if not np.isfinite(self.forwards).all():
+            time = self.times[np.isfinite(self.forwards).argmin()]
+            message = f"Default is certain, or nearly so, around the fixing at time {time:g}, so it has no spread."
+            raise InvalidInputError(f"{message} Choose an earlier maturity.", "maturity")
 
     def value(self, expected_spreads: Floats) -> float:
         return float((self.accruals * self.risky) @ expected_spreads)
@@ -150,7 +169,7 @@ class _PremiumLeg:
             grid = Grid(credit, self.times[self.forwards.size // 2], self.horizon, refinement)
             later = FixingsOnGrid(grid, self._terms, self.times[1:], self._tenor)
             values = later.values_today(partial(self._paid.on_grid, grid))
-            # The first fixing is today's. A payment that cannot be reached keeps its forward.
+            # The first fixing is today's. A last payment that default rules out keeps its forward.
             by_grid.append(np.where(self.risky > 0, np.append(known[0] * self.risky[0], values) / self.risky, known))
             return GridValue(self.value(by_grid[-1]))
 
@@ -162,6 +181,8 @@ class _PremiumLeg:
             raise not_in_time("Replication")
         if self.forwards[1:].min(initial=0) < 0:
             raise UnsupportedModelError("A forward spread is negative, so it has no Black volatility.", "volatility")
+        if self._paid == _Paid(None, None) and volatility**2 * self.times[-2] > _LARGEST_VARIANCE:
+            raise InvalidInputError("The expected spreads overflow. Lower it, or give a `cap`.", "volatility")
         replication, paid = Replication(self._credit.rates, self._terms, self._tenor, volatility), self._paid
         fixings = zip(self.times[:-1], self.forwards, strict=True)
         return _Expected(np.array([replication.expected(paid.at, paid.kinks, *fixing) for fixing in fixings]))

@@ -24,6 +24,8 @@ from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import CdsRecovery, losses_by_time
 from pricing_core.single_name.swap_terms import SwapTerms
 
+_LOSES_DIGITS = 1e-3
+
 
 class SwapLegs(NamedTuple):
     """Today's values per unit notional, one for each maturity: of the loss at default, and of a premium of 1 a year."""
@@ -49,8 +51,8 @@ def swap_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float
 
 def forward_spreads(credit: Credit, starts: Floats, tenor: float, terms: SwapTerms) -> Floats:
     """Of the swaps of one tenor from each of the ascending `starts`."""
-    # Legs are differences of running sums, which start afresh wherever survival has fallen by a few digits.
-    stretches = np.floor(np.nan_to_num(credit.log_risky_discount(starts)) / -7)
+    # Legs are differences of running sums, which start afresh wherever survival has fallen by that factor.
+    stretches = np.floor(np.nan_to_num(credit.log_risky_discount(starts)) / np.log(_LOSES_DIGITS))
     spreads = []
     for group in np.split(starts, np.flatnonzero(np.diff(stretches)) + 1):
         periods = roll_back(np.full(group.size, tenor), terms.frequency)

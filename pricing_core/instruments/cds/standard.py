@@ -35,7 +35,7 @@ from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.marks import Marks
-from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.maturities import check_roll, maturity_day
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.timeline import timeline_for_any_model
 from pricing_core.isda.valuation import Wanted, mark_one
@@ -90,6 +90,7 @@ def price_cds(
     valuation = valuation_of(marks, calendar.today, day, trade.position, buckets)
     legs = contract_legs(marks, trade, coupon_schedule(credit, calendar, day, trade) if schedule else None)
     warnings = credit.notices(day / DAYS_A_YEAR) + check_units(trade.coupon) + spread_notices(valuation)
+    warnings += check_roll([trade.maturity], calendar.today)
     if risk and not quotes:
         warnings.append(_NO_QUOTES)
     return CdsValuation(**vars(valuation), **vars(legs), warnings=distinct(warnings))
@@ -137,6 +138,7 @@ def convert_cds(
     credit = Credit(discounting, Factor(curve.hazards), NO_DEFAULT_DATES)
     legs = contract_legs(marks, trade, coupon_schedule(credit, calendar, day, trade) if schedule else None)
     warnings = discounting.notices(day / DAYS_A_YEAR) + check_units(max(trade.coupon, quoted_spread or 0))
+    warnings += check_roll([trade.maturity], calendar.today)
     return CdsValuation(**vars(valuation), **vars(legs), warnings=warnings + spread_notices(valuation))
 
 

@@ -65,7 +65,8 @@ class OptionContract(Contract):
         self.end, self.barrier = float(self.exercise_times[-1]), option.barrier
         with Inside("barrier"):
             self.monitoring_times = option.barrier.times(calendar, times.max()) if option.barrier else None
-        self.has_no_steps = self.monitoring_times is None
+        on_a_date = option.barrier is not None and np.isin(self.exercise_times, credit.dates.times).any()
+        self.has_no_steps = self.monitoring_times is None and not on_a_date
         self._sign = 1 if option.type == "payer" else -1
         self.is_european = times.size == 1 and option.barrier is None
         self._front_end_loss = 0.0

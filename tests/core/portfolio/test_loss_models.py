@@ -268,3 +268,9 @@ def test_without_feedback_the_joint_law_is_poisson_and_binomial(sizes):
         abs=1e-10,
     )
     close(sum(found.probabilities), 1, 1e-9)
+
+
+def test_a_joint_law_that_is_too_large_is_refused_before_it_is_solved():
+    model = {"type": "hawkes", "name_count": 100, "initial": 0.5, "kappa": 1, "theta": 1, "delta": 2}
+    with refused("/joint", "limit_exceeded"):
+        pc.loss_distribution(model | {"loss_sizes": [0.4, 0.6, 0.8, 1]}, [5], joint=True)

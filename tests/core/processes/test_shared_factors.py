@@ -64,6 +64,7 @@ def test_what_needs_independent_rates_is_refused():
     pool = {"type": "gaussian_copula", "correlation": 0.3, "names": [{"intensity": intensity, "recovery": 0.4}]}
     with refused("/loss_model/names/0/intensity/rate_weights", "unsupported_model"):
         pc.basket_spreads(FLAT, pool, 1, [1])
+    intensity["rate_weights"] = {"times": [0.51, 0.52, 20], "values": [[0], [1], [0]]}
     option = {"type": "call", "spot": 1, "strike": 1, "expiry": 1, "volatility": 0.2}
     with refused("/model/rates", "unsupported_model"):
         pc.vulnerable_option({"rates": FLAT, "intensity": intensity}, option, recovery=0)

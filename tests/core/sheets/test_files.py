@@ -80,12 +80,19 @@ UNCLEAR = [
     ("Ticker,5Y\nA,1%", "no recovery"),
     ('Ticker,5Y,Recovery\nA,1%,"4', "cut short"),
     ("Date,Ticker,5Y,Recovery\n2027-01-04,A,1%,0\n2027-01-05,A,1%,0", "choose a `valuation_date`"),
-    ("Ticker,5Y Bid,5Y Ask\nA,1%,2%", "Row 1 has Ticker; not understood are 5Y Bid, 5Y Ask"),
+    ("Ticker,5Y Bid,5Y Change\nA,1%,2%", "Row 1 has Ticker; not understood are 5Y Bid, 5Y Change"),
+    ("Ticker,5Y Bid,5Y Ask,RR\nA,1%,,40%", "column 3 (5Y Ask): the empty cell leaves a quote with one side"),
+    ("Date,ALDER,BIRCH\n2026-12-15,1%,2%", "Give `tenor`"),
+    ("Ticker,Tenor,Spread,Upfront,Coupon\nA,5Y,5%,3%,5%", "give `spread_type`"),
+    ("Ticker,Tenor,Upfront,Coupon\nA,5Y,3,5%", "Give `upfront_unit`"),
+    ("Ticker,Tenor,Price,Coupon\nA,5Y,0.97,5%", "no price in points"),
+    ("Ticker,Tenor,Spread\nA,12,1%\nA,36,2%", "neither a tenor"),
+    ("Date,Ticker,5Y,Recovery\n26-11-17,A,1%,40%", "`date_order`"),
     ("Ticker,Recovery,5Y (bp),Comment\nA,40%,1,250,wide", "Row 2 has more cells than"),
     ("Ticker,1Y,,5Y,,Recovery\nA,1%,1.1%,2%,2.1%,40%", "Column 3 has numbers but no header"),
-    ("Ticker,Tenor,Quote,Quote Type\nA,5Y,12.5%,Upfront", "Column 4 (Quote Type) is not understood"),
-    ("Ticker,5Y,Mkt recovery\nA,1%,20%", "Column 3 (Mkt recovery) is not understood"),
-    ("Borrower,Tenor,Spread\nA,1Y,1%\nB,5Y,5%", "may tell names apart"),
+    ("Ticker,Tenor,Quote,Quote Type\nA,5Y,12.5%,Upfront", "needs the contract's coupon"),
+    ("Ticker,5Y,Old recovery\nA,1%,20%", "Column 3 (Old recovery) is not understood"),
+    ("Tenor,Desk,Spread\n1Y,A,1%\n5Y,B,5%", "may tell names apart"),
     ("Ticker,5Y,Recovery %\nA,1%,0.4", "reads as 0.40%"),
     ("just words", "No header"),
     (b"", "empty"),
@@ -136,7 +143,8 @@ def test_a_unit_that_is_only_a_label_in_the_number_format(sheet):
     ],
 )
 def test_unclear_trades(book, trades, saying):
-    assert saying in book(trades=trades).json()["detail"]
+    reply = book(trades=trades).json()
+    assert saying in (reply.get("detail") or reply["trades"][0]["error"]["message"])
 
 
 def test_a_trades_own_currency_and_tier_count_where_its_curve_states_none(book):
@@ -217,9 +225,9 @@ def test_the_command_writes_what_the_service_returns(book, tmp_path):
 def test_a_failed_command_leaves_the_old_output_alone(tmp_path, capsys, monkeypatch):
     output, trades = tmp_path / "book.csv", tmp_path / "trades.csv"
     output.write_text("yesterday")
-    trades.write_bytes(FILES["trades"].replace(b"sell", b"short"))
+    trades.write_bytes(FILES["trades"].replace(b"bp", b""))
     assert command(output=output, trades=trades) == 2
-    assert "trades.csv: Row 3, column 7 (Side)" in capsys.readouterr().err
+    assert "trades.csv: Row 2, column 5 (Coupon)" in capsys.readouterr().err
 
     def fill_the_disk(path, data):
         path.write_text("half")

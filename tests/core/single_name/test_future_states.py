@@ -109,3 +109,9 @@ def test_warnings_are_of_the_future_state():
 def test_a_wrong_state_or_time_is_refused_at_its_field(model, given, pointer):
     with refused(pointer):
         pc.zero_bonds(model, 0.4, "par", [5, 3], given=given, valuation_date=TODAY)
+
+
+def test_a_yield_counts_from_the_given_moment_of_its_day():
+    bond, model = {"maturity": "2030-06-15", "coupon": 0.05, "day_count": "ACT/365F"}, MODEL | {"intensity": flat(0)}
+    found = pc.coupon_bond(model, 0, "zero", bond, valuation_date="2025-01-15", given={"time": 5.4155})
+    close(found.yield_to_maturity, 0.04, 0.011)

@@ -134,3 +134,11 @@ def test_refusals_name_what_works():
         swap(MODEL, cap=0.02, payoff={"points": [0], "values": [1]})
     with refused("/tenor", "limit_exceeded"):
         swap(MODEL, tenor=99)
+    with refused("/volatility"):
+        swap(MODEL, 20, volatility=5)
+    with refused("/maturity", saying="certain"):
+        swap(MODEL | {"default_dates": [{"time": 1.1, "probability": 1}]})
+
+
+def test_a_leg_that_is_all_tail_is_warned_of():
+    assert "`cap`" in swap(MODEL, 10, volatility=1).warnings[0].message

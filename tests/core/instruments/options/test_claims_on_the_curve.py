@@ -96,3 +96,22 @@ def test_what_has_no_method_is_refused():
             attempt()
     with refused("/maturities/1"):
         pc.cds_spreads(model, [5, 2], recovery=0.4, start=2)
+
+
+@pytest.mark.parametrize("intensity", [flat(0.02), CIR])
+@pytest.mark.parametrize("terms", [{"maturity": 1}, {"maturity": 2, "exercise_times": [1]}])
+def test_a_jump_across_the_barrier_at_the_time_of_the_payoff_counts(intensity, terms):
+    model = {"rates": FLAT, "intensity": intensity, "default_dates": [{"time": 3, "probability": 0.3}]}
+    barrier = {"type": "down_and_out", "level": 0.8}
+    close(price(model, 1e-3, underlying="survival", tenor=2, payoff=1, barrier=barrier, **terms), 0, abs=1e-9)
+
+
+def test_so_it_does_for_an_option():
+    model = {"rates": FLAT, "intensity": CIR, "default_dates": [{"time": 1, "probability": 0.3}]}
+    option = {"type": "receiver", "strike": 0.05, "exercise_times": [1], "maturity": 5}
+    barrier = {"type": "down_and_out", "level": 0.02}
+    always, once = (
+        pc.price_option(model, option | {"barrier": barrier | more}, recovery=0.4, tolerance=1e-3).price
+        for more in ({}, {"monitoring_times": [1]})
+    )
+    close(always, once, 2e-3)

@@ -6,6 +6,8 @@ from functools import lru_cache
 from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple
 
+from pricing_core.sheets.cells.values import Cell, Labelled, Scaled
+
 # Currency codes, colours and conditions stand in brackets; `_x` and `*x` only pad.
 _TOKEN = re.compile(
     r'"(?P<quoted>[^"]*)"|\\(?P<escaped>.)|\[\$(?P<currency>[^\]-]*)[^\]]*\]'
@@ -19,16 +21,6 @@ _MULTIPLES = {"k|thousands?|tsd": 3, "m|mm|mn|mi[lo]l?|mln|millions?": 6, "b|bn|
 _CURRENCY = "(usd|eur|gbp|jpy|chf|aud|cad)?"
 
 
-class Scaled(float):
-    """A number whose format shows its unit, as a decimal: 0.0083 for 0.83% or 83 bp."""
-
-
-class Labelled(float):
-    """A number that is stored as 10 and shown as 10mm: as an amount it is `multiple` times itself."""
-
-    multiple: int
-
-
 class _Section(NamedTuple):
     """A format has up to four, each for some of the numbers."""
 
@@ -38,17 +30,13 @@ class _Section(NamedTuple):
     exponent: int
 
 
-def number_as_shown(value: float, number_format: str) -> float:
+def number_as_shown(value: float, number_format: str) -> Cell:
     sections = _sections(number_format)
     fitting = (s for s in sections if s.condition is None or _RELATIONS[s.condition[0]](value, s.condition[1]))
     _, is_fraction, exponent = next(fitting, sections[-1])
     if is_fraction:
-        return Scaled(Decimal(repr(value)).scaleb(exponent))
-    if exponent > 0:
-        labelled = Labelled(value)
-        labelled.multiple = 10**exponent
-        return labelled
-    return float(value)
+        return Scaled(float(Decimal(repr(value)).scaleb(exponent)))
+    return Labelled(float(value), exponent) if exponent > 0 else float(value)
 
 
 @lru_cache(maxsize=256)

@@ -5,34 +5,29 @@ Each is found by the words of its header. A blank, or a usual spelling of the st
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from pricing_core.sheets.cells import CellError, parse_date, shown
-from pricing_core.sheets.grids import Cell
-from pricing_core.sheets.table import letters, words
-
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
+from pricing_core.sheets.cells.dates import date_readings
+from pricing_core.sheets.cells.values import Cell, CellError, shown
+from pricing_core.sheets.headers import letters, word_set, words
+from pricing_core.sheets.options import DateOrder
 
 # Words that say whose term a column holds without changing which term it is.
-_QUALIFIERS = _set(
+_QUALIFIERS = word_set(
     "trade deal contract position transaction security sec strata cds credit swap derivative the of is current"
 )
 # A header with one of these is about something other than the contract's own terms.
-_OTHER_SUBJECTS = _set(
+_OTHER_SUBJECTS = word_set(
     "counterparty cpty client customer account book fund entity issuer collateral margin reporting report settlement "
     "restructuring curve reference ref obligation underlying broker rating sector industry portfolio strategy region "
     "price pricing quote fee hedge hedged valuation user trader csa"
 )
-_PRODUCT_HEADERS = _set("product prod type subtype instrument asset class kind structure category")
-_PRODUCT_DETAILS = _set("sub name description desc group family")
+_PRODUCT_HEADERS = word_set("product prod type subtype instrument asset class kind structure category")
+_PRODUCT_DETAILS = word_set("sub name description desc group family")
 _CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
 # What a Type column says of a standard CDS without calling it one.
-_NO_OTHER_PRODUCT = _set(
+_NO_OTHER_PRODUCT = word_set(
     "single singlename sn name names index vanilla plain standard credit cr crd swap default derivative derivatives "
     "otc "
     "corporate corp sovereign sov financial non north american european asia japan emerging market ig hy em "
@@ -47,7 +42,7 @@ _OTHER_PRODUCTS = re.compile(
     r"|cso|abs|abx|cmbx|bespoke|futures?|callable|cancell?able|non standard|equity|debt|etf)\b"
 )
 _ATTACHMENTS = re.compile(r"[0-9]\s*%?\s*[-/]\s*[0-9.]+\s*%")
-_LIVE = _set(
+_LIVE = word_set(
     "live active open opened alive current outstanding new amended modified booked confirmed unconfirmed verified "
     "validated valid approved accepted affirmed matched executed traded done filled cleared uncleared settled "
     "unsettled ok fully partially"
@@ -56,27 +51,28 @@ _DEAD = re.compile(
     r"\b(cancel\w*|cxl\w*|canc|cncl|void\w*|terminat\w+|unw[io]\w+|novated|assigned|closed|matured|expired|dead|deleted"
     r"|rejected|inactive|defaulted|triggered|compressed|torn|reversed)\b"
 )
-_YES, _NO = _set("y yes true t 1"), _set("n no false f 0 none")
+_YES, _NO = word_set("y yes true t 1"), word_set("n no false f 0 none")
 _DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|252)\w*")
-_ACT_360 = _set("act360 actual360 a360")
-_QUARTERLY = _set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
-_START_HEADERS = _set("start starts effective eff")
-_EXOTIC_TERMS = _set(
+_ACT_360 = word_set("act360 actual360 a360")
+_QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
+_START_HEADERS = word_set("start starts effective eff")
+_EXOTIC_TERMS = word_set(
     "strike attachment attach detachment detach exercise option tranche barrier amortization amortisation"
 )
-_START_DETAILS = _set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon")
+_START_DETAILS = word_set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon")
 # Databases export headers such as TRADESTATUS, which these words split.
 _VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | _EXOTIC_TERMS
-_VOCABULARY |= _set("status state code flag frequency freq payment pay count fraction basis point price active live")
+_VOCABULARY |= word_set(
+    "status state code flag frequency freq payment pay count fraction basis point price active live"
+)
 _KNOWN_WORD = re.compile("|".join(sorted(_VOCABULARY, key=lambda word: (-len(word), word))))
-_EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class Context(NamedTuple):
     """What a rule may need beside its cell."""
 
     today: date
-    date_order: str | None
+    date_order: DateOrder | None
     ticker: str
 
 
@@ -117,7 +113,11 @@ def rule_for(header: str) -> Rule | None:
         return _frequency
     if re.search("payaccrued|accru(al|ed)(on|at)default", joined):
         return _flagged
-    if re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every:
+    if re.search("pay(ment)?ondefault", joined):
+        return _accrued_on_default
+    if joined in ("rollconvention", "rollday"):
+        return _rolls_on_the_20th
+    if joined == "dateconvention" or re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every:
         return _following
     if every & _START_HEADERS and own - _START_HEADERS <= _START_DETAILS:
         return _start
@@ -180,6 +180,18 @@ def _flagged(cell: Cell, context: Context) -> str | None:
     return None if _code(cell) in _YES | _LIVE else "is not `yes`, as it is for a live standard CDS."
 
 
+def _accrued_on_default(cell: Cell, context: Context) -> str | None:
+    return None if _code(cell) == "accruedpremium" else _flagged(cell, context)
+
+
+def _rolls_on_the_20th(cell: Cell, context: Context) -> str | None:
+    return (
+        None
+        if re.fullmatch("(day)?20(th)?|imm|cds\\w*", _code(cell))
+        else "is not the roll of a standard CDS, on the 20th."
+    )
+
+
 def _not_flagged(cell: Cell, context: Context) -> str | None:
     return None if _code(cell) in _NO else "says that the trade is no longer live. Remove the row."
 
@@ -207,7 +219,7 @@ def _following(cell: Cell, context: Context) -> str | None:
 
 
 def _start(cell: Cell, context: Context) -> str | None:
-    if re.fullmatch(r"t\s*(\+\s*[01])?", shown(cell).lower()):
+    if re.fullmatch(r"t\s*(\+\s*[01])?|beginning", shown(cell).lower()):
         return None
     cause = "is a start after the step-in date, and a forward start is not a standard CDS."
     return _by(cell, context.today + timedelta(1), context.date_order, cause)
@@ -217,16 +229,17 @@ def _trade_date(cell: Cell, context: Context) -> str | None:
     return _by(cell, context.today, context.date_order, "is after the valuation date, so the trade starts later.")
 
 
-def _by(cell: Cell, latest: date, date_order: str | None, cause: str) -> str | None:
-    """The order of day and month need not be known if both readings are early enough."""
-    readings = []
-    for order in [date_order] if date_order else ["day_first", "month_first"]:
-        with suppress(CellError):
-            readings.append(parse_date(cell, order))
-    if serial := re.fullmatch(r"([0-9]{5})(\.[0-9]*)?", shown(cell)):
-        readings.append(_EXCEL_EPOCH + timedelta(int(serial[1])))
-    if not readings:
+def _by(cell: Cell, latest: date, date_order: DateOrder | None, cause: str) -> str | None:
+    """The order of day and month need not be known if every reading is early enough."""
+    try:
+        readings = date_readings(cell, date_order)
+    except CellError:
         return "is not a date. Write it as YYYY-MM-DD."
     if max(readings) <= latest:
         return None
     return cause if min(readings) > latest else "could be a start in the past or the future. Give `date_order`."
+
+
+def names_a_product(rule: Rule) -> bool:
+    """Such a rule needs the row's ticker."""
+    return rule in (_product, _any_product_but_another, _no_option_or_tranche)

@@ -1,0 +1,66 @@
+"""The curves of a quote sheet: what `/v1/cds/quote-sheet` returns."""
+
+from datetime import date
+from typing import NamedTuple
+
+from pydantic import Field
+
+from pricing_core.base.schema import Notice, Output, Result, doc
+from pricing_core.book.readings import Reading
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.sheets.files import Files
+from pricing_core.sheets.options import QuoteOptions
+from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
+
+
+class CurveSource(Output):
+    """Where a curve came from."""
+
+    row: int = doc("Its first row in the sheet, counted from 1.")
+    ticker: str = doc("As in the sheet.")
+    tier: str | None = Field(None, description="Its seniority, if the sheet gives one.")
+    clause: str | None = Field(None, description="Its restructuring clause, if the sheet gives one.")
+
+
+class QuoteSheetCurves(Result):
+    """A curve is named by its ticker. Where tickers repeat, what differs is added: `ALDER.SUBLT2`."""
+
+    valuation_date: date | None = Field(None, description="As given, or else the date in the sheet.")
+    curves: dict[str, CdsQuoteCurve] = doc("To paste into `/v1/cds/book`.")
+    sources: dict[str, CurveSource] = doc("For each of `curves`.")
+    readings: list[Reading] = doc("How the file was read.")
+
+
+class DayOfQuotes(NamedTuple):
+    today: date | None
+    curves: dict[str, SheetCurve]
+    notices: list[Notice]
+    reading: Reading
+
+    @classmethod
+    def of(cls, sheet: QuoteSheet, wanted: date | None) -> "DayOfQuotes":
+        day = sheet.days.serving(wanted)
+        sheet.days.skip_others(day)
+        curves = sheet.curves_on(day, wanted or day)
+        return cls(wanted or day, curves, sheet.notices(curves), sheet.reading(day))
+
+
+def curves_in(data: bytes, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:
+    today, curves, notices, reading = DayOfQuotes.of(
+        QuoteSheet(data, Files(options, size_limit), options), options.valuation_date
+    )
+    return QuoteSheetCurves(
+        valuation_date=today,
+        curves={name: own.curve for name, own in curves.items()},
+        sources={
+            name: CurveSource(
+                row=own.row,
+                ticker=own.identity.ticker,
+                tier=own.identity.tier or None,
+                clause=own.identity.clause or None,
+            )
+            for name, own in curves.items()
+        },
+        readings=[reading],
+        warnings=notices,
+    )

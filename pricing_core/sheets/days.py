@@ -1,0 +1,43 @@
+"""The days of a market sheet, and which of them serves for a valuation date."""
+
+from contextlib import suppress
+from datetime import date
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.cells.dates import parse_date
+from pricing_core.sheets.cells.values import CellError
+from pricing_core.sheets.roles import AS_OF
+from pricing_core.sheets.table import Table
+
+
+class Days:
+    def __init__(self, table: Table, rows: dict[date | None, list[int]]):
+        """Rows without a date are under None."""
+        self._table, self.rows = table, rows
+        self.dated = sorted(day for day in rows if day)
+        if not self.dated and (cell := table.stated_above(AS_OF)):
+            with suppress(CellError):
+                self.dated = [parse_date(cell, table.options.date_order)]
+
+    def serving(self, wanted: date | None, *, or_earlier: bool = False) -> date | None:
+        """The wanted day, or the only one. With `or_earlier`, a history that lacks the day gives the last before it."""
+        days, kind = self.dated, self._table.kind
+        usable = [day for day in days if wanted and (day == wanted or (or_earlier and day < wanted))]
+        if len(days) > 1 and (not usable or None in self.rows):
+            lack = f", and none of {wanted}" if wanted and not usable else ""
+            message = f"The sheet has {kind} from {days[0]} to {days[-1]}{lack}."
+            raise InvalidInputError(f"{message} Date every row, and choose a `valuation_date`.", kind, rooted=True)
+        day = next(reversed(usable or days), None)
+        if day and wanted and day != wanted:
+            message = f"The {kind} are dated {day}, and are used on {wanted}."
+            self._table.notices.append(Notice(code="quotes_of_another_day", message=message))
+        return day
+
+    def rows_of(self, day: date | None) -> list[int]:
+        return sorted({*self.rows.get(day, ()), *self.rows.get(None, ())})
+
+    def skip_others(self, *days: date | None) -> None:
+        read = {row for day in days for row in self.rows_of(day)}
+        others = {row for rows in self.rows.values() for row in rows} - read
+        self._table.note_skipped(self._table.row_numbers[sorted(others)].tolist(), "is of another day")

@@ -1,0 +1,48 @@
+"""CSV and its kin: text split at commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, require_within_bounds
+
+_LONGEST_ROW, _PIECE = 1_000_000, 2**15
+_LINE, _LINE_END = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n"), re.compile(r"\r\n?|\n")
+
+
+def delimited_grids(text: str, notices: list[Notice]) -> list[Grid]:
+    """One for each separator that the text has."""
+    start = text[: 2 * _LONGEST_ROW]
+    separators = [separator for separator in ",;\t| " if separator in start] or [","]
+    return [
+        Grid("csv", partial(_rows, text, separator), separator=separator, notices=notices) for separator in separators
+    ]
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    number = row_length = 0
+
+    def pieces() -> Iterator[list[str]]:
+        """Some lines at a time, since the parser builds a row whole, however long."""
+        nonlocal row_length
+        start = 0
+        while start < len(text):
+            line_end = _LINE_END.search(text, start + _PIECE)
+            stop = line_end.end() if line_end else len(text)
+            if (row_length := row_length + stop - start) > _LONGEST_ROW + _PIECE:
+                raise LimitExceededError(f"A row is longer than {_LONGEST_ROW:,} characters. {SMALLER}")
+            require_within_bounds(number)
+            lines, start = _LINE.findall(text, start, stop), stop
+            yield [" ".join(line.split()) for line in lines] if separator == " " else lines
+
+    reader = csv.reader(chain.from_iterable(pieces()), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        for number, cells in enumerate(reader, 1):
+            row_length = 0
+            yield number, cells
+    except csv.Error:
+        raise InvalidInputError(f"Row {number + 1} has a quotation mark out of place, or is cut short.") from None

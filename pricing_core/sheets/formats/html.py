@@ -1,0 +1,117 @@
+"""The tables of a web page, which many systems save as `.xls`."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from html.parser import HTMLParser
+
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.cells.values import Cell, Scaled
+from pricing_core.sheets.formats.damage import reading
+from pricing_core.sheets.formats.grid import MAX_COLUMNS, SMALLER, Grid, Row, require_within_bounds
+
+_PIECE, _LONGEST_TAG = 2**16, 2**19
+_MOST_TABLES = 200
+
+
+@dataclass
+class _Table:
+    rows: list[Row] = field(default_factory=list)
+    cells: list[Cell] | None = None
+    # Of the cell that is open.
+    text: list[str] | None = None
+    attributes: dict[str, str | None] = field(default_factory=dict)
+    # By column, a cell from above and the last row that it spans.
+    spanning: dict[int, tuple[Cell, int]] = field(default_factory=dict)
+
+    def start_row(self) -> None:
+        self.end_cell()
+        self.cells = []
+        self.rows.append((len(self.rows) + 1, self.cells))
+        self._continue_spans(self.cells)
+
+    def end_cell(self) -> None:
+        if self.text is None or self.cells is None:
+            return
+        cell, self.text = self._value(" ".join("".join(self.text).split())), None
+        if (height := self._span("rowspan")) > 1:
+            self.spanning[len(self.cells)] = cell, len(self.rows) + height - 1
+        self.cells += [cell, *[""] * (self._span("colspan") - 1)]
+        self._continue_spans(self.cells)
+        require_within_bounds(len(self.rows), len(self.cells))
+
+    def _continue_spans(self, cells: list[Cell]) -> None:
+        while self.spanning and (above := self.spanning.get(len(cells))) and above[1] >= len(self.rows):
+            spend(1, SMALLER)
+            cells.append(above[0])
+
+    def _span(self, name: str) -> int:
+        text = self.attributes.get(name) or ""
+        span = min(int(text), MAX_COLUMNS) if text.isdecimal() and len(text) < 9 else 1
+        if span > 1:
+            spend(span, SMALLER)
+        return span
+
+    def _value(self, text: str) -> Cell:
+        """Excel and LibreOffice show a number rounded, and keep all its digits in an attribute."""
+        stored = self.attributes.get("x:num") or self.attributes.get("sdval")
+        if stored and not any(map(str.isalpha, text)):
+            with suppress(ValueError):
+                return Scaled(float(stored)) if text.endswith("%") else float(stored)
+        return text
+
+
+class _Page(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tables: list[_Table] = []
+        self.open: list[_Table] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "table":
+            if len(self.tables) == _MOST_TABLES:
+                raise LimitExceededError(f"The page has more than {_MOST_TABLES} tables. Save the sheet as CSV.")
+            self.tables.append(_Table())
+            self.open.append(self.tables[-1])
+        elif self.open and tag == "tr":
+            self.open[-1].start_row()
+        elif self.open and tag in ("td", "th"):
+            table = self.open[-1]
+            table.end_cell()
+            if table.cells is None:
+                table.start_row()
+            table.text, table.attributes = [], dict(attrs)
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if self.open and tag in ("td", "th", "tr", "table"):
+            self.open[-1].end_cell()
+            if tag == "tr":
+                self.open[-1].cells = None
+            elif tag == "table":
+                self.open.pop()
+
+    def handle_data(self, data: str) -> None:
+        if self.open and (text := self.open[-1].text) is not None and self.cdata_elem is None:
+            text.append(data)
+
+
+def html_grids(text: str, notices: list[Notice]) -> list[Grid]:
+    require_memory(10 * len(text))
+    page = _Page()
+    with reading("web page"):
+        for start in range(0, len(text), _PIECE):
+            spend(4 * text.count("<", start, start + _PIECE) + len(page.rawdata) / 10, SMALLER)
+            page.feed(text[start : start + _PIECE])
+            # The parser looks at an unclosed tag again with each piece.
+            if len(page.rawdata) > _LONGEST_TAG:
+                raise InvalidInputError("The page has a tag or a comment that does not end. Save the sheet as CSV.")
+    if page.open or not page.tables:
+        raise InvalidInputError("The page holds no table, or is cut short. Save the sheet as XLSX or CSV.")
+    return [
+        Grid("html", partial(iter, table.rows), worksheet=f"table {number}", notices=notices)
+        for number, table in enumerate(page.tables, 1)
+    ]

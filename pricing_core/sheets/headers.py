@@ -1,0 +1,129 @@
+"""A column's header as a set of words, with the tenor, the unit and the currency that it states."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from pricing_core.sheets.cells.numbers import CURRENCIES, MULTIPLES, UNITS
+from pricing_core.sheets.cells.tenors import COUNT, PERIOD, parse_tenor
+from pricing_core.sheets.cells.values import Cell, shown
+from pricing_core.sheets.options import Unit
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_SPELLINGS = {
+    "amount": "amt",
+    "ask": "offer ofr",
+    "bloomberg": "bbg",
+    "conventional": "conv",
+    "coupon": "cpn",
+    "currency": "ccy curr cur crncy",
+    "date": "dt dates",
+    "direction": "dir",
+    "documentation": "doc",
+    "effective": "eff",
+    "frequency": "freq",
+    "id": "identifier",
+    "market": "mkt",
+    "maturity": "mat mty maturities",
+    "months": "month mo mths",
+    "notional": "ntl notl",
+    "number": "no num nr",
+    "quantity": "qty",
+    "quote": "quotes",
+    "rate": "rates",
+    "recovery": "rr rec recov",
+    "reference": "ref",
+    "spread": "spreads sprd spd",
+    "tenor": "tenors",
+    "unit": "units",
+    "upfront": "puf",
+    "years": "year yr yrs y",
+    "yield": "yld",
+}
+_CANONICAL = {spelling: word for word, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# Databases export headers such as MATURITYDATE, which these words split.
+_KNOWN = word_set(
+    "accrual active adj adjusted as asset assumed attachment bad basis bid bought business buy category cds class "
+    "clause clean clearing close code company composite contract convention count credit current curve day deal desc "
+    "description detachment discount end entity eod exercise expiry factor fixed flag floating forward fraction from "
+    "index instrument issuer kind last legal level live long mid name nominal of ois option par pay payment point "
+    "points pool position price prod product protection px quoted real red running scheduled security sell short side "
+    "sold spot start state status strike sub swap termination ticker time trade tranche transaction type valuation "
+    "value zero bp bps pct"
+).union(_SPELLINGS, (spelling for spelling in _CANONICAL if len(spelling) > 2), ["dt"])
+_HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_TENOR = re.compile(rf"(?<![0-9.,]){COUNT}[\s_-]*(?:{PERIOD})(?![a-z])")
+_UNITS: dict[str, Unit] = UNITS | {"decimal": "decimal", "decimals": "decimal", "percentage": "percent"}
+_FILLERS = word_set("the in x")
+
+
+class Header(NamedTuple):
+    text: str
+    words: frozenset[str] = frozenset()
+    tenor: str | None = None
+    unit: Unit | None = None
+    currency: str | None = None
+
+    @property
+    def period(self) -> str | None:
+        """What the bare numbers of a tenor column count."""
+        return (
+            "Y"
+            if "years" in self.words
+            else "M"
+            if self.words & {"months", "m"}
+            else "D"
+            if "days" in self.words
+            else None
+        )
+
+    @property
+    def power(self) -> int:
+        """Of ten, for the bare numbers of an amount column."""
+        return max((MULTIPLES.get(word, 0) for word in self.words), default=0)
+
+
+def words(text: str) -> list[str]:
+    """In lower case, split at spaces, signs, digits and the humps of camelCase."""
+    return re.findall(r"[^\W\d_]+|\d+", _HUMPS.sub(" ", text[:200]).lower())
+
+
+def letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def header_of(cell: Cell) -> Header:
+    text = shown(cell)
+    return _parsed(text) if isinstance(cell, str) and len(text) < 80 else Header(text[:80], word_set("?"))
+
+
+@lru_cache(maxsize=4_096)
+def _parsed(text: str) -> Header:
+    if tenor := parse_tenor(text):
+        return Header(text, tenor=tenor)
+    rest = re.sub(r"basis[\s_]*points?", " bp ", _HUMPS.sub(" ", text).lower())
+    rest = re.sub(r"(?<![0-9])000s?\b", " k ", rest).replace("%", " pct ").replace("#", " id ")
+    if found := _TENOR.search(rest):
+        tenor, rest = parse_tenor(found[0]), rest.replace(found[0], " ", 1)
+    found_words = {_CANONICAL.get(part, part) for word in words(rest) for part in _split(word) or [word]}
+    units = {_UNITS[word] for word in found_words & _UNITS.keys()}
+    codes = {word for word in found_words if word.upper() in CURRENCIES}
+    if len(units) > 1 or len(codes) > 1:
+        return Header(text, frozenset(found_words))
+    own = frozenset(found_words - _UNITS.keys() - codes - _FILLERS)
+    return Header(text, own, tenor, next(iter(units), None), next((code.upper() for code in codes), None))
+
+
+@lru_cache(maxsize=4_096)
+def _split(word: str) -> tuple[str, ...] | None:
+    """Into known words, the longest first; None if that cannot be done."""
+    if word in _KNOWN or word.upper() in CURRENCIES:
+        return (word,)
+    for end in range(min(len(word) - 2, 15), 1, -1):
+        if word[:end] in _KNOWN and (rest := _split(word[end:])):
+            return word[:end], *rest
+    return None

@@ -1,0 +1,1 @@
+"""From a table to credit curves, one layout a file."""

@@ -1,0 +1,57 @@
+"""A row a name, and a column a tenor. Markit's composites are such, as is one name's history."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.sheets.cells.numbers import is_number
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.headers import Header
+from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
+from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
+from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
+from pricing_core.sheets.roles import roles_among
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table
+
+
+def _has_tenor(header: Header) -> bool:
+    return header.tenor is not None and header.tenor[-1] in "MY"
+
+
+class RowAName(NamedRows):
+    name = "a row a name"
+
+    @classmethod
+    def doubt(cls, heading: Heading) -> int | None:
+        tenors = [header for header in heading.headers.values() if _has_tenor(header) and measure_of(header)]
+        if not has_measure(tenors) or (len(tenors) == 1 and not roles_among(heading.headers.values(), ROLES)):
+            return None
+        return doubt_of_names(heading)
+
+    def __init__(self, table: Table):
+        super().__init__(table)
+        by_tenor: dict[str, list[tuple[Column, Header]]] = {}
+        for column in self.measures:
+            if column.header.tenor and _has_tenor(column.header):
+                by_tenor.setdefault(column.header.tenor, []).append((column, column.header))
+        self._quotes = {tenor: Quotes(self.terms, columns, tenor) for tenor, columns in by_tenor.items()}
+        after_a_tenor = {column.position + 1 for columns in by_tenor.values() for column, _ in columns}
+        for column in table.unused:
+            if not column.header.text and column.position in after_a_tenor and any(map(is_number, column.samples)):
+                raise InvalidInputError(
+                    f"Column {column.position + 1} has numbers but no header, as under a merged cell. "
+                    "Write Bid and Ask under the tenor."
+                )
+
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        has_quote = np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()])
+        return quoted_rows_by_day(self.table, self.columns.get("date"), has_quote)
+
+    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+        identity, aliases, recovery = self.identities.at(row), self.identities.names_at(row), self.recovery(row)
+        for tenor, quotes in self._quotes.items():
+            if quotes.filled[row]:
+                yield SheetQuote(identity, tenor, quotes.at(row), recovery, aliases)

@@ -1,0 +1,84 @@
+"""ICE's end-of-day prices. The instrument's name holds its terms: `ALDER.SNRFOR.USD.XR14.100.2031-12-20`."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from pricing_core.sheets.cells.dates import parse_date
+from pricing_core.sheets.cells.values import Cell, CellError, shown
+from pricing_core.sheets.fields import Field
+from pricing_core.sheets.identity import Identity
+from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
+from pricing_core.sheets.quotes.measures import Quotes, has_measure
+from pricing_core.sheets.quotes.named_rows import NamedRows
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table
+
+_NAME = re.compile(r"(.{1,100})\.(\w{1,20})\.([A-Za-z]{3})\.(\w{1,10})\.([0-9]{1,4})\.([0-9][\w./-]{5,10})")
+
+
+class _Instrument(NamedTuple):
+    identity: Identity
+    coupon: float
+    maturity: date
+
+
+def _is_instrument(cell: Cell) -> bool:
+    return _NAME.fullmatch(shown(cell)) is not None
+
+
+def _instrument(cell: Cell) -> _Instrument:
+    if not (parts := _NAME.fullmatch(shown(cell))):
+        raise CellError("does not give ticker, tier, currency, clause, coupon and maturity.")
+    ticker, tier, currency, clause, coupon, maturity = parts.groups()
+    identity = Identity(ticker, tier.upper(), currency.upper(), clause.upper())
+    return _Instrument(identity, int(coupon) / 10_000, parse_date(maturity, None))
+
+
+class IcePrices(NamedRows):
+    name = "ICE's end-of-day prices"
+
+    @classmethod
+    def doubt(cls, heading: Heading) -> int | None:
+        if not has_measure(header for header in heading.headers.values() if not header.tenor):
+            return None
+        return 0 if any(_is_instrument(cell) for at in heading.headers for cell in heading.samples(at)[:1]) else None
+
+    def __init__(self, table: Table):
+        column = next(c for c in table.columns if any(map(_is_instrument, c.samples[:2])))
+        self._instruments = Field(table, column, "instrument", _instrument)
+        super().__init__(table)
+        self.terms.has_coupons = True
+        self._quotes = Quotes(self.terms, [(c, c.header) for c in self.measures if not c.header.tenor])
+
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        by_day = quoted_rows_by_day(self.table, self.columns.get("date"), self._quotes.filled)
+        return {day: self._one_a_maturity(rows) for day, rows in by_day.items()}
+
+    def _one_a_maturity(self, rows: list[int]) -> list[int]:
+        """A name may clear at two coupons, and a curve takes one quote a maturity: the one nearer to par."""
+        alike: dict[object, dict[float, list[int]]] = {}
+
+        def sort_in(row: int) -> None:
+            identity, coupon, maturity = self._instruments[row]
+            alike.setdefault((identity, maturity), {}).setdefault(coupon, []).append(row)
+
+        def upfront(same: list[int]) -> float:
+            return abs(self._quotes.at(same[0], 0.0).fields.get("upfront", 0.0))
+
+        self.table.read_each(rows, sort_in)
+        kept = {
+            row
+            for own in alike.values()
+            for row in (min(own.values(), key=upfront) if len(own) > 1 else next(iter(own.values())))
+        }
+        others = [int(self.table.row_numbers[row]) for row in rows if row not in kept]
+        self.table.note_skipped(others, "quotes the same contract at a coupon further from par")
+        return sorted(kept)
+
+    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+        identity, coupon, maturity = self._instruments[row]
+        yield SheetQuote(
+            identity, maturity, self._quotes.at(row, coupon), self.recovery(row), self.identities.names_at(row)
+        )

@@ -1,0 +1,63 @@
+"""What a layout of quotes supplies."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import ClassVar, NamedTuple
+
+from pricing_core.base.arrays import Bools
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import dates, rows_by_day
+from pricing_core.sheets.identity import Identity
+from pricing_core.sheets.quotes.measures import Quote
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table, listed
+
+
+class SheetQuote(NamedTuple):
+    identity: Identity
+    maturity: str | date
+    quote: Quote
+    recovery: float | None = None
+    # Further names of its curve, such as the company's beside its ticker.
+    aliases: Sequence[str] = ()
+
+
+class QuoteLayout(ABC):
+    name: ClassVar[str]
+    has_gaps: ClassVar[bool] = False
+
+    @classmethod
+    @abstractmethod
+    def doubt(cls, heading: Heading) -> int | None: ...
+
+    def __init__(self, table: Table):
+        self.table = table
+
+    @abstractmethod
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        """The rows that hold a quote. Those without a date are under None."""
+
+    @abstractmethod
+    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]: ...
+
+    def check_unused_columns(self) -> None:
+        self.table.check_unused_columns("recov")
+
+
+def quoted_rows_by_day(table: Table, day_column: Column | None, has_quote: Bools) -> dict[date | None, list[int]]:
+    """For a layout in which a row has one date."""
+    if skipped := table.skip(~has_quote, "has no quote"):
+        message = f"These rows have no quote and were skipped: {listed(skipped)}."
+        table.notices.append(Notice(code="rows_without_quotes", message=message))
+    days = dates(table, day_column, "date", table.options.valuation_date) if day_column else None
+    return rows_by_day(table, days, table.is_live)
+
+
+def given_tenor(table: Table) -> str:
+    if not table.options.tenor:
+        message = f"Row {table.heading.row_number} does not say which tenor is quoted. Give `tenor`, such as 5Y."
+        raise InvalidInputError(message)
+    return table.options.tenor.upper()

@@ -1,0 +1,181 @@
+"""The columns that quote a contract: by spread, by upfront or by price."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools
+from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.sheets.cells.values import Cell, CellError
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import Field
+from pricing_core.sheets.figures import SNAPSHOT, Figure, is_whole, parse_unit, side_of
+from pricing_core.sheets.headers import Header, header_of, word_set
+from pricing_core.sheets.options import Unit
+from pricing_core.sheets.roles import COUPON, UNIT, role
+from pricing_core.sheets.table import Table
+
+# A plain `spread` is what the option `spread_type` says.
+Measure = Literal["par_spread", "quoted_spread", "spread", "upfront", "price"]
+
+TERMS = [COUPON, UNIT, role("quote_type", "type|convention", "quote spread price")]
+# The most trusted first.
+_MEASURES: tuple[Measure, ...] = ("par_spread", "quoted_spread", "spread", "upfront", "price")
+_ANY = SNAPSHOT | word_set("cds quote composite")
+_WORDS: dict[Measure, tuple[frozenset[str], frozenset[str]]] = {
+    # One of the first is needed, and any of the second may stand beside it.
+    "upfront": (word_set("upfront"), word_set("points fee clean quoted")),
+    "price": (word_set("price"), word_set("clean quoted points")),
+    "quoted_spread": (word_set("quoted conventional flat"), word_set("spread")),
+    "par_spread": (word_set("par"), word_set("spread rate")),
+    "spread": (word_set("spread premium cds quote") | SNAPSHOT - {"market"}, word_set("credit fair senior")),
+}
+
+
+class Quote(NamedTuple):
+    """The fields of a `CdsQuote` but its maturity, and the column that it stands in."""
+
+    fields: dict[str, float]
+    column: Column
+
+
+def measure_of(header: Header) -> Measure | None:
+    own = header.words
+    if (header.tenor and not own) or own == {"cds", "rate"}:
+        return "spread"
+    if "composite" in own and own.isdisjoint(("spread", "price", "upfront")):
+        return None
+    for measure, (needed, beside) in _WORDS.items():
+        if own & needed and own <= needed | beside | _ANY:
+            return "par_spread" if measure == "spread" and "composite" in own else measure
+    return None
+
+
+def has_measure(headers: Iterable[Header]) -> bool:
+    sides: dict[object, list[str]] = {}
+    for header in headers:
+        if measure := measure_of(header):
+            sides.setdefault((measure, header.tenor), []).append(side_of(header))
+    return any(map(is_whole, sides.values()))
+
+
+def _stated_measure(cell: Cell) -> Measure:
+    if (measure := measure_of(header_of(cell))) is None:
+        raise CellError("is no kind of quote. Write par spread, quoted spread, upfront or price.")
+    return measure
+
+
+class RowTerms:
+    """The columns that say more about each quote of their row."""
+
+    def __init__(self, table: Table, columns: dict[str, Column], mark: str | None):
+        self.table, self.mark, self._columns = table, mark, columns
+        self.has_coupons = "coupon" in columns
+        self._unit = Field(table, columns["unit"], "unit", parse_unit) if "unit" in columns else None
+        kind = columns.get("quote_type")
+        self._measure = Field(table, kind, "quote_type", _stated_measure) if kind else None
+
+    @property
+    def varies_by_row(self) -> bool:
+        return bool(self._unit or self._measure)
+
+    def unit(self, row: int) -> Unit | None:
+        return self._unit.get(row) if self._unit else None
+
+    def measure(self, row: int) -> Measure | None:
+        return self._measure.get(row) if self._measure else None
+
+    @cached_property
+    def _coupon(self) -> Figure:
+        return Figure(self.table, [self._columns["coupon"]], "coupon", self.mark, ["plain"])
+
+    def coupon(self, row: int, quoted_in: Column) -> float:
+        if not (self.has_coupons and self._coupon.filled[row]):
+            raise self.table.error(row, quoted_in, "needs the contract's coupon, in a Coupon column.")
+        return _spread(self.table, self._coupon, row, self.table.options.unit)
+
+
+class Quotes:
+    """The columns of one tenor, or of a row's own maturity. Where a row fills several, the most trusted counts."""
+
+    def __init__(self, terms: RowTerms, columns: Iterable[tuple[Column, Header]], label: str = ""):
+        self._terms, self._table, self._options = terms, terms.table, terms.table.options
+        alike: dict[Measure, list[tuple[Column, str]]] = {}
+        for column, header in columns:
+            measure = measure_of(header) or "spread"
+            # Bloomberg calls the last level of a spread its price.
+            if measure == "price" and not terms.has_coupons and header.words & {"last", "px"}:
+                measure = "spread"
+            alike.setdefault(measure, []).append((column, side_of(header)))
+        measures = [m for m in _MEASURES if m in alike and is_whole(side for _, side in alike[m])]
+        if not terms.has_coupons:  # Only these need none.
+            measures = [m for m in measures if m in ("par_spread", "spread")] or measures
+        measures.sort(key=lambda measure: measure != self._options.spread_type)
+        self._figures = {
+            measure: Figure(
+                self._table,
+                [column for column, _ in alike[measure]],
+                f"{label} {self._default(measure)}".strip(),
+                terms.mark,
+                [side for _, side in alike[measure]],
+            )
+            for measure in measures
+        }
+        self._is_long = not label
+        # Most sheets have one column of par spreads a tenor, and hold thousands of them.
+        is_simple = len(measures) == 1 and self._default(measures[0]) == "par_spread" and not terms.varies_by_row
+        self._par_spreads = self._figures[measures[0]] if is_simple else None
+
+    def _default(self, measure: Measure) -> Measure:
+        return (self._options.spread_type or "par_spread") if measure == "spread" else measure
+
+    @cached_property
+    def filled(self) -> Bools:
+        found = np.zeros(self._table.is_live.size, bool)
+        for figure in self._figures.values():
+            found |= figure.filled
+        return found
+
+    def at(self, row: int, coupon: float | None = None) -> Quote:
+        """`coupon` serves in place of a column."""
+        if figure := self._par_spreads:
+            return Quote({"par_spread": _spread(self._table, figure, row, self._options.unit)}, figure.column_at(row))
+        measure, *others = [measure for measure, figure in self._figures.items() if figure.filled[row]]
+        figure, stated = self._figures[measure], self._terms.measure(row)
+        if stated and stated in others:
+            measure, figure = stated, self._figures[stated]
+        elif measure == "spread" and "upfront" in others and self._is_long and not self._options.spread_type:
+            cause = "is a second quote for the same maturity. Keep one, or give `spread_type` to read the spread."
+            raise self._table.error(row, self._figures["upfront"].column_at(row), cause)
+        if measure == "spread":
+            measure = self._default(stated or measure)
+        column = figure.column_at(row)
+        if measure in ("upfront", "price"):
+            fields = {"upfront": self._upfront(figure, row, is_price=measure == "price")}
+        else:
+            fields = {measure: _spread(self._table, figure, row, self._terms.unit(row) or self._options.unit)}
+        if measure != "par_spread":
+            fields["coupon"] = self._terms.coupon(row, column) if coupon is None else coupon
+        return Quote(fields, column)
+
+    def _upfront(self, figure: Figure, row: int, *, is_price: bool) -> float:
+        options, column = self._options, figure.column_at(row)
+        if is_price:
+            price = figure.value(row, self._terms.unit(row) or "percent", "")
+            if not 0.02 <= price <= 2:
+                raise self._table.error(row, column, "is no price in points, such as 99.25.")
+            return round(1 - price, 15)
+        by_default = "percent" if "points" in column.header.words else options.unit if options.unit != "bp" else None
+        upfront = figure.value(row, self._terms.unit(row) or options.upfront_unit or by_default, "upfront_unit")
+        if abs(upfront) > 5:
+            raise self._table.error(row, column, "is more than five times the notional. Write it with %.")
+        return upfront
+
+
+def _spread(table: Table, figure: Figure, row: int, unit: Unit | None) -> float:
+    if not 0 <= (value := figure.value(row, unit, "unit")) <= MAX_SPREAD:
+        cause = f"reads as {value:.2%} a year, outside 0 to 500%. Check its sign and `unit`."
+        raise table.error(row, figure.column_at(row), cause)
+    return value

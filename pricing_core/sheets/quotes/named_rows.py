@@ -1,0 +1,56 @@
+"""What the layouts share in which each row belongs to one curve."""
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.sheets.cells.dates import is_date
+from pricing_core.sheets.cells.numbers import is_number
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import decimal_mark
+from pricing_core.sheets.identity import Identities
+from pricing_core.sheets.quotes.layout import QuoteLayout
+from pricing_core.sheets.quotes.measures import TERMS, RowTerms, measure_of
+from pricing_core.sheets.quotes.recoveries import recoveries
+from pricing_core.sheets.roles import AS_OF, IDENTITY, MATURITY, NAMES, NOTIONAL, RECOVERY, TENOR, role_of, roles_among
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table
+
+ROLES = [*IDENTITY, AS_OF, RECOVERY, MATURITY, TENOR, *TERMS]
+
+
+def doubt_of_names(heading: Heading) -> int:
+    """Without names it could be a sheet of rates, and with notionals one of trades."""
+    roles = roles_among(heading.headers.values(), [*ROLES, NOTIONAL])
+    return int(roles.isdisjoint((*NAMES, "recovery"))) + 5 * ("notional" in roles)
+
+
+class NamedRows(QuoteLayout):
+    def __init__(self, table: Table):
+        super().__init__(table)
+        self.columns = table.assign(ROLES)
+        self.measures = [c for c in table.columns if measure_of(c.header) and not role_of(c.header, ROLES)]
+        if self.columns.keys().isdisjoint(NAMES) and (unnamed := self._unnamed_names()):
+            self.columns["name"] = unnamed
+        mark = decimal_mark(table, [*self.measures, self.columns.get("coupon"), self.columns.get("recovery")])
+        self.identities, self.terms = Identities(table, self.columns), RowTerms(table, self.columns, mark)
+        self._recoveries = recoveries(table, self.columns.get("recovery"), mark)
+
+    def _unnamed_names(self) -> Column | None:
+        """Text that differs from row to row may tell names apart. In the first column, it does."""
+        unused = set(self.table.unused)
+        for column in self.table.columns:
+            cells = column.samples
+            is_text = len(cells) > 1 and not any(is_number(cell) or is_date(cell) for cell in cells)
+            if is_text and column in unused and column not in self.columns.values() and column not in self.measures:
+                if all(
+                    earlier is self.columns.get("date")
+                    for earlier in self.table.columns[: self.table.columns.index(column)]
+                ):
+                    return column
+                place = f"Column {column.position + 1} ({column.header.text[:60]})"
+                raise InvalidInputError(f"{place} may tell names apart. Call it Ticker, or remove it.")
+        return None
+
+    def check_unused_columns(self) -> None:
+        self.table.check_unused_columns("^(quote|spread|price)(type|units?)$" + "|recov" * (self._recoveries is None))
+
+    def recovery(self, row: int) -> float | None:
+        return self._recoveries.get(row) if self._recoveries else None

@@ -1,0 +1,75 @@
+"""ORE's lines `CDS/CREDIT_SPREAD/name/tier/currency[/clause]/tenor`, with their `RECOVERY_RATE/RATE/…`."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from pricing_core.sheets.cells.tenors import parse_maturity
+from pricing_core.sheets.cells.values import Cell, CellError, currency_code, label, shown
+from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.headers import Header, header_of
+from pricing_core.sheets.identity import Identity
+from pricing_core.sheets.ore import is_ore, keys_starting
+from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
+from pricing_core.sheets.quotes.measures import Quotes, RowTerms
+from pricing_core.sheets.quotes.recoveries import RecoveryReader
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table
+
+
+def _identity(name: str, tier: str = "", currency: str = "", clause: str = "") -> Identity:
+    return Identity(label(name), tier[:30].upper(), currency and currency_code(currency), clause[:30].upper())
+
+
+def _spread_key(cell: Cell) -> tuple[Identity, str | date]:
+    *terms, tenor = shown(cell).split("/")[2:]
+    if len(terms) not in (3, 4):
+        raise CellError("does not give name, tier, currency and tenor.")
+    return _identity(*terms), parse_maturity(tenor, None, None)
+
+
+def _recovery_key(cell: Cell) -> Identity:
+    if len(terms := shown(cell).split("/")[2:]) > 4:
+        raise CellError("has more than a name, a tier, a currency and a clause.")
+    return _identity(*terms)
+
+
+class OreQuotes(QuoteLayout):
+    name = "ORE's market data"
+    has_gaps = True
+
+    @classmethod
+    def doubt(cls, heading: Heading) -> int | None:
+        return -1 if is_ore(heading) else None
+
+    def __init__(self, table: Table):
+        super().__init__(table)
+        day, key, value = table.columns
+        mark = decimal_mark(table, [value])
+        value.header = Header(value.header.text, unit="decimal")
+        self._days, self._keys = (
+            dates(table, day, "date", table.options.valuation_date),
+            Field(table, key, "key", _spread_key),
+        )
+        self._quotes = Quotes(RowTerms(table, {}, mark), [(value, header_of("par spread"))])
+        self._is_spread, is_recovery = (
+            keys_starting(key, "CDS/CREDIT_SPREAD/"),
+            keys_starting(key, "RECOVERY_RATE/RATE/"),
+        )
+        table.skip(~(self._is_spread | is_recovery), "is neither a par spread nor a recovery")
+        self._recovery_keys = Field(table, key, "key", _recovery_key)
+        self._recovery_values = Field(table, value, "", RecoveryReader(None, mark))
+        self._recovery_rows = {
+            (day, self._recovery_keys[row]): row
+            for day, rows in rows_by_day(table, self._days, is_recovery).items()
+            for row in rows
+        }
+
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        return rows_by_day(self.table, self._days, self._is_spread)
+
+    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+        identity, tenor = self._keys[row]
+        # A recovery may leave out the clause, or all but the name.
+        keys = [(day, one) for one in (identity, identity._replace(clause=""), Identity(identity.ticker))]
+        recoveries = (self._recovery_values[self._recovery_rows[key]] for key in keys if key in self._recovery_rows)
+        yield SheetQuote(identity, tenor, self._quotes.at(row), next(recoveries, None))

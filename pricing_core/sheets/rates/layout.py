@@ -1,0 +1,88 @@
+"""What a layout of interest rates supplies."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from datetime import date
+from types import MappingProxyType
+from typing import ClassVar, Literal, NamedTuple
+
+from pricing_core.base.arrays import Bools
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.cells.tenors import parse_tenor
+from pricing_core.sheets.cells.values import Cell, CellError
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.figures import SNAPSHOT, Figure
+from pricing_core.sheets.headers import Header, word_set
+from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.search import Heading
+from pricing_core.sheets.table import Table, listed
+
+# A `rate` is that of a deposit or a par swap.
+Measure = Literal["rate", "factor", "zero_rate"]
+
+_BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
+_ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free")
+
+
+class RatePoint(NamedTuple):
+    measure: Measure
+    # A tenor, a date or years.
+    time: str | date | float
+    value: float
+    column: Column
+    currency: str | None = None
+    # Which curve it is on, where a file holds several.
+    curve: str = ""
+    # Those fields of `rate_quotes` that the file states.
+    conventions: Mapping[str, object] = MappingProxyType({})
+
+
+class RateLayout(ABC):
+    name: ClassVar[str]
+    has_gaps: ClassVar[bool] = False
+
+    @classmethod
+    @abstractmethod
+    def doubt(cls, heading: Heading) -> int | None: ...
+
+    def __init__(self, table: Table, options: BookOptions, today: date):
+        self.table, self.options, self.today = table, options, today
+
+    @abstractmethod
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        """The rows that hold a rate. Those without a date are under None."""
+
+    @abstractmethod
+    def points_in(self, row: int) -> Iterator[RatePoint]: ...
+
+    def value(self, figure: Figure, row: int, measure: Measure, unit: Unit | None = None) -> float:
+        """`unit` is that of bare numbers, where the layout says."""
+        if measure == "factor":
+            if not 0 < (factor := figure.value(row, "decimal", "")) < 10:
+                raise self.table.error(row, figure.column_at(row), "is no discount factor, such as 0.96.")
+            return factor
+        if abs(rate := figure.value(row, unit or self.options.rate_unit, "rate_unit")) > 1:
+            raise self.table.error(row, figure.column_at(row), f"reads as {rate:.0%} a year. Check `rate_unit`.")
+        return rate
+
+
+def measure_of(header: Header) -> Measure | None:
+    own = header.words
+    if own & {"discount", "df", "factor"} and own <= {"discount", "df", "factor", "curve", "mid"} | _BENCHMARKS:
+        return "factor"
+    if own & {"zero", "spot"} and own <= _ANY | word_set("zero spot coupon continuous continuously compounded cc"):
+        return "zero_rate" if "zero" in own or own & {"rate", "yield"} else None
+    is_plain = own <= _ANY | word_set("par swap deposit fixed quote") and own - {"curve", "price", "market"}
+    return "rate" if is_plain or (not own and (header.tenor or header.currency)) else None
+
+
+def rate_tenor(cell: Cell, period: str | None = None) -> str:
+    if not (tenor := parse_tenor(cell, period)) or tenor.startswith("0"):
+        raise CellError("is no tenor, such as 3M or 10Y. Zero rates go under the header Zero Rate.")
+    return tenor
+
+
+def skip_without_rates(table: Table, has_rate: Bools) -> None:
+    if skipped := table.skip(~has_rate, "has no rate"):
+        message = f"These rows of the rates have no quote and were skipped: {listed(skipped)}."
+        table.notices.append(Notice(code="rows_without_quotes", message=message))

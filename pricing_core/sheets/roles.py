@@ -1,0 +1,89 @@
+"""Which column plays which role, by the words of its header."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from pricing_core.sheets.headers import Header, word_set
+
+_ALWAYS = word_set("cds of")
+
+
+class Role(NamedTuple):
+    """A header fits if it has all the words of one key, and beside them only `others`. Earlier keys win."""
+
+    name: str
+    keys: list[frozenset[str]]
+    others: frozenset[str]
+    # If so, of two columns that fit equally well the first is taken. Otherwise they are refused.
+    takes_first: bool
+
+    def misfit(self, header: Header) -> tuple[int, int] | None:
+        """The lower, the better it fits."""
+        for place, key in enumerate(self.keys):
+            if key <= header.words and header.words - key <= self.others and not header.tenor:
+                return place, len(header.words - key) + bool(header.currency)
+        return None
+
+
+def role(name: str, keys: str, others: str = "", *, takes_first: bool = False) -> Role:
+    return Role(name, [word_set(key) for key in keys.split("|")], word_set(others) | _ALWAYS, takes_first)
+
+
+def role_of(header: Header, roles: Sequence[Role]) -> Role | None:
+    return next((role for role in roles if role.misfit(header)), None) if header.words else None
+
+
+def roles_among(headers: Iterable[Header], roles: Sequence[Role]) -> set[str]:
+    return {found.name for header in headers if (found := role_of(header, roles))}
+
+
+def candidates(headers: Mapping[int, Header], roles: Sequence[Role]) -> dict[str, list[int]]:
+    """For each role, the positions that fit it best."""
+    misfits: dict[str, dict[int, tuple[int, int]]] = {}
+    for position, header in headers.items():
+        if (found := role_of(header, roles)) and (misfit := found.misfit(header)):
+            misfits.setdefault(found.name, {})[position] = misfit
+    least = {name: min(own.values()) for name, own in misfits.items()}
+    return {name: [at for at, misfit in own.items() if misfit == least[name]] for name, own in misfits.items()}
+
+
+_NAMING = "name entity reference issuer company credit legal short long full single underlying obligor code id"
+CURRENCY = role("currency", "currency", "notional trade deal contract curve quote code iso", takes_first=True)
+IDENTITY = [
+    role("curve", "curve|cds index id", "name id credit code key", takes_first=True),
+    role("ticker", "ticker|symbol", f"{_NAMING} markit bloomberg", takes_first=True),
+    role("name", "entity|issuer|obligor|company|name|underlying|credit|borrower|security", _NAMING, takes_first=True),
+    role("red", "red", "code id markit entity", takes_first=True),
+    role("index", "index", "name id family", takes_first=True),
+    role("tier", "tier|seniority|rank|subordination", "debt level payment code", takes_first=True),
+    role("clause", "clause|restructuring|documentation", "documentation restructuring type", takes_first=True),
+    role("series", "series", "index number"),
+    role("version", "version", "index number", takes_first=True),
+    CURRENCY,
+]
+NAMES = ("curve", "ticker", "name", "red", "index")
+
+MATURITY = role(
+    "maturity",
+    "maturity|end date|termination|end",
+    "date scheduled final contract trade swap protection legal years months m adjusted unadjusted imm to time",
+)
+TENOR = role("tenor", "tenor|term|horizon|period|pillar", "contract original label code years months m days")
+AS_OF = role(
+    "date",
+    "valuation|as of|date|cob|timestamp|day",
+    "date time as of quote curve trade price pricing business close closing clearing market observation snapshot eod",
+)
+COUPON = role(
+    "coupon",
+    "coupon|fixed rate|running|premium rate|contract spread|deal spread|contractual spread",
+    "rate running fixed spread standard contract contractual annual premium trade pa",
+)
+RECOVERY = role("recovery", "recovery", "rate assumed assumption real market composite expected standard value")
+NOTIONAL = role(
+    "notional",
+    "notional|nominal|amount|face|principal amount|quantity|size|position",
+    "amount value original current trade deal contract position signed net local face size currency $ "
+    "k thousand thousands m mm mn mio mln million millions bn",
+)
+UNIT = role("unit", "unit", "quote spread rate price")

@@ -1,0 +1,41 @@
+"""A row a trade. Strata's `trades.csv` is such."""
+
+from pricing_core.sheets.roles import COUPON, IDENTITY, MATURITY, NAMES, NOTIONAL, TENOR, role, roles_among
+from pricing_core.sheets.search import Heading
+
+EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
+ROLES = [
+    role(
+        "id",
+        "id|number|reference|trade|deal|ticket|uti",
+        "trade deal position contract ticket transaction internal reference unique",
+        takes_first=True,
+    ),
+    *IDENTITY,
+    MATURITY,
+    TENOR,
+    role("expiry", "expiry|expiration", "date"),
+    role("traded", "trade date", ""),
+    role("start", "effective date|start date", ""),
+    role("factor", "factor", "index current pool notional"),
+    COUPON,
+    role("spread", "spread|rate|premium", "running annual"),
+    NOTIONAL,
+    role(
+        "side",
+        "side|direction|buy sell|bought sold|b s|bs|protection|long short|pay receive|pay rec|buyer seller",
+        "trade position protection prot indicator flag code or buy sell",
+    ),
+    role("convention", "convention", ""),
+]
+
+
+class RowATrade:
+    name = "a row a trade"
+    has_gaps = False
+
+    @classmethod
+    def doubt(cls, heading: Heading) -> int | None:
+        roles = roles_among(heading.headers.values(), ROLES)
+        needed = ({"notional"}, {"coupon", "spread"}, {"maturity", "tenor", "expiry"}, set(NAMES))
+        return int("side" not in roles) if all(roles & either for either in needed) else None

@@ -1,0 +1,51 @@
+"""Which curve of the quote sheet a trade is on."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.identity import Identity
+from pricing_core.sheets.quotes.sheet import SheetCurve
+
+
+class Matcher:
+    def __init__(self, curves: dict[str, SheetCurve]):
+        self._curves = curves
+        self._by_name: dict[str, dict[str, Identity]] = defaultdict(dict)
+        self._by_alias: dict[str, dict[str, Identity]] = defaultdict(dict)
+        for name, own in curves.items():
+            self._by_name[name.casefold()][name] = self._by_name[own.identity.ticker.casefold()][name] = own.identity
+            for alias in own.aliases:
+                self._by_alias[alias.casefold()][name] = own.identity
+
+    def knows(self, name: str) -> bool:
+        return name.casefold() in self._by_name or name.casefold() in self._by_alias
+
+    def match(self, wanted: Identity) -> tuple[str, str | None]:
+        """The curve's name; or else what the trade asks for, with the reason why there is no such curve."""
+        key = wanted.ticker.casefold()
+        candidates = self._by_name.get(key) or self._by_alias.get(key, {})
+        fitting = [name for name, identity in candidates.items() if wanted.agrees_with(identity)]
+        if len(fitting) == 1:
+            return fitting[0], None
+        label = _label(wanted)[:190]
+        if fitting:
+            return (
+                label,
+                f"`{label}` fits the curves {', '.join(fitting[:10])}. Name one, or add a Tier or Currency column.",
+            )
+        others = "; ".join(map(_label, list(candidates.values())[:10]))
+        return label, f"the quote sheet has no curve `{label}`." + (f" It has {others}." if others else "")
+
+    def notices(self, matched: Iterable[tuple[str, Identity]]) -> list[Notice]:
+        tiers: dict[str, set[str]] = defaultdict(set)
+        for name, wanted in matched:
+            if wanted.tier and name in self._curves and not self._curves[name].identity.tier:
+                tiers[name].add(wanted.tier)
+        shared = [name for name, own in tiers.items() if len(own) > 1]
+        message = f"Trades of different tiers share a curve that states none: {', '.join(shared[:10])}."
+        return [Notice(code="tiers_share_a_curve", message=message)] if shared else []
+
+
+def _label(identity: Identity) -> str:
+    return " ".join(filter(None, identity))

@@ -1,0 +1,124 @@
+"""How much protection each row buys: from its notional, its side and its factor."""
+
+from functools import partial
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
+from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import Field
+from pricing_core.sheets.headers import Header, word_set, words
+from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.table import Table
+from pricing_core.sheets.trades.faults import Faults
+
+_BUYING = word_set("buy b buyer bought buying purchase purchased pay bp buyprotection protectionbuyer")
+_SELLING = word_set("sell s seller sold selling sale written receive rec sp sellprotection protectionseller")
+_OF_PROTECTION, _OF_RISK = word_set("protection prot cds fixed premium"), word_set("risk credit")
+_SIGNS = {"buy": 1.0, "sell": -1.0, None: 0.0}
+_NO_SIDE = "has no side. Give `positive_notional`: whether a positive notional is to `buy` or to `sell` protection."
+
+
+def _sign_of_side(cell: Cell, header: Header, positive: float) -> float:
+    """1 for bought protection. A plain Long is of risk on some desks, and of protection on others."""
+    own = set(words(shown(cell))) - {"of"}
+    subject = own & (_OF_PROTECTION | _OF_RISK) or header.words & (_OF_PROTECTION | _OF_RISK)
+    verb, *others = own - subject or {""}
+    turn = -1.0 if subject & _OF_RISK and not subject & _OF_PROTECTION else 1.0
+    if not others and verb in _BUYING | _SELLING:
+        return turn * (1.0 if verb in _BUYING else -1.0)
+    if others or verb not in ("long", "short"):
+        raise CellError("is neither `buy` nor `sell` (of protection).")
+    if not (subject or positive):
+        raise AmbiguousCellError(
+            "could be of risk or of protection. Give `positive_notional`, the side that Long means."
+        )
+    return (turn if subject else positive) * (1.0 if verb == "long" else -1.0)
+
+
+def _amount(
+    header_unit: Unit | None, power: int, mark: str | None, is_mark_given: bool, cell: Cell
+) -> tuple[float, str | None]:
+    """With its sign, and the currency that it states."""
+    number = parse_number(cell, mark)
+    if number.unit or header_unit in ("bp", "percent"):
+        raise CellError("is in percent or basis points. Give an amount.")
+    amount = number.times_ten_to(number.power or power)
+    if not 0 < abs(amount) <= 1e18:
+        raise CellError("is no amount above 0.")
+    if abs(amount) < 1_000 and not is_mark_given and could_be_thousands(cell):
+        raise AmbiguousCellError("could be in thousands. Give `decimal_mark`.")
+    return amount, number.currency
+
+
+def _factor(cell: Cell, header: Header, mark: str | None) -> float:
+    number = parse_rate(cell, mark)
+    if not 0 < (factor := number.as_decimal(number.unit or header.unit or "decimal")) <= 1:
+        raise CellError("is no index factor, which is above 0 and at most 1.")
+    return factor
+
+
+class Positions:
+    def __init__(self, table: Table, columns: dict[str, Column], options: BookOptions, mark: str | None):
+        self._positive = _SIGNS[options.positive_notional]
+        notional, side, factor = columns["notional"], columns.get("side"), columns.get("factor")
+        parse = partial(_amount, notional.header.unit, notional.header.power, mark, bool(options.decimal_mark))
+        self.amounts = Field(table, notional, "notional", parse)
+        self.amounts.units |= {f"times {10**notional.header.power:,}"} if notional.header.power else set()
+        self.sides = (
+            Field(table, side, "side", partial(_sign_of_side, header=side.header, positive=self._positive))
+            if side
+            else None
+        )
+        self._factors = (
+            Field(table, factor, "factor", partial(_factor, header=factor.header, mark=mark)) if factor else None
+        )
+
+    def bought(self, faults: Faults) -> Floats:
+        """The notional of protection, for each row."""
+        column = self.amounts.column
+        factors = self._factors_of_rows(faults)
+        faults.add_invalid(self.amounts, "notional")
+        amounts = np.array([amount for amount, _ in self.amounts.values((1.0, None))])[column.codes]
+        by_sign = np.sign(amounts) * self._positive
+        if not self.sides:
+            if not self._positive and faults.is_sound.any():
+                raise self.amounts.table.error(int(faults.is_sound.argmax()), column, _NO_SIDE)
+            return np.asarray(by_sign * np.abs(amounts) * factors)
+        has_side = self.sides.column.filled
+        faults.add_invalid(self.sides, "side", has_side | (not self._positive))
+        signs = np.where(has_side, np.array(self.sides.values(1.0))[self.sides.column.codes], by_sign)
+        # A sign may repeat the side, if it does so in the same way throughout.
+        agreement = (np.sign(amounts) * signs)[faults.is_sound]
+        positive = self._positive or (
+            1.0
+            if (agreement > 0).all()
+            else -1.0
+            if (agreement < 0).all() and (amounts[faults.is_sound] > 0).any()
+            else 0.0
+        )
+        cause = "is negative beside a side, where other rows are not. Remove the sign, or give `positive_notional`."
+        faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
+        return np.asarray(signs * np.abs(amounts) * factors)
+
+    def _factors_of_rows(self, faults: Faults) -> Floats | float:
+        """The share of an index's notional that has not defaulted."""
+        if not self._factors:
+            return 1.0
+        column = self._factors.column
+        faults.add_invalid(self._factors, "", column.filled)
+        factors = np.array(self._factors.values(1.0))[column.codes]
+        if "current" in self.amounts.column.header.words:
+            faults.add_at(factors != 1, column, "may already be in the current notional. Give the original one.")
+        return np.asarray(factors)
+
+    def require_currency(self, faults: Faults, currencies: Numbers) -> None:
+        """`currencies` has that of each row, or nothing."""
+        column = self.amounts.column
+        stated = [currency or column.header.currency for _, currency in self.amounts.values((1.0, None))]
+        for sign in set(filter(None, stated)):
+            fitting = ["", "USD", "AUD", "CAD", "HKD", "NZD", "SGD"] if sign == "$" else ["", sign]
+            rows = column.where([own == sign for own in stated]) & ~np.isin(currencies, fitting)
+            faults.add_at(rows, column, "is in another currency than its trade is valued in.", "notional")

@@ -1,0 +1,52 @@
+"""Totals and notes, which are rows without contract terms. A row that names a trade and lacks them fails instead."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Notice
+from pricing_core.sheets.cells.values import shown
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import Field
+from pricing_core.sheets.formats.grid import SMALLER
+from pricing_core.sheets.table import Table, listed
+
+_TOTAL = re.compile(r"\b(sub-?)?totals?\b|^(sum|summe|gesamt|net|gross|average|count)\b", re.IGNORECASE)
+
+
+def skip_totals_and_notes(
+    table: Table,
+    *,
+    terms: Sequence[Field[Any]],
+    coupons: Field[Any],
+    amounts: Field[Any],
+    ids: Column | None,
+    has_name: Bools,
+    is_quoted: Bools,
+) -> None:
+    """`terms` are the maturity and the side, of which a total has neither. A name `is_quoted` if it has a curve."""
+    without_terms = table.is_live & ~np.logical_or.reduce([field.is_valid for field in terms])
+    if not without_terms.any():
+        return
+    spend(2 * without_terms.sum() * len(table.columns), SMALLER)
+    is_total = without_terms.copy()
+    is_total[without_terms] = [
+        any(_TOTAL.search(shown(column[row])[:100]) for column in table.columns)
+        for row in np.flatnonzero(without_terms).tolist()
+    ]
+    table.skip(is_total, "is a total")
+    # A note's commas may spill it into a few of these cells.
+    attempts = sum(field.column.filled.astype(int) for field in (*terms, coupons))
+    names_a_trade = (is_quoted | (has_name & amounts.is_valid)) & ((attempts > 0) | (ids.filled if ids else False))
+    is_no_trade = without_terms & ~(names_a_trade | coupons.is_valid | ((attempts > 2) & amounts.column.filled))
+    table.skip(is_no_trade & ~amounts.is_valid, "is a note")
+    if unlabelled := table.skip(is_no_trade, "has an amount but no terms"):
+        message = f"These rows have an amount but no terms, and were skipped as totals: {listed(unlabelled)}."
+        table.notices.append(Notice(code="rows_without_terms", message=message))
+    if not table.is_live.any():
+        raise InvalidInputError(f"No row under the header in row {table.heading.row_number} has the terms of a trade.")
