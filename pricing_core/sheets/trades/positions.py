@@ -1,5 +1,6 @@
 """How much protection each row buys: from its notional, its side and its factor."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ from pricing_core.sheets.trades.faults import Faults
 _BUYING = word_set("buy b buyer bought buying purchase purchased pay bp buyprotection protectionbuyer")
 _SELLING = word_set("sell s seller sold selling sale written receive rec sp sellprotection protectionseller")
 _OF_PROTECTION, _OF_RISK = word_set("protection prot cds fixed premium"), word_set("risk credit")
+_DIGITS = re.compile("[1-9][0-9]{0,17}").fullmatch
 _SIGNS = {"buy": 1.0, "sell": -1.0, None: 0.0}
 _NO_SIDE = "has no side. Give `positive_notional`: whether a positive notional is to `buy` or to `sell` protection."
 
@@ -42,6 +44,9 @@ def _amount(
     header_unit: Unit | None, power: int, mark: str | None, is_mark_given: bool, cell: Cell
 ) -> tuple[float, str | None]:
     """With its sign, and the currency that it states."""
+    # Every trade of a large book may have its own, and most are just digits.
+    if not (header_unit or power) and isinstance(cell, str) and _DIGITS(cell):
+        return float(cell), None
     number = parse_number(cell, mark)
     if number.unit or header_unit in ("bp", "percent"):
         raise CellError("is in percent or basis points. Give an amount.")
