@@ -10,15 +10,21 @@ from pathlib import Path
 
 import atheris
 
+import pricing_core.sheets.book
+
+# Atheris instruments a whole package, and Numba cannot compile what it has touched. So only the readers load anew.
+for module in [name for name in sys.modules if name.startswith("pricing_core.sheets")]:
+    del sys.modules[module]
+
 with atheris.instrument_imports(include=["pricing_core.sheets", "xlrd", "olefile"]):
     import pricing_core.sheets.formats.parquet
     import pricing_core.sheets.formats.xls  # noqa: F401
     from pricing_core.sheets.book import value_book_files
     from pricing_core.sheets.options import BookOptions
 
-from pricing_core import Limits, PricingError, limited
-from tests.core.sheets.samples import ICE, ISDA_XML, QUOTE_LAYOUTS, TODAY
-from tests.sheets import FILES, as_excel_xml, as_html, as_parquet, as_xls, rows_of, workbook
+from pricing_core import Limits, PricingError, limited  # noqa: E402
+from tests.core.sheets.samples import ICE, ISDA_XML, QUOTE_LAYOUTS, TODAY  # noqa: E402
+from tests.sheets import FILES, as_excel_xml, as_html, as_parquet, as_xls, rows_of, workbook  # noqa: E402
 
 OPTIONS = BookOptions(risk=True, valuation_date=TODAY, unit="bp", recovery=0.4)
 CELLS = "xl/worksheets/sheet2.xml"
