@@ -24,11 +24,12 @@ def delimited_grids(text: str, notices: list[Notice]) -> list[Grid]:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    number = row_length = 0
+    number = row_length = lines_before = 0
+    lines: list[str] = []
 
     def pieces() -> Iterator[list[str]]:
         """Some lines at a time, since the parser builds a row whole, however long."""
-        nonlocal row_length
+        nonlocal row_length, lines, lines_before
         start = 0
         while start < len(text):
             line_end = _LINE_END.search(text, start + _PIECE)
@@ -36,13 +37,30 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             if (row_length := row_length + stop - start) > _LONGEST_ROW + _PIECE:
                 raise LimitExceededError(f"A row is longer than {_LONGEST_ROW:,} characters. {SMALLER}")
             require_within_bounds(number)
+            lines_before += len(lines)
             lines, start = _LINE.findall(text, start, stop), stop
-            yield [" ".join(line.split()) for line in lines] if separator == " " else lines
+            lines = [" ".join(line.split()) for line in lines] if separator == " " else lines
+            yield lines
 
     reader = csv.reader(chain.from_iterable(pieces()), delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        for number, cells in enumerate(reader, 1):
-            row_length = 0
-            yield number, cells
-    except csv.Error:
-        raise InvalidInputError(f"Row {number + 1} has a quotation mark out of place, or is cut short.") from None
+    while True:
+        first_line = reader.line_num
+        try:
+            cells = next(reader, None)
+        except csv.Error:
+            is_one_line = reader.line_num == first_line + 1
+            cells = _loosely(lines[first_line - lines_before], separator) if is_one_line else None
+            if cells is None:
+                message = f"Row {number + 1} has a quotation mark out of place, or is cut short."
+                raise InvalidInputError(message) from None
+        if cells is None:
+            return
+        number, row_length = number + 1, 0
+        yield number, cells
+
+
+def _loosely(line: str, separator: str) -> list[str] | None:
+    """Text may follow a closing quotation mark, as in `"Draft" figures`, if the line leaves none open."""
+    if line.count('"') % 2 or len(line) > _PIECE:
+        return None
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

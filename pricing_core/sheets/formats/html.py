@@ -68,8 +68,11 @@ class _Page(HTMLParser):
         super().__init__()
         self.tables: list[_Table] = []
         self.open: list[_Table] = []
+        # The mark of a footnote is no further digit.
+        self._is_raised = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self._is_raised = tag == "sup" or (self._is_raised and tag not in ("td", "th"))
         if tag == "table":
             if len(self.tables) == _MOST_TABLES:
                 raise LimitExceededError(f"The page has more than {_MOST_TABLES} tables. Save the sheet as CSV.")
@@ -87,6 +90,7 @@ class _Page(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
+        self._is_raised &= tag != "sup"
         if self.open and tag in ("td", "th", "tr", "table"):
             self.open[-1].end_cell()
             if tag == "tr":
@@ -95,7 +99,7 @@ class _Page(HTMLParser):
                 self.open.pop()
 
     def handle_data(self, data: str) -> None:
-        if self.open and (text := self.open[-1].text) is not None and self.cdata_elem is None:
+        if self.open and (text := self.open[-1].text) is not None and self.cdata_elem is None and not self._is_raised:
             text.append(data)
 
 

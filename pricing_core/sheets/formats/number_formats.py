@@ -28,15 +28,19 @@ class _Section(NamedTuple):
     is_fraction: bool
     # The power of ten from the stored number to the one that is meant.
     exponent: int
+    # That by which the number is shown smaller than it is stored.
+    shrunk: int = 0
 
 
 def number_as_shown(value: float, number_format: str) -> Cell:
     sections = _sections(number_format)
     fitting = (s for s in sections if s.condition is None or _RELATIONS[s.condition[0]](value, s.condition[1]))
-    _, is_fraction, exponent = next(fitting, sections[-1])
+    _, is_fraction, exponent, shrunk = next(fitting, sections[-1])
     if is_fraction:
         return Scaled(float(Decimal(repr(value)).scaleb(exponent)))
-    return Labelled(float(value), exponent) if exponent > 0 else float(value)
+    # The cell states its own multiple, so that a header such as `Notional (mm)` does not apply it again.
+    power = shrunk + max(exponent, 0)
+    return Labelled(float(Decimal(repr(value)).scaleb(-shrunk)), power) if power else float(value)
 
 
 @lru_cache(maxsize=256)
@@ -65,5 +69,5 @@ def _section(tokens: list[re.Match[str]]) -> _Section:
         for spellings, exponent in (_FRACTIONS | _MULTIPLES).items():
             is_fraction = exponent < 0
             if re.fullmatch(spellings if is_fraction else f"{_CURRENCY}({spellings}){_CURRENCY}", word):
-                return _Section(condition, is_fraction, exponent - shrunk)
-    return _Section(condition, is_fraction=False, exponent=0)
+                return _Section(condition, is_fraction, exponent - shrunk, shrunk)
+    return _Section(condition, is_fraction=False, exponent=0, shrunk=shrunk)

@@ -63,4 +63,6 @@ def _cell(value: object) -> Cell:
         return ""
     if isinstance(value, float | Decimal):
         return float(value)
+    if isinstance(value, bytes):  # Impala and older Spark do not mark text as such.
+        return value.decode(errors="replace")
     return value if isinstance(value, date) else str(value)
