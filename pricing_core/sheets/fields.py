@@ -118,6 +118,8 @@ def rows_by_day(table: Table, days: Field[date] | None, rows: Bools) -> dict[dat
     """Of these rows. Those without a date are under None."""
     if days is None:
         return {None: np.flatnonzero(rows).tolist()} if rows.any() else {}
+    table.skip_summaries(days.column)
+    rows = rows & table.is_live
     table.read_each(np.flatnonzero(rows & days.column.filled & ~days.is_valid).tolist(), days.get)
     found: dict[date | None, list[int]] = {}
     by_cell = [None if isinstance(day, CellError) else day for day in days.by_cell]

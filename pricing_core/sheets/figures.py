@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from pricing_core.base.arrays import Bools
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import Number, is_number, parse_rate
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
 from pricing_core.sheets.columns import Column
@@ -54,7 +55,7 @@ def _one_or_two(cell: Cell, mark: str | None) -> list[Number]:
 
 
 class Figure:
-    """Of columns that hold the same thing. They must be `is_whole`."""
+    """Of columns that hold the same thing. Unless they are `is_whole`, they are refused."""
 
     def __init__(
         self, table: Table, columns: list[Column], name: str, mark: str | None, sides: list[str] | None = None
@@ -62,6 +63,10 @@ class Figure:
         self._table, by_side = table, dict[str, list[Column]]()
         for column, side in zip(columns, sides or [side_of(column.header) for column in columns], strict=True):
             by_side.setdefault(side, []).append(column)
+
+        if not is_whole(by_side):
+            place = f"Column {columns[0].position + 1} ({columns[0].header.text})"
+            raise InvalidInputError(f"{place} is one side of a quote. Add the other, or a mid.")
 
         def field(side: str) -> Field[list[Number]]:
             fewest = min(len(column.header.words) for column in by_side[side])

@@ -15,7 +15,7 @@ def word_set(text: str) -> frozenset[str]:
 
 
 _SPELLINGS = {
-    "amount": "amt",
+    "amount": "amt amounts",
     "ask": "offer ofr",
     "bloomberg": "bbg",
     "conventional": "conv",
@@ -25,19 +25,24 @@ _SPELLINGS = {
     "direction": "dir",
     "documentation": "doc",
     "effective": "eff",
+    "factor": "fctr",
     "frequency": "freq",
     "id": "identifier",
+    "index": "idx",
     "market": "mkt",
-    "maturity": "mat mty maturities",
+    "maturity": "mat mty maturities matures",
     "months": "month mo mths",
-    "notional": "ntl notl",
+    "notional": "ntl notl notionals",
     "number": "no num nr",
+    "original": "orig",
     "quantity": "qty",
     "quote": "quotes",
     "rate": "rates",
     "recovery": "rr rec recov",
     "reference": "ref",
+    "scheduled": "sched",
     "spread": "spreads sprd spd",
+    "standard": "std",
     "tenor": "tenors",
     "unit": "units",
     "upfront": "puf",
@@ -53,12 +58,23 @@ _KNOWN = word_set(
     "index instrument issuer kind last legal level live long mid name nominal of ois option par pay payment point "
     "points pool position price prod product protection px quoted real red running scheduled security sell short side "
     "sold spot start state status strike sub swap termination ticker time trade tranche transaction type valuation "
-    "value zero bp bps pct"
+    "value zero bp bps pct mm"
 ).union(_SPELLINGS, (spelling for spelling in _CANONICAL if len(spelling) > 2), ["dt"])
 _HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_TENOR = re.compile(rf"(?<![0-9.,]){COUNT}[\s_-]*(?:{PERIOD})(?![a-z])")
+_TENOR = re.compile(rf"(?<![0-9.,]){COUNT}[\s_-]*(?:{PERIOD})(?=cds|par|mid|bid|ask|spread|[^a-z]|$)")
 _UNITS: dict[str, Unit] = UNITS | {"decimal": "decimal", "decimals": "decimal", "percentage": "percent"}
 _FILLERS = word_set("the in x")
+_MULTIPLE_OF_CURRENCY = re.compile(rf"({'|'.join(sorted(CURRENCIES))})(?=(?:k|mm?|mn|bn)\b)", re.IGNORECASE)
+DATE_PATTERN = r"\b(?:(?:dd|mmm?|yyyy|yy)[-/. ]?){3}(?![a-z])"
+_PHRASES = {
+    DATE_PATTERN: "",
+    r"basis[\s_]*points?": "bp",
+    r"\bp\.a\b": "pa",
+    r"(?<![0-9])(?:1[,']?)?000[,' ]?000(?:'?s)?\b": "mm",
+    r"(?<![0-9])(?:1[,']?)?000(?:'?s)?\b": "k",
+    "%": "pct",
+    "#": "id",
+}
 
 
 class Header(NamedTuple):
@@ -67,6 +83,9 @@ class Header(NamedTuple):
     tenor: str | None = None
     unit: Unit | None = None
     currency: str | None = None
+
+    def means(self, other: "Header") -> bool:
+        return self[1:] == other[1:]
 
     @property
     def period(self) -> str | None:
@@ -105,8 +124,9 @@ def header_of(cell: Cell) -> Header:
 def _parsed(text: str) -> Header:
     if tenor := parse_tenor(text):
         return Header(text, tenor=tenor)
-    rest = re.sub(r"basis[\s_]*points?", " bp ", _HUMPS.sub(" ", text).lower())
-    rest = re.sub(r"(?<![0-9])000s?\b", " k ", rest).replace("%", " pct ").replace("#", " id ")
+    rest = _HUMPS.sub(" ", _MULTIPLE_OF_CURRENCY.sub(r"\1 ", text)).lower()
+    for pattern, word in _PHRASES.items():
+        rest = re.sub(pattern, f" {word} ", rest)
     if found := _TENOR.search(rest):
         tenor, rest = parse_tenor(found[0]), rest.replace(found[0], " ", 1)
     found_words = {_CANONICAL.get(part, part) for word in words(rest) for part in _split(word) or [word]}

@@ -48,11 +48,18 @@ def candidates(headers: Mapping[int, Header], roles: Sequence[Role]) -> dict[str
 
 
 _NAMING = "name entity reference issuer company credit legal short long full single underlying obligor code id"
-CURRENCY = role("currency", "currency", "notional trade deal contract curve quote code iso", takes_first=True)
+CURRENCY = role(
+    "currency", "currency|denomination", "notional trade deal contract curve quote code iso", takes_first=True
+)
 IDENTITY = [
     role("curve", "curve|cds index id", "name id credit code key", takes_first=True),
     role("ticker", "ticker|symbol", f"{_NAMING} markit bloomberg", takes_first=True),
-    role("name", "entity|issuer|obligor|company|name|underlying|credit|borrower|security", _NAMING, takes_first=True),
+    role(
+        "name",
+        "entity|issuer|obligor|company|name|underlying|underlier|credit|borrower|security",
+        _NAMING,
+        takes_first=True,
+    ),
     role("red", "red", "code id markit entity", takes_first=True),
     role("index", "index", "name id family", takes_first=True),
     role("tier", "tier|seniority|rank|subordination", "debt level payment code", takes_first=True),
@@ -65,25 +72,26 @@ NAMES = ("curve", "ticker", "name", "red", "index")
 
 MATURITY = role(
     "maturity",
-    "maturity|end date|termination|end",
-    "date scheduled final contract trade swap protection legal years months m adjusted unadjusted imm to time",
+    "maturity|end date|termination|term date|legal final|end",
+    "date scheduled final contract trade swap protection legal years months m adjusted unadjusted imm to time tenor",
 )
 TENOR = role("tenor", "tenor|term|horizon|period|pillar", "contract original label code years months m days")
 AS_OF = role(
     "date",
     "valuation|as of|date|cob|timestamp|day",
-    "date time as of quote curve trade price pricing business close closing clearing market observation snapshot eod",
+    "date time as of quote curve trade price pricing business close closing clearing market observation snapshot eod "
+    "snap report",
 )
 COUPON = role(
     "coupon",
-    "coupon|fixed rate|running|premium rate|contract spread|deal spread|contractual spread",
-    "rate running fixed spread standard contract contractual annual premium trade pa",
+    "coupon|fixed rate|running|premium rate|contract spread|deal spread|contractual spread|contract rate|fixed spread",
+    "rate running fixed spread standard contract contractual annual premium trade pa leg",
 )
 RECOVERY = role("recovery", "recovery", "rate assumed assumption real market composite expected standard value")
 NOTIONAL = role(
     "notional",
-    "notional|nominal|amount|face|principal amount|quantity|size|position",
-    "amount value original current trade deal contract position signed net local face size currency $ "
-    "k thousand thousands m mm mn mio mln million millions bn",
+    "notional|nominal|amount|face|principal amount|par amount|protection amount|quantity|size|position|principal",
+    "amount value original current outstanding remaining trade deal contract position signed net gross local face size "
+    "currency $ principal calculation k thousand thousands m mm mn mio mil mln million millions bn",
 )
 UNIT = role("unit", "unit", "quote spread rate price")

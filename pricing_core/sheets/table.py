@@ -10,20 +10,23 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import Fault, InvalidInputError
-from pricing_core.base.limits import checkpoint
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.schema import Notice
 from pricing_core.base.validation import MAX_FAULTS
 from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
-from pricing_core.sheets.cells.numbers import is_number
+from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.values import Cell, Uncalculated, shown
 from pricing_core.sheets.columns import Column, body_under
-from pricing_core.sheets.formats.grid import MAX_ROWS
-from pricing_core.sheets.headers import header_of, letters
+from pricing_core.sheets.formats.grid import MAX_ROWS, SMALLER
+from pricing_core.sheets.headers import Header, header_of, letters, word_set
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.roles import Role, candidates
 from pricing_core.sheets.search import Found, Kind
 
 _LISTED_ROWS = 20
+_IN_A_CAPTION = word_set("all are cds figures values").union(MULTIPLES)
+_SUMMARY = re.compile("(grand |sub-?)?(totals?|sum|average|avg|mean|median|min|max):?", re.IGNORECASE)
+_PROSE = re.compile(r"\D*$|.*[^\W\d]{3} [^\W\d]{2}")
 
 
 class Table:
@@ -55,10 +58,20 @@ class Table:
             raise InvalidInputError(f"There are no rows under the header in row {self.heading.row_number}.")
 
     def _skip_repeated_headers(self) -> None:
-        named = sorted((column for column in self.columns if column.header.text), key=lambda c: len(c.cells))[:2]
-        repeats = [column.where([cell == column.header.text for cell in column.cells]) for column in named]
-        if len(repeats) > 1:
-            self.skip(np.logical_and.reduce(repeats), "repeats the header")
+        """One that differs is refused, since the rows under it would be read by the wrong one."""
+        top = dict(enumerate(self.grid.head[self.heading.place][1]))
+        named = {c: shown(top[c.position]).lower() for c in self.columns if top.get(c.position, "") != ""}
+        texts = {text for text in named.values() if not is_number(text)}
+        repeats = np.zeros(self.is_live.size, bool)
+        for column in sorted(named, key=lambda column: len(column.cells))[:3]:
+            repeats |= column.where([isinstance(cell, str) and cell.lower() in texts for cell in column.cells])
+        spend(repeats.sum() * len(named), SMALLER)
+        for row in np.flatnonzero(repeats).tolist():
+            repeats[row] = len(texts.intersection(shown(column[row]).lower() for column in named)) > 1
+            for column in named if repeats[row] else ():
+                if column.filled[row] and not header_of(column[row]).means(header_of(top[column.position])):
+                    raise self.error(row, column, "heads a second table with other columns. Give both one header.")
+        self.skip(repeats, "repeats the header")
 
     def assign(self, roles: Sequence[Role]) -> dict[str, Column]:
         """The best column for each role that has one."""
@@ -147,6 +160,30 @@ class Table:
                 if role.misfit(header_of(name)):
                     return value
         return None
+
+    def captions(self, subjects: frozenset[str]) -> list[Header]:
+        """The lines above the header that speak of these alone, as `Spreads in bp` does."""
+        lines = ([cell for cell in cells if cell != ""] for _, cells in self.grid.head[: self.heading.place])
+        headers = [header_of(line[0]) for line in lines if len(line) == 1]
+        return [header for header in headers if header.words <= subjects | _IN_A_CAPTION and not header.tenor]
+
+    def take_unit_from_caption(self, columns: Iterable[Column], subjects: frozenset[str]) -> None:
+        units = {caption.unit for caption in self.captions(subjects) if caption.unit and caption.words & subjects}
+        for column in columns if len(units) == 1 else ():
+            column.header = column.header._replace(unit=column.header.unit or next(iter(units)))
+
+    def skip_summaries(self, times: Column) -> None:
+        """By a label in place of a date or a tenor. In place of a name, Total may be the company."""
+        labels = [isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell)) for cell in times.cells]
+        self.skip(times.where(labels), "is a total")
+
+    def skip_notes(self) -> None:
+        """Rows of words alone: a note's commas spill it into the columns of figures."""
+        rows = self.is_live
+        for column in sorted(self.columns, key=lambda column: len(column.cells)):
+            if rows.any():
+                rows = rows & column.where([isinstance(c, str) and bool(_PROSE.match(c[:200])) for c in column.cells])
+        self.skip(rows, "is a note")
 
     def check_unused_columns(self, vital: str) -> None:
         """One whose header matches `vital` could change a price, and is refused. Others with numbers get a warning."""

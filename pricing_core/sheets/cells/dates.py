@@ -24,7 +24,8 @@ _MONTHS = (
     "december dezember décembre diciembre",
 )
 _TIME_OF_DAY = re.compile(
-    r"(?:(?<=[0-9])t|,?\s+)[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
+    r"(?:(?<=[0-9])t|(?<=[0-9]{4}):|,?\s+)[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?\s*(?:[ap]m)?\s*"
+    r"(?:z|utc|[a-z]{1,3}t|[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
 )
 _FILLERS = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=[0-9])(?:st|nd|rd|th)\b|[年月日]")
 _EXCEL_EPOCH = date(1899, 12, 30)

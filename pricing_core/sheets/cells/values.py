@@ -11,6 +11,8 @@ _BLANKS = frozenset(
     {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "#n/a", "null", "nan", "nat", "none", "<na>"}
 )
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
+# East Asian keyboards type letters and digits at full width.
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def cleaned(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
     # An accent can be part of its letter or follow it; one name must not become two.
-    text = (cell if cell.isascii() else normalize("NFC", _INVISIBLE.sub("", cell))).strip()
+    text = (cell if cell.isascii() else normalize("NFC", _INVISIBLE.sub("", cell).translate(_NARROW))).strip()
     # This is how an export keeps Excel from reformatting a cell.
     return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
 
@@ -67,8 +69,8 @@ def shown(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    """Bloomberg follows `#N/A` with a reason."""
-    return isinstance(cell, str) and (cell.lower() in _BLANKS or cell[:5].upper() == "#N/A ")
+    """Bloomberg follows `#N/A` with a reason, and a report rules its lines with dashes."""
+    return isinstance(cell, str) and (cell.lower() in _BLANKS or cell[:5].upper() == "#N/A " or not cell.strip("-="))
 
 
 def label(cell: Cell) -> str:

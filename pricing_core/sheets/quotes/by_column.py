@@ -15,7 +15,7 @@ from pricing_core.sheets.fields import Field, decimal_mark, maturities
 from pricing_core.sheets.headers import Header, header_of, word_set
 from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor, quoted_rows_by_day
-from pricing_core.sheets.quotes.measures import Quotes, RowTerms
+from pricing_core.sheets.quotes.measures import SPREADS, Quotes, RowTerms
 from pricing_core.sheets.quotes.recoveries import RecoveryReader, recoveries
 from pricing_core.sheets.roles import AS_OF, MATURITY, RECOVERY, TENOR, role_of
 from pricing_core.sheets.search import Heading
@@ -88,6 +88,7 @@ class ColumnAName(QuoteLayout):
             tenor = details.tenor or ("" if self._maturities else given_tenor(table))
             alike.setdefault((name, tenor), []).append((column, details))
             column.header = column.header._replace(unit=details.unit)
+        table.take_unit_from_caption(named, SPREADS)
         terms = RowTerms(table, {}, mark)
         self._quotes = {key: Quotes(terms, columns, " ".join(key).strip()) for key, columns in alike.items()}
         self._of_all = recoveries(table, stated.get("recovery"), mark)

@@ -8,7 +8,7 @@ import numpy as np
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import is_number
 from pricing_core.sheets.columns import Column
-from pricing_core.sheets.headers import Header
+from pricing_core.sheets.headers import Header, header_of
 from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
@@ -19,6 +19,20 @@ from pricing_core.sheets.table import Table
 
 def _has_tenor(header: Header) -> bool:
     return header.tenor is not None and header.tenor[-1] in "MY"
+
+
+def _take_group_headers(table: Table) -> None:
+    """The row above may say what each run of bare tenors holds, as in `Bid`, `Ask` or `Upfront (%)`."""
+    place, group = table.heading.place, Header("")
+    above = dict(enumerate(table.grid.head[place - 1][1])) if place else {}
+    for column in table.columns:
+        header = column.header
+        if not header.tenor or header.words:
+            group = Header("")
+        elif above.get(column.position, "") != "" and column.position:
+            group = header_of(above[column.position])
+        if measure_of(group) and not group.tenor:
+            column.header = header._replace(words=group.words, unit=header.unit or group.unit)
 
 
 class RowAName(NamedRows):
@@ -32,6 +46,7 @@ class RowAName(NamedRows):
         return doubt_of_names(heading)
 
     def __init__(self, table: Table):
+        _take_group_headers(table)
         super().__init__(table)
         by_tenor: dict[str, list[tuple[Column, Header]]] = {}
         for column in self.measures:

@@ -52,6 +52,7 @@ def quoted_rows_by_day(table: Table, day_column: Column | None, has_quote: Bools
     if skipped := table.skip(~has_quote, "has no quote"):
         message = f"These rows have no quote and were skipped: {listed(skipped)}."
         table.notices.append(Notice(code="rows_without_quotes", message=message))
+    table.skip_notes()
     days = dates(table, day_column, "date", table.options.valuation_date) if day_column else None
     return rows_by_day(table, days, table.is_live)
 

@@ -24,14 +24,20 @@ TERMS = [COUPON, UNIT, role("quote_type", "type|convention", "quote spread price
 # The most trusted first.
 _MEASURES: tuple[Measure, ...] = ("par_spread", "quoted_spread", "spread", "upfront", "price")
 _ANY = SNAPSHOT | word_set("cds quote composite")
+_OF_A_TENOR = word_set("s senior snr sr benchmark")
 _WORDS: dict[Measure, tuple[frozenset[str], frozenset[str]]] = {
     # One of the first is needed, and any of the second may stand beside it.
     "upfront": (word_set("upfront"), word_set("points fee clean quoted")),
     "price": (word_set("price"), word_set("clean quoted points")),
     "quoted_spread": (word_set("quoted conventional flat"), word_set("spread")),
     "par_spread": (word_set("par"), word_set("spread rate")),
-    "spread": (word_set("spread premium cds quote") | SNAPSHOT - {"market"}, word_set("credit fair senior")),
+    "spread": (
+        word_set("spread premium cds quote") | SNAPSHOT - {"market"},
+        word_set("credit fair senior snr sr pa"),
+    ),
 }
+# The words of a caption that is about spreads.
+SPREADS = word_set("spread quote par mid credit")
 
 
 class Quote(NamedTuple):
@@ -43,7 +49,7 @@ class Quote(NamedTuple):
 
 def measure_of(header: Header) -> Measure | None:
     own = header.words
-    if (header.tenor and not own) or own == {"cds", "rate"}:
+    if (header.tenor and own <= _OF_A_TENOR) or own == {"cds", "rate"}:
         return "spread"
     if "composite" in own and own.isdisjoint(("spread", "price", "upfront")):
         return None
@@ -51,6 +57,10 @@ def measure_of(header: Header) -> Measure | None:
         if own & needed and own <= needed | beside | _ANY:
             return "par_spread" if measure == "spread" and "composite" in own else measure
     return None
+
+
+def is_spread(header: Header) -> bool:
+    return measure_of(header) in ("spread", "par_spread", "quoted_spread")
 
 
 def has_measure(headers: Iterable[Header]) -> bool:
@@ -67,6 +77,13 @@ def _stated_measure(cell: Cell) -> Measure:
     return measure
 
 
+def _speaks_of_quotes(cell: Cell) -> bool:
+    header = header_of(cell)
+    return (
+        bool(header.unit) or "points" in header.words or any(header.words & own - {"cds"} for own, _ in _WORDS.values())
+    )
+
+
 class RowTerms:
     """The columns that say more about each quote of their row."""
 
@@ -75,6 +92,9 @@ class RowTerms:
         self.has_coupons = "coupon" in columns
         self._unit = Field(table, columns["unit"], "unit", parse_unit) if "unit" in columns else None
         kind = columns.get("quote_type")
+        # A plain Type may be that of the name, such as Corporate.
+        if kind and kind.header.words == {"type"} and not any(map(_speaks_of_quotes, kind.samples)):
+            kind = None
         self._measure = Field(table, kind, "quote_type", _stated_measure) if kind else None
 
     @property

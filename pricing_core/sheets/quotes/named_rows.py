@@ -7,7 +7,7 @@ from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import decimal_mark
 from pricing_core.sheets.identity import Identities
 from pricing_core.sheets.quotes.layout import QuoteLayout
-from pricing_core.sheets.quotes.measures import TERMS, RowTerms, measure_of
+from pricing_core.sheets.quotes.measures import SPREADS, TERMS, RowTerms, is_spread, measure_of
 from pricing_core.sheets.quotes.recoveries import recoveries
 from pricing_core.sheets.roles import AS_OF, IDENTITY, MATURITY, NAMES, NOTIONAL, RECOVERY, TENOR, role_of, roles_among
 from pricing_core.sheets.search import Heading
@@ -27,6 +27,7 @@ class NamedRows(QuoteLayout):
         super().__init__(table)
         self.columns = table.assign(ROLES)
         self.measures = [c for c in table.columns if measure_of(c.header) and not role_of(c.header, ROLES)]
+        table.take_unit_from_caption([c for c in self.measures if is_spread(c.header)], SPREADS)
         if self.columns.keys().isdisjoint(NAMES) and (unnamed := self._unnamed_names()):
             self.columns["name"] = unnamed
         mark = decimal_mark(table, [*self.measures, self.columns.get("coupon"), self.columns.get("recovery")])
@@ -50,7 +51,9 @@ class NamedRows(QuoteLayout):
         return None
 
     def check_unused_columns(self) -> None:
-        self.table.check_unused_columns("^(quote|spread|price)(type|units?)$" + "|recov" * (self._recoveries is None))
+        self.table.check_unused_columns(
+            "^(quote|spread|price)(type|units?)$" + "|recov|lgd|lossgiven" * (self._recoveries is None)
+        )
 
     def recovery(self, row: int) -> float | None:
         return self._recoveries.get(row) if self._recoveries else None

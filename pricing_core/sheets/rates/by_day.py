@@ -8,7 +8,7 @@ import numpy as np
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.values import currency_code, label
 from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.fields import Field, dates, rows_by_day
 from pricing_core.sheets.figures import Figure, is_whole, side_of
 from pricing_core.sheets.options import BookOptions
 from pricing_core.sheets.rates.by_rate import CURVE, doubt_of_others
@@ -33,7 +33,9 @@ class RowADay(RateLayout):
             header = column.header
             if header.tenor and not header.tenor.startswith("0") and (measure := measure_of(header)):
                 alike.setdefault((measure, header.tenor, header.currency), []).append(column)
-        mark = decimal_mark(table, [column for own in alike.values() for column in own])
+        figures = [column for own in alike.values() for column in own]
+        self.take_unit_from_caption(figures)
+        mark = self.decimal_mark(figures)
         self._figures = {
             key: Figure(table, own, f"{key[1]} {key[0]}", mark)
             for key, own in alike.items()
@@ -54,6 +56,7 @@ class RowADay(RateLayout):
         for figure in self._figures.values():
             has_rate |= figure.filled
         skip_without_rates(self.table, has_rate)
+        self.table.skip_notes()
         return rows_by_day(self.table, self._days, self.table.is_live)
 
     def points_in(self, row: int) -> Iterator[RatePoint]:

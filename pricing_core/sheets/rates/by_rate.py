@@ -12,11 +12,19 @@ from pricing_core.sheets.cells.numbers import is_number, parse_rate
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, currency_code, label
 from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, date_order, dates, decimal_mark, period_of, rows_by_day
+from pricing_core.sheets.fields import Field, date_order, dates, period_of, rows_by_day
 from pricing_core.sheets.figures import Figure, is_whole, parse_unit, side_of
 from pricing_core.sheets.headers import Header
 from pricing_core.sheets.options import BookOptions, DateOrder
-from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, rate_tenor, skip_without_rates
+from pricing_core.sheets.rates.layout import (
+    CAPTIONS,
+    Measure,
+    RateLayout,
+    RatePoint,
+    measure_of,
+    rate_tenor,
+    skip_without_rates,
+)
 from pricing_core.sheets.rates.terms import TERMS, RateTerms
 from pricing_core.sheets.roles import (
     AS_OF,
@@ -75,7 +83,12 @@ class RowARate(RateLayout):
             for c in table.columns
             if measure_of(c.header) == self._measure and not (c.header.tenor or role_of(c.header, _ROLES))
         ]
-        mark = decimal_mark(table, [*own, columns.get("years")])
+        self.take_unit_from_caption(own)
+        # A plain Rate holds what the title says.
+        is_plain = all(column.header.words <= {"rate"} for column in own)
+        if is_plain and any(measure_of(caption) == "zero_rate" for caption in table.captions(CAPTIONS)):
+            self._measure = "zero_rate"
+        mark = self.decimal_mark(list(filter(None, [*own, columns.get("years")])))
         self._figures = {
             currency: Figure(table, [c for c in own if c.header.currency == currency], self._measure, mark)
             for currency in dict.fromkeys(column.header.currency for column in own)
@@ -126,6 +139,7 @@ class RowARate(RateLayout):
     def rows_by_day(self) -> dict[date | None, list[int]]:
         table, figures = self.table, self._figures.values()
         has_number = [c.where([is_number(cell) for cell in c.cells]) for figure in figures for c in figure.columns]
+        table.skip_summaries(self._times.column)
         table.skip(~np.logical_or.reduce([self._times.is_valid, *has_number]), "is a note")
         skip_without_rates(table, np.logical_or.reduce([figure.filled for figure in figures]))
         return rows_by_day(table, self._days, table.is_live)

@@ -8,12 +8,15 @@ from typing import ClassVar, Literal, NamedTuple
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.schema import Notice
+from pricing_core.sheets.cells.numbers import could_be_thousands
 from pricing_core.sheets.cells.tenors import parse_tenor
-from pricing_core.sheets.cells.values import Cell, CellError
+from pricing_core.sheets.cells.values import Cell, CellError, shown
 from pricing_core.sheets.columns import Column
+from pricing_core.sheets.fields import decimal_mark
 from pricing_core.sheets.figures import SNAPSHOT, Figure
 from pricing_core.sheets.headers import Header, word_set
 from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.roles import UNIT
 from pricing_core.sheets.search import Heading
 from pricing_core.sheets.table import Table, listed
 
@@ -21,7 +24,8 @@ from pricing_core.sheets.table import Table, listed
 Measure = Literal["rate", "factor", "zero_rate"]
 
 _BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
-_ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free")
+_ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free fixing")
+CAPTIONS = _ANY | word_set("par swap zero")
 
 
 class RatePoint(NamedTuple):
@@ -54,6 +58,19 @@ class RateLayout(ABC):
 
     @abstractmethod
     def points_in(self, row: int) -> Iterator[RatePoint]: ...
+
+    def take_unit_from_caption(self, columns: list[Column]) -> None:
+        self.table.take_unit_from_caption([c for c in columns if measure_of(c.header) != "factor"], CAPTIONS)
+
+    def decimal_mark(self, columns: list[Column]) -> str | None:
+        """Unless it is in basis points, no rate is in the thousands, so `4,210` shows its mark."""
+        if mark := decimal_mark(self.table, columns):
+            return mark
+        texts = " ".join(shown(cell) for column in columns for cell in column.samples if could_be_thousands(cell))
+        units = {self.options.rate_unit, *(column.header.unit for column in columns)}
+        marks = {".", ","}.intersection(texts)
+        is_small = "bp" not in units and "bp" not in texts.lower() and not self.table.assign([UNIT])
+        return marks.pop() if is_small and len(marks) == 1 else None
 
     def value(self, figure: Figure, row: int, measure: Measure, unit: Unit | None = None) -> float:
         """`unit` is that of bare numbers, where the layout says."""

@@ -8,6 +8,8 @@ from pricing_core.base.limits import spend
 from pricing_core.base.schema import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
+from pricing_core.sheets.cells.numbers import CURRENCIES
+from pricing_core.sheets.cells.values import shown
 from pricing_core.sheets.days import Days
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
@@ -16,6 +18,7 @@ from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.rates.curve import RateCurve, RateFile, on_conventions
 from pricing_core.sheets.rates.json_file import JsonRates, is_json
 from pricing_core.sheets.rates.layout import RatePoint
+from pricing_core.sheets.roles import CURRENCY
 from pricing_core.sheets.search import find_table
 from pricing_core.sheets.table import Table
 
@@ -37,6 +40,9 @@ class RateSheet:
             self._days = Days(self.table, self._layout.rows_by_day())
             if not self._days.rows:
                 raise InvalidInputError("No row has a rate.")
+        above = shown(self.table.stated_above(CURRENCY) or "").upper()
+        is_stated = self.table.assign([CURRENCY]) or any(column.header.currency for column in self.table.columns)
+        self._currency = above if above in CURRENCIES and not is_stated else None
         # By valuation date: the day that serves for it, and its points with their rows.
         self._read: dict[date, tuple[date | None, list[tuple[int, RatePoint]]]] = {}
         self._rows_used: set[int] = set()
@@ -46,7 +52,7 @@ class RateSheet:
             day, points = self._days.serving(today, or_earlier=True), list[tuple[int, RatePoint]]()
 
             def read(row: int) -> None:
-                own = [(row, point) for point in self._layout.points_in(row)]
+                own = [(row, p._replace(currency=p.currency or self._currency)) for p in self._layout.points_in(row)]
                 spend(_WORK_A_POINT * len(own), SMALLER)
                 points.extend(own)
 

@@ -17,13 +17,14 @@ ROLES = [
     role("expiry", "expiry|expiration", "date"),
     role("traded", "trade date", ""),
     role("start", "effective date|start date", ""),
-    role("factor", "factor", "index current pool notional"),
+    role("factor", "factor", "index current pool notional remaining outstanding value adj adjustment currency"),
     COUPON,
     role("spread", "spread|rate|premium", "running annual"),
     NOTIONAL,
+    # In a header, Rec is taken for Recovery.
     role(
         "side",
-        "side|direction|buy sell|bought sold|b s|bs|protection|long short|pay receive|pay rec|buyer seller",
+        "side|direction|buy sell|bought sold|b s|bs|protection|long short|pay receive|pay recovery|buyer seller",
         "trade position protection prot indicator flag code or buy sell",
     ),
     role("convention", "convention", ""),

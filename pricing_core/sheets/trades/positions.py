@@ -6,18 +6,24 @@ from functools import partial
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.schema import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field
 from pricing_core.sheets.headers import Header, word_set, words
 from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.roles import role
 from pricing_core.sheets.table import Table
 from pricing_core.sheets.trades.faults import Faults
 
-_BUYING = word_set("buy b buyer bought buying purchase purchased pay bp buyprotection protectionbuyer")
-_SELLING = word_set("sell s seller sold selling sale written receive rec sp sellprotection protectionseller")
+_BUYING = word_set("buy b buys buyer bought bot buying purchase purchased pay bp buyprotection protectionbuyer")
+_SELLING = word_set("sell s sells seller sold sld selling sale written receive rec sp sellprotection protectionseller")
 _OF_PROTECTION, _OF_RISK = word_set("protection prot cds fixed premium"), word_set("risk credit")
+_PLAIN_SIDES = word_set("buy b buyer bought sell s seller sold long short")
+_OTHER_PARTIES = word_set("counterparty cpty client customer dealer broker their bond equity hedge rating analyst")
+_AMOUNTS = word_set("notional nominal amount")
+_REMAINDER = role("remainder", "current notional|outstanding notional|remaining notional|current face", "amount mm k")
 _DIGITS = re.compile("[1-9][0-9]{0,17}").fullmatch
 _SIGNS = {"buy": 1.0, "sell": -1.0, None: 0.0}
 _NO_SIDE = "has no side. Give `positive_notional`: whether a positive notional is to `buy` or to `sell` protection."
@@ -38,6 +44,19 @@ def _sign_of_side(cell: Cell, header: Header, positive: float) -> float:
             "could be of risk or of protection. Give `positive_notional`, the side that Long means."
         )
     return (turn if subject else positive) * (1.0 if verb == "long" else -1.0)
+
+
+def _side_by_cells(columns: list[Column]) -> Column | None:
+    """A column of buys and sells is the side under any header, unless that makes it another party's."""
+    for column in columns:
+        if not _OTHER_PARTIES.isdisjoint(column.header.words):
+            continue
+        cells = [set(words(shown(cell))) - _OF_PROTECTION - _OF_RISK for cell in column.samples[:20]]
+        sides = [own for own in cells if len(own) == 1 and own <= _PLAIN_SIDES]
+        # B alone may be a rating or a book.
+        if 2 * len(sides) > len(cells) and set().union(*sides) not in ({"b"}, {"s"}):
+            return column
+    return None
 
 
 def _amount(
@@ -68,10 +87,21 @@ def _factor(cell: Cell, header: Header, mark: str | None) -> float:
 class Positions:
     def __init__(self, table: Table, columns: dict[str, Column], options: BookOptions, mark: str | None):
         self._positive = _SIGNS[options.positive_notional]
-        notional, side, factor = columns["notional"], columns.get("side"), columns.get("factor")
-        parse = partial(_amount, notional.header.unit, notional.header.power, mark, bool(options.decimal_mark))
+        notional, factor = columns["notional"], columns.get("factor")
+        others = [column for column in table.unused if column not in columns.values()]
+        side = columns.get("side") or _side_by_cells(others)
+        # `MM` alone may be a trader's initials.
+        captions = [line for line in table.captions(_AMOUNTS) if len(line.text) > 2]
+        self._power = next((header.power for header in (notional.header, *captions) if header.power), 0)
+        parse = partial(_amount, notional.header.unit, self._power, mark, bool(options.decimal_mark))
         self.amounts = Field(table, notional, "notional", parse)
-        self.amounts.units |= {f"times {10**notional.header.power:,}"} if notional.header.power else set()
+        self.amounts.units |= {f"times {10**self._power:,}"} if self._power else set()
+        # Without a factor, only such a column shows that a trade has been partly unwound.
+        self._remainders = [
+            Field(table, column, "checked", partial(_amount, None, column.header.power or self._power, mark, True))
+            for column in others
+            if not factor and _REMAINDER.misfit(column.header)
+        ]
         self.sides = (
             Field(table, side, "side", partial(_sign_of_side, header=side.header, positive=self._positive))
             if side
@@ -87,6 +117,7 @@ class Positions:
         factors = self._factors_of_rows(faults)
         faults.add_invalid(self.amounts, "notional")
         amounts = np.array([amount for amount, _ in self.amounts.values((1.0, None))])[column.codes]
+        self._check_sizes(faults, np.abs(amounts))
         by_sign = np.sign(amounts) * self._positive
         if not self.sides:
             if not self._positive and faults.is_sound.any():
@@ -108,6 +139,16 @@ class Positions:
         faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
         return np.asarray(signs * np.abs(amounts) * factors)
 
+    def _check_sizes(self, faults: Faults, sizes: Floats) -> None:
+        for field in self._remainders:
+            column = field.column
+            left = np.array([abs(amount) for amount, _ in field.values((0.0, None))])[column.codes]
+            cause = "differs from the notional. Keep only the column that is to be valued."
+            faults.add_at(column.filled & (left != sizes), column, cause, "notional")
+        if faults.is_sound.any() and sizes[faults.is_sound].max() < 1_000:
+            message = "Every notional is below 1,000. If they are in millions, call the column `Notional (mm)`."
+            self.amounts.table.notices.append(Notice(code="check_units", message=message))
+
     def _factors_of_rows(self, faults: Faults) -> Floats | float:
         """The share of an index's notional that has not defaulted."""
         if not self._factors:
@@ -115,7 +156,7 @@ class Positions:
         column = self._factors.column
         faults.add_invalid(self._factors, "", column.filled)
         factors = np.array(self._factors.values(1.0))[column.codes]
-        if "current" in self.amounts.column.header.words:
+        if self.amounts.column.header.words & {"current", "outstanding", "remaining"}:
             faults.add_at(factors != 1, column, "may already be in the current notional. Give the original one.")
         return np.asarray(factors)
 

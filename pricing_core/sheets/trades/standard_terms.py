@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.headers import letters, word_set, words
+from pricing_core.sheets.headers import DATE_PATTERN, letters, word_set, words
 from pricing_core.sheets.options import DateOrder
 
 # Words that say whose term a column holds without changing which term it is.
@@ -23,7 +23,7 @@ _OTHER_SUBJECTS = word_set(
     "restructuring curve reference ref obligation underlying broker rating sector industry portfolio strategy region "
     "price pricing quote fee hedge hedged valuation user trader csa"
 )
-_PRODUCT_HEADERS = word_set("product prod type subtype instrument asset class kind structure category")
+_PRODUCT_HEADERS = word_set("product prod type typ subtype instrument instr asset class kind structure category")
 _PRODUCT_DETAILS = word_set("sub name description desc group family")
 _CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
 # What a Type column says of a standard CDS without calling it one.
@@ -55,11 +55,13 @@ _YES, _NO = word_set("y yes true t 1"), word_set("n no false f 0 none")
 _DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|252)\w*")
 _ACT_360 = word_set("act360 actual360 a360")
 _QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
-_START_HEADERS = word_set("start starts effective eff")
+_OTHER_FREQUENCIES = re.compile("(semi|half)?(annual|annually|yearly)|semi|monthly|weekly|(1|6|12)m|1y")
+_PAYMENT_PERIOD = re.compile("(payment|coupon|pay)(period|interval|tenor)|(payments|coupons)(per|a)year")
+_START_HEADERS = word_set("start starts effective eff begin inception")
 _EXOTIC_TERMS = word_set(
     "strike attachment attach detachment detach exercise option tranche barrier amortization amortisation"
 )
-_START_DETAILS = word_set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon")
+_START_DETAILS = word_set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon as")
 # Databases export headers such as TRADESTATUS, which these words split.
 _VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | _EXOTIC_TERMS
 _VOCABULARY |= word_set(
@@ -82,7 +84,7 @@ Rule = Callable[[Cell, Context], str | None]
 
 def _header_words(header: str) -> set[str]:
     found = set()
-    for word in words(header):
+    for word in words(re.sub(DATE_PATTERN, "", header, flags=re.IGNORECASE)):
         parts = _KNOWN_WORD.findall(word)
         found |= set(parts) if "".join(parts) == word else {word}
     return found
@@ -91,6 +93,8 @@ def _header_words(header: str) -> set[str]:
 def rule_for(header: str) -> Rule | None:
     every = _header_words(header)
     own, joined = every - _QUALIFIERS, letters(header.lower())
+    if own == {"underlying", "type"}:
+        return _no_option_or_tranche
     if every & _OTHER_SUBJECTS:
         return _any_status_but_dead if "status" in every else None
     if every & _EXOTIC_TERMS:
@@ -109,8 +113,12 @@ def rule_for(header: str) -> Rule | None:
         return _flagged
     if re.search("daycount|daycnt|daybasis", joined) or every & {"dcc", "dcf"} or every == {"dc"}:
         return _day_count
-    if every & {"frequency", "freq"} or re.search("(payment|coupon|pay)(period|interval|tenor)", joined):
+    if every & {"frequency", "freq", "periodicity"} or _PAYMENT_PERIOD.search(joined):
         return _frequency
+    if own & {"payments", "payment", "schedule"} and own <= {"payments", "payment", "schedule", "coupon", "premium"}:
+        return _frequency_if_any
+    if re.fullmatch("(early)?(termination|terminated|unwind|cancel|cancell?ation|closeout)(date|dt|on)", joined):
+        return _not_yet_ended
     if re.search("payaccrued|accru(al|ed)(on|at)default", joined):
         return _flagged
     if re.search("pay(ment)?ondefault", joined):
@@ -207,9 +215,21 @@ def _day_count_if_any(cell: Cell, context: Context) -> str | None:
 def _frequency(cell: Cell, context: Context) -> str | None:
     return (
         None
-        if letters(shown(cell).lower().removesuffix(".0")) in _QUARTERLY
+        if letters(shown(cell).lower().removesuffix(".0")).removeprefix("every") in _QUARTERLY
         else "is not the frequency of a standard CDS, which pays quarterly."
     )
+
+
+def _frequency_if_any(cell: Cell, context: Context) -> str | None:
+    return _frequency(cell, context) if _OTHER_FREQUENCIES.fullmatch(_code(cell)) else None
+
+
+def _not_yet_ended(cell: Cell, context: Context) -> str | None:
+    try:
+        has_ended = min(date_readings(cell, context.date_order)) <= context.today
+    except CellError:
+        return None
+    return "says that the trade has ended. Remove the row." if has_ended else None
 
 
 def _following(cell: Cell, context: Context) -> str | None:

@@ -16,7 +16,7 @@ from pricing_core.sheets.fields import Field
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.table import Table, listed
 
-_TOTAL = re.compile(r"\b(sub-?)?totals?\b|^(sum|summe|gesamt|net|gross|average|count)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"\b(sub-?)?totals?\b|^(sum|summe|gesamt|net|gross|average|avg|weighted|count)\b", re.IGNORECASE)
 
 
 def skip_totals_and_notes(
@@ -31,13 +31,15 @@ def skip_totals_and_notes(
 ) -> None:
     """`terms` are the maturity and the side, of which a total has neither. A name `is_quoted` if it has a curve."""
     without_terms = table.is_live & ~np.logical_or.reduce([field.is_valid for field in terms])
-    if not without_terms.any():
+    # The total of one side has that side, but neither a name nor a maturity.
+    suspects = without_terms | (table.is_live & ~has_name & ~terms[0].column.filled)
+    if not suspects.any():
         return
-    spend(2 * without_terms.sum() * len(table.columns), SMALLER)
-    is_total = without_terms.copy()
-    is_total[without_terms] = [
+    spend(2 * suspects.sum() * len(table.columns), SMALLER)
+    is_total = suspects.copy()
+    is_total[suspects] = [
         any(_TOTAL.search(shown(column[row])[:100]) for column in table.columns)
-        for row in np.flatnonzero(without_terms).tolist()
+        for row in np.flatnonzero(suspects).tolist()
     ]
     table.skip(is_total, "is a total")
     # A note's commas may spill it into a few of these cells.
