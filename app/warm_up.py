@@ -8,6 +8,7 @@ from app.http.logs import logger
 from app.routes.examples import CIR, CURVE, HAWKES, RATES, TODAY, TRADE, pool
 
 _LOGNORMAL = {"type": "lognormal", "initial": 0.02, "kappa": 0.3, "theta": 0.03, "sigma": 0.5}
+_EQUITY = {"attachment": 0, "detachment": 0.1}
 
 
 class _SayOnce(Listener):
@@ -61,4 +62,10 @@ def _run_every_kernel() -> None:
         "names": [*pool(2, 0.01), pool(1, 0.02)[0] | {"recovery": 0.2}],
     }
     pc.basket_spreads.run({"rates": RATES, "loss_model": copula, "maturity": 0.25, "ranks": [1]})
+    pc.price_tranches.run(today | {"rates": RATES, "loss_model": copula, "tranches": [TRADE | _EQUITY], "risk": True})
+    index = {"maturity": "1Y", "coupon": 0.01, "quoted_spread": 0.01}
+    option = {"type": "payer", "expiry": TODAY, "notional": 1, "strike_price": 100}
+    pc.price_index_option.run(
+        today | {"rates": RATES, "recovery": 0.4, "index": index, "option": option, "price_volatility": 0}
+    )
     pc.simulate_losses.run({"loss_model": HAWKES, "horizon": 0.1, "paths": 2, "steps": 1})

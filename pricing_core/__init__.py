@@ -22,10 +22,11 @@ from pricing_core.calibration.implied_correlation import TrancheQuote, implied_c
 from pricing_core.calibration.intensity import calibrate_intensity
 from pricing_core.calibration.loss_model import calibrate_loss_model
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
-from pricing_core.instruments.bonds.flows import Bond
+from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.implied_survival import BondQuote, implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.bonds.term_structure import term_structure
+from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap
 from pricing_core.instruments.cds.index import price_index
 from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
@@ -34,14 +35,19 @@ from pricing_core.instruments.cds.standard import convert_cds, price_cds
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.instruments.options.cds_option import CdsOption, price_option
 from pricing_core.instruments.options.claims import Claim, PiecewisePayment, price_claim
+from pricing_core.instruments.options.index_option import OptionIndex, price_index_option
+from pricing_core.instruments.options.index_option_terms import IndexOption
 from pricing_core.instruments.options.vulnerable import AssetOption, vulnerable_option
 from pricing_core.instruments.tranches.baskets import basket_spreads
+from pricing_core.instruments.tranches.dated import DatedTranche, price_tranches
+from pricing_core.instruments.tranches.index_scaling import PoolIndex
 from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.payoff_table import PayoffTable
-from pricing_core.portfolio.gaussian_copula import BaseCorrelation, GaussianCopula
+from pricing_core.portfolio.base_correlation import BaseCorrelation
+from pricing_core.portfolio.gaussian_copula import GaussianCopula
 from pricing_core.portfolio.hawkes import Hawkes
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan, LossFactor
 from pricing_core.portfolio.names import PoolName
@@ -77,6 +83,7 @@ __all__ = [
     "Cir",
     "Claim",
     "CreditModel",
+    "DatedTranche",
     "DefaultDate",
     "FactorCurve",
     "FlatCurve",
@@ -84,6 +91,7 @@ __all__ = [
     "Given",
     "Hawkes",
     "HoLee",
+    "IndexOption",
     "InvalidInputError",
     "LimitExceededError",
     "Limits",
@@ -92,12 +100,14 @@ __all__ = [
     "LongstaffRajan",
     "LossFactor",
     "NoSolutionError",
+    "OptionIndex",
     "PayoffTable",
     "PiecewiseCurve",
     "PiecewiseParameter",
     "PiecewisePayment",
     "PiecewiseRecovery",
     "PiecewiseWeights",
+    "PoolIndex",
     "PoolName",
     "PricingError",
     "QuadraticGaussian",
@@ -110,6 +120,7 @@ __all__ = [
     "Vasicek",
     "ZeroRateCurve",
     "basket_spreads",
+    "bond_basis",
     "calibrate_intensity",
     "calibrate_loss_model",
     "cds_spreads",
@@ -129,7 +140,9 @@ __all__ = [
     "price_cds",
     "price_claim",
     "price_index",
+    "price_index_option",
     "price_option",
+    "price_tranches",
     "read_quote_sheet",
     "recovery_lock",
     "simulate_defaults",

@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from app.routes.examples import MODEL, RATES, TODAY
+from app.routes.examples import CURVE, MODEL, RATES, TODAY
 from app.routes.pricing import add_pricing_route
-from pricing_core import compare_recovery, coupon_bond, implied_survival, recovery_lock, zero_bonds
+from pricing_core import bond_basis, compare_recovery, coupon_bond, implied_survival, recovery_lock, zero_bonds
 
 
 def add_routes(router: APIRouter) -> None:
@@ -53,4 +53,18 @@ def add_routes(router: APIRouter) -> None:
         "/v1/recovery/lock",
         recovery_lock,
         {"model": MODEL, "recovery": {"type": "beta", "p": 2, "q": 3}, "strike": 0.45, "maturities": [1, 5]},
+    )
+    add_pricing_route(
+        router,
+        "bonds",
+        "/v1/bonds/basis",
+        bond_basis,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "bond": {"maturity": "2031-05-15", "coupon": 0.05, "face": 100},
+            "clean_price": 97.5,
+            "recovery": 0.4,
+            "curve": CURVE,
+        },
     )

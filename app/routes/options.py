@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from app.routes.examples import MODEL
+from app.routes.examples import MODEL, RATES, TODAY
 from app.routes.pricing import add_pricing_route
-from pricing_core import price_claim, price_option, vulnerable_option
+from pricing_core import price_claim, price_index_option, price_option, vulnerable_option
 
 
 def add_routes(router: APIRouter) -> None:
@@ -40,5 +40,20 @@ def add_routes(router: APIRouter) -> None:
             "model": MODEL,
             "recovery": 0.4,
             "option": {"type": "call", "spot": 100, "strike": 105, "expiry": 2, "volatility": 0.2},
+        },
+    )
+    add_pricing_route(
+        router,
+        "options",
+        "/v1/cds/index-option",
+        price_index_option,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "recovery": 0.4,
+            "index": {"maturity": "5Y", "coupon": 0.01, "quoted_spread": 0.0055},
+            "option": {"type": "payer", "expiry": "2027-03-17", "notional": 10_000_000, "strike_spread": 0.006},
+            "spread_volatility": 0.45,
+            "risk": True,
         },
     )

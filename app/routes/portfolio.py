@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from app.routes.examples import HAWKES, LONGSTAFF_RAJAN, RATES, TRANCHE_QUOTES, pool
+from app.routes.examples import CURVE, HAWKES, LONGSTAFF_RAJAN, RATES, TODAY, TRADE, TRANCHE_QUOTES, WIDE_CURVE, pool
 from app.routes.pricing import add_pricing_route
-from pricing_core import basket_spreads, implied_correlation, loss_distribution, tranche_spreads
+from pricing_core import basket_spreads, implied_correlation, loss_distribution, price_tranches, tranche_spreads
 
 
 def add_routes(router: APIRouter) -> None:
@@ -49,4 +49,26 @@ def add_routes(router: APIRouter) -> None:
         "/v1/portfolio/loss-distribution",
         loss_distribution,
         {"loss_model": HAWKES, "times": [1, 5], "max_points": 20},
+    )
+    add_pricing_route(
+        router,
+        "portfolio",
+        "/v1/tranches/price",
+        price_tranches,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "loss_model": {
+                "type": "gaussian_copula",
+                "names": [{"intensity": CURVE, "count": 110}, {"intensity": WIDE_CURVE, "count": 15}],
+                "base_correlation": {"detachments": [0.03, 0.07], "correlations": [0.4, 0.5]},
+            },
+            "tranches": [
+                {"attachment": 0, "detachment": 0.03, **TRADE},
+                {"attachment": 0.03, "detachment": 0.07, **TRADE},
+            ],
+            "index": {"maturity": "5Y", "coupon": 0.01, "recovery": 0.4, "quoted_spread": 0.014},
+            "risk": True,
+        },
+        is_long=True,
     )

@@ -1,6 +1,7 @@
 """Base and compound correlations of the Gaussian copula, implied by tranche quotes."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import cache
 from math import pi, sin
 from typing import Annotated
@@ -9,18 +10,25 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError, NoSolutionError
+from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import NonEmpty, Notice, Result, Spread, Upfront, check_units, doc
 from pricing_core.base.wording import workable_range
-from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
+from pricing_core.instruments.tranches.dated import outstanding_shares, require_outstanding
+from pricing_core.instruments.tranches.dated_legs import Sampling
+from pricing_core.instruments.tranches.index_scaling import PoolIndex, scaled_to_index
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
 from pricing_core.instruments.tranches.spreads import Slice, require_alive
+from pricing_core.isda.maturities import CdsMaturity, TimeOrTenor, maturity_day
 from pricing_core.numerics.roots import roots_of_costly
-from pricing_core.portfolio.gaussian_copula import BaseCorrelation, CopulaPool
+from pricing_core.portfolio.base_correlation import BaseCorrelation
+from pricing_core.portfolio.copula_pool import CopulaPool
+from pricing_core.portfolio.gaussian_copula import DegreesOfFreedom, RecoveryFloor
 from pricing_core.portfolio.names import Names, PoolNames
 from pricing_core.processes.catalog import Rates
+from pricing_core.processes.factor import build_rates
 
 # The search runs on the angle whose squared sine is the correlation: prices are smooth in it at both ends.
 _ANGLES = np.linspace(0, pi / 2, 17).tolist()
@@ -28,6 +36,11 @@ _ANGLES = np.linspace(0, pi / 2, 17).tolist()
 _NOISE = 1e-10
 # In the angle; at most 0.01 of correlation.
 _NEARBY = 0.01
+# Of the times at which dated tranches are found. They are fixed, so that prices are smooth in the correlation.
+_STEPS = 20
+
+# From an angle to the legs of the tranches from 0 to each cap, per unit of the pool.
+EquityLegs = Callable[[float], PoolLegs]
 
 
 class TrancheQuote(Slice):
@@ -35,6 +48,9 @@ class TrancheQuote(Slice):
 
     upfront: Upfront = doc("As a fraction of the tranche's notional, positive when the buyer pays.")
     coupon: Spread = doc("The running coupon a year; 0.05 is 500 bp.")
+    maturity: CdsMaturity | None = Field(
+        None, description="A tenor or an ISO date. It makes the quote a dated one, on the outstanding notional."
+    )
 
 
 class ImpliedCorrelation(Result):
@@ -44,17 +60,25 @@ class ImpliedCorrelation(Result):
     compound_correlation: list[list[float]] = doc(
         "For each quote in the order sent, every single correlation that reprices it: none, one or more."
     )
+    hazard_scale: float | None = Field(None, description="With `index`: the multiple of every name's hazard.")
 
 
 @pricer
 def implied_correlation(
     rates: Rates,
     names: PoolNames,
-    maturity: Maturity,
+    maturity: Annotated[
+        TimeOrTenor | None,
+        doc("Years or an ISO date, for year fractions. A tenor, or a `maturity` in the quotes, means dated tranches."),
+    ] = None,
+    # It is required, and keeps the place that it was released in.
     quotes: Annotated[
         NonEmpty[TrancheQuote], Field(max_length=20, description="A stack from 0 upwards, without gaps; in any order.")
-    ],
+    ] = ...,  # type: ignore[assignment]
     *,
+    index: Annotated[PoolIndex | None, doc("The names' hazards are first scaled so that they add up to it.")] = None,
+    degrees_of_freedom: DegreesOfFreedom = None,
+    recovery_floor: RecoveryFloor = None,
     frequency: PremiumFrequency = "quarterly",
     accrual_on_default: AccrualOnDefault = True,
     day_count: PremiumDayCount = "ACT/365F",
@@ -63,43 +87,43 @@ def implied_correlation(
 ) -> ImpliedCorrelation:
     """The base and compound correlations that reprice a stack of tranche quotes.
 
-    The premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count` to
-    `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+    Dated quotes are those of `/v1/tranches/price`. In year fractions the premium accrues in years: market spreads
+    accrue ACT/360 and so are 1.4% lower, so set `day_count` to `ACT/360` for those.
     """
     calendar = Calendar(valuation_date, holidays)
-    swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
-    built = Names(names, calendar, swap.rates)
-    pool = CopulaPool(built, 0.0)
+    discounting = build_rates(rates, calendar)
+    pool = CopulaPool(Names(names, calendar, discounting), 0.0, degrees_of_freedom, recovery_floor)
+    scaling = scaled_to_index(pool, index, calendar, discounting) if index else None
+    pool = scaling.pool if scaling else pool
     require_alive(pool, quotes, "quotes")
-    order = _stacked(quotes, built.realized_loss)
-    caps = np.array([quotes[order[0]].attachment, *(quotes[index].detachment for index in order)])
-
-    @cache
-    def equity_legs(angle: float) -> PoolLegs:
-        """Of the tranches from 0 to each cap, per unit of the pool."""
-
-        def profile(t: Floats) -> tuple[Floats, Floats]:
-            capped = pool.capped_losses_at(t, caps, np.full(caps.size, sin(angle) ** 2))
-            return capped, 1 - (caps - capped)
-
-        return swap.legs(profile, pool)
+    order = _stacked(quotes, pool.realized_loss)
+    caps = np.array([quotes[order[0]].attachment, *(quotes[place].detachment for place in order)])
+    if (day := _dated_maturity(maturity, quotes, calendar)) is not None:
+        if frequency != "quarterly" or not accrual_on_default:
+            message = "Dated tranches pay quarterly, with accrual on default. Remove this."
+            raise InvalidInputError(message, "accrual_on_default" if frequency == "quarterly" else "frequency")
+        require_outstanding(pool, quotes, "quotes")
+        equity_legs, horizon = _dated_equity(pool, caps, Sampling(calendar, discounting, day, pool)), day / DAYS_A_YEAR
+        notionals = np.diff(caps) * outstanding_shares(pool, quotes)[order]
+    else:
+        assert isinstance(maturity, float | date)
+        swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
+        equity_legs, horizon, notionals = _undated_equity(pool, caps, swap), swap.maturity, np.diff(caps)
 
     def upfront(level: int, lower_angle: float, upper_angle: float) -> float:
         coupon = quotes[order[level]].coupon
         value = equity_legs(upper_angle).upfront(coupon)[level + 1] - equity_legs(lower_angle).upfront(coupon)[level]
-        return float(value / (caps[level + 1] - caps[level]))
+        return float(value / notionals[level])
 
     base, compound = [0.0], {}
-    warnings = (
-        pool.notices(swap.maturity) + swap.rates.notices(swap.maturity) + check_units(max(q.coupon for q in quotes))
-    )
-    for level, index in enumerate(order):
-        quote = quotes[index]
-        compound[index] = _roots(lambda angle: upfront(level, angle, angle) - quote.upfront)  # noqa: B023
+    warnings = pool.notices(horizon) + discounting.notices(horizon) + check_units(max(q.coupon for q in quotes))
+    for level, place in enumerate(order):
+        quote = quotes[place]
+        compound[place] = _roots(lambda angle: upfront(level, angle, angle) - quote.upfront)  # noqa: B023
         if quote.detachment >= pool.largest_loss - 1e-12:
             message = f"Losses cannot pass {quote.detachment:g}, so no base correlation there affects a price."
             if not level:
-                raise NoSolutionError(message + " Quote a thinner equity tranche.", "quotes", index)
+                raise NoSolutionError(message + " Quote a thinner equity tranche.", "quotes", place)
             warnings.append(Notice(code="base_correlation_undetermined", message=message + " It is left out."))
         elif roots := _roots(lambda angle: upfront(level, base[-1], angle) - quote.upfront):  # noqa: B023
             nearby = roots[0] + (_NEARBY if roots[0] < pi / 4 else -_NEARBY)
@@ -114,15 +138,60 @@ def implied_correlation(
                 f"No base correlation at {quote.detachment:g} gives the upfront {quote.upfront:g} with the coupon "
                 f"{quote.coupon:g}. Upfronts {workable_range(min(reachable), max(reachable))} would fit.",
                 "quotes",
-                index,
+                place,
             )
     return ImpliedCorrelation(
         base_correlation=BaseCorrelation(
             detachments=caps[1 : len(base)].tolist(), correlations=[sin(angle) ** 2 for angle in base[1:]]
         ),
-        compound_correlation=[[sin(angle) ** 2 for angle in compound[index]] for index in range(len(quotes))],
+        compound_correlation=[[sin(angle) ** 2 for angle in compound[place]] for place in range(len(quotes))],
+        hazard_scale=scaling.scale if scaling else None,
         warnings=warnings,
     )
+
+
+def _dated_maturity(maturity: float | date | str | None, quotes: list[TrancheQuote], calendar: Calendar) -> int | None:
+    """In days; None for quotes in year fractions."""
+    stated = {place: quote.maturity for place, quote in enumerate(quotes) if quote.maturity}
+    if not (stated or isinstance(maturity, str)):
+        if maturity is None:
+            raise InvalidInputError("Give a `maturity`, here or in each quote.", "maturity")
+        return None
+    if isinstance(maturity, float):
+        raise InvalidInputError("Dated quotes need a tenor or a date here, or nothing.", "maturity")
+    with Inside("maturity"):
+        day = maturity_day(maturity, calendar) if maturity else None
+    for place, own in stated.items():
+        with Inside("quotes", place, "maturity"):
+            if (day := day or maturity_day(own, calendar)) != maturity_day(own, calendar):
+                raise InvalidInputError("Base correlations are of one maturity. Send each on its own.")
+    return day
+
+
+def _undated_equity(pool: CopulaPool, caps: Floats, swap: PoolSwap) -> EquityLegs:
+    @cache
+    def legs(angle: float) -> PoolLegs:
+        def profile(t: Floats) -> tuple[Floats, Floats]:
+            capped = pool.capped_losses(t, caps, np.full(caps.size, sin(angle) ** 2))
+            return capped, 1 - (caps - capped)
+
+        return swap.legs(profile, pool)
+
+    return legs
+
+
+def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling) -> EquityLegs:
+    weights = sampling.fine.through(*sampling.basis(_STEPS))
+
+    @cache
+    def legs(angle: float) -> PoolLegs:
+        """As of settlement."""
+        correlations, discount = np.full(caps.size, sin(angle) ** 2), weights.settlement_discount
+        lost = pool.capped_losses(weights.times, caps, correlations)
+        gone = lost + pool.written_down(weights.times, caps, correlations)
+        return PoolLegs(weights.protection(lost) / discount, weights.annuity(gone, caps) / discount, lost[-1])
+
+    return legs
 
 
 def _stacked(quotes: list[TrancheQuote], realized_loss: float) -> list[int]:

@@ -45,7 +45,7 @@ def parse_date(value: object) -> date:
     return value
 
 
-def _parse_time(value: object) -> float | date:
+def parse_time(value: object) -> float | date:
     if isinstance(value, str):
         value = _date_in(value[: _DATE_LENGTH + 1])
     if isinstance(value, date):
@@ -67,7 +67,7 @@ def _not_too_many(times: object) -> object:
 Date = Annotated[date, PlainValidator(parse_date), WithJsonSchema(DATE_SCHEMA)]
 Time = Annotated[
     float | date,
-    PlainValidator(_parse_time),
+    PlainValidator(parse_time),
     WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA]}),
 ]
 TimeList = Annotated[NonEmpty[Time], BeforeValidator(_not_too_many)]

@@ -13,9 +13,13 @@ def year_fraction(start: date, end: date, day_count: DayCount) -> float:
         return end.year - start.year + _share_of_year(end) - _share_of_year(start)
     if day_count == "30/360":
         first = min(start.day, 30)
-        last = min(end.day, 30) if first == 30 else end.day
-        return (360 * (end.year - start.year) + 30 * (end.month - start.month) + last - first) / 360
+        return thirty_360(start, end, first, min(end.day, 30) if first == 30 else end.day)
     return (end - start).days / (360 if day_count == "ACT/360" else 365)
+
+
+def thirty_360(start: date, end: date, first_day: int, last_day: int) -> float:
+    """Each variant has its own rule for the two days of the month."""
+    return (360 * (end.year - start.year) + 30 * (end.month - start.month) + last_day - first_day) / 360
 
 
 def _share_of_year(day: date) -> float:

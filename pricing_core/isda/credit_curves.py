@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from pricing_core.base.arrays import Records
+from pricing_core.base.arrays import Floats, Records
 from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
 from pricing_core.base.schema import MAX_SPREAD
 from pricing_core.base.wording import workable_range
@@ -53,12 +53,40 @@ class CreditCurves:
         self.days = list(set(days))
         self.timeline = timeline_for_hazards(calendar, rates, self.days)
         self.work = sum(counts.count(size) * work.of_a_bootstrap(self.timeline, size) for size in set(counts))
-        for batch in work.batches(len(specs), self.work):
-            bootstrap_curves(self.timeline, self.curves[batch], self.pieces)
-            work.book_searches(self.timeline, sum(self.curves["searches"][batch].tolist()))
+        self._specs = specs
+        self._bootstrap(self.curves, self.work)
         for index, (solved, count) in enumerate(zip(self.curves["solved"].tolist(), counts, strict=True)):
             if solved < count:
                 self.errors[index] = self._no_solution(specs[index], index)
+
+    def _bootstrap(self, curves: Records, total_work: float) -> None:
+        for batch in work.batches(curves.size, total_work):
+            bootstrap_curves(self.timeline, curves[batch], self.pieces)
+            work.book_searches(self.timeline, sum(curves["searches"][batch].tolist()))
+
+    def rebuilt(
+        self, pieces: Records, losses: Floats | None = None, rates: Discounting | None = None
+    ) -> "CreditCurves":
+        """On other levels, losses or rates. Only the curves that these change are bootstrapped again."""
+        new = CreditCurves.__new__(CreditCurves)
+        vars(new).update(calendar=self.calendar, days=self.days, work=self.work, _specs=self._specs)
+        new.rates, new.pieces, new.curves = rates or self.rates, pieces.copy(), self.curves.copy()
+        new.timeline = timeline_for_hazards(self.calendar, rates, self.days) if rates else self.timeline
+        new.curves["loss"] = self.curves["loss"] if losses is None else losses
+        sizes = self.curves["stop"] - self.curves["first"]
+        moved = np.bincount(np.arange(sizes.size).repeat(sizes), pieces["level"] != self.pieces["level"], sizes.size)
+        changed = np.flatnonzero(
+            (sizes > 0) & ((moved > 0) | (new.curves["loss"] != self.curves["loss"]) | bool(rates))
+        )
+        new.pieces["hazard"] = self.pieces["hazard"]
+        own = new.curves[changed]
+        own["solved"] = own["searches"] = 0
+        new._bootstrap(own, self.work * changed.size / max(sizes.size, 1))
+        new.curves[changed] = own
+        new.errors = {index: error for index, error in self.errors.items() if index not in changed}
+        for index in changed[own["solved"] < sizes[changed]].tolist():
+            new.errors[index] = new._no_solution(self._specs[index], index)
+        return new
 
     def _in_order(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
         """All quotes, each curve's by ascending maturity; their days; and how many each curve has."""
@@ -102,7 +130,7 @@ class CreditCurves:
         elif given > max(high, loss - 1e-9):
             cause = f"It is not below 1 - recovery = {loss:g}, which is all that protection pays: lower the recovery. "
         elif given > high:
-            cause = f"Even a default as early as can be pays too little at the recovery {spec.recovery:g}. "
+            cause = f"Even a default as early as can be pays too little at the recovery {1 - loss:g}. "
         elif given < low and not position:
             cause = "The buyer would receive more than all the coupons are worth without any default. "
         hazard = "a negative" if given < low else "an infinite"

@@ -10,7 +10,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import current_limits
 from pricing_core.base.schema import Notice
-from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date
+from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date, parse_time
 from pricing_core.dates.tenors import add_months, split_tenor
 
 SEMIANNUAL_ROLL = date(2015, 12, 20)
@@ -40,6 +40,13 @@ CdsMaturity = Annotated[
     str | date,
     PlainValidator(_parse_maturity),
     WithJsonSchema({"anyOf": [{"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}, DATE_SCHEMA]}),
+]
+TimeOrTenor = Annotated[
+    float | date | str,
+    PlainValidator(lambda value: _parse_maturity(value) if isinstance(value, str) else parse_time(value)),
+    WithJsonSchema(
+        {"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA, {"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}]}
+    ),
 ]
 
 

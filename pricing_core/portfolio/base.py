@@ -56,6 +56,10 @@ class Pool(ABC):
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
         """E[min(L(t), cap)], shaped (time, cap): all that a tranche needs. Times ascend."""
 
+    def written_down(self, t: Floats, caps: Floats) -> Floats:
+        """E[max(B(t) - (1 - cap), 0)], where B is the notional recovered: what that takes from the tranche [0, cap]."""
+        return np.zeros((t.size, caps.size))
+
     @abstractmethod
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
         """The index's expected loss, and the expected share of its notional that no longer pays premium."""

@@ -9,6 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints
 
 _MOST_POINTS = 8_192
+_POINTS_A_RANDOM_LOSS = 12
 
 
 class Lattice(NamedTuple):
@@ -26,23 +27,33 @@ class Lattice(NamedTuple):
     @classmethod
     def of(cls, losses: Floats, counts: Ints) -> "Lattice":
         """Exact if the losses share a unit, or have few sums. Otherwise it has eight points a name, or 4,096."""
-        entries = np.flatnonzero(losses > 0)
-        entries = entries[np.lexsort((losses[entries], -counts[entries]))]
+        entries = np.lexsort((losses, -counts))
         losses, counts = losses[entries], counts[entries]
         distinct, kind = np.unique(losses, return_inverse=True)
         most_points, total = max(_MOST_POINTS, 16 * int(counts.sum())), float(losses @ counts)
-        if unit := _common_unit(distinct, total / most_points):
+        if unit := _common_unit(distinct[distinct > 0], total / most_points):
             points = (losses / unit).round()
             return cls(entries, counts, points, unit * np.arange(int(points @ counts) + 1.0))
-        outcomes = np.bincount(kind, counts) + 1
+        outcomes = np.bincount(kind, counts * (losses > 0)) + 1
         if outcomes.prod() <= _MOST_POINTS:
             # A point's digits, in a mixed radix, count the defaults of each distinct loss.
             places = np.append(1, outcomes[:-1]).cumprod()
             digits = np.arange(outcomes.prod())[:, None] // places % outcomes
-            return cls(entries, counts, places[kind], digits @ distinct)
+            return cls(entries, counts, places[kind] * (losses > 0), digits @ distinct)
         unit = 2 * total / most_points
         points = losses / unit
         return cls(entries, counts, points, unit * np.arange(np.ceil(counts * points).sum() + 1), unit)
+
+    @classmethod
+    def blurred(cls, largest: Floats, counts: Ints) -> "Lattice":
+        """For losses that vary with the common factor, up to these."""
+        entries = np.argsort(-counts, kind="stable")
+        total, names = float(largest @ counts), int(counts.sum())
+        unit = total / max(_POINTS_A_RANDOM_LOSS * names, _MOST_POINTS // 4)
+        points = (largest / unit)[entries]
+        return cls(
+            entries, counts[entries], points, unit * np.arange(np.ceil(counts[entries] * points).sum() + 1), unit
+        )
 
     def size_below(self, loss: float) -> int:
         """The number of points up to the last one that loses less than this."""

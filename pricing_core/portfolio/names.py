@@ -1,7 +1,8 @@
 """The names of a bottom-up pool, and their default probabilities."""
 
 from bisect import bisect_left
-from typing import Annotated
+from copy import copy
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -10,9 +11,10 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
 from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
 from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
-from pricing_core.curves.flat_forward import NO_KNOTS
+from pricing_core.curves.flat_forward import NO_KNOTS, time_in_pieces
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.credit_curves import CreditCurves
+from pricing_core.isda.credit_curves import CreditCurves, no_risk
+from pricing_core.isda.jacobian import jacobian_of
 from pricing_core.processes.catalog import Intensity
 from pricing_core.processes.factor import Factor, build_intensity, drives_rates, quotes_of, require_rates_for
 from pricing_core.single_name.credit import NO_RATES, Credit
@@ -32,11 +34,19 @@ class PoolName(Frozen):
 PoolNames = Annotated[NonEmpty[PoolName], doc("The names of the pool, those that have defaulted included.")]
 
 
+class HazardSlopes(NamedTuple):
+    """Of `Names.cumulative_hazards`, with each curve rebuilt from its quotes."""
+
+    by_quotes: Floats
+    by_rate: Floats
+    by_recovery: Floats
+
+
 class Names:
     """Arrays with a place for each entry that is alive. Sizes and losses are one name's, as fractions of the pool."""
 
     def __init__(self, names: list[PoolName], calendar: Calendar, rates: Factor | None, *path: str):
-        self._path = (*path, "names")
+        self._path, self._entries, self.hazard_scale = (*path, "names"), len(names), 1.0
         require_at_most(current_limits().names, names, "entries", *self._path)
         # Alike names cost little, so the work budget bounds them long before this does.
         require_at_most(MAX_CELLS, sum(name.count for name in names), "names", *self._path)
@@ -53,7 +63,7 @@ class Names:
         require_rates_for(self._quotes, rates)
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
-            self._factors = _build_all(others, calendar, rates)
+            self._factors, self._bootstraps = _build_all(others, calendar, rates)
         counts, sizes = np.array([name.count for name in names]), np.array([name.notional for name in names])
         sizes /= counts @ sizes
         is_alive = np.zeros(len(names), bool)
@@ -69,14 +79,44 @@ class Names:
     def knots(self) -> Floats:
         return np.unique(np.concatenate([NO_KNOTS, *(factor.knots for factor in self._factors.values())]))
 
-    def default_probabilities(self, t: Floats) -> Floats:
-        """Shaped (time, entry)."""
+    def scaled(self, hazard_scale: float) -> "Names":
+        names = copy(self)
+        names.hazard_scale = hazard_scale
+        return names
+
+    def cumulative_hazards(self, t: Floats) -> Floats:
+        """Shaped (time, entry), before the `hazard_scale`."""
         cells = t.size * len(self._living)
         spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
         integrals = t[:, None] * self._flat_hazards
         for index, factor in self._factors.items():
             integrals[:, bisect_left(self._living, index)] = factor.integral(t)
-        chances = -np.expm1(-integrals)
+        return np.asarray(integrals)
+
+    def hazard_slopes(self, t: Floats) -> HazardSlopes | None:
+        """None if no name has quotes."""
+        if not self._quotes:
+            return None
+        slopes = np.zeros((len(HazardSlopes._fields), t.size, len(self._living)))
+        for index, (curves, place) in self._bootstraps.items():
+            pieces = curves.pieces_of(place)
+            spend(30 + pieces.size**2 * curves.timeline.steps.size / 50, "Send fewer names.")
+            jacobian = jacobian_of(curves.timeline, pieces, curves.curves["loss"][place])
+            if not jacobian.is_finite:
+                raise no_risk(*self._path, str(index), "intensity")
+            moves = np.array([jacobian.by_quote.sum(axis=1), jacobian.by_rate, jacobian.by_recovery])
+            slopes[:, :, bisect_left(self._living, index)] = moves @ time_in_pieces(pieces["years"][:-1], t)
+        return HazardSlopes(*slopes)
+
+    def in_input_order(self, by_entry: Floats) -> list[float]:
+        """With a 0 for each entry that has defaulted."""
+        values = np.zeros(self._entries)
+        values[self._living] = by_entry
+        return list((values + 0.0).tolist())
+
+    def default_probabilities(self, t: Floats) -> Floats:
+        """Shaped (time, entry)."""
+        chances = -np.expm1(-self.hazard_scale * self.cumulative_hazards(t))
         if not chances.min() >= -1e-14:
             index = self._living[int((~(chances >= -1e-14)).any(axis=0).argmax())]
             message = "This intensity gives a survival probability above 1. Lower its `sigma`, or use `cir`."
@@ -102,8 +142,10 @@ def _flat_hazard(name: PoolName) -> float | None:
     return spec.rate if spec.type == "flat" and spec.rate >= 0 else None
 
 
-def _build_all(specs: dict[int, Intensity], calendar: Calendar, rates: Factor | None) -> dict[int, Factor]:
-    """By position in the input. Plain quotes are bootstrapped all together."""
+def _build_all(
+    specs: dict[int, Intensity], calendar: Calendar, rates: Factor | None
+) -> tuple[dict[int, Factor], dict[int, tuple[CreditCurves, int]]]:
+    """By position in the input: each intensity, and where any bootstrap behind it is. Plain quotes share one."""
     quoted = {index: spec for index, spec in specs.items() if spec.type == "cds_quotes"}
     curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None
     factors, places = {}, {index: place for place, index in enumerate(quoted)}
@@ -117,4 +159,5 @@ def _build_all(specs: dict[int, Intensity], calendar: Calendar, rates: Factor | 
         else:
             with Inside(index):
                 factors[index] = build_intensity(spec, calendar, rates)
-    return factors
+    bootstraps = {index: (curves, place) for index, place in places.items() if curves}
+    return factors, bootstraps | {index: (factor.quotes, 0) for index, factor in factors.items() if factor.quotes}

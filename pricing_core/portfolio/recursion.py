@@ -47,19 +47,29 @@ def conditional_default(threshold: float, factor: float, correlation: float) -> 
 
 
 @kernel
-def mixed_law(
-    thresholds: Floats, counts: Ints, points: Floats, correlation: float, factors: Floats, weights: Floats, size: int
-) -> Floats:
-    """P(k points are lost) for k below `size`, and last P(`size` or more are), over a rule for the common factor."""
+def conditional_defaults(thresholds: Floats, factors: Floats, correlation: float) -> Floats:
+    """Shaped (node, group)."""
+    chances = np.empty((factors.size, thresholds.size))
+    for node in range(factors.size):
+        for group in range(thresholds.size):
+            chances[node, group] = conditional_default(thresholds[group], factors[node], correlation)
+    return chances
+
+
+@kernel
+def mixed_law(all_chances: Floats, counts: Ints, all_points: Floats, weights: Floats, size: int) -> Floats:
+    """P(k points are lost) for k below `size`, and last P(`size` or more are), over a rule for the common factor.
+
+    The chances and the points have a row for each node; one row of points may serve for all.
+    """
     # A margin stands before the first point, so that k - loss is always in the array.
-    margin = _AT_ONCE * int(points.max())
+    margin = _AT_ONCE * int(all_points.max())
     end = margin + size
     # Two laws, of which each step reads one and writes the other.
-    laws = np.zeros((2, end + max(margin, int((counts * points).max())) + 2))
-    mixed, binomial, chances = np.zeros(size + 1), np.empty(counts.max() + 1), np.empty(counts.size)
-    for node in range(factors.size):
-        for group in range(counts.size):
-            chances[group] = conditional_default(thresholds[group], factors[node], correlation)
+    laws = np.zeros((2, end + max(margin, int(_largest_jump(counts, all_points))) + 2))
+    mixed, binomial = np.zeros(size + 1), np.empty(counts.max() + 1)
+    for node in range(weights.size):
+        chances, points = all_chances[node], all_points[min(node, len(all_points) - 1)]
         now, support, beyond, group = 0, Support(margin, margin + 1), 0.0, 0
         laws[now, margin] = 1.0
         while group < counts.size and support.start < support.stop:
@@ -67,7 +77,7 @@ def mixed_law(
                 support = _add_four_names(laws, now, support, _law_of_four(chances, group), int(points[group]))
                 group += _AT_ONCE
             else:
-                defaults = _binomial_law(counts[group], chances[group], binomial)
+                defaults = binomial_law(counts[group], chances[group], binomial)
                 support = _add_group(laws, now, support, binomial, defaults, points[group])
                 group += 1
             now = 1 - now
@@ -82,10 +92,21 @@ def mixed_law(
 
 
 @kernel_part
+def _largest_jump(counts: Ints, all_points: Floats) -> float:
+    largest = 0.0
+    for node in range(len(all_points)):
+        for group in range(counts.size):
+            largest = max(largest, counts[group] * all_points[node, group])
+    return largest
+
+
+@kernel_part
 def _starts_a_run(counts: Ints, points: Floats, first: int) -> bool:
-    """Of four single names that lose the same whole number of points. Groups stand in order of count, then of loss."""
+    """Of four single names that lose the same whole number of points. Groups stand in order of count."""
     last = first + _AT_ONCE - 1
-    return bool(last < counts.size and counts[first] == 1 and points[first] == points[last] == int(points[first]))
+    if not (last < counts.size and counts[first] == 1 and points[first] == int(points[first])):
+        return False
+    return bool(points[first] == points[first + 1] == points[first + 2] == points[last])
 
 
 @kernel_part
@@ -123,7 +144,7 @@ def _add_four_names(laws: Floats, now: int, support: Support, law: FourNames, lo
 
 
 @kernel_part
-def _binomial_law(count: int, chance: float, law: Floats) -> Support:
+def binomial_law(count: int, chance: float, law: Floats) -> Support:
     """Fills in P(j of `count` names default), outwards from the likeliest j by the ratio of neighbours."""
     if count == 1:
         law[0], law[1] = 1 - chance, chance

@@ -12,7 +12,8 @@ from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward
 from pricing_core.curves.points import PiecewiseCurve
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.instruments.bonds.flows import Bond, BondSchedule, schedule_of
+from pricing_core.instruments.bonds.flows import BondSchedule, schedule_of
+from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.numerics.roots import Scan, scan_for_roots
 from pricing_core.processes.catalog import Rates
@@ -29,7 +30,7 @@ from pricing_core.single_name.recovery import (
 )
 
 # Under `par` a price can fall and then rise with the hazard, so the crossings are looked for in steps.
-_TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist(), 1e3, 1e4, 1e6, 1e8]
+TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist(), 1e3, 1e4, 1e6, 1e8]
 # Under the other conventions it only falls.
 _BRACKETS = [0.0, 0.1, 10.0, 1e4, 1e8]
 # A price that is matched but for rounding, as a share of it.
@@ -157,7 +158,7 @@ class _Bootstrap(NamedTuple):
 
     def _scan(self, known: list[float]) -> Scan:
         price = self.pieces[len(known)].bond.price
-        trials = _TRIAL_HAZARDS if self.convention == "par" else _BRACKETS
+        trials = TRIAL_HAZARDS if self.convention == "par" else _BRACKETS
         scan = scan_for_roots(lambda hazard: self._price(known, hazard) - price, trials, _MATCHED * price)
         if not scan.roots:
             # The shorter bonds fix their hazards only to rounding, which can leave this price just out of reach.

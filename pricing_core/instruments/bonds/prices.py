@@ -10,8 +10,8 @@ from pricing_core.base.errors import Inside
 from pricing_core.base.pricer import pricer
 from pricing_core.base.schema import Output, Result, check_units, doc
 from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
-from pricing_core.dates.periods import PAYMENTS_A_YEAR
-from pricing_core.instruments.bonds.flows import Bond, BondSchedule, level_flows, schedule_of
+from pricing_core.instruments.bonds.flows import BondSchedule, level_flows, schedule_of
+from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.given import FutureState, calendar_at
@@ -66,14 +66,19 @@ class CashFlow(Output):
     risky_discount_factor: float = doc("The value of 1 paid then if there has been no default.")
 
 
+YIELD = "A year, compounded at `frequency`. A dated bond's is on its own day count, and simple in its last period."
+DURATION = "The fall of the dirty price, as a share of itself, for each unit of yield; in years."
+
+
 class CouponBond(Result):
     """Amounts are in the currency of `face`."""
 
     dirty_price: float = doc("The value of all remaining flows, in currency.")
     clean_price: float = doc("`dirty_price` less `accrued`, in currency.")
-    accrued: float = doc("The coupon earned since the last coupon date, in currency.")
+    accrued: float = doc("The coupon earned since the last coupon date, in currency; negative when ex-dividend.")
     riskless_price: float = doc("The dirty price without default risk, in currency.")
-    yield_to_maturity: float = doc("A year, compounded at `frequency`; a dated bond's is on its own day count.")
+    yield_to_maturity: float = doc(YIELD)
+    modified_duration: float = doc(DURATION)
     z_spread: float = doc("The continuous spread over the riskless curve; 0.01 is 100 bp.")
     coupon_value: float = doc("The value of the coupons paid before default, in currency.")
     principal_value: float = doc("The value of the face if it is paid in full, in currency.")
@@ -100,9 +105,7 @@ def coupon_bond(
     values = BondValues(credit, schedule.flows)
     log_price = values.log_price(recovered, recovery_convention)
     log_principal, coupons = values.parts_at_zero_recovery
-    rate = values.continuous_yield(log_price, schedule.yield_times)[0]
-    if per_year := PAYMENTS_A_YEAR.get(bond.frequency):
-        rate = per_year * np.expm1(rate / per_year)
+    rate, duration = values.yield_of(log_price, schedule, bond.frequency)
     dirty = bond.face * np.exp(log_price[0])
     return CouponBond(
         dirty_price=dirty,
@@ -110,6 +113,7 @@ def coupon_bond(
         accrued=bond.face * schedule.accrued,
         riskless_price=bond.face * np.exp(values.log_riskless[0]),
         yield_to_maturity=rate,
+        modified_duration=duration,
         z_spread=values.z_spread(log_price)[0],
         coupon_value=bond.face * coupons[0],
         principal_value=bond.face * np.exp(log_principal[0]),

@@ -4,6 +4,7 @@ Values are kept as logarithms, so that a spread stays exact where the price is t
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
@@ -11,7 +12,8 @@ from scipy.special import logsumexp
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Notice, tolerance_not_reached
-from pricing_core.instruments.bonds.flows import Flows
+from pricing_core.dates.periods import PAYMENTS_A_YEAR, Frequency
+from pricing_core.instruments.bonds.flows import BondSchedule, Flows
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.numerics.roots import solve_increasing
 from pricing_core.processes.parameters import Steps
@@ -21,6 +23,11 @@ from pricing_core.single_name.recovery import Convention, RandomRecovery, Resolv
 
 # The orders of the Gauss rules for a random recovery, until two agree to this share of the price.
 _ORDERS, _TOLERANCE = (5, 8, 14, 24, 40, 70, 120), 1e-9
+
+
+class Yield(NamedTuple):
+    rate: float
+    modified_duration: float
 
 
 class BondValues:
@@ -97,9 +104,16 @@ class BondValues:
         times, amounts, bond = self._all_flows
         return flat_spread(times, np.log(amounts) + self._credit.log_discount(times), bond, log_price)
 
-    def continuous_yield(self, log_price: Floats, yield_times: Floats) -> Floats:
+    def yield_of(self, log_price: Floats, schedule: BondSchedule, frequency: Frequency) -> Yield:
+        """Of a single bond. In a dated bond's last period it is simple, and otherwise compounded at `frequency`."""
         times, amounts, bond = self._all_flows
-        return flat_spread(times if self._flows.continuous_coupon else yield_times, np.log(amounts), bond, log_price)
+        times = times if self._flows.continuous_coupon else schedule.yield_times
+        rate = flat_spread(times, np.log(amounts), bond, log_price)[0]
+        macaulay = float(times @ np.exp(np.log(amounts) - rate * times - log_price))
+        if frequency == "continuous":
+            return Yield(rate, macaulay)
+        period = times[0] if schedule.dates and times.size == 1 else 1 / PAYMENTS_A_YEAR[frequency]
+        return Yield(np.expm1(rate * period) / period, macaulay * np.exp(-rate * period))
 
     @cached_property
     def _all_flows(self) -> tuple[Floats, Floats, Ints]:

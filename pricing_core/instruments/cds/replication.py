@@ -13,6 +13,7 @@ from scipy.special import softmax
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
+from pricing_core.curves.forward import ForwardRates
 from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.quadrature import panel_rule
@@ -23,17 +24,12 @@ from pricing_core.single_name.swap_terms import SwapTerms
 _HAZARDS = np.geomspace(1e-11, 1e9, 300)
 # In standard deviations.
 _REACH = 9
-# Where forward rates are smooth, they count as flat over this many years.
-_FLAT_FOR = 1 / 52
 
 
 class Replication:
     def __init__(self, rates: Factor, terms: SwapTerms, tenor: float, volatility: float):
         self._rates, self._terms, self._volatility = rates, terms, volatility
         self._dates = payment_times(tenor, terms.frequency)
-        self._cuts = self._dates
-        if not rates.is_piecewise_flat:
-            self._cuts = np.union1d(self._dates, np.arange(0, tenor, _FLAT_FOR))
 
     def expected(self, paid: Callable[[Floats], Floats], kinks: Floats, time: float, forward: float) -> float:
         """Of `paid` on the spread fixed at `time`. It is smooth between the `kinks`."""
@@ -59,12 +55,11 @@ class Replication:
 
     def _flat_legs(self, time: float) -> tuple[Floats, Floats]:
         """Of the swap that starts at `time`, on the forward rates, for each of `_HAZARDS`."""
-        dates, knots = self._dates, self._rates.knots - time
-        cuts = np.union1d(self._cuts, knots[(knots > 0) & (knots < dates[-1])])
+        dates, rates = self._dates, ForwardRates(self._rates, time)
+        cuts = np.union1d(dates, rates.cuts(dates[-1]))
         cells = cuts.size * _HAZARDS.size
         spend(cells / 8, "Use fewer fixings, or a shorter `tenor`.", cells=8 * cells)
-        interest = self._rates.integral(time + cuts)
-        exponents = interest - interest[0] + _HAZARDS[:, None] * cuts
+        exponents = rates.integral(cuts) + _HAZARDS[:, None] * cuts
         risky, widths = np.exp(-exponents), np.diff(cuts)
         zeroth, first, _ = decay_moments(np.diff(exponents)) * (_HAZARDS[:, None] * widths * risky[:, :-1])
         accrued = cuts[:-1] - dates[dates.searchsorted(cuts[:-1], "right") - 1]

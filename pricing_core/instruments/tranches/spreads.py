@@ -31,6 +31,10 @@ from pricing_core.processes.catalog import Rates
 # A tranche's loss is a difference divided by its width, which would be rounding noise below this.
 _THINNEST = 1e-6
 MAX_TRANCHES = 200
+NEGATIVE_LOSS = Notice(
+    code="negative_tranche_loss",
+    message="These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them.",
+)
 
 
 class Slice(Frozen):
@@ -148,8 +152,7 @@ def tranche_spreads(
     )
     warnings += legs.notices() + check_resendable(fair_spread=(legs.protection / legs.annuity).max())
     if not pool.is_consistent and min(legs.protection.min(), legs.final_loss.min()) < -1e-9:
-        message = "These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them."
-        warnings.append(Notice(code="negative_tranche_loss", message=message))
+        warnings.append(NEGATIVE_LOSS)
     return TrancheSpreads(
         maturity=swap.maturity,
         tranches=[

@@ -1,0 +1,90 @@
+"""The one multiple of every name's hazard at which the names add up to their index."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside, NoSolutionError, UnsupportedModelError
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Frozen, Spread, doc
+from pricing_core.base.wording import workable_range
+from pricing_core.dates.calendar import Calendar
+from pricing_core.instruments.cds.standard import FlatQuote, flat_curve
+from pricing_core.instruments.cds.standard_terms import Trade
+from pricing_core.instruments.options.index_option_terms import Price
+from pricing_core.instruments.tranches.leg_weights import leg_weights
+from pricing_core.isda.cds_quotes import QuotedRecovery
+from pricing_core.isda.maturities import CdsMaturity, maturity_day
+from pricing_core.isda.valuation import Wanted, mark_one
+from pricing_core.numerics.roots import solve_increasing
+from pricing_core.portfolio.base import Pool
+from pricing_core.portfolio.copula_pool import CopulaPool
+from pricing_core.processes.factor import Factor
+
+_LARGEST_SCALE = 1e4
+
+
+class PoolIndex(Frozen):
+    """The index on the pool's surviving names, with its `quoted_spread` or its `clean_price`."""
+
+    maturity: CdsMaturity = doc("A tenor, such as `5Y`, or an ISO date.")
+    coupon: Spread = doc("The running coupon a year; 0.01 is 100 bp.")
+    recovery: QuotedRecovery = doc("The recovery that it is quoted at, as a fraction.")
+    quoted_spread: Spread | None = Field(None, description="The flat-curve spread; 0.01 is 100 bp.")
+    clean_price: Price | None = Field(None, description="In points, 100 at par.")
+
+    @model_validator(mode="after")
+    def _one_level(self) -> Self:
+        self.require_one_of("quoted_spread", "clean_price")
+        return self
+
+
+class Scaling(NamedTuple):
+    pool: CopulaPool
+    scale: float
+    # Of the index's value per unit notional, in the scale.
+    slope: float
+
+
+def scaled_to_index(pool: Pool, index: PoolIndex, calendar: Calendar, rates: Factor) -> Scaling:
+    if not isinstance(pool, CopulaPool):
+        raise UnsupportedModelError("Only a `gaussian_copula` has names to scale. Remove `index`.", "index")
+    with Inside("index"):
+        with Inside("maturity"):
+            day = maturity_day(index.maturity, calendar)
+        quote = FlatQuote("quoted_spread", index.quoted_spread)
+        if index.clean_price is not None:
+            quote = FlatQuote.of_price("clean_price", index.clean_price)
+        trade = Trade(maturity=index.maturity, coupon=index.coupon, notional=1.0, side="buy")
+        curve = flat_curve(calendar, rates, index.recovery, trade, quote)
+        wanted = mark_one(curve, day, curve.loss, index.coupon, Wanted(risk=False, quoted_spread=False)).clean_value
+        return scaled_to_value(pool, wanted, day, index.coupon, calendar, rates)
+
+
+def scaled_to_value(
+    pool: CopulaPool, wanted: float, day: int, coupon: float, calendar: Calendar, rates: Factor
+) -> Scaling:
+    """`wanted` is the index's clean value today, per unit of its surviving notional."""
+    names, weights = pool.names, leg_weights(calendar, rates, day, pool.knots)
+    hazards, surviving = names.cumulative_hazards(weights.times), names.counts @ names.sizes
+    spend(hazards.size / 5, "Send fewer names.")
+    # What each default probability adds to the mean value of the names' own contracts.
+    effects = np.outer(weights.on_lost, names.losses) - coupon * np.outer(weights.on_gone, names.sizes)
+    effects *= names.counts / surviving
+    riskless = -coupon * float(weights.annuity(np.zeros(weights.times.size)))
+
+    def gap(scale: Floats) -> tuple[Floats, Floats]:
+        chances = -np.expm1(-scale * hazards)
+        return np.array([riskless + np.vdot(effects, chances) - wanted]), np.array(
+            [np.vdot(effects, hazards * (1 - chances))]
+        )
+
+    scale = solve_increasing(gap, np.ones(1), 0.0, _LARGEST_SCALE)
+    missed, slope = gap(scale)
+    if not abs(missed[0]) < 1e-9:
+        values = (wanted + gap(np.array([bound]))[0][0] for bound in (_LARGEST_SCALE, 0.0))
+        prices = workable_range(*(100 * (1 - value / weights.settlement_discount) for value in values))
+        raise NoSolutionError(f"No multiple of the names' hazards gives this index. Clean prices {prices} would fit.")
+    return Scaling(pool.scaled(float(scale[0])), float(scale[0]), float(slope[0]))

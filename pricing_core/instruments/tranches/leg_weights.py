@@ -1,0 +1,93 @@
+"""The legs of the standard contract as weights on any curve, so that they are one product with its values.
+
+    protection = ∫ P d lost,    annuity = Σ coupon P (1 - gone) + 365/360 ∫ (t - start of accrual) P d gone
+
+Both integrals are taken by parts, and so need no derivative of a curve.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.limits import spend
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.contract import contract_maturing
+from pricing_core.isda.legs import ACCRUAL_RATE
+from pricing_core.isda.schedule import ACCRUAL_BASIS
+from pricing_core.isda.timeline import timeline_for_any_model
+from pricing_core.numerics.quadrature import panel_rule
+from pricing_core.processes.factor import Factor
+
+# A thin equity tranche can be lost within days.
+_EARLY = 0.5 ** np.arange(1, 13)
+
+
+class LegWeights(NamedTuple):
+    """For curves at `times`, which ascend from 0. Curves are shaped (time, ...), and per unit of original notional."""
+
+    times: Floats
+    on_lost: Floats
+    on_gone: Floats
+    # Of a coupon of 1 on a notional that stays whole, the whole next coupon included.
+    full_annuity: float
+    accrued_days: int
+    settlement_day: int
+    settlement_discount: float
+
+    @property
+    def accrued(self) -> float:
+        return self.accrued_days / ACCRUAL_BASIS
+
+    def protection(self, lost: Floats) -> Floats:
+        return np.tensordot(self.on_lost, lost, 1)
+
+    def annuity(self, gone: Floats, notional: float | Floats = 1.0) -> Floats:
+        """Less the accrued on what is outstanding, which is handed back at settlement."""
+        rebate = self.accrued * self.settlement_discount * (notional - gone[0])
+        return np.asarray(notional * self.full_annuity + np.tensordot(self.on_gone, gone, 1) - rebate)
+
+    def pv_change(self, lost: Floats, gone: Floats, coupons: Floats) -> Floats:
+        """To a buyer, for these changes of the two curves."""
+        return np.asarray(self.protection(lost) - coupons * np.tensordot(self.on_gone, gone, 1))
+
+    def through(self, times: Floats, basis: Floats) -> "LegWeights":
+        """For curves known at fewer `times`. Row i of `basis` gives their value at `self.times[i]`."""
+        return self._replace(times=times, on_lost=self.on_lost @ basis, on_gone=self.on_gone @ basis)
+
+
+def leg_weights(calendar: Calendar, rates: Factor, day: int, knots: Floats) -> LegWeights:
+    """Of the contract that matures on this day, for curves that are smooth between `knots`."""
+    timeline = timeline_for_any_model(calendar, rates, np.array([day]))
+    contract, steps = contract_maturing(timeline, day), timeline.steps
+    cuts = np.unique(
+        np.concatenate(([0.0], steps["end"], min(contract.years, 0.25) * _EARLY, knots[knots < contract.years]))
+    )
+    spend(200 + 3 * cuts.size, "Use curves with fewer points.")
+    step = steps[steps["end"].searchsorted(cuts[1:])]
+    origins = np.minimum(step["accrues_from"], contract.last_accrues_from)
+    coupons = np.where(
+        (step["accrues_from"] < contract.last_accrues_from) & (step["end"] == cuts[1:]), step["coupon"], 0
+    )
+    coupons[-1] += contract.last_coupon
+
+    # A row a panel: its Gauss nodes, and last its end.
+    nodes, weights = panel_rule(cuts, 4)
+    times, weights = np.column_stack((nodes, cuts[1:])), np.pad(weights, ((0, 0), (0, 1)))
+    log_discount, forward = (values.reshape(times.shape) for values in rates.transform(times.ravel(), 1.0))
+    discount = np.exp(log_discount)
+    on_lost = weights * forward * discount
+    on_lost[-1, -1] = discount[-1, -1]
+    on_gone = ACCRUAL_RATE * weights * discount * (forward * (times - origins[:, None]) - 1)
+    # At a panel's end its own accrual ends, and that of the next one begins.
+    next_origins = np.append(origins[1:], contract.years)
+    on_gone[:, -1] = discount[:, -1] * (ACCRUAL_RATE * (next_origins - origins) - coupons)
+    return LegWeights(
+        times=np.append(0.0, times),
+        on_lost=np.append(-1.0, on_lost),
+        on_gone=np.append(ACCRUAL_RATE * origins[0], on_gone),
+        full_annuity=float(coupons @ discount[:, -1]),
+        accrued_days=contract.accrued_days,
+        settlement_day=timeline.schedule.settlement_day,
+        settlement_discount=timeline.settlement_discount,
+    )

@@ -1,0 +1,28 @@
+"""Quotes as the spreads that risk and scenarios move. An upfront counts as its quoted spread."""
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats, Records
+from pricing_core.isda.bootstrap import PAR_SPREAD, QUOTED_SPREAD, UPFRONT
+from pricing_core.isda.credit_curves import CreditCurves
+from pricing_core.isda.flat import quoted_spreads
+
+
+def as_spreads(curves: CreditCurves) -> Records:
+    """A copy of the pieces whose every `level` is a spread; NaN where an upfront has none."""
+    pieces, sizes = curves.pieces.copy(), curves.curves["stop"] - curves.curves["first"]
+    losses = curves.curves["loss"].repeat(sizes)
+    is_upfront = pieces["kind"] == UPFRONT
+    for loss in np.unique(losses[is_upfront]).tolist():
+        own = is_upfront & (losses == loss)
+        values = pieces["level"][own] * curves.timeline.settlement_discount
+        pieces["level"][own] = quoted_spreads(curves.timeline, pieces["day"][own], loss, pieces["coupon"][own], values)
+    pieces["kind"][is_upfront] = QUOTED_SPREAD
+    return pieces
+
+
+def with_levels(pieces: Records, levels: Floats) -> Records:
+    """A par spread is its own coupon."""
+    moved = pieces.copy()
+    moved["level"], moved["coupon"] = levels, np.where(pieces["kind"] == PAR_SPREAD, levels, pieces["coupon"])
+    return moved

@@ -1,0 +1,215 @@
+"""A built copula: the laws of its loss, of what is recovered and of its defaults."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri
+
+from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
+from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.portfolio.base import Law, Paths, Pool
+from pricing_core.portfolio.base_correlation import BaseCorrelation
+from pricing_core.portfolio.common_factor import factor_rule
+from pricing_core.portfolio.factor_laws import NORMAL, DoubleT
+from pricing_core.portfolio.lattice import Lattice
+from pricing_core.portfolio.names import Names
+from pricing_core.portfolio.order_of_defaults import default_densities
+from pricing_core.portfolio.recursion import mixed_law
+from pricing_core.portfolio.tally import NEGLECTED_IN_A_LAW, NEGLECTED_IN_A_PRICE, REMEDY, Tally
+
+# Of a basket's protection, as a share of it.
+_BASKET_TOLERANCE = 1e-5
+_MOST_STEPS_A_PERIOD = 128
+
+
+class CopulaPool(Pool):
+    def __init__(
+        self,
+        names: Names,
+        correlation: float | BaseCorrelation,
+        degrees: float | None = None,
+        floor: float | None = None,
+    ):
+        """`degrees` makes it a double t, and a `floor` makes recovery random."""
+        if floor is not None and floor > (lowest := float((1 - names.losses / names.sizes).min())) + 1e-12:
+            raise InvalidInputError(
+                f"It can be no higher than any name's recovery: from 0 to {lowest:.6g}.", "recovery_floor"
+            )
+        self.names, self.correlation, self._degrees, self._floor = names, correlation, degrees, floor
+        self._law = DoubleT(degrees) if degrees else NORMAL
+        self.defaults_so_far, self.is_consistent = names.defaults, not isinstance(correlation, BaseCorrelation)
+        self.realized_loss = names.realized_loss
+        self.name_count = names.defaults + names.alive
+        self.losses = Tally(names, self._law, floor, of_losses=True)
+        self.largest_loss = self.losses.largest
+        self._last: tuple[bytes, Floats] | None = None
+        self._basket_error = 0.0
+
+    def scaled(self, hazard_scale: float) -> "CopulaPool":
+        return CopulaPool(self.names.scaled(hazard_scale), self.correlation, self._degrees, self._floor)
+
+    @cached_property
+    def recoveries(self) -> Tally:
+        return Tally(self.names, self._law, self._floor, of_losses=False)
+
+    @property
+    def knots(self) -> Floats:  # type: ignore[override]
+        return self.names.knots
+
+    def marginals(self, t: Floats) -> Floats:
+        if self._last is None or self._last[0] != t.tobytes():
+            self._last = t.tobytes(), self.names.default_probabilities(t)
+        return self._last[1]
+
+    @property
+    def _single_correlation(self) -> float:
+        if isinstance(self.correlation, BaseCorrelation):
+            message = "Base correlations price tranches, but describe no law of the loss. Give one `correlation`."
+            raise UnsupportedModelError(message, "loss_model", "base_correlation")
+        return self.correlation
+
+    def _require_plain(self, what: str, *fields: str) -> None:
+        for field, value in (("degrees_of_freedom", self._degrees), ("recovery_floor", self._floor)):
+            if value is not None and field in fields:
+                message = f"{what} takes no `{field}`, which works for tranches and the law of the loss. Remove it."
+                raise UnsupportedModelError(message, "loss_model", field)
+
+    def correlations_at(self, caps: Floats) -> Floats:
+        base = self.correlation
+        return base.at(caps) if isinstance(base, BaseCorrelation) else np.full(caps.size, base)
+
+    def capped_losses(self, t: Floats, caps: Floats, correlations: Floats | None = None) -> Floats:
+        """`correlations` has one for each cap, in place of the model's."""
+        return self.losses.capped(
+            self.marginals(t), caps, self.correlations_at(caps) if correlations is None else correlations
+        )
+
+    def written_down(self, t: Floats, caps: Floats, correlations: Floats | None = None) -> Floats:
+        tally, marginals = self.recoveries, self.marginals(t)
+        capped = tally.capped(marginals, 1 - caps, self.correlations_at(caps) if correlations is None else correlations)
+        return np.asarray(tally.mean(marginals)[:, None] - capped)
+
+    def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
+        names, chances = self.names, self.marginals(t)
+        return (
+            names.realized_loss + chances @ (names.counts * names.losses),
+            names.defaulted_size + chances @ (names.counts * names.sizes),
+        )
+
+    def loss_law(self, t: Floats) -> Law:
+        lattice, correlation = self.losses.lattice, self._single_correlation
+        values = self.realized_loss + lattice.values
+        law = self.losses.mixture(self.marginals(t), correlation, values.size, NEGLECTED_IN_A_LAW)[:, :-1]
+        if lattice.blur and self._floor is None:
+            # The loss of every name is likely at a high correlation, and is known exactly: it leaves the lattice.
+            can_lose = self.names.losses > 0
+            all_lost = self._counts_below(t, int(self.names.counts @ can_lose), NEGLECTED_IN_A_LAW, can_lose)[:, -1:]
+            blurred = mixed_law(
+                np.ones((1, lattice.counts.size)), lattice.counts, lattice.points[None], np.ones(1), values.size
+            )
+            law = np.hstack((np.maximum(law - all_lost * blurred[:-1], 0), all_lost))
+            values = np.append(values, self.largest_loss)
+        order = values.argsort(kind="stable")
+        return Law(np.minimum(values[order], self.largest_loss), law[:, order])
+
+    def count_law(self, t: Floats) -> Floats:
+        law = self._counts_below(t, self.names.alive + 1, NEGLECTED_IN_A_LAW)[:, :-1]
+        return np.pad(law, ((0, 0), (self.defaults_so_far, 0)))
+
+    def _counts_below(self, t: Floats, size: int, neglected: float, counted: Bools | bool = True) -> Floats:
+        one_point_each = Lattice.of(np.ones(self.names.counts.size) * counted, self.names.counts)
+        tally = Tally(self.names, self._law, None, of_losses=True, lattice=one_point_each)
+        return tally.mixture(self.marginals(t), self._single_correlation, size, neglected)
+
+    def _at_least(self, t: Floats, further: Ints) -> Floats:
+        """P(so many further defaults or more), shaped (time, count)."""
+        law = self._counts_below(t, int(further.max()), NEGLECTED_IN_A_PRICE)
+        return np.asarray(np.minimum(law[:, ::-1].cumsum(axis=1)[:, ::-1][:, further], 1))
+
+    def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
+        """Losses are per unit of the average living name's notional."""
+        self._require_plain("A basket", "recovery_floor")
+        names, further = self.names, np.array(ranks) - self.defaults_so_far
+        losses = names.losses / (names.sizes @ names.counts / names.alive)
+        chance = self._at_least(t, further)
+        if np.ptp(losses) < 1e-14:
+            return losses[0] * chance, chance
+        self._require_plain("A basket of unequal losses", "degrees_of_freedom")
+        # Which name is the nth to default changes with time, so the steps are halved until that is resolved.
+        edges = np.union1d(t, self.knots[self.knots < t[-1]])
+        edges = np.union1d(edges, np.append(0, edges[edges > 0][0] * 0.5 ** np.arange(12)))
+        steps, paid = 1, self._paid_on_nth(edges, t, losses, further)
+        best = paid
+        while steps < _MOST_STEPS_A_PERIOD:
+            steps *= 2
+            finer = self._paid_on_nth(np.unique(np.linspace(edges[:-1], edges[1:], steps + 1)), t, losses, further)
+            before, best, paid = best, finer + (finer - paid) / 3, finer
+            error = float((np.abs(best - before) / (best[-1] + 1e-9 * best.max() + 1e-300)).max())
+            if error < _BASKET_TOLERANCE:
+                break
+        else:
+            self._basket_error = max(self._basket_error, error)
+        return best, chance
+
+    def _paid_on_nth(self, fine: Floats, t: Floats, losses: Floats, further: Ints) -> Floats:
+        """The exact chance that the nth default falls in each step, times the mean loss of one in its middle."""
+        chances, marginals, most = self._at_least(fine, further), self.marginals(fine), int(further.max()) - 1
+        # At a correlation of 1 the densities are spikes; just short of it the order of defaults is the same.
+        correlation, counts = min(self._single_correlation, 1 - 1e-6), self.names.counts
+        middles = np.ascontiguousarray(ndtri((marginals[1:] + marginals[:-1]) / 2).clip(-30, 30))
+        rises = np.ascontiguousarray(np.abs(np.diff(marginals, axis=0)))
+        mean_losses = np.empty((len(middles), further.size))
+        for step, (thresholds, rates) in enumerate(zip(middles, rises, strict=True)):
+            rule = factor_rule(thresholds, correlation, self.names.alive, NEGLECTED_IN_A_PRICE)
+            spend(
+                20 + rule.factors.size * (counts.size / 20 + self.names.alive * (most + 1) / 300),
+                REMEDY,
+                "loss_model",
+            )
+            found = default_densities(thresholds, rates, counts, losses, correlation, rule, most)
+            mean_losses[step] = np.where(found.density > 1e-300, found.loss_density / found.density, losses.mean())[
+                further - 1
+            ]
+        paid = np.vstack((np.zeros(further.size), (np.diff(chances, axis=0) * mean_losses).cumsum(axis=0)))
+        return np.asarray(paid[fine.searchsorted(t)])
+
+    def path_cost(self, t: Floats) -> float:
+        return self.names.alive * (0.02 + t.size / 500)
+
+    def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
+        """The intensity is that of the surviving names given the common factor, over the step ahead."""
+        self._require_plain("A simulation", "degrees_of_freedom", "recovery_floor")
+        names, correlation = self.names, self._single_correlation
+        cells = names.alive * max(paths, t.size + 1)
+        spend(
+            names.alive * shown * t.size / 10, "Lower `sample_paths`, or use fewer names.", "sample_paths", cells=cells
+        )
+        ahead = np.append(t, 2 * t[-1] - t[-2])
+        thresholds = ndtri(self.marginals(ahead)).repeat(names.counts, axis=1)
+        each_loss = names.losses.repeat(names.counts)
+        common = random.standard_normal((paths, 1))
+        latent = correlation**0.5 * common + (1 - correlation) ** 0.5 * random.standard_normal((paths, names.alive))
+        losses, (intensities, counts) = np.empty((t.size, paths)), np.empty((2, t.size, shown))
+        for index in range(t.size):
+            checkpoint()
+            defaulted = latent <= thresholds[index]
+            losses[index] = names.realized_loss + defaulted @ each_loss
+            counts[index] = defaulted[:shown].sum(axis=1)
+            distances = correlation**0.5 * common[:shown] - thresholds[index : index + 2, None].clip(-9, 9)
+            now, later = log_ndtr(distances / max(1 - correlation, 1e-4) ** 0.5)
+            intensities[index] = ((now - later) * ~defaulted[:shown]).sum(axis=1) / (ahead[index + 1] - t[index])
+        return Paths(losses, intensities, counts)
+
+    def notices(self, horizon: float) -> list[Notice]:
+        found = self.names.notices(horizon)
+        if self._basket_error:
+            found += tolerance_not_reached("The order of defaults, as a share of the protection,", self._basket_error)
+        if blur := self.losses.lattice.blur:
+            message = (
+                f"The names' losses are random or share no common unit, so each is split between two points of "
+                f"a lattice of {blur:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
+            )
+            found.append(Notice(code="losses_on_lattice", message=message))
+        return found

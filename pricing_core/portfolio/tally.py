@@ -1,0 +1,205 @@
+"""A sum over a copula's defaults: the pool's loss, or the notional that is recovered.
+
+With a `floor`, recovery is random (Amraoui and Hitier, 2008). A name's loss given the common factor is then its loss at
+the floor times g(p̃) / g(p), where g is its conditional default probability, and p̃ keeps its mean loss.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.limits import spend, work_left
+from pricing_core.portfolio.common_factor import FactorRule
+from pricing_core.portfolio.factor_laws import NORMAL, FactorLaw
+from pricing_core.portfolio.lattice import Lattice
+from pricing_core.portfolio.leave_one_out import DEFAULTED, SURVIVED, laws_without_each
+from pricing_core.portfolio.names import Names
+from pricing_core.portfolio.recursion import mixed_law
+
+# What the rule for the common factor may leave out, as a share of the riskiest name's default probability.
+NEGLECTED_IN_A_PRICE, NEGLECTED_IN_A_LAW = 1e-9, 1e-14
+REMEDY = "Use fewer names, fewer distinct losses or fewer payment dates; a correlation of exactly 1 is cheap."
+_PRODUCTS_A_UNIT = 4_000
+# A kernel cannot be stopped, so none is given more work than this at once.
+_UNITS_A_CALL = 100_000
+# At a correlation of 1 a name's risk is a spike, which no rule can see.
+_HIGHEST_FOR_RISK = 0.9999
+# The mixtures behind the risk.
+_BY_CHANCE, _ALONE, _BY_RECOVERY, _LOSS_BY_CHANCE = range(4)
+
+
+class NameSlopes(NamedTuple):
+    """Of E[min(sum, cap)], shaped (time, entry, cap)."""
+
+    # In the default probability and in the recovery of all the entry's names.
+    by_chance: Floats
+    by_recovery: Floats
+    # Its change if one of them had already defaulted, at its mean recovery.
+    on_default: Floats
+
+
+class _Given(NamedTuple):
+    """The names at one time, given the common factor; shaped (node, group)."""
+
+    law: FactorLaw
+    rule: FactorRule
+    thresholds: Floats
+    chances: Floats
+    points: Floats
+    # Of p̃, under a random recovery.
+    floor_thresholds: Floats | None = None
+
+
+class Tally:
+    def __init__(
+        self, names: Names, law: FactorLaw, floor: float | None, *, of_losses: bool, lattice: Lattice | None = None
+    ):
+        self._names, self._law, self._floor, self._sign = names, law, floor, 1 if of_losses else -1
+        self.amounts = names.losses if of_losses else names.sizes - names.losses
+        self.so_far = names.realized_loss if of_losses else names.defaulted_size - names.realized_loss
+        most = self.amounts
+        if floor is not None:
+            most = names.sizes * (1 - floor if of_losses else 1)
+            lattice = Lattice.blurred(most, names.counts)
+        self.lattice = lattice or Lattice.of(self.amounts, names.counts)
+        self.largest = min(self.so_far + float(most @ names.counts), 1.0)
+
+    def mean(self, marginals: Floats) -> Floats:
+        return np.asarray(self.so_far + marginals @ (self._names.counts * self.amounts))
+
+    def _binding(self, caps: Floats, correlations: Floats) -> Iterator[tuple[Bools, float]]:
+        """The caps of each correlation. One that is already reached, or never can be, needs no law."""
+        binding = (caps > self.so_far) & (caps < self.largest - 1e-12)
+        for correlation in np.unique(correlations[binding]).tolist():
+            yield binding & (correlations == correlation), correlation
+
+    def capped(self, marginals: Floats, caps: Floats, correlations: Floats) -> Floats:
+        """E[min(sum, cap)], shaped (time, cap); each cap at a correlation of its own."""
+        result = np.minimum(self.mean(marginals)[:, None], caps)
+        for chosen, correlation in self._binding(caps, correlations):
+            room = caps[chosen] - self.so_far
+            size = self.lattice.size_below(room.max())
+            law = self.mixture(marginals, correlation, size, NEGLECTED_IN_A_PRICE)
+            spend(size * room.size * (1 + len(law) / 10) / 500, "Ask for fewer tranches.", cells=size * room.size)
+            result[:, chosen] = self.so_far + law @ np.minimum(
+                np.append(self.lattice.values[:size], np.inf)[:, None], room
+            )
+        return result
+
+    def mixture(self, marginals: Floats, correlation: float, size: int, neglected: float) -> Floats:
+        """Shaped (time, point): the law on the first `size` points, and last the mass beyond them."""
+        lattice = self.lattice
+        spend(0, REMEDY, "loss_model", cells=len(marginals) * size + lattice.values.size)
+        if not lattice.counts.size:
+            return np.eye(1, size + 1).repeat(len(marginals), axis=0)
+        mixed, a_node = np.zeros((len(marginals), size + 1)), self._work_a_node(size)
+        for time, (law, row) in enumerate(zip(mixed, marginals[:, lattice.entries], strict=True)):
+            given = self._given(np.ascontiguousarray(row), correlation, neglected)
+            # What cannot be finished is refused before it starts.
+            if (len(mixed) - time) * given.rule.weights.size * a_node > 2 * work_left():
+                spend(np.inf, REMEDY, "loss_model")
+            for nodes in _in_calls(given.rule.weights.size, a_node, 10 + size / 200):
+                points = given.points if len(given.points) == 1 else given.points[nodes]
+                law += mixed_law(given.chances[nodes], lattice.counts, points, given.rule.weights[nodes], size)
+        return mixed
+
+    def _work_a_node(self, size: int) -> float:
+        return self.lattice.terms(size) / _PRODUCTS_A_UNIT + self.lattice.counts.size / 25
+
+    def _given(self, marginals: Floats, correlation: float, neglected: float) -> _Given:
+        law, lattice = self._law if 1e-12 < correlation < 1 else NORMAL, self.lattice
+        both = marginals if self._floor is None else np.append(marginals, marginals * self._shares_of_worst_loss)
+        # A random loss puts kinks into each conditional price, which take more nodes.
+        sharpness = self._names.alive if self._floor is None else max(4 * self._names.alive, 2_000)
+        rule = law.rule(both, correlation, sharpness, neglected)
+        spend(0, REMEDY, "loss_model", cells=rule.factors.size * both.size)
+        thresholds = law.thresholds(both, rule, correlation)
+        chances = law.conditional(thresholds, rule.factors, correlation)
+        if self._floor is None:
+            return _Given(law, rule, thresholds, chances, lattice.points[None])
+        (own, at_floor), (thresholds, floor_thresholds) = np.hsplit(chances, 2), np.split(thresholds, 2)
+        losses = (1 - self._floor) * np.minimum(at_floor / np.maximum(own, 1e-300), 1)
+        amounts = self._names.sizes[lattice.entries] * (losses if self._sign > 0 else 1 - losses)
+        return _Given(
+            law,
+            rule,
+            thresholds,
+            np.ascontiguousarray(own),
+            np.ascontiguousarray(amounts / lattice.blur),
+            floor_thresholds,
+        )
+
+    @property
+    def _shares_of_worst_loss(self) -> Floats:
+        """p̃ / p."""
+        return np.asarray(self._names.losses / self._names.sizes / (1 - (self._floor or 0.0)))[self.lattice.entries]
+
+    def slopes(self, marginals: Floats, caps: Floats, correlations: Floats) -> NameSlopes:
+        names, mean = self._names, self.mean(marginals)[:, None, None]
+        is_open = np.broadcast_to(caps > self.so_far, (len(marginals), self.amounts.size, caps.size))
+        spend(is_open.size / 20, "Ask for fewer tranches.", cells=6 * is_open.size)
+        after = mean + ((1 - marginals) * self.amounts)[..., None]
+        found = NameSlopes(
+            by_chance=is_open * (names.counts * self.amounts)[:, None],
+            by_recovery=is_open * (-self._sign * names.counts * names.sizes * marginals)[..., None],
+            on_default=np.minimum(after, caps) - np.minimum(mean, caps),
+        )
+        for chosen, correlation in self._binding(caps, correlations):
+            for time, row in enumerate(marginals):
+                own = self._binding_slopes(row, caps[chosen] - self.so_far, min(correlation, _HIGHEST_FOR_RISK))
+                for whole, part in zip(found, own, strict=True):
+                    whole[time][np.ix_(self.lattice.entries, chosen)] = part
+        return found
+
+    def _binding_slopes(self, marginals: Floats, room: Floats, correlation: float) -> NameSlopes:
+        """Shaped (group, cap). They come from the shortfall below each cap, which needs no law beyond it."""
+        lattice = self.lattice
+        size = min(lattice.size_below(room.max() + 1e-12) + 1, lattice.values.size)
+        given = self._given(np.clip(marginals[lattice.entries], 1e-13, 1 - 1e-13), correlation, NEGLECTED_IN_A_PRICE)
+        weights, groups = self._weights(given, marginals[lattice.entries], correlation), lattice.counts.size
+        spend(groups * size * room.size / 100, REMEDY, "loss_model", cells=groups * size * max(room.size, 5))
+        laws = np.zeros((weights.shape[2], groups, size))
+        for nodes in _in_calls(len(weights), self._work_a_node(size) * 2 * (2 + np.log2(groups)), 100):
+            points = given.points if len(given.points) == 1 else given.points[nodes]
+            laws += laws_without_each(given.chances[nodes], lattice.counts, points, weights[nodes], size)
+        left = room - lattice.values[:size, None]
+        shortfall, is_below = np.maximum(left, 0), np.clip(left / max(lattice.blur, 2e-12) + 0.5, 0, 1)
+        by_chance = -laws[_BY_CHANCE] @ shortfall + laws[_LOSS_BY_CHANCE:].sum(axis=0) @ is_below
+        after_default = np.einsum(
+            "gk,gkc->gc", laws[_ALONE], np.maximum(left - self.amounts[lattice.entries, None, None], 0)
+        )
+        whole = mixed_law(given.chances, lattice.counts, given.points, given.rule.weights, size)[:-1] @ shortfall
+        counts = lattice.counts[:, None]
+        return NameSlopes(counts * by_chance, counts * laws[_BY_RECOVERY] @ is_below, whole - after_default)
+
+    def _weights(self, given: _Given, marginals: Floats, correlation: float) -> Floats:
+        """For `laws_without_each`."""
+        law, rule, sizes = given.law, given.rule, self._sign * self._names.sizes[self.lattice.entries]
+        weights = np.zeros((*given.chances.shape, 3 if given.floor_thresholds is None else 4, 2))
+        slopes = law.slopes(given.thresholds, rule, correlation)
+        weights[..., _BY_CHANCE, SURVIVED], weights[..., _BY_CHANCE, DEFAULTED] = -slopes, slopes
+        weights[..., _ALONE, SURVIVED] = 1
+        # These are the chance of a default times the slope of its amount.
+        if given.floor_thresholds is None:
+            weights[..., _BY_RECOVERY, DEFAULTED] = -sizes * given.chances
+        else:
+            at_floor, shares = (
+                law.slopes(given.floor_thresholds.clip(-1e9, 1e9), rule, correlation),
+                self._shares_of_worst_loss,
+            )
+            amounts = given.points * self.lattice.blur / np.abs(sizes)
+            losses = amounts if self._sign > 0 else 1 - amounts
+            weights[..., _BY_RECOVERY, DEFAULTED] = -sizes * marginals * at_floor
+            weights[..., _LOSS_BY_CHANCE, DEFAULTED] = sizes * (
+                (1 - (self._floor or 0.0)) * shares * at_floor - losses * slopes
+            )
+        return np.asarray(weights * rule.weights[:, None, None, None])
+
+
+def _in_calls(nodes: int, work_a_node: float, other_work: float) -> Iterator[slice]:
+    size = int(_UNITS_A_CALL / work_a_node) + 1
+    for first in range(0, nodes, size):
+        spend(other_work + work_a_node * min(size, nodes - first), REMEDY, "loss_model")
+        yield slice(first, first + size)
