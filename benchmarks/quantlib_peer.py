@@ -12,9 +12,7 @@ CALENDAR, RULE = ql.WeekendsOnly(), ql.DateGeneration.CDS2015
 
 def value_book(curves, trades, risk):
     """For each trade its pv, and its buckets if `risk`."""
-    today = ql.Settings.instance().evaluationDate = ql.DateParser.parseISO(TODAY)
-    dates = [today, *map(ql.DateParser.parseISO, RATE_DATES)]
-    rates = ql.YieldTermStructureHandle(ql.DiscountCurve(dates, [1.0, *RATE_FACTORS], ql.Actual365Fixed()))
+    today, rates = _day()
     by_curve = defaultdict(list)
     for index, trade in enumerate(trades):
         by_curve[trade["curve"]].append(index)
@@ -30,6 +28,28 @@ def value_book(curves, trades, risk):
         for at, index in enumerate(indices):
             results[index] = values[at], [bucket[at] for bucket in buckets]
     return results
+
+
+def scenario_runner(curves, trades):
+    """Builds everything once. The function then scales every quote by its own factor, and gives the P&L."""
+    today, rates = _day()
+    built = {name: _engine(curve, today, rates) for name, curve in curves.items()}
+    swaps = [_swap(trade, today, built[trade["curve"]][1]) for trade in trades]
+    quotes = [(quote, quote.value()) for own, _ in built.values() for quote in own]
+    before = sum(swap.NPV() for swap in swaps)
+
+    def pnl(factors):
+        for (quote, level), factor in zip(quotes, factors, strict=True):
+            quote.setValue(level * factor)
+        return sum(swap.NPV() for swap in swaps) - before
+
+    return pnl
+
+
+def _day():
+    today = ql.Settings.instance().evaluationDate = ql.DateParser.parseISO(TODAY)
+    dates = [today, *map(ql.DateParser.parseISO, RATE_DATES)]
+    return today, ql.YieldTermStructureHandle(ql.DiscountCurve(dates, [1.0, *RATE_FACTORS], ql.Actual365Fixed()))
 
 
 def _engine(curve, today, rates):

@@ -17,7 +17,17 @@ from pricing_core.base.errors import (
 )
 from pricing_core.base.limits import Limits, limited
 from pricing_core.book.cds import price_book
+from pricing_core.book.explain import MarketDay, explain_book
+from pricing_core.book.kinds.bond import BondPosition
+from pricing_core.book.kinds.cds import CdsPosition
+from pricing_core.book.kinds.index import IndexPosition
+from pricing_core.book.kinds.index_option import IndexOptionPosition
+from pricing_core.book.kinds.tranche import TranchePosition
+from pricing_core.book.market import Market
+from pricing_core.book.scenarios import book_scenarios, value_at_risk
+from pricing_core.book.shocks import Scenario
 from pricing_core.book.terms import BookTrade
+from pricing_core.book.value import value_book
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
 from pricing_core.calibration.intensity import calibrate_intensity
 from pricing_core.calibration.loss_model import calibrate_loss_model
@@ -75,9 +85,11 @@ __all__ = [
     "BaseCorrelation",
     "BetaRecovery",
     "Bond",
+    "BondPosition",
     "BondQuote",
     "BookTrade",
     "CdsOption",
+    "CdsPosition",
     "CdsQuote",
     "CdsQuoteCurve",
     "Cir",
@@ -92,6 +104,8 @@ __all__ = [
     "Hawkes",
     "HoLee",
     "IndexOption",
+    "IndexOptionPosition",
+    "IndexPosition",
     "InvalidInputError",
     "LimitExceededError",
     "Limits",
@@ -99,6 +113,8 @@ __all__ = [
     "Lognormal",
     "LongstaffRajan",
     "LossFactor",
+    "Market",
+    "MarketDay",
     "NoSolutionError",
     "OptionIndex",
     "PayoffTable",
@@ -113,14 +129,17 @@ __all__ = [
     "QuadraticGaussian",
     "RateQuote",
     "RateQuoteCurve",
+    "Scenario",
     "Trade",
     "Tranche",
+    "TranchePosition",
     "TrancheQuote",
     "UnsupportedModelError",
     "Vasicek",
     "ZeroRateCurve",
     "basket_spreads",
     "bond_basis",
+    "book_scenarios",
     "calibrate_intensity",
     "calibrate_loss_model",
     "cds_spreads",
@@ -129,6 +148,7 @@ __all__ = [
     "convert_cds",
     "coupon_bond",
     "default_counts",
+    "explain_book",
     "implied_correlation",
     "implied_survival",
     "limited",
@@ -150,6 +170,8 @@ __all__ = [
     "survival_curve",
     "term_structure",
     "tranche_spreads",
+    "value_at_risk",
+    "value_book",
     "vulnerable_option",
     "zero_bonds",
 ]

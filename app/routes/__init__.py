@@ -5,7 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 from fastapi import APIRouter
 
-from app.routes import batch, bonds, calibration, cds, curves, files, merton, options, pages, portfolio, simulation
+from app.routes import (
+    batch,
+    bonds,
+    book,
+    calibration,
+    cds,
+    curves,
+    files,
+    merton,
+    options,
+    pages,
+    portfolio,
+    simulation,
+)
 
 if TYPE_CHECKING:
     from app.http.service import Service
@@ -13,7 +26,7 @@ if TYPE_CHECKING:
 
 def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[str, Any]]) -> None:
     """All on one router: FastAPI would match each request once more for every level of included ones."""
-    for resource in (curves, cds, bonds, merton, options, portfolio, calibration, simulation):
+    for resource in (curves, cds, book, bonds, merton, options, portfolio, calibration, simulation):
         resource.add_routes(router)
     pricing_paths = {path for route in router.routes if (path := getattr(route, "path", "")).startswith("/v1/")}
     files.add_routes(router)

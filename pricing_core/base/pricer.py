@@ -69,6 +69,10 @@ class Pricer(Generic[Arguments, Reply]):
         title = self.name.title().replace("_", "") + "Request"
         return create_model(title, __base__=Request, __doc__=self.description.partition("\n")[0], **fields)
 
+    def __reduce__(self) -> str:
+        """It pickles by its name, as a function does."""
+        return self.name
+
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
         if len(args) > len(self._positional) or not kwargs.keys().isdisjoint(self._positional[: len(args)]):
             self._signature.bind_partial(*args, **kwargs)  # Raises Python's own TypeError.

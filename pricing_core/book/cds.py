@@ -1,4 +1,4 @@
-"""A book of standard CDS contracts. Each curve is built once, and a failure spoils only its own trades."""
+"""A book of single-name CDS in one currency: a view on the mixed book's market and marks, with a reply of its own."""
 
 from itertools import chain
 from typing import Annotated
@@ -7,13 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Ints
-from pricing_core.base.errors import InvalidInputError, PricingError
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.base.schema import Flag, Label, Notice, check_resendable, check_units, doc
+from pricing_core.book.built import BuiltMarket, Item
+from pricing_core.book.failures import Failure, failure_of
+from pricing_core.book.kinds.standard import maturity_days
 from pricing_core.book.terms import BookValuation
 from pricing_core.book.totals import grand_totals, totals_by_curve
-from pricing_core.book.trades import BookTrades, Failure, TradeColumns
+from pricing_core.book.trades import BookTrades, TradeColumns
 from pricing_core.book.valuations import valuation_columns
 from pricing_core.book.valued import ValuedBook
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
@@ -21,12 +24,11 @@ from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurves, no_risk
-from pricing_core.isda.maturities import check_roll, maturity_day
+from pricing_core.isda.maturities import check_roll
 from pricing_core.isda.valuation import Wanted, mark_many
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import build_rates
+from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.tables.columns import Lists, Table, named
-from pricing_core.tables.reading import Coded
 
 # For reading a trade and writing its row.
 _WORK_A_TRADE = 5
@@ -64,17 +66,10 @@ def price_book(
         raise InvalidInputError(message, "currency")
     used = {name: curves[name] for name in book.curves.distinct if name in curves}
     currency = currency or discounting.currency or _only_currency(used)
-    usable = {name: curve for name, curve in used.items() if curve.currency in (None, currency)}
-    built = CreditCurves(list(usable.values()), calendar, discounting)
-
-    # By the name of a curve, its index among those built; or why it has none.
-    indices = {name: index for index, name in enumerate(usable) if index not in built.errors}
-    curve_errors = {name: built.errors[index] for index, name in enumerate(usable) if index in built.errors}
-    for name in used.keys() - usable.keys():
-        message = f"The curve is in {used[name].currency}, and the book in {currency}. Value it in a book of its own."
-        curve_errors[name] = InvalidInputError(message, "currency")
-    index_of_curve = np.array([indices.get(name, -1) for name in book.curves.distinct], dtype=np.int64)
-    days, maturity_errors = _maturity_days(book.maturities, calendar)
+    market = _market_of(book.curves.distinct, used, currency, calendar, discounting)
+    built, index_of_curve = market.zones[0].curves, market.place_of.copy()
+    index_of_curve[list(market.errors)] = -1
+    days, maturity_errors = maturity_days(book.maturities, calendar)
     on_curve = np.where(days > 0, index_of_curve[book.curves.codes], -1)
     on_curve[list(book.refusals)] = -1
 
@@ -86,18 +81,18 @@ def price_book(
     def failure(trade: int) -> Failure:
         if trade in book.refusals:
             return book.refusals[trade]
-        name = book.curves.distinct[book.curves.codes[trade]]
+        name = book.curves.distinct[item := book.curves.codes[trade]]
         if name not in curves:
-            return _failure(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
-        if name in curve_errors:
-            return _failure(curve_errors[name], "curves", name)
+            return failure_of(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
+        if item in market.errors:
+            return market.errors[item]
         if error := maturity_errors.get(book.maturities.codes[trade]):
-            return _failure(error, "trades", trade, "maturity")
-        return _failure(no_risk("quotes"), "curves", name)
+            return failure_of(error, "trades", trade, "maturity")
+        return failure_of(no_risk("quotes"), "curves", name)
 
     warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
     warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))
-    quoted = (quote.maturity for curve in usable.values() for quote in curve.quotes)
+    quoted = (quote.maturity for curve in used.values() if curve.currency in (None, currency) for quote in curve.quotes)
     warnings += check_roll(chain(book.maturities.distinct, quoted), calendar.today)
     return ValuedBook(
         warnings=warnings + _notices(book, valuations, is_valued, quoted_spreads),
@@ -119,15 +114,19 @@ def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
     return stated[0] if stated else None
 
 
-def _maturity_days(maturities: Coded, calendar: Calendar) -> tuple[Ints, dict[int, PricingError]]:
-    """For each trade; 0 where its maturity has an error, which is given by the maturity's code."""
-    days, errors = np.zeros(len(maturities.distinct), np.int64), {}
-    for code, maturity in enumerate(maturities.distinct):
-        try:
-            days[code] = maturity_day(maturity, calendar)
-        except PricingError as error:
-            errors[code] = error.with_traceback(None)
-    return days[maturities.codes], errors
+def _market_of(
+    names: list[str], curves: dict[str, CdsQuoteCurve], currency: str | None, calendar: Calendar, rates: Factor
+) -> BuiltMarket:
+    """With one zone, whose rates may be a process."""
+    usable, faults = [], {}
+    for item, name in enumerate(names):
+        if (curve := curves.get(name)) and curve.currency in (None, currency):
+            usable.append(item)
+        elif curve:
+            message = f"The curve is in {curve.currency}, and the book in {currency}. Value it in a book of its own."
+            faults[item] = failure_of(InvalidInputError(message, "currency"), "curves", name)
+    specs = {Item("curves", name): curves.get(name) for name in names}
+    return BuiltMarket.of(calendar, (), specs, {currency or "": (rates, usable)}, faults)
 
 
 def _quote_dates(built: CreditCurves, indices: Ints) -> Lists:
@@ -135,11 +134,6 @@ def _quote_dates(built: CreditCurves, indices: Ints) -> Lists:
     sizes = built.curves["stop"] - built.curves["first"]
     is_listed = np.isin(np.arange(sizes.size), indices).repeat(sizes)
     return Lists.of(np.datetime64(built.calendar.today) + built.pieces["day"][is_listed], np.append(sizes, 0)[indices])
-
-
-def _failure(error: PricingError, *path: str | int) -> Failure:
-    fault = error.faults[0]
-    return Failure(error.code, fault._replace(path=path + fault.path).pointer, fault.message)
 
 
 def _notices(book: TradeColumns, valuations: Table, is_valued: Bools, quoted_spreads: bool) -> list[Notice]:

@@ -3,24 +3,17 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import WrapValidator
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.schema import Items
+from pricing_core.book.failures import Failure as Failure
 from pricing_core.book.terms import BookTrade
 from pricing_core.tables.columns import objects
 from pricing_core.tables.reading import Coded, Rows
-
-
-class Failure(NamedTuple):
-    """The fields of a `TradeError`."""
-
-    code: str
-    pointer: str
-    message: str
 
 
 @dataclass(frozen=True)

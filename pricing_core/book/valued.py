@@ -8,18 +8,17 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
-from pricing_core.base.limits import checkpoint
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.schema import Notice
+from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Totals
-from pricing_core.book.trades import Failure, TradeColumns
+from pricing_core.book.trades import TradeColumns
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, named, objects
+from pricing_core.tables.columns import Column, Lists, Table, always, in_parts, named, objects
 
-_ROWS_A_PART = 2_500
 _MAX_BUCKET_COLUMNS = 100
 
 
@@ -46,7 +45,7 @@ class ValuedBook(Bulk):
         if form == "arrow":
             return self._as_arrow()
         days = np.unique(self._bucket_dates.values)
-        sheets = (self._sheet(rows, days) for rows in _in_parts(len(self.trades)))
+        sheets = (self._sheet(rows, days) for rows in in_parts(len(self.trades)))
         return csv_parts(sheets) if form == "csv" else xlsx_parts(sheets)
 
     def _as_json(self) -> Iterator[bytes]:
@@ -54,11 +53,11 @@ class ValuedBook(Bulk):
         yield b'{"warnings":%s,%s"trades":[' % (self._warnings_as_json(), currency)
         yield from json_items(
             [
-                _always("id", self.trades.ids[rows]),
+                always("id", self.trades.ids[rows]),
                 *(column.of_rows(rows) for column in self.valuations if column.present[rows].any()),
                 *(self._errors(rows) if self.failures else ()),
             ]
-            for rows in _in_parts(len(self.trades))
+            for rows in in_parts(len(self.trades))
         )
         yield b'],"totals":'
         yield from self._totals_as_json()
@@ -72,7 +71,7 @@ class ValuedBook(Bulk):
 
     def _totals_as_json(self) -> Iterator[bytes]:
         yield self.totals.model_dump_json(exclude_none=True).encode().removesuffix(b"}") + b',"by_curve":{'
-        parts = _in_parts(len(self.trades.curves.distinct))
+        parts = in_parts(len(self.trades.curves.distinct))
         yield from json_items(([column.of_rows(rows) for column in self.by_curve] for rows in parts), keyed=True)
         yield b"}}"
 
@@ -96,7 +95,7 @@ class ValuedBook(Bulk):
         metadata = {"warnings": self._warnings_as_json(), "totals": b"".join(self._totals_as_json())}
         if self.readings:
             metadata["readings"] = self._readings_as_json()
-        return arrow_parts(map(table, _in_parts(len(self.trades))), metadata)
+        return arrow_parts(map(table, in_parts(len(self.trades))), metadata)
 
     def _sheet(self, rows: slice, bucket_days: Numbers) -> Table:
         columns = [column.of_rows(rows) for column in self.valuations]
@@ -113,7 +112,7 @@ class ValuedBook(Bulk):
         if days.size > _MAX_BUCKET_COLUMNS:
             pairs = [f"{day}:{cs01}" for day, cs01 in zip(dates.tolist(), buckets.values.tolist(), strict=True)]
             cells = [" ".join(pairs[start:stop]) for start, stop in pairwise(buckets.offsets.tolist())]
-            return [_always("cs01_buckets", objects(cells))]
+            return [always("cs01_buckets", objects(cells))]
         grid = np.full((days.size, curves.size), np.nan)
         grid[days.searchsorted(dates), row] = buckets.values
         return [Column(f"cs01_{day}", cells, ~np.isnan(cells)) for day, cells in zip(days, grid, strict=True)]
@@ -129,7 +128,7 @@ class ValuedBook(Bulk):
     def _names(self, ids: Numbers, rows: slice) -> Table:
         curves, is_valued = named(self.by_curve, "name").scalars[self.trades.curves.codes[rows]], self.is_valued[rows]
         currency = Column("currency", np.full(curves.size, self.currency, object), is_valued & bool(self.currency))
-        return [_always("id", ids[rows]), _always("curve", curves), currency]
+        return [always("id", ids[rows]), always("curve", curves), currency]
 
     def _errors(self, rows: slice) -> Table:
         has_failed = ~self.is_valued[rows]
@@ -137,14 +136,3 @@ class ValuedBook(Bulk):
         for row in np.flatnonzero(has_failed).tolist():
             cells[row] = self.failures[rows.start + row]
         return [Column(name, texts, has_failed, "error") for name, texts in zip(Failure._fields, cells.T, strict=True)]
-
-
-def _always(name: str, values: Numbers) -> Column:
-    return Column(name, values, np.ones(values.size, bool))
-
-
-def _in_parts(count: int) -> Iterator[slice]:
-    """At least one, for the header. Between them other requests have their turn."""
-    for start in range(0, max(count, 1), _ROWS_A_PART):
-        checkpoint()
-        yield slice(start, start + _ROWS_A_PART)

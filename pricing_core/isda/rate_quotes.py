@@ -106,6 +106,11 @@ class RateQuoteCurve(Frozen):
             order[failed],
         )
 
+    def by_maturity(self, calendar: Calendar) -> list[int]:
+        """The places of the quotes, from the shortest to the longest."""
+        payments = self._payments(add_weekdays(calendar.today, self.spot_lag))
+        return sorted(range(len(payments)), key=lambda place: max(payments[place]))
+
     def _payments(self, spot: date) -> list[dict[date, float]]:
         """For each quote, its payment dates with their year fractions."""
         step = 12 // PAYMENTS_A_YEAR[self.swap_frequency]

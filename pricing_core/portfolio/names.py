@@ -34,6 +34,10 @@ class PoolName(Frozen):
 PoolNames = Annotated[NonEmpty[PoolName], doc("The names of the pool, those that have defaulted included.")]
 
 
+# By position in the input: where the bootstrap of a name's quotes is.
+Bootstraps = dict[int, tuple[CreditCurves, int]]
+
+
 class HazardSlopes(NamedTuple):
     """Of `Names.cumulative_hazards`, with each curve rebuilt from its quotes."""
 
@@ -45,7 +49,15 @@ class HazardSlopes(NamedTuple):
 class Names:
     """Arrays with a place for each entry that is alive. Sizes and losses are one name's, as fractions of the pool."""
 
-    def __init__(self, names: list[PoolName], calendar: Calendar, rates: Factor | None, *path: str):
+    def __init__(
+        self,
+        names: list[PoolName],
+        calendar: Calendar,
+        rates: Factor | None,
+        *path: str,
+        built: Bootstraps | None = None,
+    ):
+        """A name that is among the `built` ones takes that curve, on top of an `intensity` of 0."""
         self._path, self._entries, self.hazard_scale = (*path, "names"), len(names), 1.0
         require_at_most(current_limits().names, names, "entries", *self._path)
         # Alike names cost little, so the work budget bounds them long before this does.
@@ -64,6 +76,8 @@ class Names:
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
             self._factors, self._bootstraps = _build_all(others, calendar, rates)
+        for index, (curves, place) in (built or {}).items():
+            self._factors[index], self._bootstraps[index] = Factor(curves.hazard_curve(place)), (curves, place)
         counts, sizes = np.array([name.count for name in names]), np.array([name.notional for name in names])
         sizes /= counts @ sizes
         is_alive = np.zeros(len(names), bool)
@@ -95,7 +109,7 @@ class Names:
 
     def hazard_slopes(self, t: Floats) -> HazardSlopes | None:
         """None if no name has quotes."""
-        if not self._quotes:
+        if not self._bootstraps:
             return None
         slopes = np.zeros((len(HazardSlopes._fields), t.size, len(self._living)))
         for index, (curves, place) in self._bootstraps.items():
@@ -144,7 +158,7 @@ def _flat_hazard(name: PoolName) -> float | None:
 
 def _build_all(
     specs: dict[int, Intensity], calendar: Calendar, rates: Factor | None
-) -> tuple[dict[int, Factor], dict[int, tuple[CreditCurves, int]]]:
+) -> tuple[dict[int, Factor], Bootstraps]:
     """By position in the input: each intensity, and where any bootstrap behind it is. Plain quotes share one."""
     quoted = {index: spec for index, spec in specs.items() if spec.type == "cds_quotes"}
     curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None

@@ -1,10 +1,14 @@
 """A table as named, typed columns."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.limits import checkpoint
+
+_ROWS_A_PART = 2_500
 
 
 class Lists(NamedTuple):
@@ -29,7 +33,7 @@ class Column(NamedTuple):
     values: Numbers | Lists
     # Which rows have a value.
     present: Bools
-    # The object that holds it in JSON. The columns of a group stand together, and are present in the same rows.
+    # The object that holds it in JSON. A group's columns stand together; its first and last are never absent alone.
     group: str = ""
 
     def of_rows(self, rows: slice) -> "Column":
@@ -46,6 +50,17 @@ class Column(NamedTuple):
 
 
 Table = list[Column]
+
+
+def always(name: str, values: Numbers) -> Column:
+    return Column(name, values, np.ones(values.size, bool))
+
+
+def in_parts(count: int) -> Iterator[slice]:
+    """At least one, for the header. Between them other requests have their turn."""
+    for start in range(0, max(count, 1), _ROWS_A_PART):
+        checkpoint()
+        yield slice(start, start + _ROWS_A_PART)
 
 
 def named(table: Table, name: str) -> Column:

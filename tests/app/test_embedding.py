@@ -170,7 +170,9 @@ def test_a_batch_that_cannot_find_the_outermost_guard_is_refused_until_it_is_nam
 def test_an_including_app_handles_the_faults(monkeypatch):
     monkeypatch.setattr(Pricer, "price", lambda *_: 1 / 0)
     host = included(new_app(), exception_handlers={Exception: lambda *_: Response(status_code=599)})
-    assert TestClient(host, raise_server_exceptions=False).post(f"/credit{PRICE}", json={}).status_code == 599
+    assert (
+        TestClient(host, raise_server_exceptions=False).post(f"/credit{PRICE}", json=EXAMPLES[PRICE]).status_code == 599
+    )
 
 
 def test_a_header_that_a_dependency_misses_gets_a_problem_document():

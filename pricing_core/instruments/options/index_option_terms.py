@@ -71,7 +71,7 @@ class OptionOnMarket:
                 f"The option must expire from {calendar.today} up to the day before the index matures, on {maturity}."
             )
             raise InvalidInputError(message, "expiry")
-        at_trade, realized = _since_the_trade(option, factor)
+        at_trade, realized = since_the_trade(option, factor)
         years = calendar.year_fraction(option.expiry)
         at_expiry = Calendar(option.expiry, calendar.holidays_with(frozenset()))
         upfronts = Upfronts(at_expiry, ForwardRates(rates, years), (maturity - option.expiry).days, coupon, loss)
@@ -100,7 +100,7 @@ class OptionOnMarket:
         return self.discount * (self.intrinsic + model(held.volatility))
 
 
-def _since_the_trade(option: OptionTerms, factor: float) -> tuple[float, float]:
+def since_the_trade(option: OptionTerms, factor: float) -> tuple[float, float]:
     at_trade = option.factor_at_trade or factor
     if (fall := at_trade - factor) < 0:
         raise InvalidInputError(f"A factor only falls: give one from {factor:g} to 1.", "factor_at_trade")

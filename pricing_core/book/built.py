@@ -1,0 +1,185 @@
+"""A market, built: the curves that a book reads, bootstrapped a currency at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
+from pricing_core.book.failures import Failure, MarketError, failure_of
+from pricing_core.book.market import MarketIndex
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.credit_curves import CreditCurves
+from pricing_core.processes.factor import Factor
+
+# Of a factor that is quoted to three decimals.
+_SAME_FACTOR = 5.1e-4
+
+
+class Item(NamedTuple):
+    """A curve or an index. Everywhere else an item is its number among those that the book reads."""
+
+    section: Literal["curves", "indices"]
+    name: str
+
+
+class Zone(NamedTuple):
+    """One currency."""
+
+    currency: str
+    rates: Factor
+    curves: CreditCurves
+    # Which item each of the curves is.
+    items: Ints
+
+
+class Constituents(NamedTuple):
+    items: Ints
+    # Of the index's original notional.
+    shares: Floats
+    # A default that the index's factor has already taken out.
+    is_settled: Bools
+
+
+class Standing(NamedTuple):
+    """Of an index's original notional: what is alive, and the defaults that are still to be settled."""
+
+    alive: float
+    defaulted: float
+    loss: float
+
+
+@dataclass(frozen=True)
+class BuiltMarket:
+    """Arrays have a place for each item. Shocks change them, and leave `specs` as they were sent."""
+
+    calendar: Calendar
+    # Where the market stands in the request.
+    root: Path
+    items: Sequence[Item]
+    specs: Sequence[CdsQuoteCurve | None]
+    zones: Sequence[Zone]
+    # The zone of an item, or -1, and its place among that zone's curves.
+    zone_of: Ints
+    place_of: Ints
+    recoveries: Floats
+    is_defaulted: Bools
+    volatility_shifts: Floats
+    correlation_shifts: Floats
+    # Of the items that cannot be read, whatever their curves do.
+    faults: dict[int, Failure]
+    constituents: dict[int, Constituents] = field(default_factory=dict)
+    # Of each zone's currency, in the reporting one; NaN if it is not given.
+    fx: Floats = field(default_factory=lambda: np.empty(0))
+
+    @classmethod
+    def of(
+        cls,
+        calendar: Calendar,
+        root: Path,
+        specs: Mapping[Item, CdsQuoteCurve | None],
+        zones: Mapping[str, tuple[Factor, list[int]]],
+        faults: dict[int, Failure],
+    ) -> "BuiltMarket":
+        """`zones` has each currency's rates and items. Any other item cannot be read."""
+        curves, built = list(specs.values()), []
+        zone_of, place_of = np.full((2, len(curves)), -1)
+        for number, (currency, (rates, items)) in enumerate(zones.items()):
+            zone_of[items], place_of[items] = number, np.arange(len(items))
+            own = CreditCurves([curve for item in items if (curve := curves[item])], calendar, rates)
+            built.append(Zone(currency, rates, own, np.array(items, np.int64)))
+        return cls(
+            calendar=calendar,
+            root=root,
+            items=list(specs),
+            specs=curves,
+            zones=built,
+            zone_of=zone_of,
+            place_of=place_of,
+            recoveries=np.array([curve.recovery if curve else 0.0 for curve in curves]),
+            is_defaulted=np.array([bool(curve and vars(curve).get("defaulted")) for curve in curves], bool),
+            volatility_shifts=np.zeros(len(curves)),
+            correlation_shifts=np.zeros(len(curves)),
+            faults=faults,
+        )
+
+    @cached_property
+    def errors(self) -> dict[int, Failure]:
+        """By item. A name that has defaulted needs no curve."""
+        unbuilt = {
+            item: failure_of(error, *self.root, *self.items[item])
+            for zone in self.zones
+            for place, error in zone.curves.errors.items()
+            if not self.is_defaulted[item := int(zone.items[place])]
+        }
+        return unbuilt | self.faults
+
+    @cached_property
+    def numbers(self) -> dict[Item, int]:
+        return {item: number for number, item in enumerate(self.items)}
+
+    @cached_property
+    def quote_counts(self) -> Ints:
+        counts = np.zeros(len(self.items), np.int64)
+        for zone in self.zones:
+            counts[zone.items] = zone.curves.curves["stop"] - zone.curves.curves["first"]
+        return counts
+
+    def by_zone(self, items: Ints) -> Iterator[tuple[Zone, Ints]]:
+        """Each zone, with the places of these items that are in it."""
+        zones = self.zone_of[items]
+        for number, zone in enumerate(self.zones):
+            if (places := np.flatnonzero(zones == number)).size:
+                yield zone, places
+
+    def curve_of(self, item: int) -> tuple[Zone, int]:
+        if item in self.errors:
+            raise MarketError(self.errors[item])
+        return self.zones[self.zone_of[item]], int(self.place_of[item])
+
+    def index(self, item: int) -> MarketIndex:
+        index = self.specs[item]
+        assert isinstance(index, MarketIndex)
+        return index
+
+    def lacks(self, item: int, field: str, message: str) -> MarketError:
+        return MarketError(failure_of(InvalidInputError(message, field), *self.root, *self.items[item]))
+
+    def standing(self, item: int) -> Standing:
+        factor = self.index(item).factor
+        if (names := self.constituents.get(item)) is None:
+            return Standing(factor, 0.0, 0.0)
+        shares = names.shares * (self.is_defaulted[names.items] & ~names.is_settled)
+        return Standing(
+            max(factor - shares.sum(), 0.0), shares.sum(), float(shares @ (1 - self.recoveries[names.items]))
+        )
+
+    def with_constituents(self) -> "BuiltMarket":
+        found, faults = {}, dict(self.faults)
+        for item, index in enumerate(self.specs):
+            if isinstance(index, MarketIndex) and index.constituents:
+                try:
+                    found[item] = self._constituents_of(index)
+                except PricingError as error:
+                    faults[item] = failure_of(error, *self.root, *self.items[item])
+        return replace(self, constituents=found, faults=faults)
+
+    def _constituents_of(self, index: MarketIndex) -> Constituents:
+        names = index.constituents or []
+        items = np.array([self.numbers[Item("curves", name.curve)] for name in names])
+        for place, item in enumerate(items.tolist()):
+            if self.specs[item] is None:
+                raise InvalidInputError(f"There is no curve `{names[place].curve}`.", "constituents", place, "curve")
+        weights, is_defaulted = np.array([name.weight for name in names]), self.is_defaulted[items]
+        alive = weights[~is_defaulted].sum()
+        if index.factor < 1 and alive and abs(alive / weights.sum() - index.factor) < _SAME_FACTOR:
+            shares = np.where(is_defaulted, (1 - index.factor) / (weights.sum() - alive or 1), index.factor / alive)
+            return Constituents(items, shares * weights, is_defaulted)
+        return Constituents(items, index.factor * weights / weights.sum(), np.zeros(items.size, bool))
+
+    def pointer(self, *path: str | int) -> str:
+        return Fault((*self.root, *path), "").pointer

@@ -1,0 +1,165 @@
+"""A mixed book's P&L between two days, split into its causes by moving one thing after another."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Annotated, TypeVar
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.pricer import bulk_pricer
+from pricing_core.base.schema import Frozen, doc
+from pricing_core.book.building import build_market, with_fx
+from pricing_core.book.built import BuiltMarket
+from pricing_core.book.failures import Failure
+from pricing_core.book.groups import GroupBy, Groups
+from pricing_core.book.holdings import Book, require_finite
+from pricing_core.book.market import Market, MarketIndex
+from pricing_core.book.positions import Positions
+from pricing_core.book.replies import BookExplain, PnlParts, PnlTotals
+from pricing_core.book.report import Report, descriptions_of, names_of
+from pricing_core.book.value import ReportingCurrency
+from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.tables.columns import Column
+
+_START, _END = ("start", "market"), ("end", "market")
+_VOLATILITIES, _CORRELATIONS = ("spread_volatility", "price_volatility"), ("base_correlation",)
+Quoted = TypeVar("Quoted", bound=CdsQuoteCurve)
+
+
+class MarketDay(Frozen):
+    """A market with its date."""
+
+    valuation_date: TradeDate
+    market: Market = doc("On that date.")
+
+
+@bulk_pricer(BookExplain)
+def explain_book(
+    start: Annotated[MarketDay, doc("The day on which the positions' tenors are resolved.")],
+    end: Annotated[MarketDay, doc("The same day or a later one.")],
+    positions: Positions,
+    *,
+    reporting_currency: ReportingCurrency = None,
+    group_by: GroupBy = None,
+    holidays: Holidays = None,
+) -> Report:
+    """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation and exchange rates.
+
+    The parts sum to the P&L. With the same market at both ends, it gives the carry and roll-down to a horizon.
+    """
+    if end.valuation_date < start.valuation_date:
+        raise InvalidInputError(f"It must not be before the start, {start.valuation_date}.", "end", "valuation_date")
+    calendar = Calendar(start.valuation_date, holidays)
+    book = Book(positions, start.market, calendar, reporting_currency, _START, later=[end.market])
+    later = Calendar(end.valuation_date, holidays)
+    final = with_fx(build_market(end.market, book.market.items, later, _END), end.market, book.currency)
+    parts = _parts(book, start.market, end.market, final)
+    pnl = np.asarray(sum(parts.values()))
+    require_finite(pnl, book.failures)
+
+    is_valued, groups = book.is_sound, Groups(book, group_by)
+    totals, *by_group = (
+        PnlTotals(**own, pnl=sum(own[name] for name in parts), parts=PnlParts(**own))
+        for own in groups.totals(is_valued, parts)
+    )
+    summary = BookExplain(
+        warnings=[],
+        reporting_currency=book.currency,
+        totals=totals,
+        groups=by_group if group_by else None,
+        positions=[],
+    )
+    table = names_of(book) + [
+        Column(name, np.where(is_valued, values, 0) + 0.0, is_valued, "" if name == "pnl" else "parts")
+        for name, values in ({"pnl": pnl} | parts).items()
+    ]
+    warnings = book.notices(final) + groups.notices
+    return Report(warnings, summary, "positions", table, book.failures, descriptions_of(book))
+
+
+def _parts(book: Book, start: Market, end: Market, final: BuiltMarket) -> dict[str, Floats]:
+    first, calendar = book.market, final.calendar
+
+    def value_on(market: BuiltMarket) -> Floats:
+        return book.values(market, book.is_sound, book.failures)
+
+    opening = value_on(first)
+    end_fx = _end_fx(book, end)
+    _require_same_items(book, final)
+    closing = value_on(final)
+    aged = _aged(start, first, calendar.today)
+    # Rates with a point on a day that has passed are taken forward.
+    years = first.calendar.year_fraction(calendar.today)
+    forward = {zone.currency: replace(zone.rates, curve=zone.rates.curve.after(years)) for zone in first.zones}
+    rolled_market = build_market(aged, first.items, calendar, _START, forward)
+    rolled = value_on(rolled_market)
+    on_new_rates = value_on(build_market(aged.model_copy(update={"rates": end.rates}), first.items, calendar, _START))
+    on_new_credit = _value_without(_VOLATILITIES + _CORRELATIONS, book, final, closing)
+    on_new_volatilities = _value_without(_CORRELATIONS, book, final, closing)
+
+    cash, accrued_change, settled = np.zeros((3, len(book)))
+    for holding, at in book.chosen(book.is_sound):
+        cash[holding.rows[at]], accrued_change[holding.rows[at]] = holding.carry(first, rolled_market, at)
+    for holding, at in book.chosen(book.is_sound & book.is_alive(final)):
+        settled[holding.rows[at]] = holding.settled(first, final, at)
+    fx = book.fx(first)
+    return {
+        "carry": fx * (cash + accrued_change),
+        "roll_down": fx * (rolled - opening - accrued_change),
+        "rates": fx * (on_new_rates - rolled),
+        "credit": fx * (on_new_credit + settled - on_new_rates),
+        "volatility": fx * (on_new_volatilities - on_new_credit),
+        "correlation": fx * (closing - on_new_volatilities),
+        "fx": (end_fx - fx) * (closing + settled + cash),
+    }
+
+
+def _end_fx(book: Book, end: Market) -> Floats:
+    """By the start's currencies, since the end's market need not list the curve of a position that has matured."""
+    prices = [end.fx.get(zone.currency, np.nan) for zone in book.market.zones]
+    market = replace(book.market, root=_END, fx=np.array(prices))
+    book.require_fx(market)
+    return book.fx(market)
+
+
+def _require_same_items(book: Book, final: BuiltMarket) -> None:
+    first, faults = book.market, {}
+    for item in np.flatnonzero((first.zone_of >= 0) & (final.zone_of >= 0)).tolist():
+        before, after = (market.zones[market.zone_of[item]].currency for market in (first, final))
+        if before != after:
+            faults[item] = "currency", f"It was {before} at the start."
+        elif first.is_defaulted[item] and not final.is_defaulted[item]:
+            faults[item] = "defaulted", "The name had defaulted at the start."
+        elif first.items[item].section == "indices" and final.index(item).factor > first.index(item).factor:
+            faults[item] = "factor", f"A factor only falls, and it was {first.index(item).factor:g} at the start."
+    for row in np.flatnonzero(np.isin(book.items, list(faults)) & book.is_sound).tolist():
+        field, message = faults[item := int(book.items[row])]
+        book.failures[row] = Failure("invalid_input", final.pointer(*final.items[item], field), message)
+
+
+def _aged(market: Market, built: BuiltMarket, today: date) -> Market:
+    """As it is written, less the quotes whose dates have passed. Each curve states its currency."""
+
+    def aged(curve: Quoted, currency: str) -> Quoted:
+        quotes = [quote for quote in curve.quotes if isinstance(quote.maturity, str) or quote.maturity > today]
+        return curve.model_copy(update={"quotes": quotes or curve.quotes, "currency": currency})
+
+    sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(market.curves), "indices": dict(market.indices)}
+    for zone in built.zones:
+        for section, name in (built.items[item] for item in zone.items.tolist()):
+            sections[section][name] = aged(sections[section][name], zone.currency)
+    return market.model_copy(update=sections)
+
+
+def _value_without(fields: tuple[str, ...], book: Book, final: BuiltMarket, closing: Floats) -> Floats:
+    """On the end's market, but with these fields of each index as they were at the start."""
+    specs, differing = list(final.specs), []
+    for item, (before, after) in enumerate(zip(book.market.specs, final.specs, strict=True)):
+        if isinstance(before, MarketIndex) and after:
+            specs[item] = after.model_copy(update={field: getattr(before, field) for field in fields})
+            differing += [item] if specs[item] != after else []
+    wanted = book.is_sound & np.isin(book.items, differing)
+    return np.where(wanted, book.values(replace(final, specs=specs), wanted, book.failures), closing)

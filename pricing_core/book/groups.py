@@ -1,0 +1,60 @@
+"""Positions grouped by their tags, or by what they are."""
+
+from math import fsum
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import Items, Label, Notice
+from pricing_core.book.holdings import Book
+from pricing_core.book.positions import Unread
+from pricing_core.tables.reading import coded
+
+GroupBy = Annotated[
+    Annotated[Items[Label], Field(max_length=10)] | None,
+    Field(
+        description="Names of tags, or `curve`, `currency`, `type` or `id`. Each combination that occurs is a group."
+    ),
+]
+
+
+def labels(book: Book, name: str) -> list[Any]:
+    """For each position; empty where it has none. `curve` is that of an index too."""
+    market = book.market
+    if name == "currency":
+        return list(book.of_zones(market, [zone.currency for zone in market.zones], "").tolist())
+    if name == "curve":
+        return [market.items[item].name if item >= 0 else "" for item in book.items.tolist()]
+    if name == "type":
+        return ["" if isinstance(position, Unread) else position.type for position in book.positions]
+    if name == "id":
+        return [str(position.id) for position in book.positions]
+    return [(position.tags or {}).get(name, "") for position in book.positions]
+
+
+class Groups:
+    """In the order of their first positions. Without `group_by` there are none."""
+
+    def __init__(self, book: Book, group_by: list[str] | None):
+        columns = {name: labels(book, name) for name in group_by or ()}
+        combinations, self._codes = coded(list(zip(*columns.values(), strict=True)))
+        spend(40 * len(combinations), "Group by less.", "group_by")
+        self.keys = [dict(zip(columns, combination, strict=True)) for combination in combinations]
+        self.notices = []
+        if len(book) and (unknown := [name for name, column in columns.items() if not any(column)]):
+            self.notices.append(Notice(code="unknown_tag", message=f"No position has the tag `{unknown[0]}`."))
+
+    def sums(self, values: Floats | Bools) -> Floats:
+        return np.bincount(self._codes, values, len(self.keys)).astype(float) if self.keys else np.empty(0)
+
+    def totals(self, is_valued: Bools, amounts: dict[str, Floats]) -> list[dict[str, Any]]:
+        """The counts and the sums of the valued positions' amounts: of the whole book first, and then of each group."""
+        columns = {"valued": is_valued, "failed": ~is_valued} | {
+            name: np.where(is_valued, values, 0) for name, values in amounts.items()
+        }
+        sums = {name: [fsum(values.tolist()), *self.sums(values).tolist()] for name, values in columns.items()}
+        keys: list[dict[str, Any]] = [{}, *({"key": key} for key in self.keys)]
+        return [key | {name: own[place] for name, own in sums.items()} for place, key in enumerate(keys)]

@@ -1,0 +1,135 @@
+"""A mixed book on its first market, ready to be valued on any other."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.errors import Path
+from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.pricer import not_finite
+from pricing_core.base.schema import Notice, distinct
+from pricing_core.book.building import build_market, items_read, market_notices, reporting_currency_of, with_fx
+from pricing_core.book.built import BuiltMarket
+from pricing_core.book.failures import Failure, Failures, failure_of
+from pricing_core.book.kinds.base import Holding
+from pricing_core.book.market import Market
+from pricing_core.book.positions import HOLDINGS, AnyPosition, Unread
+from pricing_core.dates.calendar import Calendar
+from pricing_core.tables.reading import coded
+
+# For reading a position and writing its row; and for its part in one valuation.
+_WORK_A_POSITION, _WORK_A_VALUE = 15, 0.3
+
+
+class Book:
+    """Arrays have a place for each position, by its row. `later` markets are those that it will also be valued on."""
+
+    def __init__(
+        self,
+        positions: Sequence[AnyPosition | Unread],
+        market: Market,
+        calendar: Calendar,
+        reporting_currency: str | None,
+        root: Path = ("market",),
+        later: Sequence[Market] = (),
+    ):
+        require_at_most(current_limits().trades, positions, "positions", "positions")
+        spend(_WORK_A_POSITION * len(positions), "Send fewer positions.", "positions")
+        self.positions = positions
+        self.failures: Failures = {row: one.failure for row, one in enumerate(positions) if isinstance(one, Unread)}
+        read = {row: one for row, one in enumerate(positions) if not isinstance(one, Unread)}
+        named = coded([position.item for position in read.values()])
+        self.items = np.full(len(positions), -1)
+        self.items[list(read)] = named.codes
+        built = build_market(market, items_read(named.distinct, market, *later), calendar, root)
+        self.currency = reporting_currency_of(built, len(named.distinct), reporting_currency)
+        self.market = with_fx(built, market, self.currency)
+        self.require_items(self.market, self.is_sound, self.failures)
+        self.require_fx(self.market)
+        by_kind = defaultdict(list)
+        for row in np.flatnonzero(self.is_sound).tolist():
+            by_kind[read[row].type].append(row)
+        self.holdings = [
+            HOLDINGS[kind]([read[row] for row in rows], np.array(rows), self.items[rows], self.market, self.failures)
+            for kind, rows in by_kind.items()
+        ]
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def is_sound(self) -> Bools:
+        found = np.ones(len(self), bool)
+        found[list(self.failures)] = False
+        return found
+
+    def of_zones(self, market: BuiltMarket, by_zone: Sequence[Any] | Floats, otherwise: Any) -> Any:
+        """For each position, that of its currency. An index of -1 finds what is appended."""
+        return np.array([*by_zone, otherwise])[np.append(market.zone_of, -1)[self.items]]
+
+    def fx(self, market: BuiltMarket) -> Floats:
+        is_own = [zone.currency == self.currency for zone in market.zones]
+        return np.asarray(self.of_zones(market, np.where(is_own, 1.0, market.fx), np.nan))
+
+    def require_fx(self, market: BuiltMarket) -> None:
+        currencies = self.of_zones(market, [zone.currency for zone in market.zones], "")
+        for row in np.flatnonzero(np.isnan(self.fx(market)) & self.is_sound).tolist():
+            message = f"There is no price of {currencies[row]} in {self.currency}."
+            self.failures[row] = Failure("invalid_input", market.pointer("fx"), message)
+
+    def require_items(self, market: BuiltMarket, wanted: Bools, failures: Failures) -> Bools:
+        """Returns the rows among `wanted` whose item can be read."""
+        if not market.errors:
+            return wanted
+        is_unreadable = wanted & np.isin(self.items, list(market.errors))
+        for row in np.flatnonzero(is_unreadable).tolist():
+            failure = market.errors[item := int(self.items[row])]
+            if market.specs[item] is None and market.root == ("market",):
+                field = "curve" if market.items[item].section == "curves" else "index"
+                failure = failure._replace(pointer=f"/positions/{row}/{field}")
+            failures[row] = failure
+        return wanted & ~is_unreadable
+
+    def chosen(self, wanted: Bools) -> Iterator[tuple[Holding[Any], Ints]]:
+        for holding in self.holdings:
+            if (at := np.flatnonzero(wanted[holding.rows])).size:
+                yield holding, at
+
+    def is_alive(self, market: BuiltMarket) -> Bools:
+        found = np.zeros(len(self), bool)
+        for holding in self.holdings:
+            found[holding.rows] = holding.ends > np.datetime64(market.calendar.today)
+        return found
+
+    def values(self, market: BuiltMarket, wanted: Bools, failures: Failures) -> Floats:
+        """In each position's own currency: 0 if it is not wanted or has matured, and NaN if it fails."""
+        spend(30 + _WORK_A_VALUE * wanted.sum() + len(self) / 50, "Send fewer positions, or fewer scenarios.")
+        pv, own = np.zeros(len(self)), Failures()
+        for holding, at in self.chosen(self.require_items(market, wanted & self.is_alive(market), own)):
+            pv[holding.rows[at]] = holding.values(market, at, own)
+        require_finite(pv, own)
+        pv[list(own)] = np.nan
+        failures |= own
+        return pv
+
+    def notices(self, *others: BuiltMarket) -> list[Notice]:
+        found = [notice for market in (self.market, *others) for notice in market_notices(market)]
+        found += [notice for holding in self.holdings for notice in holding.notices]
+        if self.failures:
+            message = (
+                f"{len(self.failures)} of {len(self)} positions could not be valued, and are left out of the totals."
+            )
+            found.append(Notice(code="positions_failed", message=message))
+        if len({position.id for position in self.positions}) < len(self):
+            found.append(
+                Notice(code="duplicate_ids", message="Some positions share an `id`. Each is valued and counted.")
+            )
+        return distinct(found)
+
+
+def require_finite(values: Floats, failures: Failures) -> None:
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        failures.setdefault(row, failure_of(not_finite("value"), "positions", row))

@@ -1,0 +1,36 @@
+"""A single-name CDS."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.book.built import BuiltMarket
+from pricing_core.book.failures import Failures
+from pricing_core.book.kinds.base import Carry, OnCurve
+from pricing_core.book.kinds.standard import OnOwnQuotes
+from pricing_core.instruments.cds.standard_terms import Trade
+from pricing_core.isda.maturities import check_roll
+
+
+class CdsPosition(Trade, OnCurve):
+    """A standard contract on a single name."""
+
+    type: Literal["cds"] = Field("cds", description="The kind of position.")
+
+
+class CdsHolding(OnOwnQuotes[CdsPosition]):
+    def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
+        super().fix_terms(market, failures)
+        self.notices += check_roll((position.maturity for position in self.positions), market.calendar.today)
+
+    def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
+        items = self.items[at]
+        defaulted = market.is_defaulted[items].astype(float)
+        return 1 - defaulted, defaulted, defaulted * (1 - market.recoveries[items])
+
+    def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
+        (cash, accrued_change), (_, _, loss) = super().carry(start, later, at), self.shares(start, at)
+        # A loss that was due at the start is paid by maturity.
+        return Carry(cash + np.where(self.days(later, at) > 0, 0, self.bought[at] * loss), accrued_change)

@@ -1,0 +1,136 @@
+"""What positions on the standard contract's dates share: their maturities, their coupons and their marks."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.errors import PricingError
+from pricing_core.base.schema import check_units
+from pricing_core.book.built import BuiltMarket
+from pricing_core.book.failures import Failure, Failures, failure_of
+from pricing_core.book.kinds.base import Carry, Figures, Holding, Terms
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
+from pricing_core.isda.credit_curves import no_risk
+from pricing_core.isda.marks import BASIS_POINT
+from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.schedule import ACCRUAL_BASIS, STEP_IN, schedule_of
+from pricing_core.isda.valuation import ManyMarks, Wanted, mark_many
+from pricing_core.tables.reading import Coded, coded
+
+_VALUE, _RISK = Wanted(risk=False, quoted_spread=False), Wanted(risk=True, quoted_spread=False)
+
+
+def maturity_days(maturities: Coded, calendar: Calendar) -> tuple[Ints, dict[int, PricingError]]:
+    """For each trade; 0 where its maturity has an error, which is given by the maturity's code."""
+    days, errors = np.zeros(len(maturities.distinct), np.int64), {}
+    for code, maturity in enumerate(maturities.distinct):
+        try:
+            days[code] = maturity_day(maturity, calendar)
+        except PricingError as error:
+            errors[code] = error.with_traceback(None)
+    return days[maturities.codes], errors
+
+
+class OnStandardDates(Holding[Terms]):
+    def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
+        maturities = coded([position.maturity for position in self.positions])
+        days, errors = maturity_days(maturities, market.calendar)
+        for place in np.flatnonzero(days == 0).tolist():
+            row = int(self.rows[place])
+            failures[row] = failure_of(errors[maturities.codes[place]], "positions", row, "maturity")
+        self.ends = np.datetime64(market.calendar.today) + days
+        self.coupons = np.array([position.coupon for position in self.positions])
+        # The notional of protection bought.
+        self.bought = np.array([position.position for position in self.positions])
+        self.notices += check_units(self.coupons.max(initial=0))
+
+    @abstractmethod
+    def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
+        """The share of the notional on which the coupon accrues. A default ends that when it is settled."""
+
+    def days(self, market: BuiltMarket, at: Ints) -> Ints:
+        return (self.ends[at] - np.datetime64(market.calendar.today)).astype(np.int64)
+
+    def accrued_days(self, market: BuiltMarket, at: Ints) -> Ints:
+        """As in `contract_maturing`, but without a curve; 0 after maturity."""
+        days, calendar, found = self.days(market, at), market.calendar, np.zeros(at.size, np.int64)
+        for zone, own in market.by_zone(self.items[at]):
+            years = int(max(days[own].max(), 0)) // DAYS_A_YEAR + 2
+            periods = schedule_of(calendar.today, calendar.holidays_with(zone.rates.holidays), years).periods
+            starts = periods["start"]
+            begun = np.minimum(periods["roll"].searchsorted(days[own]), starts.searchsorted(days[own], "right"))
+            found[own] = STEP_IN - starts[np.minimum(begun, starts.searchsorted(STEP_IN, "right")) - 1]
+        return np.where(days > 0, found, 0)
+
+    def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
+        a_day = -self.bought[at] * self.coupons[at] * self.accruing(start, at) / ACCRUAL_BASIS
+        elapsed = np.minimum((later.calendar.today - start.calendar.today).days, self.days(start, at))
+        change = self.accrued_days(later, at) - self.accrued_days(start, at)
+        return Carry(cash=a_day * (elapsed - change), accrued_change=a_day * change)
+
+
+class OnOwnQuotes(OnStandardDates[Terms]):
+    """A standard contract on its item's curve, for the share of the notional that is alive."""
+
+    @abstractmethod
+    def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
+        """Of the notional: what is alive, what has defaulted and is still to be settled, and the loss on that."""
+
+    def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
+        alive, defaulted, _ = self.shares(market, at)
+        return alive + defaulted
+
+    def _marks(self, market: BuiltMarket, at: Ints, wanted: Wanted) -> Iterator[tuple[Ints, ManyMarks]]:
+        """A zone at a time, with the places in `at` that they are of."""
+        items, days, coupons = self.items[at], self.days(market, at), self.coupons[at]
+        for zone, own in market.by_zone(items):
+            if (own := own[~market.is_defaulted[items[own]]]).size:
+                yield own, mark_many(zone.curves, market.place_of[items[own]], days[own], coupons[own], wanted)
+
+    def _of_defaults(self, market: BuiltMarket, at: Ints, defaulted: Floats, loss: Floats) -> Floats:
+        if not defaulted.any():
+            return np.zeros(at.size)
+        accrued = self.coupons[at] * self.accrued_days(market, at) / ACCRUAL_BASIS
+        return np.asarray(self.bought[at] * (loss - defaulted * accrued))
+
+    def values(self, market: BuiltMarket, at: Ints, failures: Failures) -> Floats:
+        alive, defaulted, loss = self.shares(market, at)
+        pv = self._of_defaults(market, at, defaulted, loss)
+        for own, (marks, _, _) in self._marks(market, at, _VALUE):
+            pv[own] += self.bought[at[own]] * alive[own] * marks.pv
+        return pv
+
+    def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
+        (alive, defaulted, loss), found = self.shares(market, at), {"pv": np.zeros(at.size)}
+        for own, (marks, _, _) in self._marks(market, at, _VALUE):
+            for name, amounts in marks.amounts(self.bought[at[own]] * alive[own]).items():
+                found.setdefault(name, np.full(at.size, np.nan))[own] = amounts
+        return found | {
+            "pv": found["pv"] + self._of_defaults(market, at, defaulted, loss),
+            "maturity_date": self.ends[at],
+        }
+
+    def known_risk(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
+        (alive, defaulted, _), counts = self.shares(market, at), market.quote_counts[self.items[at]]
+        is_quote = np.arange(counts.max(initial=0)) < counts[:, None]
+        found = {name: np.zeros(at.size) for name in ("cs01", "ir01", "recovery01")}
+        buckets = np.where(is_quote, 0.0, np.nan)
+        for own, (marks, sizes, is_valued) in self._marks(market, at, _RISK):
+            assert marks.slopes
+            bought = self.bought[at[own]] * alive[own]
+            for name, amounts in marks.risk_amounts(marks.slopes, bought).items():
+                if name in found:
+                    found[name][own] = amounts
+            rows, places = np.nonzero(is_quote[own] & is_valued[:, None])
+            buckets[own[rows], places] = marks.slopes.by_quote * (bought * BASIS_POINT).repeat(sizes)
+            failures |= {
+                int(self.rows[at[place]]): _no_risk(market, self.items[at[place]]) for place in own[~is_valued]
+            }
+        found["recovery01"] -= 0.01 * self.bought[at] * defaulted
+        return found | {"cs01_buckets": buckets}
+
+
+def _no_risk(market: BuiltMarket, item: int) -> Failure:
+    return failure_of(no_risk("quotes"), *market.root, *market.items[item])

@@ -1,0 +1,107 @@
+"""A tranche of an index, under the Gaussian copula of its constituents."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.schema import distinct
+from pricing_core.book.built import BuiltMarket
+from pricing_core.book.failures import Failures, failing_alone
+from pricing_core.book.index_pools import defaults_of, pool_of
+from pricing_core.book.kinds.base import Figures, OnIndex, as_figures
+from pricing_core.book.kinds.standard import OnStandardDates
+from pricing_core.dates.calendar import DAYS_A_YEAR
+from pricing_core.instruments.tranches.dated import (
+    WIPED_OUT,
+    DatedTranche,
+    leg_notices,
+    tranche_risk,
+    tranche_valuation,
+)
+from pricing_core.instruments.tranches.dated_legs import Stack, dated_legs
+from pricing_core.instruments.tranches.dated_risk import tranche_slopes
+from pricing_core.isda.schedule import ACCRUAL_BASIS
+
+_REPORTED = ("pv", "accrued", "par_spread", "upfront", "clean_price", "cash_amount", "outstanding", "expected_loss")
+
+
+class TranchePosition(DatedTranche, OnIndex):
+    """A tranche of one of the market's indices. Its notional and its points are the original ones."""
+
+    type: Literal["tranche"] = Field("tranche", description="The kind of position.")
+
+
+class TrancheHolding(OnStandardDates[TranchePosition]):
+    more_risk = ("correlation01",)
+    # The pool's grids adapt, and a smaller step would see them do so.
+    spread_step = 2e-5
+
+    def _stacks(self, market: BuiltMarket, at: Ints) -> Iterator[tuple[int, int, list[int]]]:
+        """Each index and maturity, with the places of its tranches."""
+        found = defaultdict(list)
+        for place, day in zip(at.tolist(), self.days(market, at).tolist(), strict=True):
+            found[int(self.items[place]), day].append(place)
+        return ((item, day, places) for (item, day), places in found.items())
+
+    def _so_far(self, market: BuiltMarket, at: Ints, *, with_pending: bool) -> tuple[Floats, Floats]:
+        """Of each tranche: the share that is lost, and the share that pays no more premium."""
+        lost, gone = np.zeros((2, self.rows.size))
+        for item, _, places in self._stacks(market, at):
+            stack = Stack([self.positions[place] for place in places])
+            sizes, recoveries = defaults_of(market, item, with_pending=with_pending)
+            lost[places] = stack.of(np.minimum(sizes @ (1 - recoveries), stack.caps))
+            gone[places] = lost[places] + stack.of(np.maximum(sizes @ recoveries + stack.caps - 1, 0))
+        return lost[at], gone[at]
+
+    def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
+        return 1 - self._so_far(market, at, with_pending=False)[1]
+
+    def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
+        (before, _), (after, _) = (self._so_far(market, at, with_pending=False) for market in (start, end))
+        return np.asarray(self.bought[at] * (after - before))
+
+    def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
+        (lost, gone), (settled_loss, settled) = (self._so_far(market, at, with_pending=p) for p in (True, False))
+        is_left = 1 - gone >= WIPED_OUT
+        found: dict[int, dict[str, Any]] = {place: {"pv": 0, "outstanding": 0} for place in at[~is_left].tolist()}
+        for item, day, places in self._stacks(market, at[is_left]):
+            with failing_alone(self.rows[places].tolist(), failures):
+                own, rates = [self.positions[place] for place in places], market.curve_of(item)[0].rates
+                pool = pool_of(market, item, day)
+                legs = dated_legs(market.calendar, rates, day, pool, Stack(own))
+                self.notices = distinct(self.notices + leg_notices(legs, pool) + pool.notices(day / DAYS_A_YEAR))
+                for number, (place, tranche) in enumerate(zip(places, own, strict=True)):
+                    valuation = tranche_valuation(legs, number, tranche, market.calendar.today, day, None)
+                    found[place] = {name: getattr(valuation, name) for name in _REPORTED}
+        figures = as_figures(found, at, "pv")
+        accrued = self.coupons[at] * self.accrued_days(market, at) / ACCRUAL_BASIS
+        figures["pv"] += self.bought[at] * (lost - settled_loss - accrued * (gone - settled))
+        return figures | {"maturity_date": self.ends[at]}
+
+    def curves_read(self, market: BuiltMarket, item: int) -> list[int]:
+        names = market.constituents[item].items if item in market.constituents else self.items[:0]
+        living = [int(name) for name in names[~market.is_defaulted[names]]]
+        return [*living, item] if market.index(item).scale_constituents else living
+
+    def known_risk(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
+        """The formulas hold the hazards' scale, and know nothing of a default that is still to be settled."""
+        found: dict[int, dict[str, Any]] = {}
+        for item, day, places in self._stacks(market, at[self.accruing(market, at) >= WIPED_OUT]):
+            if market.index(item).scale_constituents or market.standing(item).defaulted:
+                continue
+            with failing_alone(self.rows[places].tolist(), failures):
+                pool, rates = pool_of(market, item, day), market.curve_of(item)[0].rates
+                stack, listed = Stack([self.positions[place] for place in places]), market.constituents[item].items.size
+                legs = dated_legs(market.calendar, rates, day, pool, stack)
+                slopes = tranche_slopes(legs, pool, stack, self.coupons[places], rates)
+                for number, place in enumerate(places):
+                    risk = dict(tranche_risk(slopes, number, self.bought[place], pool, None))
+                    found[place] = {name: risk[name] for name in ("cs01", "ir01", "recovery01", "correlation01")} | {
+                        "cs01_by_name": risk["cs01_by_name"][:listed],
+                        "jump_to_default_by_name": risk["jump_to_default"][:listed],
+                    }
+        return as_figures(found, at)

@@ -1,0 +1,127 @@
+"""Moves of a built market. They are gathered first, and then only the curves that they touch are rebuilt."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Ints, Records
+from pricing_core.base.limits import spend
+from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.book.built import BuiltMarket, Zone
+from pricing_core.book.failures import Failure
+from pricing_core.isda.spread_moves import as_spreads, with_levels
+from pricing_core.processes.factor import Factor
+
+
+class Movable:
+    """A market with its quotes as spreads, all zones' in one array. Each curve's stand by ascending maturity."""
+
+    def __init__(self, market: BuiltMarket):
+        self.market = market
+        self.pieces = [as_spreads(zone.curves) for zone in market.zones]
+        self.spreads: Floats = np.concatenate([np.empty(0), *(pieces["level"] for pieces in self.pieces)])
+        in_order = np.concatenate([np.empty(0, np.int64), *(zone.items for zone in market.zones)])
+        counts = market.quote_counts[in_order]
+        # For each quote its item and its place in that curve, and for each item its first quote.
+        self.owners, self.firsts = in_order.repeat(counts), np.zeros(len(market.items), np.int64)
+        self.firsts[in_order] = counts.cumsum() - counts
+        self.ranks = np.arange(self.owners.size) - self.firsts[self.owners]
+
+    @cached_property
+    def written_places(self) -> Ints:
+        """For each quote, its place in the curve as that was sent."""
+        places, market = np.zeros(self.owners.size, np.int64), self.market
+        for item in np.flatnonzero(market.quote_counts).tolist():
+            if spec := market.specs[item]:
+                places[self.quotes_of(item)] = spec.sorted_days(market.calendar)[1]
+        return places
+
+    def quotes_of(self, item: int) -> slice:
+        return slice(first := self.firsts[item], first + self.market.quote_counts[item])
+
+
+class Moved(NamedTuple):
+    market: BuiltMarket
+    # By item: whether a position on it may have another value.
+    is_touched: Bools
+
+
+class Moves:
+    """Change the attributes in place, and then ask for `applied`."""
+
+    def __init__(self, base: Movable):
+        self.base, market = base, base.market
+        spend(30 + (len(market.items) + base.spreads.size) / 20, "Send fewer scenarios.")
+        self.spreads, self.recoveries = base.spreads.copy(), market.recoveries.copy()
+        self.is_defaulted, self.fx = market.is_defaulted.copy(), market.fx.copy()
+        self.volatility_shifts, self.correlation_shifts = np.zeros((2, len(market.items)))
+        # By zone.
+        self.rates: list[Factor] = [zone.rates for zone in market.zones]
+        # An upfront without a quoted spread is NaN before and after a move, so moves of spreads are marked here.
+        self.is_requoted = np.zeros(len(market.items), bool)
+
+    def add_to_spreads(self, quotes: Bools, change: float) -> None:
+        self.spreads[quotes] += change
+        self.is_requoted[self.base.owners[quotes]] = True
+
+    def applied(self) -> Moved:
+        before = self.base.market
+        is_requoted = self.is_requoted | (self.recoveries != before.recoveries)
+        faults = self._out_of_range(is_requoted) | before.faults
+        is_rebuilt = is_requoted & ~self.is_defaulted
+        is_rebuilt[list(faults)] = False
+        is_touched = is_requoted | (self.is_defaulted != before.is_defaulted)
+        is_touched |= (self.volatility_shifts != 0) | (self.correlation_shifts != 0)
+        zones, first = [], 0
+        for zone, pieces, rates in zip(before.zones, self.base.pieces, self.rates, strict=True):
+            zones.append(self._rebuilt(zone, pieces, slice(first, first := first + pieces.size), rates, is_rebuilt))
+            is_touched[zone.items] |= rates is not zone.rates
+        for item, names in before.constituents.items():
+            is_touched[item] |= is_touched[names.items].any()
+        market = replace(
+            before,
+            zones=zones,
+            recoveries=self.recoveries,
+            is_defaulted=self.is_defaulted,
+            volatility_shifts=self.volatility_shifts,
+            correlation_shifts=self.correlation_shifts,
+            faults=faults,
+            fx=self.fx,
+        )
+        return Moved(market, is_touched)
+
+    def _rebuilt(self, zone: Zone, pieces: Records, quotes: slice, rates: Factor, is_rebuilt: Bools) -> Zone:
+        has_new_rates, own = rates is not zone.rates, is_rebuilt[zone.items]
+        if not (has_new_rates or own.any()):
+            return zone
+        # Under new rates an upfront keeps its quoted spread, as in `ir01`.
+        is_moved = is_rebuilt[self.base.owners[quotes]]
+        levels = np.where(is_moved, self.spreads[quotes], pieces["level"])
+        moved, is_kept = with_levels(pieces, levels), ~((is_moved | has_new_rates) & np.isfinite(levels))
+        moved[is_kept] = zone.curves.pieces[is_kept]
+        losses = np.where(own, 1 - self.recoveries[zone.items], zone.curves.curves["loss"])
+        return zone._replace(rates=rates, curves=zone.curves.rebuilt(moved, losses, rates if has_new_rates else None))
+
+    def _out_of_range(self, is_requoted: Bools) -> dict[int, Failure]:
+        market, owners, faults = self.base.market, self.base.owners, {}
+
+        def add(item: int, message: str, *path: str | int) -> None:
+            faults[item] = Failure("no_solution", market.pointer(*market.items[item], *path), message)
+
+        is_bad = ~((self.spreads >= 0) & (self.spreads <= MAX_SPREAD)) & (is_requoted & ~self.is_defaulted)[owners]
+        for quote in _first_of_each(np.flatnonzero(is_bad), owners):
+            message = f"A spread moves to {self.spreads[quote]:.6g}, and must stay from 0 to {MAX_SPREAD}."
+            if np.isnan(self.base.spreads[quote]):
+                message = "No flat hazard gives this upfront, so it has no quoted spread to move. Quote a par spread."
+            add(int(owners[quote]), message, "quotes", int(self.base.written_places[quote]))
+        is_possible = (self.recoveries >= 0) & ((self.recoveries < 1) | (self.is_defaulted & (self.recoveries == 1)))
+        for item in np.flatnonzero(~is_possible & (market.zone_of >= 0)).tolist():
+            add(item, f"The recovery moves to {self.recoveries[item]:.6g}, and must stay from 0 to 1.", "recovery")
+        return faults
+
+
+def _first_of_each(quotes: Ints, owners: Ints) -> Sequence[int]:
+    return list(quotes[np.unique(owners[quotes], return_index=True)[1]].tolist()) if quotes.size else ()

@@ -1,0 +1,152 @@
+"""A mixed book under scenarios, each a full revaluation."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil, fsum
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from pricing_core.base.arrays import Floats
+from pricing_core.base.errors import Inside
+from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
+from pricing_core.base.schema import NonEmpty, Notice, Number, Result, doc
+from pricing_core.book.failures import Failure, Failures
+from pricing_core.book.groups import GroupBy, Groups
+from pricing_core.book.holdings import Book
+from pricing_core.book.market import Market
+from pricing_core.book.moves import Movable, Moves
+from pricing_core.book.positions import Positions
+from pricing_core.book.progress import report_progress
+from pricing_core.book.replies import BookScenarios, FailedPosition, ScenarioTotals, TailRisk
+from pricing_core.book.report import Report
+from pricing_core.book.shocks import Scenario
+from pricing_core.book.terms import TradeError
+from pricing_core.book.value import OneMarket, ReportingCurrency
+from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.tables.columns import Column, Lists, always, objects
+from pricing_core.tables.reading import Coded
+
+Confidence = Annotated[Number, Field(gt=0, lt=1, description="A fraction, such as 0.99.")]
+_MOST_SCENARIOS = 100_000
+_REMEDY = "Send fewer scenarios in each request; they are independent."
+# A number, and its text.
+_BYTES_A_CELL = 60
+
+
+class ValueAtRisk(TailRisk, Result):
+    """Of a list of gains."""
+
+
+@pricer
+def value_at_risk(
+    pnls: Annotated[NonEmpty[Number], doc("The gain in each scenario, in currency.")], confidence: Confidence
+) -> ValueAtRisk:
+    """Value at risk and expected shortfall, for a run of `book_scenarios` that was split into parts."""
+    return ValueAtRisk(warnings=[], **_tail(np.array(pnls), confidence))
+
+
+def _tail(pnls: Floats, confidence: float) -> dict[str, float]:
+    # As a decimal, since in floating point (1 - 0.95) * 20 is above 1.
+    worst = np.sort(pnls)[: ceil((1 - Fraction(repr(confidence))) * pnls.size)]
+    return {"value_at_risk": 0.0 - float(worst[-1]), "expected_shortfall": 0.0 - fsum(worst) / worst.size}
+
+
+@bulk_pricer(BookScenarios)
+def book_scenarios(
+    market: OneMarket,
+    positions: Positions,
+    scenarios: Annotated[NonEmpty[Scenario], Field(max_length=_MOST_SCENARIOS, description="Each stands alone.")],
+    *,
+    valuation_date: TradeDate,
+    reporting_currency: ReportingCurrency = None,
+    confidence: Annotated[Confidence | None, doc("For value at risk: a fraction, such as 0.99.")] = None,
+    group_by: GroupBy = None,
+    holidays: Holidays = None,
+) -> Report:
+    """A mixed book's P&L under moves of the market and defaults, with value at risk and expected shortfall.
+
+    A scenario that cannot be valued has an `error` in place of its `pnl`, and there is then no value at risk.
+    """
+    book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
+    pv = np.nan_to_num(book.values(book.market, book.is_sound, book.failures))
+    groups = Groups(book, group_by)
+    cells = len(scenarios) * (1 + len(groups.keys))
+    spend(cells / 2, "Group by less, or send fewer scenarios.", cells=cells)
+    require_memory(_BYTES_A_CELL * cells)
+    pnls, failures = _run(book, pv, market, scenarios, groups)
+
+    sums = groups.totals(book.is_sound, {"pv": pv * book.fx(book.market)})
+    tails = [_tail(own, confidence) if confidence and not failures else {} for own in pnls.T]
+    totals, *by_group = (ScenarioTotals(**own, **tail) for own, tail in zip(sums, tails, strict=True))
+    summary = BookScenarios(
+        warnings=[],
+        reporting_currency=book.currency,
+        value_at_risk=totals.value_at_risk,
+        expected_shortfall=totals.expected_shortfall,
+        totals=totals,
+        groups=by_group if group_by else None,
+        failed_positions=[
+            FailedPosition(id=positions[row].id, error=TradeError(**failure._asdict()))
+            for row, failure in sorted(book.failures.items())
+        ],
+        scenarios=[],
+    )
+    is_valued, count = ~np.isin(np.arange(len(scenarios)), list(failures)), len(groups.keys)
+    table = [
+        always("name", objects([scenario.name for scenario in scenarios])),
+        Column("pnl", pnls[:, 0].copy(), is_valued),
+    ]
+    headers = {}
+    if count:
+        table.append(Column("groups", Lists.of(pnls[is_valued, 1:].ravel(), count * is_valued), is_valued))
+        names = ["pnl_" + " / ".join(key.values()) for key in groups.keys]
+        headers["groups"] = Coded(names, np.tile(np.arange(count), int(is_valued.sum())))
+    warnings = book.notices() + groups.notices + _notices(len(failures), len(scenarios), confidence)
+    return Report(warnings, summary, "scenarios", table, failures, headers=headers)
+
+
+def _run(
+    book: Book, pv: Floats, market: Market, scenarios: Sequence[Scenario], groups: Groups
+) -> tuple[Floats, Failures]:
+    """A row a scenario, with the whole book's P&L and then each group's; and the failures, by scenario."""
+    base, is_sound = Movable(book.market), book.is_sound
+    before, is_read = pv * book.fx(book.market), np.append(np.zeros(len(book.market.items), bool), False)
+    pnls, failures = np.zeros((len(scenarios), 1 + len(groups.keys))), Failures()
+    for number, scenario in enumerate(scenarios):
+        moves = Moves(base)
+        for place, shock in enumerate(scenario.shocks):
+            with Inside("scenarios", number, "shocks", place):
+                shock.apply(moves, market)
+        moved, is_read[:-1] = moves.applied()
+        is_touched, own = is_sound & is_read[book.items], Failures()
+        after = np.where(is_touched, book.values(moved, is_touched, own), pv)
+        if own:
+            failures[number] = _explained(book, own)
+        else:
+            gains = np.where(is_sound, after * book.fx(moved) - before, 0)
+            pnls[number] = np.append(gains.sum(), groups.sums(gains))
+        report_progress(number + 1, len(scenarios))
+    if not np.isfinite(pnls).all():
+        raise not_finite("P&L")
+    return pnls, failures
+
+
+def _explained(book: Book, failures: Failures) -> Failure:
+    row = min(failures)
+    name = book.market.items[book.items[row]].name
+    message = f"{len(failures)} positions cannot be valued, the first on `{name}`. {failures[row].message}"
+    return failures[row]._replace(message=message)
+
+
+def _notices(failed: int, count: int, confidence: float | None) -> list[Notice]:
+    if failed:
+        message = f"{failed} of {count} scenarios could not be valued."
+        tail = " Without them there is no value at risk: mend them or leave them out." if confidence else ""
+        return [Notice(code="scenarios_failed", message=message + tail)]
+    if confidence and (1 - Fraction(repr(confidence))) * count < 1:
+        message = f"{count} scenarios are too few for this confidence, so the value at risk is just the worst loss."
+        return [Notice(code="few_scenarios", message=message)]
+    return []

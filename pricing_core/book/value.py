@@ -1,0 +1,122 @@
+"""A mixed book's value and risk."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Ints
+from pricing_core.base.pricer import bulk_pricer
+from pricing_core.base.schema import check_resendable, doc
+from pricing_core.book.groups import GroupBy, Groups
+from pricing_core.book.holdings import Book, require_finite
+from pricing_core.book.kinds.base import Figures
+from pricing_core.book.market import Market
+from pricing_core.book.positions import Positions
+from pricing_core.book.replies import BookValue, PositionRisk, PositionValue, TotalRisk, ValueTotals
+from pricing_core.book.report import Report, descriptions_of, merged, names_of
+from pricing_core.book.risk import risk_of
+from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.dates.currencies import Currency
+from pricing_core.instruments.cds.standard_terms import WithRisk
+from pricing_core.isda.rate_quotes import RateQuoteCurve
+from pricing_core.tables.columns import Column, Lists, Table
+from pricing_core.tables.reading import Coded, coded
+
+OneMarket = Annotated[Market, doc("What the book is valued on.")]
+ReportingCurrency = Annotated[Currency | None, doc("The ISO code of the totals; needed if the book has several.")]
+
+
+@bulk_pricer(BookValue)
+def value_book(
+    market: OneMarket,
+    positions: Positions,
+    *,
+    valuation_date: TradeDate,
+    reporting_currency: ReportingCurrency = None,
+    risk: WithRisk = False,
+    group_by: GroupBy = None,
+    holidays: Holidays = None,
+) -> Report:
+    """CDS, indices, bonds, index options and tranches in many currencies, with risk and totals.
+
+    A position that cannot be valued has an `error`, and the totals count it as failed.
+    """
+    book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
+    pv, fx, figures = np.zeros(len(book)), book.fx(book.market), []
+    for holding, at in book.chosen(book.is_sound):
+        rows, own = holding.rows[at], holding.figures(book.market, at, book.failures)
+        pv[rows] = own["pv"]
+        figures.append((rows, own | {"reporting_pv": own["pv"] * fx[rows]}))
+    require_finite(pv * fx, book.failures)
+    measures = risk_of(book, market, pv) if risk else []
+    for rows, own in figures + measures:
+        _require_no_infinity(book, rows, own)
+
+    is_valued, groups = book.is_sound, Groups(book, group_by)
+    table = _columns(PositionValue.model_fields, figures, is_valued)
+    table += _columns(PositionRisk.model_fields, measures, is_valued, "risk")
+    by_name = {column.name: column for column in table}
+    summed = ["pv", *(TotalRisk.model_fields if risk else ())]
+    amounts = {name: by_name[name].scalars * fx if name in by_name else np.zeros(len(book)) for name in summed}
+    totals, *by_group = (
+        ValueTotals(**own, risk=TotalRisk(**own) if risk else None) for own in groups.totals(is_valued, amounts)
+    )
+    tenors = _rate_tenors(book, market) if risk else {}
+    warnings = book.notices() + groups.notices
+    warnings += check_resendable(par_spread=by_name["par_spread"].scalars.max()) if "par_spread" in by_name else []
+    summary = BookValue(
+        warnings=[],
+        reporting_currency=book.currency,
+        totals=totals,
+        groups=by_group if group_by else None,
+        rate_tenors=tenors or None,
+        positions=[],
+    )
+    headers = _headers(book, by_name, tenors)
+    return Report(warnings, summary, "positions", names_of(book) + table, book.failures, descriptions_of(book), headers)
+
+
+def _require_no_infinity(book: Book, rows: Ints, figures: Figures) -> None:
+    spoilt = np.zeros(len(book))
+    for name, values in figures.items():
+        is_bad = ~np.isfinite(values) if name in TotalRisk.model_fields else np.isinf(values)
+        spoilt[rows[is_bad.reshape(rows.size, -1).any(axis=1)]] = np.nan
+    require_finite(spoilt, book.failures)
+
+
+def _columns(names: Iterable[str], kinds: Sequence[tuple[Ints, Figures]], is_valued: Bools, group: str = "") -> Table:
+    parts = {name: [(rows, figures[name]) for rows, figures in kinds if name in figures] for name in names}
+    columns = [merged(name, own, is_valued, group) for name, own in parts.items() if own]
+    return [column for column in columns if column.present.any()]
+
+
+def _rate_tenors(book: Book, market: Market) -> dict[str, list[str]]:
+    return {
+        zone.currency: [curve.quotes[place].tenor.upper() for place in curve.by_maturity(book.market.calendar)]
+        for zone in book.market.zones
+        if isinstance(curve := market.rates[zone.currency], RateQuoteCurve)
+    }
+
+
+def _headers(book: Book, columns: dict[str, Column], tenors: dict[str, list[str]]) -> dict[str, Coded]:
+    """For a sheet, in which each bucket and each constituent has a column."""
+    market, found = book.market, {}
+
+    def add(name: str, prefix: str, texts: dict[int, list[str]], owners: Ints) -> None:
+        if name in columns and isinstance(lists := columns[name].values, Lists):
+            distinct, codes = coded([f"{prefix}_{text}" for own in texts.values() for text in own])
+            firsts = np.zeros(max(texts) + 1, np.int64)
+            firsts[list(texts)] = np.cumsum([0, *map(len, texts.values())])[:-1]
+            rows, places = lists.places()
+            found[name] = Coded(distinct, codes[firsts[owners[rows]] + places])
+
+    if "cs01_maturities" in columns and isinstance(dates := columns["cs01_maturities"].values, Lists):
+        days, codes = np.unique(dates.values, return_inverse=True)
+        found["cs01_buckets"] = Coded([f"cs01_{day}" for day in days], codes)
+    by_zone = {number: tenors.get(zone.currency, []) for number, zone in enumerate(market.zones)}
+    add("ir01_buckets", "ir01", by_zone, book.of_zones(market, list(by_zone), 0))
+    listed = {item: [market.items[name].name for name in names.items] for item, names in market.constituents.items()}
+    for name, prefix in (("cs01_by_name", "cs01_of"), ("jump_to_default_by_name", "jump_to_default_of")):
+        add(name, prefix, listed, book.items)
+    return found
