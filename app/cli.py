@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from app import VERSION
 from app.book_command import add_book_arguments, run_book
+from app.desk_command import add_desk_arguments, run_desk
 from app.http.logs import logging_config
 from app.settings import Settings
 
@@ -28,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     serve.add_argument("--workers", type=int, help="the number of processes; one a core is best (1)")
     serve.add_argument("--root-path", help="the prefix, such as /credit, that a proxy in front takes off each path")
     add_book_arguments(commands.add_parser("book", help="value a book of CDS from files"))
+    add_desk_arguments(commands.add_parser("desk", help="a mixed book's values, risk, scenarios and P&L from files"))
     commands.add_parser("openapi", help="print the OpenAPI spec")
     commands.add_parser("compile", help="compile the kernels now, so that no start has to")
     given = parser.parse_args(arguments)
@@ -44,6 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     if given.command == "book":
         return run_book(given, settings)
+    if given.command == "desk":
+        return run_desk(given, settings)
     if given.command == "openapi":
         from app.main import app  # noqa: PLC0415
 

@@ -1,6 +1,7 @@
 """Routes that take spreadsheets, as multipart forms."""
 
-from typing import Annotated, TypeVar
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
@@ -13,13 +14,24 @@ from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
 from pricing_core.base.pricer import Format
 from pricing_core.base.schema import Request, doc
 from pricing_core.base.validation import validated
+from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
+from pricing_core.book.report import Report
 from pricing_core.book.terms import BookValuation
 from pricing_core.sheets.book import value_book_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
-from pricing_core.sheets.options import BookOptions, QuoteOptions
+from pricing_core.sheets.desk.desk import Desk, DeskFiles
+from pricing_core.sheets.options import (
+    BookOptions,
+    DeskOptions,
+    ExplainOptions,
+    QuoteOptions,
+    ScenarioOptions,
+    ValueOptions,
+)
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 Form = TypeVar("Form", bound=BaseModel)
+DeskForm = TypeVar("DeskForm", bound="_DeskForm")
 
 
 _FORMATS = "CSV, XLSX, XLS, HTML, XML or Parquet"
@@ -51,6 +63,28 @@ class BookFilesForm(BookOptions, _BookFiles):
     format: Format = Field("json", description="Of the reply, in place of `Accept`. All but JSON have one row a trade.")
 
 
+class _DeskFiles(_BookFiles):
+    fx: Upload | None = Field(
+        None, description="Exchange rates by pair, such as EURUSD, if they are needed. By default a sheet of `quotes`."
+    )
+
+
+class _DeskForm(DeskOptions, _DeskFiles):
+    format: Format = Field("json", description="Of the reply, in place of `Accept`.")
+
+
+class ValueFilesForm(ValueOptions, _DeskForm):
+    """The files of a desk, and how to read them."""
+
+
+class ScenarioFilesForm(ScenarioOptions, _DeskForm):
+    """The files of a desk with a history of quotes, and how to read them."""
+
+
+class ExplainFilesForm(ExplainOptions, _DeskForm):
+    """The files of a desk with quotes of two days or more, and how to read them."""
+
+
 _QUOTE_SHEET = """Turns a sheet of CDS quotes into the `curves` of a book.
 
 Nothing is guessed: a bare number needs a `unit`, and an unclear cell gets an error with its row and column. The \
@@ -59,6 +93,16 @@ _BOOK_FILES = """Values a book from files of quotes, trades and rates.
 
 The result is that of `/v1/cds/book` and of `hazardline book`. A book is in one currency: a trade on a curve in \
 another fails."""
+_VALUE_FILES = """Values CDS, indices and bonds in any currencies, from a desk's files.
+
+The result is that of `/v1/book/value`. A Type column says which rows are bonds, and columns such as Desk are tags."""
+_SCENARIO_FILES = """Revalues a book under each day's change in a history of quotes, and gives its value at risk.
+
+The result is that of `/v1/book/scenarios`. Each spread moves as it did. Where they have a history too, exchange \
+rates move by their ratio, and a currency's zero rates in parallel, as its five-year one did."""
+_EXPLAIN_FILES = """Explains a book's P&L between two days of a history of quotes.
+
+The result is that of `/v1/book/explain`: by default from the last day but one to the last."""
 
 
 def add_routes(router: APIRouter) -> None:
@@ -94,6 +138,35 @@ def add_routes(router: APIRouter) -> None:
             return table_reply(book, wanted)
 
         return await request.answer(value, response)
+
+    def desk_route(name: str, function: str, text: str, reply: type[BaseModel]) -> Callable[..., Any]:
+        about = documented(function, text) | IN_ANY_FORMAT
+        return router.post(f"/v1/book/{name}-files", tags=["files"], response_model=reply, **about)
+
+    @desk_route("value", "value_book_files", _VALUE_FILES, BookValue)
+    async def value_files(
+        form: Annotated[ValueFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        return await request.answer(lambda: _desk_reply(ValueFilesForm, Desk.value, request), response)
+
+    @desk_route("scenarios", "book_scenarios_files", _SCENARIO_FILES, BookScenarios)
+    async def scenario_files(
+        form: Annotated[ScenarioFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        return await request.answer(lambda: _desk_reply(ScenarioFilesForm, Desk.scenarios, request), response)
+
+    @desk_route("explain", "explain_book_files", _EXPLAIN_FILES, BookExplain)
+    async def explain_files(
+        form: Annotated[ExplainFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        return await request.answer(lambda: _desk_reply(ExplainFilesForm, Desk.explain, request), response)
+
+
+def _desk_reply(kind: type[DeskForm], report: Callable[[Desk, DeskForm], Report], request: PricingRequest) -> Reply:
+    form = _validated_form(kind, request)
+    wanted = form.format if "format" in form.model_fields_set else accepted_format(request)
+    desk = Desk(DeskFiles(form.quotes, form.trades, form.rates, form.fx), form, request.settings.max_body_bytes)
+    return table_reply(report(desk, form), wanted)
 
 
 def _validated_form(form: type[Form], request: PricingRequest) -> Form:

@@ -40,4 +40,4 @@ class Days:
     def skip_others(self, *days: date | None) -> None:
         read = {row for day in days for row in self.rows_of(day)}
         others = {row for rows in self.rows.values() for row in rows} - read
-        self._table.note_skipped(self._table.row_numbers[sorted(others)].tolist(), "is of another day")
+        self._table.note_unread(self._table.row_numbers[sorted(others)].tolist(), "is of another day")

@@ -95,3 +95,4 @@ NOTIONAL = role(
     "currency $ principal calculation k thousand thousands m mm mn mio mil mln million millions bn",
 )
 UNIT = role("unit", "unit", "quote spread rate price")
+FACTOR = role("factor", "factor", "index current pool notional remaining outstanding value adj adjustment currency")

@@ -15,7 +15,7 @@ from pricing_core.sheets.formats.grid import SMALLER, Grid
 from pricing_core.sheets.headers import Header, header_of, word_set, words
 from pricing_core.sheets.roles import AS_OF, COUPON, IDENTITY, MATURITY, NOTIONAL, TENOR, roles_among
 
-Kind = Literal["quotes", "rates", "trades"]
+Kind = Literal["quotes", "rates", "trades", "fx"]
 
 _HEADER_WITHIN = 50
 _MOST_BLOCKS = 8

@@ -116,6 +116,11 @@ class Table:
         if row_numbers:
             self._skipped.setdefault(reason, []).extend(row_numbers)
 
+    def note_unread(self, row_numbers: list[int], reason: str) -> None:
+        """In place of those noted for this reason before, which may have been read since."""
+        self._skipped.pop(reason, None)
+        self.note_skipped(row_numbers, reason)
+
     def error(self, row: int, column: Column, cause: str) -> InvalidInputError:
         return InvalidInputError(self.message(row, column, cause))
 

@@ -1,10 +1,10 @@
-"""A table as a workbook of one sheet. The libraries for this need temporary files, or an object a cell."""
+"""Tables as a workbook. The libraries for this need temporary files, or an object a cell."""
 
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
-from xml.sax.saxutils import escape
+from collections.abc import Iterable, Iterator, Mapping
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
@@ -15,19 +15,9 @@ _FORMATS = "http://schemas.openxmlformats.org"
 _MAIN, _RELATION = f"{_FORMATS}/spreadsheetml/2006/main", f"{_FORMATS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _RELATIONS = f'<Relationships xmlns="{_FORMATS}/package/2006/relationships">'
-_OTHER_PARTS = {
-    "[Content_Types].xml": f"""<Types xmlns="{_FORMATS}/package/2006/content-types">
-<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
-<Override PartName="/xl/workbook.xml" ContentType="{_TYPE}.sheet.main+xml"/>
-<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPE}.worksheet+xml"/>
-<Override PartName="/xl/styles.xml" ContentType="{_TYPE}.styles+xml"/></Types>""",
+_FIXED_PARTS = {
     "_rels/.rels": f"""{_RELATIONS}
 <Relationship Id="rId1" Type="{_RELATION}/officeDocument" Target="xl/workbook.xml"/></Relationships>""",
-    "xl/_rels/workbook.xml.rels": f"""{_RELATIONS}
-<Relationship Id="rId1" Type="{_RELATION}/worksheet" Target="worksheets/sheet1.xml"/>
-<Relationship Id="rId2" Type="{_RELATION}/styles" Target="styles.xml"/></Relationships>""",
-    "xl/workbook.xml": f"""<workbook xmlns="{_MAIN}" xmlns:r="{_RELATION}">
-<sheets><sheet name="Trades" sheetId="1" r:id="rId1"/></sheets></workbook>""",
     "xl/styles.xml": f"""<styleSheet xmlns="{_MAIN}">
 <numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/></numFmts>
 <fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>
@@ -45,22 +35,52 @@ _TO_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa
 _DAY_ZERO, _FIRST_TRUE_DAY = np.datetime64("1899-12-30"), np.datetime64("1900-03-01")
 
 
-def xlsx_parts(parts: Iterable[Table]) -> Iterator[bytes]:
+def xlsx_parts(parts: Iterable[Table], name: str = "Trades") -> Iterator[bytes]:
+    yield workbook_of({name: parts})
+
+
+def workbook_of(sheets: Mapping[str, Iterable[Table]]) -> bytes:
+    """By the name of each worksheet, its table in one or more parts."""
     output = io.BytesIO()
     # A part that is opened by name has no time stamp, so equal tables are equal bytes.
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, text in _OTHER_PARTS.items():
+        for name, text in (_contents(list(sheets)) | _FIXED_PARTS).items():
             with archive.open(name, "w") as part:
                 part.write(text.encode())
-        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
-            for number, table in enumerate(parts):
-                if number == 0:
-                    header = b"".join(_TEXT_START + _escaped(column.name) + _TEXT_END for column in table)
-                    sheet.write(_SHEET_START.encode() + b"<row>" + header + b"</row>")
-                first, *others = map(_strand, table)
-                sheet.write(woven([first._replace(before=b"<row>" + first.before), *others], b"</row>"))
-            sheet.write(b"</sheetData></worksheet>")
-    yield output.getvalue()
+        for number, parts in enumerate(sheets.values(), 1):
+            with archive.open(f"xl/worksheets/sheet{number}.xml", "w") as sheet:
+                sheet.writelines(_worksheet(parts))
+    return output.getvalue()
+
+
+def _contents(names: list[str]) -> dict[str, str]:
+    """The parts that list the worksheets."""
+    types, relations, sheets = "", "", ""
+    for number, name in enumerate(names, 1):
+        target = f"worksheets/sheet{number}.xml"
+        types += f'<Override PartName="/xl/{target}" ContentType="{_TYPE}.worksheet+xml"/>'
+        relations += f'<Relationship Id="rId{number}" Type="{_RELATION}/worksheet" Target="{target}"/>'
+        sheets += f'<sheet name={quoteattr(name)} sheetId="{number}" r:id="rId{number}"/>'
+    return {
+        "[Content_Types].xml": f"""<Types xmlns="{_FORMATS}/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Override PartName="/xl/workbook.xml" ContentType="{_TYPE}.sheet.main+xml"/>{types}
+<Override PartName="/xl/styles.xml" ContentType="{_TYPE}.styles+xml"/></Types>""",
+        "xl/_rels/workbook.xml.rels": f"""{_RELATIONS}{relations}
+<Relationship Id="rId{len(names) + 1}" Type="{_RELATION}/styles" Target="styles.xml"/></Relationships>""",
+        "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_RELATION}"><sheets>{sheets}</sheets></workbook>',
+    }
+
+
+def _worksheet(parts: Iterable[Table]) -> Iterator[bytes]:
+    yield _SHEET_START.encode()
+    for number, table in enumerate(parts):
+        if number == 0:
+            yield b"<row>" + b"".join(_TEXT_START + _escaped(column.name) + _TEXT_END for column in table) + b"</row>"
+        first, *others = map(_strand, table)
+        first = first._replace(before=b"<row>" + first.before, if_absent=b"<row>" + first.if_absent)
+        yield woven([first, *others], b"</row>")
+    yield b"</sheetData></worksheet>"
 
 
 def _strand(column: Column) -> Strand:

@@ -10,7 +10,7 @@ from pricing_core.sheets.cells.values import currency_code, label
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field, dates, rows_by_day
 from pricing_core.sheets.figures import Figure, is_whole, side_of
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.by_rate import CURVE, doubt_of_others
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, skip_without_rates
 from pricing_core.sheets.roles import AS_OF, CURRENCY
@@ -26,7 +26,7 @@ class RowADay(RateLayout):
         tenors = {header.tenor for header in heading.headers.values() if header.tenor and measure_of(header)}
         return doubt_of_others(heading) if len(tenors) > 1 else None
 
-    def __init__(self, table: Table, options: BookOptions, today: date):
+    def __init__(self, table: Table, options: SheetOptions, today: date):
         super().__init__(table, options, today)
         columns, alike = table.assign([AS_OF, CURRENCY, CURVE]), dict[tuple[Measure, str, str | None], list[Column]]()
         for column in table.columns:

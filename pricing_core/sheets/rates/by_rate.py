@@ -15,7 +15,7 @@ from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field, date_order, dates, period_of, rows_by_day
 from pricing_core.sheets.figures import Figure, is_whole, parse_unit, side_of
 from pricing_core.sheets.headers import Header
-from pricing_core.sheets.options import BookOptions, DateOrder
+from pricing_core.sheets.options import DateOrder, SheetOptions
 from pricing_core.sheets.rates.layout import (
     CAPTIONS,
     Measure,
@@ -74,7 +74,7 @@ class RowARate(RateLayout):
         fits = _measure_among(headers) and roles_among(headers, _ROLES).intersection(_TIMES)
         return doubt_of_others(heading) if fits else None
 
-    def __init__(self, table: Table, options: BookOptions, today: date):
+    def __init__(self, table: Table, options: SheetOptions, today: date):
         super().__init__(table, options, today)
         columns = self._columns = table.assign(_ROLES)
         self._measure = _measure_among([column.header for column in table.columns]) or "rate"

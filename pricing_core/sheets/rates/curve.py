@@ -7,7 +7,7 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.schema import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY, conventions_of
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 
 FIELDS = ("swap_frequency", "swap_day_count", "deposit_day_count", "spot_lag")
 
@@ -20,6 +20,10 @@ class RateCurve(NamedTuple):
 
 
 class RateFile(Protocol):
+    @property
+    def days(self) -> list[date]:
+        """Those that the file states, in order."""
+
     def currencies_on(self, today: date) -> list[str]:
         """Those that the file states."""
 
@@ -29,7 +33,7 @@ class RateFile(Protocol):
         """Once all that is wanted has been read."""
 
 
-def with_options(stated: dict[str, Any], options: BookOptions) -> dict[str, Any]:
+def with_options(stated: dict[str, Any], options: SheetOptions) -> dict[str, Any]:
     given = options.model_dump(include={"benchmark", *FIELDS}, exclude_none=True)
     if differing := [field for field, value in given.items() if stated.get(field, value) != value]:
         raise InvalidInputError(
@@ -39,7 +43,7 @@ def with_options(stated: dict[str, Any], options: BookOptions) -> dict[str, Any]
 
 
 def on_conventions(
-    rates: dict[str, Any], stated: dict[str, Any], currency: str | None, options: BookOptions
+    rates: dict[str, Any], stated: dict[str, Any], currency: str | None, options: SheetOptions
 ) -> RateCurve:
     given = with_options(stated, options)
     benchmark = given.pop("benchmark", None)

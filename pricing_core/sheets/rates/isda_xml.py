@@ -11,7 +11,7 @@ from pricing_core.sheets.fields import Field, dates, rows_by_day
 from pricing_core.sheets.figures import Figure
 from pricing_core.sheets.formats.xml import SECTION
 from pricing_core.sheets.headers import letters
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.layout import RateLayout, RatePoint, rate_tenor
 from pricing_core.sheets.rates.terms import day_count, frequency, is_swap
 from pricing_core.sheets.search import Heading
@@ -38,7 +38,7 @@ class IsdaXml(RateLayout):
     def doubt(cls, heading: Heading) -> int | None:
         return -1 if {header.text.lower() for header in heading.headers.values()} >= _NEEDED else None
 
-    def __init__(self, table: Table, options: BookOptions, today: date):
+    def __init__(self, table: Table, options: SheetOptions, today: date):
         super().__init__(table, options, today)
         columns = {column.header.text.lower(): column for column in table.columns}
         parsers: dict[str, tuple[str, Callable[[Cell], Any]]] = {

@@ -9,7 +9,7 @@ from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.schema import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.curve import FIELDS, RateCurve, with_options
 
 # Twice what the longest curve takes.
@@ -21,7 +21,7 @@ def is_json(data: bytes) -> bool:
 
 
 class JsonRates:
-    def __init__(self, data: bytes, options: BookOptions):
+    def __init__(self, data: bytes, options: SheetOptions):
         if len(data) > _LARGEST:
             raise LimitExceededError(
                 f"A JSON file of rates holds at most {_LARGEST:,} bytes. Send fewer points.", "rates"
@@ -32,6 +32,10 @@ class JsonRates:
             raise InvalidInputError(f"The file is not JSON: {error}.", "rates") from None
         if self._rates.get("type") == "rate_quotes":
             self._rates = with_options(self._rates, options)
+
+    @property
+    def days(self) -> list[date]:
+        return []
 
     def currencies_on(self, today: date) -> list[str]:
         return [stated] if isinstance(stated := self._rates.get("currency"), str) else []

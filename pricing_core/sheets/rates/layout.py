@@ -15,7 +15,7 @@ from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import decimal_mark
 from pricing_core.sheets.figures import SNAPSHOT, Figure
 from pricing_core.sheets.headers import Header, word_set
-from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.roles import UNIT
 from pricing_core.sheets.search import Heading
 from pricing_core.sheets.table import Table, listed
@@ -49,7 +49,7 @@ class RateLayout(ABC):
     @abstractmethod
     def doubt(cls, heading: Heading) -> int | None: ...
 
-    def __init__(self, table: Table, options: BookOptions, today: date):
+    def __init__(self, table: Table, options: SheetOptions, today: date):
         self.table, self.options, self.today = table, options, today
 
     @abstractmethod

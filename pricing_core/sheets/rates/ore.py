@@ -10,7 +10,7 @@ from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code, shown
 from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
 from pricing_core.sheets.figures import Figure
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.ore import is_ore, keys_starting
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint
 from pricing_core.sheets.rates.terms import day_count
@@ -44,7 +44,7 @@ class OreRates(RateLayout):
     def doubt(cls, heading: Heading) -> int | None:
         return -1 if is_ore(heading) else None
 
-    def __init__(self, table: Table, options: BookOptions, today: date):
+    def __init__(self, table: Table, options: SheetOptions, today: date):
         super().__init__(table, options, today)
         day, key, value = table.columns
         self._days, self._keys = dates(table, day, "date", today), Field(table, key, "key", _key)

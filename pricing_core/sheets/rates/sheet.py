@@ -13,7 +13,7 @@ from pricing_core.sheets.cells.values import shown
 from pricing_core.sheets.days import Days
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.rates.curve import RateCurve, RateFile, on_conventions
 from pricing_core.sheets.rates.json_file import JsonRates, is_json
@@ -25,12 +25,12 @@ from pricing_core.sheets.table import Table
 _WORK_A_POINT = 20
 
 
-def rate_file(data: bytes, files: Files, options: BookOptions, today: date) -> RateFile:
+def rate_file(data: bytes, files: Files, options: SheetOptions, today: date) -> RateFile:
     return JsonRates(data, options) if is_json(data) else RateSheet(data, files, options, today)
 
 
 class RateSheet:
-    def __init__(self, data: bytes, files: Files, options: BookOptions, today: date):
+    def __init__(self, data: bytes, files: Files, options: SheetOptions, today: date):
         self._options = options
         with Inside("rates"):
             found = find_table(files.grids(data), LAYOUTS, "rates", options.rates_worksheet, EXPECTED)
@@ -46,6 +46,10 @@ class RateSheet:
         # By valuation date: the day that serves for it, and its points with their rows.
         self._read: dict[date, tuple[date | None, list[tuple[int, RatePoint]]]] = {}
         self._rows_used: set[int] = set()
+
+    @property
+    def days(self) -> list[date]:
+        return self._days.dated
 
     def _points_on(self, today: date) -> list[tuple[int, RatePoint]]:
         if today not in self._read:
@@ -127,7 +131,7 @@ class RateSheet:
         days = [day for day, _ in self._read.values()]
         self._days.skip_others(*days)
         unused = {row for _, points in self._read.values() for row, _ in points} - self._rows_used
-        self.table.note_skipped(self.table.row_numbers[sorted(unused)].tolist(), "is of another currency or curve")
+        self.table.note_unread(self.table.row_numbers[sorted(unused)].tolist(), "is of another currency or curve")
         with Inside("rates"):
             self.table.check_unused_columns("^units?$|compounding")
-        return self.table.reading(self._layout.name, days[-1] if days else None), self.table.notices
+        return self.table.reading(self._layout.name, max(filter(None, days), default=None)), self.table.notices

@@ -1,6 +1,7 @@
 """The first fault of each row. A bad trade fails alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,14 @@ class Faults:
         self.is_sound = table.is_live.copy()
         # By row: the message, and the field of the trade that is at fault, if one is.
         self.by_row: dict[int, tuple[str, str]] = {}
+
+    @contextmanager
+    def among(self, rows: Bools) -> Iterator[None]:
+        """Inside the block, only these rows can fail."""
+        spared = self.is_sound & ~rows
+        self.is_sound &= rows
+        yield
+        self.is_sound |= spared
 
     def add(self, rows: Bools, message: Callable[[int], str], field: str = "") -> None:
         new = np.flatnonzero(rows & self.is_sound).tolist()

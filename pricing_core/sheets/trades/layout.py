@@ -1,6 +1,6 @@
 """A row a trade. Strata's `trades.csv` is such."""
 
-from pricing_core.sheets.roles import COUPON, IDENTITY, MATURITY, NAMES, NOTIONAL, TENOR, role, roles_among
+from pricing_core.sheets.roles import COUPON, FACTOR, IDENTITY, MATURITY, NAMES, NOTIONAL, TENOR, role, roles_among
 from pricing_core.sheets.search import Heading
 
 EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
@@ -17,7 +17,7 @@ ROLES = [
     role("expiry", "expiry|expiration", "date"),
     role("traded", "trade date", ""),
     role("start", "effective date|start date", ""),
-    role("factor", "factor", "index current pool notional remaining outstanding value adj adjustment currency"),
+    FACTOR,
     COUPON,
     role("spread", "spread|rate|premium", "running annual"),
     NOTIONAL,

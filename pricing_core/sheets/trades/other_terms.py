@@ -1,6 +1,6 @@
 """Fails the rows that a column beyond the contract's terms shows to be no live standard CDS."""
 
-from datetime import date
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,20 +20,27 @@ from pricing_core.tables.reading import Coded, coded_together
 _WORK_A_VERDICT = 30
 
 
-def require_standard_terms(table: Table, faults: Faults, columns: list[Column], tickers: Coded, today: date) -> None:
+def require_standard_terms(
+    table: Table,
+    faults: Faults,
+    columns: list[Column],
+    tickers: Coded,
+    context: Context,
+    rule_for: Callable[[str], Rule | None] = rule_for,
+) -> None:
     for column in columns:
         if rule := rule_for(column.header.text):
             table.use(column, "checked")
             faults.require_calculated(column, faults.is_sound)
-            _apply(rule, table, faults, column, tickers, today)
+            _apply(rule, table, faults, column, tickers, context)
 
 
-def _apply(rule: Rule, table: Table, faults: Faults, column: Column, tickers: Coded, today: date) -> None:
+def _apply(rule: Rule, table: Table, faults: Faults, column: Column, tickers: Coded, context: Context) -> None:
     order = date_order(table, column)
 
     def verdict(cell: Cell, ticker: str) -> str | None:
         spend(_WORK_A_VERDICT, SMALLER)
-        return None if is_blank(cell) else rule(cell, Context(today, order, ticker))
+        return None if is_blank(cell) else rule(cell, context._replace(date_order=order, ticker=ticker))
 
     # A long sheet repeats a few products, statuses and dates.
     causes, codes = [verdict(cell, "") for cell in column.cells], column.codes

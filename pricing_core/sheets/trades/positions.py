@@ -12,7 +12,7 @@ from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field
 from pricing_core.sheets.headers import Header, word_set, words
-from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.roles import role
 from pricing_core.sheets.table import Table
 from pricing_core.sheets.trades.faults import Faults
@@ -46,6 +46,15 @@ def _sign_of_side(cell: Cell, header: Header, positive: float) -> float:
     return (turn if subject else positive) * (1.0 if verb == "long" else -1.0)
 
 
+def _bond_sign(cell: Cell, header: Header) -> float:
+    """1 for a bond that is held."""
+    if header.words & _OF_PROTECTION:
+        raise CellError("stands in a column about protection, and this is a bond. Call the column Side.")
+    if (side := " ".join(set(words(shown(cell))) - _OF_RISK - {"bond"})) not in _PLAIN_SIDES:
+        raise CellError("is neither `buy` nor `sell` (of the bond).")
+    return 1.0 if side in _BUYING | {"long"} else -1.0
+
+
 def _side_by_cells(columns: list[Column]) -> Column | None:
     """A column of buys and sells is the side under any header, unless that makes it another party's."""
     for column in columns:
@@ -77,7 +86,7 @@ def _amount(
     return amount, number.currency
 
 
-def _factor(cell: Cell, header: Header, mark: str | None) -> float:
+def parse_factor(cell: Cell, header: Header, mark: str | None) -> float:
     number = parse_rate(cell, mark)
     if not 0 < (factor := number.as_decimal(number.unit or header.unit or "decimal")) <= 1:
         raise CellError("is no index factor, which is above 0 and at most 1.")
@@ -85,7 +94,7 @@ def _factor(cell: Cell, header: Header, mark: str | None) -> float:
 
 
 class Positions:
-    def __init__(self, table: Table, columns: dict[str, Column], options: BookOptions, mark: str | None):
+    def __init__(self, table: Table, columns: dict[str, Column], options: SheetOptions, mark: str | None):
         self._positive = _SIGNS[options.positive_notional]
         notional, factor = columns["notional"], columns.get("factor")
         others = [column for column in table.unused if column not in columns.values()]
@@ -107,8 +116,8 @@ class Positions:
             if side
             else None
         )
-        self._factors = (
-            Field(table, factor, "factor", partial(_factor, header=factor.header, mark=mark)) if factor else None
+        self.factors = (
+            Field(table, factor, "factor", partial(parse_factor, header=factor.header, mark=mark)) if factor else None
         )
 
     def bought(self, faults: Faults) -> Floats:
@@ -139,6 +148,24 @@ class Positions:
         faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
         return np.asarray(signs * np.abs(amounts) * factors)
 
+    def held(self, faults: Faults) -> Floats:
+        """The face amount of a bond, for each row. It is negative where the bond is sold short."""
+        column = self.amounts.column
+        factors = self._factors_of_rows(faults)
+        faults.add_invalid(self.amounts, "notional")
+        if "quantity" in column.header.words:
+            faults.add_at(column.filled, column, "could count bonds, or be their face. Call the column Notional.")
+        amounts = np.array([amount for amount, _ in self.amounts.values((1.0, None))])[column.codes]
+        self._check_sizes(faults, np.abs(amounts))
+        if not self.sides:
+            return np.asarray(amounts * factors)
+        sides = Field(self.sides.table, self.sides.column, "side", partial(_bond_sign, header=self.sides.column.header))
+        has_side = sides.column.filled
+        faults.add_invalid(sides, "side", has_side | (not self._positive))
+        signs = np.where(has_side, np.array(sides.values(1.0))[sides.column.codes], np.sign(amounts))
+        faults.add_at((amounts < 0) & (signs > 0), column, "is negative, but the bond is bought.", "notional")
+        return np.asarray(signs * np.abs(amounts) * factors)
+
     def _check_sizes(self, faults: Faults, sizes: Floats) -> None:
         for field in self._remainders:
             column = field.column
@@ -151,11 +178,11 @@ class Positions:
 
     def _factors_of_rows(self, faults: Faults) -> Floats | float:
         """The share of an index's notional that has not defaulted."""
-        if not self._factors:
+        if not self.factors:
             return 1.0
-        column = self._factors.column
-        faults.add_invalid(self._factors, "", column.filled)
-        factors = np.array(self._factors.values(1.0))[column.codes]
+        column = self.factors.column
+        faults.add_invalid(self.factors, "", column.filled)
+        factors = np.array(self.factors.values(1.0))[column.codes]
         if self.amounts.column.header.words & {"current", "outstanding", "remaining"}:
             faults.add_at(factors != 1, column, "may already be in the current notional. Give the original one.")
         return np.asarray(factors)

@@ -1,7 +1,9 @@
 """A sheet of trades as columns, each trade matched to a curve of the quote sheet."""
 
 import re
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +22,7 @@ from pricing_core.sheets.figures import no_unit
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.identity import Identities, Identity
-from pricing_core.sheets.options import BookOptions, Unit
+from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.quotes.sheet import SheetCurve
 from pricing_core.sheets.search import find_table
 from pricing_core.sheets.table import Table
@@ -29,6 +31,7 @@ from pricing_core.sheets.trades.layout import EXPECTED, ROLES, RowATrade
 from pricing_core.sheets.trades.matching import Matcher
 from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
 from pricing_core.sheets.trades.positions import Positions
+from pricing_core.sheets.trades.standard_terms import Context
 from pricing_core.sheets.trades.totals import skip_totals_and_notes
 from pricing_core.tables.columns import objects
 from pricing_core.tables.reading import Coded, coded_together, recoded
@@ -39,7 +42,7 @@ _SPARE_ROWS = 20_000
 
 
 class TradeSheet:
-    def __init__(self, data: bytes, files: Files, options: BookOptions, today: date, curves: dict[str, SheetCurve]):
+    def __init__(self, data: bytes, files: Files, options: SheetOptions, today: date, curves: dict[str, SheetCurve]):
         self._today, self._curves, self._matcher = today, curves, Matcher(curves)
         with Inside("trades"):
             found = find_table(files.grids(data), [RowATrade], "trades", options.trades_worksheet, EXPECTED)
@@ -110,11 +113,10 @@ class TradeSheet:
         """In a book of one currency."""
         table, faults, (identities, codes) = self.table, self._faults, self._identities
         with Inside("trades"):
-            checked = [*table.unused, *(self._columns[role] for role in ("traded", "start") if role in self._columns)]
             tickers = Coded([identity.ticker for identity in identities], codes)
             # Another product need not have the terms of a CDS, so this comes first.
-            require_standard_terms(table, faults, sorted(set(checked), key=lambda c: c.position), tickers, self._today)
-            matched = self._matched(currency)
+            require_standard_terms(table, faults, self._other_columns(), tickers, Context(self._today))
+            matched = self._matched(partial(self._match_in, currency))
             own = [self._curves.get(name) for name in matched.distinct]
             require_curves_recovery(
                 table, faults, np.array([c.curve.recovery if c else np.nan for c in own])[codes], self._mark
@@ -124,8 +126,7 @@ class TradeSheet:
             faults.add_invalid(self._coupons, "coupon")
             ends = self._maturities_of_rows(np.array([bool(c and c.identity.is_index) for c in own])[codes])
             ids = self._ids_of_rows()
-            vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
-            table.check_unused_columns("|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
+            self._check_unused_columns()
         live = np.flatnonzero(table.is_live)
         places = dict(zip(faults.by_row, live.searchsorted(list(faults.by_row)).tolist(), strict=True))
         return TradeColumns(
@@ -140,15 +141,25 @@ class TradeSheet:
             },
         )
 
-    def _matched(self, currency: str | None) -> Coded:
+    def _other_columns(self) -> list[Column]:
+        """Those that may make a row something other than a standard contract."""
+        dated = [self._columns[role] for role in ("traded", "start") if role in self._columns]
+        return sorted({*self.table.unused, *dated}, key=lambda column: column.position)
+
+    def _check_unused_columns(self) -> None:
+        vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
+        self.table.check_unused_columns("|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
+
+    def _match_in(self, currency: str | None, identity: Identity) -> tuple[str, str | None]:
+        if identity.currency in ("", currency):
+            return self._matcher.match(identity)
+        return identity.ticker, _foreign(identity, currency)
+
+    def _matched(self, match: Callable[[Identity], tuple[str, str | None]]) -> Coded:
         (identities, codes), matcher = self._identities, self._matcher
         names, causes = [], []
         for identity in identities:
-            name, cause = (
-                matcher.match(identity)
-                if identity.currency in ("", currency)
-                else (identity.ticker, _foreign(identity, currency))
-            )
+            name, cause = match(identity)
             names.append(name or "?")
             causes.append(cause)
         numbers = self.table.row_numbers
@@ -206,7 +217,7 @@ def _foreign(identity: Identity, currency: str | None) -> str:
     return f"the trade is in {identity.currency}, and the book in {currency}. Value it in a book of its own."
 
 
-def _coupons(table: Table, column: Column, options: BookOptions, mark: str | None) -> Field[float]:
+def _coupons(table: Table, column: Column, options: SheetOptions, mark: str | None) -> Field[float]:
     is_strata = any(own.header.text.lower() == "strata trade type" for own in table.columns)
     bare: Unit | None = column.header.unit or options.coupon_unit or ("percent" if is_strata else None)
     # A plain Spread or Rate could be the market's level, and a coupon is a standard one.

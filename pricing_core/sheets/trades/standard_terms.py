@@ -25,7 +25,7 @@ _OTHER_SUBJECTS = word_set(
 )
 _PRODUCT_HEADERS = word_set("product prod type typ subtype instrument instr asset class kind structure category")
 _PRODUCT_DETAILS = word_set("sub name description desc group family")
-_CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
+CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
 # What a Type column says of a standard CDS without calling it one.
 _NO_OTHER_PRODUCT = word_set(
     "single singlename sn name names index vanilla plain standard credit cr crd swap default derivative derivatives "
@@ -74,8 +74,9 @@ class Context(NamedTuple):
     """What a rule may need beside its cell."""
 
     today: date
-    date_order: DateOrder | None
-    ticker: str
+    date_order: DateOrder | None = None
+    ticker: str = ""
+    other_product: str = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
 
 
 # From a cell that is not blank to why its trade cannot be valued, or None.
@@ -144,9 +145,6 @@ def _code(cell: Cell) -> str:
     return letters(shown(cell).lower())
 
 
-_NOT_A_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
-
-
 def _without_ticker(cell: Cell, context: Context) -> str:
     """The cell may describe the trade, as in `ALDER 5Y`, and a name may hold any word."""
     return f" {_spaced(cell)} ".replace(f" {_spaced(context.ticker)} ", " ")
@@ -156,16 +154,16 @@ def _product(cell: Cell, context: Context) -> str | None:
     text = _without_ticker(cell, context)
     # A number with decimals is the coupon of a bond.
     is_plain = _NO_OTHER_PRODUCT.issuperset(re.findall(r"[^\W\d]+", text)) and not re.search(r"\d\.\d", shown(cell))
-    return _any_product_but_another(cell, context) if is_plain or _CDS.search(text) else _NOT_A_CDS
+    return _any_product_but_another(cell, context) if is_plain or CDS.search(text) else context.other_product
 
 
 def _any_product_but_another(cell: Cell, context: Context) -> str | None:
     is_other = _OTHER_PRODUCTS.search(_without_ticker(cell, context)) or _ATTACHMENTS.search(shown(cell)[:200])
-    return _NOT_A_CDS if is_other else None
+    return context.other_product if is_other else None
 
 
 def _no_option_or_tranche(cell: Cell, context: Context) -> str | None:
-    return _NOT_A_CDS if _OPTIONS_AND_TRANCHES.search(_without_ticker(cell, context)) else None
+    return context.other_product if _OPTIONS_AND_TRANCHES.search(_without_ticker(cell, context)) else None
 
 
 def _no_such_term(cell: Cell, context: Context) -> str | None:
@@ -260,6 +258,20 @@ def _by(cell: Cell, latest: date, date_order: DateOrder | None, cause: str) -> s
     return cause if min(readings) > latest else "could be a start in the past or the future. Give `date_order`."
 
 
+# What a rule is about, where another product has other terms.
+SUBJECTS: dict[Rule | None, str] = {
+    _product: "product",
+    _any_product_but_another: "description",
+    _no_option_or_tranche: "description",
+    _day_count: "day_count",
+    _day_count_if_any: "day_count?",
+    _frequency: "frequency",
+    _frequency_if_any: "frequency?",
+    _following: "adjustment",
+    _rolls_on_the_20th: "adjustment",
+}
+
+
 def names_a_product(rule: Rule) -> bool:
     """Such a rule needs the row's ticker."""
-    return rule in (_product, _any_product_but_another, _no_option_or_tranche)
+    return SUBJECTS.get(rule) in ("product", "description")

@@ -1,0 +1,120 @@
+"""`hazardline desk`: a mixed book's values, risk, scenarios and P&L from files, without a server."""
+
+import argparse
+import warnings
+from typing import cast, get_args
+
+from app.command_files import (
+    add_files,
+    add_options,
+    lines_of,
+    read,
+    require_fitting_name,
+    say,
+    say_failure,
+    with_flags,
+    write,
+)
+from app.progress_bar import ProgressBar
+from app.settings import Settings
+from app.tuning import tune_worker
+from pricing_core import PricingError, limited
+from pricing_core.base.pricer import Format
+from pricing_core.base.validation import validated
+from pricing_core.book.progress import following
+from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
+from pricing_core.book.report import Report
+from pricing_core.sheets.desk.desk import Desk, DeskFiles
+from pricing_core.sheets.desk.workbook import warnings_of, workbook
+from pricing_core.sheets.options import WorkbookOptions
+
+_FORMATS = (*get_args(Format), "parquet")
+_REPORTS = {"value": Desk.value, "scenarios": Desk.scenarios, "explain": Desk.explain}
+_TITLES = {"value": "Values", "scenarios": "Scenarios", "explain": "P&L"}
+
+
+def add_desk_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 if all was valued, 1 if a position or a scenario failed, 2 if nothing was written."
+    add_files(parser, DeskFiles._fields)
+    parser.add_argument("--format", choices=_FORMATS, help="by default the output's extension, else json")
+    parser.add_argument(
+        "--report", choices=list(_REPORTS), help="by default a workbook has all, with risk, and other formats the value"
+    )
+    add_options(parser, WorkbookOptions)
+
+
+def run_desk(given: argparse.Namespace, settings: Settings) -> int:
+    tune_worker()
+    # The spreadsheet reader warns of styles and extensions, which play no part here.
+    warnings.filterwarnings("ignore", module="openpyxl")
+    extension = given.output.suffix.lower().removeprefix(".") if given.output else ""
+    form = given.format or (extension if extension in _FORMATS else "json")
+    try:
+        require_fitting_name(extension, form)
+        with ProgressBar() as bar:
+            reports = _reports(given, settings, bar, wants_all=form == "xlsx" and not given.report)
+            bar.start("writing")
+            data = _written(reports, form)
+        write(data, given.output)
+    except (PricingError, OSError) as error:
+        say_failure(error, given, WorkbookOptions)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    if given.show_reading:
+        for reading in list(reports.values())[-1].readings or ():
+            for line in lines_of(reading):
+                say(line)
+    for notice in warnings_of(reports):
+        say(f"warning: {with_flags(notice.message, WorkbookOptions)}")
+    for name, report in reports.items():
+        say(f"{_TITLES[name]}: {_headline(report)}")
+    return 1 if any(report.failures or _summary(report).totals.failed for report in reports.values()) else 0
+
+
+def _reports(given: argparse.Namespace, settings: Settings, bar: ProgressBar, *, wants_all: bool) -> dict[str, Report]:
+    fields = {name: value for name in WorkbookOptions.model_fields if (value := getattr(given, name)) is not None}
+    options = validated(WorkbookOptions, fields | {"risk": given.risk or wants_all})
+    paths = {name: path for name in DeskFiles._fields if (path := getattr(given, name))}
+    files = DeskFiles(**{name: read(path, name, given.output, settings) for name, path in paths.items()})
+    bar.start("reading")
+    with limited(settings.limits):
+        desk = Desk(files, options, settings.max_body_bytes)
+    reports = {}
+    for name in _REPORTS if wants_all and desk.has_history else [given.report or "value"]:
+        bar.start(_TITLES[name].lower())
+        # Each has the work budget of one request.
+        with limited(settings.limits), following(bar.advance):
+            reports[name] = _REPORTS[name](desk, options)
+    return reports
+
+
+def _written(reports: dict[str, Report], form: str) -> bytes:
+    if form == "xlsx":
+        return workbook({_TITLES[name]: report for name, report in reports.items()})
+    (report,) = reports.values()
+    if form == "parquet":
+        from pricing_core.tables.as_parquet import parquet_of  # noqa: PLC0415
+
+        return parquet_of(report.parts("arrow"))
+    return b"".join(report.parts(cast(Format, form))) + (b"\n" if form == "json" else b"")
+
+
+def _summary(report: Report) -> BookValue | BookScenarios | BookExplain:
+    assert isinstance(report.summary, BookValue | BookScenarios | BookExplain)
+    return report.summary
+
+
+def _headline(report: Report) -> str:
+    summary = _summary(report)
+    counts, currency = (
+        f"{summary.totals.valued:,} positions, {summary.totals.failed:,} failed",
+        summary.reporting_currency,
+    )
+    if isinstance(summary, BookValue):
+        return f"{counts}; pv {summary.totals.pv:,.2f} {currency}"
+    if isinstance(summary, BookExplain):
+        return f"{counts}; {summary.totals.pnl:,.2f} {currency}"
+    if summary.value_at_risk is None:
+        return f"{counts}; no value at risk"
+    return f"{counts}; value at risk {summary.value_at_risk:,.2f} {currency} over {len(report):,} days"

@@ -1,0 +1,1 @@
+"""A desk's sheets as the requests of the `book` routes."""

@@ -1,0 +1,35 @@
+"""The columns that say whose a position is, such as Desk and Sector."""
+
+from pricing_core.sheets.cells.values import is_blank, shown
+from pricing_core.sheets.columns import Column
+from pricing_core.sheets.headers import word_set, words
+from pricing_core.sheets.table import Table
+
+# What every position has without a tag.
+OWN_GROUPS = ("curve", "currency", "type")
+_USUAL = word_set(
+    "desk book sector industry portfolio strategy trader region country rating counterparty cpty account fund"
+)
+_DETAILS = word_set("name code id trading sub group")
+
+
+def tag_name(text: str) -> str:
+    """`Trading Desk` is `trading_desk`."""
+    return "_".join(words(text))
+
+
+def tag_columns(table: Table, wanted: list[str]) -> dict[str, Column]:
+    """Of the columns that are not read otherwise, those with a usual header and those that are `wanted`."""
+    found: dict[str, Column] = {}
+    for column in table.unused:
+        name, own = tag_name(column.header.text), set(words(column.header.text)) - _DETAILS
+        if ((own and own <= _USUAL) or name in wanted) and name not in (*OWN_GROUPS, *found):
+            table.use(column, f"tag {name}")
+            found[name] = column
+    return found
+
+
+def tags_at(columns: dict[str, Column], row: int) -> dict[str, str]:
+    """`NA` is a region, although it stands for a blank elsewhere."""
+    cells = {name: column[row] for name, column in columns.items()}
+    return {name: shown(cell)[:200] for name, cell in cells.items() if cell == "NA" or not is_blank(cell)}
