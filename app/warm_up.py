@@ -51,6 +51,10 @@ def _run_every_kernel() -> None:
     )
     trades = [TRADE | {"id": "T", "curve": "A"}]
     pc.price_book.run(today | {"rates": RATES, "curves": {"A": CURVE}, "trades": trades, "risk": True})
+    market, scenarios = {"rates": {"USD": RATES}, "curves": {"A": CURVE}}, [{"name": "S", "shocks": []}]
+    pc.book_scenarios.run(
+        today | {"market": market, "positions": [trades[0] | {"type": "cds"}], "scenarios": scenarios}
+    )
     pc.survival_curve.run({"model": {"intensity": _LOGNORMAL}, "times": [1]})
     pc.default_counts.run({"model": {"intensity": CIR}, "time": 1, "max_count": 0})
     pc.survival_curve.run({"model": {"intensity": CIR}, "times": [1]})

@@ -21,7 +21,7 @@ from pricing_core.dates.calendar import Calendar
 from pricing_core.tables.reading import coded
 
 # For reading a position and writing its row; and for its part in one valuation.
-_WORK_A_POSITION, _WORK_A_VALUE = 15, 0.3
+_WORK_A_POSITION, _WORK_A_VALUE = 15, 0.05
 
 
 class Book:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ class Movable:
 
     def __init__(self, market: BuiltMarket):
         self.market = market
+        # For shocks: the items that their names stand for.
+        self.chosen: dict[tuple[object, ...], list[int]] = {}
         self.pieces = [as_spreads(zone.curves) for zone in market.zones]
         self.spreads: Floats = np.concatenate([np.empty(0), *(pieces["level"] for pieces in self.pieces)])
         in_order = np.concatenate([np.empty(0, np.int64), *(zone.items for zone in market.zones)])
@@ -36,11 +39,9 @@ class Movable:
         places, market = np.zeros(self.owners.size, np.int64), self.market
         for item in np.flatnonzero(market.quote_counts).tolist():
             if spec := market.specs[item]:
-                places[self.quotes_of(item)] = spec.sorted_days(market.calendar)[1]
+                first, count = self.firsts[item], market.quote_counts[item]
+                places[first : first + count] = spec.sorted_days(market.calendar)[1]
         return places
-
-    def quotes_of(self, item: int) -> slice:
-        return slice(first := self.firsts[item], first + self.market.quote_counts[item])
 
 
 class Moved(NamedTuple):
@@ -62,12 +63,33 @@ class Moves:
         self.rates: list[Factor] = [zone.rates for zone in market.zones]
         # An upfront without a quoted spread is NaN before and after a move, so moves of spreads are marked here.
         self.is_requoted = np.zeros(len(market.items), bool)
+        self._waiting: dict[int, tuple[float | list[float], bool]] = {}
+
+    def move_curve(self, item: int, size: float | list[float], *, is_relative: bool) -> None:
+        """By one number, or by one for each quote as it was sent. A history moves each curve so, and they wait to go at once."""
+        if item in self._waiting:
+            self._move_curves()
+        self._waiting[item] = size, is_relative
+
+    def _move_curves(self) -> None:
+        spend(60 + len(self._waiting), "Send fewer shocks.")
+        base, items = self.base, np.array(list(self._waiting))
+        given, is_relative = zip(*self._waiting.values(), strict=True)
+        lists = [size if isinstance(size, list) else [size] for size in given]
+        counts, lengths = base.market.quote_counts[items], np.array(list(map(len, lists)))
+        quotes = (base.firsts[items] - counts.cumsum() + counts).repeat(counts) + np.arange(counts.sum())
+        places = (lengths.cumsum() - lengths).repeat(counts) + base.written_places[quotes] % lengths.repeat(counts)
+        sizes = np.fromiter(chain.from_iterable(lists), float)[places]
+        self.spreads[quotes] += np.where(np.repeat(is_relative, counts), sizes * self.spreads[quotes], sizes)
+        self.is_requoted[items], self._waiting = True, {}
 
     def add_to_spreads(self, quotes: Bools, change: float) -> None:
         self.spreads[quotes] += change
         self.is_requoted[self.base.owners[quotes]] = True
 
     def applied(self) -> Moved:
+        if self._waiting:
+            self._move_curves()
         before = self.base.market
         is_requoted = self.is_requoted | (self.recoveries != before.recoveries)
         faults = self._out_of_range(is_requoted) | before.faults
@@ -101,7 +123,8 @@ class Moves:
         is_moved = is_rebuilt[self.base.owners[quotes]]
         levels = np.where(is_moved, self.spreads[quotes], pieces["level"])
         moved, is_kept = with_levels(pieces, levels), ~((is_moved | has_new_rates) & np.isfinite(levels))
-        moved[is_kept] = zone.curves.pieces[is_kept]
+        if is_kept.any():
+            moved[is_kept] = zone.curves.pieces[is_kept]
         losses = np.where(own, 1 - self.recoveries[zone.items], zone.curves.curves["loss"])
         return zone._replace(rates=rates, curves=zone.curves.rebuilt(moved, losses, rates if has_new_rates else None))
 

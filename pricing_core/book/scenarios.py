@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import Inside
+from pricing_core.base.errors import Inside, PricingError
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
 from pricing_core.base.schema import NonEmpty, Notice, Number, Result, doc
@@ -117,9 +117,13 @@ def _run(
     pnls, failures = np.zeros((len(scenarios), 1 + len(groups.keys))), Failures()
     for number, scenario in enumerate(scenarios):
         moves = Moves(base)
+        spend(3 * len(scenario.shocks), _REMEDY)
         for place, shock in enumerate(scenario.shocks):
-            with Inside("scenarios", number, "shocks", place):
+            try:
                 shock.apply(moves, market)
+            except PricingError:
+                with Inside("scenarios", number, "shocks", place):
+                    raise
         moved, is_read[:-1] = moves.applied()
         is_touched, own = is_sound & is_read[book.items], Failures()
         after = np.where(is_touched, book.values(moved, is_touched, own), pv)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.limits import spend
 from pricing_core.base.schema import (
     MAX_SPREAD,
     Correlation,
@@ -31,7 +31,14 @@ _Sections = Sequence[Literal["curves", "indices"]]
 
 def _chosen(names: list[str] | None, sections: _Sections, market: Market, moves: Moves) -> list[int]:
     """The items of these names that the book reads."""
-    numbers = moves.base.market.numbers
+    if (items := moves.base.chosen.get(key := (sections, *(names or ())))) is None:
+        items = moves.base.chosen[key] = _items_of(names, sections, market, moves.base.market.numbers)
+    if len(items) > 1:
+        spend(len(items) / 2, "Send fewer shocks.")
+    return items
+
+
+def _items_of(names: list[str] | None, sections: _Sections, market: Market, numbers: dict[Item, int]) -> list[int]:
     if names is None:
         return [number for item, number in numbers.items() if item.section in sections]
     items = []
@@ -76,15 +83,12 @@ class SpreadShock(_OnCurves):
         return self
 
     def apply(self, moves: Moves, market: Market) -> None:
-        base, items = moves.base, _chosen(self.curves, ("curves", "indices"), market, moves)
-        given = self.relative if self.absolute is None else self.absolute
-        if isinstance(given, list):
-            self._require_one_a_quote(len(given), items, moves)
-        # A history has a shock for each curve, so that case looks at no other curve's quotes.
-        quotes = base.quotes_of(items[0]) if len(items) == 1 else np.isin(base.owners, items)
-        sizes = np.array(given)[base.written_places[quotes]] if isinstance(given, list) else given or 0.0
-        moves.spreads[quotes] += sizes if self.relative is None else sizes * moves.spreads[quotes]
-        moves.is_requoted[items] = True
+        items = _chosen(self.curves, ("curves", "indices"), market, moves)
+        size = self.absolute or self.relative or 0.0
+        if isinstance(size, list):
+            self._require_one_a_quote(len(size), items, moves)
+        for item in items:
+            moves.move_curve(item, size, is_relative=self.absolute is None)
 
     def _require_one_a_quote(self, count: int, items: list[int], moves: Moves) -> None:
         market = moves.base.market

@@ -51,7 +51,7 @@ class ManyMarks(NamedTuple):
 def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wanted: Wanted) -> ManyMarks:
     """Trade i is on the built curve of index `curve[i]`, and takes its recovery. An index of -1 leaves it out."""
     live, curve_and_day = np.flatnonzero(curve >= 0), curve * (days.max(initial=0) + 1) + days
-    timeline = _timeline_with(curves, np.unique(days[live]).tolist())
+    timeline = timeline_with(curves, np.unique(days[live]).tolist())
     order = live[curve_and_day[live].argsort()]
     # An index of -1 finds the appended zero.
     sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
@@ -73,7 +73,7 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wa
 
 
 def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: Wanted) -> Marks[float]:
-    timeline = _timeline_with(curve, [day])
+    timeline = timeline_with(curve, [day])
     trades, buckets = np.zeros(1, _TRADE), np.zeros(curve.pieces.size)
     trade = trades[0]
     trade["day"], trade["loss"], trade["coupon"] = day, loss, coupon
@@ -84,7 +84,7 @@ def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, wanted: W
     return _as_marks(dict(zip(_TRADE.names or (), trade.item(), strict=True)), buckets, timeline, wanted)
 
 
-def _timeline_with(curves: CreditCurves, days: list[int]) -> Timeline:
+def timeline_with(curves: CreditCurves, days: list[int]) -> Timeline:
     """The bootstrap's own, if it serves."""
     if curves.rates.is_piecewise_flat and max(days, default=0) <= max(curves.days, default=0):
         return curves.timeline

@@ -25,6 +25,11 @@ def of_walks(timeline: Timeline, days: Ints) -> float:
     return _A_STEP * float(timeline.steps["end"].searchsorted(days / DAYS_A_YEAR).sum())
 
 
+def of_revaluation(timeline: Timeline, curves: int, contracts: int) -> float:
+    """One walk a curve, and for each contract its last period."""
+    return curves * _of_a_walk(timeline, 1) + contracts * (_A_STRETCH + _A_STEP * (2 + timeline.steps.size / 40))
+
+
 def of_quoted_spreads(timeline: Timeline, days: Ints) -> float:
     return _WALKS_A_SOLUTION * of_walks(timeline, days)
 

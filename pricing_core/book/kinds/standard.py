@@ -7,6 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import PricingError
+from pricing_core.base.limits import spend
 from pricing_core.base.schema import check_units
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failure, Failures, failure_of
@@ -15,6 +16,7 @@ from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.isda.credit_curves import no_risk
 from pricing_core.isda.marks import BASIS_POINT
 from pricing_core.isda.maturities import maturity_day
+from pricing_core.isda.revaluation import Contracts
 from pricing_core.isda.schedule import ACCRUAL_BASIS, STEP_IN, schedule_of
 from pricing_core.isda.valuation import ManyMarks, Wanted, mark_many
 from pricing_core.tables.reading import Coded, coded
@@ -74,6 +76,9 @@ class OnStandardDates(Holding[Terms]):
 class OnOwnQuotes(OnStandardDates[Terms]):
     """A standard contract on its item's curve, for the share of the notional that is alive."""
 
+    _last_key: object = None
+    _layout: list[tuple[int, Ints, Contracts]]
+
     @abstractmethod
     def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
         """Of the notional: what is alive, what has defaulted and is still to be settled, and the loss on that."""
@@ -97,10 +102,23 @@ class OnOwnQuotes(OnStandardDates[Terms]):
 
     def values(self, market: BuiltMarket, at: Ints, failures: Failures) -> Floats:
         alive, defaulted, loss = self.shares(market, at)
-        pv = self._of_defaults(market, at, defaulted, loss)
-        for own, (marks, _, _) in self._marks(market, at, _VALUE):
-            pv[own] += self.bought[at[own]] * alive[own] * marks.pv
+        pv, bought = self._of_defaults(market, at, defaulted, loss), self.bought[at] * alive
+        for zone, own, contracts in self._laid_out(market, at):
+            pv[own] += bought[own] * contracts.values(market.zones[zone].curves)
         return pv
+
+    def _laid_out(self, market: BuiltMarket, at: Ints) -> list[tuple[int, Ints, Contracts]]:
+        """By zone. One scenario after another asks for the same, so the last answer is kept."""
+        key = market.calendar.today, *(array.tobytes() for array in (at, market.is_defaulted, market.zone_of))
+        if key != self._last_key:
+            items, days, coupons = self.items[at], self.days(market, at), self.coupons[at]
+            zones = np.where(market.is_defaulted[items], -1, market.zone_of[items])
+            spend(at.size / 3, "Send fewer positions, or fewer scenarios.")
+            self._last_key, self._layout = key, []
+            for zone in np.unique(zones[zones >= 0]).tolist():
+                own = np.flatnonzero(zones == zone)
+                self._layout.append((zone, own, Contracts(market.place_of[items[own]], days[own], coupons[own])))
+        return self._layout
 
     def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
         (alive, defaulted, loss), found = self.shares(market, at), {"pv": np.zeros(at.size)}

@@ -122,3 +122,19 @@ def test_dask_gives_the_same_value_at_risk():
     lines = subprocess.run([sys.executable, example], capture_output=True, text=True, timeout=120, check=True).stdout
     on_the_cluster, in_one_call = (float(line.split(":")[1]) for line in lines.splitlines())
     assert on_the_cluster == in_one_call > 0
+
+
+@pytest.mark.parametrize("today", ["2026-12-15", "2026-12-19", "2026-12-20", "2027-03-18", "2027-03-21", "2033-06-19"])
+def test_a_revaluation_equals_a_valuation_on_any_maturity(today):
+    days = np.datetime64(today) + np.append(np.arange(1, 200), np.arange(1_700, 1_950))
+    positions = [POSITIONS[0] | {"id": str(day), "maturity": str(day), "curve": "N3"} for day in days]
+    own = {"positions": positions, "valuation_date": today, "holidays": ["2027-03-22"]}
+    wider = NAMES["N3"] | {
+        "quotes": [quote | {"par_spread": 2 * quote["par_spread"]} for quote in NAMES["N3"]["quotes"]]
+    }
+    close(
+        gains({"type": "spread", "relative": 1}, **own),
+        pvs(market=market(curves={"N3": wider}), **own) - pvs(**own),
+        0,
+        1e-7,
+    )
