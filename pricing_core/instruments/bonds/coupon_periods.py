@@ -40,6 +40,10 @@ def coupon_periods(bond: Bond, settlement: date, holidays: frozenset[date]) -> C
     periods = [(start, end) for start, end in pairwise(bounds) if end > settlement]
     whole = set(pairwise(rolled)) if bond.day_count not in ("ACT/360", "ACT/365F") else set()
     start, end = periods[0]
+    if len(periods) > 1 and settlement > _business_days_before(periods[1][1], bond.ex_dividend_days or 0, holidays):
+        most = np.busday_count(settlement, periods[1][1], holidays=sorted(holidays))
+        message = f"The bond would be ex-dividend for two coupons at once. Give from 0 to {most} business days."
+        raise InvalidInputError(message, "ex_dividend_days")
     return CouponPeriods(
         ends=[end for _, end in periods],
         lengths=[

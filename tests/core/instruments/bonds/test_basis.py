@@ -119,3 +119,10 @@ def test_of_two_hazards_the_lower_is_taken_and_a_rich_bond_has_a_negative_one():
 def test_bad_terms_are_refused_at_their_field(bond, more, pointer, code):
     with refused(pointer, code):
         pc.bond_basis(FLAT, BOND | bond, **{"clean_price": 97, "recovery": 0.4, "valuation_date": TODAY} | more)
+
+
+def test_a_bond_cannot_be_ex_dividend_for_two_coupons():
+    monthly = {"maturity": "2031-08-20", "frequency": "monthly"}
+    close(riskless(monthly | {"ex_dividend_days": 26}).accrued, -6 * 5 / 360)
+    with refused("/bond/ex_dividend_days", saying="from 0 to 26"):
+        riskless(monthly | {"ex_dividend_days": 27})
