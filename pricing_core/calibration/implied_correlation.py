@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from functools import cache
+from itertools import islice
 from math import pi, sin
 from typing import Annotated
 
@@ -12,12 +13,12 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import NonEmpty, Notice, Result, Spread, Upfront, check_units, doc
+from pricing_core.base.schema import NonEmpty, Notice, Result, Spread, Upfront, check_units, doc, tolerance_not_reached
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.dated import outstanding_shares, require_outstanding
-from pricing_core.instruments.tranches.dated_legs import Sampling
+from pricing_core.instruments.tranches.dated_legs import TOLERANCE, Grid, Sampling
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, scaled_to_index
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
 from pricing_core.instruments.tranches.spreads import Slice, require_alive
@@ -37,7 +38,7 @@ _NOISE = 1e-10
 # In the angle; at most 0.01 of correlation.
 _NEARBY = 0.01
 # Of the times at which dated tranches are found. They are fixed, so that prices are smooth in the correlation.
-_STEPS = 20
+_MOST_TIMES = 110
 
 # From an angle to the legs of the tranches from 0 to each cap, per unit of the pool.
 EquityLegs = Callable[[float], PoolLegs]
@@ -98,12 +99,16 @@ def implied_correlation(
     require_alive(pool, quotes, "quotes")
     order = _stacked(quotes, pool.realized_loss)
     caps = np.array([quotes[order[0]].attachment, *(quotes[place].detachment for place in order)])
+    warnings: list[Notice] = []
     if (day := _dated_maturity(maturity, quotes, calendar)) is not None:
         if frequency != "quarterly" or not accrual_on_default:
             message = "Dated tranches pay quarterly, with accrual on default. Remove this."
             raise InvalidInputError(message, "accrual_on_default" if frequency == "quarterly" else "frequency")
         require_outstanding(pool, quotes, "quotes")
-        equity_legs, horizon = _dated_equity(pool, caps, Sampling(calendar, discounting, day, pool)), day / DAYS_A_YEAR
+        sampling = Sampling(calendar, discounting, day, pool)
+        equity_legs, horizon = _dated_equity(pool, caps, sampling), day / DAYS_A_YEAR
+        if (doubt := _fixed_grid(sampling).doubt) > TOLERANCE:
+            warnings += tolerance_not_reached("The integral over time", doubt)
         notionals = np.diff(caps) * outstanding_shares(pool, quotes)[order]
     else:
         assert isinstance(maturity, float | date)
@@ -116,7 +121,7 @@ def implied_correlation(
         return float(value / notionals[level])
 
     base, compound = [0.0], {}
-    warnings = pool.notices(horizon) + discounting.notices(horizon) + check_units(max(q.coupon for q in quotes))
+    warnings += pool.notices(horizon) + discounting.notices(horizon) + check_units(max(q.coupon for q in quotes))
     for level, place in enumerate(order):
         quote = quotes[place]
         compound[place] = _roots(lambda angle: upfront(level, angle, angle) - quote.upfront)  # noqa: B023
@@ -180,8 +185,15 @@ def _undated_equity(pool: CopulaPool, caps: Floats, swap: PoolSwap) -> EquityLeg
     return legs
 
 
+def _fixed_grid(sampling: Sampling) -> Grid:
+    """The first that serves, or else the best. The coarsest is passed over, since no price is there to check it."""
+    grids = [grid for grid in islice(sampling.grids(), 1, None) if grid.times.size <= _MOST_TIMES]
+    return min(grids, key=lambda grid: max(grid.doubt, TOLERANCE))
+
+
 def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling) -> EquityLegs:
-    weights = sampling.fine.through(*sampling.basis(_STEPS))
+    grid = _fixed_grid(sampling)
+    weights = sampling.fine.through(grid.times, grid.basis)
 
     @cache
     def legs(angle: float) -> PoolLegs:

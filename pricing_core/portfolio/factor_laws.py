@@ -1,7 +1,7 @@
 """The laws of a copula's common and own factors: both normal, or both Student's t (Hull and White, 2004)."""
 
 from abc import ABC, abstractmethod
-from math import sqrt
+from math import ceil, log, sqrt
 
 import numpy as np
 from scipy.special import beta, ndtri, stdtr, stdtrit
@@ -13,6 +13,11 @@ from pricing_core.portfolio.common_factor import FactorRule, factor_rule
 from pricing_core.portfolio.recursion import conditional_defaults
 
 _REMEDY = "Use fewer distinct names, a lower correlation or more `degrees_of_freedom`."
+_NEAR_ONE = "Lower the correlation, or make it exactly 1, which is cheap."
+# A random loss puts kinks into each conditional price. They take the nodes of a pool of so many names.
+_LEAST_NAMES_WITH_KINKS = 2_000
+# The onset of defaults that are this rare is not resolved.
+_TOO_RARE = 1e-10
 
 
 class FactorLaw(ABC):
@@ -21,6 +26,10 @@ class FactorLaw(ABC):
     @abstractmethod
     def rule(self, chances: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
         """For names with these default probabilities."""
+
+    def rule_for_kinks(self, chances: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
+        """The same where their losses vary with the common factor."""
+        return self.rule(chances, correlation, max(4 * names, _LEAST_NAMES_WITH_KINKS), neglected)
 
     @abstractmethod
     def thresholds(self, chances: Floats, rule: FactorRule, correlation: float) -> Floats: ...
@@ -47,7 +56,36 @@ def _own_factor(thresholds: Floats, factors: Floats, correlation: float) -> Floa
 
 class Normal(FactorLaw):
     def rule(self, chances: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
-        return factor_rule(ndtri(chances), correlation, names, neglected)
+        thresholds = ndtri(chances)
+        if 1 - 1e-6 < correlation < 1:  # The nodes grow without bound, so they are counted before they are made.
+            finite = thresholds[np.isfinite(thresholds)].clip(-9, 9)
+            span = np.ptp(finite) if finite.size else 0.0
+            spend(0, _NEAR_ONE, "loss_model", cells=span * sqrt((names + 6) / (1 - correlation)))
+        return factor_rule(thresholds, correlation, names, neglected)
+
+    def rule_for_kinks(self, chances: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
+        """Even steps from 0, which stay where they are when the names move.
+
+        The rule's error at a kink swings with the kink's place between two nodes. If the nodes followed the names,
+        every kink would swing with each name, and drown a safe name's effect on the price.
+        """
+        thresholds = ndtri(chances)
+        reach = sqrt(min(thresholds.max(), 0.0) ** 2 - 2 * log(neglected))
+        finite = thresholds[np.isfinite(thresholds)]
+        if not (1e-12 < correlation < 1 and finite.size):
+            return self.rule(chances, correlation, names, neglected)
+        doubt = sqrt((1 - correlation) / correlation)
+        # A small pool has few kinks, and they are large. At a high correlation the steps are short already.
+        sharpness = max(4 * names, _LEAST_NAMES_WITH_KINKS * min(max(200 / names * min(doubt, 1) ** 2, 1), 12))
+        step = 1 / sqrt(2 + sharpness / 2 / doubt**2)
+        spend(reach / step / 20, _NEAR_ONE, "loss_model", cells=6 * reach / step)
+        factors: Floats = step * np.arange(-ceil(reach / step), ceil(reach / step) + 1.0)
+        weights = np.exp(self._log_density(factors))
+        # Far down all names default, and far up none does: there one node takes all the weight beyond it.
+        ends = np.array([finite.min(), finite.max()]) / sqrt(correlation) + reach * doubt * np.array([-1, 1])
+        low, high = factors.searchsorted(ends).clip(max=factors.size - 1)
+        kept = np.bincount(np.arange(factors.size).clip(low, high) - low, weights)
+        return FactorRule(factors[low : high + 1], kept / kept.sum())
 
     def thresholds(self, chances: Floats, rule: FactorRule, correlation: float) -> Floats:
         return np.asarray(ndtri(chances))
@@ -83,7 +121,7 @@ class DoubleT(FactorLaw):
         onsets = np.clip(self._quantiles(in_doubt) / sqrt(correlation), -reach, reach)
         doubt = self._scale * sqrt((1 - correlation) / correlation)
         centre, width = (onsets.max() + onsets.min()) / 2, 1.5 * doubt + np.ptp(onsets) / 2
-        density = width / doubt * sqrt(0.4 * names + 6)
+        density = width / max(doubt, width * min(_TOO_RARE / in_doubt.max(), 1 / 1.5)) * sqrt(0.4 * names + 6)
 
         def position(y: Floats) -> tuple[Floats, Floats]:
             """In nodes, and its slope."""

@@ -69,16 +69,34 @@ class Tally:
     def mean(self, marginals: Floats) -> Floats:
         return np.asarray(self.so_far + marginals @ (self._names.counts * self.amounts))
 
-    def _binding(self, caps: Floats, correlations: Floats) -> Iterator[tuple[Bools, float]]:
+    def _binding(self, marginals: Floats, caps: Floats, correlations: Floats) -> Iterator[tuple[Bools, float]]:
         """The caps of each correlation. One that is already reached, or never can be, needs no law."""
         binding = (caps > self.so_far) & (caps < self.largest - 1e-12)
         for correlation in np.unique(correlations[binding]).tolist():
-            yield binding & (correlations == correlation), correlation
+            chosen = binding & (correlations == correlation)
+            if self._floor is not None and self._sign < 0:
+                chosen[chosen] = self._can_reach(marginals, caps[chosen] - self.so_far, correlation)
+            if chosen.any():
+                yield chosen, correlation
+
+    def _can_reach(self, marginals: Floats, room: Floats, correlation: float) -> Bools:
+        """By Hoeffding's bound. Recoveries are low just when defaults are many, so their sum is hardly ever large."""
+        lattice, found = self.lattice, np.zeros(room.size, bool)
+        for row in marginals[::-1, lattice.entries]:
+            given = self._given(np.ascontiguousarray(row), correlation, NEGLECTED_IN_A_PRICE)
+            amounts = given.points * lattice.blur
+            # There is room to spare for one name's jump to default.
+            gaps = room - self.amounts.max() - ((given.chances * amounts) @ lattice.counts)[:, None]
+            ranges = (amounts + lattice.blur) ** 2 @ lattice.counts
+            found |= given.rule.weights @ np.exp(-2 * np.maximum(gaps, 0) ** 2 / ranges[:, None]) > 1e-12
+            if found.all():
+                break
+        return found
 
     def capped(self, marginals: Floats, caps: Floats, correlations: Floats) -> Floats:
         """E[min(sum, cap)], shaped (time, cap); each cap at a correlation of its own."""
         result = np.minimum(self.mean(marginals)[:, None], caps)
-        for chosen, correlation in self._binding(caps, correlations):
+        for chosen, correlation in self._binding(marginals, caps, correlations):
             room = caps[chosen] - self.so_far
             size = self.lattice.size_below(room.max())
             law = self.mixture(marginals, correlation, size, NEGLECTED_IN_A_PRICE)
@@ -108,12 +126,13 @@ class Tally:
     def _work_a_node(self, size: int) -> float:
         return self.lattice.terms(size) / _PRODUCTS_A_UNIT + self.lattice.counts.size / 25
 
-    def _given(self, marginals: Floats, correlation: float, neglected: float) -> _Given:
+    def _given(self, marginals: Floats, correlation: float, neglected: float, highest: float = 1.0) -> _Given:
         law, lattice = self._law if 1e-12 < correlation < 1 else NORMAL, self.lattice
+        correlation = min(correlation, highest)
         both = marginals if self._floor is None else np.append(marginals, marginals * self._shares_of_worst_loss)
-        # A random loss puts kinks into each conditional price, which take more nodes.
-        sharpness = self._names.alive if self._floor is None else max(4 * self._names.alive, 2_000)
-        rule = law.rule(both, correlation, sharpness, neglected)
+        rule = (law.rule if self._floor is None else law.rule_for_kinks)(
+            both, correlation, self._names.alive, neglected
+        )
         spend(0, REMEDY, "loss_model", cells=rule.factors.size * both.size)
         thresholds = law.thresholds(both, rule, correlation)
         chances = law.conditional(thresholds, rule.factors, correlation)
@@ -146,9 +165,9 @@ class Tally:
             by_recovery=is_open * (-self._sign * names.counts * names.sizes * marginals)[..., None],
             on_default=np.minimum(after, caps) - np.minimum(mean, caps),
         )
-        for chosen, correlation in self._binding(caps, correlations):
+        for chosen, correlation in self._binding(marginals, caps, correlations):
             for time, row in enumerate(marginals):
-                own = self._binding_slopes(row, caps[chosen] - self.so_far, min(correlation, _HIGHEST_FOR_RISK))
+                own = self._binding_slopes(row, caps[chosen] - self.so_far, correlation)
                 for whole, part in zip(found, own, strict=True):
                     whole[time][np.ix_(self.lattice.entries, chosen)] = part
         return found
@@ -157,8 +176,9 @@ class Tally:
         """Shaped (group, cap). They come from the shortfall below each cap, which needs no law beyond it."""
         lattice = self.lattice
         size = min(lattice.size_below(room.max() + 1e-12) + 1, lattice.values.size)
-        given = self._given(np.clip(marginals[lattice.entries], 1e-13, 1 - 1e-13), correlation, NEGLECTED_IN_A_PRICE)
-        weights, groups = self._weights(given, marginals[lattice.entries], correlation), lattice.counts.size
+        own, groups = marginals[lattice.entries], lattice.counts.size
+        given = self._given(np.clip(own, 1e-13, 1 - 1e-13), correlation, NEGLECTED_IN_A_PRICE, _HIGHEST_FOR_RISK)
+        weights = self._weights(given, own, min(correlation, _HIGHEST_FOR_RISK))
         spend(groups * size * room.size / 100, REMEDY, "loss_model", cells=groups * size * max(room.size, 5))
         laws = np.zeros((weights.shape[2], groups, size))
         for nodes in _in_calls(len(weights), self._work_a_node(size) * 2 * (2 + np.log2(groups)), 100):

@@ -26,7 +26,7 @@ from pricing_core.instruments.cds.standard_terms import Trade, Valuation, WithRi
 from pricing_core.instruments.tranches.dated_legs import DatedLegs, Stack, dated_legs
 from pricing_core.instruments.tranches.dated_risk import TrancheSlopes, tranche_slopes
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, Scaling, scaled_to_index
-from pricing_core.instruments.tranches.spreads import MAX_TRANCHES, NEGATIVE_LOSS, Slice
+from pricing_core.instruments.tranches.spreads import LOSS_ABOVE_NOTIONAL, MAX_TRANCHES, NEGATIVE_LOSS, Slice
 from pricing_core.isda.marks import BASIS_POINT, RECOVERY_POINT, Marks
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.portfolio.base import Pool
@@ -134,7 +134,8 @@ def require_outstanding(pool: Pool, slices: Sequence[Slice], field: str) -> None
 def leg_notices(legs: DatedLegs, pool: Pool) -> list[Notice]:
     found = tolerance_not_reached("The integral over time", legs.unresolved) if legs.unresolved else []
     is_negative = not pool.is_consistent and min(legs.weights.protection(legs.lost).min(), legs.lost.min()) < -1e-9
-    return [*found, NEGATIVE_LOSS] if is_negative else found
+    found += [NEGATIVE_LOSS] if is_negative else []
+    return [*found, LOSS_ABOVE_NOTIONAL] if not pool.is_consistent and legs.lost.max() > 1 + 1e-6 else found
 
 
 def tranche_valuation(

@@ -2,26 +2,35 @@
 
 The pool's law is costly, so it is found at a few times, and a spline gives the curves between them. The spline runs in
 the square root of the pool's mean loss: on that clock tranches are smooth even where hazards jump.
+That fails where the names' hazards jump by different factors. There each stretch between two jumps gets a spline of
+its own, and in the last resort the pool is asked at every time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.limits import spend, work_left
 from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.tranches.leg_weights import LegWeights, leg_weights
 from pricing_core.instruments.tranches.spreads import Slice
 from pricing_core.portfolio.base import Pool
+from pricing_core.portfolio.copula_pool import CopulaPool
 from pricing_core.processes.factor import Factor
 
-# Of the gap in either leg between a quintic spline and a cubic one, which overstates the error of the first.
-_TOLERANCE = 5e-6
-_STEPS = (10, 20, 40, 80, 160)
+# Of the estimated error in either leg.
+TOLERANCE = 5e-6
+_STEPS, _STEPS_A_STRETCH = (10, 20), (5, 10, 20, 40)
+# About how much larger a tranche's error is than that of the names' own legs.
+_LEVERAGE = 3
+# Of the work that is left, what a finer grid may take. The rest is for the risk and for other maturities.
+_SHARE_OF_WORK = 1 / 25
 # The share of plain time in the clock, which keeps it running where nobody can default.
-_PLAIN_TIME = 1e-3
+_PLAIN_TIME = 1e-6
 
 
 class Stack:
@@ -37,6 +46,17 @@ class Stack:
         return np.asarray((by_cap[..., self._upper] - by_cap[..., self._lower]) / self._widths)
 
 
+class Grid(NamedTuple):
+    """Some of the fine times. A row of a basis gives a curve at one fine time from its values at these."""
+
+    times: Floats
+    basis: Floats
+    # Of a lower degree, to judge the first by.
+    rough_basis: Floats
+    # What it would miss of a tranche, judging by the names' own curves, which are known at all times.
+    doubt: float
+
+
 class Sampling:
     """The times at which a pool is asked, and the legs' weights on its curves there."""
 
@@ -47,19 +67,53 @@ class Sampling:
         further = np.maximum.accumulate(np.fmin(pool.mean_loss(t) - pool.realized_loss, 1).clip(min=0))
         self._clock = np.sqrt(further / (further[-1] or 1) + _PLAIN_TIME * t / t[-1])
         self._clock[0] = 0
+        self._chances, self._shares = further[:, None], np.ones(1)
+        if isinstance(pool, CopulaPool):
+            self._chances, self._shares = pool.marginals(t), pool.names.counts * pool.names.sizes
 
     def basis(self, steps: int, degree: int = 5) -> tuple[Floats, Floats]:
         """Some of the fine times, about evenly spaced on the clock, and the spline through them at all."""
-        clock = self._clock
-        chosen = np.unique(clock.searchsorted(np.linspace(0, clock[-1], steps + 1)).clip(max=clock.size - 1))
-        spline = make_interp_spline(
-            clock[chosen], np.eye(chosen.size), k=min(degree, chosen.size - 1), check_finite=False
-        )
-        return self.fine.times[chosen], spline(clock)
+        chosen, basis = _spline(self._clock, steps, degree)
+        return self.fine.times[chosen], basis
+
+    def grids(self) -> Iterator[Grid]:
+        """From coarse to fine."""
+        size = self.fine.times.size
+        for steps in _STEPS:
+            yield self._grid(*_spline(self._clock, steps, 5), _spline(self._clock, steps, 3)[1])
+        for steps in _STEPS_A_STRETCH:
+            chosen, basis = self._in_stretches(steps, 5)
+            if 2 * chosen.size < size:
+                yield self._grid(chosen, basis, self._in_stretches(steps, 3)[1])
+        yield self._grid(np.arange(size), exact := np.eye(size), exact)
+
+    def _in_stretches(self, steps: int, degree: int) -> tuple[Ints, Floats]:
+        t, knots = self.fine.times, self._pool.knots
+        spend(t.size**2 / 200 + 100 * knots.size, "Use curves with fewer points.", cells=t.size**2)
+        ends = np.unique(np.concatenate(([0], t.searchsorted(knots[knots < t[-1]]), [t.size - 1])))
+        basis = np.zeros((t.size, t.size))
+        for first, last in pairwise(ends.tolist()):
+            # A curve bends most just after a jump, and most of all at the start.
+            chosen, own = _spline(np.sqrt(t[first : last + 1] - t[first]), steps if first else 2 * steps, degree)
+            basis[first : last + 1, first + chosen] = own
+        chosen = np.flatnonzero(basis.any(axis=0))
+        return chosen, basis[:, chosen]
+
+    def _grid(self, chosen: Ints, basis: Floats, rough_basis: Floats) -> Grid:
+        on_curves = np.array([self.fine.on_lost, self.fine.on_gone / 10])
+        missed = on_curves @ basis @ self._chances[chosen] - on_curves @ self._chances
+        doubt = _LEVERAGE * float(np.abs(missed).max(axis=0) @ self._shares)
+        return Grid(self.fine.times[chosen], basis, rough_basis, doubt)
 
     def on_rates(self, rates: Factor) -> LegWeights:
         """At the same fine times, if the rates have the same knots."""
         return leg_weights(self._calendar, rates, self._day, self._pool.knots)
+
+
+def _spline(clock: Floats, steps: int, degree: int) -> tuple[Ints, Floats]:
+    chosen = np.unique(clock.searchsorted(np.linspace(0, clock[-1], steps + 1)).clip(max=clock.size - 1))
+    spline = make_interp_spline(clock[chosen], np.eye(chosen.size), k=min(degree, chosen.size - 1), check_finite=False)
+    return chosen, spline(clock)
 
 
 class DatedLegs(NamedTuple):
@@ -75,14 +129,34 @@ class DatedLegs(NamedTuple):
 
 def dated_legs(calendar: Calendar, rates: Factor, day: int, pool: Pool, stack: Stack) -> DatedLegs:
     sampling = Sampling(calendar, rates, day, pool)
-    for steps in _STEPS:
-        times, basis = sampling.basis(steps)
-        weights, rough = sampling.fine.through(times, basis), sampling.fine.through(*sampling.basis(steps, degree=3))
-        lost = stack.of(pool.capped_losses(times, stack.caps))
-        gone = lost + stack.of(pool.written_down(times, stack.caps))
-        gaps = weights.protection(lost) - rough.protection(lost), (weights.annuity(gone) - rough.annuity(gone)) / 10
-        # Between sparse times two splines can miss the same sudden change.
-        is_resolved = np.abs(np.diff(gone, axis=0)).max() < 0.5
-        if (error := float(np.abs(gaps).max())) < _TOLERANCE and is_resolved:
-            break
-    return DatedLegs(sampling, basis, weights, lost, gone, error if error > _TOLERANCE else 0.0)
+    grids, before = sampling.grids(), work_left()
+    legs = _legs_on(next(grids), sampling, pool, stack)
+    if legs.unresolved:
+        most_times = np.inf
+        if (spent := before - work_left()) > 0:
+            most_times = _SHARE_OF_WORK * work_left() / spent * legs.weights.times.size
+        untried = None
+        for grid in grids:
+            # The second grid is always allowed.
+            if grid.times.size > max(most_times, _STEPS[1] + 1):
+                continue
+            if grid.doubt > TOLERANCE:
+                untried = grid if untried is None or grid.doubt < untried.doubt else untried
+            elif not (legs := _legs_on(grid, sampling, pool, stack)).unresolved:
+                break
+        if untried and untried.doubt < legs.unresolved:
+            legs = _legs_on(untried, sampling, pool, stack)
+    return legs
+
+
+def _legs_on(grid: Grid, sampling: Sampling, pool: Pool, stack: Stack) -> DatedLegs:
+    times, fine = grid.times, sampling.fine
+    weights, rough = fine.through(times, grid.basis), fine.through(times, grid.rough_basis)
+    lost = stack.of(pool.capped_losses(times, stack.caps))
+    gone = lost + stack.of(pool.written_down(times, stack.caps))
+    gaps = weights.protection(lost) - rough.protection(lost), (weights.annuity(gone) - rough.annuity(gone)) / 10
+    error = max(float(np.abs(gaps).max()), grid.doubt)
+    # Between sparse times two splines can miss the same sudden change.
+    if times.size < fine.times.size and np.abs(np.diff(gone, axis=0)).max() > 1 / 3:
+        error = max(error, 2 * TOLERANCE)
+    return DatedLegs(sampling, grid.basis, weights, lost, gone, error if error > TOLERANCE else 0.0)

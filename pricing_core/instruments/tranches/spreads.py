@@ -35,6 +35,10 @@ NEGATIVE_LOSS = Notice(
     code="negative_tranche_loss",
     message="These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them.",
 )
+LOSS_ABOVE_NOTIONAL = Notice(
+    code="tranche_loss_above_notional",
+    message="These base correlations make a tranche lose more than its notional, which is arbitrage. Flatten them.",
+)
 
 
 class Slice(Frozen):
@@ -153,6 +157,8 @@ def tranche_spreads(
     warnings += legs.notices() + check_resendable(fair_spread=(legs.protection / legs.annuity).max())
     if not pool.is_consistent and min(legs.protection.min(), legs.final_loss.min()) < -1e-9:
         warnings.append(NEGATIVE_LOSS)
+    if not pool.is_consistent and legs.final_loss.max() > 1 + 1e-6:
+        warnings.append(LOSS_ABOVE_NOTIONAL)
     return TrancheSpreads(
         maturity=swap.maturity,
         tranches=[

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 import pricing_core as pc
 from benchmarks.portfolio import HAWKES, LONGSTAFF_RAJAN
+from pricing_core.portfolio.tally import Tally
 from tests.support import CIR, FLAT, TODAY, TRADE, ZERO_RATES, close, codes, flat, quote_curve, refused, within_error
 
 NAMES = [
@@ -221,3 +222,70 @@ def test_bad_terms_are_refused_at_their_field():
         price(BASE | {"recovery_floor": 0.3})
     with refused("/index", "no_solution", "Clean prices from"):
         price(BASE, index=INDEX | {"recovery": 0, "quoted_spread": 3})
+
+
+def stepped(*hazards):
+    return {"type": "piecewise", "times": [0.5, 1, 3, 5], "rates": list(hazards)}
+
+
+@pytest.mark.parametrize("maturity", ["5Y", "30Y"])
+@pytest.mark.parametrize(
+    "curves",
+    [
+        [stepped(0.01, 0.02, 0.05, 0.04), stepped(0.3, 0.2, 0.1, 0.1)],
+        [stepped(3, 0.001, 0.001, 0.001), stepped(0, 0, 0.002, 0.1)],
+    ],
+)
+def test_names_whose_hazards_jump_apart_keep_the_accuracy_in_time(curves, maturity):
+    """Two independent names without recovery: the senior half is their two CDS less the first to default."""
+    trade, both = TRADE | {"maturity": maturity}, stepped(*np.add(*(curve["rates"] for curve in curves)).tolist())
+    halves = [trade | {"attachment": a, "detachment": a + 0.5} for a in (0, 0.5)]
+    found = price({"correlation": 0}, [{"intensity": curve, "recovery": 0} for curve in curves], halves)
+    one, other, first = (
+        pc.price_cds({"rates": ZERO_RATES, "intensity": curve}, trade, recovery=0, valuation_date=TODAY).pv
+        for curve in (*curves, both)
+    )
+    close([tranche.pv for tranche in found.tranches], [first, one + other - first], 0, 50)
+    assert not found.warnings
+
+
+def test_implied_correlations_hold_where_hazards_jump_apart():
+    curves = stepped(0.5, 0.01, 0.01, 0.01), stepped(0, 0, 0.02, 0.1)
+    names, terms = [{"intensity": c, "recovery": 0.4, "count": 10} for c in curves], {"maturity": "5Y", "coupon": 0.01}
+    (found,) = price({"correlation": 0.3}, names, STACK[:1]).tranches
+    quote = terms | {"attachment": 0, "detachment": 0.071, "upfront": found.upfront}
+    implied = pc.implied_correlation(ZERO_RATES, names, quotes=[quote], valuation_date=TODAY)
+    close(implied.base_correlation.correlations, [0.3], 0, 2e-5)
+
+
+def test_a_double_t_has_risk_at_a_correlation_of_one_and_with_a_random_recovery():
+    plain, double_t = (
+        [tranche.risk.cs01 for tranche in price({"correlation": 1} | more, risk=True).tranches]
+        for more in ({}, {"degrees_of_freedom": 3})
+    )
+    close(double_t, plain, 1e-9)
+    both, names = COPULAS["double t"] | {"recovery_floor": 0.05}, [NAMES[4] | {"count": 10}, NAMES[7]]
+    up, down = (pvs(both, [names[0], {"intensity": quote_curve(Y5=0.03 + step)}], STACK[:1]) for step in (1e-3, -1e-3))
+    close(price(both, names, STACK[:1], risk=True).tranches[0].risk.cs01_by_name[1], (up - down) / 20, 3e-3)
+
+
+def test_a_loss_above_the_notional_is_warned_of():
+    steep = {"base_correlation": {"detachments": [0.1, 0.101], "correlations": [0.99, 0.01]}}
+    thin = {"attachment": 0.1, "detachment": 0.101}
+    assert "tranche_loss_above_notional" in codes(price(steep, tranches=[TRADE | thin]))
+    model = {"type": "gaussian_copula", "names": NAMES} | steep
+    assert "tranche_loss_above_notional" in codes(pc.tranche_spreads(FLAT, model, 5, [thin], valuation_date=TODAY))
+    assert "tranche_loss_above_notional" not in codes(price(BASE))
+
+
+@pytest.mark.parametrize("more", [{}, {"recovery_floor": 0.05}])
+def test_a_correlation_a_hair_below_one_is_refused_before_it_takes_the_memory(more):
+    with refused("/loss_model", "limit_exceeded", "exactly 1"):
+        price({"correlation": 1 - 1e-15} | more)
+
+
+def test_skipping_recoveries_that_are_out_of_reach_changes_no_price(monkeypatch):
+    names = [{"intensity": flat(0.1), "recovery": 0.5, "count": 125}]
+    found = pvs(BASE | {"recovery_floor": 0.2}, names)
+    monkeypatch.setattr(Tally, "_can_reach", lambda self, marginals, room, correlation: room > 0)
+    close(found, pvs(BASE | {"recovery_floor": 0.2}, names), 0, 0.1)
