@@ -68,6 +68,7 @@ from pricing_core.processes.lognormal import Lognormal
 from pricing_core.processes.parameters import PiecewiseParameter
 from pricing_core.processes.quadratic_gaussian import QuadraticGaussian
 from pricing_core.processes.vasicek import Vasicek
+from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files, value_book_files
 from pricing_core.sheets.library import price_book_files, read_quote_sheet
 from pricing_core.simulation.defaults import simulate_defaults
 from pricing_core.simulation.losses import simulate_losses
@@ -140,6 +141,7 @@ __all__ = [
     "basket_spreads",
     "bond_basis",
     "book_scenarios",
+    "book_scenarios_files",
     "calibrate_intensity",
     "calibrate_loss_model",
     "cds_spreads",
@@ -149,6 +151,7 @@ __all__ = [
     "coupon_bond",
     "default_counts",
     "explain_book",
+    "explain_book_files",
     "implied_correlation",
     "implied_survival",
     "limited",
@@ -172,6 +175,7 @@ __all__ = [
     "tranche_spreads",
     "value_at_risk",
     "value_book",
+    "value_book_files",
     "vulnerable_option",
     "zero_bonds",
 ]

@@ -66,7 +66,7 @@ class Moves:
         self._waiting: dict[int, tuple[float | list[float], bool]] = {}
 
     def move_curve(self, item: int, size: float | list[float], *, is_relative: bool) -> None:
-        """By one number, or by one for each quote as it was sent. A history moves each curve so, and they wait to go at once."""
+        """By one number, or by one for each quote as it was sent. Such moves wait, and then go at once."""
         if item in self._waiting:
             self._move_curves()
         self._waiting[item] = size, is_relative

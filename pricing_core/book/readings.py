@@ -34,7 +34,7 @@ class RowsSkipped(Output):
 class Reading(Output):
     """How one file was read."""
 
-    file: str = doc("`quotes`, `trades` or `rates`.")
+    file: str = doc("`quotes`, `trades`, `rates` or `fx`.")
     format: str = doc("`csv`, `xlsx`, `xls`, `html`, `xml`, `parquet` or `json`.")
     worksheet: str | None = Field(None, description="Its name, if the file has worksheets.")
     header_row: int | None = Field(None, description="Counted from 1; absent if the layout has no header.")

@@ -50,12 +50,13 @@ class Report(Bulk):
             return self._as_arrow()
         sheet = self._flat()
         parts = ([column.of_rows(rows) for column in sheet] for rows in in_parts(len(self)))
-        return csv_parts(parts) if form == "csv" else xlsx_parts(parts)
+        return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
 
     def sheets(self) -> dict[str, Table]:
         """With one value a cell."""
         summary = self._summary()
-        return {self.name: self._flat(), "totals": table_of_rows([*summary.get("groups", ()), summary["totals"]])}
+        groups = [{"of": "group"} | group for group in summary.get("groups", ())]
+        return {self.name: self._flat(), "totals": table_of_rows([*groups, {"of": "book"} | summary["totals"]])}
 
     def _summary(self) -> dict[str, Any]:
         summary = self.summary.model_copy(update={"warnings": self.warnings, "readings": list(self.readings) or None})

@@ -185,6 +185,8 @@ class Tally:
             points = given.points if len(given.points) == 1 else given.points[nodes]
             laws += laws_without_each(given.chances[nodes], lattice.counts, points, weights[nodes], size)
         left = room - lattice.values[:size, None]
+        # A sum that falls on a cap counts half, whichever way it was rounded.
+        left[np.abs(left) < 1e-13] = 0
         shortfall, is_below = np.maximum(left, 0), np.clip(left / max(lattice.blur, 2e-12) + 0.5, 0, 1)
         by_chance = -laws[_BY_CHANCE] @ shortfall + laws[_LOSS_BY_CHANCE:].sum(axis=0) @ is_below
         after_default = np.einsum(
