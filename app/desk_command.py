@@ -29,7 +29,11 @@ from pricing_core.sheets.desk.workbook import warnings_of, workbook
 from pricing_core.sheets.options import WorkbookOptions
 
 _FORMATS = (*get_args(Format), "parquet")
-_REPORTS = {"value": Desk.value, "scenarios": Desk.scenarios, "explain": Desk.explain}
+_REPORTS: dict[str, Callable[[Desk, Any], Report]] = {
+    "value": Desk.value,
+    "scenarios": Desk.scenarios,
+    "explain": Desk.explain,
+}
 _TITLES = {"value": "Values", "scenarios": "Scenarios", "explain": "P&L"}
 
 
