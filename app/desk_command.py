@@ -2,7 +2,8 @@
 
 import argparse
 import warnings
-from typing import cast, get_args
+from collections.abc import Callable
+from typing import Any, cast, get_args
 
 from app.command_files import (
     add_files,

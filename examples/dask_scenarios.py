@@ -27,7 +27,7 @@ def main():
         "positions": [pc.CdsPosition(id=1, curve="ALDER", maturity="5Y", coupon=0.01, notional=1e7, side="sell")],
     }
     scenarios = [
-        pc.Scenario(name=f"day {day}", shocks=[{"type": "spread", "relative": move}])
+        pc.BookScenario(name=f"day {day}", shocks=[{"type": "spread", "relative": move}])
         for day, move in enumerate(np.random.default_rng(1).normal(0, 0.04, 200).tolist())
     ]
     # Give `Client` the address of your scheduler in place of these arguments.

@@ -25,7 +25,7 @@ from pricing_core.book.kinds.index_option import IndexOptionPosition
 from pricing_core.book.kinds.tranche import TranchePosition
 from pricing_core.book.market import Market
 from pricing_core.book.scenarios import book_scenarios, value_at_risk
-from pricing_core.book.shocks import Scenario
+from pricing_core.book.shocks import BookScenario
 from pricing_core.book.terms import BookTrade
 from pricing_core.book.value import value_book
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
@@ -88,6 +88,7 @@ __all__ = [
     "Bond",
     "BondPosition",
     "BondQuote",
+    "BookScenario",
     "BookTrade",
     "CdsOption",
     "CdsPosition",
@@ -130,7 +131,6 @@ __all__ = [
     "QuadraticGaussian",
     "RateQuote",
     "RateQuoteCurve",
-    "Scenario",
     "Trade",
     "Tranche",
     "TranchePosition",

@@ -10,6 +10,7 @@ from pricing_core.base.errors import Inside, InvalidInputError, Path, PricingErr
 from pricing_core.base.limits import WorkExceededError, current_limits, require_at_most
 from pricing_core.base.schema import Notice, check_units
 from pricing_core.book.built import BuiltMarket, Item
+from pricing_core.book.constituents import with_constituents
 from pricing_core.book.failures import failure_of
 from pricing_core.book.market import Market, RateCurve
 from pricing_core.dates.calendar import Calendar
@@ -63,7 +64,7 @@ def build_market(
             raise
         except PricingError as error:
             faults |= dict.fromkeys(numbers, failure_of(error, *root, "rates"))
-    return BuiltMarket.of(calendar, root, specs, zones, faults).with_constituents()
+    return with_constituents(BuiltMarket.of(calendar, root, specs, zones, faults))
 
 
 def _rates_of(market: Market, currency: str, calendar: Calendar, spare: Mapping[str, Factor]) -> Factor:
@@ -105,10 +106,11 @@ def market_notices(market: BuiltMarket) -> list[Notice]:
         if (total := sum(one.weight for one in index.constituents or ())) < _MOST_OF_IT * index.factor:
             message = f"The weights of `{name}` add up to {total:.4g}. They are scaled up to make the whole index."
             found.append(Notice(code="weights_scaled", message=message))
-        if index.factor < 1 and (market.is_defaulted[names.items] & ~names.is_settled).any():
+        is_unstated = np.array([one.settled is None for one in index.constituents or ()])
+        if index.factor < 1 and (market.is_defaulted[names.items] & ~names.is_settled & is_unstated).any():
             message = (
                 f"The factor of `{name}` is not the weight of its surviving names, so its defaulted names count on top "
-                "of that factor. Leave out any that it has already taken."
+                "of that factor. Say of each whether it is `settled`."
             )
             found.append(Notice(code="defaults_beside_factor", message=message))
     return found

@@ -1,23 +1,20 @@
 """A market, built: the curves that a book reads, bootstrapped a currency at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
+from pricing_core.base.errors import Fault, InvalidInputError, Path
 from pricing_core.book.failures import Failure, MarketError, failure_of
 from pricing_core.book.market import MarketIndex
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.processes.factor import Factor
-
-# Of a factor that is quoted to three decimals.
-_SAME_FACTOR = 5.1e-4
 
 
 class Item(NamedTuple):
@@ -73,6 +70,8 @@ class BuiltMarket:
     # Of the items that cannot be read, whatever their curves do.
     faults: dict[int, Failure]
     constituents: dict[int, Constituents] = field(default_factory=dict)
+    # Of each index's original notional: what the defaults outside its factor have lost.
+    settled_losses: dict[int, float] = field(default_factory=dict)
     # Of each zone's currency, in the reporting one; NaN if it is not given.
     fx: Floats = field(default_factory=lambda: np.empty(0))
 
@@ -157,29 +156,6 @@ class BuiltMarket:
         return Standing(
             max(factor - shares.sum(), 0.0), shares.sum(), float(shares @ (1 - self.recoveries[names.items]))
         )
-
-    def with_constituents(self) -> "BuiltMarket":
-        found, faults = {}, dict(self.faults)
-        for item, index in enumerate(self.specs):
-            if isinstance(index, MarketIndex) and index.constituents:
-                try:
-                    found[item] = self._constituents_of(index)
-                except PricingError as error:
-                    faults[item] = failure_of(error, *self.root, *self.items[item])
-        return replace(self, constituents=found, faults=faults)
-
-    def _constituents_of(self, index: MarketIndex) -> Constituents:
-        names = index.constituents or []
-        items = np.array([self.numbers[Item("curves", name.curve)] for name in names])
-        for place, item in enumerate(items.tolist()):
-            if self.specs[item] is None:
-                raise InvalidInputError(f"There is no curve `{names[place].curve}`.", "constituents", place, "curve")
-        weights, is_defaulted = np.array([name.weight for name in names]), self.is_defaulted[items]
-        alive = weights[~is_defaulted].sum()
-        if index.factor < 1 and alive and abs(alive / weights.sum() - index.factor) < _SAME_FACTOR:
-            shares = np.where(is_defaulted, (1 - index.factor) / (weights.sum() - alive or 1), index.factor / alive)
-            return Constituents(items, shares * weights, is_defaulted)
-        return Constituents(items, index.factor * weights / weights.sum(), np.zeros(items.size, bool))
 
     def pointer(self, *path: str | int) -> str:
         return Fault((*self.root, *path), "").pointer

@@ -1,17 +1,19 @@
 """A mixed book's P&L between two days, split into its causes by moving one thing after another."""
 
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, TypeVar
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.base.schema import Frozen, doc
 from pricing_core.book.building import build_market, with_fx
 from pricing_core.book.built import BuiltMarket
+from pricing_core.book.constituents import with_past_losses
 from pricing_core.book.failures import Failure
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book, require_finite
@@ -22,6 +24,7 @@ from pricing_core.book.report import Report, descriptions_of, names_of
 from pricing_core.book.value import ReportingCurrency
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.maturities import maturity_day
 from pricing_core.tables.columns import Column
 
 _START, _END = ("start", "market"), ("end", "market")
@@ -56,7 +59,7 @@ def explain_book(
     book = Book(positions, start.market, calendar, reporting_currency, _START, later=[end.market])
     later = Calendar(end.valuation_date, holidays)
     final = with_fx(build_market(end.market, book.market.items, later, _END), end.market, book.currency)
-    parts = _parts(book, start.market, end.market, final)
+    parts = _parts(book, start.market, end.market, with_past_losses(book.market, final))
     pnl = np.asarray(sum(parts.values()))
     require_finite(pnl, book.failures)
 
@@ -141,10 +144,16 @@ def _require_same_items(book: Book, final: BuiltMarket) -> None:
 
 
 def _aged(market: Market, built: BuiltMarket, today: date) -> Market:
-    """As it is written, less the quotes whose dates have passed. Each curve states its currency."""
+    """As it is written, less dated quotes that have passed, or that a tenor has caught up with."""
 
     def aged(curve: Quoted, currency: str) -> Quoted:
-        quotes = [quote for quote in curve.quotes if isinstance(quote.maturity, str) or quote.maturity > today]
+        taken = set()
+        for tenor in (quote.maturity for quote in curve.quotes if isinstance(quote.maturity, str)):
+            with suppress(PricingError):
+                taken.add(today + timedelta(maturity_day(tenor, Calendar(today))))
+        quotes = [
+            q for q in curve.quotes if isinstance(q.maturity, str) or (q.maturity > today and q.maturity not in taken)
+        ]
         return curve.model_copy(update={"quotes": quotes or curve.quotes, "currency": currency})
 
     sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(market.curves), "indices": dict(market.indices)}

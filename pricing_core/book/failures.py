@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from pricing_core.base.errors import PricingError
-from pricing_core.base.limits import WorkExceededError
+from pricing_core.base.limits import WorkExceededError, current_limits
 from pricing_core.base.pricer import not_finite
 
 
@@ -39,7 +39,9 @@ def failing_alone(rows: Iterable[int], failures: Failures) -> Iterator[None]:
     try:
         yield
     except WorkExceededError:
-        raise
+        # The remedy of whatever spent the last of it would mislead.
+        message = f"This needs more than the work budget of {current_limits().work:,} units. Split the book or the run."
+        raise WorkExceededError(message, "positions", rooted=True) from None
     except MarketError as error:
         failures |= dict.fromkeys(rows, error.failure)
     except PricingError as error:

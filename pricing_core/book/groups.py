@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import spend
 from pricing_core.base.schema import Items, Label, Notice
 from pricing_core.book.holdings import Book
@@ -39,6 +40,9 @@ class Groups:
     """In the order of their first positions. Without `group_by` there are none."""
 
     def __init__(self, book: Book, group_by: list[str] | None):
+        for place, name in enumerate(group_by or ()):
+            if name in ("currency", "curve", "type", "id") and any(name in (one.tags or ()) for one in book.positions):
+                raise InvalidInputError(f"`{name}` is both a field and a tag. Rename the tag.", "group_by", place)
         columns = {name: labels(book, name) for name in group_by or ()}
         combinations, self._codes = coded(list(zip(*columns.values(), strict=True)))
         spend(40 * len(combinations), "Group by less.", "group_by")

@@ -18,21 +18,20 @@ _UNUSED = FlatCurve(rate=0.0)
 
 
 def _entries(market: BuiltMarket, item: int) -> tuple[Floats, Floats]:
-    """Sizes and recoveries: of each listed name, and last of the past defaults that are not listed."""
-    index, names = market.index(item), market.constituents.get(item)
+    """Sizes and recoveries: of each listed name, and last of all the settled defaults together."""
+    settled, names = 1 - market.index(item).factor, market.constituents.get(item)
+    recovery = 1 - market.settled_losses[item] / (settled or 1)
     if names is None:
-        return np.array([1 - index.factor]), np.array([index.recovery])
-    recoveries = market.recoveries[names.items]
-    # No shock reaches a default that is settled.
-    recoveries[names.is_settled] = [spec.recovery for at in names.items[names.is_settled] if (spec := market.specs[at])]
-    return np.append(names.shares, max(1 - names.shares.sum(), 0)), np.append(recoveries, index.recovery)
+        return np.array([settled]), np.array([recovery])
+    recoveries = np.where(names.is_settled, 0, market.recoveries[names.items])
+    return np.append(names.shares * ~names.is_settled, settled), np.append(recoveries, recovery)
 
 
 def defaults_of(market: BuiltMarket, item: int, *, with_pending: bool) -> tuple[Floats, Floats]:
     """Their shares of the pool, and their recoveries."""
     sizes, recoveries = _entries(market, item)
     if names := market.constituents.get(item):
-        sizes *= np.append(market.is_defaulted[names.items] if with_pending else names.is_settled, True)
+        sizes[:-1] *= market.is_defaulted[names.items] & with_pending
     return sizes, recoveries
 
 
@@ -43,12 +42,13 @@ def pool_of(market: BuiltMarket, item: int, day: int) -> CopulaPool:
         raise market.lacks(item, "constituents", "A tranche needs its index's `constituents`.")
     built = {}
     for place, name in enumerate(market.constituents[item].items.tolist()):
+        if market.is_defaulted[name]:
+            continue
         own_zone, own_curve = market.curve_of(name)
         if own_zone is not zone:
             message = f"`{market.items[name].name}` is in {own_zone.currency}, and the index in {zone.currency}."
             raise market.lacks(item, "constituents", message + " Give it a curve in the index's currency.")
-        if not market.is_defaulted[name]:
-            built[place] = zone.curves, own_curve
+        built[place] = zone.curves, own_curve
     entries = [
         PoolName.model_construct(intensity=_UNUSED, recovery=recovery, notional=size, defaulted=place not in built)
         for place, (size, recovery) in enumerate(np.column_stack(_entries(market, item)).tolist())

@@ -64,6 +64,10 @@ class IndexName(Frozen):
 
     curve: Label = doc("A key of `curves`.")
     weight: Amount = Field(1.0, description="Only the ratios between the names count.")
+    settled: Flag | None = Field(
+        None,
+        description="Whether its default is already out of `factor`. By default, if that is the survivors' weight.",
+    )
 
 
 class MarketIndex(CdsQuoteCurve):

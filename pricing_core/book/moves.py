@@ -143,6 +143,11 @@ class Moves:
         is_possible = (self.recoveries >= 0) & ((self.recoveries < 1) | (self.is_defaulted & (self.recoveries == 1)))
         for item in np.flatnonzero(~is_possible & (market.zone_of >= 0)).tolist():
             add(item, f"The recovery moves to {self.recoveries[item]:.6g}, and must stay from 0 to 1.", "recovery")
+        # An index reads the recovery of a default that is still to be settled.
+        for item, names in market.constituents.items() if faults else ():
+            pending = names.items[self.is_defaulted[names.items] & ~names.is_settled].tolist()
+            if faulty := [name for name in pending if name in faults]:
+                faults[item] = faults[faulty[0]]
         return faults
 
 

@@ -35,12 +35,12 @@ class Differences:
         wanted = wanted & is_touched[self._book.items]
         return np.where(wanted, self._book.values(market, wanted, failures) - self._pv, 0)
 
-    def slope(self, move: Move, step: float, wanted: Bools) -> Floats:
+    def slope(self, move: Move, step: float, wanted: Bools, failures: Failures | None = None) -> Floats:
         """Central, or one-sided at the edge of what can be valued. A position that has neither side fails."""
-        failures = Failures()
-        up, down = (self.change(move, size, wanted, failures) / size for size in (step, -step))
+        own, failures = Failures(), self._book.failures if failures is None else failures
+        up, down = (self.change(move, size, wanted, own) / size for size in (step, -step))
         slopes = np.where(np.isnan(up), down, np.where(np.isnan(down), up, (up + down) / 2))
-        self._book.failures |= {row: failures[row] for row in np.flatnonzero(np.isnan(slopes)).tolist()}
+        failures |= {row: own[row] for row in np.flatnonzero(np.isnan(slopes)).tolist()}
         return slopes
 
 
@@ -101,7 +101,7 @@ class _OfHolding:
 
     def all(self) -> Figures:
         step = self._holding.spread_step
-        self._fill("cs01", partial(self._move_spreads, None), step, BASIS_POINT)
+        self._fill("cs01", partial(self._move_spreads, 0, np.inf), step, BASIS_POINT)
         self._fill("ir01", self._move_rates, _RATE_STEP, BASIS_POINT)
         self._fill("recovery01", self._move_recoveries, _RECOVERY_STEP, RECOVERY_POINT)
         if "vega" in self._holding.more_risk:
@@ -112,8 +112,7 @@ class _OfHolding:
         if "cs01_buckets" not in self._found:
             self._found["cs01_buckets"] = buckets = np.full(dates.shape, np.nan)
             for rank, is_quoted in enumerate(~np.isnat(dates.T)):
-                slopes = self._slopes(partial(self._move_spreads, rank), step, is_quoted)
-                buckets[is_quoted, rank] = BASIS_POINT * slopes
+                buckets[is_quoted, rank] = BASIS_POINT * self._by_quote(rank, is_quoted)
         is_on_names = self._market.items[self._items[0]].section == "curves"
         return self._found | {"cs01_maturities": dates} | (self._jumps() if is_on_names else self._jumps_by_name())
 
@@ -125,14 +124,28 @@ class _OfHolding:
     def _slopes(self, move: Move, step: float, own: Bools) -> Floats:
         return self._differences.slope(move, step, self._wanted(own))[self._rows[own]]
 
+    def _by_quote(self, rank: int, own: Bools) -> Floats:
+        step, wanted = self._holding.spread_step, self._wanted(own)
+        slopes = self._differences.slope(partial(self._move_spreads, rank, rank), step, wanted, Failures())
+        # Before a hazard of 0 a quote cannot move alone, but it can rise with all the later ones.
+        if (is_stuck := np.isnan(slopes)).any():
+            with_it, without = (
+                self._differences.change(
+                    partial(self._move_spreads, first, np.inf), step, is_stuck, self._book.failures
+                )
+                for first in (rank, rank + 1)
+            )
+            slopes = np.where(is_stuck, (with_it - without) / step, slopes)
+        return slopes[self._rows[own]]
+
     def _fill(self, name: str, move: Move, step: float, unit: float) -> None:
         values = self._found.setdefault(name, np.full(self._rows.size, np.nan))
         if (is_unknown := np.isnan(values)).any():
             values[is_unknown] = unit * self._slopes(move, step, is_unknown)
 
-    def _move_spreads(self, rank: int | None, moves: Moves, size: float) -> None:
-        quotes = self._is_read[moves.base.owners]
-        moves.add_to_spreads(quotes if rank is None else quotes & (moves.base.ranks == rank), size)
+    def _move_spreads(self, first: int, last: float, moves: Moves, size: float) -> None:
+        ranks = moves.base.ranks
+        moves.add_to_spreads(self._is_read[moves.base.owners] & (ranks >= first) & (ranks <= last), size)
 
     def _move_rates(self, moves: Moves, size: float) -> None:
         for zone in np.unique(self._market.zone_of[self._items]).tolist():
@@ -180,6 +193,16 @@ class _OfHolding:
             jumps[:, : known.shape[1]] = known
         for item, names in listed.items():
             if (own := (self._items == item) & np.isnan(jumps[:, 0])).any():
-                for place, name in enumerate(names.tolist()):
-                    jumps[own, place] = self._on_default(name, own)
+                jumps[own, : names.size] = np.transpose(self._on_each_default(item, own))
         return {"jump_to_default_by_name": jumps}
+
+    def _on_each_default(self, item: int, own: Bools) -> list[Floats]:
+        """Of a name whose curve is not read only the share and the recovery count, in which most are alike."""
+        market, names = self._market, self._market.constituents[item]
+        curves, found, jumps = set(self._holding.curves_read(market, item)), {}, []
+        for name, share in zip(names.items.tolist(), names.shares.tolist(), strict=True):
+            key = name if name in curves else (share, market.recoveries[name], market.is_defaulted[name])
+            if key not in found:
+                found[key] = self._on_default(name, own)
+            jumps.append(found[key])
+        return jumps

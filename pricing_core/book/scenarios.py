@@ -22,7 +22,7 @@ from pricing_core.book.positions import Positions
 from pricing_core.book.progress import report_progress
 from pricing_core.book.replies import BookScenarios, FailedPosition, ScenarioTotals, TailRisk
 from pricing_core.book.report import Report
-from pricing_core.book.shocks import Scenario
+from pricing_core.book.shocks import BookScenario
 from pricing_core.book.terms import TradeError
 from pricing_core.book.value import OneMarket, ReportingCurrency
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
@@ -58,7 +58,7 @@ def _tail(pnls: Floats, confidence: float) -> dict[str, float]:
 def book_scenarios(
     market: OneMarket,
     positions: Positions,
-    scenarios: Annotated[NonEmpty[Scenario], Field(max_length=_MOST_SCENARIOS, description="Each stands alone.")],
+    scenarios: Annotated[NonEmpty[BookScenario], Field(max_length=_MOST_SCENARIOS, description="Each stands alone.")],
     *,
     valuation_date: TradeDate,
     reporting_currency: ReportingCurrency = None,
@@ -103,13 +103,15 @@ def book_scenarios(
     if count:
         table.append(Column("groups", Lists.of(pnls[is_valued, 1:].ravel(), count * is_valued), is_valued))
         names = ["pnl_" + " / ".join(key.values()) for key in groups.keys]
+        if len(set(names)) < count:
+            names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
         headers["groups"] = Coded(names, np.tile(np.arange(count), int(is_valued.sum())))
     warnings = book.notices() + groups.notices + _notices(len(failures), len(scenarios), confidence)
     return Report(warnings, summary, "scenarios", table, failures, headers=headers)
 
 
 def _run(
-    book: Book, pv: Floats, market: Market, scenarios: Sequence[Scenario], groups: Groups
+    book: Book, pv: Floats, market: Market, scenarios: Sequence[BookScenario], groups: Groups
 ) -> tuple[Floats, Failures]:
     """A row a scenario, with the whole book's P&L and then each group's; and the failures, by scenario."""
     base, is_sound = Movable(book.market), book.is_sound
@@ -127,8 +129,10 @@ def _run(
         moved, is_read[:-1] = moves.applied()
         is_touched, own = is_sound & is_read[book.items], Failures()
         after = np.where(is_touched, book.values(moved, is_touched, own), pv)
-        if own:
-            failures[number] = _explained(book, own)
+        if len(book) and not is_sound.any():
+            failures[number] = _explained(book.failures, "")
+        elif own:
+            failures[number] = _explained(own, f" on `{book.market.items[book.items[min(own)]].name}`")
         else:
             gains = np.where(is_sound, after * book.fx(moved) - before, 0)
             pnls[number] = np.append(gains.sum(), groups.sums(gains))
@@ -138,11 +142,9 @@ def _run(
     return pnls, failures
 
 
-def _explained(book: Book, failures: Failures) -> Failure:
-    row = min(failures)
-    name = book.market.items[book.items[row]].name
-    message = f"{len(failures)} positions cannot be valued, the first on `{name}`. {failures[row].message}"
-    return failures[row]._replace(message=message)
+def _explained(failures: Failures, where: str) -> Failure:
+    first = failures[min(failures)]
+    return first._replace(message=f"{len(failures)} positions cannot be valued. The first{where}: {first.message}")
 
 
 def _notices(failed: int, count: int, confidence: float | None) -> list[Notice]:

@@ -169,7 +169,7 @@ Shock = Annotated[
 ]
 
 
-class Scenario(Frozen):
+class BookScenario(Frozen):
     """One state of the market."""
 
     name: Label = doc("Your name for it; it is echoed.")

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from pricing_core.base.errors import LimitExceededError
 from pricing_core.base.limits import spend
 from pricing_core.tables.columns import Column, Lists, Table, objects
 from pricing_core.tables.reading import Coded
 
 _MOST_COLUMNS = 100
+# What a spreadsheet holds.
+_LONGEST_CELL = 32_767
 
 
 def spread_out(column: Column, headers: Coded) -> Table:
@@ -22,6 +25,8 @@ def spread_out(column: Column, headers: Coded) -> Table:
         values = zip(headers.codes.tolist(), lists.values.tolist(), strict=True)
         pairs = [f"{headers.distinct[code]}:{value}" for code, value in values]
         cells = [" ".join(pairs[start:stop]) for start, stop in pairwise(lists.offsets.tolist())]
+        if max(map(len, cells)) > _LONGEST_CELL:
+            raise LimitExceededError(f"A sheet has no room for so many `{column.name}`. Ask for JSON or Arrow.")
         return [column._replace(values=objects(cells))]
     grid, is_there = (np.zeros((len(headers.distinct), column.present.size), kind) for kind in (float, bool))
     rows, _ = lists.places()

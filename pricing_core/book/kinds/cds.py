@@ -2,13 +2,12 @@
 
 from typing import Literal
 
-import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures
-from pricing_core.book.kinds.base import Carry, OnCurve
+from pricing_core.book.kinds.base import OnCurve
 from pricing_core.book.kinds.standard import OnOwnQuotes
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.isda.maturities import check_roll
@@ -29,8 +28,3 @@ class CdsHolding(OnOwnQuotes[CdsPosition]):
         items = self.items[at]
         defaulted = market.is_defaulted[items].astype(float)
         return 1 - defaulted, defaulted, defaulted * (1 - market.recoveries[items])
-
-    def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
-        (cash, accrued_change), (_, _, loss) = super().carry(start, later, at), self.shares(start, at)
-        # A loss that was due at the start is paid by maturity.
-        return Carry(cash + np.where(self.days(later, at) > 0, 0, self.bought[at] * loss), accrued_change)

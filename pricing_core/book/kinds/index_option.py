@@ -66,9 +66,12 @@ class IndexOptionHolding(Holding[IndexOptionPosition]):
         position, item = self.positions[place], int(self.items[place])
         (zone, curve), standing, loss = market.curve_of(item), market.standing(item), 1 - market.recoveries[item]
         # The option outlives the defaults since the first market, too.
-        first_factor = self._start.index(item).factor
-        at_trade, realized = since_the_trade(position, first_factor)
-        realized += (first_factor - market.index(item).factor) * loss + standing.loss
+        at_trade, realized = since_the_trade(position, self._start.index(item).factor)
+        realized += market.settled_losses[item] - self._start.settled_losses[item] + standing.loss
+        if position.expiry < self._maturities[place] <= market.calendar.today:
+            raise InvalidInputError(
+                "Both the option and its index end between the two dates. Take a shorter period.", "expiry"
+            )
         if position.expiry < market.calendar.today and _EXPIRED not in self.notices:
             self.notices.append(_EXPIRED)
         expiry = max(position.expiry, market.calendar.today)

@@ -52,6 +52,10 @@ class OnStandardDates(Holding[Terms]):
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
         """The share of the notional on which the coupon accrues. A default ends that when it is settled."""
 
+    @abstractmethod
+    def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
+        """Of the defaults that are still to be settled, per unit of notional."""
+
     def days(self, market: BuiltMarket, at: Ints) -> Ints:
         return (self.ends[at] - np.datetime64(market.calendar.today)).astype(np.int64)
 
@@ -70,7 +74,9 @@ class OnStandardDates(Holding[Terms]):
         a_day = -self.bought[at] * self.coupons[at] * self.accruing(start, at) / ACCRUAL_BASIS
         elapsed = np.minimum((later.calendar.today - start.calendar.today).days, self.days(start, at))
         change = self.accrued_days(later, at) - self.accrued_days(start, at)
-        return Carry(cash=a_day * (elapsed - change), accrued_change=a_day * change)
+        # A loss that was due at the start is paid by maturity.
+        paid = np.where(self.days(later, at) > 0, 0, self.bought[at] * self.loss_due(start, at))
+        return Carry(cash=a_day * (elapsed - change) + paid, accrued_change=a_day * change)
 
 
 class OnOwnQuotes(OnStandardDates[Terms]):
@@ -86,6 +92,9 @@ class OnOwnQuotes(OnStandardDates[Terms]):
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
         alive, defaulted, _ = self.shares(market, at)
         return alive + defaulted
+
+    def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
+        return self.shares(market, at)[2]
 
     def _marks(self, market: BuiltMarket, at: Ints, wanted: Wanted) -> Iterator[tuple[Ints, ManyMarks]]:
         """A zone at a time, with the places in `at` that they are of."""

@@ -60,6 +60,9 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
         return 1 - self._so_far(market, at, with_pending=False)[1]
 
+    def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
+        return self._so_far(market, at, with_pending=True)[0] - self._so_far(market, at, with_pending=False)[0]
+
     def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
         (before, _), (after, _) = (self._so_far(market, at, with_pending=False) for market in (start, end))
         return np.asarray(self.bought[at] * (after - before))

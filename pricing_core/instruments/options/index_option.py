@@ -167,7 +167,7 @@ class _Deal:
         index, quotes = self.index, None
         with Inside("index"):
             if index.curve is None:
-                trade = Trade(maturity=self.maturity, coupon=index.coupon, notional=1.0, side="buy")
+                trade = Trade.model_construct(maturity=self.maturity, coupon=index.coupon, notional=1.0, side="buy")
                 quote = (
                     FlatQuote("quoted_spread", index.quoted_spread)
                     if index.clean_price is None

@@ -53,3 +53,16 @@ def market(index=None, curves=None, **fields):
 
 def book(**fields):
     return {"market": market(), "positions": POSITIONS, "valuation_date": TODAY, "reporting_currency": "USD"} | fields
+
+
+def alike(count, factor, defaulted=0, settled=None, first=0, **index):
+    """An index of equal names, the first few of which have defaulted with a recovery of 10%."""
+    curves = {
+        f"X{k}": NAMES["N2"] | ({"defaulted": True, "recovery": 0.1} if k < defaulted else {})
+        for k in range(first, first + count)
+    }
+    names = [{"curve": name, "settled": settled if k < defaulted else None} for k, name in enumerate(curves)]
+    return market({"factor": factor, "constituents": names} | index, curves)
+
+
+ON_THE_INDEX = [POSITIONS[1], POSITIONS[4], POSITIONS[5] | {"attachment": 0, "detachment": 0.03}]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pricing_core as pc
-from tests.core.book.mixed import BASE, EUR, NAMES, POSITIONS, USD, book, market
+from tests.core.book.mixed import BASE, EUR, NAMES, ON_THE_INDEX, POSITIONS, USD, alike, book, market
 from tests.support import TODAY, close, codes, quote_curve
 
 
@@ -87,3 +87,39 @@ def test_points_and_quotes_that_have_passed_do_not_stop_it():
 def test_a_factor_that_rises_fails_its_positions():
     found = explained(TODAY, market(), market({"factor": 0.9}))
     assert [one.error.pointer for one in found.positions if one.error] == ["/end/market/indices/IG/factor"] * 3
+
+
+def test_a_new_default_in_a_seasoned_index_is_not_taken_for_the_old_one():
+    found = explained(TODAY, alike(124, 0.992, defaulted=1), alike(124, 0.992), ON_THE_INDEX)
+    default = {"name": "X0", "shocks": [{"type": "default", "curves": ["X0"], "recovery": 0.1}]}
+    shocked = pc.book_scenarios(
+        **book(market=alike(124, 0.992), positions=ON_THE_INDEX, scenarios=[default], group_by=["id"])
+    )
+    close([one.pnl for one in found.positions], shocked.scenarios[0].groups)
+    assert "defaults_beside_factor" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        (alike(121, 0.98), alike(121, 0.98, recovery=0.3)),
+        (alike(125, 0.992, defaulted=1), alike(124, 0.992, first=1)),
+        (alike(75, 0.987, defaulted=1, settled=True), alike(74, 0.987, first=1)),
+        (alike(125, 1, defaulted=1), alike(124, 0.992, first=1)),
+    ],
+)
+def test_a_past_loss_is_not_restated(start, end):
+    found = explained(TODAY, end, start, [ON_THE_INDEX[2] | {"coupon": 0}])
+    close(found.positions[0].pnl, 0, 0, 1e-3)
+
+
+def test_a_loss_that_is_due_is_paid_by_maturity():
+    short = [ON_THE_INDEX[place] | {"maturity": "2026-12-20", "coupon": 0, "side": "buy"} for place in (0, 2)]
+    found = explained("2026-12-21", alike(125, 1, defaulted=1), alike(125, 1, defaulted=1), short)
+    close([one.parts.carry for one in found.positions], [1e7 * 0.9 / 125, 1e7 * 0.9 / 125 / 0.03])
+
+
+def test_a_tenor_may_catch_up_with_a_dated_quote():
+    quotes = [{"maturity": "5Y", "par_spread": 0.02}, {"maturity": "2032-06-20", "par_spread": 0.02}]
+    start, end = (market(curves={"N5": NAMES["N5"] | {"quotes": own}}) for own in (quotes, quotes[:1]))
+    close(explained("2027-03-22", end, start, POSITIONS[2:3]).positions[0].parts.credit, 0)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pricing_core as pc
-from tests.core.book.mixed import BASE, INDEX_QUOTES, NAMES, POSITIONS, book, market
+from tests.core.book.mixed import BASE, INDEX_QUOTES, NAMES, ON_THE_INDEX, POSITIONS, alike, book, market
 from tests.support import close, codes
 
 
@@ -138,3 +138,14 @@ def test_a_revaluation_equals_a_valuation_on_any_maturity(today):
         0,
         1e-7,
     )
+
+
+def test_a_shock_reaches_the_recovery_of_a_pending_default_but_not_of_a_settled_one():
+    shock = {"type": "recovery", "curves": ["X0"], "absolute": -0.2}
+    pending, settled = (run([shock], market=alike(125, f, 1), positions=ON_THE_INDEX).scenarios[0] for f in (1, 0.992))
+    assert (pending.error.pointer, settled.pnl) == ("/market/curves/X0/recovery", 0)
+
+
+def test_a_book_without_a_valued_position_has_no_value_at_risk():
+    found = run([], market=market(rates={}), confidence=0.5)
+    assert (found.value_at_risk, found.scenarios[0].pnl) == (None, None)

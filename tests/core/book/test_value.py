@@ -25,7 +25,7 @@ from tests.core.book.mixed import (
     book,
     market,
 )
-from tests.support import TODAY, close, codes
+from tests.support import TODAY, close, codes, quote_curve
 
 RATES, ON_DAY = USD | {"currency": "USD"}, {"valuation_date": TODAY, "risk": True}
 INDEX_CURVE = {"type": "cds_quotes", "recovery": 0.4, "quotes": INDEX_QUOTES}
@@ -159,6 +159,7 @@ def test_a_position_fails_alone(changes, failed, pointer):
     ("changes", "pointer"),
     [
         ({"reporting_currency": None}, "/reporting_currency"),
+        ({"positions": [POSITIONS[0] | {"tags": {"type": "hedge"}}], "group_by": ["type"]}, "/group_by/0"),
         ({"reporting_currency": "EUR"}, "/market/fx/EUR"),
         ({"market": market(rates={"GBP": RATES})}, "/market/rates/GBP/currency"),
         ({"market": market(rates={"SEK": USD})}, "/market/rates/SEK/currency"),
@@ -197,3 +198,13 @@ def test_markets_positions_and_results_pickle():
     pricer, own_market, positions = pickle.loads(pickle.dumps((pc.value_book, request.market, request.positions)))
     found = pricer(**book(market=own_market, positions=positions))
     assert pickle.loads(pickle.dumps(found)) == pc.value_book(**book())
+
+
+def test_a_bond_on_a_riskless_curve_has_its_buckets():
+    def risk(spread):
+        curves = {"N5": quote_curve(Y3=spread, Y5=spread) | {"currency": "USD"}}
+        return (
+            pc.value_book(**book(market=market(curves=curves), positions=POSITIONS[2:3], risk=True)).positions[0].risk
+        )
+
+    close(risk(0).cs01_buckets, risk(1e-5).cs01_buckets, 1e-3)
