@@ -23,7 +23,7 @@ from pricing_core.base.schema import (
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.curves.forward import ForwardRates
-from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate, parse_date
 from pricing_core.instruments.cds.standard import FlatQuote, flat_curve
 from pricing_core.instruments.cds.standard_terms import Trade, WithRisk
 from pricing_core.instruments.options.index_option_terms import (
@@ -113,8 +113,9 @@ def price_index_option(
     calendar = Calendar(valuation_date, holidays)
     with Inside("index", "maturity"):
         day = maturity_day(index.maturity, calendar)
+        maturity = parse_date(valuation_date + timedelta(day))
     discounting = build_rates(rates, calendar)
-    deal = _Deal(option, index, valuation_date + timedelta(day), recovery)
+    deal = _Deal(option, index, maturity, recovery)
     market, quotes = deal.market(calendar, discounting)
     priced = deal.on(market)
     held = None
@@ -167,7 +168,7 @@ class _Deal:
         index, quotes = self.index, None
         with Inside("index"):
             if index.curve is None:
-                trade = Trade.model_construct(maturity=self.maturity, coupon=index.coupon, notional=1.0, side="buy")
+                trade = Trade(maturity=self.maturity, coupon=index.coupon, notional=1.0, side="buy")
                 quote = (
                     FlatQuote("quoted_spread", index.quoted_spread)
                     if index.clean_price is None

@@ -12,7 +12,6 @@ from openpyxl.utils.escape import unescape
 
 import pricing_core as pc
 from app.cli import main
-from pricing_core.book import valued
 from tests.sheets import EXAMPLES
 from tests.support import FLAT, QUOTES, TODAY, TRADE, WITHOUT_FLAT_HAZARD, quote_curve
 
@@ -31,7 +30,7 @@ BOOK = {"valuation_date": TODAY, "rates": FLAT, "curves": CURVES | {"odd": WITHO
 
 @pytest.fixture(autouse=True)
 def short_parts(monkeypatch):
-    monkeypatch.setattr(valued, "_ROWS_A_PART", 2)
+    monkeypatch.setattr("pricing_core.tables.columns._ROWS_A_PART", 2)
 
 
 @pytest.fixture(params=[{"risk": True, "quoted_spreads": True}, {"quoted_spreads": True}, {"risk": True, "trades": []}])
