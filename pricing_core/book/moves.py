@@ -71,7 +71,15 @@ class Moves:
             self._move_curves()
         self._waiting[item] = size, is_relative
 
+    def move_all_curves(self, size: float, *, is_relative: bool) -> None:
+        spend(20 + self.spreads.size / 100, "Send fewer shocks.")
+        self._move_curves()
+        self.spreads += size * self.spreads if is_relative else size
+        self.is_requoted[:] = True
+
     def _move_curves(self) -> None:
+        if not self._waiting:
+            return
         spend(60 + len(self._waiting), "Send fewer shocks.")
         base, items = self.base, np.array(list(self._waiting))
         given, is_relative = zip(*self._waiting.values(), strict=True)
@@ -88,8 +96,7 @@ class Moves:
         self.is_requoted[self.base.owners[quotes]] = True
 
     def applied(self) -> Moved:
-        if self._waiting:
-            self._move_curves()
+        self._move_curves()
         before = self.base.market
         is_requoted = self.is_requoted | (self.recoveries != before.recoveries)
         faults = self._out_of_range(is_requoted) | before.faults

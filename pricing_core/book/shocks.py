@@ -83,8 +83,11 @@ class SpreadShock(_OnCurves):
         return self
 
     def apply(self, moves: Moves, market: Market) -> None:
-        items = _chosen(self.curves, ("curves", "indices"), market, moves)
         size = self.absolute or self.relative or 0.0
+        if self.curves is None and not isinstance(size, list):
+            moves.move_all_curves(size, is_relative=self.absolute is None)
+            return
+        items = _chosen(self.curves, ("curves", "indices"), market, moves)
         if isinstance(size, list):
             self._require_one_a_quote(len(size), items, moves)
         for item in items:

@@ -14,7 +14,16 @@ from pricing_core.isda.legs import (
     par_spread,
     shared_walk,
 )
-from pricing_core.isda.solver import INFINITE_HAZARD, ROUNDING, Equation, flat_hazard, gap_at, quoted_spread, solve
+from pricing_core.isda.solver import (
+    INFINITE_HAZARD,
+    ROUNDING,
+    Equation,
+    flat_hazard,
+    gap_at,
+    quoted_spread,
+    solve_from,
+    triangle_hazard,
+)
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel_part
 
@@ -30,6 +39,8 @@ PIECE = record(
     years=float,
     target=float,
     hazard=float,
+    # Against the first guess. It hardly changes with the quotes, and so saves a rebuilt curve one of Newton's steps.
+    triangle_error=float,
     # What a walk leaves here, for one contract at a time.
     length=float,
     protection=float,
@@ -84,7 +95,9 @@ def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -
             while walk.stretches < index:
                 walk = over_next_piece(steps, contract, pieces, walk)
             equation = Equation(contract, walk, loss, coupon, piece["target"])
-            hazard, peak, was_searched_for = solve(steps, equation)
+            rough = triangle_hazard(equation)
+            hazard, peak, was_searched_for = solve_from(steps, equation, rough * (1 + piece["triangle_error"]))
+            piece["triangle_error"] = hazard / rough - 1 if 0.5 * rough < hazard < 2 * rough else 0.0
             curve["searches"] += was_searched_for
             if np.isnan(hazard):
                 worth_least = extended(steps, contract, walk, contract.years, np.float64(0)).legs

@@ -67,10 +67,10 @@ class CreditCurves:
     def rebuilt(
         self, pieces: Records, losses: Floats | None = None, rates: Discounting | None = None
     ) -> "CreditCurves":
-        """On other levels, losses or rates. Only the curves that these change are bootstrapped again."""
+        """On other levels, losses or rates. It keeps `pieces`, and bootstraps only the curves that change."""
         new = CreditCurves.__new__(CreditCurves)
         vars(new).update(calendar=self.calendar, days=self.days, work=self.work, _specs=self._specs)
-        new.rates, new.pieces, new.curves = rates or self.rates, pieces.copy(), self.curves.copy()
+        new.rates, new.pieces, new.curves = rates or self.rates, pieces, self.curves.copy()
         new.timeline = timeline_for_hazards(self.calendar, rates, self.days) if rates else self.timeline
         new.curves["loss"] = self.curves["loss"] if losses is None else losses
         sizes = self.curves["stop"] - self.curves["first"]

@@ -44,14 +44,16 @@ def _values(
 ) -> Floats:
     """By curve and then by maturity. Up to its last period, a contract's walk is that of every later one."""
     contracts, steps = [contract_maturing(timeline, day) for day in days], timeline.steps
-    found, shared, shared_piece = np.empty(coupons.size), not_begun(), 0
+    found, shared, shared_piece, walk = np.empty(coupons.size), not_begun(), 0, not_begun()
     for index, coupon in enumerate(coupons):
         curve, contract = curves[on_curve[index]], contracts[day_codes[index]]
-        if index == 0 or on_curve[index] != on_curve[index - 1] or shared.time == 0:
+        is_new_curve = index == 0 or on_curve[index] != on_curve[index - 1]
+        if is_new_curve or shared.time == 0:
             shared, shared_piece = from_today(contract), curve["first"]
-        walk, piece = shared, shared_piece
+        if is_new_curve or walk.time != contract.years:
+            walk = shared
         # Where the last coupon but one is observed.
-        shared_end = (timeline.schedule.periods[contract.last_period]["start"] - 1) / DAYS_A_YEAR
+        piece, shared_end = shared_piece, (timeline.schedule.periods[contract.last_period]["start"] - 1) / DAYS_A_YEAR
         while walk.time < contract.years:
             piece_end = pieces[piece]["years"] if piece < curve["stop"] - 1 else np.inf
             end = min(piece_end, shared_end if walk.time < shared_end else contract.years)

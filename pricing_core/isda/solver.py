@@ -58,16 +58,16 @@ def gap_at(steps: Records, equation: Equation, hazard: float) -> Gap:
 
 
 @kernel_part
-def solve(steps: Records, equation: Equation) -> Solution:
-    """Starts from the credit triangle, for what the remaining time must add to the value."""
+def triangle_hazard(equation: Equation) -> float:
+    """By the credit triangle, for what the remaining time must add to the value."""
     contract, walk, loss, coupon, value = equation
     remaining = walk.risky_discount * (contract.years - walk.time)
     spread = coupon * ACCRUAL_RATE + (value - net(walk.legs, loss, coupon) + coupon * contract.rebate) / remaining
-    return _solve_from(steps, equation, spread / loss)
+    return spread / loss
 
 
 @kernel_part
-def _solve_from(steps: Records, equation: Equation, hazard: float) -> Solution:
+def solve_from(steps: Records, equation: Equation, hazard: float) -> Solution:
     """Newton's method settles an ordinary quote in three steps. Any other is searched for within brackets."""
     for _ in range(_NEWTON_STEPS):
         hazard = min(hazard, INFINITE_HAZARD) if hazard > 0 else 0.0
@@ -148,7 +148,8 @@ def _peak_between(steps: Records, equation: Equation, low: float, high: float) -
 @kernel_part
 def flat_hazard(steps: Records, contract: Contract, loss: float, coupon: float, value: float) -> float:
     """The constant hazard that gives the contract this clean value; NaN if none does."""
-    return solve(steps, Equation(contract, from_today(contract), loss, coupon, value)).hazard
+    equation = Equation(contract, from_today(contract), loss, coupon, value)
+    return solve_from(steps, equation, triangle_hazard(equation)).hazard
 
 
 @kernel_part
@@ -160,5 +161,5 @@ def flat_par_spread(steps: Records, contract: Contract, loss: float, hazard: flo
 def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> QuotedSpread:
     """Of the flat curve that gives the value of these legs. If several do, the search starts at their par spread."""
     equation = Equation(contract, from_today(contract), loss, coupon, net(legs, loss, coupon))
-    solution = _solve_from(steps, equation, ACCRUAL_RATE * par_spread(legs, loss) / loss)
+    solution = solve_from(steps, equation, ACCRUAL_RATE * par_spread(legs, loss) / loss)
     return QuotedSpread(flat_par_spread(steps, contract, loss, solution.hazard), solution.was_searched_for)

@@ -23,6 +23,7 @@ def as_spreads(curves: CreditCurves) -> Records:
 
 def with_levels(pieces: Records, levels: Floats) -> Records:
     """A par spread is its own coupon."""
-    moved = pieces.copy()
+    # As bytes, since NumPy would copy records a field at a time.
+    moved = pieces.view(np.uint8).copy().view(pieces.dtype)
     moved["level"], moved["coupon"] = levels, np.where(pieces["kind"] == PAR_SPREAD, levels, pieces["coupon"])
     return moved

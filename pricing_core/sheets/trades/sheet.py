@@ -11,8 +11,9 @@ from pricing_core.base.arrays import Bools, Numbers
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
-from pricing_core.book.trades import Failure, TradeColumns
+from pricing_core.book.trades import TradeColumns
 from pricing_core.isda.maturities import under_roll_of_the_day
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, label, shown
