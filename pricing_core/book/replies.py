@@ -110,10 +110,8 @@ class TailRisk(Output):
     expected_shortfall: float | None = _optional("The mean of the k worst losses, in currency.")
 
 
-class ScenarioTotals(TailRisk, _Counted):
-    """Of the positions that the scenarios value."""
-
-    pv: float = doc("Before any shock, in the reporting currency.")
+class ScenarioTotals(TailRisk, ValueTotals):
+    """Of the positions that the scenarios value. `pv` and `risk` are from before any shock."""
 
 
 class FailedPosition(Output):

@@ -12,7 +12,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, PricingError
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
-from pricing_core.base.schema import NonEmpty, Notice, Number, Result, doc
+from pricing_core.base.schema import Flag, NonEmpty, Notice, Number, Result, doc
 from pricing_core.book.failures import Failure, Failures
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book
@@ -22,9 +22,10 @@ from pricing_core.book.positions import Positions
 from pricing_core.book.progress import report_progress
 from pricing_core.book.replies import BookScenarios, FailedPosition, ScenarioTotals, TailRisk
 from pricing_core.book.report import Report
+from pricing_core.book.risk import risk_of
 from pricing_core.book.shocks import BookScenario
 from pricing_core.book.terms import TradeError
-from pricing_core.book.value import OneMarket, ReportingCurrency
+from pricing_core.book.value import OneMarket, ReportingCurrency, value_totals
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.tables.columns import Column, Lists, always, objects
 from pricing_core.tables.reading import Coded
@@ -63,6 +64,7 @@ def book_scenarios(
     valuation_date: TradeDate,
     reporting_currency: ReportingCurrency = None,
     confidence: Annotated[Confidence | None, doc("For value at risk: a fraction, such as 0.99.")] = None,
+    risk: Annotated[Flag, doc("Whether the totals have the `risk` from before any shock.")] = False,
     group_by: GroupBy = None,
     holidays: Holidays = None,
 ) -> Report:
@@ -72,13 +74,13 @@ def book_scenarios(
     """
     book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
     pv = np.nan_to_num(book.values(book.market, book.is_sound, book.failures))
-    groups = Groups(book, group_by)
+    measures, groups = risk_of(book, market, pv) if risk else None, Groups(book, group_by)
     cells = len(scenarios) * (1 + len(groups.keys))
     spend(cells / 2, "Group by less, or send fewer scenarios.", cells=cells)
     require_memory(_BYTES_A_CELL * cells)
     pnls, failures = _run(book, pv, market, scenarios, groups)
 
-    sums = groups.totals(book.is_sound, {"pv": pv * book.fx(book.market)})
+    sums = value_totals(book, groups, pv, measures)
     tails = [_tail(own, confidence) if confidence and not failures else {} for own in pnls.T]
     totals, *by_group = (ScenarioTotals(**own, **tail) for own, tail in zip(sums, tails, strict=True))
     summary = BookScenarios(

@@ -1,11 +1,11 @@
 """A mixed book's value and risk."""
 
 from collections.abc import Iterable, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Ints
+from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.base.schema import check_resendable, doc
 from pricing_core.book.groups import GroupBy, Groups
@@ -57,11 +57,7 @@ def value_book(
     table = _columns(PositionValue.model_fields, figures, is_valued)
     table += _columns(PositionRisk.model_fields, measures, is_valued, "risk")
     by_name = {column.name: column for column in table}
-    summed = ["pv", *(TotalRisk.model_fields if risk else ())]
-    amounts = {name: by_name[name].scalars * fx if name in by_name else np.zeros(len(book)) for name in summed}
-    totals, *by_group = (
-        ValueTotals(**own, risk=TotalRisk(**own) if risk else None) for own in groups.totals(is_valued, amounts)
-    )
+    totals, *by_group = map(ValueTotals.model_validate, value_totals(book, groups, pv, measures if risk else None))
     tenors = _rate_tenors(book, market) if risk else {}
     warnings = book.notices() + groups.notices
     warnings += check_resendable(par_spread=by_name["par_spread"].scalars.max()) if "par_spread" in by_name else []
@@ -75,6 +71,19 @@ def value_book(
     )
     headers = _headers(book, by_name, tenors)
     return Report(warnings, summary, "positions", names_of(book) + table, book.failures, descriptions_of(book), headers)
+
+
+def value_totals(
+    book: Book, groups: Groups, pv: Floats, measures: Sequence[tuple[Ints, Figures]] | None
+) -> list[dict[str, Any]]:
+    """The fields of `ValueTotals`: of the whole book, and then of each group."""
+    amounts = {"pv": pv} | {name: np.zeros(len(book)) for name in TotalRisk.model_fields}
+    for rows, own in measures or ():
+        for name in TotalRisk.model_fields:
+            amounts[name][rows] = own[name]
+    fx = book.fx(book.market)
+    sums = groups.totals(book.is_sound, {name: values * fx for name, values in amounts.items()})
+    return [own | {"risk": None if measures is None else TotalRisk(**own)} for own in sums]
 
 
 def _require_no_infinity(book: Book, rows: Ints, figures: Figures) -> None:

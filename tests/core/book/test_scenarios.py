@@ -149,3 +149,8 @@ def test_a_shock_reaches_the_recovery_of_a_pending_default_but_not_of_a_settled_
 def test_a_book_without_a_valued_position_has_no_value_at_risk():
     found = run([], market=market(rates={}), confidence=0.5)
     assert (found.value_at_risk, found.scenarios[0].pnl) == (None, None)
+
+
+def test_the_totals_are_those_of_the_book_before_any_shock():
+    found, own = run([], risk=True).totals, pc.value_book(**book(risk=True)).totals
+    close([found.pv, *dict(found.risk).values()], [own.pv, *dict(own.risk).values()], 1e-7)
