@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import Path
-from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.limits import current_limits, require_at_most, require_memory, spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.base.schema import Notice, distinct
 from pricing_core.book.building import build_market, items_read, market_notices, reporting_currency_of, with_fx
@@ -22,6 +22,7 @@ from pricing_core.tables.reading import coded
 
 # For reading a position and writing its row; and for its part in one valuation.
 _WORK_A_POSITION, _WORK_A_VALUE = 15, 0.05
+_BYTES_A_POSITION = 1_000
 
 
 class Book:
@@ -38,6 +39,7 @@ class Book:
     ):
         require_at_most(current_limits().trades, positions, "positions", "positions")
         spend(_WORK_A_POSITION * len(positions), "Send fewer positions.", "positions")
+        require_memory(_BYTES_A_POSITION * len(positions))
         self.positions = positions
         self.failures: Failures = {row: one.failure for row, one in enumerate(positions) if isinstance(one, Unread)}
         read = {row: one for row, one in enumerate(positions) if not isinstance(one, Unread)}

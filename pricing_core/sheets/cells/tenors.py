@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from pricing_core.sheets.cells.dates import full_year, month_named, parse_date
-from pricing_core.sheets.cells.values import Cell, CellError, shown
+from pricing_core.sheets.cells.values import Cell, CellError, ShownAsMonth, ShownWithoutYear, shown
 from pricing_core.sheets.options import DateOrder
 
 COUNT, PERIOD = r"[0-9]{1,3}(?:[.,][0-9]{1,4})?", "d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?"
@@ -42,6 +42,12 @@ def period_shown(cells: Iterable[Cell]) -> str | None:
 
 def parse_maturity(cell: Cell, period: str | None, order: DateOrder | None) -> str | date:
     """Of a CDS. `Dec 31` is the roll date of that month."""
+    if isinstance(cell, ShownAsMonth) and cell.day == 1:
+        if cell.month % 3:
+            raise CellError("is a month without a roll date. Write the whole date.")
+        return date(cell.year, cell.month, 20)
+    if isinstance(cell, ShownWithoutYear) and cell.day != 20:
+        raise CellError("shows no year, so its day may be meant as one. Write the whole date.")
     if (tenor := parse_tenor(cell, period)) and tenor[-1] in "MY":
         return tenor
     text = shown(cell).lower()

@@ -40,6 +40,14 @@ class Uncalculated:
         return InvalidInputError(f"The formula in {self.address} was never calculated. Open the workbook and save it.")
 
 
+class ShownAsMonth(date):
+    """Under a format without the day. A spreadsheet stores a typed `Dec 2031` so, as the first of that month."""
+
+
+class ShownWithoutYear(date):
+    """A spreadsheet stores a typed `Dec-31` so, as a day of the present year."""
+
+
 Cell = str | float | date | Scaled | Labelled | Uncalculated
 
 

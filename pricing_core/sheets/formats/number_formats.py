@@ -1,12 +1,13 @@
 """What a worksheet's number format says about the number that it shows."""
 
 import re
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple
 
-from pricing_core.sheets.cells.values import Cell, Labelled, Scaled
+from pricing_core.sheets.cells.values import Cell, Labelled, Scaled, ShownAsMonth, ShownWithoutYear
 
 # Currency codes, colours and conditions stand in brackets; `_x` and `*x` only pad.
 _TOKEN = re.compile(
@@ -41,6 +42,16 @@ def number_as_shown(value: float, number_format: str) -> Cell:
     # The cell states its own multiple, so that a header such as `Notional (mm)` does not apply it again.
     power = shrunk + max(exponent, 0)
     return Labelled(float(Decimal(repr(value)).scaleb(-shrunk)), power) if power else float(value)
+
+
+def date_as_shown(day: date, number_format: str) -> date:
+    return _kind_of_date(number_format)(day.year, day.month, day.day)
+
+
+@lru_cache(maxsize=256)
+def _kind_of_date(number_format: str) -> type[date]:
+    codes = {token["code"] for token in _TOKEN.finditer(number_format[:255].lower())}
+    return {"my": ShownAsMonth, "dm": ShownWithoutYear}.get("".join(code for code in "dmy" if code in codes), date)
 
 
 @lru_cache(maxsize=256)

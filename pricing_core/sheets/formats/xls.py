@@ -14,7 +14,7 @@ from pricing_core.base.limits import require_memory, spend
 from pricing_core.sheets.cells.values import Cell
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows
-from pricing_core.sheets.formats.number_formats import number_as_shown
+from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
 
 _XLS = "XLS workbook"
 # The reader takes a worksheet in one go, which nothing can stop.
@@ -80,14 +80,17 @@ def _rows(book: Any, index: int) -> Iterator[Row]:
             yield row + 1, [_cell(book, cell) for cell in sheet.row(row)]
 
 
+def _format_of(book: Any, cell: Any) -> str:
+    number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return number_format.format_str or "" if number_format else ""
+
+
 def _cell(book: Any, cell: Any) -> Cell:
     match cell.ctype:
         case xlrd.XL_CELL_NUMBER:
-            number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return number_as_shown(cell.value, number_format.format_str or "" if number_format else "")
+            return number_as_shown(cell.value, _format_of(book, cell))
         case xlrd.XL_CELL_DATE if 1 <= cell.value < 2e6:
-            day: Cell = xlrd.xldate_as_datetime(cell.value, book.datemode).date()
-            return day
+            return date_as_shown(xlrd.xldate_as_datetime(cell.value, book.datemode), _format_of(book, cell))
         case xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
         case xlrd.XL_CELL_ERROR:

@@ -11,7 +11,7 @@ from pricing_core.sheets.cells.values import Cell, Uncalculated
 from pricing_core.sheets.formats.archive import repacked
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows, require_within_bounds
-from pricing_core.sheets.formats.number_formats import number_as_shown
+from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
 
 XLSX = "XLSX workbook"
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
@@ -75,7 +75,7 @@ def _has_result(cell: Any, zero_is_unsaved: bool) -> bool:
 def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, datetime):
-        return value.date()
+        return date_as_shown(value, cell.number_format or "")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else value if isinstance(value, date) else str(value)
     return number_as_shown(value, cell.number_format or "")

@@ -128,6 +128,8 @@ def rule_for(header: str) -> Rule | None:
         return _rolls_on_the_20th
     if joined == "dateconvention" or re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every:
         return _following
+    if joined in ("firstaccrualdate", "firstaccrual", "accrualfrom"):
+        return _start
     if every & _START_HEADERS and own - _START_HEADERS <= _START_DETAILS:
         return _start
     if joined in ("tradedate", "tradedt"):

@@ -4,6 +4,7 @@ import io
 import random
 import zipfile
 from contextlib import suppress
+from datetime import date
 
 import openpyxl
 import pyarrow as pa
@@ -13,7 +14,7 @@ import xlwt
 import pricing_core as pc
 from app.cli import main
 from tests.core.sheets.samples import ICE, ISDA_XML, QUOTE_LAYOUTS, QUOTES, RATES, TRADES, curves, encoded, value
-from tests.sheets import as_excel_xml, as_html, as_parquet, as_xls, as_xlsx, rows_of
+from tests.sheets import as_excel_xml, as_html, as_parquet, as_xls, as_xlsx, rows_of, workbook
 from tests.support import codes, refused
 
 SHEETS = {"Sheet1": rows_of(RATES), "Sheet2": rows_of(TRADES), "Sheet3": rows_of(QUOTES)}
@@ -74,8 +75,8 @@ def test_hidden_rows_are_read_with_a_warning():
         for column, cell in enumerate(line.split(",")):
             sheet.write(row, column, cell)
     modern.active.row_dimensions[2].hidden = sheet.row(1).hidden = True
-    for workbook, file in zip((modern, legacy), files, strict=True):
-        workbook.save(file)
+    for excel, file in zip((modern, legacy), files, strict=True):
+        excel.save(file)
         found = value(trades=file.getvalue())
         assert (found.totals.valued, codes(found)) == (2, ["hidden_rows_read"])
 
@@ -131,3 +132,13 @@ def test_a_damaged_file_is_read_or_refused(seed):
             role = draw.choice(["quotes", "quotes", "rates"])
             totals = value(**{role: bytes(data)}, unit="bp", recovery=0.4, valuation_date="2027-02-03").totals
             assert totals.valued + totals.failed == 2
+
+
+def test_a_maturity_that_a_spreadsheet_completed_is_not_taken_at_its_word():
+    rows = rows_of(TRADES)
+    rows[1][2], rows[2][2] = date(2031, 12, 1), date(2026, 12, 31)
+    month, without_year = pc.price_book_files(
+        encoded(QUOTES), workbook(rows, {"C2": "mmm-yy", "C3": "d-mmm"}), encoded(RATES)
+    ).trades
+    assert month == value().trades[0]
+    assert "shows no year" in without_year.error.message
