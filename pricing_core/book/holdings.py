@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ class Book:
         spend(_WORK_A_POSITION * len(positions), "Send fewer positions.", "positions")
         require_memory(_BYTES_A_POSITION * len(positions))
         self.positions = positions
+        self._alive: dict[date, Bools] = {}
         self.failures: Failures = {row: one.failure for row, one in enumerate(positions) if isinstance(one, Unread)}
         read = {row: one for row, one in enumerate(positions) if not isinstance(one, Unread)}
         named = coded([position.item for position in read.values()])
@@ -70,7 +72,7 @@ class Book:
 
     def of_zones(self, market: BuiltMarket, by_zone: Sequence[Any] | Floats, otherwise: Any) -> Any:
         """For each position, that of its currency. An index of -1 finds what is appended."""
-        return np.array([*by_zone, otherwise])[np.append(market.zone_of, -1)[self.items]]
+        return np.array([*by_zone, otherwise])[np.append(market.zone_of, -1)][self.items]
 
     def fx(self, market: BuiltMarket) -> Floats:
         is_own = [zone.currency == self.currency for zone in market.zones]
@@ -101,9 +103,12 @@ class Book:
                 yield holding, at
 
     def is_alive(self, market: BuiltMarket) -> Bools:
+        if (today := market.calendar.today) in self._alive:
+            return self._alive[today]
         found = np.zeros(len(self), bool)
         for holding in self.holdings:
-            found[holding.rows] = holding.ends > np.datetime64(market.calendar.today)
+            found[holding.rows] = holding.ends > np.datetime64(today)
+        self._alive[today] = found
         return found
 
     def values(self, market: BuiltMarket, wanted: Bools, failures: Failures) -> Floats:

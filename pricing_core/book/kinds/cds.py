@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
@@ -25,6 +26,8 @@ class CdsHolding(OnOwnQuotes[CdsPosition]):
         self.notices += check_roll((position.maturity for position in self.positions), market.calendar.today)
 
     def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
+        if not market.is_defaulted.any():
+            return np.ones(at.size), np.zeros(at.size), np.zeros(at.size)
         items = self.items[at]
         defaulted = market.is_defaulted[items].astype(float)
         return 1 - defaulted, defaulted, defaulted * (1 - market.recoveries[items])
