@@ -11,18 +11,28 @@ export class Refusal extends Error {
 
 export const refusal = (pointer, message) => new Refusal([{ pointer, message }]);
 
-export async function post(route, body) {
+/** The address of a path such as "v1/batch", under whatever prefix the page is served at. */
+export const url = (path) => new URL(path.replace(/^\//, ""), document.baseURI).href;
+
+/** Posts JSON data or a form with the API key, and returns the raw response. */
+export async function send(path, body, { signal, accept } = {}) {
   const isForm = body instanceof FormData;
   const headers = isForm ? {} : { "Content-Type": "application/json" };
+  if (accept) headers.Accept = accept;
   if (keyInput.value.trim()) headers["X-API-Key"] = keyInput.value.trim();
+  const response = await fetch(url(path), { method: "POST", headers, signal, body: isForm ? body : JSON.stringify(body) });
+  keyInput.setAttribute("aria-invalid", response.status === 401);
+  return response;
+}
+
+export async function post(route, body) {
   let response, reply;
   try {
-    response = await fetch(route.slice(1), { method: "POST", headers, body: isForm ? body : JSON.stringify(body) });
+    response = await send(route, body);
     reply = await response.json();
   } catch {
     throw refusal("", "The service did not answer. Check that it is running, and try again.");
   }
-  keyInput.setAttribute("aria-invalid", response.status === 401);
   if (response.status === 401)
     throw refusal("", "This service needs a valid API key. Enter it at the top of the page.");
   if (!response.ok) throw new Refusal(reply.errors);
@@ -36,6 +46,5 @@ export const batch = async (requests) => (await post("/v1/batch", asBatch(reques
 export function asCurl({ route, body }) {
   const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
   const key = keyInput.value.trim() ? ' -H "X-API-Key: $HAZARDLINE_API_KEY"' : "";
-  const url = quoted(new URL(route.slice(1), document.baseURI).href);
-  return `curl ${url} -H 'Content-Type: application/json'${key} \\\n  -d ${quoted(JSON.stringify(body))}`;
+  return `curl ${quoted(url(route))} -H 'Content-Type: application/json'${key} \\\n  -d ${quoted(JSON.stringify(body))}`;
 }

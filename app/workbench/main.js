@@ -1,7 +1,8 @@
 // Shows the view that the address names, and prices it whenever an input changes.
-import { Refusal, asCurl, batch } from "./api.js";
+import { Refusal, asCurl, batch, send, url } from "./api.js";
 import { button, el } from "./dom.js";
 import { Form } from "./form.js";
+import { book } from "./views/book/view.js";
 import cds from "./views/cds.js";
 import curves from "./views/curves.js";
 import merton from "./views/merton.js";
@@ -11,8 +12,8 @@ import tranches from "./views/tranches.js";
 
 const PRICED = { cds, curves, recovery, merton, tranches };
 const sweep = sweepView(PRICED);
-const VIEWS = { ...PRICED, sweep };
-const main = document.querySelector("main");
+const VIEWS = { cds, book: { tab: book.title }, ...PRICED, sweep };
+const main = document.getElementById("priced");
 let recalculate;
 
 /** A request's `points` lead from its own fields to the form's, where the two differ. */
@@ -41,6 +42,9 @@ async function price(view) {
 function show() {
   const name = Object.hasOwn(VIEWS, location.hash.slice(1)) ? location.hash.slice(1) : "cds";
   const view = VIEWS[name];
+  const holder = document.getElementById("book");
+  [holder.hidden, main.hidden] = [name !== "book", name === "book"];
+  if (name === "book") return holder.hasChildNodes() || book.mount(holder, { post: send, url });
   const [notices, results] = [
     el("div", { class: "notices", role: "status" }),
     el("div", { class: "results", tabindex: -1 }),
