@@ -26,11 +26,11 @@ from pricing_core.book.progress import following
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.book.report import Report
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
-from pricing_core.sheets.desk.workbook import warnings_of, workbook
-from pricing_core.sheets.options import WorkbookOptions
+from pricing_core.sheets.desk.stresses import WholeDeskOptions
+from pricing_core.sheets.desk.workbook import Reporter, reporters_for, warnings_of, workbook
 
 _FORMATS = (*get_args(Format), "parquet")
-_REPORTS: dict[str, Callable[[Desk, Any], Report]] = {
+_REPORTS: dict[str, Reporter] = {
     "value": Desk.value,
     "scenarios": Desk.scenarios,
     "explain": Desk.explain,
@@ -45,7 +45,7 @@ def add_desk_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--report", choices=list(_REPORTS), help="by default a workbook has all, with risk, and other formats the value"
     )
-    add_options(parser, WorkbookOptions)
+    add_options(parser, WholeDeskOptions)
 
 
 def run_desk(given: argparse.Namespace, settings: Settings) -> int:
@@ -62,7 +62,7 @@ def run_desk(given: argparse.Namespace, settings: Settings) -> int:
             data = _written(reports, form)
         write(data, given.output)
     except (PricingError, OSError) as error:
-        say_failure(error, given, WorkbookOptions)
+        say_failure(error, given, WholeDeskOptions)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -71,32 +71,34 @@ def run_desk(given: argparse.Namespace, settings: Settings) -> int:
             for line in lines_of(reading):
                 say(line)
     for notice in warnings_of(reports):
-        say(f"warning: {with_flags(notice.message, WorkbookOptions)}")
-    for name, report in reports.items():
-        say(f"{_TITLES[name]}: {_headline(report)}")
+        say(f"warning: {with_flags(notice.message, WholeDeskOptions)}")
+    for title, report in reports.items():
+        say(f"{title}: {_headline(report)}")
     return 1 if any(report.failures or _summary(report).totals.failed for report in reports.values()) else 0
 
 
 def _reports(given: argparse.Namespace, settings: Settings, bar: ProgressBar, *, wants_all: bool) -> dict[str, Report]:
-    fields = {name: value for name in WorkbookOptions.model_fields if (value := getattr(given, name)) is not None}
-    options = validated(WorkbookOptions, fields | {"risk": given.risk or wants_all})
+    fields = {name: value for name in WholeDeskOptions.model_fields if (value := getattr(given, name)) is not None}
+    options = validated(WholeDeskOptions, fields | {"risk": given.risk or wants_all})
     paths = {name: path for name in DeskFiles._fields if (path := getattr(given, name))}
     files = DeskFiles(**{name: read(path, name, given.output, settings) for name, path in paths.items()})
     bar.start("reading")
     with limited(settings.limits):
         desk = Desk(files, options, settings.max_body_bytes)
     reports = {}
-    for name in _REPORTS if wants_all and desk.has_history else [given.report or "value"]:
-        bar.start(_TITLES[name].lower())
+    name = given.report or "value"
+    reporters = reporters_for(desk, options) if wants_all else {_TITLES[name]: _REPORTS[name]}
+    for title, reporter in reporters.items():
+        bar.start(title.lower())
         # Each has the work budget of one request.
         with limited(settings.limits), following(bar.advance):
-            reports[name] = _REPORTS[name](desk, options)
+            reports[title] = reporter(desk, options)
     return reports
 
 
 def _written(reports: dict[str, Report], form: str) -> bytes:
     if form == "xlsx":
-        return workbook({_TITLES[name]: report for name, report in reports.items()})
+        return workbook(reports)
     (report,) = reports.values()
     if form == "parquet":
         from pricing_core.tables.as_parquet import parquet_of  # noqa: PLC0415

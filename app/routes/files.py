@@ -7,6 +7,7 @@ from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.http.bodies import file_fields
+from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.pricing import ValidatedLater, documented
@@ -20,12 +21,14 @@ from pricing_core.book.terms import BookValuation
 from pricing_core.sheets.book import value_book_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
+from pricing_core.sheets.desk.overview import DeskOverview, overview_of
+from pricing_core.sheets.desk.stresses import StressOptions, WholeDeskOptions
+from pricing_core.sheets.desk.workbook import whole_workbook
 from pricing_core.sheets.options import (
     BookOptions,
     DeskOptions,
     ExplainOptions,
     QuoteOptions,
-    ScenarioOptions,
     ValueOptions,
 )
 
@@ -34,6 +37,10 @@ Form = TypeVar("Form", bound=BaseModel)
 DeskForm = TypeVar("DeskForm", bound="_DeskForm")
 
 
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_AS_A_WORKBOOK: dict[str, Any] = {
+    "responses": {200: {"content": {_XLSX: {"schema": {"type": "string", "format": "binary"}}}}, **PROBLEMS}
+}
 _FORMATS = "CSV, XLSX, XLS, HTML, XML or Parquet"
 
 
@@ -77,12 +84,22 @@ class ValueFilesForm(ValueOptions, _DeskForm):
     """The files of a desk, and how to read them."""
 
 
-class ScenarioFilesForm(ScenarioOptions, _DeskForm):
+class ScenarioFilesForm(StressOptions, _DeskForm):
     """The files of a desk with a history of quotes, and how to read them."""
 
 
 class ExplainFilesForm(ExplainOptions, _DeskForm):
     """The files of a desk with quotes of two days or more, and how to read them."""
+
+
+class OverviewFilesForm(DeskOptions, _DeskFiles):
+    """The files of a desk, and how to read them."""
+
+
+class WorkbookFilesForm(WholeDeskOptions, _DeskFiles):
+    """The files of a desk, how to read them, and the options of each report."""
+
+    risk: bool = Field(True, description="Whether to add the risk measures, and the risk by name; true by default.")
 
 
 _QUOTE_SHEET = """Turns a sheet of CDS quotes into the `curves` of a book.
@@ -103,6 +120,12 @@ rates move by their ratio, and a currency's zero rates in parallel, as its five-
 _EXPLAIN_FILES = """Explains a book's P&L between two days of a history of quotes.
 
 The result is that of `/v1/book/explain`: by default from the last day but one to the last."""
+_OVERVIEW_FILES = """Gives a desk's positions with their terms and risk, and each name's CS01 and jump to default.
+
+Values and risk are all in the reporting currency, so that they can be added up."""
+_WORKBOOK_FILES = """Writes a desk's values, risk, stresses, historical scenarios and P&L as one workbook.
+
+With quotes of one day it has no scenarios and no P&L. Its reports share the work budget of one request."""
 
 
 def add_routes(router: APIRouter) -> None:
@@ -161,12 +184,48 @@ def add_routes(router: APIRouter) -> None:
     ) -> Response:
         return await request.answer(lambda: _desk_reply(ExplainFilesForm, Desk.explain, request), response)
 
+    @router.post(
+        "/v1/book/overview-files",
+        tags=["files"],
+        response_model=DeskOverview,
+        **documented("book_overview_files", _OVERVIEW_FILES),
+    )
+    async def overview_files(
+        form: Annotated[OverviewFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        def read() -> Reply:
+            form = _validated_form(OverviewFilesForm, request)
+            return Reply([to_json(overview_of(_desk(form, form, request)))])
+
+        request.media_type(JSON)
+        return await request.answer(read, response)
+
+    @router.post(
+        "/v1/book/workbook-files",
+        tags=["files"],
+        response_class=Response,
+        **documented("book_workbook_files", _WORKBOOK_FILES) | _AS_A_WORKBOOK,
+    )
+    async def workbook_files(
+        form: Annotated[WorkbookFilesForm, ValidatedLater, File()], request: PricingRequest, response: Response
+    ) -> Response:
+        def write() -> Reply:
+            form = _validated_form(WorkbookFilesForm, request)
+            headers = {"content-disposition": 'attachment; filename="desk.xlsx"'}
+            return Reply([whole_workbook(_desk(form, form, request), form)], media_type=_XLSX, headers=headers)
+
+        request.media_type(_XLSX)
+        return await request.answer(write, response)
+
+
+def _desk(files: _DeskFiles, options: DeskOptions, request: PricingRequest) -> Desk:
+    return Desk(DeskFiles(files.quotes, files.trades, files.rates, files.fx), options, request.settings.max_body_bytes)
+
 
 def _desk_reply(kind: type[DeskForm], report: Callable[[Desk, DeskForm], Report], request: PricingRequest) -> Reply:
     form = _validated_form(kind, request)
     wanted = form.format if "format" in form.model_fields_set else accepted_format(request)
-    desk = Desk(DeskFiles(form.quotes, form.trades, form.rates, form.fx), form, request.settings.max_body_bytes)
-    return table_reply(report(desk, form), wanted)
+    return table_reply(report(_desk(form, form, request), form), wanted)
 
 
 def _validated_form(form: type[Form], request: PricingRequest) -> Form:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.pricer import Pricer
 from pricing_core.base.schema import Notice
 from pricing_core.book.explain import explain_book
@@ -16,6 +16,7 @@ from pricing_core.book.value import value_book
 from pricing_core.sheets.desk.history import History
 from pricing_core.sheets.desk.money import Money
 from pricing_core.sheets.desk.quotes import Quoted, QuoteHistory
+from pricing_core.sheets.desk.stresses import StressOptions, at_stresses, stresses_in
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.fx.sheet import FxSheet
 from pricing_core.sheets.options import DeskOptions, ExplainOptions, ScenarioOptions, ValueOptions
@@ -61,12 +62,37 @@ class Desk:
     def has_history(self) -> bool:
         return bool(self._quotes.earlier_days)
 
+    @property
+    def holdings(self) -> list[Holding]:
+        return self._rows
+
+    def exchange_rates(self) -> dict[str, float]:
+        """Today's price of each other currency in the reporting one."""
+        return self._money.fx_on(self.today)
+
+    def maturities_quoted(self, curve: str) -> list[date | str]:
+        return [quote.maturity for quote in self._quotes.now[curve].curve.quotes]
+
     def value(self, options: ValueOptions) -> Report:
         return self._report(
             value_book, self._market_on(self.today, self._quotes.now, self._rows) | {"risk": options.risk}
         )
 
-    def scenarios(self, options: ScenarioOptions) -> Report:
+    def scenarios(self, options: StressOptions) -> Report:
+        """The stresses if there are any, and otherwise those of the history."""
+        return self.history(options) if options.stresses is None else self.stresses(options)
+
+    def stresses(self, options: StressOptions) -> Report:
+        if options.stresses is None:
+            raise InvalidInputError("Give the `stresses` to run.", "stresses")
+        request = self._market_on(self.today, self._quotes.now, self._rows)
+        try:
+            return self._report(book_scenarios, request | {"scenarios": stresses_in(options.stresses)})
+        except PricingError as error:
+            error.faults = [at_stresses(fault) for fault in error.faults]
+            raise
+
+    def history(self, options: ScenarioOptions) -> Report:
         currencies = {name: self._held.currencies[name] for name in _curves_of(self._rows)}
         history = History(self._quotes, self._money, currencies, options)
         request = self._market_on(self.today, self._quotes.now, self._rows)

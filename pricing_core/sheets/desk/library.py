@@ -9,9 +9,10 @@ from pricing_core.base.validation import validated
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.book.report import Report
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
+from pricing_core.sheets.desk.stresses import StressOptions
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
 from pricing_core.sheets.library import require_bytes
-from pricing_core.sheets.options import DeskOptions, ExplainOptions, ScenarioOptions, ValueOptions
+from pricing_core.sheets.options import DeskOptions, ExplainOptions, ValueOptions
 
 Options = TypeVar("Options", bound=DeskOptions)
 
@@ -35,7 +36,7 @@ def book_scenarios_files(
     The options are the form fields of `/v1/book/scenarios-files`, such as `confidence=0.95` and `window=250`.
     """
     files = DeskFiles(quotes, trades, rates, fx)
-    return BookScenarios.model_validate_json(_json_of(Desk.scenarios, files, validated(ScenarioOptions, options)))
+    return BookScenarios.model_validate_json(_json_of(Desk.scenarios, files, validated(StressOptions, options)))
 
 
 def explain_book_files(
