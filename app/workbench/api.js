@@ -20,7 +20,12 @@ export async function send(path, body, { signal, accept } = {}) {
   const headers = isForm ? {} : { "Content-Type": "application/json" };
   if (accept) headers.Accept = accept;
   if (keyInput.value.trim()) headers["X-API-Key"] = keyInput.value.trim();
-  const response = await fetch(url(path), { method: "POST", headers, signal, body: isForm ? body : JSON.stringify(body) });
+  const response = await fetch(url(path), {
+    method: "POST",
+    headers,
+    signal,
+    body: isForm ? body : JSON.stringify(body),
+  });
   keyInput.setAttribute("aria-invalid", response.status === 401);
   return response;
 }

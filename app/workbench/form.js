@@ -1,80 +1,23 @@
-// A form bound to a view's state. A field's path is also where the service's errors point.
+// A form bound to a view's state.
 import { button, el } from "./dom.js";
-import { fromUnit, get, set, toUnit, withUnit } from "./values.js";
+import { KINDS, valueOf } from "./fields.js";
+import { set, withUnit } from "./values.js";
+import { inTradersWords } from "./wording.js";
 
-export const number = (path, label, unit) => ({ kind: "number", path, label, unit });
-export const list = (path, label, unit) => ({ kind: "list", path, label, unit, wide: true });
-export const choice = (path, label, options, more) => ({ kind: "choice", path, label, options, ...more });
-export const action = (label, run) => ({ kind: "action", label, run });
-export const group = (title, ...fields) => ({ title, fields: fields.flat() });
-
-function parseNumber(text, unit) {
-  const digits = /^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(text) ? text.replaceAll(",", "") : text;
-  if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(digits) || !Number.isFinite(Number(digits))) {
-    throw new Error("Enter a number, with a point for decimals.");
-  }
-  return fromUnit(Number(digits), unit);
-}
-
-function showNumber(value, unit) {
-  const shown = toUnit(value, unit);
-  return Math.abs(shown) >= 1e5 ? shown.toLocaleString("en-US", { maximumFractionDigits: 8 }) : String(shown);
-}
-
-function parseJson(text) {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new Error(`This is not JSON: ${error.message}`);
-  }
-}
-
-const same = (value) => value;
-const KINDS = {
-  number: {
-    make: () => el("input", { type: "text" }),
-    show: showNumber,
-    parse: (text, unit) => parseNumber(text.trim(), unit),
-  },
-  list: {
-    make: () => el("input", { type: "text" }),
-    show: (values, unit) => values.map((value) => toUnit(value, unit)).join(", "),
-    parse: (text, unit) =>
-      text
-        .trim()
-        .split(/\s*[,;]\s+|\s*;|\s+|,$/)
-        .filter(Boolean)
-        .flatMap((item, _, all) => (all.length > 1 ? item : item.split(",")))
-        .map((item) => parseNumber(item, unit)),
-  },
-  text: { make: () => el("input", { type: "text" }), show: same, parse: (text) => text.trim() },
-  fact: { make: () => el("input", { type: "text", readonly: "" }), show: same, parse: same },
-  date: { make: () => el("input", { type: "date" }), show: same, parse: same },
-  sheet: { make: () => el("textarea", { rows: 8, spellcheck: "false" }), show: same, parse: same },
-  json: {
-    make: () => el("textarea", { rows: 14, spellcheck: "false" }),
-    show: (value) => JSON.stringify(value, null, 1),
-    parse: parseJson,
-  },
-  choice: {
-    make: ({ options }) =>
-      el(
-        "select",
-        {},
-        options.map(([value, label]) => el("option", { value }, label)),
-      ),
-    show: same,
-    parse: same,
-  },
-  file: { make: () => el("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx" }) },
-};
+const outline = (groups) =>
+  JSON.stringify(
+    groups.map(({ fields }) =>
+      fields.map(({ path, label, unit, options, readonly }) => [path, label, unit, options, readonly]),
+    ),
+  );
 
 export class Form {
   element = el("div");
-  #controls = [];
+  #controls = new Map();
   #unreadable = new Map();
+  #outline;
 
-  constructor(view, onChange, onSweep) {
+  constructor(view, { onChange, onSweep }) {
     Object.assign(this, { view, onChange, onSweep });
   }
 
@@ -83,97 +26,111 @@ export class Form {
     return [...this.#unreadable].map(([path, { message }]) => ({ pointer: `/${path}`, message }));
   }
 
-  render() {
-    const focused = document.activeElement?.id;
-    this.#controls = [];
+  /** Shows the state, and leaves alone whatever is being typed. */
+  update() {
     const groups = this.view.fields(this.view.state);
-    this.element.replaceChildren(
-      ...groups.map(({ title, fields }) =>
-        el(
-          "fieldset",
-          {},
-          el("legend", {}, title),
-          fields.map((field) => this.#field(field, title)),
-        ),
-      ),
-    );
-    for (const path of this.#unreadable.keys()) {
-      if (!this.#controls.some((control) => control.path === path)) this.#unreadable.delete(path);
+    if (outline(groups) !== this.#outline) this.#build(groups);
+    for (const field of groups.flatMap(({ fields }) => fields)) {
+      if (field.kind !== "action") this.#refresh(Object.assign(this.#controls.get(field.path), { field }));
     }
-    if (focused) document.getElementById(focused)?.focus();
-  }
-
-  #field(field, title) {
-    const { state } = this.view;
-    const restructure = () => (this.render(), this.onChange());
-    if (field.kind === "action")
-      return button(field.label, () => (field.run(state), restructure()), {
-        id: `do/${field.label}`,
-        class: field.wide && "wide",
-      });
-    const { make, show, parse } = KINDS[field.kind];
-    const input = make(field);
-    const message = el("div", { class: "message", id: `message/${field.path}` });
-    input.id = field.path;
-    input.setAttribute("aria-describedby", message.id);
-    if (show)
-      input.value = this.#unreadable.get(field.path)?.text ?? show(field.value ?? get(state, field.path), field.unit);
-    input.addEventListener("change", () => {
-      try {
-        const value = parse ? parse(input.value, field.unit) : input.files[0];
-        this.#unreadable.delete(field.path);
-        if (field.apply) field.apply(state, value);
-        else set(state, field.path, value);
-      } catch (error) {
-        this.#unreadable.set(field.path, { text: input.value, message: error.message });
-      }
-      if (field.kind === "choice") restructure();
-      else this.onChange();
-    });
-    this.#controls.push({ kind: field.kind, path: field.path, unit: field.unit, input, message });
-    const name = `Sweep ${title}: ${field.label}`;
-    const canSweep = field.kind === "number" && this.view.requests && !field.fixed;
-    const sweep =
-      canSweep && button("sweep", () => this.onSweep(field.path), { class: "sweep", "aria-label": name, title: name });
-    const label = el("label", { for: input.id }, withUnit(field.label, field.unit));
-    return el(
-      "div",
-      { class: field.wide ? "field wide" : "field" },
-      label,
-      el("div", { class: "control" }, input, sweep),
-      message,
-    );
   }
 
   /** Shows each error at its field, and returns those that have none. */
   showErrors(errors) {
-    for (const { input, message } of this.#controls) {
+    const controls = [...this.#controls.values()].sort((a, b) => b.field.path.length - a.field.path.length);
+    for (const { input, message } of controls) {
       input.removeAttribute("aria-invalid");
       message.textContent = "";
     }
     return errors.filter(({ pointer, message }) => {
-      const holders = this.#controls.filter(({ path }) => `${pointer}/`.startsWith(`/${path}/`));
-      const control = holders.sort((a, b) => b.path.length - a.path.length)[0];
+      const control = controls.find(({ field }) => `${pointer}/`.startsWith(`/${field.path}/`));
       if (!control) return true;
-      const inner = control.kind === "json" && pointer.slice(control.path.length + 1);
+      const { kind, path, unit } = control.field;
+      const inner = kind === "json" && pointer.slice(path.length + 1);
       control.input.setAttribute("aria-invalid", "true");
-      control.message.textContent ||= inner ? `${inner}: ${message}` : inUnit(message, control.unit);
+      control.message.textContent ||= inner ? `${inner}: ${message}` : inTradersWords(message, unit);
       return false;
     });
   }
-}
 
-/** The service states bounds in decimals, but this field takes percent or basis points. */
-function inUnit(message, unit) {
-  const bound = /^Input should be ((?:less|greater) than(?: or equal to)?) (-?[\d.]+\d|-?\d)/.exec(message);
-  if (bound) return `Must be ${bound[1]} ${toUnit(Number(bound[2]), unit)}${unit ? ` ${unit}` : ""}.`;
-  if (/would fit/.test(message)) {
-    const unit = /spread/.test(message) ? "bp" : "%";
-    return message.replace(
-      /(?<= )-?\d+(\.\d+)?(e-\d+)?(?= |\.$)/g,
-      (value) => `${toUnit(Number(value), unit)} ${unit}`,
+  #build(groups) {
+    const focused = this.element.contains(document.activeElement) && document.activeElement.id;
+    this.#outline = outline(groups);
+    this.#controls = new Map();
+    const fieldset = ({ title, fields, columns }) =>
+      el(
+        "fieldset",
+        { class: columns === 3 && "three" },
+        el("legend", {}, title),
+        fields.map((field) => (field.kind === "action" ? this.#action(field) : this.#field(field, title))),
+      );
+    this.element.replaceChildren(...groups.map(fieldset));
+    for (const path of this.#unreadable.keys()) if (!this.#controls.has(path)) this.#unreadable.delete(path);
+    if (focused) document.getElementById(focused)?.focus();
+  }
+
+  #action({ label, run, wide }) {
+    const act = () => {
+      run(this.view.state);
+      this.#unreadable.clear();
+      this.update();
+      this.onChange();
+    };
+    return button(label, act, { id: `do/${label}`, class: wide && "wide" });
+  }
+
+  #field(field, title) {
+    const { path, label, unit, kind } = field;
+    const input = KINDS[kind].make(field);
+    const message = el("div", { class: "message", id: `message/${path}` });
+    const hint = el("div", { class: "hint", id: `hint/${path}` });
+    const control = { field, input, message, hint, isBeingTyped: false };
+    input.id = path;
+    input.setAttribute("aria-describedby", `${message.id} ${hint.id}`);
+    input.addEventListener("input", () => (control.isBeingTyped = true));
+    input.addEventListener("blur", () => (control.isBeingTyped = false));
+    input.addEventListener("change", () => this.#controls.get(path) === control && this.#commit(control));
+    this.#controls.set(path, control);
+    const name = `Sweep ${title}: ${label}`;
+    const canSweep = this.view.sweepButtons && kind === "number" && !field.fixed;
+    const sweep = canSweep && button("sweep", () => this.onSweep(path), { class: "sweep", "aria-label": name });
+    return el(
+      "div",
+      { class: field.wide ? "field wide" : "field" },
+      el("label", { for: path }, withUnit(label, unit)),
+      el("div", { class: "control" }, input, sweep),
+      message,
+      hint,
     );
   }
-  if (/beyond the limit of/.test(message)) return `Must be at most ${/limit of (\S+ years)/.exec(message)[1]}.`;
-  return /beyond ±1/.test(message) ? "Must be between -100% and 100%." : message;
+
+  #commit(control) {
+    const { field, input } = control;
+    const { read } = KINDS[field.kind];
+    control.isBeingTyped = false;
+    for (const path of [field.path, ...(field.replaces ?? [])]) this.#unreadable.delete(path);
+    try {
+      const value = read ? read(input.value, field.unit) : input.files[0];
+      if (field.apply) field.apply(this.view.state, value);
+      else set(this.view.state, field.path, value);
+    } catch (error) {
+      this.#unreadable.set(field.path, { text: input.value, message: error.message });
+    }
+    // Rebuilding now would lose the focus that a Tab is about to move.
+    if (field.kind === "choice") this.update();
+    this.onChange();
+  }
+
+  #refresh({ field, input, hint, isBeingTyped }) {
+    const { show } = KINDS[field.kind];
+    hint.textContent = field.hint || "";
+    if (!show || isBeingTyped) return;
+    input.classList.toggle("derived", field.text !== undefined);
+    const text =
+      this.#unreadable.get(field.path)?.text ?? field.text ?? show(valueOf(field, this.view.state), field.unit);
+    if (text === input.value) return;
+    const wasSelected = input.selectionStart === 0 && input.selectionEnd === input.value.length;
+    input.value = text;
+    if (wasSelected && input === document.activeElement) input.select();
+  }
 }

@@ -1,5 +1,5 @@
 // The fields of a single-name model, with a worked example of each kind.
-import { choice, group, list, number } from "./form.js";
+import { choice, date, group, list, number } from "./fields.js";
 import { get } from "./values.js";
 
 const reverting = (unit, sigmaUnit, of = "") => [
@@ -100,7 +100,6 @@ export const modelName = (state, key) => INTENSITIES[state.editors[key]]?.[0] ??
 export const horizon = () => ({ ...number("horizon", "Horizon", "years"), fixed: true });
 export const FREQUENCIES = ["annual", "semiannual", "quarterly", "monthly", "continuous"].map((name) => [name, name]);
 // Only a model that holds dates or quotes reads it.
-export const VALUATION_DATE = { kind: "date", path: "valuation_date", label: "Valuation date" };
-export const TODAY = "2026-12-15";
+const VALUATION_DATE = date("valuation_date", "Valuation date");
 export const dateField = (state, ...keys) =>
   keys.some((key) => state.editors[key] === "json") ? [VALUATION_DATE] : [];

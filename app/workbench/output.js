@@ -1,4 +1,5 @@
 // Cards of results: key figures, charts and tables. A column or series is [label, unit, values, digits].
+import { showDate } from "./dates.js";
 import { button, el } from "./dom.js";
 import { format, toCsv, toUnit, withUnit } from "./values.js";
 
@@ -7,11 +8,18 @@ const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
 const HEIGHT = 250;
 const scaled = (values, unit) => values.map((value) => (typeof value === "number" ? toUnit(value, unit) : value));
 
-export function figures(title, entries) {
-  const pair = ([label, unit, value, digits]) =>
-    el("div", {}, el("dt", {}, withUnit(label, unit)), el("dd", {}, format(scaled([value], unit)[0], digits)));
-  return el("section", { class: "card wide" }, el("h2", {}, title), el("dl", { class: "figures" }, entries.map(pair)));
-}
+const shown = (value, digits) => (typeof value === "string" ? showDate(value) : format(value ?? "–", digits));
+
+const pair = ([label, unit, value, digits]) =>
+  el("div", {}, el("dt", {}, withUnit(label, unit)), el("dd", {}, shown(scaled([value], unit)[0], digits)));
+
+/** The headline numbers, in large type. */
+export const figures = (title, entries) =>
+  el("section", { class: "card wide" }, el("h2", {}, title), el("dl", { class: "figures" }, entries.map(pair)));
+
+/** Lesser numbers, one a line. */
+export const facts = (title, entries) =>
+  el("section", { class: "card" }, el("h2", {}, title), el("dl", { class: "facts" }, entries.map(pair)));
 
 export function table(title, columns, { wide = false } = {}) {
   const header = columns.map(([label, unit]) => withUnit(label, unit));
@@ -38,7 +46,7 @@ export function table(title, columns, { wide = false } = {}) {
       el(
         "tr",
         {},
-        row.map((cell, at) => el("td", {}, format(cell, columns[at][3]))),
+        row.map((cell, at) => el("td", {}, shown(cell ?? "", columns[at][3]))),
       ),
     ),
   );
@@ -73,7 +81,7 @@ export function chart(title, [xLabel, xUnit, xValues], [yLabel, yUnit], series, 
   };
   const bars = (at) =>
     uPlot.paths.bars({ size: [series.length > 1 ? 0.4 : 0.75, 60], align: series.length > 1 ? 2 * at - 1 : 0 });
-  const margin = style === "bars" ? (x[1] - x[0] || 1) * 0.6 : 0;
+  const margin = ({ bars: 0.6, points: 0.2 }[style] ?? 0) * (x[1] - x[0] || 1);
   const settings = {
     height,
     legend: { show: legend },
@@ -118,7 +126,7 @@ export function chart(title, [xLabel, xUnit, xValues], [yLabel, yUnit], series, 
         label: name,
         stroke: COLOURS[at % COLOURS.length],
         width: style === "bars" ? 0 : 2,
-        points: { show: false },
+        points: { show: style === "points", size: 8 },
         value: (_, value) => label(value),
         ...(style === "bars" && { fill: COLOURS[at], paths: bars(at) }),
         ...(style === "steps" && { paths: uPlot.paths.stepped({ align: 1 }) }),

@@ -11,7 +11,7 @@ from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, distinct, doc
+from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.inversion import Circle
@@ -168,7 +168,11 @@ class JumpPool(Pool):
         return Paths(self.realized_loss - self._left * np.expm1(-exponents), intensities, jumps)
 
     def notices(self, horizon: float) -> list[Notice]:
-        return distinct([notice for factor in self._factors for notice in factor.intensity().notices(horizon)])
+        return [
+            Notice(code=notice.code, message=f"Factor {number}, with jumps of {factor.jump:g}: {notice.message}")
+            for number, factor in enumerate(self._factors, start=1)
+            for notice in factor.intensity().notices(horizon)
+        ]
 
 
 def _nothing(t: Floats) -> Law:

@@ -1,5 +1,6 @@
-import { group, number } from "../form.js";
-import { TODAY, dateField, exampleModel, horizon, modelGroup, modelName } from "../models.js";
+import { today } from "../dates.js";
+import { group, number } from "../fields.js";
+import { dateField, exampleModel, horizon, modelGroup, modelName } from "../models.js";
 import { chart, paths, table } from "../output.js";
 import { evenly } from "../values.js";
 
@@ -10,6 +11,7 @@ export default {
   tab: "Curves",
   title: "Survival, hazard and spread curves",
   about: "Any model, with a second one laid over it.",
+  sweepButtons: true,
   state: {
     editors: { model: "cir", other: "lognormal" },
     model: exampleModel("cir"),
@@ -17,7 +19,7 @@ export default {
     recovery: 0.4,
     horizon: 10,
     seed: 1,
-    valuation_date: TODAY,
+    valuation_date: today(),
   },
 
   fields: (state) => [
@@ -37,6 +39,7 @@ export default {
     const times = evenly(horizon / 100, horizon, 100);
     const ofModel = (key, at) => {
       const [model, letter] = [state[key], "AB"[at]];
+      const subject = `Model ${letter}`;
       const points = { model: key, times: "horizon", maturities: "horizon", time: "horizon" };
       return [
         {
@@ -44,18 +47,21 @@ export default {
           route: "/v1/cds/spread",
           body: { valuation_date, model, recovery, maturities: times },
           points,
+          subject,
         },
         {
           name: `Survival of model ${letter}`,
           route: "/v1/survival-curve",
           body: { valuation_date, model, times },
           points,
+          subject,
         },
         {
           name: `The count of model ${letter}`,
           route: "/v1/default-counts",
           body: { valuation_date, model, time: horizon, max_count: MAX_COUNT },
           points,
+          subject,
           optional: true,
         },
       ];
@@ -63,7 +69,14 @@ export default {
     const body = { valuation_date, model: state.model, horizon, seed, steps: 200, paths: 5 };
     return [
       ...keysOf(state).flatMap(ofModel),
-      { name: "The simulation", route: "/v1/simulate/defaults", body, optional: true },
+      {
+        name: "The simulation",
+        route: "/v1/simulate/defaults",
+        body,
+        subject: "Model A",
+        optional: true,
+        pathsOnly: true,
+      },
     ];
   },
 

@@ -1,5 +1,6 @@
-import { action, group, number } from "../form.js";
-import { TODAY, dateField, exampleModel, horizon, isSimple, modelGroup } from "../models.js";
+import { today } from "../dates.js";
+import { action, group, number } from "../fields.js";
+import { dateField, exampleModel, horizon, isSimple, modelGroup } from "../models.js";
 import { chart, table } from "../output.js";
 import { evenly } from "../values.js";
 
@@ -17,19 +18,20 @@ const JUST_BEFORE = 1e-6;
 const yearsOf = (time, today) =>
   typeof time === "string" ? (Date.parse(time) - Date.parse(today)) / 86_400_000 / 365 : time;
 
-function dateGroups({ model: { default_dates: dates } }) {
+function dateGroups({ model: { default_dates: dates, announcements } }) {
   const rows = dates.flatMap((_, at) => [
     number(`model/default_dates/${at}/time`, `Date ${at + 1}`, "years"),
     number(`model/default_dates/${at}/probability`, `Probability ${at + 1}`, "%"),
   ]);
+  const hint = !announcements.rate && "No effect at 0 a year.";
   const add = action("Add a date", () => dates.push({ time: (dates.at(-1)?.time ?? 0) + 1, probability: 0.05 }));
   return [
     group("Default dates", rows, add, dates.length ? [action("Remove the last", () => dates.pop())] : []),
     group(
       "Dates yet to be announced",
       number("model/announcements/rate", "Announcements", "a year"),
-      number("model/announcements/mean_delay", "Mean delay", "years"),
-      number("model/announcements/probability", "Probability on each", "%"),
+      number("model/announcements/mean_delay", "Mean delay", "years", { hint }),
+      number("model/announcements/probability", "Probability on each", "%", { hint }),
     ),
   ];
 }
@@ -39,11 +41,12 @@ export default {
   title: "Generalized Merton term structure",
   about:
     "Default has a probability of its own on known dates, such as when a debt falls due, so the curves step there.",
+  sweepButtons: true,
   state: {
     editors: { model: "flat" },
     model: { ...exampleModel("flat"), ...structuredClone(DATES) },
     horizon: 6,
-    valuation_date: TODAY,
+    valuation_date: today(),
   },
 
   fields: (state) => [
@@ -73,6 +76,9 @@ export default {
 
   render(_, [reply]) {
     const maturity = ["Maturity", "years", reply.maturities];
+    // The points just before each date are for the charts alone.
+    const isJustBefore = (at) => reply.maturities[at + 1] - reply.maturities[at] < 2 * JUST_BEFORE;
+    const listed = (values) => values.filter((_, at) => !isJustBefore(at));
     const step = (label, unit, field) => [label, unit, reply.default_dates.map((date) => date[field])];
     return [
       chart(
@@ -103,10 +109,10 @@ export default {
         step("Default, if alive", "%", "conditional_probability"),
       ]),
       table("Term structure", [
-        [...maturity, 6],
-        ["Survival", "%", reply.survival],
-        ["Price", "%", reply.price],
-        ["Spread", "bp", reply.spread, 1],
+        ["Maturity", "years", listed(reply.maturities)],
+        ["Survival", "%", listed(reply.survival)],
+        ["Price", "%", listed(reply.price)],
+        ["Spread", "bp", listed(reply.spread), 1],
       ]),
     ];
   },

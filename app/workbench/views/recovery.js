@@ -1,14 +1,21 @@
-import { choice, group, number } from "../form.js";
-import { FREQUENCIES, TODAY, dateField, exampleModel, horizon, modelGroup } from "../models.js";
+import { today } from "../dates.js";
+import { choice, group, number } from "../fields.js";
+import { FREQUENCIES, dateField, exampleModel, horizon, modelGroup } from "../models.js";
 import { chart, table } from "../output.js";
 
-const CONVENTIONS = { zero: "Zero", treasury: "Treasury", par: "Par", market_value: "Market value" };
+const CONVENTIONS = {
+  zero: "No recovery",
+  treasury: "Recovery of treasury",
+  par: "Recovery of face",
+  market_value: "Recovery of market value",
+};
 
 export default {
   tab: "Recovery",
   title: "The four recovery conventions",
   about:
-    "At default a bond recovers nothing, or a share of its riskless value (treasury), of its face (par) or of its market value.",
+    "At default a bond recovers nothing, or a share of its riskless value (treasury), of its face or of its market value.",
+  sweepButtons: true,
   state: {
     editors: { model: "cir" },
     model: exampleModel("cir"),
@@ -16,7 +23,7 @@ export default {
     coupon: 0.05,
     frequency: "semiannual",
     horizon: 30,
-    valuation_date: TODAY,
+    valuation_date: today(),
   },
 
   fields: (state) => [
@@ -51,10 +58,10 @@ export default {
       table(
         "Prices and spreads",
         [
-          maturity,
+          [...maturity, 1],
           ["Riskless price", "%", reply.riskless_price],
-          ...each("price").map(([label, values]) => [`${label} price`, "%", values]),
-          ...each("spread").map(([label, values]) => [`${label} spread`, "bp", values, 1]),
+          ...each("price").map(([label, values]) => [`Price, ${label.toLowerCase()}`, "%", values]),
+          ...each("spread").map(([label, values]) => [`Z-spread, ${label.toLowerCase()}`, "bp", values, 1]),
         ],
         { wide: true },
       ),

@@ -1,14 +1,16 @@
 // One number of another view's request, varied against any number of its reply, in one batch.
 import { Refusal, asBatch, batch, refusal } from "../api.js";
 import { button, el } from "../dom.js";
-import { choice, group, number } from "../form.js";
+import { choice, group, number } from "../fields.js";
 import { chart, table } from "../output.js";
+import { inForm } from "../pricing.js";
 import { evenly, get, numbersIn, set } from "../values.js";
 
 const GRIDS = /^(times|maturities|time|seed|steps|paths|sample_paths|max_count|levels)(\/|$)/;
 const WHOLE_NUMBERS = /count$/;
 const UNITS = [
-  [/spread|coupon$/, "bp"],
+  [/volatility$|correlation|yield|implied_hazard/, "%"],
+  [/spread|coupon$|^basis$|^premium$/, "bp"],
   [
     /survival|probabilit|upfront|hazard_rate|loss$|shares|mean$|quantiles|shortfall|recovery$|rates?(\/\d+)?$|tachment/,
     "%",
@@ -29,16 +31,25 @@ function describe(path, reply) {
 
 export function sweepView(views) {
   const state = {
-    source: "tranches",
+    source: "losses",
     request: "0",
     parameter: "loss_model/factors/1/jump",
     result: ALL,
+    from: 0.015,
+    to: 0.12,
     count: 29,
-    results: [],
   };
-  const requests = () =>
-    views[state.source].state.name === "" ? [] : views[state.source].requests(views[state.source].state);
-  const inForm = (request, path) => path.replace(/^model(?=\/)/, request.points?.model ?? "model");
+  let offered = [];
+
+  /** The chosen view's requests; none while it has a mistake, which pricing then reports. */
+  function requests() {
+    try {
+      return views[state.source].requests(views[state.source].state);
+    } catch (error) {
+      if (error instanceof Refusal) return [];
+      throw error;
+    }
+  }
 
   /** The request's numbers, under the labels and units of their fields where they have some. */
   function parameters(request = requests()[state.request]) {
@@ -56,8 +67,8 @@ export function sweepView(views) {
 
   function choose(path) {
     const {
-      path: chosen,
-      value,
+      path: chosen = "",
+      value = 0,
       unit,
     } = parameters().find((parameter) => parameter.path === path) ?? parameters()[0] ?? {};
     const isFraction = /correlation|recovery|probability|tachment/.test(chosen);
@@ -65,7 +76,7 @@ export function sweepView(views) {
       value / 4,
       isFraction ? Math.min(2 * value || 0.5, 0.95) : 2 * value || (unit === "%" || unit === "bp" ? 0.05 : 1),
     ];
-    Object.assign(state, { parameter: chosen, from: Math.min(...ends), to: Math.max(...ends), formChanged: true });
+    Object.assign(state, { parameter: chosen, from: Math.min(...ends), to: Math.max(...ends) });
   }
 
   function results(view, reply) {
@@ -89,6 +100,7 @@ export function sweepView(views) {
     title: "Sweep",
     about: "One parameter against one result. Everything else stays as it is set in the view that you choose.",
     state,
+    reads: () => [state.source],
 
     start(source, formPath) {
       state.source = source;
@@ -102,7 +114,7 @@ export function sweepView(views) {
     fields() {
       const options = parameters();
       const unit = options.find(({ path }) => path === state.parameter)?.unit;
-      const restart = (key) => (_, value) => Object.assign(state, { request: "0", [key]: value, parameter: undefined });
+      const restart = (key) => (_, value) => Object.assign(state, { request: "0", [key]: value, parameter: "" });
       return [
         group(
           "What to price",
@@ -116,9 +128,9 @@ export function sweepView(views) {
             "request",
             "Request",
             requests().flatMap(({ name, route }, at) => (route.includes("simulate") ? [] : [[String(at), name]])),
-            { apply: restart("request") },
+            { open: true, apply: restart("request") },
           ),
-          choice("result", "Result", state.results, { wide: true }),
+          choice("result", "Result", offered, { wide: true, open: true }),
         ),
         group(
           "What to vary",
@@ -126,10 +138,10 @@ export function sweepView(views) {
             "parameter",
             "Parameter",
             options.map(({ path, label }) => [path, label]),
-            { wide: true, apply: (_, path) => choose(path) },
+            { wide: true, open: true, apply: (_, path) => choose(path) },
           ),
-          { ...number("from", "From", unit), value: state.from || 0 },
-          { ...number("to", "To", unit), value: state.to || 0 },
+          number("from", "From", unit),
+          number("to", "To", unit),
           number("count", "Points"),
         ),
       ];
@@ -138,9 +150,8 @@ export function sweepView(views) {
     async price(again) {
       const view = views[state.source];
       await view.prepare?.(view.state);
-      if (!requests()[state.request]) state.request = "0";
-      if (state.from === undefined || !parameters().some(({ path }) => path === state.parameter))
-        choose(state.parameter);
+      if (!view.requests(view.state)[state.request]) state.request = "0";
+      if (!parameters().some(({ path }) => path === state.parameter)) choose(state.parameter);
       if (!Number.isInteger(state.count) || state.count < 2 || state.count > 200)
         throw refusal("/count", "Enter a whole number from 2 to 200.");
       if (!(state.from < state.to)) throw refusal("/to", "Must be above the start.");
@@ -166,15 +177,14 @@ export function sweepView(views) {
 
       const { featured, options } = results(view, sample);
       if (!options.some(([path]) => path === state.result))
-        state.result = (options.find(([, name]) => /^(?!zero).*spread at 5 years|^upfront/.test(name)) ??
+        state.result = (options.find(([, name]) => /^(?!zero).*spread at 5 years|^upfront|^basis/.test(name)) ??
           options[0])[0];
-      state.formChanged ||= String(options) !== String(state.results);
-      state.results = options;
+      offered = options;
       const shown = state.result === ALL ? featured : options.filter(([path]) => path === state.result);
       const [x, unit] = [[parameter.label, parameter.unit, values], unitOf(shown[0][0])];
       const series = shown.map(([path, name]) => [name, replies.map((reply) => get(reply, path))]);
       const pick = ([path, name]) =>
-        button(name, () => (Object.assign(state, { result: path, formChanged: true }), again()), {
+        button(name, () => (Object.assign(state, { result: path }), again()), {
           id: `pick/${path}`,
           "aria-pressed": String(path === state.result),
         });
@@ -194,7 +204,7 @@ export function sweepView(views) {
       return {
         requests: [{ route: "/v1/batch", body: asBatch(variants) }],
         warnings: [...skipped, ...firstOfEach.values()],
-        cards: [
+        draw: () => [
           featured.length &&
             el(
               "div",

@@ -1,185 +1,136 @@
-import { refusal } from "../api.js";
-import { choice, group, list, number } from "../form.js";
-import { FREQUENCIES } from "../models.js";
-import { chart, figures, paths, table } from "../output.js";
-import { toUnit } from "../values.js";
+import { today } from "../dates.js";
+import { action, amount, group, maturity, number } from "../fields.js";
+import { flatRates, ratesGroup, ratesOf, ratesPoints, tradeDate } from "../market.js";
+import { chart, figures, table } from "../output.js";
+import { format, toUnit } from "../values.js";
 
-const factor = (jump, level, sigma) => ({ jump, initial: level, theta: level, kappa: 0.5, sigma });
-const EXAMPLES = {
-  longstaff_rajan: { factors: [factor(0.004, 0.8, 0.17), factor(0.06, 0.03, 0.25), factor(0.3, 0.001, 0.3)] },
-  hawkes: { name_count: 125, initial: 0.5, theta: 1, kappa: 1, delta: 1, sigma: 0, loss_sizes: [0.4, 0.6, 0.8, 1] },
-  gaussian_copula: {
-    correlation: 0.3,
-    names: [{ count: 125, intensity: { type: "flat", rate: 0.01 }, recovery: 0.4 }],
-  },
-};
-const NAMES = [
-  ["longstaff_rajan", "Longstaff-Rajan"],
-  ["hawkes", "Self-exciting (Hawkes)"],
-  ["gaussian_copula", "Gaussian copula"],
-];
-const example = (type) => ({ type, ...structuredClone(EXAMPLES[type]) });
+export const trancheName = ({ attachment, detachment }) => `${toUnit(attachment, "%")}–${toUnit(detachment, "%")}%`;
 
-const intensityFields = (path) => [
-  number(`${path}/initial`, "Intensity", "a year"),
-  number(`${path}/theta`, "Level θ", "a year"),
-  number(`${path}/kappa`, "Reversion κ", "a year"),
-  number(`${path}/sigma`, "Volatility σ", "%"),
-];
-const GROUPS = {
-  longstaff_rajan: ["Single firms", "Sectors", "The economy"].map((title, at) =>
-    group(
-      title,
-      number(`loss_model/factors/${at}/jump`, "Jump size", "%"),
-      intensityFields(`loss_model/factors/${at}`),
-    ),
-  ),
-  hawkes: [
-    group("Intensity", intensityFields("loss_model"), number("loss_model/delta", "Feedback δ", "a year")),
-    group(
-      "Pool",
-      number("loss_model/name_count", "Names"),
-      list("loss_model/loss_sizes", "Equally likely losses at default", "%"),
-    ),
-  ],
-  gaussian_copula: [
-    group(
-      "Pool",
-      number("loss_model/correlation", "Correlation", "%"),
-      number("loss_model/names/0/count", "Names"),
-      number("loss_model/names/0/intensity/rate", "Hazard rate", "%"),
-      number("loss_model/names/0/recovery", "Recovery", "%"),
-    ),
-  ],
-};
+/** Each tranche attaches where the one below it detaches. */
+const stack = (quotes) => quotes.map((quote, at) => ({ attachment: quotes[at - 1]?.detachment ?? 0, ...quote }));
 
-const label = ({ attachment, detachment }) => `${toUnit(attachment, "%")}–${toUnit(detachment, "%")}%`;
+function quoteGroup({ quotes }) {
+  const rows = quotes.flatMap((_, at) => [
+    number(`quotes/${at}/detachment`, `Detach ${at + 1}`, "%"),
+    number(`quotes/${at}/upfront`, `Upfront ${at + 1}`, "%"),
+    number(`quotes/${at}/coupon`, `Coupon ${at + 1}`, "bp"),
+  ]);
+  const next = () => ({ detachment: Math.min(2 * quotes.at(-1).detachment, 1), upfront: 0, coupon: 0.002 });
+  const add = action("Add", () => quotes.push(next()));
+  const remove = quotes.length > 1 ? [action("Remove", () => quotes.pop())] : [];
+  return { ...group("Tranche quotes, from 0% upwards", rows, add, remove), columns: 3 };
+}
 
-/** The law in about 40 bars of a round width, out to its 99.9% quantile. */
-function histogram(losses, chances, reach) {
-  const round = [0.001, 0.0025, 0.005, 0.01, 0.02, 0.05].find((step) => 45 * step > reach) ?? reach / 45;
-  // On a lattice every bar must hold equally many points, or some would stick out.
-  const unit = Math.min(...losses.slice(1).map((loss, at) => loss - losses[at]));
-  const width = unit > round / 50 && unit < 1 ? unit * Math.max(Math.round(round / unit), 1) : round;
-  const bars = Array(Math.floor(reach / width) + 2).fill(0);
-  losses.forEach((loss, at) => {
-    const bar = Math.floor(loss / width + 1e-6);
-    if (bar < bars.length) bars[bar] += chances[at];
-  });
-  return [bars.map((_, at) => (at + 0.5) * width), bars];
+/** Equal names at the index's spread, which the service scales until they add up to the index. */
+function market(state) {
+  const { valuation_date, index, count } = state;
+  const quotes = [{ maturity: index.maturity, par_spread: index.quoted_spread }];
+  const names = [{ count, intensity: { type: "cds_quotes", recovery: index.recovery, quotes } }];
+  return { names, terms: { index, valuation_date, rates: ratesOf(state) } };
+}
+
+function points(state) {
+  const rows = state.quotes.flatMap((_, at) => [
+    ...["detachment", "upfront", "coupon"].map((key) => [`quotes/${at}/${key}`, `quotes/${at}/${key}`]),
+    [`quotes/${at}`, `quotes/${at}/upfront`],
+    [`tranches/${at}/notional`, "notional"],
+  ]);
+  return {
+    ...ratesPoints(state),
+    ...Object.fromEntries(rows),
+    "names/0/count": "count",
+    "names/0/intensity/recovery": "index/recovery",
+    "names/0/intensity/quotes/0/maturity": "index/maturity",
+    names: "index/quoted_spread",
+    maturity: "index/maturity",
+  };
 }
 
 export default {
   tab: "Tranches",
-  title: "Tranches",
-  about:
-    "Spreads, the law of the pool's loss, and simulated paths. Press “sweep” beside any input to see what it moves.",
+  title: "Index tranches",
+  about: "Base correlations from index and tranche quotes, by the Gaussian copula on a pool of equal names.",
   state: {
-    loss_model: example("longstaff_rajan"),
-    rates: { type: "flat", rate: 0.05 },
-    maturity: 5,
-    frequency: "quarterly",
-    tranches: [0, 0.03, 0.07, 0.1, 0.15, 0.3, 1],
-    coupon: 0.05,
-    seed: 1,
+    valuation_date: today(),
+    index: { quoted_spread: 0.0055, maturity: "5Y", coupon: 0.01, recovery: 0.4 },
+    count: 125,
+    notional: 1e7,
+    quotes: [
+      { detachment: 0.03, upfront: 0.36, coupon: 0.01 },
+      { detachment: 0.07, upfront: 0.08, coupon: 0.01 },
+      { detachment: 0.15, upfront: -0.002, coupon: 0.01 },
+    ],
+    rates: flatRates(),
   },
 
   fields: (state) => [
+    quoteGroup(state),
     group(
-      "Loss model",
-      choice("loss_model/type", "Model", NAMES, { wide: true, apply: (_, type) => (state.loss_model = example(type)) }),
+      "Index",
+      number("index/quoted_spread", "Index spread", "bp"),
+      number("index/coupon", "Coupon", "bp"),
+      tradeDate(state),
+      maturity("index/maturity", "Maturity (tenor or date)"),
+      number("index/recovery", "Recovery", "%"),
+      number("count", "Names"),
+      amount("notional", "Notional of a tranche"),
     ),
-    ...GROUPS[state.loss_model.type],
-    group(
-      "Terms",
-      list("tranches", "Tranche points", "%"),
-      number("rates/rate", "Interest rate", "%"),
-      number("maturity", "Maturity", "years"),
-      choice("frequency", "Premium", FREQUENCIES),
-      { ...number("coupon", "Coupon for upfronts", "bp"), fixed: true },
-      { ...number("seed", "Seed of the paths"), fixed: true },
-    ),
+    ratesGroup(state),
   ],
 
-  prepare({ tranches }) {
-    if (tranches.length < 2) throw refusal("/tranches", "Give at least two points.");
+  requests(state) {
+    const { names, terms } = market(state);
+    const body = { ...terms, quotes: stack(state.quotes), maturity: state.index.maturity, names };
+    return [{ name: "Correlations", route: "/v1/tranches/implied-correlation", body, points: points(state) }];
   },
 
-  requests({ loss_model, rates, maturity, frequency, tranches: points, coupon, seed }) {
-    const tranches = points.slice(1).map((detachment, at) => ({ attachment: points[at], detachment, coupon }));
-    return [
-      {
-        name: "Spreads",
-        route: "/v1/tranches/spread",
-        body: { rates, loss_model, maturity, frequency, tranches, index_coupon: coupon },
-        points: {
-          index_coupon: "coupon",
-          ...Object.fromEntries(tranches.map((_, at) => [`tranches/${at}/coupon`, "coupon"])),
-        },
-      },
-      {
-        name: "The loss distribution",
-        route: "/v1/portfolio/loss-distribution",
-        body: { loss_model, times: [maturity], levels: [0.99, 0.999] },
-        points: { times: "maturity" },
-        optional: true,
-      },
-      {
-        name: "The simulation",
-        route: "/v1/simulate/losses",
-        body: { loss_model, horizon: maturity, steps: 250, paths: 7, sample_paths: 7, seed },
-        points: { horizon: "maturity" },
-        optional: true,
-      },
+  /** The quoted tranches, priced on the correlations that they imply. */
+  followUp(state, [{ base_correlation }]) {
+    const { names, terms } = market(state);
+    const contract = { maturity: state.index.maturity, notional: state.notional, side: "buy" };
+    const tranches = stack(state.quotes).map(({ upfront, ...tranche }) => ({ ...tranche, ...contract }));
+    const body = { ...terms, loss_model: { type: "gaussian_copula", names, base_correlation }, tranches, risk: true };
+    return [{ name: "Tranches", route: "/v1/tranches/price", body, points: points(state) }];
+  },
+
+  render(_, [{ base_correlation: base, compound_correlation }, { tranches }]) {
+    const column = (label, unit, read, digits) => [label, unit, tranches.map(read), digits];
+    const percents = (roots) => roots.map((root) => format(toUnit(root, "%"), 1)).join(" or ") || "none";
+    const names = tranches.map(trancheName);
+    const ofBase = (detachment, at) => [
+      trancheName({ attachment: 0, detachment }),
+      "",
+      toUnit(base.correlations[at], "%"),
     ];
-  },
-
-  /** The results that a sweep offers first. */
-  featured: (reply) =>
-    reply.index
-      ? [
-          ...reply.tranches.map((tranche, at) => [`tranches/${at}/fair_spread`, label(tranche)]),
-          ["index/fair_spread", "Index"],
-        ]
-      : [],
-
-  render({ maturity, coupon }, [prices, law, run]) {
-    const swaps = [...prices.tranches, prices.index];
-    const [names, column] = [[...prices.tranches.map(label), "Index"], (field) => swaps.map((swap) => swap[field])];
-    const [centres, bars] = law ? histogram(law.losses[0], law.probabilities[0], law.quantiles[0][1]) : [];
-    const time = run && ["Time", "years", run.times];
+    const skew = [["Base correlation", base.correlations]];
     return [
-      figures("The pool", [
-        ["Index spread", "bp", prices.index.fair_spread],
-        ["Expected loss", "%", prices.index.expected_loss],
-        ...(law
-          ? [
-              ["Loss at 99%", "%", law.quantiles[0][0]],
-              ["Mean loss beyond it", "%", law.expected_shortfall[0][0]],
-            ]
-          : []),
-        ...(prices.index.factor_shares
-          ? [["Spread by factor", "%", prices.index.factor_shares.map((share) => Math.round(100 * share)).join(" / ")]]
-          : []),
-      ]),
-      table("Tranche prices", [
+      figures("Base correlation (%)", base.detachments.map(ofBase)),
+      chart("Correlation skew", ["Detachment", "%", base.detachments], ["Base correlation", "%"], skew, {
+        style: "points",
+      }),
+      chart(
+        "Delta to the index",
         ["Tranche", "", names],
-        ["Spread", "bp", column("fair_spread")],
-        [`Upfront at ${toUnit(coupon, "bp")} bp`, "%", column("upfront")],
-        ["Expected loss", "%", column("expected_loss")],
-        ["Annuity", "years", column("annuity"), 3],
-      ]),
-      law &&
-        chart(
-          `Loss distribution at ${maturity} years`,
-          ["Pool loss", "%", centres],
-          ["Probability, log scale", "%"],
-          [["Probability", bars.map((chance) => (chance > 1e-6 ? chance : 0))]],
-          { style: "bars", log: true },
-        ),
-      run && chart("Loss paths", time, ["Pool loss", "%"], paths(run.loss_paths), { style: "steps", legend: false }),
-      run &&
-        chart("Intensity on the same paths", time, ["Events", "a year"], paths(run.intensity_paths), { legend: false }),
+        ["Delta", ""],
+        [["Delta", tranches.map(({ risk }) => risk.delta)]],
+        {
+          style: "bars",
+        },
+      ),
+      table(
+        "Bought protection",
+        [
+          ["Tranche", "", names],
+          column("Upfront", "%", ({ upfront }) => upfront, 3),
+          column("Par spread", "bp", ({ par_spread }) => par_spread, 1),
+          column("Cash paid", "", ({ cash_amount }) => cash_amount, 0),
+          column("Expected loss", "%", ({ expected_loss }) => expected_loss),
+          column("Delta", "", ({ risk }) => risk.delta),
+          column("CS01", "per bp", ({ risk }) => risk.cs01, 0),
+          ["Compound correlation (%)", "", compound_correlation.map(percents)],
+        ],
+        { wide: true },
+      ),
     ];
   },
 };
