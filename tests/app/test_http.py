@@ -28,7 +28,7 @@ def test_every_example_in_the_spec_runs_and_fits_its_schema(client):
         for p, item in spec["paths"].items()
         if "post" in item
     }
-    assert sum(body is None for body in bodies.values()) == 5
+    assert sum(body is None for body in bodies.values()) == 7
     for path, body in bodies.items():
         if body:
             reply = client.post(path, json=body["example"])

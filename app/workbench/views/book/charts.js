@@ -45,7 +45,7 @@ function barChart(label, bars, { range, across, up, width, annotate }) {
   const plot = new uPlot(options, [bars.map(({ x }) => x), bars.map(({ to }) => to)], holder);
   const watcher = new ResizeObserver(() => {
     if (holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: HEIGHT });
-    else if (!holder.isConnected && !holder.closest(".book")) (watcher.disconnect(), plot.destroy());
+    else if (!holder.isConnected) (watcher.disconnect(), plot.destroy());
   });
   watcher.observe(holder);
   return holder;
@@ -110,7 +110,7 @@ export function waterfall({ totals: { pnl, parts, failed } }) {
   }
   const across = {
     splits: () => bars.map(({ x }) => x),
-    values: () => bars.map(({ name }) => name),
+    values: (plot) => bars.map(({ name }) => (plot.width < 380 ? name.split(" ")[0] : name)),
     grid: { show: false },
   };
   const label = bars.map(({ name, gain }) => `${name} ${whole(gain)}`).join("; ");

@@ -15,8 +15,8 @@ export const note = (text) => el("p", { class: "book-note" }, text);
 /** A table that scrolls within its card, also from the keyboard. */
 export function table(label, headers, rows) {
   const head = el("tr", {}, ...headers.map((header) => el("th", { scope: "col" }, header)));
-  const whole = el("table", {}, el("thead", {}, head), el("tbody", {}, rows));
-  return el("div", { class: "book-scroll", tabindex: 0, role: "group", "aria-label": label }, whole);
+  const element = el("table", {}, el("thead", {}, head), el("tbody", {}, rows));
+  return el("div", { class: "book-scroll", tabindex: 0, role: "group", "aria-label": label }, element);
 }
 
 /** A titled section, whose content is replaced as replies arrive. */

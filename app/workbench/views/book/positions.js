@@ -136,8 +136,10 @@ export function positionsCard() {
       index: "none",
       columns: [...ORDER.map((name) => [name, TERMS[name] ?? FIGURES[name]]), ...tags].map((pair) => column(...pair)),
       layout: "fitColumns",
+      columnDefaults: { resizable: "header" },
       // A fixed height makes Tabulator draw only the rows in view.
       height: rows.length * ROW_HEIGHT > MOST_HEIGHT && MOST_HEIGHT,
+      rowHeight: ROW_HEIGHT,
       rowFormatter: showReason,
       groupBy: groupKey(),
       groupHeader,
