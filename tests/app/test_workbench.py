@@ -62,17 +62,18 @@ def url():
 
 @pytest.fixture
 def visitor(browser, url):
-    """Opens a page in a browser of its own, on 15 December 2026."""
+    """Opens a page in a browser of its own, by default on 15 December 2026."""
     faults = []
 
     def is_local(request):
         return request.url.startswith(("http://127.0.0.1:", "data:", "blob:"))
 
-    def visit(locale="en-US"):
+    def visit(locale="en-US", day="2026-12-15"):
         permissions = ["clipboard-read", "clipboard-write"]
         context = browser.new_context(base_url=url, permissions=permissions, locale=locale, timezone_id="UTC")
         page = contexts.enter_context(context).new_page()
-        page.clock.set_fixed_time("2026-12-15T12:00:00Z")
+        if day:
+            page.clock.set_system_time(f"{day}T12:00:00Z")
         page.faults = faults
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
@@ -229,8 +230,7 @@ def test_a_reload_keeps_the_inputs_and_a_link_reproduces_them(page, visitor):
     show(page, "basis")
     expect(field(page, "Clean price")).to_have_value("91")
 
-    colleague = visitor("de-DE")
-    colleague.clock.set_fixed_time("2027-06-01T12:00:00Z")
+    colleague = visitor("de-DE", day="2027-06-01")
     colleague.goto(link)
     assert settled(colleague).text_content() == expected
     colleague.goto(link[:-20])
@@ -345,14 +345,16 @@ def test_the_page_works_under_a_prefix_with_a_key_that_it_never_gives_away(page)
         assert "sesame" not in page.evaluate("JSON.stringify([sessionStorage, localStorage])")
 
 
-def test_the_api_docs_run_an_example(page):
+def test_the_api_docs_run_an_example(visitor):
+    page = visitor(day=None)
     page.goto("/docs")
     page.get_by_text("/v1/cds/convert", exact=True).click()
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text('"upfront"')
 
 
-def test_the_api_docs_upload_files_and_make_up_no_options(page):
+def test_the_api_docs_upload_files_and_make_up_no_options(visitor):
+    page = visitor(day=None)
     page.goto("/docs")
     page.get_by_text("/v1/cds/book-files", exact=True).click()
     expect(page.locator("tr.parameters").first).to_contain_text("quotes")
