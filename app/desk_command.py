@@ -2,8 +2,7 @@
 
 import argparse
 import warnings
-from collections.abc import Callable
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
 from app.command_files import (
     add_files,
