@@ -28,7 +28,13 @@ function existing(year, month, day) {
   return Number(iso.slice(5, 7)) === Number(month) ? iso : undefined;
 }
 
-const monthOf = (word) => word.length > 2 && MONTHS.findIndex((name) => name.toLowerCase().startsWith(word)) + 1;
+const LOCAL_MONTHS = MONTHS.map((_, at) => new Date(2000, at).toLocaleString(navigator.language, { month: "long" }));
+
+/** The month that the word begins, in English or else in the browser's language, if it is only one. */
+function monthOf(word) {
+  const among = (names) => names.flatMap((name, at) => (name.toLowerCase().startsWith(word) ? [at + 1] : []));
+  return word.length > 2 && [MONTHS, LOCAL_MONTHS].map(among).find(({ length }) => length === 1)?.[0];
+}
 
 function fromParts([first, second, third]) {
   if (first.length === 4) return existing(first, monthOf(second) || second, third);

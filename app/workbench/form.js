@@ -84,11 +84,20 @@ export class Form {
     const input = KINDS[kind].make(field);
     const message = el("div", { class: "message", id: `message/${path}` });
     const hint = el("div", { class: "hint", id: `hint/${path}` });
-    const control = { field, input, message, hint, isBeingTyped: false };
+    const control = { field, input, message, hint };
     input.id = path;
     input.setAttribute("aria-describedby", `${message.id} ${hint.id}`);
-    input.addEventListener("input", () => (control.isBeingTyped = true));
-    input.addEventListener("blur", () => (control.isBeingTyped = false));
+    input.addEventListener("input", (event) => {
+      // A pasted table is complete, and Enter would only add a line to it.
+      if (kind === "sheet" && event.inputType === "insertFromPaste") this.#commit(control);
+      else input.classList.add("typing");
+    });
+    input.addEventListener("blur", () => {
+      // Undoing a paste brings back the text that the box had on focus, so the browser reports no change.
+      if (kind === "sheet" && input.classList.contains("typing") && this.#controls.get(path) === control)
+        this.#commit(control);
+      input.classList.remove("typing");
+    });
     input.addEventListener("change", () => this.#controls.get(path) === control && this.#commit(control));
     this.#controls.set(path, control);
     const name = `Sweep ${title}: ${label}`;
@@ -107,10 +116,10 @@ export class Form {
   #commit(control) {
     const { field, input } = control;
     const { read } = KINDS[field.kind];
-    control.isBeingTyped = false;
+    input.classList.remove("typing");
     for (const path of [field.path, ...(field.replaces ?? [])]) this.#unreadable.delete(path);
     try {
-      const value = read ? read(input.value, field.unit) : input.files[0];
+      const value = read ? read(input.value, field.unit, field) : input.files[0];
       if (field.apply) field.apply(this.view.state, value);
       else set(this.view.state, field.path, value);
     } catch (error) {
@@ -121,10 +130,10 @@ export class Form {
     this.onChange();
   }
 
-  #refresh({ field, input, hint, isBeingTyped }) {
+  #refresh({ field, input, hint }) {
     const { show } = KINDS[field.kind];
     hint.textContent = field.hint || "";
-    if (!show || isBeingTyped) return;
+    if (!show || input.classList.contains("typing")) return;
     input.classList.toggle("derived", field.text !== undefined);
     const text =
       this.#unreadable.get(field.path)?.text ?? field.text ?? show(valueOf(field, this.view.state), field.unit);

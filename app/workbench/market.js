@@ -33,7 +33,7 @@ export function ratesGroup({ rates }) {
 /** The `rates` of a request. */
 export function ratesOf({ rates: { source, rate, currency, quotes, unit } }) {
   if (source === "flat") return { type: "flat", rate };
-  const pairs = readPairs(quotes, { pointer: "/rates/quotes", readKey: readTenor, unit });
+  const pairs = readPairs(quotes, { pointer: "/rates/quotes", readKey: readTenor, unit, isRate: true });
   return { type: "rate_quotes", currency, benchmark: source, quotes: pairs.map(([tenor, rate]) => ({ tenor, rate })) };
 }
 

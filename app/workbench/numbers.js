@@ -30,10 +30,13 @@ function readDigits(text, isPercent = false) {
 }
 
 /** A decimal from a number in `unit`. A rate may bring its own unit: 1% and 100bp are the same anywhere. */
-export function readNumber(text, unit) {
+export function readNumber(text, unit, { isPrice } = {}) {
   const [, digits, own] = /^(.*?)\s*(%|bps?)?$/s.exec(text.trim().toLowerCase());
   if (own && !/^(%|bp|decimal)/.test(unit)) throw new Error(`Enter a plain number, without ${own}.`);
-  return fromUnit(readDigits(digits, (own ?? unit) === "%"), own ?? unit);
+  const readIn = own ?? unit;
+  if (COMMA_IS_DECIMAL && readIn?.startsWith("bp") && ONE_GROUP.test(digits)) throw twoReadings(digits);
+  // A price never runs to thousands either.
+  return fromUnit(readDigits(digits, readIn === "%" || (isPrice && COMMA_IS_DECIMAL)), readIn);
 }
 
 /** Money: 10mm, 250k, 1.5bn, 10,000,000, or (17,500) for a negative amount. */

@@ -36,6 +36,7 @@ export class Panel {
       el("form", { onsubmit: submit }, this.form.element, buttons, this.#copy),
       el("div", { class: "output" }, this.#notices, this.#results),
     ];
+    view.remember?.(undefined);
     this.form.update();
   }
 
@@ -52,7 +53,7 @@ export class Panel {
     this.form.update();
     this.#announce(outcome);
     this.#draw(outcome);
-    this.#sent = outcome.requests ?? this.#sent;
+    this.#sent = outcome.requests ?? [];
     this.#copy.textContent = this.#copied.textContent = "";
     this.onPriced();
   }
@@ -93,7 +94,8 @@ export class Panel {
   /** Copies what `write` gives, once the last change is priced. */
   async #offer(write) {
     await this.#pending;
-    const text = write();
+    const text = this.form.errors.length ? "" : write();
+    if (!text) return void (this.#copied.textContent = "Nothing to copy: these inputs were not priced.");
     this.#copy.textContent = text;
     try {
       await navigator.clipboard.writeText(text);

@@ -1,8 +1,8 @@
 // Sends a view's requests, and has it draw the replies.
 //
 // A request is {name, route, body}. It may also have `points`, from its own fields to the form's where the two differ;
-// `subject`, which its warnings are about; `optional`, if the view stands without it; and `pathsOnly`, for a
-// simulation whose averages, and so the warnings about them, are not shown.
+// `subject`, which its warnings are about; `optional`, if the view stands without it; `quiet`, if its warnings and its
+// failure go unsaid; and `pathsOnly`, for a simulation whose averages, and so the warnings about them, are not shown.
 import { Refusal, batch } from "./api.js";
 
 /** The form's path for a path into the request. */
@@ -21,7 +21,8 @@ async function ask(requests) {
   throw new Refusal(bodies.flatMap(({ errors = [] }, at) => errors.map((error) => atField(requests[at], error))));
 }
 
-function warningsOf({ name, subject, pathsOnly }, { errors, warnings }) {
+function warningsOf({ name, subject, quiet, pathsOnly }, { errors, warnings }) {
+  if (quiet) return [];
   if (errors) return [{ message: `${name} is not shown. ${errors[0].message}` }];
   return warnings
     .filter(({ code }) => !pathsOnly || code !== "standard_error_understated")

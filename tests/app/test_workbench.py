@@ -173,7 +173,7 @@ def test_markits_trade_ties_out_from_any_of_its_quotes(page):
     enter(page, "Maturity (tenor or date)", "20-Jun-16")
     enter(page, "Notional", "10mm")
     choose(page, "Discount on", "ibor")
-    enter(page, "Tenors and swap rates", MARKIT_RATES.replace(", ", "\n").replace(" ", "\t"))
+    enter(page, "Tenors and swap rates", "Tenor\tUSD 3M\n" + MARKIT_RATES.replace(", ", "\n").replace(" ", "\t"))
     enter(page, "Spread (bp)", "1,000")
     markit = "Principal paid3,545,843.42Accrued, 63 days17,500.00Cash paid3,528,343.42"
     expect(results).to_contain_text(markit)
@@ -191,6 +191,8 @@ def test_markits_trade_ties_out_from_any_of_its_quotes(page):
         enter(page, label, text)
         expect(field(page, "Spread (bp)")).to_have_value("1,000.0000")
         expect(results).to_contain_text(markit)
+    choose(page, "Protection", "sell")
+    expect(results).to_contain_text(markit.replace("paid", "received"))
 
     page.get_by_role("button", name="Reset").click()
     expect(settled(page)).to_contain_text("to 20 Dec 2031")
@@ -208,6 +210,9 @@ def test_what_is_typed_is_read_in_the_browsers_language_or_refused(visitor, loca
         ("Trade date", "03/04/2027", day),
         ("Trade date", "31/02/2027", None),
         ("Coupon (bp)", "1,5", coupon),
+        ("Coupon (bp)", "1.250", None if locale == "de-DE" else "1.25"),
+        ("Price", "97,125", "97.125" if locale == "de-DE" else "97125"),
+        ("Trade date", "3. Okt. 27", "3 Oct 2027" if locale == "de-DE" else None),
         ("Coupon (bp)", "5%", "500"),
         ("Notional", "10m", None),
         ("Notional", "2.5 mm", "2,500,000"),
@@ -263,7 +268,16 @@ def test_two_pasted_columns_price_on_a_curve_by_keyboard_alone(page):
     label = "Tenors and spreads, or a whole sheet"
     refuses(page, label, "2y\t600\n5y\t100", r"spread 100 bp .* from [\d.]+ bp")
     refuses(page, label, "2y\t60\n5y\tn/a", "Line 2")
-    refuses(page, label, "2y\t0.006\n5y\t0.01", "look like decimals")
+    refuses(page, label, "2y\t0.006\n5y\t0.01", "look like percent or decimals")
+    refuses(page, label, "2y\t0.6\n5y\t1.25", "look like percent")
+    page.get_by_role("button", name="Copy as curl").click()
+    expect(page.get_by_text("Nothing to copy")).to_be_visible()
+    page.evaluate("navigator.clipboard.writeText('Tenor\\tSpread\\n2y\\t0.6\\n5y\\t1.25')")
+    field(page, label).press("Control+a")
+    page.keyboard.press("Control+v")
+    expect(page.locator(".notices")).to_contain_text("less than 5 bp")
+    page.keyboard.type("0")
+    expect(results.locator(".card").first).to_have_css("opacity", "0.3")
 
 
 def test_an_upload_stays_text_stays_out_of_the_link_and_says_what_it_overrides(page):

@@ -33,7 +33,7 @@ export default {
   fields: (state) => [
     group(
       "Bond",
-      number("clean_price", "Clean price"),
+      number("clean_price", "Clean price", undefined, { isPrice: true }),
       number("bond/coupon", "Coupon", "%"),
       tradeDate(state),
       date("bond/maturity", "Maturity"),

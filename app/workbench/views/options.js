@@ -75,7 +75,7 @@ export default {
       choice("option/type", "Type", { payer: "Payer", receiver: "Receiver" }),
       state.levels === "spread"
         ? number("option/strike_spread", "Strike", "bp")
-        : number("option/strike_price", "Strike price"),
+        : number("option/strike_price", "Strike price", undefined, { isPrice: true }),
       amount("option/notional", "Notional"),
       tradeDate(state),
       date("option/expiry", "Expiry"),
@@ -85,7 +85,7 @@ export default {
       choice("levels", "Quoted in", LEVELS),
       state.levels === "spread"
         ? number("index/quoted_spread", "Index spread", "bp")
-        : number("index/clean_price", "Index price"),
+        : number("index/clean_price", "Index price", undefined, { isPrice: true }),
       maturity("index/maturity", "Maturity (tenor or date)"),
       number("index/coupon", "Coupon", "bp"),
       number("recovery", "Recovery", "%"),
@@ -96,12 +96,12 @@ export default {
 
   requests: (state) => [request(state, state.quote)],
 
-  /** The same option at other levels of the index, with the volatility held. */
+  /** The same option at other levels of the index, with the volatility held. A level that cannot trade leaves a gap. */
   followUp(state, [value]) {
     const given = state.quote.given === "price_volatility" ? "price_volatility" : "spread_volatility";
     if (value[given] === undefined) return [];
     const at = (level) => request(state, { given, value: value[given] }, level);
-    return ladder(state)[2].map((level) => ({ ...at(level), name: "Part of the chart", optional: true }));
+    return ladder(state)[2].map((level) => ({ ...at(level), optional: true, quiet: true }));
   },
 
   remember: (replies) => (valuation = replies?.[0]),
@@ -109,6 +109,9 @@ export default {
   render(state, [value, ...moved]) {
     const { side, type, expiry } = state.option;
     const { risk = {} } = value;
+    const { given } = state.quote;
+    const onlyPriceFits = given === "premium" && value.price_volatility && !value.spread_volatility;
+    const held = given === "price_volatility" || onlyPriceFits ? "price" : "spread";
     const premiums = [["Premium", moved.map((reply) => reply?.premium)]];
     return [
       figures(`${side === "buy" ? "Bought" : "Sold"} ${type}, expiring ${showDate(expiry)}`, [
@@ -123,7 +126,7 @@ export default {
         ["Delta", "% of the index", risk.delta, 1],
         ["Gamma", "% per bp", risk.gamma],
         ["CS01", "per bp", risk.cs01],
-        ["Vega", "per point", risk.vega],
+        ["Vega", `per point of ${held} volatility`, risk.vega],
         ["Theta", "per day", risk.theta],
       ]),
       moved.length && chart("Premium as the index moves", ladder(state), ["Premium", "bp"], premiums),

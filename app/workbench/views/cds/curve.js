@@ -2,7 +2,7 @@
 import { Refusal, post, refusal } from "../../api.js";
 import { choice, group, sheet } from "../../fields.js";
 import { EXAMPLE_SPREADS, pastedCurve } from "../../market.js";
-import { startsWithQuote } from "../../pasted.js";
+import { SMALLEST_USUAL, startsWithQuote } from "../../pasted.js";
 import { toUnit } from "../../values.js";
 
 const SOURCES = { none: "None: flat at the quote", text: "Pasted spreads", file: "An uploaded sheet" };
@@ -80,6 +80,13 @@ export function curveGroup(state) {
   );
 }
 
+function unitWarnings(state) {
+  const spreads = reading.curves[curveName(state)].quotes.map((quote) => quote.par_spread ?? quote.quoted_spread);
+  if (!spreads.every((spread) => spread < SMALLEST_USUAL.bp)) return [];
+  const limit = toUnit(SMALLEST_USUAL.bp, "bp");
+  return [{ message: `Every spread was read as less than ${limit} bp. If they are in percent, choose that unit.` }];
+}
+
 const POINTERS = { "/recovery": "/recovery", "/valuation_date": "/valuation_date", "": "" };
 let latest = 0;
 
@@ -103,7 +110,7 @@ export async function readSheet(state) {
     if (turn !== latest) return [];
     if (isNewSheet) state.valuation_date = reply.valuation_date ?? state.valuation_date;
     [reading, isNewSheet] = [{ ...reply, defaultRecovery: recovery }, false];
-    return reply.warnings;
+    return [...reply.warnings, ...unitWarnings(state)];
   } catch (error) {
     if (turn === latest) reading = undefined;
     const fieldOf = (pointer) =>

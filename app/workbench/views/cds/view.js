@@ -10,12 +10,18 @@ import { cards } from "./results.js";
 const QUOTES = [
   number("quoted_spread", "Spread", "bp", { digits: 4 }),
   number("upfront", "Points upfront", "%", { digits: 6 }),
-  number("clean_price", "Price", undefined, { digits: 6 }),
+  number("clean_price", "Price", undefined, { digits: 6, isPrice: true }),
   amount("cash_amount", "Cash paid", { digits: 2, hint: "Negative if received." }),
 ];
 let valuation;
 
 const isQuoted = ({ curve }) => curve.source === "none";
+
+/** The other side of the same trade: what was paid is received, and the price stays. */
+function takeSide({ trade, quote }, side) {
+  if (side !== trade.side && quote.given === "cash_amount") quote.value = 0 - quote.value;
+  trade.side = side;
+}
 
 export default {
   tab: "CDS",
@@ -38,7 +44,7 @@ export default {
     ),
     group(
       "Trade",
-      choice("trade/side", "Protection", { buy: "Buy", sell: "Sell" }),
+      choice("trade/side", "Protection", { buy: "Buy", sell: "Sell" }, { apply: takeSide }),
       amount("trade/notional", "Notional"),
       tradeDate(state),
       maturity("trade/maturity", "Maturity (tenor or date)"),
