@@ -18,6 +18,8 @@ WIDER = json.dumps([{"name": "wider", "shocks": [{"type": "spread", "absolute": 
 QUIET = ["--disable-background-networking", "--disable-quic", "--disable-component-update", "--disable-sync"]
 TRADES = "ID,Desk,Ticker,Maturity,Coupon,Notional,Side\n"
 RATES = b"Ccy,Tenor,Rate\nUSD,1Y,4%\nUSD,10Y,4%"
+TWO_DAYS = b"Date,Ticker,5Y,Recovery\n2026-12-14,A,1%,40%\n2026-12-15,A,2%,40%"
+NEW_TRADE = b"ID,Ticker,Maturity,Coupon,Notional,Side,Trade Date\n1,A,2031-12-20,100bp,1mm,buy,2026-12-15"
 in_browser = pytest.mark.needs("playwright", "chromium")
 
 
@@ -58,6 +60,14 @@ def test_a_workbook_of_one_day_has_stresses_but_no_history(client):
     sheets = openpyxl.load_workbook(BytesIO(client.post("/v1/book/workbook-files", files=DESK, data=data).content))
     assert {"Values", "Stresses", "Risk by name"} <= set(sheets.sheetnames)
     assert "Scenarios" not in sheets.sheetnames
+
+
+def test_a_workbook_leaves_out_a_report_that_the_files_cannot_give(client):
+    files = {"quotes": TWO_DAYS, "trades": NEW_TRADE, "rates": RATES}
+    sheets = openpyxl.load_workbook(BytesIO(client.post("/v1/book/workbook-files", files=files).content))
+    assert "Scenarios" in sheets.sheetnames
+    assert "There is no P&L sheet" in str(list(sheets["Warnings"].values))
+    assert client.post("/v1/book/workbook-files", files=files, data={"start_date": "2026-01-05"}).status_code == 422
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +120,7 @@ def test_a_book_from_upload_to_download_and_after_a_reload(page, expect):
     risk = pc.book_scenarios_files(**DESK, **IN_DOLLARS).value_at_risk
     pnl = pc.explain_book_files(**DESK, **IN_DOLLARS).totals.pnl
     figures = page.locator(".book-figures")
-    expect(figures).to_contain_text(f"Value at risk{risk:,.0f}P&L{pnl:,.0f}")
+    expect(figures).to_contain_text(f"Value at risk (99%){risk:,.0f}P&L{pnl:,.0f}")
     expect(page.locator(".book canvas")).to_have_count(2)
     expect(card(page, "How the files were read")).to_contain_text("header in row 1")
     page.get_by_text("Add your own").click()
@@ -177,3 +187,27 @@ def test_long_work_shows_and_can_be_cancelled(page, expect):
     page.unroute("**/scenarios-files")
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.locator(".book canvas")).to_have_count(2)
+
+
+@in_browser
+def test_a_headline_says_what_it_leaves_out(page, expect):
+    figures = page.locator(".book-figures")
+    upload(page, quotes=TWO_DAYS, trades=NEW_TRADE + b"\n2,A,2031-12-20,100bp,1mm,buy,2026-01-05", rates=RATES)
+    expect(figures).to_contain_text("without 1 position")
+    upload(page, trades=b"ID,Ticker,Maturity,Coupon,Notional,Side\n1,A,2025-12-20,100bp,1mm,buy")
+    expect(card(page, "P&L explained")).to_contain_text("No position has a figure")
+    expect(figures).to_contain_text("0 and 1 failedPV (USD)–CS01–IR01–Value at risk (99%)–P&L–")
+
+
+@in_browser
+def test_the_next_days_file_is_never_ignored_in_silence(page, expect):
+    figures = page.locator(".book-figures")
+    upload(page, marks_1215=TWO_DAYS, trades=NEW_TRADE, rates=RATES)
+    expect(figures).to_contain_text("2026-12-15")
+    upload(page, marks_1216=TWO_DAYS + b"\n2026-12-16,A,3%,40%")
+    expect(figures).to_contain_text("2026-12-16")
+    upload(page, latest=TWO_DAYS + b"\n2026-12-17,A,3%,40%")
+    expect(page.locator(".book-warning")).to_contain_text("latest.csv: No figure depends on this file")
+    upload(page, latest=b"")
+    expect(page.locator(".book-error")).to_contain_text("latest.csv: This file is empty")
+    expect(figures).to_be_hidden()

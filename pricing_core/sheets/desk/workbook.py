@@ -1,10 +1,11 @@
 """All of a desk's reports in one workbook."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.schema import Notice
 from pricing_core.book.report import Report
-from pricing_core.sheets.desk.desk import Desk
+from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.overview import DeskOverview, overview
 from pricing_core.sheets.desk.stresses import WholeDeskOptions
 from pricing_core.tables.as_xlsx import workbook_of
@@ -25,11 +26,19 @@ def reporters_for(desk: Desk, options: WholeDeskOptions) -> dict[str, Reporter]:
 
 
 def whole_workbook(desk: Desk, options: WholeDeskOptions) -> bytes:
-    """Every report, and with `risk` the risk by name."""
-    reports = {title: report(desk, options) for title, report in reporters_for(desk, options).items()}
-    if not options.risk:
-        return workbook(reports)
-    return workbook(reports, {"Risk by name": _risk_by_name(overview(desk, reports["Values"]))})
+    """Every report, and with `risk` the risk by name. One that the files cannot give is left out with a warning."""
+    reports, left_out = {}, []
+    for title, report in reporters_for(desk, options).items():
+        try:
+            reports[title] = report(desk, options)
+        except InvalidInputError as error:
+            fault = error.faults[0]
+            if title == "Values" or not fault.path or fault.path[0] not in DeskFiles._fields:
+                raise
+            code = "positions_failed" if title == "P&L" else "scenarios_failed"
+            left_out.append(Notice(code=code, message=f"There is no {title} sheet. {fault.message}"))
+    more = {"Risk by name": _risk_by_name(overview(desk, reports["Values"]))} if options.risk else {}
+    return workbook(reports, more, left_out)
 
 
 def _risk_by_name(desk: DeskOverview) -> Table:
@@ -46,13 +55,15 @@ def warnings_of(reports: Mapping[str, Report]) -> list[Notice]:
     return list(dict.fromkeys(notice for report in reports.values() for notice in report.warnings))
 
 
-def workbook(reports: Mapping[str, Report], more: Mapping[str, Table] | None = None) -> bytes:
+def workbook(
+    reports: Mapping[str, Report], more: Mapping[str, Table] | None = None, notices: Sequence[Notice] = ()
+) -> bytes:
     """By the title of each report, which its main table takes and its other tables start with."""
     sheets: dict[str, Table] = {}
     for title, report in reports.items():
         (_, main), *others = report.sheets().items()
         sheets |= {title: main} | {f"{title} {name}": table for name, table in others}
     sheets |= {title: table for title, table in (more or {}).items() if table}
-    if warnings := warnings_of(reports):
+    if warnings := [*notices, *warnings_of(reports)]:
         sheets["Warnings"] = table_of_rows([notice.model_dump() for notice in warnings])
     return workbook_of({name: [table] for name, table in sheets.items()})

@@ -11,19 +11,39 @@ const NAMES = {
   rates: /(^|[^a-z])rate|swap|discount|yield|sofr|estr/i,
 };
 
-/** A file takes the role that its name suggests, in place of any that had it; other files take the free roles. */
-export function withAdded(files, added) {
+const undated = (name) => name.replace(/[\d\s()_.-]/g, "").toLowerCase();
+
+/** The role of the file that a new one succeeds: a lone workbook, or the same name with another date. */
+function succeeded(files, { name }) {
+  const alike = files.length === 1 ? files : files.filter(({ file }) => undated(file.name) === undated(name));
+  return alike.length === 1 ? alike[0].role : undefined;
+}
+
+/**
+ * A file takes the role that its name suggests, in place of any that had it; other files take the free roles.
+ * If the desk `isWhole` already, a file may be the next version of one that it has.
+ */
+export function withAdded(files, added, isWhole) {
   const byRole = new Map(files.map(({ role, file }) => [role, file]));
   const [taken, unnamed] = [new Set(), []];
   for (const file of added) {
     const known = files.find((one) => one.file.name === file.name)?.role;
-    const role = known ?? Object.keys(NAMES).find((role) => NAMES[role].test(file.name));
+    const suggested = Object.keys(NAMES).find((role) => NAMES[role].test(file.name));
+    const role = known ?? suggested ?? (isWhole ? succeeded(files, file) : undefined);
     if (role && !taken.has(role)) (taken.add(role), byRole.set(role, file));
     else unnamed.push(file);
   }
   for (const role of Object.keys(ROLES)) if (!byRole.has(role) && unnamed.length) byRole.set(role, unnamed.shift());
   const roles = Object.keys(ROLES).filter((role) => byRole.has(role));
   return { files: roles.map((role) => ({ role, file: byRole.get(role) })), leftOut: unnamed };
+}
+
+/** A warning for each file that the service had no need of, since it may be meant for another role. */
+export function unused(files, overview) {
+  if (!overview || files.length === 1) return [];
+  const message = "No figure depends on this file. If it holds something else, change its role in the list.";
+  const isRead = ({ role }) => overview.readings.some(({ file }) => file === role);
+  return files.filter((one) => !isRead(one)).map(({ role }) => ({ pointer: `/${role}`, message }));
 }
 
 /** Choosing a role that another file has swaps the two. */

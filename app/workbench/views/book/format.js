@@ -24,5 +24,6 @@ export function card(title, kind, ...controls) {
   const body = el("div", { class: "book-body" });
   const head = el("div", { class: "book-head" }, el("h2", {}, title), ...controls);
   const element = el("section", { class: `book-card ${kind}`, "aria-label": title }, head, body);
-  return { element, show: (...children) => body.replaceChildren(...children.flat().filter(Boolean)) };
+  const show = (...children) => body.replaceChildren(...children.flat().filter(Boolean));
+  return { element, show, clear: () => show() };
 }

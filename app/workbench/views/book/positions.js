@@ -78,7 +78,9 @@ function showReason(row) {
 
 function sums(rows) {
   const of = (field) => `${FIGURES[field]} ${whole(sum(rows.map((row) => row[field])))}`;
-  return [counted(rows.length, "position"), of("pv"), of("cs01"), of("ir01")].join(" · ");
+  const failed = rows.filter((row) => row.reason).length;
+  const count = counted(rows.length - failed, "position") + (failed ? ` and ${whole(failed)} failed` : "");
+  return [count, ...(rows.length > failed ? ["pv", "cs01", "ir01"].map(of) : [])].join(" · ");
 }
 
 function groupHeader(key, _, rows) {
@@ -94,7 +96,8 @@ export function positionsCard() {
     el("div", { class: "book-field" }, el("label", { for: control.id }, label), control);
   const own = card("Positions", "book-wide", field("Filter", filter), field("Group by", grouping));
   const total = el("p", { class: "book-note", role: "status" });
-  let grid, rows;
+  let grid;
+  let rows = [];
 
   function matching() {
     const words = filter.value.toLowerCase().split(/\s+/);
@@ -115,6 +118,12 @@ export function positionsCard() {
     return field ? (row) => (row.reason ? "!" : `=${row[field] ?? ""}`) : false;
   }
 
+  function clear() {
+    grid?.destroy();
+    grid = undefined;
+    own.show();
+  }
+
   async function show(positions) {
     const { TabulatorFull } = await import("../../vendor/tabulator/tabulator_esm.min.js");
     const tagNames = [...new Set(positions.flatMap(({ tags = {} }) => Object.keys(tags)))];
@@ -127,8 +136,7 @@ export function positionsCard() {
       ...groups.map(([value, text]) => el("option", { value, selected: value === chosen }, text)),
     );
     const holder = el("div");
-    grid?.destroy();
-    grid = undefined;
+    clear();
     own.show(holder, total);
     showTotal();
     const fresh = new TabulatorFull(holder, {
@@ -150,5 +158,5 @@ export function positionsCard() {
     if (filter.value) refilter();
   }
 
-  return { element: own.element, show };
+  return { element: own.element, show, clear };
 }

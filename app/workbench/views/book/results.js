@@ -2,7 +2,7 @@
 import { el } from "../../dom.js";
 import { distribution, waterfall } from "./charts.js";
 import { reading } from "./files.js";
-import { card, note, whole } from "./format.js";
+import { card, counted, note, whole } from "./format.js";
 import { optionField, worded } from "./options.js";
 import { positionsCard } from "./positions.js";
 import { gainsTable, heatMap, jumps } from "./risk.js";
@@ -46,6 +46,7 @@ export class Results {
   clear() {
     this.#replies = {};
     this.element.hidden = true;
+    for (const card of Object.values(this.#cards)) card.clear();
   }
 
   async showOverview(overview) {
@@ -58,16 +59,20 @@ export class Results {
     await this.#cards.positions.show(overview.positions);
   }
 
-  show(report, reply) {
+  /** `asked` has the form fields that gave the reply. */
+  show(report, reply, asked) {
     const draw = {
       stresses: ({ scenarios }) => gainsTable(["Stress", "Gain"], scenarios),
       scenarios: distribution,
       explain: waterfall,
     };
-    this.#replies[report] = reply;
+    this.#replies[report] = { ...reply, asked };
     const own = reply.warnings.filter(({ message }) => !this.warnings.some((shown) => shown.message === message));
     const caveats = own.map(({ message }) => el("p", { class: "book-note book-caveat" }, worded(message)));
-    this.#cards[report].show(draw[report](reply), caveats);
+    const drawn = reply.totals.valued
+      ? draw[report](reply)
+      : note("No position has a figure here; the workbook says why.");
+    this.#cards[report].show(drawn, caveats);
     this.#showFigures();
   }
 
@@ -81,14 +86,24 @@ export class Results {
   #showFigures() {
     const { overview, scenarios, explain } = this.#replies;
     const { totals, reporting_currency: currency, valuation_date: day } = overview;
+    const aside = (text) => el("small", {}, ` ${text}`);
+    // A report may fail on positions that have a value today, such as those traded since the P&L's first day.
+    const partial = (reply, value) => {
+      if (value === undefined || !reply.totals.valued) return ["–"];
+      const lost = reply.totals.failed - totals.failed;
+      return [whole(value), lost > 0 && aside(`without ${counted(lost, "position")}`)];
+    };
+    const ofBook = (value) => (totals.valued ? whole(value) : "–");
+    const confidence = scenarios && ` (${+(100 * (scenarios.asked.confidence ?? 0.99)).toFixed(1)}%)`;
+    const since = explain?.asked.start_date;
     const figures = [
       ["As of", day],
-      ["Positions", whole(totals.valued), totals.failed > 0 && el("small", {}, ` and ${whole(totals.failed)} failed`)],
-      [currency ? `PV (${currency})` : "PV", whole(totals.pv)],
-      ["CS01", whole(totals.risk.cs01)],
-      ["IR01", whole(totals.risk.ir01)],
-      ["Value at risk", whole(scenarios?.value_at_risk) || "–"],
-      ["P&L", whole(explain?.totals.pnl) || "–"],
+      ["Positions", whole(totals.valued), totals.failed > 0 && aside(`and ${whole(totals.failed)} failed`)],
+      [currency ? `PV (${currency})` : "PV", ofBook(totals.pv)],
+      ["CS01", ofBook(totals.risk?.cs01)],
+      ["IR01", ofBook(totals.risk?.ir01)],
+      [`Value at risk${confidence ?? ""}`, ...partial(scenarios, scenarios?.value_at_risk)],
+      [since ? `P&L from ${since}` : "P&L", ...partial(explain, explain?.totals.pnl)],
     ];
     this.#figures.replaceChildren(
       ...figures.map(([name, ...value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value))),

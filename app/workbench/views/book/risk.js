@@ -13,6 +13,7 @@ function heatCell(value, scale) {
 }
 
 export function heatMap({ names, tenors, totals }) {
+  if (!names.length) return note("No position could be valued.");
   const scale = largest(names.flatMap((name) => Object.values(name.cs01_by_tenor)));
   const rows = names.slice(0, MOST_NAMES).map(({ curve, cs01, cs01_by_tenor }) => {
     const cells = tenors.map((tenor) => heatCell(cs01_by_tenor[tenor], scale));
@@ -43,7 +44,7 @@ export function gainsTable(headers, gains) {
 
 export function jumps({ names }) {
   const gains = names.flatMap(({ curve, jump_to_default: pnl }) => (pnl === undefined ? [] : [{ name: curve, pnl }]));
-  if (!gains.length) return note("The book holds no single names.");
+  if (!gains.length) return note("No single name has been valued.");
   const chosen = gains.sort((a, b) => Math.abs(b.pnl) - Math.abs(a.pnl)).slice(0, MOST_JUMPS);
   return [
     gainsTable(

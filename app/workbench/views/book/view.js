@@ -1,6 +1,6 @@
 // The book view: a desk's files in; positions, risk, stresses, value at risk and P&L out.
 import { button, el } from "../../dom.js";
-import { fileList, withAdded } from "./files.js";
+import { fileList, unused, withAdded } from "./files.js";
 import { READING_OPTIONS, fieldsOf, optionField, optionsIn, worded } from "./options.js";
 import { Results } from "./results.js";
 import { forget, restore, save } from "./saved.js";
@@ -108,7 +108,7 @@ class BookView {
     const copies = await Promise.all(chosen.map(copy)).catch(() => undefined);
     if (!copies) return this.showNotices([{ message: "That could not be read. Choose files, not a folder." }]);
     const kept = this.files.filter(({ isExample }) => !isExample);
-    const { files, leftOut } = withAdded(kept, copies);
+    const { files, leftOut } = withAdded(kept, copies, Boolean(this.overview));
     if (leftOut.length)
       return this.showNotices([{ message: `A desk has four files at most. Remove one to add ${leftOut[0].name}.` }]);
     await this.use({ files, answers: kept.length ? this.answers : {} });
@@ -117,7 +117,7 @@ class BookView {
   /** An answer that belongs to one report runs that one alone. */
   answer(name, value, report) {
     this.answers[name] = value;
-    if (!report) return this.run();
+    if (!report || !this.overview) return this.run();
     save({ files: this.files, answers: this.answers });
     this.due.add(report);
     return this.start((signal) => this.runReports(signal));
@@ -135,9 +135,10 @@ class BookView {
       this.work.say("Reading and valuing…");
       this.overview = await this.ask("overview", {}, signal);
       this.due = new Set(Object.keys(REPORTS));
-      await this.results.showOverview(this.overview);
-      signal.throwIfAborted();
+      const drawn = this.results.showOverview(this.overview);
       this.showNotices();
+      await drawn;
+      signal.throwIfAborted();
       await this.runReports(signal);
     });
   }
@@ -154,6 +155,9 @@ class BookView {
     const files = this.files.length === 1 ? [{ ...this.files[0], role: "quotes" }] : this.files;
     if (!files.some(({ role }) => role === "quotes"))
       throw new Refused([{ message: "Add the quotes, or mark a file as Quotes." }]);
+    // The service takes an empty file for none, and would look for its sheet in the quotes' workbook.
+    const empty = this.files.find(({ file }) => !file.size);
+    if (empty) throw new Refused([{ pointer: `/${empty.role}`, message: "This file is empty. Replace or remove it." }]);
     return request(this.api, route, files, { ...fieldsOf(this.answers, READING_OPTIONS), ...fields }, signal);
   }
 
@@ -162,10 +166,11 @@ class BookView {
     for (const report of this.due) this.results.showMissing(report, "Running…");
     for (const report of [...this.due]) {
       const { route, doing, fields } = REPORTS[report];
+      const asked = fields(this.answers);
       this.work.say(doing);
       try {
         if (report === "stresses" || this.overview.has_history)
-          this.results.show(report, await this.ask(route, fields(this.answers), signal));
+          this.results.show(report, await this.ask(route, asked, signal), asked);
         else this.results.showMissing(report, "This needs quotes of two days or more.");
       } catch (error) {
         if (!(error instanceof Refused)) throw error;
@@ -216,7 +221,7 @@ class BookView {
     this.notices.replaceChildren(
       ...errors.slice(0, MOST_NOTICES).map((error) => notice("book-error", error)),
       ...distinct(doubts, (error) => optionsIn(error).join()).map((error) => notice("book-error", error)),
-      ...this.results.warnings.map((warning) => notice("book-warning", warning)),
+      ...[...unused(this.files, this.overview), ...this.results.warnings].map((own) => notice("book-warning", own)),
     );
     const hasFiles = this.files.length > 0;
     this.given.replaceChildren(...place(READING_OPTIONS.filter((name) => this.answers[name])));
