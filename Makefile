@@ -9,7 +9,7 @@ run: $(VENV)/.run compiled  ## Start the service; ARGS="--port 9000 --workers 2"
 	$(BIN)/hazardline serve $(ARGS)
 
 test: $(VENV)/.test compiled  ## Run the tests; those that need a tool this machine lacks are skipped
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 compiled: $(VENV)/.run  ## Compile the kernels, unless their cache is up to date
 	$(BIN)/hazardline compile

@@ -150,8 +150,8 @@ def tranche_valuation(
         # Rounding must not make a tiny spread negative.
         protection=(0.0 if -1e-9 < protection < 0 else protection) / outstanding,
         annuity=float(weights.annuity(gone)) / outstanding,
-        accrued_days=weights.accrued_days,
-        settlement_day=weights.settlement_day,
+        accrued_days=int(weights.accrued_days),
+        settlement_day=int(weights.settlement_day),
         settlement_discount=weights.settlement_discount,
     )
     fields = vars(valuation_of(marks, today, day, tranche.position * outstanding, None)) | {"risk": risk}

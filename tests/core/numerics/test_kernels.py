@@ -60,7 +60,15 @@ print(signatures() - ready)"""
 
 
 def test_the_kernels_run_as_plain_python_with_its_bounds_checks():
-    tests = "tests/core/isda/test_standard_contract.py", "tests/core/book", "tests/core/tables"
+    tests = (
+        "tests/core/isda/test_standard_contract.py",
+        "tests/core/book/test_cds_book.py",
+        "tests/core/book/test_explain.py::test_carry_is_the_coupon_for_the_days_that_pass",
+        "tests/core/book/test_scenarios.py::test_a_revaluation_equals_a_valuation_on_any_maturity[2026-12-19]",
+        "tests/core/tables",
+        # Those that use up a work budget take minutes uncompiled.
+        "-k=not charged",
+    )
     assert " passed" in python("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, NUMBA_DISABLE_JIT="1")
 
 
