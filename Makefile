@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: compiled run test lint spec clients bench image-test pins
+.PHONY: compiled run test test-tools lint spec clients bench image-test pins
 
 run: $(VENV)/.run compiled  ## Start the service; ARGS="--port 9000 --workers 2" passes flags
 	$(BIN)/hazardline serve $(ARGS)
 
-test: $(VENV)/.test compiled  ## Run the tests; those that need a tool this machine lacks are skipped
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+test: $(VENV)/.test compiled  ## Run the tests that need only Python
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not needs" $(ARGS)
+
+test-tools: $(VENV)/.ci compiled  ## Run the rest: browser, proxy, clients and fuzzing; a missing tool skips its tests
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m needs $(ARGS)
 
 compiled: $(VENV)/.run  ## Compile the kernels, unless their cache is up to date
 	$(BIN)/hazardline compile
