@@ -10,7 +10,7 @@ from pydantic import WrapValidator
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.schema import Items
-from pricing_core.book.failures import Failure as Failure
+from pricing_core.book.failures import Failure
 from pricing_core.book.terms import BookTrade
 from pricing_core.tables.columns import objects
 from pricing_core.tables.reading import Coded, Rows

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from scipy.special import ndtr
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
 from pricing_core.base.schema import Frozen, Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
@@ -173,7 +173,7 @@ class Process(Frozen):
 
     def short_rate(self, own: Dynamics | None, calendar: Calendar) -> SharedRate:
         """If it `drives_rates`: the rates' own dynamics with that part."""
-        raise NotImplementedError
+        raise UnsupportedModelError("This process has no part in the short rate. Use `affine` with `rate_weights`.")
 
     def rate_levels(self) -> dict[str, float]:
         """By field, the largest size of each parameter that is itself a level of x: a check on units."""
