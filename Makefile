@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: compiled run test test-tools lint spec clients bench image-test pins
+.PHONY: compiled run test test-tools lint spec stubs clients bench image-test pins
 
 run: $(VENV)/.run compiled  ## Start the service; ARGS="--port 9000 --workers 2" passes flags
 	$(BIN)/hazardline serve $(ARGS)
@@ -25,6 +25,10 @@ lint: $(VENV)/.ci
 
 spec: $(VENV)/.run  ## Write the OpenAPI spec after a change to a route
 	$(BIN)/hazardline openapi > openapi/openapi.json
+
+stubs: $(VENV)/.ci  ## Write the library's type stubs after a change to a public name or field
+	$(BIN)/python -m scripts.type_stubs
+	$(BIN)/ruff format --quiet pricing_core/*.pyi
 
 clients: $(VENV)/.ci  ## Generate the Python client and the TypeScript types into build/clients
 	PATH="$(abspath $(BIN)):$$PATH" sh openapi/generate.sh build/clients

@@ -10,8 +10,7 @@ from typing import get_args
 from pydantic import BaseModel
 
 from app.settings import Settings
-from pricing_core import InvalidInputError, PricingError
-from pricing_core.base.errors import Fault
+from pricing_core.base.errors import Fault, InvalidInputError, PricingError
 from pricing_core.book.readings import Reading
 
 

@@ -18,7 +18,8 @@ from app.command_files import (
 from app.progress_bar import ProgressBar
 from app.settings import Settings
 from app.tuning import tune_worker
-from pricing_core import PricingError, limited
+from pricing_core.base.errors import PricingError
+from pricing_core.base.limits import limited
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.book.progress import following

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, PositiveInt, SecretStr
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from pricing_core import Limits
+from pricing_core.base.limits import Limits
 
 _DEFAULT = Limits()
 

@@ -1,9 +1,11 @@
 """Credit pricing: models that supply building blocks, and instruments priced from them.
 
 The names listed here are public and stay so; the packages beneath them may change. Each function takes
-the fields of its HTTP route, as these classes or as plain dictionaries, and returns a frozen result.
+the fields of its HTTP route, as these classes, plain dictionaries or data frames, and returns a frozen result,
+whose class is in `pricing_core.results`.
 """
 
+from pricing_core import results
 from pricing_core.analytics.counts import default_counts
 from pricing_core.analytics.loss_distribution import loss_distribution
 from pricing_core.analytics.merton_firm import merton_firm
@@ -23,14 +25,25 @@ from pricing_core.book.kinds.cds import CdsPosition
 from pricing_core.book.kinds.index import IndexPosition
 from pricing_core.book.kinds.index_option import IndexOptionPosition
 from pricing_core.book.kinds.tranche import TranchePosition
-from pricing_core.book.market import Market
+from pricing_core.book.market import IndexName, Market, MarketCurve, MarketIndex, VolatilityGrid
 from pricing_core.book.scenarios import book_scenarios, value_at_risk
-from pricing_core.book.shocks import BookScenario
+from pricing_core.book.shocks import (
+    BookScenario,
+    CorrelationShock,
+    DefaultShock,
+    FxShock,
+    RatesShock,
+    RecoveryShock,
+    SpreadShock,
+    VolatilityShock,
+)
 from pricing_core.book.terms import BookTrade
 from pricing_core.book.value import value_book
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
 from pricing_core.calibration.intensity import calibrate_intensity
-from pricing_core.calibration.loss_model import calibrate_loss_model
+from pricing_core.calibration.loss_model import IndexQuote, calibrate_loss_model
+from pricing_core.calibration.open_loss_models import FactorToFit, HawkesToFit, LongstaffRajanToFit
+from pricing_core.calibration.targets import OptionQuote, SpreadQuote
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.implied_survival import BondQuote, implied_survival
@@ -38,7 +51,7 @@ from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.bonds.term_structure import term_structure
 from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap
-from pricing_core.instruments.cds.index import price_index
+from pricing_core.instruments.cds.index import Constituent, price_index
 from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
 from pricing_core.instruments.cds.spreads import cds_spreads
 from pricing_core.instruments.cds.standard import convert_cds, price_cds
@@ -51,7 +64,7 @@ from pricing_core.instruments.options.vulnerable import AssetOption, vulnerable_
 from pricing_core.instruments.tranches.baskets import basket_spreads
 from pricing_core.instruments.tranches.dated import DatedTranche, price_tranches
 from pricing_core.instruments.tranches.index_scaling import PoolIndex
-from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
+from pricing_core.instruments.tranches.spreads import Slice, Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
 from pricing_core.pde.barrier import Barrier
@@ -71,6 +84,7 @@ from pricing_core.processes.vasicek import Vasicek
 from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files, value_book_files
 from pricing_core.sheets.library import price_book_files, read_quote_sheet
 from pricing_core.simulation.defaults import simulate_defaults
+from pricing_core.simulation.forward_curve import Drifts, VolatilityFactor
 from pricing_core.simulation.losses import simulate_losses
 from pricing_core.simulation.scenarios import merton_scenarios
 from pricing_core.single_name.default_dates import Announcements, DefaultDate
@@ -96,29 +110,42 @@ __all__ = [
     "CdsQuoteCurve",
     "Cir",
     "Claim",
+    "Constituent",
+    "CorrelationShock",
     "CreditModel",
     "DatedTranche",
     "DefaultDate",
+    "DefaultShock",
+    "Drifts",
     "FactorCurve",
+    "FactorToFit",
     "FlatCurve",
+    "FxShock",
     "GaussianCopula",
     "Given",
     "Hawkes",
+    "HawkesToFit",
     "HoLee",
+    "IndexName",
     "IndexOption",
     "IndexOptionPosition",
     "IndexPosition",
+    "IndexQuote",
     "InvalidInputError",
     "LimitExceededError",
     "Limits",
     "LogitNormalRecovery",
     "Lognormal",
     "LongstaffRajan",
+    "LongstaffRajanToFit",
     "LossFactor",
     "Market",
+    "MarketCurve",
     "MarketDay",
+    "MarketIndex",
     "NoSolutionError",
     "OptionIndex",
+    "OptionQuote",
     "PayoffTable",
     "PiecewiseCurve",
     "PiecewiseParameter",
@@ -131,12 +158,20 @@ __all__ = [
     "QuadraticGaussian",
     "RateQuote",
     "RateQuoteCurve",
+    "RatesShock",
+    "RecoveryShock",
+    "Slice",
+    "SpreadQuote",
+    "SpreadShock",
     "Trade",
     "Tranche",
     "TranchePosition",
     "TrancheQuote",
     "UnsupportedModelError",
     "Vasicek",
+    "VolatilityFactor",
+    "VolatilityGrid",
+    "VolatilityShock",
     "ZeroRateCurve",
     "basket_spreads",
     "bond_basis",
@@ -168,6 +203,7 @@ __all__ = [
     "price_tranches",
     "read_quote_sheet",
     "recovery_lock",
+    "results",
     "simulate_defaults",
     "simulate_losses",
     "survival_curve",

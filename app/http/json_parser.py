@@ -10,8 +10,7 @@ import jiter
 from numba import uint64
 
 from app.http.problems import HttpError
-from pricing_core import LimitExceededError
-from pricing_core.base.errors import Path
+from pricing_core.base.errors import LimitExceededError, Path
 from pricing_core.base.limits import checkpoint
 from pricing_core.numerics.kernels import kernel, kernel_part
 

@@ -3,7 +3,7 @@
 import threading
 
 from app.http.problems import overloaded
-from pricing_core import LimitExceededError
+from pricing_core.base.errors import LimitExceededError
 
 MEGABYTE = 2**20
 

@@ -5,9 +5,9 @@ from http import HTTPStatus
 from typing import Any
 
 from app.http.replies import Reply, to_json
-from pricing_core import PricingError
-from pricing_core.base.errors import Fault
-from pricing_core.base.schema import Output, doc
+from pricing_core.base.errors import Fault, PricingError
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
 
 PROBLEM_JSON = "application/problem+json"
 MAX_HEADER_BYTES = 65_536

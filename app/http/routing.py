@@ -15,7 +15,7 @@ from app.http.replies import Reply
 from app.http.request import PricingRequest
 from app.http.scheduler import Job
 from app.http.service import Service
-from pricing_core import PricingError
+from pricing_core.base.errors import PricingError
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 

@@ -16,9 +16,11 @@ from app.http.request import PricingRequest
 from app.http.subrequests import Answer
 from app.routes.examples import MODEL
 from app.routes.pricing import ValidatedLater, documented
-from pricing_core import PricingError
+from pricing_core.base.errors import PricingError
+from pricing_core.base.fields import Identifier, Items, Label, doc
 from pricing_core.base.limits import require_at_most, spend
-from pricing_core.base.schema import Frozen, Identifier, Items, Label, Output, Request, Result, doc
+from pricing_core.base.models import Frozen, Output, Request
+from pricing_core.base.result import Result
 from pricing_core.base.validation import validated
 
 

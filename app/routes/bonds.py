@@ -4,7 +4,10 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, MODEL, RATES, TODAY
 from app.routes.pricing import add_pricing_route
-from pricing_core import bond_basis, compare_recovery, coupon_bond, implied_survival, recovery_lock, zero_bonds
+from pricing_core.instruments.bonds.basis import bond_basis
+from pricing_core.instruments.bonds.implied_survival import implied_survival
+from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
+from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
 
 
 def add_routes(router: APIRouter) -> None:

@@ -4,7 +4,9 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, RATES, TODAY, TRADE, WIDE_CURVE, quote_curve
 from app.routes.pricing import add_pricing_route
-from pricing_core import book_scenarios, explain_book, value_book
+from pricing_core.book.explain import explain_book
+from pricing_core.book.scenarios import book_scenarios
+from pricing_core.book.value import value_book
 
 _INDEX = {"currency": "USD", "recovery": 0.4, "quotes": [{"maturity": "5Y", "quoted_spread": 0.0055, "coupon": 0.01}]}
 _CURVES = {"ALDER": CURVE | {"currency": "USD"}, "BIRCH": WIDE_CURVE | {"currency": "EUR"}}

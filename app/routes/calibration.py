@@ -4,7 +4,8 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRANCHE_QUOTES
 from app.routes.pricing import add_pricing_route
-from pricing_core import calibrate_intensity, calibrate_loss_model
+from pricing_core.calibration.intensity import calibrate_intensity
+from pricing_core.calibration.loss_model import calibrate_loss_model
 
 
 def add_routes(router: APIRouter) -> None:

@@ -4,7 +4,8 @@ from fastapi import APIRouter
 
 from app.routes.examples import CIR
 from app.routes.pricing import add_pricing_route
-from pricing_core import default_counts, survival_curve
+from pricing_core.analytics.counts import default_counts
+from pricing_core.analytics.survival import survival_curve
 
 
 def add_routes(router: APIRouter) -> None:

@@ -12,8 +12,9 @@ from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.pricing import ValidatedLater, documented
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Request
 from pricing_core.base.pricer import Format
-from pricing_core.base.schema import Request, doc
 from pricing_core.base.validation import validated
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.book.report import Report

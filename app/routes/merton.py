@@ -4,7 +4,9 @@ from fastapi import APIRouter
 
 from app.routes.examples import MERTON_MODEL
 from app.routes.pricing import add_pricing_route
-from pricing_core import merton_firm, merton_scenarios, term_structure
+from pricing_core.analytics.merton_firm import merton_firm
+from pricing_core.instruments.bonds.term_structure import term_structure
+from pricing_core.simulation.scenarios import merton_scenarios
 
 
 def add_routes(router: APIRouter) -> None:

@@ -4,7 +4,10 @@ from fastapi import APIRouter
 
 from app.routes.examples import MODEL, RATES, TODAY
 from app.routes.pricing import add_pricing_route
-from pricing_core import price_claim, price_index_option, price_option, vulnerable_option
+from pricing_core.instruments.options.cds_option import price_option
+from pricing_core.instruments.options.claims import price_claim
+from pricing_core.instruments.options.index_option import price_index_option
+from pricing_core.instruments.options.vulnerable import vulnerable_option
 
 
 def add_routes(router: APIRouter) -> None:

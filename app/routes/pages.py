@@ -17,7 +17,8 @@ from starlette.concurrency import run_in_threadpool
 from app import VERSION
 from app.http.negotiation import choose_coding
 from app.http.replies import Reply
-from pricing_core.base.schema import Output, doc
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
 
 if TYPE_CHECKING:
     from app.http.service import Service

@@ -4,7 +4,11 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, HAWKES, LONGSTAFF_RAJAN, RATES, TODAY, TRADE, TRANCHE_QUOTES, WIDE_CURVE, pool
 from app.routes.pricing import add_pricing_route
-from pricing_core import basket_spreads, implied_correlation, loss_distribution, price_tranches, tranche_spreads
+from pricing_core.analytics.loss_distribution import loss_distribution
+from pricing_core.calibration.implied_correlation import implied_correlation
+from pricing_core.instruments.tranches.baskets import basket_spreads
+from pricing_core.instruments.tranches.dated import price_tranches
+from pricing_core.instruments.tranches.spreads import tranche_spreads
 
 
 def add_routes(router: APIRouter) -> None:

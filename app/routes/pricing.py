@@ -9,8 +9,8 @@ from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
+from pricing_core.base.models import Request
 from pricing_core.base.pricer import Bulk, Pricer
-from pricing_core.base.schema import Request
 from pricing_core.base.validation import validated
 
 # FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.

@@ -4,7 +4,8 @@ from fastapi import APIRouter
 
 from app.routes.examples import HAWKES, MERTON_MODEL
 from app.routes.pricing import add_pricing_route
-from pricing_core import simulate_defaults, simulate_losses
+from pricing_core.simulation.defaults import simulate_defaults
+from pricing_core.simulation.losses import simulate_losses
 
 
 def add_routes(router: APIRouter) -> None:

@@ -7,9 +7,12 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.fields import Integer, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.notebook.tables import Tables, of_columns
+from pricing_core.base.notices import tolerance_not_reached
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Integer, Result, doc, tolerance_not_reached
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
 from pricing_core.numerics.inversion import Circle
 from pricing_core.single_name.credit import Credit
@@ -28,6 +31,9 @@ class DefaultCounts(Result):
     mean: float = doc("The mean number of events, counts above `max_count` included.")
     variance: float = doc("Its variance, counts above `max_count` included.")
 
+    def _tables(self) -> Tables:
+        return {"counts": of_columns(counts=range(len(self.probabilities)), probabilities=self.probabilities)}
+
 
 @pricer
 def default_counts(
@@ -41,6 +47,10 @@ def default_counts(
     """The law of the number of default events of a Poisson or Cox process.
 
     Each default date adds at most one event.
+
+    >>> law = pc.default_counts(pc.CreditModel(intensity=pc.FlatCurve(rate=0.2)), 5, max_count=2)
+    >>> [round(probability, 4) for probability in law.probabilities]
+    [0.3679, 0.3679, 0.1839]
     """
     calendar = Calendar(valuation_date, holidays)
     horizon = calendar.time(time, "time")

@@ -6,9 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.fields import Flag, Integer, NonEmpty, Number, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, of_columns, stacked
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Flag, Integer, NonEmpty, Number, Output, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Times, ValuationDate
 from pricing_core.portfolio.base import JointLaw
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
@@ -43,6 +46,22 @@ class LossDistribution(Result):
     )
     joint: list[JointOutcomes] | None = Field(None, description="Given with `joint: true`.")
 
+    def _tables(self) -> Tables:
+        by_level = {
+            f"{field}_{level}": [row[at] for row in getattr(self, field)]
+            for field in ("quantiles", "expected_shortfall")
+            for at, level in enumerate(self.levels)
+        }
+        losses = zip(self.times, self.losses, self.probabilities, strict=True)
+        counts = zip(self.times, self.count_probabilities or (), strict=False)
+        joint = zip(self.times, self.joint or (), strict=False)
+        return {
+            "times": of_columns(times=self.times, mean=self.mean, **by_level),
+            "losses": stacked(losses, "times", "losses", "probabilities"),
+            "counts": stacked(((t, range(len(p)), p) for t, p in counts), "times", "counts", "probabilities"),
+            "joint": stacked(((t, *dict(law).values()) for t, law in joint), "times", *JointOutcomes.model_fields),
+        }
+
 
 @pricer
 def loss_distribution(
@@ -64,7 +83,13 @@ def loss_distribution(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> LossDistribution:
-    """The law of a pool's loss at given times, and of its number of defaults."""
+    """The law of a pool's loss at given times, and of its number of defaults.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=125)]
+    >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
+    >>> [round(loss, 4) for loss in pc.loss_distribution(pool, [5], levels=[0.5, 0.99]).quantiles[0]]
+    [0.0336, 0.2928]
+    """
     calendar = Calendar(valuation_date, holidays)
     asked = calendar.times(times, "times")
     t, position = np.unique(asked, return_inverse=True)

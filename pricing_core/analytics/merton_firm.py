@@ -8,8 +8,10 @@ from scipy.special import log_ndtr, ndtr
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Amount, InterestRate, Number, doc, require_one_of
+from pricing_core.base.notebook.tables import Tables, side_by_side
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, InterestRate, Number, Result, doc, require_one_of
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
 from pricing_core.numerics.roots import solve_increasing
 
@@ -30,6 +32,9 @@ class MertonFirm(Result):
     real_world_default_probability: list[float] | None = Field(None, description="`default_probability` under `drift`.")
     real_world_distance_to_default: list[float] | None = Field(None, description="`distance_to_default` under `drift`.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def merton_firm(
@@ -45,7 +50,12 @@ def merton_firm(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> MertonFirm:
-    """Debt, equity and default probability in Merton's firm-value model."""
+    """Debt, equity and default probability in Merton's firm-value model.
+
+    >>> firm = pc.merton_firm(firm_value=100, volatility=0.25, debt=70, rate=0.04, maturities=[5])
+    >>> round(firm.default_probability[0], 4), round(firm.spread[0], 4)
+    (0.2369, 0.0125)
+    """
     require_one_of(firm_value=firm_value, equity_value=equity_value)
     given = require_one_of(volatility=volatility, equity_volatility=equity_volatility)
     t = Calendar(valuation_date, holidays).maturities(maturities)

@@ -3,8 +3,10 @@
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base.fields import doc
+from pricing_core.base.notebook.tables import Tables, side_by_side
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Result, doc
+from pricing_core.base.result import Result
 from pricing_core.curves.points import PiecewiseCurve
 from pricing_core.dates.calendar import Holidays, Times, ValuationDate
 from pricing_core.dates.periods import SAME_TIME
@@ -21,6 +23,9 @@ class SurvivalCurve(Result):
     hazard_rate: list[float] = doc("A year, as a decimal, without the steps on default dates.")
     curve: PiecewiseCurve | None = Field(None, description="The hazard curve bootstrapped from `cds_quotes`.")
 
+    def _tables(self) -> Tables:
+        return {"times": side_by_side(self)}
+
 
 @pricer
 def survival_curve(
@@ -31,7 +36,12 @@ def survival_curve(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> SurvivalCurve:
-    """Survival probabilities and hazard rates."""
+    """Survival probabilities and hazard rates.
+
+    >>> curve = pc.survival_curve(pc.CreditModel(intensity=pc.FlatCurve(rate=0.02)), [1, 5])
+    >>> [round(probability, 4) for probability in curve.survival]
+    [0.9802, 0.9048]
+    """
     calendar = calendar_at(given, valuation_date, holidays)
     t = calendar.times(times, "times", earliest=SAME_TIME if given else 0.0)
     credit = model.build(calendar, discounting=False, given=given)

@@ -5,6 +5,7 @@ microsecond of one core. The allowance is scoped to a `with limited(...)` block,
 """
 
 from collections.abc import Callable, Sized
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ _SMALL_ARRAY = 500_000
 
 @dataclass(frozen=True)
 class Limits:
-    """The largest inputs that a calculation accepts."""
+    """The largest inputs that a calculation accepts. A unit of `work` is about a microsecond of one core."""
 
     years: float = 100.0
     times: int = 10_000
@@ -65,12 +66,19 @@ _DEFAULT_LIMITS = Limits()
 
 
 def limited(limits: Limits = _DEFAULT_LIMITS) -> Allowance:
-    """Use as `with limited(Limits(work=10**9)):`. All calls in the block share one work budget."""
+    """Sets the limits for a `with` block. All calls in it share one work budget.
+
+    >>> import pricing_core as pc
+    >>> with pc.limited(pc.Limits(years=200)):
+    ...     pc.survival_curve({"intensity": pc.FlatCurve(rate=0.01)}, [150]).survival
+    [0.2231...]
+    """
     return Allowance(limits)
 
 
-def is_limited() -> bool:
-    return _ALLOWANCE.get() is not None
+def within_limits() -> AbstractContextManager[object]:
+    """Those that are in force, or else the default ones."""
+    return nullcontext() if _ALLOWANCE.get() else limited()
 
 
 def current_limits() -> Limits:

@@ -3,16 +3,21 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from functools import cached_property, update_wrapper
-from typing import Any, Generic, Literal, ParamSpec, TypeVar
+from typing import Any, Generic, Literal, ParamSpec, Self, TypeVar
 
 import numpy as np
 from pydantic import ValidationError, create_model
+from pydantic.fields import FieldInfo
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import is_limited, limited, require_memory
-from pricing_core.base.schema import Notice, Request, Result
+from pricing_core.base.limits import require_memory, within_limits
+from pricing_core.base.models import Request
+from pricing_core.base.notebook.frames import Columns
+from pricing_core.base.notebook.help_text import bare_signature, function_help, split_example
+from pricing_core.base.notebook.inputs import plain_fields
+from pricing_core.base.notices import Notice
+from pricing_core.base.result import Result
 from pricing_core.base.validation import validated
 
 Arguments = ParamSpec("Arguments")
@@ -38,6 +43,15 @@ class Bulk(ABC):
     @abstractmethod
     def parts(self, form: Format) -> Iterator[bytes]: ...
 
+    def row_labels(self) -> Columns:
+        """What each row is, beyond what its JSON says."""
+        return {}
+
+    def as_objects(self, result_type: type[Reply]) -> Reply:
+        result = result_type.model_validate_json(b"".join(self.parts("json")))
+        result._row_labels.update(self.row_labels())
+        return result
+
     def written(self, form: Format) -> list[bytes]:
         parts, size = [], 0
         for part in self.parts(form):
@@ -56,8 +70,14 @@ class Pricer(Generic[Arguments, Reply]):
         self._positional = [name for name, p in self._signature.parameters.items() if p.kind != p.KEYWORD_ONLY]
         self.is_bulk = result_type is not None
         self.name = function.__name__
-        self.description = inspect.getdoc(function) or ""
         self.result_type: type[Reply] = result_type or self._signature.return_annotation
+        docstring = inspect.getdoc(function) or ""
+        self.description, _ = split_example(docstring)
+        self.arguments = {
+            name: FieldInfo.from_annotation(p.annotation) for name, p in self._signature.parameters.items()
+        }
+        self.__doc__ = function_help(docstring, self.arguments, self.result_type)
+        self.__signature__ = bare_signature(self._signature)
 
     @cached_property
     def request_type(self) -> type[Request]:
@@ -73,17 +93,22 @@ class Pricer(Generic[Arguments, Reply]):
         """It pickles by its name, as a function does."""
         return self.name
 
+    def __get__(self, instance: object, owner: type | None = None) -> Self:
+        """With this method, `help` and notebooks take it for a function."""
+        return self
+
+    def __repr__(self) -> str:
+        return f"<function pricing_core.{self.name}>"
+
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
         if len(args) > len(self._positional) or not kwargs.keys().isdisjoint(self._positional[: len(args)]):
             self._signature.bind_partial(*args, **kwargs)  # Raises Python's own TypeError.
-        return self.run(dict(zip(self._positional, args, strict=False)) | kwargs)
+        return self.run(plain_fields(dict(zip(self._positional, args, strict=False)) | kwargs))
 
     def run(self, arguments: Any) -> Reply:
         """Price a request given as plain data, such as parsed JSON."""
         result = self.run_for_export(arguments)
-        if isinstance(result, Bulk):
-            return self.result_type.model_validate_json(b"".join(result.parts("json")))
-        return result
+        return result.as_objects(self.result_type) if isinstance(result, Bulk) else result
 
     def run_for_export(self, arguments: Any) -> Reply | Bulk:
         """The same, except that the result of a `bulk_pricer` stays in columns."""
@@ -92,7 +117,7 @@ class Pricer(Generic[Arguments, Reply]):
     def price(self, request: Request) -> Reply | Bulk:
         """For a request that is already checked."""
         # Overflow on the way is harmless or ends in the result, which refuses it.
-        with nullcontext() if is_limited() else limited(), np.errstate(all="ignore"):
+        with within_limits(), np.errstate(all="ignore"):
             try:
                 result: Reply | Bulk = self._function(**request.__dict__)
             except ValidationError as error:

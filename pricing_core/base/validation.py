@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
-from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.base.fields import MAX_SPREAD
 
 Checked = TypeVar("Checked", bound=BaseModel)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing_core.base.errors import Inside, InvalidInputError, Path, PricingError
 from pricing_core.base.limits import WorkExceededError, current_limits, require_at_most
-from pricing_core.base.schema import Notice, check_units
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.built import BuiltMarket, Item
 from pricing_core.book.constituents import with_constituents
 from pricing_core.book.failures import failure_of

@@ -8,9 +8,10 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Ints
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Flag, Label, doc
 from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.notices import Notice, check_resendable, check_units
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import Flag, Label, Notice, check_resendable, check_units, doc
 from pricing_core.book.built import BuiltMarket, Item
 from pricing_core.book.failures import Failure, failure_of
 from pricing_core.book.kinds.standard import maturity_days
@@ -54,6 +55,12 @@ def price_book(
 
     A curve that cannot be built, an unknown curve, a curve in another currency or a matured trade fails
     those trades only.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> trade = pc.BookTrade(id=1, curve="ALDER", maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> book = pc.price_book(pc.FlatCurve(rate=0.04), {"ALDER": curve}, [trade], valuation_date="2026-12-15")
+    >>> round(book.totals.pv), book.totals.failed
+    (85098, 0)
     """
     limits = current_limits()
     require_at_most(limits.trades, trades, "trades", "trades")

@@ -9,8 +9,9 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, PricingError
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Frozen, unchecked_copy
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import Frozen, doc
 from pricing_core.book.building import build_market, with_fx
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.constituents import with_past_losses
@@ -52,6 +53,14 @@ def explain_book(
     """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation and exchange rates.
 
     The parts sum to the P&L. With the same market at both ends, it gives the carry and roll-down to a horizon.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> market = pc.Market(rates={"USD": pc.FlatCurve(rate=0.04)}, curves={"ALDER": curve})
+    >>> swap = pc.CdsPosition(id=1, curve="ALDER", maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> start, end = (pc.MarketDay(valuation_date=day, market=market) for day in ("2026-11-02", "2026-12-02"))
+    >>> parts = pc.explain_book(start, end, [swap]).totals.parts
+    >>> round(parts.carry), round(parts.roll_down)
+    (-8333, -1508)
     """
     if end.valuation_date < start.valuation_date:
         raise InvalidInputError(f"It must not be before the start, {start.valuation_date}.", "end", "valuation_date")
@@ -99,7 +108,7 @@ def _parts(book: Book, start: Market, end: Market, final: BuiltMarket) -> dict[s
     forward = {zone.currency: replace(zone.rates, curve=zone.rates.curve.after(years)) for zone in first.zones}
     rolled_market = build_market(aged, first.items, calendar, _START, forward)
     rolled = value_on(rolled_market)
-    on_new_rates = value_on(build_market(aged.model_copy(update={"rates": end.rates}), first.items, calendar, _START))
+    on_new_rates = value_on(build_market(unchecked_copy(aged, rates=end.rates), first.items, calendar, _START))
     on_new_credit = _value_without(_VOLATILITIES + _CORRELATIONS, book, final, closing)
     on_new_volatilities = _value_without(_CORRELATIONS, book, final, closing)
 
@@ -154,13 +163,13 @@ def _aged(market: Market, built: BuiltMarket, today: date) -> Market:
         quotes = [
             q for q in curve.quotes if isinstance(q.maturity, str) or (q.maturity > today and q.maturity not in taken)
         ]
-        return curve.model_copy(update={"quotes": quotes or curve.quotes, "currency": currency})
+        return unchecked_copy(curve, quotes=quotes or curve.quotes, currency=currency)
 
     sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(market.curves), "indices": dict(market.indices)}
     for zone in built.zones:
         for section, name in (built.items[item] for item in zone.items.tolist()):
             sections[section][name] = aged(sections[section][name], zone.currency)
-    return market.model_copy(update=sections)
+    return unchecked_copy(market, **sections)
 
 
 def _value_without(fields: tuple[str, ...], book: Book, final: BuiltMarket, closing: Floats) -> Floats:
@@ -168,7 +177,7 @@ def _value_without(fields: tuple[str, ...], book: Book, final: BuiltMarket, clos
     specs, differing = list(final.specs), []
     for item, (before, after) in enumerate(zip(book.market.specs, final.specs, strict=True)):
         if isinstance(before, MarketIndex) and after:
-            specs[item] = after.model_copy(update={field: getattr(before, field) for field in fields})
+            specs[item] = unchecked_copy(after, **{field: getattr(before, field) for field in fields})
             differing += [item] if specs[item] != after else []
     wanted = book.is_sound & np.isin(book.items, differing)
     return np.where(wanted, book.values(replace(final, specs=specs), wanted, book.failures), closing)

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Items, Label
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Items, Label, Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.holdings import Book
 from pricing_core.book.positions import Unread
 from pricing_core.tables.reading import coded

@@ -10,8 +10,8 @@ import numpy as np
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import Path
 from pricing_core.base.limits import current_limits, require_at_most, require_memory, spend
+from pricing_core.base.notices import Notice, distinct
 from pricing_core.base.pricer import not_finite
-from pricing_core.base.schema import Notice, distinct
 from pricing_core.book.building import build_market, items_read, market_notices, reporting_currency_of, with_fx
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failure, Failures, failure_of

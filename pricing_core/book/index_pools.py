@@ -4,6 +4,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import NoSolutionError
+from pricing_core.base.models import unchecked_copy
 from pricing_core.book.built import BuiltMarket
 from pricing_core.curves.points import FlatCurve
 from pricing_core.instruments.tranches.index_scaling import scaled_to_value
@@ -76,4 +77,4 @@ def _correlation(market: BuiltMarket, item: int) -> BaseCorrelation:
             f"The correlations move to between {moved.min():.6g} and {moved.max():.6g}, and must stay from 0 to 1."
         )
         raise market.lacks(item, "base_correlation", message)
-    return given.model_copy(update={"correlations": moved.clip(0, 1).tolist()})
+    return unchecked_copy(given, correlations=moved.clip(0, 1).tolist())

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.schema import Amount, Flag, Frozen, Items, Label, NonEmpty, Spread, doc
+from pricing_core.base.fields import Amount, Flag, Items, Label, NonEmpty, Spread, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import CONVENTIONS, Conventions, Currency
@@ -110,7 +111,7 @@ class Market(Frozen):
     curves: dict[Label, MarketCurve] = Field({}, fail_fast=True, description="Single names, by your names for them.")
     indices: dict[Label, MarketIndex] = Field({}, fail_fast=True, description="Indices, by your names for them.")
 
-    @field_validator("curves", mode="before")
+    @field_validator("curves", "indices", mode="before")
     @classmethod
     def _takes_plain_curves(cls, curves: object) -> object:
         """Such as `read_quote_sheet` gives."""

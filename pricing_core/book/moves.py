@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Records
+from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import MAX_SPREAD
 from pricing_core.book.built import BuiltMarket, Zone
 from pricing_core.book.failures import Failure
 from pricing_core.isda.spread_moves import as_spreads, with_levels

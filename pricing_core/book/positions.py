@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, WrapValidator
 
-from pricing_core.base.schema import Items, doc
+from pricing_core.base.fields import Items, doc
 from pricing_core.book.failures import Failure
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.kinds.bond import BondHolding, BondPosition

@@ -4,7 +4,8 @@ import datetime
 
 from pydantic import Field
 
-from pricing_core.base.schema import Output, doc
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
 
 
 class ColumnRead(Output):

@@ -5,7 +5,10 @@ from typing import Any
 
 from pydantic import Field
 
-from pricing_core.base.schema import Output, Result, doc
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.result import Result
 from pricing_core.book.readings import Reading
 from pricing_core.book.terms import TradeError
 
@@ -93,6 +96,12 @@ class BookValue(_OfBook):
     rate_tenors: dict[str, list[str]] | None = _optional("By currency, the tenors of `ir01_buckets`.")
     positions: list[PositionValue] = doc("In the order sent.")
 
+    def _tables(self) -> Tables:
+        return {
+            "positions": row_each(self.positions, PositionValue, **self._row_labels),
+            "groups": row_each(self.groups, ValueTotals),
+        }
+
 
 class ScenarioPnl(Output):
     """The book's gain, in the reporting currency."""
@@ -129,6 +138,13 @@ class BookScenarios(TailRisk, _OfBook):
     failed_positions: list[FailedPosition] = doc("Those that could not be valued before any shock.")
     scenarios: list[ScenarioPnl] = doc("In the order sent.")
 
+    def _tables(self) -> Tables:
+        return {
+            "scenarios": row_each(self.scenarios, ScenarioPnl),
+            "groups": row_each(self.groups, ScenarioTotals),
+            "failed_positions": row_each(self.failed_positions, FailedPosition),
+        }
+
 
 class PnlParts(Output):
     """In the reporting currency. All but `fx` convert at the start's rate."""
@@ -162,3 +178,9 @@ class BookExplain(_OfBook):
     totals: PnlTotals = doc("Of the whole book.")
     groups: list[PnlTotals] | None = _optional("Given with `group_by`.")
     positions: list[PositionPnl] = doc("In the order sent.")
+
+    def _tables(self) -> Tables:
+        return {
+            "positions": row_each(self.positions, PositionPnl, **self._row_labels),
+            "groups": row_each(self.groups, PnlTotals),
+        }

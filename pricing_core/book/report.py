@@ -8,8 +8,9 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
-from pricing_core.base.schema import Notice, Result
+from pricing_core.base.result import Result
 from pricing_core.book.failures import Failure, Failures
 from pricing_core.book.groups import labels
 from pricing_core.book.holdings import Book

@@ -9,6 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import NoSolutionError
 from pricing_core.base.limits import spend
+from pricing_core.base.models import unchecked_copy
 from pricing_core.book.building import build_currency
 from pricing_core.book.failures import Failures
 from pricing_core.book.holdings import Book
@@ -72,11 +73,9 @@ def _by_rate_quote(book: Book, market: Market, differences: Differences) -> Floa
         for number, (curve, order) in curves.items():
             if rank < len(order):
                 quotes, place, code = list(curve.quotes), order[rank], built.zones[number].currency
-                quotes[place] = quotes[place].model_copy(update={"rate": quotes[place].rate + size})
+                quotes[place] = unchecked_copy(quotes[place], rate=quotes[place].rate + size)
                 try:
-                    moves.rates[number] = build_currency(
-                        code, curve.model_copy(update={"quotes": quotes}), built.calendar
-                    )
+                    moves.rates[number] = build_currency(code, unchecked_copy(curve, quotes=quotes), built.calendar)
                 except NoSolutionError as error:
                     message = f"This curve is too near its limits for risk. {error.faults[0].message}"
                     raise NoSolutionError(message, *built.root, "rates", code) from None

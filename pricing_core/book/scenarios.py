@@ -10,9 +10,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, PricingError
+from pricing_core.base.fields import Flag, NonEmpty, Number, doc
 from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
-from pricing_core.base.schema import Flag, NonEmpty, Notice, Number, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.book.failures import Failure, Failures
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book
@@ -45,7 +47,12 @@ class ValueAtRisk(TailRisk, Result):
 def value_at_risk(
     pnls: Annotated[NonEmpty[Number], doc("The gain in each scenario, in currency.")], confidence: Confidence
 ) -> ValueAtRisk:
-    """Value at risk and expected shortfall, for a run of `book_scenarios` that was split into parts."""
+    """Value at risk and expected shortfall, for a run of `book_scenarios` that was split into parts.
+
+    >>> tail = pc.value_at_risk([-30, -10, 0, 5, 20, 25, 30, 35, 40, 45], confidence=0.8)
+    >>> tail.value_at_risk, tail.expected_shortfall
+    (10.0, 20.0)
+    """
     return ValueAtRisk(warnings=[], **_tail(np.array(pnls), confidence))
 
 
@@ -71,6 +78,13 @@ def book_scenarios(
     """A mixed book's P&L under moves of the market and defaults, with value at risk and expected shortfall.
 
     A scenario that cannot be valued has an `error` in place of its `pnl`, and there is then no value at risk.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> market = pc.Market(rates={"USD": pc.FlatCurve(rate=0.04)}, curves={"ALDER": curve})
+    >>> swap = pc.CdsPosition(id=1, curve="ALDER", maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> wider = pc.BookScenario(name="100 bp wider", shocks=[pc.SpreadShock(absolute=0.01)])
+    >>> round(pc.book_scenarios(market, [swap], [wider], valuation_date="2026-12-15").scenarios[0].pnl)
+    414708
     """
     book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
     pv = np.nan_to_num(book.values(book.market, book.is_sound, book.failures))

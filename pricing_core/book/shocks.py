@@ -6,12 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
-from pricing_core.base.schema import (
+from pricing_core.base.fields import (
     MAX_SPREAD,
     Correlation,
     Fraction,
-    Frozen,
     InterestRate,
     Items,
     Label,
@@ -19,6 +17,8 @@ from pricing_core.base.schema import (
     Number,
     doc,
 )
+from pricing_core.base.limits import spend
+from pricing_core.base.models import Frozen
 from pricing_core.book.built import Item
 from pricing_core.book.market import Market
 from pricing_core.book.moves import Moves

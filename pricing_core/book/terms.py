@@ -4,7 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pricing_core.base.schema import Identifier, Label, Output, Result, doc
+from pricing_core.base.fields import Identifier, Label, doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.result import Result
 from pricing_core.book.readings import Reading
 from pricing_core.instruments.cds.standard_terms import (
     Risk,
@@ -65,3 +68,10 @@ class BookValuation(Result):
     trades: list[Annotated[ValuedTrade | FailedTrade, Field(union_mode="left_to_right")]] = doc("In the order sent.")
     totals: BookTotals = doc("Sums over the valued trades.")
     readings: list[Reading] | None = Field(None, description="For a book from files: how each was read.")
+
+    def _tables(self) -> Tables:
+        by_curve = self.totals.by_curve
+        return {
+            "trades": row_each(self.trades, ValuedTrade, FailedTrade, **self._row_labels),
+            "by_curve": row_each(list(by_curve.values()), Totals, curve=list(by_curve)),
+        }

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import WrapValidator
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.schema import Items
+from pricing_core.base.fields import Items
 from pricing_core.book.failures import Failure
 from pricing_core.book.terms import BookTrade
 from pricing_core.tables.columns import objects

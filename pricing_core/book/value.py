@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.fields import doc
+from pricing_core.base.notices import check_resendable
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.base.schema import check_resendable, doc
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book, require_finite
 from pricing_core.book.kinds.base import Figures
@@ -41,6 +42,13 @@ def value_book(
     """CDS, indices, bonds, index options and tranches in many currencies, with risk and totals.
 
     A position that cannot be valued has an `error`, and the totals count it as failed.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> market = pc.Market(rates={"USD": pc.FlatCurve(rate=0.04)}, curves={"ALDER": curve})
+    >>> swap = pc.CdsPosition(id=1, curve="ALDER", maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> totals = pc.value_book(market, [swap], valuation_date="2026-12-15", risk=True).totals
+    >>> round(totals.pv), round(totals.risk.cs01)
+    (85098, 4316)
     """
     book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
     pv, fx, figures = np.zeros(len(book)), book.fx(book.market), []

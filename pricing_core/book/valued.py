@@ -8,8 +8,8 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
-from pricing_core.base.schema import Notice
 from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Totals

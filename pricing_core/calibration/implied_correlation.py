@@ -12,8 +12,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.fields import NonEmpty, Spread, Upfront, doc
+from pricing_core.base.notebook.tables import Tables, of_columns, stacked
+from pricing_core.base.notices import Notice, check_units, tolerance_not_reached
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import NonEmpty, Notice, Result, Spread, Upfront, check_units, doc, tolerance_not_reached
+from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
@@ -63,6 +66,13 @@ class ImpliedCorrelation(Result):
     )
     hazard_scale: float | None = Field(None, description="With `index`: the multiple of every name's hazard.")
 
+    def _tables(self) -> Tables:
+        base = self.base_correlation
+        return {
+            "base_correlation": of_columns(detachments=base.detachments, correlations=base.correlations),
+            "compound_correlation": stacked(enumerate(self.compound_correlation), "quote", "correlations"),
+        }
+
 
 @pricer
 def implied_correlation(
@@ -90,6 +100,12 @@ def implied_correlation(
 
     Dated quotes are those of `/v1/tranches/price`. In year fractions the premium accrues in years: market spreads
     accrue ACT/360 and so are 1.4% lower, so set `day_count` to `ACT/360` for those.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=25)]
+    >>> equity = pc.TrancheQuote(attachment=0, detachment=0.03, upfront=0.4, coupon=0.05)
+    >>> implied = pc.implied_correlation(pc.FlatCurve(rate=0.04), names, 5, [equity])
+    >>> round(implied.base_correlation.correlations[0], 3)
+    0.379
     """
     calendar = Calendar(valuation_date, holidays)
     discounting = build_rates(rates, calendar)

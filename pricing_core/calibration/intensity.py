@@ -9,8 +9,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import NonEmpty, doc
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import NonEmpty, Notice, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.calibration.free_parameters import FreeParameters, ParameterName
 from pricing_core.calibration.least_squares import Residual, fit
 from pricing_core.calibration.targets import Bonds, OptionQuote, Options, SpreadQuote, Spreads, StandardSwaps, Target
@@ -40,6 +43,9 @@ class IntensityFit(Result):
     residuals: list[Residual] = doc("In the order `cds_quotes`, `cds_spreads`, `bonds`, `options`.")
     converged: bool = doc("Whether it reached a minimum; with as many unknowns as quotes, whether it matches them.")
     evaluations: int = doc("The number of times that all quotes were priced.")
+
+    def _tables(self) -> Tables:
+        return {"residuals": row_each(self.residuals, Residual)}
 
 
 @pricer
@@ -71,6 +77,15 @@ def calibrate_intensity(
 
     Every gap is measured as a spread. With as many unknowns as quotes the match is exact. `frequency`,
     `accrual_on_default` and `day_count` apply to `cds_spreads` and `options`.
+
+    >>> cir = pc.Cir(initial=0.02, kappa=0.5, theta=0.03, sigma=0.12)
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=cir)
+    >>> quotes = [pc.CdsQuote(maturity="1Y", par_spread=0.006), pc.CdsQuote(maturity="5Y", par_spread=0.0125)]
+    >>> fit = pc.calibrate_intensity(
+    ...     model, ["initial", "theta"], cds_quotes=quotes, recovery=0.4, valuation_date="2026-12-15"
+    ... )
+    >>> fit.converged, round(fit.model.intensity.initial, 4), round(fit.model.intensity.theta, 4)
+    (True, 0.0041, 0.0321)
     """
     calendar = Calendar(valuation_date, holidays)
     credit = model.build(calendar)

@@ -9,9 +9,11 @@ from scipy.optimize import OptimizeResult, least_squares
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import PricingError
+from pricing_core.base.fields import doc
 from pricing_core.base.limits import WorkExceededError, spend, work_left
+from pricing_core.base.models import Output
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import not_finite
-from pricing_core.base.schema import Notice, Output, doc
 
 # The residual of a trial point that cannot be priced.
 _REJECTED = 1e3

@@ -7,8 +7,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import NonEmpty, Spread, Upfront, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Frozen, NonEmpty, Result, Spread, Upfront, doc
+from pricing_core.base.result import Result
 from pricing_core.calibration.implied_correlation import TrancheQuote
 from pricing_core.calibration.least_squares import Residual, fit
 from pricing_core.calibration.open_loss_models import HawkesToFit, LongstaffRajanToFit
@@ -48,6 +51,9 @@ class LossModelFit(Result):
     converged: bool = doc("Whether the search reached a minimum. The residuals say how good that is.")
     evaluations: int = doc("The number of pricings that it took.")
 
+    def _tables(self) -> Tables:
+        return {"residuals": row_each(self.residuals, Residual)}
+
 
 @pricer
 def calibrate_loss_model(
@@ -71,6 +77,12 @@ def calibrate_loss_model(
 
     No starting point is needed. The premium accrues in years; market spreads accrue ACT/360 and so are 1.4%
     lower: set `day_count` to `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+
+    >>> equity = pc.TrancheQuote(attachment=0, detachment=0.03, upfront=0.3, coupon=0.05)
+    >>> start, index = pc.LongstaffRajanToFit(factors=[{}]), pc.IndexQuote(upfront=0, coupon=0.0077)
+    >>> fit = pc.calibrate_loss_model(pc.FlatCurve(rate=0.04), start, 5, [equity], index=index)
+    >>> fit.converged, round(fit.loss_model.factors[0].jump, 3)
+    (True, 0.056)
     """
     calendar = Calendar(valuation_date, holidays)
     swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Number
+from pricing_core.base.fields import NonEmpty, NonNegativeParameter, Number
+from pricing_core.base.models import Frozen
 from pricing_core.portfolio.hawkes import Hawkes, HawkesPoolTerms
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan, LossFactor
 

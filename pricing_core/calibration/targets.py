@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.fields import NonNegative, Spread, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Frozen, NonNegative, Spread, doc
+from pricing_core.base.models import Frozen
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
 from pricing_core.instruments.bonds.flows import schedule_of

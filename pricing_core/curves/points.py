@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Frozen, NonEmpty, Number, doc
+from pricing_core.base.fields import NonEmpty, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.curves.flat_forward import NO_KNOTS, FlatForward
 from pricing_core.dates.calendar import Calendar, Time, TimeList
 

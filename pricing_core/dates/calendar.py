@@ -14,8 +14,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.fields import Items, NonEmpty, doc
 from pricing_core.base.limits import current_limits, require_at_most
-from pricing_core.base.schema import Items, NonEmpty, doc
 
 DAYS_A_YEAR = 365
 # About 30 seconds. A spread divides by the maturity, and would be rounding noise below this.

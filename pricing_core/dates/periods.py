@@ -6,8 +6,8 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.fields import Flag, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Flag, doc
 
 Frequency = Literal["annual", "semiannual", "quarterly", "monthly", "continuous"]
 PAYMENTS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}

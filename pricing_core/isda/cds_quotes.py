@@ -7,8 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError, PricingError
+from pricing_core.base.fields import NonEmpty, Number, Spread, Upfront, doc
 from pricing_core.base.limits import current_limits
-from pricing_core.base.schema import Frozen, NonEmpty, Notice, Number, Spread, Upfront, check_units, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import Currency
 from pricing_core.isda.maturities import CdsMaturity, days_until

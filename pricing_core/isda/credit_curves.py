@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Records
 from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
-from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.dates.calendar import Calendar

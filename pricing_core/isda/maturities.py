@@ -9,7 +9,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import current_limits
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import DATE_SCHEMA, ISO_DATE, Calendar, parse_date, parse_time
 from pricing_core.dates.tenors import add_months, split_tenor
 

@@ -11,8 +11,9 @@ from scipy.linalg import solve_triangular
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, LimitExceededError, NoSolutionError
+from pricing_core.base.fields import Integer, InterestRate, NonEmpty, doc
 from pricing_core.base.limits import current_limits, spend
-from pricing_core.base.schema import Frozen, Integer, InterestRate, NonEmpty, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward, time_in_pieces
 from pricing_core.dates.calendar import Calendar

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import MAX_SPREAD, Frozen, NonEmpty, Number, doc
+from pricing_core.base.fields import MAX_SPREAD, NonEmpty, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.dates.calendar import Calendar, Time
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.fields import Number
 from pricing_core.base.limits import work_left
-from pricing_core.base.schema import Notice, Number, tolerance_not_reached
+from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
 from pricing_core.numerics.finite_differences import interpolate, step_back

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Frozen, NonEmpty, Number, Parameter, doc
+from pricing_core.base.fields import NonEmpty, Number, Parameter, doc
+from pricing_core.base.models import Frozen
 from pricing_core.numerics.cell_means import Slices
 from pricing_core.pde.underlyings import Sweep
 

@@ -8,7 +8,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
 
 

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Number, doc
+from pricing_core.base.fields import Fraction, NonEmpty, Number, doc
+from pricing_core.base.models import Frozen
 
 
 class BaseCorrelation(Frozen):

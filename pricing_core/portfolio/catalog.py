@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pricing_core.base.schema import doc
+from pricing_core.base.fields import doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.gaussian_copula import GaussianCopula

@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtri
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.portfolio.base import Law, Paths, Pool
 from pricing_core.portfolio.base_correlation import BaseCorrelation
 from pricing_core.portfolio.common_factor import factor_rule

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import Inside
-from pricing_core.base.schema import Fraction, Frozen, Number, doc
+from pricing_core.base.fields import Fraction, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.dates.calendar import Calendar
 from pricing_core.portfolio.base_correlation import BaseCorrelation
 from pricing_core.portfolio.copula_pool import CopulaPool

@@ -12,9 +12,11 @@ from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.fields import Fraction, Integer, NonEmpty, NonNegativeParameter, Number, doc
 from pricing_core.base.limits import require_at_most, spend, work_left
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import not_finite
-from pricing_core.base.schema import Fraction, Frozen, Integer, NonEmpty, NonNegativeParameter, Notice, Number, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle

@@ -10,8 +10,10 @@ from scipy.fft import irfft, next_fast_len
 from scipy.special import expm1
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.fields import NonEmpty, NonNegativeParameter, Number, doc
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Notice, Number, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.inversion import Circle

@@ -9,8 +9,10 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
+from pricing_core.base.fields import Amount, Flag, Fraction, Integer, NonEmpty, doc
 from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
-from pricing_core.base.schema import Amount, Flag, Fraction, Frozen, Integer, NonEmpty, Notice, distinct, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import NO_KNOTS, time_in_pieces
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.credit_curves import CreditCurves, no_risk

@@ -7,7 +7,8 @@ from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.schema import Frozen, NonEmpty, Parameter, doc
+from pricing_core.base.fields import NonEmpty, Parameter, doc
+from pricing_core.base.models import Frozen
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.curves.points import check_rate, require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList

@@ -10,7 +10,8 @@ from scipy.special import ndtr
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
-from pricing_core.base.schema import Frozen, Notice
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
 from pricing_core.dates.calendar import Calendar

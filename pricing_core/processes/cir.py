@@ -7,8 +7,9 @@ from pydantic import Field
 from scipy.special import chndtr, gammainc
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.fields import NonNegativeParameter, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import NonNegativeParameter, Notice, doc
+from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.finite_differences import stretched_grid

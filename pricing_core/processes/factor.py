@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import ZERO_CURVE, FlatForward
 from pricing_core.curves.points import Role, check_rate
 from pricing_core.dates.calendar import Calendar

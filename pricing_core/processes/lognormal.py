@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base.fields import NonNegativeParameter, PositiveParameter, doc
 from pricing_core.base.limits import spend
 from pricing_core.base.pricer import not_finite
-from pricing_core.base.schema import NonNegativeParameter, PositiveParameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.processes.base import InfiniteExpectationError, Kicks, Process, Transform, Weight

@@ -10,8 +10,9 @@ from pydantic import BaseModel, Discriminator, Tag, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.fields import NonEmpty, NonNegativeParameter, Parameter, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Frozen, NonEmpty, NonNegativeParameter, Parameter, doc
+from pricing_core.base.models import Frozen
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.dates.periods import SAME_TIME

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.schema import NonNegativeParameter, Parameter, doc
+from pricing_core.base.fields import NonNegativeParameter, Parameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.ode import BlowUpError, solve_batch
 from pricing_core.processes.base import (

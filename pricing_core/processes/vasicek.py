@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from pricing_core.base.schema import Parameter, doc
+from pricing_core.base.fields import Parameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.processes.base import Process
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck

@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from pricing_core.base.schema import Notice, Output, Result, doc
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice
+from pricing_core.base.result import Result
 from pricing_core.book.readings import Reading
-from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
@@ -29,6 +33,19 @@ class QuoteSheetCurves(Result):
     curves: dict[str, CdsQuoteCurve] = doc("To paste into `/v1/cds/book`.")
     sources: dict[str, CurveSource] = doc("For each of `curves`.")
     readings: list[Reading] = doc("How the file was read.")
+
+    def _tables(self) -> Tables:
+        rows = [(name, curve, quote) for name, curve in self.curves.items() for quote in curve.quotes]
+        return {
+            "quotes": row_each(
+                [quote for _, _, quote in rows],
+                CdsQuote,
+                curve=[name for name, _, _ in rows],
+                currency=[curve.currency for _, curve, _ in rows],
+                recovery=[curve.recovery for _, curve, _ in rows],
+            ),
+            "sources": row_each(list(self.sources.values()), CurveSource, curve=list(self.sources)),
+        }
 
 
 class DayOfQuotes(NamedTuple):

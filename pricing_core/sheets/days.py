@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import date
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import CellError
 from pricing_core.sheets.roles import AS_OF

@@ -1,42 +1,41 @@
-"""The file routes as functions of the library."""
+"""The file routes as functions of the library. Their options are the form fields of the routes."""
 
-from contextlib import nullcontext
 from typing import Any
 
-from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import is_limited, limited
-from pricing_core.base.validation import validated
+from pricing_core.base.limits import within_limits
 from pricing_core.book.terms import BookValuation
 from pricing_core.sheets.book import value_book_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
+from pricing_core.sheets.from_python import Quotes, Rates, Trades, checked_options, file_of, other_files, takes
 from pricing_core.sheets.options import BookOptions, QuoteOptions
 
 
-def read_quote_sheet(quotes: bytes, **options: Any) -> QuoteSheetCurves:
-    """The `curves` of a book, from the bytes of a sheet of CDS quotes.
+@takes(QuoteOptions)
+def read_quote_sheet(quotes: Quotes, **options: Any) -> QuoteSheetCurves:
+    """The `curves` of a book, from a sheet of CDS quotes.
 
-    The options are the form fields of `/v1/cds/quote-sheet`, such as `unit="bp"` and `recovery=0.4`.
+    >>> sheet = pc.read_quote_sheet(b"Ticker,3Y,5Y\\nALDER,90,125", unit="bp", recovery=0.4)
+    >>> [(quote.maturity, quote.par_spread) for quote in sheet.curves["ALDER"].quotes]
+    [('3Y', 0.009), ('5Y', 0.0125)]
     """
-    require_bytes(quotes=quotes)
-    with nullcontext() if is_limited() else limited():
-        return curves_in(quotes, validated(QuoteOptions, options), DEFAULT_SIZE_LIMIT)
+    with within_limits():
+        return curves_in(file_of(quotes, "quotes"), checked_options(QuoteOptions, options), DEFAULT_SIZE_LIMIT)
 
 
-def price_book_files(
-    quotes: bytes, trades: bytes | None = None, rates: bytes | None = None, **options: Any
-) -> BookValuation:
-    """A book of CDS from the bytes of its files. What is not given is looked for in `quotes`.
+@takes(BookOptions)
+def price_book_files(quotes: Quotes, trades: Trades = None, rates: Rates = None, **options: Any) -> BookValuation:
+    """A book of CDS in one currency, from its sheets.
 
-    The options are the form fields of `/v1/cds/book-files`, such as `unit="bp"` and `risk=True`.
+    >>> quotes = b"Ticker,Recovery,3Y,5Y\\nALDER,40%,90bp,125bp"
+    >>> trades = b"Id,Ticker,Maturity,Coupon,Notional,Side\\nT1,ALDER,2031-12-20,100bp,10000000,Buy"
+    >>> rates = b"Currency,Tenor,Rate\\nUSD,1Y,4%\\nUSD,10Y,4%"
+    >>> round(pc.price_book_files(quotes, trades, rates, valuation_date="2026-12-15").totals.pv)
+    86070
     """
-    require_bytes(quotes=quotes, trades=b"" if trades is None else trades, rates=b"" if rates is None else rates)
-    with nullcontext() if is_limited() else limited():
-        book = value_book_files(quotes, trades, rates, validated(BookOptions, options), DEFAULT_SIZE_LIMIT)
-        return BookValuation.model_validate_json(b"".join(book.parts("json")))
-
-
-def require_bytes(**files: object) -> None:
-    for name, data in files.items():
-        if not isinstance(data, bytes):
-            raise InvalidInputError("Expected the file's bytes, such as `Path(name).read_bytes()`.", name)
+    quote_file, (trade_file, rate_file) = file_of(quotes, "quotes"), other_files(trades=trades, rates=rates)
+    with within_limits():
+        book = value_book_files(
+            quote_file, trade_file, rate_file, checked_options(BookOptions, options), DEFAULT_SIZE_LIMIT
+        )
+        return book.as_objects(BookValuation)

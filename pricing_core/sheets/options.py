@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from pricing_core.base.schema import Label, Request
+from pricing_core.base.fields import Label
+from pricing_core.base.models import Request
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import Benchmark, Currency, SwapFrequency
 from pricing_core.dates.day_counts import DayCount

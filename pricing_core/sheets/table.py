@@ -11,7 +11,7 @@ import numpy as np
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import Fault, InvalidInputError
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.base.validation import MAX_FAULTS
 from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.sheets.cells.numbers import MULTIPLES, is_number

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.fields import doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Output, doc
+from pricing_core.base.models import Output
 from pricing_core.simulation.forward_curve import ForwardDynamics
 from pricing_core.single_name.credit import Credit
 

@@ -9,9 +9,13 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.fields import Integer, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, side_by_side, stacked
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Integer, Notice, Output, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.simulation.paths import Levels, PathMaker, Step
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
@@ -66,6 +70,10 @@ class SimulatedDefaults(Result):
     bonds: SimulatedBonds | None = Field(None, description="Given with a `recovery`.")
     sample_paths: list[SamplePath] = doc("The first few paths.")
 
+    def _tables(self) -> Tables:
+        paths = ((number, self.times, *dict(path).values()) for number, path in enumerate(self.sample_paths))
+        return {"times": side_by_side(self), "sample_paths": stacked(paths, "path", "times", *SamplePath.model_fields)}
+
 
 @pricer
 def simulate_defaults(
@@ -84,7 +92,14 @@ def simulate_defaults(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> SimulatedDefaults:
-    """Seeded intensity paths and default times, for any model."""
+    """Seeded intensity paths and default times, for any model.
+
+    >>> cir = pc.Cir(initial=0.02, kappa=0.5, theta=0.03, sigma=0.12)
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=cir)
+    >>> survival = pc.simulate_defaults(model, 5, steps=5, seed=1).survival
+    >>> round(survival.value[-1], 2), round(survival.standard_error[-1], 3)
+    (0.87, 0.003)
+    """
     calendar = Calendar(valuation_date, holidays)
     end = calendar.maturity(horizon, "horizon")
     credit = model.build(calendar, discounting=recovery is not None)

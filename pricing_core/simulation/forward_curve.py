@@ -7,7 +7,8 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Frozen, Items, NonNegativeParameter, Number, doc
+from pricing_core.base.fields import Items, NonNegativeParameter, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.single_name.credit import Credit
 

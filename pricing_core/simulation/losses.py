@@ -1,13 +1,17 @@
 """Paths of a pool's loss and intensity."""
 
+from itertools import count, repeat
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base.fields import Items, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, side_by_side, stacked
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Items, Output, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.instruments.tranches.spreads import MAX_TRANCHES, Slice
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
@@ -36,6 +40,15 @@ class SimulatedLosses(Result):
     )
     count_paths: list[list[int]] = doc("Their numbers of defaults since time 0; for `longstaff_rajan`, of jumps.")
 
+    def _tables(self) -> Tables:
+        tranches = ((self.times, *dict(tranche).values()) for tranche in self.tranches)
+        paths = zip(count(), repeat(self.times), self.loss_paths, self.intensity_paths, self.count_paths)
+        return {
+            "times": side_by_side(self),
+            "tranches": stacked(tranches, "times", *SimulatedTranche.model_fields),
+            "sample_paths": stacked(paths, "path", "times", "loss", "intensity", "count"),
+        }
+
 
 @pricer
 def simulate_losses(
@@ -53,7 +66,13 @@ def simulate_losses(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> SimulatedLosses:
-    """Seeded paths of a pool's loss and intensity, under any loss model."""
+    """Seeded paths of a pool's loss and intensity, under any loss model.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=125)]
+    >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
+    >>> round(pc.simulate_losses(pool, 5, steps=5, seed=1).expected_loss[-1], 2)
+    0.06
+    """
     calendar = Calendar(valuation_date, holidays)
     t = np.linspace(0, calendar.maturity(horizon, "horizon"), steps + 1)
     pool = undiscounted_pool(loss_model, rates, calendar)

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
+from pricing_core.base.fields import Integer, doc
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.base.schema import Integer, Notice, doc
+from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Time
 
 Horizon = Annotated[Time, doc("The end of the simulation in years, or an ISO date.")]

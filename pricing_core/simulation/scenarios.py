@@ -6,9 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Fraction, NonEmpty, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, of_columns, side_by_side, stacked
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Fraction, NonEmpty, Notice, Output, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import SHORTEST_MATURITY, Calendar, Holidays, Time, ValuationDate
 from pricing_core.simulation.curve_paths import CurvePaths, Scenario
 from pricing_core.simulation.forward_curve import Drifts, ForwardDynamics, VolatilityFactor
@@ -47,6 +51,19 @@ class Scenarios(Result):
     martingale_error: list[float] = doc("The mean discounted price at the horizon, defaults included, less today's.")
     martingale_standard_error: list[float] = doc("Of that mean, per unit of face.")
 
+    def _tables(self) -> Tables:
+        bands = ((band.level, self.maturities, band.price, band.spread) for band in self.bands)
+        paths = (
+            (number, self.maturities, path.price, path.spread, path.default_time)
+            for number, path in enumerate(self.sample_paths)
+        )
+        return {
+            "maturities": side_by_side(self, drifts_forward=self.drifts.forward),
+            "default_dates": of_columns(drifts=self.drifts.dates),
+            "bands": stacked(bands, "level", "maturities", "price", "spread"),
+            "sample_paths": stacked(paths, "path", "maturities", "price", "spread", "default_time"),
+        }
+
 
 @pricer
 def merton_scenarios(
@@ -71,6 +88,11 @@ def merton_scenarios(
 
     The model supplies today's curve, its default dates and its announcements; its own volatilities play no
     further part. Riskless rates follow today's forward rates.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> later = pc.merton_scenarios(model, 1, [5], [pc.VolatilityFactor(sigma=0.005)], levels=[0.05, 0.95])
+    >>> [round(band.spread[0], 3) for band in later.bands]
+    [0.012, 0.028]
     """
     calendar = Calendar(valuation_date, holidays)
     end, t = calendar.maturity(horizon, "horizon"), calendar.maturities(maturities)

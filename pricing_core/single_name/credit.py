@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.schema import Notice, distinct
+from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.processes.base import JointTransform, Kicks, Pair, Transform, Weight, normal_below
 from pricing_core.processes.factor import Factor

@@ -11,7 +11,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import Inside, InvalidInputError, LimitExceededError, UnsupportedModelError
-from pricing_core.base.schema import Fraction, Frozen, NonNegativeParameter, doc
+from pricing_core.base.fields import Fraction, NonNegativeParameter, doc
+from pricing_core.base.models import Frozen
 from pricing_core.dates.calendar import Calendar, Time
 from pricing_core.dates.periods import SAME_TIME, snapped
 from pricing_core.numerics.exponentials import decay_integral

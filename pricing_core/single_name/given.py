@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Frozen, Parameter, doc
+from pricing_core.base.fields import Parameter, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
 from pricing_core.curves.points import check_rate
 from pricing_core.dates.calendar import Calendar, Time

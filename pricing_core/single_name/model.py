@@ -6,7 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
-from pricing_core.base.schema import Correlation, Frozen, Items, Notice, Number, doc
+from pricing_core.base.fields import Correlation, Items, Number, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.maturities import check_roll
 from pricing_core.processes.base import Curve, Pair, Process, SharedRate

@@ -10,7 +10,8 @@ from scipy.special import expit
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
-from pricing_core.base.schema import Fraction, Frozen, NonEmpty, Number, doc
+from pricing_core.base.fields import Fraction, NonEmpty, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.numerics.quadrature import gauss_rule_of

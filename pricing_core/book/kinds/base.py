@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints, Numbers
-from pricing_core.base.schema import Frozen, Identifier, Label, Notice, doc
+from pricing_core.base.fields import Identifier, Label, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice
 from pricing_core.book.built import BuiltMarket, Item
 from pricing_core.book.failures import Failures
 

@@ -9,8 +9,10 @@ from scipy.optimize import brentq
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.fields import Amount, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Amount, check_units, doc
+from pricing_core.base.models import unchecked_copy
+from pricing_core.base.notices import check_units
 from pricing_core.base.wording import workable_range
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures, failing_alone
@@ -59,7 +61,7 @@ class BondHolding(Holding[BondPosition]):
             spend(150, _REMEDY)
             bond = self.positions[place].bond
             if not isinstance(bond.maturity, date):
-                bond = bond.model_copy(update={"maturity": bond.maturity - self._start.year_fraction(key[1])})
+                bond = unchecked_copy(bond, maturity=bond.maturity - self._start.year_fraction(key[1]))
             with Inside("bond"):
                 self._schedules[key] = schedule_of(bond, market.calendar)
         return self._schedules[key]

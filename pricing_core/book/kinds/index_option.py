@@ -7,8 +7,10 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.fields import Spread, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice, Spread, check_units, doc
+from pricing_core.base.models import unchecked_copy
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures, failing_alone
 from pricing_core.book.kinds.base import Figures, Holding, OnIndex, as_figures
@@ -76,7 +78,7 @@ class IndexOptionHolding(Holding[IndexOptionPosition]):
             self.notices.append(_EXPIRED)
         expiry = max(position.expiry, market.calendar.today)
         priced = OptionOnMarket(
-            position.model_copy(update={"expiry": expiry, "factor_at_trade": at_trade, "realized_loss": realized}),
+            unchecked_copy(position, expiry=expiry, factor_at_trade=at_trade, realized_loss=realized),
             position.option_type == "payer",
             self._maturities[place],
             position.coupon,

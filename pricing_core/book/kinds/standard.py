@@ -8,7 +8,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import PricingError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import check_units
+from pricing_core.base.notices import check_units
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failure, Failures, failure_of
 from pricing_core.book.kinds.base import Carry, Figures, Holding, Terms

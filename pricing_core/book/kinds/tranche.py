@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.schema import distinct
+from pricing_core.base.notices import distinct
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures, failing_alone
 from pricing_core.book.index_pools import defaults_of, pool_of

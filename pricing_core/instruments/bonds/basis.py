@@ -8,9 +8,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.fields import Amount, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, Notice, Result, check_units, doc
+from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.curves.forward import ForwardRates
@@ -67,7 +69,14 @@ def bond_basis(
     curve: Annotated[CdsQuoteCurve | None, doc("The issuer's CDS quotes, for the `basis`.")] = None,
     holidays: Holidays = None,
 ) -> BondBasis:
-    """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS."""
+    """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> bond = pc.Bond(maturity="2031-06-15", coupon=0.05, face=100)
+    >>> found = pc.bond_basis(pc.FlatCurve(rate=0.04), bond, 97.5, 0.4, curve=curve, valuation_date="2026-12-15")
+    >>> round(found.z_spread, 4), round(found.basis, 4)
+    (0.0156, -0.0029)
+    """
     if not (bond.is_dated and isinstance(bond.maturity, date)):
         field = "frequency" if isinstance(bond.maturity, date) else "maturity"
         raise InvalidInputError("This needs a maturity that is a date, and coupons on dates.", "bond", field)

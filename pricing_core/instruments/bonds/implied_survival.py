@@ -6,8 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError, LimitExceededError, NoSolutionError
+from pricing_core.base.fields import Amount, NonEmpty, Spread, doc
+from pricing_core.base.notebook.tables import Tables, side_by_side
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, NonEmpty, Notice, Result, Spread, doc
+from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward
 from pricing_core.curves.points import PiecewiseCurve
@@ -72,6 +75,9 @@ class ImpliedSurvival(Result):
     curve: PiecewiseCurve = doc("The hazard curve, to paste into any model as its `intensity`.")
     assumptions: list[str] = doc("What the result rests on, beyond the prices and the recovery.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def implied_survival(
@@ -87,6 +93,10 @@ def implied_survival(
 
     The hazard is flat between maturities. Under `par` several curves may fit: the one that is lowest where they
     first differ is taken, with a warning.
+
+    >>> zero = pc.BondQuote(maturity=5, clean_price=0.75)
+    >>> round(pc.implied_survival(pc.FlatCurve(rate=0.04), [zero], 0.4, "par").survival[0], 4)
+    0.849
     """
     recovered = steady(recovery)
     if recovery_convention in ("treasury", "market_value") and mean_recovery(recovered) == 1:

@@ -7,8 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.errors import Inside
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each, side_by_side
+from pricing_core.base.notices import check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Output, Result, check_units, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
 from pricing_core.instruments.bonds.flows import BondSchedule, level_flows, schedule_of
 from pricing_core.instruments.bonds.terms import Bond
@@ -28,6 +32,9 @@ class ZeroBonds(Result):
     zero_rate: list[float] = doc("The risky bond's yield a year, continuously compounded.")
     spread: list[float] = doc("`zero_rate` less the riskless one; 0.01 is 100 bp.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def zero_bonds(
@@ -40,7 +47,13 @@ def zero_bonds(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> ZeroBonds:
-    """Prices and spreads of risky zero-coupon bonds."""
+    """Prices and spreads of risky zero-coupon bonds.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> bonds = pc.zero_bonds(model, 0.4, "market_value", [5])
+    >>> round(bonds.price[0], 4), round(bonds.spread[0], 4)
+    (0.7711, 0.012)
+    """
     calendar = calendar_at(given, valuation_date, holidays)
     asked, recovered = calendar.maturities(maturities), resolved(recovery, calendar)
     credit, t = model.build(calendar, given=given), asked - calendar.now
@@ -85,6 +98,9 @@ class CouponBond(Result):
     recovery_value: float = doc("The value of what is recovered: the rest of `dirty_price`, in currency.")
     cash_flows: list[CashFlow] = doc("The promised payments, earliest first; a continuous coupon is not listed.")
 
+    def _tables(self) -> Tables:
+        return {"cash_flows": row_each(self.cash_flows, CashFlow)}
+
 
 @pricer
 def coupon_bond(
@@ -97,7 +113,13 @@ def coupon_bond(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> CouponBond:
-    """The price, yield and z-spread of a risky coupon bond."""
+    """The price, yield and z-spread of a risky coupon bond.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> bond = pc.coupon_bond(model, 0.4, "par", pc.Bond(maturity=5, coupon=0.05, face=100))
+    >>> round(bond.clean_price, 2), round(bond.yield_to_maturity, 4)
+    (98.81, 0.0527)
+    """
     calendar = calendar_at(given, valuation_date, holidays)
     with Inside("bond"):
         schedule = schedule_of(bond, calendar)

@@ -6,8 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each, side_by_side
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Output, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
 from pricing_core.instruments.bonds.flows import level_flows
 from pricing_core.instruments.bonds.values import BondValues
@@ -37,6 +40,9 @@ class TermStructure(Result):
     hazard_rate: list[float] = doc("A year, as a decimal, without the steps on default dates.")
     default_dates: list[SurvivalStep] = doc("Every default date that is still to come, earliest first.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self), "default_dates": row_each(self.default_dates, SurvivalStep)}
+
 
 @pricer
 def term_structure(
@@ -49,7 +55,13 @@ def term_structure(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> TermStructure:
-    """Survival, bond prices and spreads of a model with default dates."""
+    """Survival, bond prices and spreads of a model with default dates.
+
+    >>> dates = [pc.DefaultDate(time=1, probability=0.05)]
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0), default_dates=dates)
+    >>> [round(probability, 4) for probability in pc.term_structure(model, [0.99, 1]).survival]
+    [1.0, 0.95]
+    """
     if recovery is not None and recovery_convention is None:
         raise InvalidInputError("Say what `recovery` is a share of, such as `par`.", "recovery_convention")
     if recovery is None and recovery_convention not in (None, "zero"):

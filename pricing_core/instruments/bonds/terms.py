@@ -6,7 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Amount, Frozen, Integer, Spread, doc
+from pricing_core.base.fields import Amount, Integer, Spread, doc
+from pricing_core.base.models import Frozen
 from pricing_core.dates.calendar import Date, Time
 from pricing_core.dates.periods import Frequency
 

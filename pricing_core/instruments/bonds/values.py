@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.dates.periods import PAYMENTS_A_YEAR, Frequency
 from pricing_core.instruments.bonds.flows import BondSchedule, Flows
 from pricing_core.numerics.quadrature import panel_rule

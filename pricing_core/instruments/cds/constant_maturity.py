@@ -8,8 +8,12 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
+from pricing_core.base.fields import Number, Spread, doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Notice, Number, Output, Result, Spread, check_units, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import ANNUITY_SCALE, PremiumDayCount, payment_times
 from pricing_core.instruments.cds.replication import Replication
@@ -52,6 +56,9 @@ class ConstantMaturitySwap(Result):
     fixings: list[Fixing] = doc("Earliest first.")
     error_estimate: float = doc("Of the grid, in the unit of `premium_leg`; 0 where no grid is needed.")
 
+    def _tables(self) -> Tables:
+        return {"fixings": row_each(self.fixings, Fixing)}
+
 
 @pricer
 def constant_maturity_swap(
@@ -77,6 +84,11 @@ def constant_maturity_swap(
 
     Each period pays at its end the par spread fixed at its start, and nothing accrues on default. The swap behind
     that spread is the one of `/v1/cds/spread`, with its accrual.
+
+    >>> cir = pc.Cir(initial=0.02, kappa=0.5, theta=0.03, sigma=0.12)
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=cir)
+    >>> round(pc.constant_maturity_swap(model, maturity=3, tenor=5, recovery=0.4).participation, 3)
+    0.897
     """
     if cap is not None and payoff is not None:
         raise InvalidInputError("Give `cap` or `payoff`, not both. A table can hold a cap.", "payoff")

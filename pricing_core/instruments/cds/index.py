@@ -7,20 +7,13 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.fields import Amount, NonEmpty, Number, Spread, doc, require_one_of
 from pricing_core.base.limits import current_limits, require_at_most
+from pricing_core.base.models import Frozen
+from pricing_core.base.notebook.tables import Tables, row_each, summary_of
+from pricing_core.base.notices import check_units, distinct
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import (
-    Amount,
-    Frozen,
-    NonEmpty,
-    Number,
-    Result,
-    Spread,
-    check_units,
-    distinct,
-    doc,
-    require_one_of,
-)
+from pricing_core.base.result import Result
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.model_legs import quoted_spread_of
@@ -51,6 +44,13 @@ class IndexValuation(Result):
     )
     basis: float | None = Field(None, description="The quoted spread less the intrinsic one; 0.0001 is 1 bp.")
 
+    def _tables(self) -> Tables:
+        given = {name: own for name, own in (("quoted", self.quoted), ("intrinsic", self.intrinsic)) if own}
+        return {
+            "valuations": row_each(list(given.values()), Valuation, valuation=list(given)),
+            "summary": summary_of(self, *given),
+        }
+
 
 @pricer
 def price_index(
@@ -72,6 +72,11 @@ def price_index(
 
     The trade's notional is the original one. The intrinsic `cs01` moves every quote of every name, and
     `jump_to_default` is that of all names at once.
+
+    >>> trade = pc.Trade(maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> index = pc.price_index(pc.FlatCurve(rate=0.04), 0.4, trade, quoted_spread=0.006, valuation_date="2026-12-15")
+    >>> round(index.quoted.clean_price, 3)
+    101.79
     """
     calendar = Calendar(valuation_date, holidays)
     day, position = trade_day(trade, calendar), trade.position * factor

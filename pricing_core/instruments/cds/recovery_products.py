@@ -4,8 +4,12 @@ from typing import Annotated, get_args
 
 import numpy as np
 
+from pricing_core.base.fields import Fraction, Spread, doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, side_by_side
+from pricing_core.base.notices import check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Fraction, Output, Result, Spread, check_units, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
 from pricing_core.dates.periods import Frequency
 from pricing_core.instruments.bonds.flows import level_flows
@@ -33,6 +37,9 @@ class RecoveryComparison(Result):
     par: ConventionPrices = doc("A share of face is paid at default.")
     market_value: ConventionPrices = doc("A share of the value just before default is recovered.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def compare_recovery(
@@ -46,7 +53,13 @@ def compare_recovery(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> RecoveryComparison:
-    """The same bonds under the four recovery conventions."""
+    """The same bonds under the four recovery conventions.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> bonds = pc.compare_recovery(model, 0.4, [10])
+    >>> [round(one.spread[0], 4) for one in (bonds.zero, bonds.treasury, bonds.par, bonds.market_value)]
+    [0.02, 0.0115, 0.0096, 0.012]
+    """
     calendar = calendar_at(given, valuation_date, holidays)
     asked, recovered = calendar.maturities(maturities), steady(recovery)
     credit, t = model.build(calendar, given=given), asked - calendar.now
@@ -74,6 +87,9 @@ class RecoveryLock(Result):
     fair_strike: float = doc("The strike that makes the lock worth nothing: the mean recovery, as a fraction.")
     recovery_deviation: float = doc("The standard deviation of the recovery, as a fraction.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def recovery_lock(
@@ -85,7 +101,13 @@ def recovery_lock(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> RecoveryLock:
-    """The value of receiving the strike less the recovery at default."""
+    """The value of receiving the strike less the recovery at default.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> lock = pc.recovery_lock(model, pc.BetaRecovery(p=2, q=3), strike=0.45, maturities=[5])
+    >>> round(lock.fair_strike, 4), round(lock.price[0], 5)
+    (0.4, 0.00432)
+    """
     calendar = Calendar(valuation_date, holidays)
     t = calendar.maturities(maturities)
     credit = model.build(calendar)

@@ -6,8 +6,11 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import doc
+from pricing_core.base.notebook.tables import Tables, side_by_side
+from pricing_core.base.notices import check_resendable
 from pricing_core.base.pricer import not_finite, pricer
-from pricing_core.base.schema import Result, check_resendable, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import SHORTEST_MATURITY, Holidays, Maturities, Time, ValuationDate
 from pricing_core.dates.periods import (
     ANNUITY_SCALE,
@@ -92,6 +95,9 @@ class CdsSpreads(Result):
     protection_leg: list[float] = doc("Today's value of the loss paid at default.")
     annuity: list[float] = doc("Today's value of a premium of 1 a year, in years.")
 
+    def _tables(self) -> Tables:
+        return {"maturities": side_by_side(self)}
+
 
 @pricer
 def cds_spreads(
@@ -114,6 +120,10 @@ def cds_spreads(
 
     Periods roll back from each maturity, and the premium accrues in years. Market spreads accrue ACT/360
     and so are 1.4% lower: set `day_count` to `ACT/360` for those. For a quoted contract use `/v1/cds/price`.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> round(pc.cds_spreads(model, [5], recovery=0.4).fair_spread[0], 5)
+    0.01206
     """
     calendar = calendar_at(given, valuation_date, holidays)
     t = calendar.maturities(maturities)

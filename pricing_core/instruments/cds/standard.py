@@ -6,23 +6,21 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.errors import Inside, NoSolutionError
+from pricing_core.base.fields import MAX_UPFRONT, Number, Spread, Upfront, doc, require_one_of
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice, check_units, distinct
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import (
-    MAX_UPFRONT,
-    Notice,
-    Number,
-    Result,
-    Spread,
-    Upfront,
-    check_units,
-    distinct,
-    doc,
-    require_one_of,
-)
+from pricing_core.base.result import Result
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.model_legs import mark_under_model, quoted_spread_of, slopes_by_bumping
-from pricing_core.instruments.cds.standard_legs import ContractLegs, WithSchedule, contract_legs, coupon_schedule
+from pricing_core.instruments.cds.standard_legs import (
+    ContractLegs,
+    Coupon,
+    WithSchedule,
+    contract_legs,
+    coupon_schedule,
+)
 from pricing_core.instruments.cds.standard_terms import (
     OneTrade,
     Trade,
@@ -58,6 +56,9 @@ _NO_QUOTES = Notice(
 class CdsValuation(ContractLegs, Valuation, Result):
     """A standard contract, valued by the ISDA model."""
 
+    def _tables(self) -> Tables:
+        return {"summary": row_each([self], CdsValuation), "schedule": row_each(self.schedule, Coupon)}
+
 
 @pricer
 def price_cds(
@@ -74,6 +75,13 @@ def price_cds(
 
     With `risk`, `ir01`, `recovery01` and `jump_to_default` exist for every model. `cs01` and its buckets
     exist where the intensity is, or is fitted to, `cds_quotes`.
+
+    >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=curve)
+    >>> trade = pc.Trade(maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> cds = pc.price_cds(model, trade, valuation_date="2026-12-15", risk=True)
+    >>> round(cds.upfront, 6), round(cds.cash_amount, 2), round(cds.risk.cs01, 2)
+    (0.010902, 85126.41, 4315.59)
     """
     calendar = Calendar(valuation_date, holidays)
     day = trade_day(trade, calendar)
@@ -116,6 +124,11 @@ def convert_cds(
     """From any one of quoted spread, upfront, clean price and cash amount to the others, on a flat hazard curve.
 
     Risk moves or holds the quoted spread, whichever of them is given.
+
+    >>> trade = pc.Trade(maturity="5Y", coupon=0.01, notional=10_000_000, side="buy")
+    >>> cds = pc.convert_cds(pc.FlatCurve(rate=0.04), 0.4, trade, quoted_spread=0.0125, valuation_date="2026-12-15")
+    >>> round(cds.upfront, 6), round(cds.accrued, 2)
+    (0.010902, 23888.89)
     """
     given = require_one_of(
         quoted_spread=quoted_spread, upfront=upfront, clean_price=clean_price, cash_amount=cash_amount

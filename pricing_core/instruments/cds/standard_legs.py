@@ -6,7 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.schema import Flag, Output, doc
+from pricing_core.base.fields import Flag, doc
+from pricing_core.base.models import Output
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.isda.contract import contract_maturing

@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pricing_core.base.schema import Amount, Flag, Frozen, Notice, Output, Spread, check_resendable, doc
+from pricing_core.base.fields import Amount, Flag, Spread, doc
+from pricing_core.base.models import Frozen, Output
+from pricing_core.base.notices import Notice, check_resendable
 from pricing_core.isda.marks import BASIS_POINT, Marks
 from pricing_core.isda.maturities import CdsMaturity
 from pricing_core.isda.schedule import STEP_IN

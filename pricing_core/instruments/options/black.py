@@ -7,7 +7,7 @@ from pydantic import Field
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from pricing_core.base.schema import MAX_SPREAD, Number
+from pricing_core.base.fields import MAX_SPREAD, Number
 
 BlackVolatility = Annotated[Number, Field(ge=0, le=MAX_SPREAD)]
 

@@ -8,19 +8,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError, UnsupportedModelError
+from pricing_core.base.fields import Flag, NonEmpty, NonNegative, Spread, doc
+from pricing_core.base.models import Frozen
+from pricing_core.base.notices import Notice, check_resendable, check_units
 from pricing_core.base.pricer import not_finite, pricer
-from pricing_core.base.schema import (
-    Flag,
-    Frozen,
-    NonEmpty,
-    NonNegative,
-    Notice,
-    Result,
-    Spread,
-    check_resendable,
-    check_units,
-    doc,
-)
+from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import SHORTEST_MATURITY, Calendar, Holidays, Time, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
@@ -167,6 +159,13 @@ def price_option(
 
     The swap's premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count`
     to `ACT/360` for those. For a quoted contract use `/v1/cds/price`.
+
+    >>> cir = pc.Cir(initial=0.02, kappa=0.5, theta=0.03, sigma=0.12)
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=cir)
+    >>> payer = pc.CdsOption(type="payer", strike=0.015, exercise_times=[1], maturity=5)
+    >>> option = pc.price_option(model, payer, recovery=0.4)
+    >>> round(option.price, 4), round(option.implied_volatility, 2)
+    (0.0068, 0.22)
     """
     calendar = Calendar(valuation_date, holidays)
     terms = SwapTerms(losses_by_time(recovery, model, calendar), frequency, accrual_on_default, day_count)

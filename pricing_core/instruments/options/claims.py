@@ -7,8 +7,10 @@ from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
+from pricing_core.base.fields import NonEmpty, Number, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Frozen, NonEmpty, Number, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, Holidays, Time, TimeList, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
@@ -184,6 +186,12 @@ def price_claim(
     """A claim on the intensity, a par spread, survival or a risky zero, given as data and priced by the PDE.
 
     `recovery`, `frequency`, `accrual_on_default` and `day_count` describe the swap behind a par spread.
+
+    >>> cir = pc.Cir(initial=0.02, kappa=0.5, theta=0.03, sigma=0.12)
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=cir)
+    >>> digital = pc.Claim(maturity=3, default_payment=1, running_payment=-0.02)
+    >>> round(pc.price_claim(model, digital).price, 4)
+    0.0123
     """
     calendar = Calendar(valuation_date, holidays)
     if claim.underlying == "zero_price" and recovery:

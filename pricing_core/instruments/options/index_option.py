@@ -8,18 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
+from pricing_core.base.fields import NonNegative, Spread, doc, require_one_of
+from pricing_core.base.models import Frozen, Output, unchecked_copy
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import (
-    Frozen,
-    NonNegative,
-    Notice,
-    Output,
-    Result,
-    Spread,
-    check_units,
-    doc,
-    require_one_of,
-)
+from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.curves.forward import ForwardRates
@@ -108,7 +101,16 @@ def price_index_option(
     risk: WithRisk = False,
     holidays: Holidays = None,
 ) -> IndexOptionPrice:
-    """A European option on a CDS index, by Pedersen's model, from a volatility or from its premium."""
+    """A European option on a CDS index, by Pedersen's model, from a volatility or from its premium.
+
+    >>> index = pc.OptionIndex(maturity="5Y", coupon=0.01, quoted_spread=0.012)
+    >>> payer = pc.IndexOption(type="payer", expiry="2027-03-17", strike_spread=0.013, notional=100_000_000)
+    >>> option = pc.price_index_option(
+    ...     pc.FlatCurve(rate=0.04), 0.4, index, payer, spread_volatility=0.5, valuation_date="2026-12-15"
+    ... )
+    >>> round(option.premium, 5)
+    0.00469
+    """
     require_one_of(spread_volatility=spread_volatility, price_volatility=price_volatility, premium=premium)
     calendar = Calendar(valuation_date, holidays)
     with Inside("index", "maturity"):
@@ -242,13 +244,11 @@ def _a_day_later(deal: _Deal, market: IndexMarket, quotes: CreditCurve | None, r
             market.calendar.today + timedelta(maturity_day(quote.maturity, market.calendar)) for quote in curve.quotes
         ]
         dated = [
-            q.model_copy(update={"maturity": end})
-            for q, end in zip(curve.quotes, ends, strict=True)
-            if end > calendar.today
+            unchecked_copy(q, maturity=end) for q, end in zip(curve.quotes, ends, strict=True) if end > calendar.today
         ]
         deal = replace(
             deal,
-            index=deal.index.model_copy(update={"curve": curve.model_copy(update={"quotes": dated or curve.quotes})}),
+            index=unchecked_copy(deal.index, curve=unchecked_copy(curve, quotes=dated or curve.quotes)),
         )
     try:
         return deal.market(calendar, build_rates(rates, calendar))[0]

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from pricing_core.base.errors import InvalidInputError, NoSolutionError
-from pricing_core.base.schema import Amount, Fraction, Frozen, Number, Spread, doc
+from pricing_core.base.fields import Amount, Fraction, Number, Spread, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.curves.forward import ForwardRates

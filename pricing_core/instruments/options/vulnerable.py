@@ -7,9 +7,11 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import UnsupportedModelError
+from pricing_core.base.fields import Amount, Correlation, Number, doc
 from pricing_core.base.limits import spend
+from pricing_core.base.models import Frozen
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Amount, Correlation, Frozen, Number, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
 from pricing_core.instruments.options.black import BlackVolatility, black
 from pricing_core.single_name.credit import Credit
@@ -46,7 +48,14 @@ def vulnerable_option(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> VulnerablePrice:
-    """A call or a put whose writer, the `model`, may default. Then `recovery` times the payoff is paid at expiry."""
+    """A call or a put whose writer, the `model`, may default. Then `recovery` times the payoff is paid at expiry.
+
+    >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
+    >>> call = pc.AssetOption(type="call", spot=100, strike=100, expiry=1, volatility=0.2)
+    >>> option = pc.vulnerable_option(model, call, recovery=0.4)
+    >>> round(option.price, 3), round(option.riskless_price, 3)
+    (9.807, 9.925)
+    """
     calendar = Calendar(valuation_date, holidays)
     expiry = calendar.maturity(option.expiry, "option", "expiry")
     loss, credit = losses_by_time(recovery, model, calendar), model.build(calendar)

@@ -7,8 +7,10 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Integer, NonEmpty, doc
+from pricing_core.base.notebook.tables import Tables, side_by_side
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import Integer, NonEmpty, Result, doc
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.pool_legs import PoolSwap
@@ -23,6 +25,9 @@ class BasketSpreads(Result):
     fair_spread: list[float] = doc("The premium a year that makes the basket worth nothing; 0.01 is 100 bp.")
     protection_leg: list[float] = doc("Today's value of the loss on that default.")
     annuity: list[float] = doc("Today's value of a premium of 1 a year, in years.")
+
+    def _tables(self) -> Tables:
+        return {"ranks": side_by_side(self)}
 
 
 @pricer
@@ -45,6 +50,11 @@ def basket_spreads(
 
     The premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count` to
     `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=5)]
+    >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
+    >>> [round(spread, 4) for spread in pc.basket_spreads(pc.FlatCurve(rate=0.04), pool, 5, [1, 2]).fair_spread]
+    [0.0484, 0.0133]
     """
     calendar = Calendar(valuation_date, holidays)
     swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)

@@ -9,18 +9,12 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.fields import NonEmpty, doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice, check_resendable, check_units, distinct, tolerance_not_reached
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import (
-    NonEmpty,
-    Notice,
-    Output,
-    Result,
-    check_resendable,
-    check_units,
-    distinct,
-    doc,
-    tolerance_not_reached,
-)
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.standard_terms import Trade, Valuation, WithRisk, valuation_of
 from pricing_core.instruments.tranches.dated_legs import DatedLegs, Stack, dated_legs
@@ -74,6 +68,9 @@ class TrancheValuations(Result):
     tranches: list[TrancheValuation] = doc("In the order asked.")
     hazard_scale: float | None = Field(None, description="With `index`: the multiple of every name's hazard.")
 
+    def _tables(self) -> Tables:
+        return {"tranches": row_each(self.tranches, TrancheValuation)}
+
 
 @pricer
 def price_tranches(
@@ -89,6 +86,14 @@ def price_tranches(
     """Tranches on the standard contract's dates, under any loss model, with risk by name.
 
     Losses write a tranche down from below, and recoveries the most senior one from above.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=125)]
+    >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
+    >>> terms = {"maturity": "5Y", "coupon": 0.01, "notional": 10_000_000, "side": "sell"}
+    >>> mezzanine = pc.DatedTranche(attachment=0.03, detachment=0.07, **terms)
+    >>> priced = pc.price_tranches(pc.FlatCurve(rate=0.04), pool, [mezzanine], valuation_date="2026-12-15")
+    >>> round(priced.tranches[0].upfront, 4)
+    0.3243
     """
     calendar = Calendar(valuation_date, holidays)
     by_day: dict[int, list[int]] = {}

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, NoSolutionError, UnsupportedModelError
+from pricing_core.base.fields import Spread, doc
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Frozen, Spread, doc
+from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.cds.standard import FlatQuote, flat_curve

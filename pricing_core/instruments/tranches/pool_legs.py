@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.schema import Notice, tolerance_not_reached
+from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.dates.calendar import Calendar, Time
 from pricing_core.dates.periods import ANNUITY_SCALE, Frequency, payment_times
 from pricing_core.numerics.quadrature import gauss_legendre

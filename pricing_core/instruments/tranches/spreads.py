@@ -8,19 +8,12 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Fraction, NonEmpty, Spread, doc
+from pricing_core.base.models import Frozen, Output
+from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import Notice, check_resendable, check_units
 from pricing_core.base.pricer import pricer
-from pricing_core.base.schema import (
-    Fraction,
-    Frozen,
-    NonEmpty,
-    Notice,
-    Output,
-    Result,
-    Spread,
-    check_resendable,
-    check_units,
-    doc,
-)
+from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
@@ -122,6 +115,9 @@ class TrancheSpreads(Result):
     tranches: list[TranchePrice] = doc("In the order asked.")
     index: IndexPrice = doc("The index CDS.")
 
+    def _tables(self) -> Tables:
+        return {"tranches": row_each(self.tranches, TranchePrice), "index": row_each([self.index], IndexPrice)}
+
 
 @pricer
 def tranche_spreads(
@@ -141,6 +137,12 @@ def tranche_spreads(
 
     The premium accrues in years. Market spreads accrue ACT/360 and so are 1.4% lower: set `day_count` to
     `ACT/360` for those. For a quoted single-name contract use `/v1/cds/price`.
+
+    >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=125)]
+    >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
+    >>> priced = pc.tranche_spreads(pc.FlatCurve(rate=0.04), pool, 5, [pc.Tranche(attachment=0.03, detachment=0.07)])
+    >>> round(priced.tranches[0].fair_spread, 4), round(priced.index.fair_spread, 4)
+    (0.0983, 0.0121)
     """
     calendar = Calendar(valuation_date, holidays)
     swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)

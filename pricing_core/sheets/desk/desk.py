@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from pricing_core.base.errors import InvalidInputError, PricingError
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Pricer
-from pricing_core.base.schema import Notice
 from pricing_core.book.explain import explain_book
 from pricing_core.book.failures import Failure
 from pricing_core.book.positions import ReadPositions, Unread

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError, PricingError
-from pricing_core.base.schema import Notice, Request
+from pricing_core.base.models import Request
+from pricing_core.base.notices import Notice
 from pricing_core.base.validation import validated
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.tenors import split_tenor

@@ -1,56 +1,68 @@
-"""The desk's file routes as functions of the library."""
+"""The desk's file routes as functions of the library. Their options are the form fields of the routes."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
-from typing import Any, TypeVar
+from typing import Any
 
-from pricing_core.base.limits import is_limited, limited
-from pricing_core.base.validation import validated
+from pricing_core.base.limits import within_limits
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
-from pricing_core.book.report import Report
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.stresses import StressOptions
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
-from pricing_core.sheets.library import require_bytes
+from pricing_core.sheets.from_python import Fx, Quotes, Rates, Trades, checked_options, file_of, other_files, takes
 from pricing_core.sheets.options import DeskOptions, ExplainOptions, ValueOptions
 
-Options = TypeVar("Options", bound=DeskOptions)
 
-
+@takes(ValueOptions)
 def value_book_files(
-    quotes: bytes, trades: bytes | None = None, rates: bytes | None = None, fx: bytes | None = None, **options: Any
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
 ) -> BookValue:
-    """CDS, indices and bonds in any currencies, from the bytes of files. What is not given is looked for in `quotes`.
+    """The value and risk of CDS, indices and bonds in any currencies, from their sheets.
 
-    The options are the form fields of `/v1/book/value-files`, such as `reporting_currency="USD"` and `risk=True`.
+    >>> quotes = b"Ticker,Recovery,3Y,5Y\\nALDER,40%,90bp,125bp"
+    >>> trades = b"Id,Ticker,Maturity,Coupon,Notional,Side\\nT1,ALDER,2031-12-20,100bp,10000000,Buy"
+    >>> rates = b"Currency,Tenor,Rate\\nUSD,1Y,4%\\nUSD,10Y,4%"
+    >>> round(pc.value_book_files(quotes, trades, rates, valuation_date="2026-12-15", risk=True).totals.risk.cs01)
+    4354
     """
-    files = DeskFiles(quotes, trades, rates, fx)
-    return BookValue.model_validate_json(_json_of(Desk.value, files, validated(ValueOptions, options)))
+    checked = checked_options(ValueOptions, options)
+    with within_limits():
+        return _desk(quotes, trades, rates, fx, checked).value(checked).as_objects(BookValue)
 
 
+@takes(StressOptions)
 def book_scenarios_files(
-    quotes: bytes, trades: bytes | None = None, rates: bytes | None = None, fx: bytes | None = None, **options: Any
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
 ) -> BookScenarios:
     """A book's P&L under each day's change in a history of quotes, and its value at risk.
 
-    The options are the form fields of `/v1/book/scenarios-files`, such as `confidence=0.95` and `window=250`.
+    >>> quotes = b"Date,Ticker,Recovery,5Y\\n2026-12-14,ALDER,40%,120bp\\n2026-12-15,ALDER,40%,125bp"
+    >>> trades = b"Id,Ticker,Maturity,Coupon,Notional,Side\\nT1,ALDER,2031-12-20,100bp,10000000,Buy"
+    >>> rates = b"Currency,Tenor,Rate\\nUSD,1Y,4%\\nUSD,10Y,4%"
+    >>> [round(scenario.pnl) for scenario in pc.book_scenarios_files(quotes, trades, rates).scenarios]
+    [21548]
     """
-    files = DeskFiles(quotes, trades, rates, fx)
-    return BookScenarios.model_validate_json(_json_of(Desk.scenarios, files, validated(StressOptions, options)))
+    checked = checked_options(StressOptions, options)
+    with within_limits():
+        return _desk(quotes, trades, rates, fx, checked).scenarios(checked).as_objects(BookScenarios)
 
 
+@takes(ExplainOptions)
 def explain_book_files(
-    quotes: bytes, trades: bytes | None = None, rates: bytes | None = None, fx: bytes | None = None, **options: Any
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
 ) -> BookExplain:
     """A book's P&L between two days of a history of quotes, in its parts.
 
-    The options are the form fields of `/v1/book/explain-files`, such as `start_date="2026-12-01"`.
+    >>> quotes = b"Date,Ticker,Recovery,5Y\\n2026-12-14,ALDER,40%,120bp\\n2026-12-15,ALDER,40%,125bp"
+    >>> trades = b"Id,Ticker,Maturity,Coupon,Notional,Side\\nT1,ALDER,2031-12-20,100bp,10000000,Buy"
+    >>> rates = b"Currency,Tenor,Rate\\nUSD,1Y,4%\\nUSD,10Y,4%"
+    >>> parts = pc.explain_book_files(quotes, trades, rates).totals.parts
+    >>> round(parts.carry), round(parts.credit)
+    (-278, 21635)
     """
-    files = DeskFiles(quotes, trades, rates, fx)
-    return BookExplain.model_validate_json(_json_of(Desk.explain, files, validated(ExplainOptions, options)))
+    checked = checked_options(ExplainOptions, options)
+    with within_limits():
+        return _desk(quotes, trades, rates, fx, checked).explain(checked).as_objects(BookExplain)
 
 
-def _json_of(report: Callable[[Desk, Options], Report], files: DeskFiles, options: Options) -> bytes:
-    require_bytes(**{name: data for name, data in files._asdict().items() if data is not None or name == "quotes"})
-    with nullcontext() if is_limited() else limited():
-        return b"".join(report(Desk(files, options, DEFAULT_SIZE_LIMIT), options).parts("json"))
+def _desk(quotes: Quotes, trades: Trades, rates: Rates, fx: Fx, options: DeskOptions) -> Desk:
+    files = DeskFiles(file_of(quotes, "quotes"), *other_files(trades=trades, rates=rates, fx=fx))
+    return Desk(files, options, DEFAULT_SIZE_LIMIT)

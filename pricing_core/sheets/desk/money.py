@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.sheets.fx.pairs import price_of
 from pricing_core.sheets.fx.sheet import FxSheet

@@ -6,7 +6,9 @@ from typing import Any
 
 from pydantic import Field
 
-from pricing_core.base.schema import Output, Result, doc
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.result import Result
 from pricing_core.book.readings import Reading
 from pricing_core.book.replies import BookValue, PositionValue, ValueTotals
 from pricing_core.book.report import Report

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.sheets.cells.values import Cell, CellError, shown

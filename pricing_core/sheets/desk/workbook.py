@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.report import Report
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.overview import DeskOverview, overview

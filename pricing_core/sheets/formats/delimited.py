@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, require_within_bounds
 
 _LONGEST_ROW, _PIECE = 1_000_000, 2**15

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import Cell, cleaned
 
 MAX_ROWS, MAX_COLUMNS = 1_100_000, 16_384

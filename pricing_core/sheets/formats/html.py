@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import require_memory, spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import Cell, Scaled
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import MAX_COLUMNS, SMALLER, Grid, Row, require_within_bounds

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _MARKS = {

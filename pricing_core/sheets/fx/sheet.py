@@ -6,7 +6,7 @@ from functools import partial
 
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.sheets.cells.numbers import parse_number
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code

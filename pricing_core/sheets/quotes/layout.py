@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import dates, rows_by_day
 from pricing_core.sheets.identity import Identity

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Bools
-from pricing_core.base.schema import MAX_SPREAD
+from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.sheets.cells.values import Cell, CellError
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field

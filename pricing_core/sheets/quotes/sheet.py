@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.base.schema import Notice, check_units
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any, NamedTuple, Protocol
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY, conventions_of
 from pricing_core.sheets.options import SheetOptions

@@ -6,7 +6,7 @@ from datetime import date
 import jiter
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY
 from pricing_core.sheets.options import SheetOptions

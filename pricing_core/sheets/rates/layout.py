@@ -7,7 +7,7 @@ from types import MappingProxyType
 from typing import ClassVar, Literal, NamedTuple
 
 from pricing_core.base.arrays import Bools
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown

@@ -5,7 +5,7 @@ from typing import Any
 
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
 from pricing_core.sheets.cells.numbers import CURRENCIES

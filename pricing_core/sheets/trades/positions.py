@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
 from pricing_core.sheets.columns import Column

@@ -9,8 +9,8 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Numbers
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.base.schema import MAX_SPREAD
 from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
 from pricing_core.book.trades import TradeColumns

@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import spend
-from pricing_core.base.schema import Notice
+from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import shown
 from pricing_core.sheets.columns import Column
 from pricing_core.sheets.fields import Field

@@ -1,0 +1,107 @@
+"""The frozen base classes of parameters, requests and outputs."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+from pricing_core.base.fields import require_one_of
+from pricing_core.base.notebook.help_text import describe_class, without_fields
+from pricing_core.base.notebook.inputs import plain, plain_fields
+from pricing_core.base.notebook.short_repr import short_fields
+from pricing_core.base.validation import validated
+
+Copied = TypeVar("Copied", bound=BaseModel)
+
+
+def _for_client_generators(schema: dict[str, Any]) -> None:
+    """No reply holds a null and no request needs one, so an optional field is just not required."""
+    if description := without_fields(schema.pop("description", "")):
+        schema["description"] = description
+    for name, field in schema["properties"].items():
+        field.pop("title", None)
+        if is_optional := field.get("default", 0) is None:
+            del field["default"]
+        if {"type": "null"} in field.get("anyOf", ()):
+            others = [member for member in field.pop("anyOf") if member != {"type": "null"}]
+            schema["properties"][name] = field = (others[0] if len(others) == 1 else {"anyOf": others}) | field
+        # Python may leave `type` out, since the class says it. JSON cannot.
+        if name == "type" and "const" in field and not is_optional:
+            field.pop("default", None)
+            schema["required"] = ["type", *schema.get("required", [])]
+
+
+class _Immutable(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, json_schema_extra=_for_client_generators
+    )
+
+
+class Request(_Immutable):
+    """The whole of a request. Its validator is built with the class, and not while a user waits."""
+
+    model_config = ConfigDict(defer_build=False)
+
+
+class _Documented(_Immutable):
+    """`help` lists its fields with their units."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        describe_class(cls)
+
+    @classmethod
+    def __pydantic_on_complete__(cls) -> None:
+        describe_class(cls)
+
+
+class Frozen(_Documented):
+    """Parameters: immutable, finite, and with no unknown fields.
+
+    Made in Python, it also takes what NumPy and pandas give. As a part of a request it is strict.
+    """
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **fields):
+            super().__init__(**plain_fields(fields))
+
+        # As pydantic marks its own. Otherwise it would call this for every object of every request.
+        __init__.__pydantic_base_init__ = True
+
+        @classmethod
+        def model_validate(cls, obj, **options):
+            return super().model_validate(plain(obj), **options)
+
+        def copy(self, **options):
+            return super().copy(**options)._with({})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some fields changed. It is checked as a new one is, and raises `InvalidInputError`."""
+        copied = super().model_copy(deep=deep)
+        return copied._with(update) if update else copied
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        # Fields that were never given stay so, since a default may follow another field.
+        given = {name: value for name, value in self if name in self.model_fields_set}
+        return validated(type(self), given | plain_fields(changes))
+
+    def require_one_of(self, *names: str) -> str:
+        return require_one_of(**{name: getattr(self, name) for name in names})
+
+
+class Output(_Documented):
+    """A result or a part of one. Its schema stays open, since later releases may add fields."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({short_fields(self)})"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+
+def unchecked_copy(model: Copied, **changes: Any) -> Copied:
+    """For the library's own small moves, which may step just outside a field's range."""
+    return BaseModel.model_copy(model, update=changes)

@@ -1,0 +1,1 @@
+"""What makes the library pleasant from Python: data frames in and out, short displays and `help`."""

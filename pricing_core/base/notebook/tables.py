@@ -1,0 +1,121 @@
+"""A result's lists as tables. A column is named after its field, and is read only when it is asked for."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel
+
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.frames import Columns
+
+# As in the Arrow replies of the service.
+ERROR_COLUMNS = {"message": "error", "code": "error_code", "pointer": "error_pointer"}
+_UNPREFIXED = ("risk", "parts", "totals")
+_NAMING_A_ROW = ("key", "id", "attachment", "detachment")
+
+Path = tuple[str, ...]
+
+
+class Table(NamedTuple):
+    size: int
+    # Of the first so many rows.
+    columns: Callable[[int], Columns]
+
+
+Tables = dict[str, Table]
+
+
+def of_columns(**columns: Sequence[Any]) -> Table:
+    size = len(next(iter(columns.values())))
+    return Table(size, lambda count: {name: list(values[:count]) for name, values in columns.items()})
+
+
+def side_by_side(output: Output, **more: Sequence[Any]) -> Table:
+    """Of its parallel arrays, those of its inner objects included."""
+    fields = {name: _at(output, path) for name, path in _paths(type(output)).items()}
+    return of_columns(**{name: values for name, values in fields.items() if _is_array(values)}, **more)
+
+
+def stacked(blocks: Iterable[Sequence[Any]], *names: str) -> Table:
+    """A block has a value for each of `names`. Its lists run down the rows, and the rest is repeated beside them."""
+    every = list(blocks)
+    sizes = [max(len(values) for values in block if isinstance(values, list)) for block in every]
+
+    def columns(count: int) -> Columns:
+        found: Columns = {name: [] for name in names}
+        for block, whole_size in zip(every, sizes, strict=True):
+            size = min(whole_size, count - len(found[names[0]]))
+            for cells, values in zip(found.values(), block, strict=True):
+                cells += values[:size] if isinstance(values, list | range) else [values] * size
+        return found
+
+    return Table(sum(sizes), columns)
+
+
+def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], **labels: Sequence[Any]) -> Table:
+    """`kinds` are the rows' classes. `labels` stand before their figures."""
+    paths = {name: path for kind in kinds for name, path in _paths(kind).items()}
+
+    def columns(count: int) -> Columns:
+        first = (rows or [])[:count]
+        fields = {name: [_at(row, path) for row in first] for name, path in paths.items()}
+        errors = {name: fields.pop(name) for name in ERROR_COLUMNS.values() if name in fields}
+        # If no row has a figure, nothing says which columns the others would have had.
+        if first and not all(errors.get("error", [None])):
+            fields = {name: cells for name, cells in fields.items() if cells.count(None) < len(cells)}
+        names = _by_key(fields.pop("key", [])) | {name: fields.pop(name) for name in _NAMING_A_ROW if name in fields}
+        return names | {name: list(cells[:count]) for name, cells in labels.items()} | fields | errors
+
+    return Table(len(rows or ()), columns)
+
+
+def summary_of(output: Output, *but: str) -> Table:
+    """One row, of all that is no list. `but` names fields to leave out."""
+    fields = {name: _at(output, path) for name, path in _paths(type(output)).items() if path[0] not in but}
+    row = {name: [value] for name, value in fields.items() if not isinstance(value, list | dict | NoneType)}
+    return Table(1, lambda count: row)
+
+
+def _by_key(keys: list[dict[str, str] | None]) -> Columns:
+    names = dict.fromkeys(name for key in keys for name in key or ())
+    return {f"by_{name}": [key and key[name] for key in keys] for name in names}
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], float | int)
+
+
+def _at(value: Any, path: Path) -> Any:
+    for field in path:
+        value = getattr(value, field, None)
+    return value
+
+
+@cache
+def _paths(kind: type[BaseModel]) -> dict[str, Path]:
+    """By column, the way to its field. Lists of objects and whole models have no place in a cell."""
+    paths: dict[str, Path] = {}
+    for field, about in kind.model_fields.items():
+        inner, *_ = get_args(about.annotation) if isinstance(about.annotation, UnionType) else [about.annotation]
+        if isinstance(inner, type) and issubclass(inner, Output):
+            paths |= {_column_name(field, name): (field, *path) for name, path in _paths(inner).items()}
+        elif not any(isinstance(part, type) and issubclass(part, BaseModel) for part in _parts(about.annotation)):
+            paths[field] = (field,)
+    return paths
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _parts(argument)
+
+
+def _column_name(outer: str, inner: str) -> str:
+    if outer == "error":
+        return ERROR_COLUMNS[inner]
+    if outer in _UNPREFIXED:
+        return inner
+    # A Monte Carlo mean stands beside its `standard_error`.
+    return outer if inner == "value" else f"{outer}_{inner}"

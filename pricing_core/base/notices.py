@@ -1,0 +1,40 @@
+"""Warnings, and those that many instruments give."""
+
+from pricing_core.base.fields import MAX_SPREAD, doc
+from pricing_core.base.models import Output
+
+
+class Notice(Output):
+    """Something about a valid result that its reader should know."""
+
+    code: str = doc("A stable name for the kind of warning, such as `feller_violated`.")
+    message: str = doc("What happened, and what it means for the result.")
+
+
+def check_units(largest_spread: float) -> list[Notice]:
+    if largest_spread <= 1:
+        return []
+    message = f"A spread or coupon of {largest_spread:g} is {largest_spread:.0%} a year. 100 bp is written 0.01."
+    return [Notice(code="check_units", message=message)]
+
+
+def check_resendable(**largest: float | None) -> list[Notice]:
+    """By field of a result, its largest spread or volatility. No request takes one above `MAX_SPREAD`."""
+    fields = [f"`{field}`" for field, value in largest.items() if value is not None and value > MAX_SPREAD]
+    if not fields:
+        return []
+    message = (
+        f"{' and '.join(fields)}: a value above {MAX_SPREAD} ({MAX_SPREAD:.0%} a year) is right here, but would be "
+        "refused in a request, as a mistake of units. Send the upfront or the price in its place."
+    )
+    return [Notice(code="cannot_be_sent_back", message=message)]
+
+
+def tolerance_not_reached(subject: str, error: float) -> list[Notice]:
+    message = f"{subject} did not settle on its finest grid, and leaves an error of about {error:.2g}."
+    return [Notice(code="tolerance_not_reached", message=message)]
+
+
+def distinct(notices: list[Notice]) -> list[Notice]:
+    """The first notice of each code."""
+    return list({notice.code: notice for notice in reversed(notices)}.values())[::-1]

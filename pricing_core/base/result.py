@@ -1,0 +1,45 @@
+"""What every public function returns."""
+
+from functools import cached_property
+from typing import Any
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Output
+from pricing_core.base.notebook.as_html import result_html
+from pricing_core.base.notebook.frames import Columns
+from pricing_core.base.notebook.tables import Tables, summary_of
+from pricing_core.base.notices import Notice
+
+
+class Result(Output):
+    warnings: list[Notice] = doc("Things to know about this result; empty if there are none.")
+
+    def to_arrow(self, table: str | None = None) -> Any:
+        """A `pyarrow.Table` of the main table, or of the one named. `summary` is one row of the single figures."""
+        from pricing_core.base.notebook.as_arrow import arrow_table  # noqa: PLC0415
+
+        tables = self._with_summary()
+        if (chosen := tables.get(next(iter(tables)) if table is None else table)) is None:
+            raise InvalidInputError(f"The tables of this result are {', '.join(map(repr, tables))}.", "table")
+        return arrow_table(chosen.columns(chosen.size))
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """The same as a `pandas.DataFrame`, with dates as timestamps. It needs pandas to be installed."""
+        return self.to_arrow(table).to_pandas(date_as_object=False)
+
+    def _tables(self) -> Tables:
+        """By name, the main one first."""
+        return {}
+
+    @cached_property
+    def _row_labels(self) -> Columns:
+        """For a book's table: what each row is, such as its curve. It repeats the request, and so is no field."""
+        return {}
+
+    def _with_summary(self) -> Tables:
+        tables = self._tables()
+        return tables if "summary" in tables else tables | {"summary": summary_of(self)}
+
+    def _repr_html_(self) -> str:
+        return result_html(type(self).__name__, self._with_summary(), self.warnings)
