@@ -93,8 +93,14 @@ class DefaultDates:
         return snapped(t, self.times)
 
     def after(self, time: float) -> "DefaultDates":
-        """Those still to come at `time`, counted from then. A name alive on a date has survived it."""
+        """Those still to come at `given.time`, counted from then. A name alive on a date has survived it."""
         dates, past = copy(self), int(self.times.searchsorted(time + SAME_TIME, "right"))
+        if (certain := self.times[:past][self.jumps[:past] == inf]).size:
+            message = (
+                f"Default is certain at time {certain[0]:g}, so the name cannot be alive then or later. "
+                "Give an earlier time, or lower that default date's `probability`."
+            )
+            raise InvalidInputError(message, "given", "time", rooted=True)
         dates.order, dates.times, dates.jumps = self.order[past:], self.times[past:] - time, self.jumps[past:]
         dates.kicks = {at - past: Kick(kick.time - time, kick.loading) for at, kick in self.kicks.items() if at >= past}
         return dates

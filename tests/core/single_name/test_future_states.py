@@ -66,7 +66,7 @@ def test_parameters_and_recoveries_keep_their_times():
 
 
 def test_a_name_that_is_alive_on_a_default_date_has_survived_it():
-    model = {"rates": FLAT, "intensity": flat(0.02), "default_dates": [{"time": 0.3, "probability": 1}, *DATES]}
+    model = {"rates": FLAT, "intensity": flat(0.02), "default_dates": [{"time": 0.3, "probability": 0.9}, *DATES]}
     curve = pc.term_structure(model, [2.5, 2.6], given={"time": 1})
     close(curve.survival, np.exp([-0.03, -0.032 - 0.2]))
     close([[step.time, step.survival_before] for step in curve.default_dates], [[2.6, np.exp(-0.032)]])
@@ -115,3 +115,16 @@ def test_a_yield_counts_from_the_given_moment_of_its_day():
     bond, model = {"maturity": "2030-06-15", "coupon": 0.05, "day_count": "ACT/365F"}, MODEL | {"intensity": flat(0)}
     found = pc.coupon_bond(model, 0, "zero", bond, valuation_date="2025-01-15", given={"time": 5.4155})
     close(found.yield_to_maturity, 0.04, 0.011)
+
+
+CERTAIN_AT_TWO = {"rates": FLAT, "intensity": flat(0.02), "default_dates": [*DATES, {"time": 2, "probability": 1}]}
+
+
+@pytest.mark.parametrize("time", [2, 2.5])
+def test_no_name_is_alive_after_a_certain_default(time):
+    with refused("/given/time", saying="certain at time 2,"):
+        pc.zero_bonds(CERTAIN_AT_TWO, 0.4, "par", [5], given={"time": time})
+
+
+def test_a_certain_default_may_still_lie_ahead():
+    close(pc.survival_curve(CERTAIN_AT_TWO, [1.9, 2], given={"time": 1.5}).survival, [np.exp(-0.008), 0])
