@@ -100,7 +100,7 @@ class BuiltMarket:
             zone_of=zone_of,
             place_of=place_of,
             recoveries=np.array([curve.recovery if curve else 0.0 for curve in curves]),
-            is_defaulted=np.array([bool(curve and vars(curve).get("defaulted")) for curve in curves], bool),
+            is_defaulted=np.array([curve is not None and curve.has_defaulted for curve in curves], bool),
             volatility_shifts=np.zeros(len(curves)),
             correlation_shifts=np.zeros(len(curves)),
             faults=faults,

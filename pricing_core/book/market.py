@@ -34,6 +34,10 @@ class MarketCurve(CdsQuoteCurve):
             raise InvalidInputError("Give at least one quote.", "quotes")
         return self
 
+    @property
+    def has_defaulted(self) -> bool:
+        return self.defaulted
+
 
 class VolatilityGrid(Frozen):
     """Linear between its expiries and strikes, and flat outside them."""

@@ -4,7 +4,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError, PricingError
 from pricing_core.base.fields import NonEmpty, Number, Spread, Upfront, doc
@@ -56,6 +56,23 @@ class CdsQuoteCurve(Frozen):
     currency: Currency | None = Field(
         None, description="An ISO code such as `USD`; it must be that of the rates, if they state one."
     )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _takes_a_markets_curve(cls, value: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Pydantic lets a subclass through as it is, and what that adds would then go unread."""
+        curve = validate(value)
+        if cls is not CdsQuoteCurve or type(curve) is cls:
+            return curve
+        if curve.has_defaulted:
+            message = "This name has defaulted, so it has no curve. Value its positions with `value_book`."
+            raise InvalidInputError(message, "defaulted")
+        return cls(recovery=curve.recovery, quotes=curve.quotes, currency=curve.currency)
+
+    @property
+    def has_defaulted(self) -> bool:
+        """Only a market's curve can say so."""
+        return False
 
     def sorted_days(self, calendar: Calendar) -> tuple[Places, Places]:
         """The maturities in ascending order, and where each quote stood."""

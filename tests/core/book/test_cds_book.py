@@ -112,3 +112,26 @@ def test_the_slow_search_is_charged_for(upfront, is_slow):
     with pc.limited() as allowance:
         pc.price_book(**book([TRADE | {"id": 1, "curve": name} for name in curves], rates=DAILY_RATES, curves=curves))
     assert (allowance.limits.work - allowance.work_left > 200_000) == is_slow
+
+
+def curves_of_a_market(curve):
+    return pc.Market(rates={"USD": ZERO_RATES}, curves={"A": curve}).curves
+
+
+def test_a_markets_curve_serves_as_plain_quotes():
+    curves, trades = curves_of_a_market(QUOTES), [TRADE | {"id": 1, "curve": "A"}]
+    assert pc.price_book(**book(trades, curves=curves)) == pc.price_book(**book(trades, curves={"A": QUOTES}))
+    own, plain = (
+        pc.price_cds({"rates": ZERO_RATES, "intensity": curve}, TRADE, valuation_date=TODAY, risk=True)
+        for curve in (curves["A"], QUOTES)
+    )
+    assert own == plain
+
+
+@pytest.mark.parametrize("quotes", [QUOTES["quotes"], []])
+def test_a_markets_defaulted_name_is_not_priced_as_alive(quotes):
+    curves = curves_of_a_market(QUOTES | {"quotes": quotes, "defaulted": True})
+    with refused("/curves/A/defaulted", saying="value_book"):
+        pc.price_book(**book([TRADE | {"id": 1, "curve": "A"}], curves=curves))
+    with refused("/model/intensity/defaulted"):
+        pc.price_cds({"rates": ZERO_RATES, "intensity": curves["A"]}, TRADE, recovery=0.4, valuation_date=TODAY)
