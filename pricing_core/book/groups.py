@@ -23,7 +23,7 @@ GroupBy = Annotated[
 ]
 
 
-def labels(book: Book, name: str) -> list[Any]:
+def labels(book: Book, name: str) -> list[str]:
     """For each position; empty where it has none. `curve` is that of an index too."""
     market = book.market
     if name == "currency":
@@ -34,7 +34,11 @@ def labels(book: Book, name: str) -> list[Any]:
         return ["" if isinstance(position, Unread) else position.type for position in book.positions]
     if name == "id":
         return [str(position.id) for position in book.positions]
-    return [(position.tags or {}).get(name, "") for position in book.positions]
+    return tag_values(book, name)
+
+
+def tag_values(book: Book, tag: str) -> list[str]:
+    return [(position.tags or {}).get(tag, "") for position in book.positions]
 
 
 class Groups:

@@ -11,14 +11,14 @@ from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.result import Result
-from pricing_core.book.failures import Failure, Failures
-from pricing_core.book.groups import labels
+from pricing_core.book.failures import Failures
+from pricing_core.book.groups import labels, tag_values
 from pricing_core.book.holdings import Book
 from pricing_core.book.readings import Reading
+from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
-from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, always, in_parts, objects
+from pricing_core.tables.columns import Column, Lists, Table, always, objects, parts_of
 from pricing_core.tables.flattening import spread_out, table_of_rows
 from pricing_core.tables.reading import Coded
 
@@ -49,8 +49,7 @@ class Report(Bulk):
             return self._as_json()
         if form == "arrow":
             return self._as_arrow()
-        sheet = self._flat()
-        parts = ([column.of_rows(rows) for column in sheet] for rows in in_parts(len(self)))
+        parts = parts_of(self._flat())
         return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
 
     def sheets(self) -> dict[str, Table]:
@@ -65,58 +64,41 @@ class Report(Bulk):
 
     def _as_json(self) -> Iterator[bytes]:
         yield orjson.dumps(self._summary()).removesuffix(b"}") + b',"%s":[' % self.name.encode()
-        table = [*self.table, *self._errors()]
-        yield from json_items(
-            [column.of_rows(rows) for at, column in enumerate(table) if not at or column.present[rows].any()]
-            for rows in in_parts(len(self))
-        )
+        yield from rows_as_json(self.table, self.failures)
         yield b"]}"
 
     def _as_arrow(self) -> Iterator[bytes]:
-        from pricing_core.tables.as_arrow import arrow_parts  # noqa: PLC0415
-
-        (names, *others), (code, pointer, message) = self.table, self._errors()
-        # A column has one type, so ids are numbers only if all are.
-        is_numbers = set(map(type, names.scalars)) == {int}
-        ids = names.scalars.astype(np.int64) if is_numbers else objects(list(map(str, names.scalars)))
-        errors = {"error": message, "error_code": code, "error_pointer": pointer}
-        table = [names._replace(values=ids), *self.descriptions, *others]
-        table += [column._replace(name=name) for name, column in errors.items()]
         metadata = {name: orjson.dumps(value) for name, value in self._summary().items()}
-        return arrow_parts(([column.of_rows(rows) for column in table] for rows in in_parts(len(self))), metadata)
+        return rows_as_arrow(self._described(), self.failures, metadata)
+
+    def _described(self) -> Table:
+        names, *figures = self.table
+        return [names, *self.descriptions, *figures]
 
     def _flat(self) -> Table:
-        (names, *others), (_, _, message) = self.table, self._errors()
-        scalars = [column for column in others if not isinstance(column.values, Lists)]
-        lists = [part for one in others if one.name in self.headers for part in spread_out(one, self.headers[one.name])]
-        return [names, *self.descriptions, *scalars, *lists, message._replace(name="error")]
-
-    def _errors(self) -> Table:
-        cells, has_failed = np.full((len(self), len(Failure._fields)), "", object), np.zeros(len(self), bool)
-        for row, failure in self.failures.items():
-            cells[row], has_failed[row] = failure, True
-        return [Column(name, texts, has_failed, "error") for name, texts in zip(Failure._fields, cells.T, strict=True)]
+        """Lists without headers are left out, as is a header that no row has."""
+        table = [column for column in self._described() if not column.has_lists]
+        for column in self.table:
+            if column.name in self.headers:
+                table += [own for own in spread_out(column, self.headers[column.name]) if own.present.any()]
+        return [*table, error_messages(self.failures, len(self))]
 
 
-def _labelled(book: Book, name: str, header: str) -> Column:
-    texts = objects(labels(book, name))
-    return Column(header, texts, texts != "")
+def _texts(header: str, texts: list[str]) -> Column:
+    """An empty text is no value."""
+    values = objects(texts)
+    return Column(header, values, values != "")
 
 
 def names_of(book: Book) -> Table:
-    return [
-        always("id", objects([position.id for position in book.positions])),
-        _labelled(book, "currency", "currency"),
-    ]
+    ids = objects([position.id for position in book.positions])
+    return [always("id", ids), _texts("currency", labels(book, "currency"))]
 
 
 def descriptions_of(book: Book) -> Table:
-    tags = list(dict.fromkeys(tag for position in book.positions for tag in position.tags or ()))[:_MOST_TAGS]
-    own = [
-        Column(f"tag_{tag}", texts := objects([(one.tags or {}).get(tag, "") for one in book.positions]), texts != "")
-        for tag in tags
-    ]
-    return [_labelled(book, "type", "type"), _labelled(book, "curve", "curve"), *own]
+    table = [_texts(name, labels(book, name)) for name in ("type", "curve")]
+    tags = list(dict.fromkeys(tag for position in book.positions for tag in position.tags or ()))
+    return table + [_texts(f"tag_{tag}", tag_values(book, tag)) for tag in tags[:_MOST_TAGS]]
 
 
 def merged(name: str, parts: Sequence[tuple[Ints, Numbers]], is_valued: Bools, group: str = "") -> Column:

@@ -4,7 +4,7 @@ from math import fsum
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Ints
+from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.book.terms import Totals
 from pricing_core.instruments.cds.standard_terms import Risk
 from pricing_core.tables.columns import Column, Lists, Table, named, objects
@@ -17,18 +17,24 @@ def totals_by_curve(valuations: Table, curves: Coded, is_valued: Bools, bucket_d
     """`bucket_dates` has a row for each curve, which is empty if none of its trades is valued."""
     count, everywhere = len(curves.distinct), np.ones(len(curves.distinct), bool)
     valued = np.bincount(curves.codes[is_valued], minlength=count)
+
+    def sums(column: Column) -> Floats:
+        return np.bincount(curves.codes, column.scalars, count).astype(float)
+
     table = [
         Column("name", objects(curves.distinct), everywhere),
         Column("valued", valued, everywhere),
         Column("failed", np.bincount(curves.codes[~is_valued], minlength=count), everywhere),
     ]
-    for name, values, _, group in valuations:
-        if isinstance(values, Lists):
-            table.append(Column(name, _summed_lists(values, curves.codes, bucket_dates.offsets), valued > 0, group))
-            table.append(Column("cs01_maturities", bucket_dates, valued > 0, group))
-        elif group or name in _SUMMED:
-            sums = np.bincount(curves.codes, values, count).astype(float)
-            table.append(Column(name, sums, valued > 0 if group else everywhere, group))
+    for column in valuations:
+        if column.has_lists:
+            buckets = _summed_lists(column.lists, curves.codes, bucket_dates.offsets)
+            table.append(column._replace(values=buckets, present=valued > 0))
+            table.append(Column("cs01_maturities", bucket_dates, valued > 0, column.group))
+        elif column.group == "risk":
+            table.append(column._replace(values=sums(column), present=valued > 0))
+        elif column.name in _SUMMED:
+            table.append(column._replace(values=sums(column), present=everywhere))
     return table
 
 

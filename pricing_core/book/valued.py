@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 import orjson
 
-from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.arrays import Bools
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
-from pricing_core.book.failures import Failure
+from pricing_core.book.failures import Failures
 from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Totals
 from pricing_core.book.trades import TradeColumns
+from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, always, in_parts, named, objects
-
-_MAX_BUCKET_COLUMNS = 100
+from pricing_core.tables.columns import Column, Table, always, in_parts, named, parts_of
+from pricing_core.tables.flattening import spread_out
+from pricing_core.tables.reading import Coded
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,7 @@ class ValuedBook(Bulk):
     is_valued: Bools
     # The fields of a `Valuation`, with a row for every trade.
     valuations: Table
-    # By the trade's position.
-    failures: dict[int, Failure]
+    failures: Failures
     totals: Totals
     # Each curve's name, and the fields of its `Totals`.
     by_curve: Table
@@ -44,21 +44,12 @@ class ValuedBook(Bulk):
             return self._as_json()
         if form == "arrow":
             return self._as_arrow()
-        days = np.unique(self._bucket_dates.values)
-        sheets = (self._sheet(rows, days) for rows in in_parts(len(self.trades)))
-        return csv_parts(sheets) if form == "csv" else xlsx_parts(sheets)
+        return csv_parts(self._sheet_parts()) if form == "csv" else xlsx_parts(self._sheet_parts())
 
     def _as_json(self) -> Iterator[bytes]:
         currency = b'"currency":%s,' % orjson.dumps(self.currency) if self.currency else b""
         yield b'{"warnings":%s,%s"trades":[' % (self._warnings_as_json(), currency)
-        yield from json_items(
-            [
-                always("id", self.trades.ids[rows]),
-                *(column.of_rows(rows) for column in self.valuations if column.present[rows].any()),
-                *(self._errors(rows) if self.failures else ()),
-            ]
-            for rows in in_parts(len(self.trades))
-        )
+        yield from rows_as_json([always("id", self.trades.ids), *self.valuations], self.failures)
         yield b'],"totals":'
         yield from self._totals_as_json()
         yield b',"readings":%s}' % self._readings_as_json() if self.readings else b"}"
@@ -71,68 +62,39 @@ class ValuedBook(Bulk):
 
     def _totals_as_json(self) -> Iterator[bytes]:
         yield self.totals.model_dump_json(exclude_none=True).encode().removesuffix(b"}") + b',"by_curve":{'
-        parts = in_parts(len(self.trades.curves.distinct))
-        yield from json_items(([column.of_rows(rows) for column in self.by_curve] for rows in parts), keyed=True)
+        yield from json_items(parts_of(self.by_curve), keyed=True)
         yield b"}}"
 
     def _as_arrow(self) -> Iterator[bytes]:
-        from pricing_core.tables.as_arrow import arrow_parts  # noqa: PLC0415
-
-        # A column has one type, so ids are numbers only if all are.
-        ids, kinds = self.trades.ids, set(map(type, self.trades.ids))
-        if int in kinds:
-            ids = ids.astype(np.int64) if kinds == {int} else objects(list(map(str, ids)))
-
-        def table(rows: slice) -> Table:
-            code, pointer, message = self._errors(rows)
-            errors = (
-                message._replace(name="error"),
-                code._replace(name="error_code"),
-                pointer._replace(name="error_pointer"),
-            )
-            return [*self._names(ids, rows), *(column.of_rows(rows) for column in self.valuations), *errors]
-
         metadata = {"warnings": self._warnings_as_json(), "totals": b"".join(self._totals_as_json())}
         if self.readings:
             metadata["readings"] = self._readings_as_json()
-        return arrow_parts(map(table, in_parts(len(self.trades))), metadata)
+        return rows_as_arrow([*self._names(), *self.valuations], self.failures, metadata)
 
-    def _sheet(self, rows: slice, bucket_days: Numbers) -> Table:
-        columns = [column.of_rows(rows) for column in self.valuations]
-        table = [*self._names(self.trades.ids, rows), *(c for c in columns if not isinstance(c.values, Lists))]
-        for column in columns:
-            if isinstance(column.values, Lists):
-                table += self._buckets(column.values, self.trades.curves.codes[rows], bucket_days)
-        return [*table, named(self._errors(rows), "message")._replace(name="error")]
+    def _names(self) -> Table:
+        curves = named(self.by_curve, "name").scalars[self.trades.curves.codes]
+        currency = Column("currency", np.full(curves.size, self.currency, object), self.is_valued & bool(self.currency))
+        return [always("id", self.trades.ids), always("curve", curves), currency]
 
-    def _buckets(self, buckets: Lists, curves: Ints, days: Numbers) -> Table:
-        """Each date has a column. Curves with too many dates between them share one cell of pairs."""
-        row, place = buckets.places()
-        dates = self._bucket_dates.values[self._bucket_dates.offsets[curves[row]] + place]
-        if days.size > _MAX_BUCKET_COLUMNS:
-            pairs = [f"{day}:{cs01}" for day, cs01 in zip(dates.tolist(), buckets.values.tolist(), strict=True)]
-            cells = [" ".join(pairs[start:stop]) for start, stop in pairwise(buckets.offsets.tolist())]
-            return [always("cs01_buckets", objects(cells))]
-        grid = np.full((days.size, curves.size), np.nan)
-        grid[days.searchsorted(dates), row] = buckets.values
-        return [Column(f"cs01_{day}", cells, ~np.isnan(cells)) for day, cells in zip(days, grid, strict=True)]
+    def _sheet_parts(self) -> Iterator[Table]:
+        """The buckets are spread out a part at a time, since most of their cells can be empty."""
+        scalars = [*self._names(), *(column for column in self.valuations if not column.has_lists)]
+        errors = error_messages(self.failures, len(self.trades))
+        for rows in in_parts(len(self.trades)):
+            yield [*(column.of_rows(rows) for column in scalars), *self._buckets(rows), errors.of_rows(rows)]
 
-    @property
-    def _bucket_dates(self) -> Lists:
-        """By curve."""
-        for name, dates, *_ in self.by_curve:
-            if name == "cs01_maturities" and isinstance(dates, Lists):
-                return dates
-        return Lists(np.empty(0, "datetime64[D]"), np.zeros(1, np.int64))
+    def _buckets(self, rows: slice) -> Table:
+        """A column for each date of any curve in the book, so that all parts have the same ones."""
+        if self.totals.risk is None:
+            return []
+        buckets, dates = named(self.valuations, "cs01_buckets").of_rows(rows), self._bucket_dates
+        first_of_curve = named(self.by_curve, "cs01_maturities").lists.offsets
+        row, place = buckets.lists.places()
+        codes = dates.codes[first_of_curve[self.trades.curves.codes[rows][row]] + place]
+        return spread_out(buckets, Coded(dates.distinct, codes), prefix="cs01_")
 
-    def _names(self, ids: Numbers, rows: slice) -> Table:
-        curves, is_valued = named(self.by_curve, "name").scalars[self.trades.curves.codes[rows]], self.is_valued[rows]
-        currency = Column("currency", np.full(curves.size, self.currency, object), is_valued & bool(self.currency))
-        return [always("id", ids[rows]), always("curve", curves), currency]
-
-    def _errors(self, rows: slice) -> Table:
-        has_failed = ~self.is_valued[rows]
-        cells = np.full((has_failed.size, len(Failure._fields)), "", object)
-        for row in np.flatnonzero(has_failed).tolist():
-            cells[row] = self.failures[rows.start + row]
-        return [Column(name, texts, has_failed, "error") for name, texts in zip(Failure._fields, cells.T, strict=True)]
+    @cached_property
+    def _bucket_dates(self) -> Coded:
+        """One curve's after another's. The distinct ones ascend."""
+        days, codes = np.unique(named(self.by_curve, "cs01_maturities").lists.values, return_inverse=True)
+        return Coded([str(day) for day in days], codes)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from pricing_core.base.arrays import Bools, Numbers
-from pricing_core.tables.columns import Column, Lists, Table
+from pricing_core.tables.columns import Column, Table
 
 
 def arrow_parts(parts: Iterable[Table], metadata: dict[str, bytes]) -> Iterator[bytes]:
@@ -25,9 +25,9 @@ def arrow_parts(parts: Iterable[Table], metadata: dict[str, bytes]) -> Iterator[
 
 
 def _array(column: Column) -> Any:
-    if not isinstance(column.values, Lists):
-        return _flat(column.values, None if column.present.all() else ~column.present)
-    values, offsets = column.values
+    if not column.has_lists:
+        return _flat(column.scalars, None if column.present.all() else ~column.present)
+    values, offsets = column.lists
     return pa.ListArray.from_arrays(offsets.astype(np.int32), _flat(values, None), mask=pa.array(~column.present))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pricing_core.tables.columns import Column, Lists, Table
+from pricing_core.tables.columns import Column, Table
 from pricing_core.tables.weaving import Cells, Strand, as_json_cells, woven
 
 
@@ -26,7 +26,7 @@ def _fields(columns: Table, opening: bytes) -> Iterator[Strand]:
         if column.group and column.group != group_before:
             before += b'"%s":{' % column.group.encode()
         before += b'"%s":' % column.name.encode()
-        if isinstance(column.values, Lists):
+        if column.has_lists:
             before, after = before + b"[", b"]"
         if column.group and column.group != group_after:
             after += b"}"
@@ -34,9 +34,9 @@ def _fields(columns: Table, opening: bytes) -> Iterator[Strand]:
 
 
 def _cells(column: Column) -> Cells:
-    if not isinstance(column.values, Lists):
-        return as_json_cells(column.values)
-    values, offsets = column.values
+    if not column.has_lists:
+        return as_json_cells(column.scalars)
+    values, offsets = column.lists
     text, starts, stops = as_json_cells(values)
     starts, stops = np.append(starts, 0)[offsets[:-1]], np.append(0, stops)[offsets[1:]]
     return Cells(text, starts, np.where(offsets[1:] > offsets[:-1], stops, starts))

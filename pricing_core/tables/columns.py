@@ -48,6 +48,15 @@ class Column(NamedTuple):
         assert not isinstance(self.values, Lists), "A sheet has one value a cell."
         return self.values
 
+    @property
+    def lists(self) -> Lists:
+        assert isinstance(self.values, Lists)
+        return self.values
+
+    @property
+    def has_lists(self) -> bool:
+        return isinstance(self.values, Lists)
+
 
 Table = list[Column]
 
@@ -61,6 +70,11 @@ def in_parts(count: int) -> Iterator[slice]:
     for start in range(0, max(count, 1), _ROWS_A_PART):
         checkpoint()
         yield slice(start, start + _ROWS_A_PART)
+
+
+def parts_of(table: Table) -> Iterator[Table]:
+    for rows in in_parts(table[0].present.size):
+        yield [column.of_rows(rows) for column in table]
 
 
 def named(table: Table, name: str) -> Column:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing_core.base.errors import LimitExceededError
 from pricing_core.base.limits import spend
-from pricing_core.tables.columns import Column, Lists, Table, objects
+from pricing_core.tables.columns import Column, Table, objects
 from pricing_core.tables.reading import Coded
 
 _MOST_COLUMNS = 100
@@ -16,36 +16,48 @@ _MOST_COLUMNS = 100
 _LONGEST_CELL = 32_767
 
 
-def spread_out(column: Column, headers: Coded) -> Table:
-    """A column for each header. With too many of those, each row has one cell of `header:value` pairs."""
-    lists = column.values
-    assert isinstance(lists, Lists)
-    if len(headers.distinct) > _MOST_COLUMNS:
-        spend(lists.values.size, "Ask for JSON or Arrow.")
-        values = zip(headers.codes.tolist(), lists.values.tolist(), strict=True)
-        pairs = [f"{headers.distinct[code]}:{value}" for code, value in values]
-        cells = [" ".join(pairs[start:stop]) for start, stop in pairwise(lists.offsets.tolist())]
-        if max(map(len, cells)) > _LONGEST_CELL:
-            raise LimitExceededError(f"A sheet has no room for so many `{column.name}`. Ask for JSON or Arrow.")
-        return [column._replace(values=objects(cells))]
-    grid, is_there = (np.zeros((len(headers.distinct), column.present.size), kind) for kind in (float, bool))
-    rows, _ = lists.places()
-    grid[headers.codes, rows], is_there[headers.codes, rows] = lists.values, True
-    return [Column(*fields) for fields in zip(headers.distinct, grid, is_there, strict=True) if fields[2].any()]
+def spread_out(column: Column, labels: Coded, prefix: str = "") -> Table:
+    """A column of lists as one column for each distinct label, whether or not a row has it.
+
+    `labels` has one for each value of the lists. With too many of them, a row has one cell of `label:value` pairs.
+    """
+    if len(labels.distinct) > _MOST_COLUMNS:
+        return [_as_pairs(column, labels)]
+    shape = len(labels.distinct), column.present.size
+    grid, is_there, (rows, _) = np.zeros(shape), np.zeros(shape, bool), column.lists.places()
+    grid[labels.codes, rows], is_there[labels.codes, rows] = column.lists.values, True
+    return [Column(prefix + label, grid[code], is_there[code]) for code, label in enumerate(labels.distinct)]
+
+
+def _as_pairs(column: Column, labels: Coded) -> Column:
+    values, offsets = column.lists
+    spend(values.size, "Ask for JSON or Arrow.")
+    labelled = zip(labels.codes.tolist(), values.tolist(), strict=True)
+    pairs = [f"{labels.distinct[code]}:{value}" for code, value in labelled]
+    cells = [" ".join(pairs[start:stop]) for start, stop in pairwise(offsets.tolist())]
+    if max(map(len, cells)) > _LONGEST_CELL:
+        raise LimitExceededError(f"A sheet has no room for so many `{column.name}`. Ask for JSON or Arrow.")
+    return column._replace(values=objects(cells))
 
 
 def table_of_rows(rows: Sequence[dict[str, Any]]) -> Table:
-    """For a few rows of plain data. The fields of an inner object join those of its row; a `key`'s are marked."""
-    flat = []
-    for row in rows:
-        cells = {f"by_{name}": text for name, text in row.get("key", {}).items()}
-        for name, value in row.items():
-            cells |= {} if name == "key" else value if isinstance(value, dict) else {name: value}
-        flat.append(cells)
+    """For a few rows of plain data."""
+    flat = [_flattened(row) for row in rows]
     table = []
     for name in dict.fromkeys(name for cells in flat for name in cells):
-        blank = type(next(cells[name] for cells in flat if name in cells))()
-        values = [cells.get(name, blank) for cells in flat]
+        kind = type(next(cells[name] for cells in flat if name in cells))
+        values = [cells.get(name, kind()) for cells in flat]
         present = np.array([name in cells for cells in flat])
-        table.append(Column(name, objects(values) if blank == "" else np.array(values), present))
+        table.append(Column(name, objects(values) if issubclass(kind, str) else np.array(values), present))
     return table
+
+
+def _flattened(row: dict[str, Any]) -> dict[str, Any]:
+    """The fields of an inner object join those of its row. Those of a `key` come first, and start with `by_`."""
+    cells = {f"by_{name}": text for name, text in row.get("key", {}).items()}
+    for name, value in row.items():
+        if not isinstance(value, dict):
+            cells[name] = value
+        elif name != "key":
+            cells |= value
+    return cells

@@ -15,13 +15,14 @@ _ROWS_IN_CACHE = 500
 
 
 class Coded(NamedTuple):
-    """A column that repeats itself: row i holds `distinct[codes[i]]`. They stand in the order of first use."""
+    """A column that repeats itself: row i holds `distinct[codes[i]]`."""
 
     distinct: list[Any]
     codes: Ints
 
 
 def coded(values: list[Hashable]) -> Coded:
+    """The distinct values stand in the order of their first use."""
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     return Coded(list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values)))
 

@@ -120,6 +120,19 @@ def test_curves_with_too_many_dates_share_one_cell_of_buckets(client):
     assert all(row["cs01_buckets"] == f"{day}:{row['cs01']}" for day, row in zip(days, rows, strict=True))
 
 
+@pytest.mark.parametrize("count", [3, 101])
+def test_every_part_of_a_sheet_has_the_same_columns(monkeypatch, count):
+    monkeypatch.setattr("pricing_core.tables.columns._ROWS_A_PART", 1)
+    days = [str(date(2028, 1, 1) + timedelta(day)) for day in reversed(range(count))]
+    curves = {day: QUOTES | {"quotes": [{"maturity": day, "par_spread": 0.01}]} for day in days}
+    trades = [TRADE | {"id": name, "curve": name} for name in ("missing", *days)]
+    written = pc.price_book.run_for_export(BOOK | {"curves": curves, "trades": trades, "risk": True}).written("csv")
+    header, *rows = csv.reader(io.StringIO(b"".join(written).decode()))
+    buckets = ["cs01_buckets"] if count > 100 else [f"cs01_{day}" for day in sorted(days)]
+    assert header[header.index("jump_to_default") + 1 :] == [*buckets, "error"]
+    assert {len(row) for row in rows} == {len(header)}
+
+
 def test_the_command_writes_a_workbook(book, tmp_path):
     files = [f"--{name}={EXAMPLES / name}.csv" for name in ("quotes", "trades", "rates")]
     assert main(["book", *files, "-o", str(tmp_path / "book.xlsx")]) == 0
