@@ -30,10 +30,10 @@ def derivative_operators(nodes: Floats) -> tuple[Floats, Floats]:
     gaps = np.diff(nodes)
     below, above = gaps[:-1], gaps[1:]
     first, second = np.zeros((2, 3, nodes.size))
-    first[0, 1:-1], first[2, 1:-1] = -above / (below * (below + above)), below / (above * (below + above))
-    second[0, 1:-1], second[2, 1:-1] = 2 / (below * (below + above)), 2 / (above * (below + above))
-    first[2, 0], first[0, -1] = 1 / gaps[0], -1 / gaps[-1]
-    first[1], second[1] = -first[0] - first[2], -second[0] - second[2]
+    first[BELOW, 1:-1], first[ABOVE, 1:-1] = -above / (below * (below + above)), below / (above * (below + above))
+    second[BELOW, 1:-1], second[ABOVE, 1:-1] = 2 / (below * (below + above)), 2 / (above * (below + above))
+    first[ABOVE, 0], first[BELOW, -1] = 1 / gaps[0], -1 / gaps[-1]
+    first[ITSELF], second[ITSELF] = -first[BELOW] - first[ABOVE], -second[BELOW] - second[ABOVE]
     return first, second
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize_scalar
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, Ints
 
 _MAX_STEPS = 200
 # After so many guesses of a spline, the bracket is halved as well.
@@ -99,13 +99,18 @@ def roots_of_costly(function: Callable[[float], float], points: Sequence[float],
             if rounds >= _SPLINE_ROUNDS:
                 guesses.append((low + high) / 2)
         if not guesses:
-            found = [x[left] - y[left] * (x[left + 1] - x[left]) / (y[left + 1] - y[left]) for left in crossings]
-            nearest = int(np.abs(y).argmin())
-            return [float(root) for root in found or x[nearest : nearest + (abs(y[nearest]) <= noise)]]
+            return _roots_among(x, y, crossings, noise)
         if len(values) + len(guesses) > _MOST_CALLS:
             break
         values |= {guess: function(guess) for guess in guesses}
     raise ArithmeticError("The search for roots did not settle.")
+
+
+def _roots_among(x: Floats, y: Floats, crossings: Ints, noise: float) -> list[float]:
+    if crossings.size:
+        return [float(x[left] - y[left] * (x[left + 1] - x[left]) / (y[left + 1] - y[left])) for left in crossings]
+    nearest = np.abs(y).argmin()
+    return [float(x[nearest])] if abs(y[nearest]) <= noise else []
 
 
 def _turns_near_zero(spline: "CubicSpline[np.float64]", x: Floats, y: Floats, narrow: float) -> list[float]:

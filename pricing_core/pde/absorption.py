@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import boxcox
 
 from pricing_core.base.arrays import Floats
-from pricing_core.numerics.finite_differences import interpolate
+from pricing_core.numerics.finite_differences import ABOVE, BELOW, ITSELF, interpolate
 from pricing_core.pde.grid import TimeStep, feller_ratio
 
 
@@ -25,10 +25,10 @@ class Absorption:
         for zero in self._zeros:
             above = int(nodes.searchsorted(zero, "right"))
             below = int(nodes.searchsorted(zero, "left")) - 1
-            for node, band, neighbour in ((below, 2, below + 1), (above, 0, above - 1)):
+            for node, band, neighbour in ((below, ABOVE, below + 1), (above, BELOW, above - 1)):
                 if 0 <= node < nodes.size and self.alive[node]:
                     ghost = max(1 - (nodes[neighbour] - nodes[node]) / (zero - nodes[node]), -1e8)
-                    operator[1, node] += operator[band, node] * ghost
+                    operator[ITSELF, node] += operator[band, node] * ghost
                     operator[band, node] = 0
         if self._feller_ratio < np.inf:
             self._fit_to_the_origin(operator, self._feller_ratio)
@@ -48,7 +48,7 @@ class Absorption:
         on_below = (bend - drift * bend_up / up) / (bend_down - down * bend_up / up)
         on_above = (drift - on_below * down) / up
         operator[:, rows] = on_below, self._step.operator[:, rows].sum(axis=0) - on_below - on_above, on_above
-        operator[0, first] = 0
+        operator[BELOW, first] = 0
 
     def value_at(self, values: Floats, point: float) -> float:
         """From the nodes on this side of the barrier and its own zero, since across it the value has a kink."""

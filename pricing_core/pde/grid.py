@@ -10,7 +10,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import checkpoint, spend
 from pricing_core.dates.periods import SAME_TIME
-from pricing_core.numerics.finite_differences import derivative_operators
+from pricing_core.numerics.finite_differences import ITSELF, derivative_operators
 from pricing_core.processes.diffusion import Diffusion
 from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL
 from pricing_core.single_name.credit import Credit
@@ -101,7 +101,7 @@ class Grid:
             hazards = self._diffusion.level(middles) + shift[part, None]
             drift, variance = np.broadcast_arrays(*self._diffusion.coefficients(middles))
             operators = drift[:, None] * self._first + variance[:, None] / 2 * self._second
-            operators[:, 1] -= hazards + rate[part, None]
+            operators[:, ITSELF] -= hazards + rate[part, None]
             for k in reversed(range(middles.size)):
                 yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k], drift[k], variance[k])
 
