@@ -13,7 +13,8 @@ from pricing_core.base.fields import Items
 from pricing_core.book.failures import Failure
 from pricing_core.book.terms import BookTrade
 from pricing_core.tables.columns import objects
-from pricing_core.tables.reading import Coded, Rows
+from pricing_core.tables.reading import Coded
+from pricing_core.tables.rows import Rows
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,11 @@
-"""Plain rows, such as parsed JSON, as checked columns: ten times as quick as a model for each row."""
+"""Columns that repeat themselves, held as codes so that each distinct value is read only once."""
 
 from collections.abc import Hashable
-from functools import cache
-from operator import itemgetter
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from pricing_core.base.arrays import Ints
-
-# So many rows stay in the processor's cache while each of their columns is read.
-_ROWS_IN_CACHE = 500
 
 
 class Coded(NamedTuple):
@@ -25,39 +19,6 @@ def coded(values: list[Hashable]) -> Coded:
     """The distinct values stand in the order of their first use."""
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     return Coded(list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values)))
-
-
-@cache
-def _checker(model: type[BaseModel], name: str) -> TypeAdapter[list[Any]]:
-    field: Any = Annotated[model.model_fields[name].annotation, model.model_fields[name]]
-    return TypeAdapter(Annotated[list[field], Field(fail_fast=True)], config=ConfigDict(allow_inf_nan=False))
-
-
-class Rows:
-    """For a model whose fields are all required, and checked each on its own.
-
-    Any fault raises a `ValueError`, `TypeError` or `KeyError`. The model itself can then say what is wrong.
-    """
-
-    def __init__(self, model: type[BaseModel], rows: Any):
-        if type(rows) is not list:
-            raise TypeError
-        self._model = model
-        self._cells: dict[str, list[Any]] = {name: [] for name in model.model_fields}
-        for start in range(0, len(rows), _ROWS_IN_CACHE):
-            part = rows[start : start + _ROWS_IN_CACHE]
-            if set(map(type, part)) != {dict} or set(map(len, part)) != {len(self._cells)}:
-                raise TypeError
-            for name, cells in self._cells.items():
-                cells += map(itemgetter(name), part)
-
-    def column(self, name: str) -> list[Any]:
-        return _checker(self._model, name).validate_python(self._cells[name])
-
-    def coded_column(self, name: str) -> Coded:
-        """Each distinct value is checked once. Not for numbers, where `true` would pass for 1."""
-        distinct, codes = coded(self._cells[name])
-        return Coded(_checker(self._model, name).validate_python(distinct), codes)
 
 
 def coded_together(*columns: Ints) -> tuple[list[int], Ints]:
