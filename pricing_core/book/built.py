@@ -125,7 +125,7 @@ class BuiltMarket:
     def quote_counts(self) -> Ints:
         counts = np.zeros(len(self.items), np.int64)
         for zone in self.zones:
-            counts[zone.items] = zone.curves.curves["stop"] - zone.curves.curves["first"]
+            counts[zone.items] = zone.curves.quote_counts
         return counts
 
     def by_zone(self, items: Ints) -> Iterator[tuple[Zone, Ints]]:
@@ -139,6 +139,10 @@ class BuiltMarket:
         if item in self.errors:
             raise MarketError(self.errors[item])
         return self.zones[self.zone_of[item]], int(self.place_of[item])
+
+    def rates_of(self, item: int) -> Factor:
+        zone, _ = self.curve_of(item)
+        return zone.rates
 
     def index(self, item: int) -> MarketIndex:
         index = self.specs[item]

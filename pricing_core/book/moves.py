@@ -40,7 +40,7 @@ class Movable:
         for item in np.flatnonzero(market.quote_counts).tolist():
             if spec := market.specs[item]:
                 first, count = self.firsts[item], market.quote_counts[item]
-                places[first : first + count] = spec.sorted_days(market.calendar)[1]
+                _, places[first : first + count] = spec.sorted_days(market.calendar)
         return places
 
 
@@ -86,6 +86,7 @@ class Moves:
         lists = [size if isinstance(size, list) else [size] for size in given]
         counts, lengths = base.market.quote_counts[items], np.array(list(map(len, lists)))
         quotes = (base.firsts[items] - counts.cumsum() + counts).repeat(counts) + np.arange(counts.sum())
+        # Where each quote's size stands among all the lists. A list of one number serves all its curve's quotes.
         places = (lengths.cumsum() - lengths).repeat(counts) + base.written_places[quotes] % lengths.repeat(counts)
         sizes = np.fromiter(chain.from_iterable(lists), float)[places]
         self.spreads[quotes] += np.where(np.repeat(is_relative, counts), sizes * self.spreads[quotes], sizes)
@@ -106,7 +107,8 @@ class Moves:
         is_touched |= (self.volatility_shifts != 0) | (self.correlation_shifts != 0)
         zones, first = [], 0
         for zone, pieces, rates in zip(before.zones, self.base.pieces, self.rates, strict=True):
-            zones.append(self._rebuilt(zone, pieces, slice(first, first := first + pieces.size), rates, is_rebuilt))
+            zones.append(self._rebuilt(zone, pieces, slice(first, first + pieces.size), rates, is_rebuilt))
+            first += pieces.size
             is_touched[zone.items] |= rates is not zone.rates
         for item, names in before.constituents.items():
             is_touched[item] |= is_touched[names.items].any()
@@ -150,8 +152,10 @@ class Moves:
         is_possible = (self.recoveries >= 0) & ((self.recoveries < 1) | (self.is_defaulted & (self.recoveries == 1)))
         for item in np.flatnonzero(~is_possible & (market.zone_of >= 0)).tolist():
             add(item, f"The recovery moves to {self.recoveries[item]:.6g}, and must stay from 0 to 1.", "recovery")
+        if not faults:
+            return faults
         # An index reads the recovery of a default that is still to be settled.
-        for item, names in market.constituents.items() if faults else ():
+        for item, names in market.constituents.items():
             pending = names.items[self.is_defaulted[names.items] & ~names.is_settled].tolist()
             if faulty := [name for name in pending if name in faults]:
                 faults[item] = faults[faulty[0]]

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from pricing_core.base.arrays import Ints
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.schedule import ACCRUAL_BASIS, STEP_IN, following
 from pricing_core.isda.timeline import Timeline, accrual_origin, discount_between
@@ -44,3 +47,9 @@ def contract_maturing(timeline: Timeline, day: int) -> Contract:
         rebate=accrued_days / ACCRUAL_BASIS * timeline.settlement_discount,
         settlement_time=schedule.settlement_day / DAYS_A_YEAR,
     )
+
+
+def accrued_days_of(timeline: Timeline, days: Ints) -> Ints:
+    """Of contracts that mature on these days. All that outlive the step-in date start in the same period."""
+    ending_then, others = (contract_maturing(timeline, day).accrued_days for day in (STEP_IN, STEP_IN + 1))
+    return np.where(days > STEP_IN, others, ending_then)

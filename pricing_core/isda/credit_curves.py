@@ -1,4 +1,4 @@
-"""Credit curves from their quotes: laid out for the bootstrap, and explained where it fails."""
+"""Credit curves from their quotes: laid out for the bootstrap, built, and rebuilt when they move."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -7,10 +7,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Records
+from pricing_core.base.arrays import Bools, Floats, Ints, Records
 from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
-from pricing_core.base.fields import MAX_SPREAD
-from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda import work
@@ -18,8 +16,7 @@ from pricing_core.isda.bootstrap import CURVE, PAR_SPREAD, PIECE, QUOTED_SPREAD,
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.jacobian import Jacobian, jacobian_of
 from pricing_core.isda.timeline import timeline_for_hazards
-
-_KINDS = {PAR_SPREAD: "par spread", QUOTED_SPREAD: "quoted spread", UPFRONT: "upfront"}
+from pricing_core.isda.unfit_quotes import unfit_quote
 
 
 def no_risk(*path: str) -> NoSolutionError:
@@ -55,38 +52,24 @@ class CreditCurves:
         self.work = sum(counts.count(size) * work.of_a_bootstrap(self.timeline, size) for size in set(counts))
         self._specs = specs
         self._bootstrap(self.curves, self.work)
-        for index, (solved, count) in enumerate(zip(self.curves["solved"].tolist(), counts, strict=True)):
-            if solved < count:
-                self.errors[index] = self._no_solution(specs[index], index)
+        solved = self.curves["solved"].tolist()
+        self._explain([index for index, count in enumerate(counts) if solved[index] < count])
 
     def _bootstrap(self, curves: Records, total_work: float) -> None:
         for batch in work.batches(curves.size, total_work):
             bootstrap_curves(self.timeline, curves[batch], self.pieces)
             work.book_searches(self.timeline, sum(curves["searches"][batch].tolist()))
 
+    def _explain(self, unsolved: list[int]) -> None:
+        for index in unsolved:
+            curve = self.curves[index]
+            self.errors[index] = unfit_quote(self._specs[index], curve, self.pieces_of(index), self.calendar)
+
     def rebuilt(
         self, pieces: Records, losses: Floats | None = None, rates: Discounting | None = None
     ) -> "CreditCurves":
-        """On other levels, losses or rates. It keeps `pieces`, and bootstraps only the curves that change."""
-        new = CreditCurves.__new__(CreditCurves)
-        vars(new).update(calendar=self.calendar, days=self.days, work=self.work, _specs=self._specs)
-        new.rates, new.pieces, new.curves = rates or self.rates, pieces, self.curves.copy()
-        new.timeline = timeline_for_hazards(self.calendar, rates, self.days) if rates else self.timeline
-        new.curves["loss"] = self.curves["loss"] if losses is None else losses
-        sizes = self.curves["stop"] - self.curves["first"]
-        moved = np.bincount(np.arange(sizes.size).repeat(sizes), pieces["level"] != self.pieces["level"], sizes.size)
-        changed = np.flatnonzero(
-            (sizes > 0) & ((moved > 0) | (new.curves["loss"] != self.curves["loss"]) | bool(rates))
-        )
-        new.pieces["hazard"] = self.pieces["hazard"]
-        own = new.curves[changed]
-        own["solved"] = own["searches"] = 0
-        new._bootstrap(own, self.work * changed.size / max(sizes.size, 1))
-        new.curves[changed] = own
-        new.errors = {index: error for index, error in self.errors.items() if index not in changed}
-        for index in changed[own["solved"] < sizes[changed]].tolist():
-            new.errors[index] = new._no_solution(self._specs[index], index)
-        return new
+        """On other levels, losses or rates. The result owns `pieces`, and writes its hazards there."""
+        return _Rebuilt(self, pieces, losses, rates)
 
     def _in_order(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
         """All quotes, each curve's by ascending maturity; their days; and how many each curve has."""
@@ -106,6 +89,11 @@ class CreditCurves:
         return quotes, days, counts
 
     @property
+    def quote_counts(self) -> Ints:
+        counts: Ints = self.curves["stop"] - self.curves["first"]
+        return counts
+
+    @property
     def largest_spread(self) -> float:
         spreads = self.pieces["level"][self.pieces["kind"] != UPFRONT]
         return float(max(spreads.max(initial=0), self.pieces["coupon"].max(initial=0)))
@@ -120,27 +108,37 @@ class CreditCurves:
         pieces = self.pieces_of(index)
         return FlatForward(pieces["years"][:-1], pieces["hazard"].copy())
 
-    def _no_solution(self, spec: CdsQuoteCurve, index: int) -> NoSolutionError:
-        curve, (_, order) = self.curves[index], spec.sorted_days(self.calendar)
-        position, loss, low, high = curve["solved"], curve["loss"], curve["lowest"], curve["highest"]
-        piece = self.pieces_of(index)[position]
-        kind, given, cause = _KINDS[piece["kind"]], piece["level"], ""
-        if piece["kind"] != UPFRONT:
-            low, high = (min(spread, MAX_SPREAD) if spread >= 0 else MAX_SPREAD for spread in (low, high))
-        elif given > max(high, loss - 1e-9):
-            cause = f"It is not below 1 - recovery = {loss:g}, which is all that protection pays: lower the recovery. "
-        elif given > high:
-            cause = f"Even a default as early as can be pays too little at the recovery {1 - loss:g}. "
-        elif given < low and not position:
-            cause = "The buyer would receive more than all the coupons are worth without any default. "
-        hazard = "a negative" if given < low else "an infinite"
-        after = f" after the {spec.quotes[order[position - 1]].maturity} quote" if position else ""
-        return NoSolutionError(
-            f"The {spec.quotes[order[position]].maturity} {kind} {given:g} needs {hazard} hazard{after}. {cause}"
-            f"{kind.capitalize()}s {workable_range(low, high)} would fit.",
-            "quotes",
-            order[position],
-        )
+
+class _Rebuilt(CreditCurves):
+    """The quotes stand as they did `before`, so only the curves that change are bootstrapped."""
+
+    def __init__(self, before: CreditCurves, pieces: Records, losses: Floats | None, rates: Discounting | None):
+        self.calendar, self.days, self.work, self._specs = before.calendar, before.days, before.work, before._specs
+        self.rates = rates or before.rates
+        self.timeline = timeline_for_hazards(self.calendar, rates, self.days) if rates else before.timeline
+        self.pieces, self.curves = pieces, before.curves.copy()
+        self.pieces["hazard"] = before.pieces["hazard"]
+        if losses is not None:
+            self.curves["loss"] = losses
+
+        counts = self.quote_counts
+        is_changed = counts > 0
+        if rates is None:
+            is_changed &= self._differs_from(before)
+        changed = np.flatnonzero(is_changed)
+        own = self.curves[changed]
+        own["solved"] = own["searches"] = 0
+        self._bootstrap(own, self.work * changed.size / max(counts.size, 1))
+        self.curves[changed] = own
+        self.errors = {index: error for index, error in before.errors.items() if not is_changed[index]}
+        self._explain(changed[own["solved"] < counts[changed]].tolist())
+
+    def _differs_from(self, before: CreditCurves) -> Bools:
+        """By curve: in its loss, or in the level of a quote."""
+        owners = np.arange(self.curves.size).repeat(self.quote_counts)
+        differs: Bools = self.curves["loss"] != before.curves["loss"]
+        differs[owners[self.pieces["level"] != before.pieces["level"]]] = True
+        return differs
 
 
 class CreditCurve(CreditCurves):

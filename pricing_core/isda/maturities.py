@@ -15,6 +15,7 @@ from pricing_core.dates.tenors import add_months, split_tenor
 
 SEMIANNUAL_ROLL = date(2015, 12, 20)
 
+_TENOR_SCHEMA = {"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}
 _EXPECTED = 'Expected a tenor, such as "5Y" or "6M", or a date, such as "2030-06-20".'
 
 
@@ -39,14 +40,12 @@ def _parse_text(text: str) -> str | date:
 CdsMaturity = Annotated[
     str | date,
     PlainValidator(_parse_maturity),
-    WithJsonSchema({"anyOf": [{"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}, DATE_SCHEMA]}),
+    WithJsonSchema({"anyOf": [_TENOR_SCHEMA, DATE_SCHEMA]}),
 ]
 TimeOrTenor = Annotated[
     float | date | str,
     PlainValidator(lambda value: _parse_maturity(value) if isinstance(value, str) else parse_time(value)),
-    WithJsonSchema(
-        {"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA, {"type": "string", "pattern": "^[0-9]{1,4}[MYmy]$"}]}
-    ),
+    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA, _TENOR_SCHEMA]}),
 ]
 
 
@@ -58,10 +57,9 @@ def maturity_day(maturity: str | date, calendar: Calendar) -> int:
 @lru_cache(maxsize=4_096)
 def days_until(maturity: str | date, today: date, longest: float) -> int:
     if isinstance(maturity, str):
-        months, _ = split_tenor(maturity) or (0, 0)
+        months = _months_in(maturity)
         too_long = months > 12 * longest
-        roll = add_months(today.replace(day=20), -(today.day < 20))
-        end = today if too_long else add_months(roll, months + 3 - (roll.month - 3) % 6)
+        end = today if too_long else add_months(_last_roll(today, months_apart=6), months + 3)
     else:
         end, too_long = maturity, maturity > add_months(today, int(12 * longest) + 3)
     if too_long:
@@ -78,9 +76,21 @@ def under_roll_of_the_day(maturity: str | date, today: date) -> str | date:
     """
     if today >= SEMIANNUAL_ROLL or isinstance(maturity, date):
         return maturity
-    roll, (months, _) = add_months(today.replace(day=20), -(today.day < 20)), split_tenor(maturity) or (0, 0)
-    since_roll = (roll.month - 3) % 6
-    return add_months(roll, months + 6 - since_roll) if since_roll >= 3 and months <= 1_200 else maturity
+    roll, months = _last_roll(today, months_apart=3), _months_in(maturity)
+    if roll == _last_roll(today, months_apart=6) or months > 1_200:
+        return maturity
+    return add_months(roll, months + 3)
+
+
+def _months_in(tenor: str) -> int:
+    months, _ = split_tenor(tenor) or (0, 0)
+    return months
+
+
+def _last_roll(today: date, months_apart: int) -> date:
+    """The latest 20th, up to today, of March or of a month so many apart from it."""
+    twentieth = add_months(today.replace(day=20), -1 if today.day < 20 else 0)
+    return add_months(twentieth, -((twentieth.month - 3) % months_apart))
 
 
 def check_roll(maturities: Iterable[str | date], today: date) -> list[Notice]:

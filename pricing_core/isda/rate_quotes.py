@@ -96,7 +96,8 @@ class RateQuoteCurve(Frozen):
         if failed is None:
             return FlatForward(knots, forwards)
         bounds = []
-        for forwards[failed] in (-_MAX_FORWARD, _MAX_FORWARD):
+        for extreme in (-_MAX_FORWARD, _MAX_FORWARD):
+            forwards[failed] = extreme
             factors = np.exp(-forwards[: failed + 1] @ exposure[: failed + 1])
             bounds.append(-(principals[failed] @ factors) / (accruals[failed] @ factors))
         quote = self.quotes[order[failed]]

@@ -10,8 +10,7 @@ from pricing_core.isda.flat import quoted_spreads
 
 def as_spreads(curves: CreditCurves) -> Records:
     """A copy of the pieces whose every `level` is a spread; NaN where an upfront has none."""
-    pieces, sizes = curves.pieces.copy(), curves.curves["stop"] - curves.curves["first"]
-    losses = curves.curves["loss"].repeat(sizes)
+    pieces, losses = curves.pieces.copy(), curves.curves["loss"].repeat(curves.quote_counts)
     is_upfront = pieces["kind"] == UPFRONT
     for loss in np.unique(losses[is_upfront]).tolist():
         own = is_upfront & (losses == loss)

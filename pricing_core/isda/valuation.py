@@ -54,7 +54,7 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, wa
     timeline = timeline_with(curves, np.unique(days[live]).tolist())
     order = live[curve_and_day[live].argsort()]
     # An index of -1 finds the appended zero.
-    sizes = np.append(curves.curves["stop"] - curves.curves["first"], 0)[curve]
+    sizes = np.append(curves.quote_counts, 0)[curve]
     counts = sizes if wanted.risk else np.zeros_like(sizes)
     require_memory(_BYTES_A_BUCKET * int(counts.sum()))
     trades, buckets = np.zeros(days.size, _TRADE), np.zeros(counts.sum())

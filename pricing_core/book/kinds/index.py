@@ -8,7 +8,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.kinds.base import OnIndex
-from pricing_core.book.kinds.standard import OnOwnQuotes
+from pricing_core.book.kinds.standard import OnOwnQuotes, Shares
 from pricing_core.instruments.cds.standard_terms import Trade
 
 
@@ -19,10 +19,10 @@ class IndexPosition(Trade, OnIndex):
 
 
 class IndexHolding(OnOwnQuotes[IndexPosition]):
-    def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
+    def shares(self, market: BuiltMarket, at: Ints) -> Shares:
         indices, codes = np.unique(self.items[at], return_inverse=True)
         alive, defaulted, loss = np.array([market.standing(item) for item in indices.tolist()])[codes].T
-        return alive, defaulted, loss
+        return Shares(alive, defaulted, loss)
 
     def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
         fall = self.accruing(start, at) - self.accruing(end, at)

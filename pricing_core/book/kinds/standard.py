@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from pricing_core.base.notices import check_units
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failure, Failures, failure_of
 from pricing_core.book.kinds.base import Carry, Figures, Holding, Terms
-from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
+from pricing_core.dates.calendar import Calendar
+from pricing_core.isda.contract import accrued_days_of
 from pricing_core.isda.credit_curves import no_risk
-from pricing_core.isda.marks import BASIS_POINT
+from pricing_core.isda.marks import BASIS_POINT, RECOVERY_POINT
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.revaluation import Contracts
-from pricing_core.isda.schedule import ACCRUAL_BASIS, STEP_IN, schedule_of
+from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.valuation import ManyMarks, Wanted, mark_many
 from pricing_core.tables.reading import Coded, coded
 
@@ -60,14 +62,10 @@ class OnStandardDates(Holding[Terms]):
         return (self.ends[at] - np.datetime64(market.calendar.today)).astype(np.int64)
 
     def accrued_days(self, market: BuiltMarket, at: Ints) -> Ints:
-        """As in `contract_maturing`, but without a curve; 0 after maturity."""
-        days, calendar, found = self.days(market, at), market.calendar, np.zeros(at.size, np.int64)
+        """0 after maturity."""
+        days, found = self.days(market, at), np.zeros(at.size, np.int64)
         for zone, own in market.by_zone(self.items[at]):
-            years = int(max(days[own].max(), 0)) // DAYS_A_YEAR + 2
-            periods = schedule_of(calendar.today, calendar.holidays_with(zone.rates.holidays), years).periods
-            starts = periods["start"]
-            begun = np.minimum(periods["roll"].searchsorted(days[own]), starts.searchsorted(days[own], "right"))
-            found[own] = STEP_IN - starts[np.minimum(begun, starts.searchsorted(STEP_IN, "right")) - 1]
+            found[own] = accrued_days_of(zone.curves.timeline, days[own])
         return np.where(days > 0, found, 0)
 
     def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
@@ -79,22 +77,36 @@ class OnStandardDates(Holding[Terms]):
         return Carry(cash=a_day * (elapsed - change) + paid, accrued_change=a_day * change)
 
 
+class Shares(NamedTuple):
+    """Of each position's notional: what is alive, what has defaulted and is still to be settled, and its loss."""
+
+    alive: Floats
+    defaulted: Floats
+    loss: Floats
+
+
+class _InZone(NamedTuple):
+    zone: int
+    # Their places in `at`.
+    own: Ints
+    contracts: Contracts
+
+
 class OnOwnQuotes(OnStandardDates[Terms]):
     """A standard contract on its item's curve, for the share of the notional that is alive."""
 
     _last_key: object = None
-    _layout: list[tuple[int, Ints, Contracts]]
+    _layout: list[_InZone]
 
     @abstractmethod
-    def shares(self, market: BuiltMarket, at: Ints) -> tuple[Floats, Floats, Floats]:
-        """Of the notional: what is alive, what has defaulted and is still to be settled, and the loss on that."""
+    def shares(self, market: BuiltMarket, at: Ints) -> Shares: ...
 
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
-        alive, defaulted, _ = self.shares(market, at)
-        return alive + defaulted
+        shares = self.shares(market, at)
+        return shares.alive + shares.defaulted
 
     def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
-        return self.shares(market, at)[2]
+        return self.shares(market, at).loss
 
     def _marks(self, market: BuiltMarket, at: Ints, wanted: Wanted) -> Iterator[tuple[Ints, ManyMarks]]:
         """A zone at a time, with the places in `at` that they are of."""
@@ -103,20 +115,20 @@ class OnOwnQuotes(OnStandardDates[Terms]):
             if (own := own[~market.is_defaulted[items[own]]]).size:
                 yield own, mark_many(zone.curves, market.place_of[items[own]], days[own], coupons[own], wanted)
 
-    def _of_defaults(self, market: BuiltMarket, at: Ints, defaulted: Floats, loss: Floats) -> Floats:
-        if not defaulted.any():
+    def _of_defaults(self, market: BuiltMarket, at: Ints, shares: Shares) -> Floats:
+        if not shares.defaulted.any():
             return np.zeros(at.size)
         accrued = self.coupons[at] * self.accrued_days(market, at) / ACCRUAL_BASIS
-        return np.asarray(self.bought[at] * (loss - defaulted * accrued))
+        return np.asarray(self.bought[at] * (shares.loss - shares.defaulted * accrued))
 
     def values(self, market: BuiltMarket, at: Ints, failures: Failures) -> Floats:
-        alive, defaulted, loss = self.shares(market, at)
-        pv, bought = self._of_defaults(market, at, defaulted, loss), self.bought[at] * alive
+        shares = self.shares(market, at)
+        pv, bought = self._of_defaults(market, at, shares), self.bought[at] * shares.alive
         for zone, own, contracts in self._laid_out(market, at):
             pv[own] += bought[own] * contracts.values(market.zones[zone].curves)
         return pv
 
-    def _laid_out(self, market: BuiltMarket, at: Ints) -> list[tuple[int, Ints, Contracts]]:
+    def _laid_out(self, market: BuiltMarket, at: Ints) -> list[_InZone]:
         """By zone. One scenario after another asks for the same, so the last answer is kept."""
         key = market.calendar.today, *(array.tobytes() for array in (at, market.is_defaulted, market.zone_of))
         if key != self._last_key:
@@ -126,27 +138,28 @@ class OnOwnQuotes(OnStandardDates[Terms]):
             self._last_key, self._layout = key, []
             for zone in np.unique(zones[zones >= 0]).tolist():
                 own = np.flatnonzero(zones == zone)
-                self._layout.append((zone, own, Contracts(market.place_of[items[own]], days[own], coupons[own])))
+                contracts = Contracts(market.place_of[items[own]], days[own], coupons[own])
+                self._layout.append(_InZone(zone, own, contracts))
         return self._layout
 
     def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
-        (alive, defaulted, loss), found = self.shares(market, at), {"pv": np.zeros(at.size)}
-        for own, (marks, _, _) in self._marks(market, at, _VALUE):
-            for name, amounts in marks.amounts(self.bought[at[own]] * alive[own]).items():
+        shares, found = self.shares(market, at), {"pv": np.zeros(at.size)}
+        for own, many in self._marks(market, at, _VALUE):
+            for name, amounts in many.marks.amounts(self.bought[at[own]] * shares.alive[own]).items():
                 found.setdefault(name, np.full(at.size, np.nan))[own] = amounts
         return found | {
-            "pv": found["pv"] + self._of_defaults(market, at, defaulted, loss),
+            "pv": found["pv"] + self._of_defaults(market, at, shares),
             "maturity_date": self.ends[at],
         }
 
     def known_risk(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
-        (alive, defaulted, _), counts = self.shares(market, at), market.quote_counts[self.items[at]]
+        shares, counts = self.shares(market, at), market.quote_counts[self.items[at]]
         is_quote = np.arange(counts.max(initial=0)) < counts[:, None]
         found = {name: np.zeros(at.size) for name in ("cs01", "ir01", "recovery01")}
         buckets = np.where(is_quote, 0.0, np.nan)
         for own, (marks, sizes, is_valued) in self._marks(market, at, _RISK):
             assert marks.slopes
-            bought = self.bought[at[own]] * alive[own]
+            bought = self.bought[at[own]] * shares.alive[own]
             for name, amounts in marks.risk_amounts(marks.slopes, bought).items():
                 if name in found:
                     found[name][own] = amounts
@@ -155,7 +168,7 @@ class OnOwnQuotes(OnStandardDates[Terms]):
             failures |= {
                 int(self.rows[at[place]]): _no_risk(market, self.items[at[place]]) for place in own[~is_valued]
             }
-        found["recovery01"] -= 0.01 * self.bought[at] * defaulted
+        found["recovery01"] -= RECOVERY_POINT * self.bought[at] * shares.defaulted
         return found | {"cs01_buckets": buckets}
 
 

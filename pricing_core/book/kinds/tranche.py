@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -35,6 +35,14 @@ class TranchePosition(DatedTranche, OnIndex):
     type: Literal["tranche"] = Field("tranche", description="The kind of position.")
 
 
+class _SoFar(NamedTuple):
+    """What defaults have taken, as shares of each tranche."""
+
+    lost: Floats
+    # It pays no more premium: what is lost, and what recoveries have written down.
+    gone: Floats
+
+
 class TrancheHolding(OnStandardDates[TranchePosition]):
     more_risk = ("correlation01",)
     # The pool's grids adapt, and a smaller step would see them do so.
@@ -47,33 +55,33 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
             found[int(self.items[place]), day].append(place)
         return ((item, day, places) for (item, day), places in found.items())
 
-    def _so_far(self, market: BuiltMarket, at: Ints, *, with_pending: bool) -> tuple[Floats, Floats]:
-        """Of each tranche: the share that is lost, and the share that pays no more premium."""
+    def _so_far(self, market: BuiltMarket, at: Ints, *, with_pending: bool) -> _SoFar:
+        """By the defaults that are settled, and `with_pending` by those too that are still to be."""
         lost, gone = np.zeros((2, self.rows.size))
         for item, _, places in self._stacks(market, at):
             stack = Stack([self.positions[place] for place in places])
             sizes, recoveries = defaults_of(market, item, with_pending=with_pending)
             lost[places] = stack.of(np.minimum(sizes @ (1 - recoveries), stack.caps))
             gone[places] = lost[places] + stack.of(np.maximum(sizes @ recoveries + stack.caps - 1, 0))
-        return lost[at], gone[at]
+        return _SoFar(lost[at], gone[at])
 
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
-        return 1 - self._so_far(market, at, with_pending=False)[1]
+        return 1 - self._so_far(market, at, with_pending=False).gone
 
     def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
-        return self._so_far(market, at, with_pending=True)[0] - self._so_far(market, at, with_pending=False)[0]
+        return self._so_far(market, at, with_pending=True).lost - self._so_far(market, at, with_pending=False).lost
 
     def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
-        (before, _), (after, _) = (self._so_far(market, at, with_pending=False) for market in (start, end))
+        before, after = (self._so_far(market, at, with_pending=False).lost for market in (start, end))
         return np.asarray(self.bought[at] * (after - before))
 
     def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
-        (lost, gone), (settled_loss, settled) = (self._so_far(market, at, with_pending=p) for p in (True, False))
-        is_left = 1 - gone >= WIPED_OUT
+        in_all, settled = self._so_far(market, at, with_pending=True), self._so_far(market, at, with_pending=False)
+        is_left = 1 - in_all.gone >= WIPED_OUT
         found: dict[int, dict[str, Any]] = {place: {"pv": 0, "outstanding": 0} for place in at[~is_left].tolist()}
         for item, day, places in self._stacks(market, at[is_left]):
             with failing_alone(self.rows[places].tolist(), failures):
-                own, rates = [self.positions[place] for place in places], market.curve_of(item)[0].rates
+                own, rates = [self.positions[place] for place in places], market.rates_of(item)
                 pool = pool_of(market, item, day)
                 legs = dated_legs(market.calendar, rates, day, pool, Stack(own))
                 self.notices = distinct(self.notices + leg_notices(legs, pool) + pool.notices(day / DAYS_A_YEAR))
@@ -82,7 +90,7 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
                     found[place] = {name: getattr(valuation, name) for name in _REPORTED}
         figures = as_figures(found, at, "pv")
         accrued = self.coupons[at] * self.accrued_days(market, at) / ACCRUAL_BASIS
-        figures["pv"] += self.bought[at] * (lost - settled_loss - accrued * (gone - settled))
+        figures["pv"] += self.bought[at] * (in_all.lost - settled.lost - accrued * (in_all.gone - settled.gone))
         return figures | {"maturity_date": self.ends[at]}
 
     def curves_read(self, market: BuiltMarket, item: int) -> list[int]:
@@ -97,7 +105,7 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
             if market.index(item).scale_constituents or market.standing(item).defaulted:
                 continue
             with failing_alone(self.rows[places].tolist(), failures):
-                pool, rates = pool_of(market, item, day), market.curve_of(item)[0].rates
+                pool, rates = pool_of(market, item, day), market.rates_of(item)
                 stack, listed = Stack([self.positions[place] for place in places]), market.constituents[item].items.size
                 legs = dated_legs(market.calendar, rates, day, pool, stack)
                 slopes = tranche_slopes(legs, pool, stack, self.coupons[places], rates)
