@@ -11,17 +11,12 @@ from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.portfolio.base import Law, Paths, Pool
 from pricing_core.portfolio.base_correlation import BaseCorrelation
-from pricing_core.portfolio.common_factor import factor_rule
 from pricing_core.portfolio.factor_laws import NORMAL, DoubleT
 from pricing_core.portfolio.lattice import Lattice
 from pricing_core.portfolio.names import Names
-from pricing_core.portfolio.order_of_defaults import default_densities
 from pricing_core.portfolio.recursion import mixed_law
-from pricing_core.portfolio.tally import NEGLECTED_IN_A_LAW, NEGLECTED_IN_A_PRICE, REMEDY, Tally
-
-# Of a basket's protection, as a share of it.
-_BASKET_TOLERANCE = 1e-5
-_MOST_STEPS_A_PERIOD = 128
+from pricing_core.portfolio.tally import NEGLECTED_IN_A_LAW, NEGLECTED_IN_A_PRICE, Tally
+from pricing_core.portfolio.unequal_basket import BASKET_TOLERANCE, UnequalBasket
 
 
 class CopulaPool(Pool):
@@ -69,12 +64,6 @@ class CopulaPool(Pool):
             message = "Base correlations price tranches, but describe no law of the loss. Give one `correlation`."
             raise UnsupportedModelError(message, "loss_model", "base_correlation")
         return self.correlation
-
-    def _require_plain(self, what: str, *fields: str) -> None:
-        for field, value in (("degrees_of_freedom", self._degrees), ("recovery_floor", self._floor)):
-            if value is not None and field in fields:
-                message = f"{what} takes no `{field}`, which works for tranches and the law of the loss. Remove it."
-                raise UnsupportedModelError(message, "loss_model", field)
 
     def correlations_at(self, caps: Floats) -> Floats:
         base = self.correlation
@@ -130,57 +119,25 @@ class CopulaPool(Pool):
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
         """Losses are per unit of the average living name's notional."""
-        self._require_plain("A basket", "recovery_floor")
+        _require_none("A basket", recovery_floor=self._floor)
         names, further = self.names, np.array(ranks) - self.defaults_so_far
         losses = names.losses / (names.sizes @ names.counts / names.alive)
         chance = self._at_least(t, further)
         if np.ptp(losses) < 1e-14:
             return losses[0] * chance, chance
-        self._require_plain("A basket of unequal losses", "degrees_of_freedom")
-        # Which name is the nth to default changes with time, so the steps are halved until that is resolved.
-        edges = np.union1d(t, self.knots[self.knots < t[-1]])
-        edges = np.union1d(edges, np.append(0, edges[edges > 0][0] * 0.5 ** np.arange(12)))
-        steps, paid = 1, self._paid_on_nth(edges, t, losses, further)
-        best = paid
-        while steps < _MOST_STEPS_A_PERIOD:
-            steps *= 2
-            finer = self._paid_on_nth(np.unique(np.linspace(edges[:-1], edges[1:], steps + 1)), t, losses, further)
-            before, best, paid = best, finer + (finer - paid) / 3, finer
-            error = float((np.abs(best - before) / (best[-1] + 1e-9 * best.max() + 1e-300)).max())
-            if error < _BASKET_TOLERANCE:
-                break
-        else:
+        _require_none("A basket of unequal losses", degrees_of_freedom=self._degrees)
+        basket = UnequalBasket(names, losses, self._single_correlation, further, self.marginals, self._at_least)
+        paid, error = basket.paid_by(t)
+        if error >= BASKET_TOLERANCE:
             self._basket_error = max(self._basket_error, error)
-        return best, chance
-
-    def _paid_on_nth(self, fine: Floats, t: Floats, losses: Floats, further: Ints) -> Floats:
-        """The exact chance that the nth default falls in each step, times the mean loss of one in its middle."""
-        chances, marginals, most = self._at_least(fine, further), self.marginals(fine), int(further.max()) - 1
-        # At a correlation of 1 the densities are spikes; just short of it the order of defaults is the same.
-        correlation, counts = min(self._single_correlation, 1 - 1e-6), self.names.counts
-        middles = np.ascontiguousarray(ndtri((marginals[1:] + marginals[:-1]) / 2).clip(-30, 30))
-        rises = np.ascontiguousarray(np.abs(np.diff(marginals, axis=0)))
-        mean_losses = np.empty((len(middles), further.size))
-        for step, (thresholds, rates) in enumerate(zip(middles, rises, strict=True)):
-            rule = factor_rule(thresholds, correlation, self.names.alive, NEGLECTED_IN_A_PRICE)
-            spend(
-                20 + rule.factors.size * (counts.size / 20 + self.names.alive * (most + 1) / 300),
-                REMEDY,
-                "loss_model",
-            )
-            found = default_densities(thresholds, rates, counts, losses, correlation, rule, most)
-            mean_losses[step] = np.where(found.density > 1e-300, found.loss_density / found.density, losses.mean())[
-                further - 1
-            ]
-        paid = np.vstack((np.zeros(further.size), (np.diff(chances, axis=0) * mean_losses).cumsum(axis=0)))
-        return np.asarray(paid[fine.searchsorted(t)])
+        return paid, chance
 
     def path_cost(self, t: Floats) -> float:
         return self.names.alive * (0.02 + t.size / 500)
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """The intensity is that of the surviving names given the common factor, over the step ahead."""
-        self._require_plain("A simulation", "degrees_of_freedom", "recovery_floor")
+        _require_none("A simulation", degrees_of_freedom=self._degrees, recovery_floor=self._floor)
         names, correlation = self.names, self._single_correlation
         cells = names.alive * max(paths, t.size + 1)
         spend(
@@ -213,3 +170,10 @@ class CopulaPool(Pool):
             )
             found.append(Notice(code="losses_on_lattice", message=message))
         return found
+
+
+def _require_none(what: str, **fields: float | None) -> None:
+    for field, value in fields.items():
+        if value is not None:
+            message = f"{what} takes no `{field}`, which works for tranches and the law of the loss. Remove it."
+            raise UnsupportedModelError(message, "loss_model", field)

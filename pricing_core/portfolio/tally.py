@@ -26,7 +26,7 @@ _PRODUCTS_A_UNIT = 4_000
 _UNITS_A_CALL = 100_000
 # At a correlation of 1 a name's risk is a spike, which no rule can see.
 _HIGHEST_FOR_RISK = 0.9999
-# The mixtures behind the risk.
+# The mixtures behind the risk. Only a random recovery has the last.
 _BY_CHANCE, _ALONE, _BY_RECOVERY, _LOSS_BY_CHANCE = range(4)
 
 
@@ -51,12 +51,18 @@ class _Given(NamedTuple):
     # Of p̃, under a random recovery.
     floor_thresholds: Floats | None = None
 
+    def points_at(self, nodes: slice) -> Floats:
+        """Under a fixed recovery one row serves all nodes."""
+        return self.points if len(self.points) == 1 else self.points[nodes]
+
 
 class Tally:
     def __init__(
         self, names: Names, law: FactorLaw, floor: float | None, *, of_losses: bool, lattice: Lattice | None = None
     ):
-        self._names, self._law, self._floor, self._sign = names, law, floor, 1 if of_losses else -1
+        self._names, self._law, self._floor, self._of_losses = names, law, floor, of_losses
+        # How a name's amount moves with its loss.
+        self._sign = 1 if of_losses else -1
         self.amounts = names.losses if of_losses else names.sizes - names.losses
         self.so_far = names.realized_loss if of_losses else names.defaulted_size - names.realized_loss
         most = self.amounts
@@ -74,7 +80,7 @@ class Tally:
         binding = (caps > self.so_far) & (caps < self.largest - 1e-12)
         for correlation in np.unique(correlations[binding]).tolist():
             chosen = binding & (correlations == correlation)
-            if self._floor is not None and self._sign < 0:
+            if self._floor is not None and not self._of_losses:
                 chosen[chosen] = self._can_reach(marginals, caps[chosen] - self.so_far, correlation)
             if chosen.any():
                 yield chosen, correlation
@@ -119,8 +125,8 @@ class Tally:
             if (len(mixed) - time) * given.rule.weights.size * a_node > 2 * work_left():
                 spend(np.inf, REMEDY, "loss_model")
             for nodes in _in_calls(given.rule.weights.size, a_node, 10 + size / 200):
-                points = given.points if len(given.points) == 1 else given.points[nodes]
-                law += mixed_law(given.chances[nodes], lattice.counts, points, given.rule.weights[nodes], size)
+                weights = given.rule.weights[nodes]
+                law += mixed_law(given.chances[nodes], lattice.counts, given.points_at(nodes), weights, size)
         return mixed
 
     def _work_a_node(self, size: int) -> float:
@@ -129,18 +135,20 @@ class Tally:
     def _given(self, marginals: Floats, correlation: float, neglected: float, highest: float = 1.0) -> _Given:
         law, lattice = self._law if 1e-12 < correlation < 1 else NORMAL, self.lattice
         correlation = min(correlation, highest)
-        both = marginals if self._floor is None else np.append(marginals, marginals * self._shares_of_worst_loss)
-        rule = (law.rule if self._floor is None else law.rule_for_kinks)(
-            both, correlation, self._names.alive, neglected
-        )
-        spend(0, REMEDY, "loss_model", cells=rule.factors.size * both.size)
-        thresholds = law.thresholds(both, rule, correlation)
+        if self._floor is None:
+            all_marginals, rule = marginals, law.rule(marginals, correlation, self._names.alive, neglected)
+        else:
+            # Each p, and then each p̃.
+            all_marginals = np.append(marginals, marginals * self._shares_of_worst_loss)
+            rule = law.rule_for_kinks(all_marginals, correlation, self._names.alive, neglected)
+        spend(0, REMEDY, "loss_model", cells=rule.factors.size * all_marginals.size)
+        thresholds = law.thresholds(all_marginals, rule, correlation)
         chances = law.conditional(thresholds, rule.factors, correlation)
         if self._floor is None:
             return _Given(law, rule, thresholds, chances, lattice.points[None])
         (own, at_floor), (thresholds, floor_thresholds) = np.hsplit(chances, 2), np.split(thresholds, 2)
         losses = (1 - self._floor) * np.minimum(at_floor / np.maximum(own, 1e-300), 1)
-        amounts = self._names.sizes[lattice.entries] * (losses if self._sign > 0 else 1 - losses)
+        amounts = self._names.sizes[lattice.entries] * (losses if self._of_losses else 1 - losses)
         return _Given(
             law,
             rule,
@@ -182,13 +190,16 @@ class Tally:
         spend(groups * size * room.size / 100, REMEDY, "loss_model", cells=groups * size * max(room.size, 5))
         laws = np.zeros((weights.shape[2], groups, size))
         for nodes in _in_calls(len(weights), self._work_a_node(size) * 2 * (2 + np.log2(groups)), 100):
-            points = given.points if len(given.points) == 1 else given.points[nodes]
-            laws += laws_without_each(given.chances[nodes], lattice.counts, points, weights[nodes], size)
+            laws += laws_without_each(
+                given.chances[nodes], lattice.counts, given.points_at(nodes), weights[nodes], size
+            )
         left = room - lattice.values[:size, None]
         # A sum that falls on a cap counts half, whichever way it was rounded.
         left[np.abs(left) < 1e-13] = 0
         shortfall, is_below = np.maximum(left, 0), np.clip(left / max(lattice.blur, 2e-12) + 0.5, 0, 1)
-        by_chance = -laws[_BY_CHANCE] @ shortfall + laws[_LOSS_BY_CHANCE:].sum(axis=0) @ is_below
+        by_chance = -laws[_BY_CHANCE] @ shortfall
+        if self._floor is not None:
+            by_chance += laws[_LOSS_BY_CHANCE] @ is_below
         after_default = np.einsum(
             "gk,gkc->gc", laws[_ALONE], np.maximum(left - self.amounts[lattice.entries, None, None], 0)
         )
@@ -207,15 +218,12 @@ class Tally:
         if given.floor_thresholds is None:
             weights[..., _BY_RECOVERY, DEFAULTED] = -sizes * given.chances
         else:
-            at_floor, shares = (
-                law.slopes(given.floor_thresholds.clip(-1e9, 1e9), rule, correlation),
-                self._shares_of_worst_loss,
-            )
+            at_floor = law.slopes(given.floor_thresholds.clip(-1e9, 1e9), rule, correlation)
             amounts = given.points * self.lattice.blur / np.abs(sizes)
-            losses = amounts if self._sign > 0 else 1 - amounts
+            losses = amounts if self._of_losses else 1 - amounts
             weights[..., _BY_RECOVERY, DEFAULTED] = -sizes * marginals * at_floor
             weights[..., _LOSS_BY_CHANCE, DEFAULTED] = sizes * (
-                (1 - (self._floor or 0.0)) * shares * at_floor - losses * slopes
+                (1 - (self._floor or 0.0)) * self._shares_of_worst_loss * at_floor - losses * slopes
             )
         return np.asarray(weights * rule.weights[:, None, None, None])
 
