@@ -15,10 +15,10 @@ from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
 from pricing_core.numerics.finite_differences import interpolate, step_back
-from pricing_core.pde.absorption import Absorption
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.grid import Grid, TimeStep
 from pricing_core.pde.underlyings import Sweep, Underlying
+from pricing_core.pde.watch import Watch
 from pricing_core.single_name.credit import Credit
 
 Tolerance = Annotated[
@@ -32,6 +32,9 @@ _FINEST = 5
 _NEGLIGIBLE = 1e-9
 # After a kink the value changes fastest at first, so the steps back from it start short.
 _GRADING = 1 - np.array([1 / 16, 1 / 4, 1 / 2, 3 / 4])
+# The rows of values on the grid: the claim without its barrier, and the part that lives only until that is reached.
+# The second is the claim itself if it knocks out, and what it lacks of the first if it knocks in.
+_PLAIN, _UNTIL_BARRIER = range(2)
 
 
 class Contract(ABC):
@@ -122,87 +125,82 @@ def extrapolated(coarse: Value, fine: Value) -> Value:
 
 
 def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridValue:
-    """Row 0 is the claim without its barrier. Row 1 is the part that lives only until the barrier is reached:
-    the claim itself if it knocks out, and what it lacks of row 0 if it knocks in."""
-    barrier, snap = contract.barrier, credit.dates.snap
-    exercises, end = set(snap(contract.exercise_times).tolist()), float(snap(np.array([contract.end]))[0])
-    checks = set() if contract.monitoring_times is None else set(snap(contract.monitoring_times).tolist())
-    watched = barrier if not checks else None
-    kinks = np.array(sorted({0.0, end, *exercises, *checks}))
-    grid = Grid(credit, min(end, *exercises, np.inf), contract.horizon, refinement)
-    underlying = contract.underlying(grid)
-    graded = kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING
-    underlying.cuts = cuts = grid.cuts(
-        0.0, end, np.concatenate((kinks, graded.ravel(), underlying.events, contract.knots))
-    )
+    return _Rollback(credit, contract, refinement).value_today()
 
-    values = np.zeros((2 if barrier else 1, grid.nodes.size)) + contract.final_value(underlying)
-    level, watch = Sweep(np.zeros(grid.nodes.size)), _Watch(grid, watched, underlying) if watched else None
-    for step in grid.steps_back(cuts):
-        if step.end in exercises:
-            payoff = contract.exercise_value(underlying, step.end)
-            gains = [smoothed_positive_part(payoff - row) for row in values]
-            values = values + (gains[0] if barrier and barrier.knocks_in else gains)
+
+class _Rollback:
+    """One claim on one grid, from its end back to today."""
+
+    def __init__(self, credit: Credit, contract: Contract, refinement: int):
+        self._contract, self._barrier, snap = contract, contract.barrier, credit.dates.snap
+        self._end = float(snap(np.array([contract.end]))[0])
+        self._exercises = set(snap(contract.exercise_times).tolist())
+        self._checks = set() if contract.monitoring_times is None else set(snap(contract.monitoring_times).tolist())
+        self._grid = grid = Grid(credit, min({self._end, *self._exercises}), contract.horizon, refinement)
+        self._underlying = underlying = contract.underlying(grid)
+        kinks = np.array(sorted({0.0, self._end, *self._exercises, *self._checks}))
+        graded = kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING
+        events = np.concatenate((kinks, graded.ravel(), underlying.events, contract.knots))
+        underlying.cuts = grid.cuts(0.0, self._end, events)
+        self._watch = Watch(grid, self._barrier, underlying) if self._barrier and not self._checks else None
+        self._unread_level = Sweep(np.zeros(grid.nodes.size))
+
+    def value_today(self) -> GridValue:
+        grid, barrier = self._grid, self._barrier
+        values = np.zeros((2 if barrier else 1, grid.nodes.size)) + self._contract.final_value(self._underlying)
+        for step in grid.steps_back(self._underlying.cuts):
+            if step.end in self._exercises:
+                values = values + self._exercise_gains(step.end, values)
+            if barrier and self._is_checked_at(step.end):
+                values[_UNTIL_BARRIER] *= self._share_alive(barrier, step.end)
+            values = self._before(step, values)
+        plain = interpolate(grid.nodes, values[_PLAIN], grid.start)
+        if barrier is None:
+            return GridValue(plain + self._contract.known_value)
+        until = self._until_barrier_today(barrier, values[_UNTIL_BARRIER])
+        return until._replace(value=plain - until.value) if barrier.knocks_in else until
+
+    def _exercise_gains(self, time: float, values: Floats) -> Floats:
+        payoff = self._contract.exercise_value(self._underlying, time)
+        if self._barrier and self._barrier.knocks_in:
+            # It cannot be exercised before it is knocked in, so until then it lacks all that the plain one gains.
+            return smoothed_positive_part(payoff - values[_PLAIN])
+        return np.array([smoothed_positive_part(payoff - row) for row in values])
+
+    def _is_checked_at(self, time: float) -> bool:
+        if self._watch is None:
+            return time in self._checks
         # Watching each step would miss a jump across the barrier at the very time of a payoff.
-        jumps_at_payoff = watch and (step.end == end or step.end in exercises) and underlying.jumps_at(step.end)
-        if barrier and (step.end in checks or jumps_at_payoff):
-            beyond = barrier.beyond(underlying.at(step.end))
-            alive = share_negative(beyond)
-            if grid.feller_ratio(step.end) == 0:
-                alive[0] = beyond[0] < 0  # This node is an atom, and stands for nothing around it.
-            values[1] *= alive
-        if watch or contract.pays_on_level:
-            level = underlying.over(step)
+        return (time == self._end or time in self._exercises) and self._underlying.jumps_at(time)
+
+    def _share_alive(self, barrier: Barrier, time: float) -> Floats:
+        beyond = barrier.beyond(self._underlying.at(time))
+        alive = share_negative(beyond)
+        if self._grid.feller_ratio(time) == 0:
+            alive[0] = beyond[0] < 0  # This node is an atom, and stands for nothing around it.
+        return alive
+
+    def _before(self, step: TimeStep, values: Floats) -> Floats:
+        """From the step's end, across any default date there, to its start."""
+        if self._watch or self._contract.pays_on_level:
+            level = self._underlying.over(step)
         else:
-            underlying.skip(step)
-        if grid.is_default_date(step.end):
-            values = grid.before_date(step.end, values, np.asarray(contract.payments(Sweep(level.end), step.end)[1]))
-        running, at_default = contract.payments(level, step.middle)
+            level = self._unread_level
+            self._underlying.skip(step)
+        if self._grid.is_default_date(step.end):
+            _, on_the_date = self._contract.payments(Sweep(level.end), step.end)
+            values = self._grid.before_date(step.end, values, np.asarray(on_the_date))
+        running, at_default = self._contract.payments(level, step.middle)
         source, width = running + step.hazard * at_default, step.end - step.start
-        if watch:
-            plain = step_back(step.operator, values[:1], source, width)
-            values = np.vstack((plain, watch.step_back(step, level, values[1:], source)))
-        else:
-            values = step_back(step.operator, values, source, width)
+        if self._watch is None:
+            return step_back(step.operator, values, source, width)
+        plain = step_back(step.operator, values[_PLAIN, None], source, width)
+        return np.vstack((plain, self._watch.step_back(step, level, values[_UNTIL_BARRIER, None], source)))
 
-    plain_value = interpolate(grid.nodes, values[0], grid.start)
-    if barrier is None:
-        return GridValue(plain_value + contract.known_value)
-    if watch is None:
-        until_barrier = GridValue(interpolate(grid.nodes, values[1], grid.start))
-    elif barrier.beyond(np.array(contract.level_today(credit))) >= 0:
-        until_barrier = GridValue(0.0)
-    else:
-        until_barrier = watch.value_today(values[1])
-    return until_barrier._replace(value=plain_value - until_barrier.value) if barrier.knocks_in else until_barrier
-
-
-class _Watch:
-    """Rolls back the part of a claim that lives until a barrier, watched continuously, is reached."""
-
-    def __init__(self, grid: Grid, barrier: Barrier, underlying: Underlying):
-        self._grid, self._barrier = grid, barrier
-        self._jumps = {*grid.credit.knots.tolist(), *underlying.events.tolist()}
-        self._absorption: Absorption | None = None
-        # The longest step, as a share of the time up to it, in which the barrier passed much of the grid.
-        self._leap = 0.0
-
-    def step_back(self, step: TimeStep, level: Sweep, values: Floats, source: Floats) -> Floats:
-        width = step.end - step.start
-        if not self._grid.is_random:
-            # The one path meets the barrier at a known share of the step, and is paid until then.
-            at_start, at_end = (float(self._barrier.beyond(end)[0]) for end in (level.start, level.end))
-            if at_start < 0 and at_end < 0:
-                return step_back(step.operator, values, source, width)
-            share = at_start / (at_start - at_end) if at_start < 0 else 0.0
-            return step_back(step.operator, np.zeros_like(values), source, share * width)
-        later, now = self._absorption, Absorption(self._grid.nodes, self._barrier.beyond(level.middle), step)
-        # A nearly deterministic path meets the barrier between two steps, on every grid alike.
-        if later and step.end not in self._jumps and np.count_nonzero(now.alive != later.alive) > now.alive.size / 8:
-            self._leap = max(self._leap, width / step.end)
-        self._absorption = now
-        return step_back(now.operator(), values * now.alive, source * now.alive, width)
-
-    def value_today(self, values: Floats) -> GridValue:
-        value = self._absorption.value_at(values, self._grid.start) if self._absorption else float(values[0])
-        return GridValue(value, self._leap * abs(value))
+    def _until_barrier_today(self, barrier: Barrier, values: Floats) -> GridValue:
+        if self._watch is None:
+            return GridValue(interpolate(self._grid.nodes, values, self._grid.start))
+        if barrier.beyond(np.array(self._contract.level_today(self._grid.credit))) >= 0:
+            return GridValue(0.0)
+        value = self._watch.value_today(values)
+        return GridValue(value, unresolved=self._watch.leap * abs(value))

@@ -14,6 +14,8 @@ from pricing_core.pde.grid import Grid, TimeStep, subdivided
 from pricing_core.single_name.swap_terms import SwapTerms
 
 _STEPS_A_PASS = 100
+# The columns of a `SwapToMaturity`.
+_PROTECTION, _PREMIUMS, _ACCRUAL = range(3)
 
 
 class Sweep(NamedTuple):
@@ -109,15 +111,15 @@ class SwapToMaturity(Underlying):
         if time == self._dates[self._period] and self._period:
             self._period -= 1
             if not self._is_continuous:
-                self._columns[1] += time - self._dates[self._period]
-                self._columns[2] = 1
+                self._columns[_PREMIUMS] += time - self._dates[self._period]
+                self._columns[_ACCRUAL] = 1
         if self._grid.is_default_date(time):
             self._columns = self._grid.before_date(time, self._columns, self._at_default(time))
 
     def _advance(self, step: TimeStep) -> None:
         source = self._at_default(step.middle) * step.hazard
         if self._is_continuous:
-            source[1] = 1
+            source[_PREMIUMS] = 1
         self._columns = step_back(step.operator, self._columns, source, step.end - step.start)
 
     def legs(self, time: float) -> tuple[Floats, Floats]:
