@@ -83,7 +83,7 @@ class Dynamics(ABC):
     def probability_below(self, level: Floats, t: Floats) -> Floats:
         """P(x(t) < level), for warnings. The default is the normal law with the same moments."""
         mean, variance = self.moments(t)
-        return normal_below(level, mean, variance)
+        return normal_chance_below(level, mean, variance)
 
     def loading_shape(self) -> tuple[int, ...]:
         return ()
@@ -181,5 +181,5 @@ class Process(Frozen):
         return {}
 
 
-def normal_below(level: Floats, mean: Floats, variance: Floats) -> Floats:
+def normal_chance_below(level: Floats, mean: Floats, variance: Floats) -> Floats:
     return np.where(variance > 0, ndtr((level - mean) / np.sqrt(variance)), mean < level)

@@ -13,8 +13,9 @@ from pricing_core.base.pricer import not_finite
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.processes.base import InfiniteExpectationError, Kicks, Process, Transform, Weight
+from pricing_core.processes.driven import Driven
 from pricing_core.processes.lognormal_transform import LogProcess, WeightedLaw
-from pricing_core.processes.ornstein_uhlenbeck import Driven, OrnsteinUhlenbeck
+from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 
 # An imaginary weight this small asks for moments. They come from a tail that no grid reaches.
 _INFINITESIMAL = 1e-19

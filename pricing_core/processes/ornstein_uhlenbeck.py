@@ -1,20 +1,27 @@
 """The Gaussian process dx = (kappa (theta - x) + drift) dt + sigma dW, alone and in correlated pairs."""
 
-from math import factorial, sqrt
-from typing import Any
+from math import sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.numerics.decay_areas import area_under, area_under_product
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.base import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
 from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
 from pricing_core.processes.parameters import Steps, knots_of, pieces
 
 _NO_DRIFT = Steps.constant(0.0)
-# Below this value of kappa times the horizon the closed forms cancel, and ten terms of a series are exact.
-_SERIES_BELOW = 0.1
-_INVERSE_FACTORIALS = np.array([1 / factorial(n + 1) for n in range(10)])
+
+
+class Covariances(NamedTuple):
+    """Of two processes, the first against the second. x is a process, and Y the exponent of its transform."""
+
+    x_with_x: Numbers
+    x_with_y: Numbers
+    y_with_x: Numbers
+    y_with_y: Numbers
 
 
 class OrnsteinUhlenbeck(Dynamics):
@@ -33,8 +40,8 @@ class OrnsteinUhlenbeck(Dynamics):
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         """The exponent Y is normal, so the log is Var Y / 2 - E Y, and the mean is E x - Cov(x, Y)."""
         mean, mean_y = self._means(t, weight, kicks)
-        _, x_with_y, _, variance_y = covariances(self, self, t, weight, weight, kicks, kicks)
-        return Transform(variance_y / 2 - mean_y, mean - x_with_y)
+        own = covariances(self, self, t, weight, weight, kicks, kicks)
+        return Transform(own.y_with_y / 2 - mean_y, mean - own.x_with_y)
 
     def _means(self, t: Floats, weight: Weight, kicks: Kicks) -> tuple[Floats, Numbers]:
         mean: Any = self.initial
@@ -60,11 +67,11 @@ class OrnsteinUhlenbeck(Dynamics):
 
     def covariance_with_noise(self, t: Floats, kicks: Kicks) -> Floats:
         brownian_motion = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 1.0)
-        return covariances(brownian_motion, self, t, 0.0, 1.0, (), kicks)[1]
+        return covariances(brownian_motion, self, t, wq=1.0, kicks_q=kicks).x_with_y
 
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
         # Discounting by x itself moves the weight down, by up to the deviation of ∫x in deviations of x.
-        variance_of_integral = covariances(self, self, np.array([horizon]), 1.0, 1.0, (), ())[3][0]
+        variance_of_integral = covariances(self, self, np.array([horizon]), wp=1.0, wq=1.0).y_with_y[0]
         return self.centred_diffusion(focus, horizon, cells, REACH + sqrt(variance_of_integral))
 
     def centred_diffusion(self, focus: float, horizon: float, cells: int, reach: float) -> Diffusion:
@@ -121,37 +128,38 @@ class DrivenPair(Pair):
 class GaussianPair(DrivenPair):
     def transform(self, t: Floats, rate_weight: Weight, weight: Weight, kicks: Kicks) -> JointTransform:
         rate, intensity = self.rate.transform(t, rate_weight), self.intensity.transform(t, weight, kicks)
-        _, rate_with_y, y_with_intensity, y_with_y = covariances(
-            self.rate, self.intensity, t, rate_weight, weight, (), kicks
-        )
+        cross = covariances(self.rate, self.intensity, t, rate_weight, weight, kicks_q=kicks)
         return JointTransform(
-            rate.log + intensity.log + self.correlation * y_with_y,
-            rate.mean - self.correlation * rate_with_y,
-            intensity.mean - self.correlation * y_with_intensity,
+            rate.log + intensity.log + self.correlation * cross.y_with_y,
+            rate.mean - self.correlation * cross.x_with_y,
+            intensity.mean - self.correlation * cross.y_with_x,
         )
 
     def covariance(self, t: Floats) -> Floats:
-        return self.correlation * covariances(self.rate, self.intensity, t, 0, 0, (), ())[0]
+        return self.correlation * covariances(self.rate, self.intensity, t).x_with_x
 
 
 def covariances(
-    p: OrnsteinUhlenbeck, q: OrnsteinUhlenbeck, t: Floats, wp: Weight, wq: Weight, kicks_p: Kicks, kicks_q: Kicks
-) -> tuple[Numbers, Numbers, Numbers, Numbers]:
-    """Cov(xp, xq), Cov(xp, Yq), Cov(Yp, xq) and Cov(Yp, Yq) when one Brownian motion drives both.
-
-    Y is the exponent of a transform. Process p takes either the same kicks as q, or none.
-    """
+    p: OrnsteinUhlenbeck,
+    q: OrnsteinUhlenbeck,
+    t: Floats,
+    wp: Weight = 0.0,
+    wq: Weight = 0.0,
+    kicks_p: Kicks = (),
+    kicks_q: Kicks = (),
+) -> Covariances:
+    """When one Brownian motion drives both, under the weights wp and wq. p takes the same kicks as q, or none."""
     xx: Any = None
     for end, s, kick in pieces(t, knots_of(p.kappa, p.sigma, q.kappa, q.sigma), kicks_q):
         kp, kq, noise = p.kappa.up_to(end), q.kappa.up_to(end), p.sigma.up_to(end) * q.sigma.up_to(end)
         hp = decay_integral(kp, s)
         if kp == kq:
-            hq, area = hp, _area_of_product(kp, kq, s, hp, hp)
+            hq, area = hp, area_under_product(kp, kq, s, hp, hp)
             p_with_hq = q_with_hp = hp * hp / 2
         else:
             hq = decay_integral(kq, s)
-            area = _area_of_product(kp, kq, s, hp, hq)
-            p_with_hq = _area(kq, s, hq) - kp * area
+            area = area_under_product(kp, kq, s, hp, hq)
+            p_with_hq = area_under(kq, s, hq) - kp * area
             q_with_hp = hp * hq - p_with_hq
         fresh_xx = noise * decay_integral(kp + kq, s)
         fresh_xy, fresh_yx, fresh_yy = noise * wq * p_with_hq, noise * wp * q_with_hp, noise * wp * wq * area
@@ -166,48 +174,4 @@ def covariances(
             yy, xy = yy + kick * yx, xy + kick * xx
             if kicks_p:
                 yy, yx = yy + kick * xy, yx + kick * xx
-    return xx, xy, yx, yy
-
-
-def _series(kappa: float) -> Floats:
-    """The coefficients of h(s)/s, where h is the decay integral."""
-    return _INVERSE_FACTORIALS * (-kappa) ** np.arange(10) if kappa else _INVERSE_FACTORIALS[:1]
-
-
-def _integrate_series(coefficients: Floats, lowest_power: int, s: Floats) -> Floats:
-    powers = lowest_power + 1 + np.arange(coefficients.size)
-    return np.asarray(np.polyval((coefficients / powers)[::-1], s) * s ** (lowest_power + 1))
-
-
-def _area(kappa: float, s: Floats, h: Floats) -> Floats:
-    """The integral of h over [0, s]."""
-    return (s - h) / kappa if kappa * s.max() > _SERIES_BELOW else _integrate_series(_series(kappa), 1, s)
-
-
-def _area_of_product(kp: float, kq: float, s: Floats, hp: Floats, hq: Floats) -> Floats:
-    """The integral of hp hq over [0, s]."""
-    if (kp + kq) * s.max() > _SERIES_BELOW:
-        areas = 2 * _area(kp, s, hp) if kp == kq else _area(kp, s, hp) + _area(kq, s, hq)
-        return (areas - hp * hq) / (kp + kq)
-    return _integrate_series(np.convolve(_series(kp), _series(kq))[:10], 2, s)
-
-
-class Driven(Dynamics):
-    """A process that is a function, `level`, of an Ornstein-Uhlenbeck state."""
-
-    def __init__(self, driver: OrnsteinUhlenbeck):
-        self.driver = driver
-
-    def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
-        inner = self.driver.centred_diffusion(focus, horizon, cells, REACH)
-        return inner._replace(level=lambda t: self.level(inner.level(t)))
-
-    @property
-    def speed(self) -> float:
-        return max(self.driver.speed, self.driver.sigma.values[0] ** 2)
-
-    def start(self, paths: int) -> Floats:
-        return self.driver.start(paths)
-
-    def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
-        return self.driver.step(state, start, end, random)
+    return Covariances(xx, xy, yx, yy)

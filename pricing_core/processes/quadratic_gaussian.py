@@ -19,9 +19,10 @@ from pricing_core.processes.base import (
     Process,
     Transform,
     Weight,
-    normal_below,
+    normal_chance_below,
 )
-from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL, Driven, DrivenPair, OrnsteinUhlenbeck
+from pricing_core.processes.driven import Driven
+from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL, DrivenPair, OrnsteinUhlenbeck
 
 
 class QuadraticGaussian(Process):
@@ -56,7 +57,7 @@ class Squared(Driven):
 
     def probability_below(self, level: Floats, t: Floats) -> Floats:
         root, moments = np.sqrt(np.maximum(level, 0)), self.driver.moments(t)
-        return normal_below(root, *moments) - normal_below(-root, *moments)
+        return normal_chance_below(root, *moments) - normal_chance_below(-root, *moments)
 
     def correlate(self, intensity: Dynamics, correlation: float) -> Pair | None:
         return SquaredPair(self.driver, intensity.driver, correlation) if isinstance(intensity, Squared) else None

@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
-from pricing_core.processes.base import JointTransform, Kicks, Pair, Transform, Weight, normal_below
+from pricing_core.processes.base import JointTransform, Kicks, Pair, Transform, Weight, normal_chance_below
 from pricing_core.processes.factor import Factor
 from pricing_core.single_name.default_dates import Announcements, DefaultDates
 
@@ -156,4 +156,4 @@ class Credit:
         if self.pair:
             variance += 2 * loading * self.pair.covariance(t)
         possible = (level > 0) | (own.can_be_negative or rates.can_be_negative or loading < 0)
-        return normal_below(level, mean + loading * rate_mean, variance) * possible
+        return normal_chance_below(level, mean + loading * rate_mean, variance) * possible

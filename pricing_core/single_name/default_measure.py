@@ -15,9 +15,13 @@ from pricing_core.single_name.credit import Credit
 _NODES, _WEIGHTS = gauss_legendre(5)
 # A panel is evaluated at its start, its stop and its nodes. The two rows weigh these into ∫f and ∫u f.
 _POINTS = np.concatenate(([0, 1], _NODES))[:, None]
+_START, _STOP = range(2)
 _RULES = np.pad([_WEIGHTS, _WEIGHTS * _NODES], ((0, 0), (2, 0)))
+_MEAN_RULE = _RULES[0]
 # The Legendre coefficient of degree 6 through those points. The rule's error is that of degree 10.
 _ROUGHNESS = np.linalg.inv(np.polynomial.legendre.legvander(2 * _POINTS[:, 0] - 1, 6))[6]
+# The rows of the panels' integrals: ∫D(dt), ∫(t - the panel's start) D(dt) and ∫Z dt.
+_MASS, _MOMENT, _ANNUITY = range(3)
 _SPLIT = 4
 _MAX_ROUNDS = 30
 _REMEDY = "Ask for fewer or shorter maturities."
@@ -44,15 +48,15 @@ def default_measure(credit: Credit, times: Floats, loss: float = 1.0, start: flo
     stops = np.where(np.isin(ends, credit.dates.times), np.nextafter(ends, 0), ends) if credit.dates else ends
     integrate = _exact_panels if credit.is_piecewise_flat else _gauss_panels
     risky, before, panels = integrate(credit, cuts, stops, loss)
-    panels[1] += starts * panels[0]
+    panels[_MOMENT] += starts * panels[_MASS]
     if credit.dates:
         step = before - risky[1:]
-        panels[0] += step
-        panels[1] += ends * step
-    totals = np.zeros((4, cuts.size))
-    totals[0] = risky
-    panels.cumsum(axis=1, out=totals[1:, 1:])
-    return DefaultMeasure(*totals.take(cuts.searchsorted(times), axis=1))
+        panels[_MASS] += step
+        panels[_MOMENT] += ends * step
+    totals, at = np.zeros((3, cuts.size)), cuts.searchsorted(times)
+    panels.cumsum(axis=1, out=totals[:, 1:])
+    mass, moment, annuity = totals.take(at, axis=1)
+    return DefaultMeasure(risky[at], mass, moment, annuity)
 
 
 def paid_at_default(credit: Credit, amounts: Steps, times: Floats, start: float = 0.0) -> Floats:
@@ -65,7 +69,7 @@ def paid_at_default(credit: Credit, amounts: Steps, times: Floats, start: float 
 
 
 def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
-    """Z at the cuts and the stops, and for each panel ∫D(dt), ∫(t - start) D(dt) and ∫Z dt."""
+    """Z at the cuts, Z at the stops, and each panel's integrals."""
     widths, count = cuts[1:] - cuts[:-1], cuts.size
     log, rate, intensity = credit.expectation(np.concatenate((cuts, stops)), 1.0, loss)
     risky, hazard = np.exp(log), intensity[count:]
@@ -89,7 +93,7 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
         starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
         spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
         _, parts, failed = _gauss_round(credit, starts, stops, loss, risky[0])
-        parts[1] += (starts - cuts[owner]) * parts[0]
+        parts[_MOMENT] += (starts - cuts[owner]) * parts[_MASS]
         np.add.at(panels.T, owner[~failed], parts.T[~failed])
         if not failed.any():
             return risky, before, panels
@@ -105,20 +109,20 @@ def _gauss_round(
     """
     widths = stops - starts
     t = starts + widths * _POINTS
-    t[1] = stops
+    t[_STOP] = stops
     if credit.rates.dynamics:
-        t[0] = np.nextafter(starts, stops)
+        t[_START] = np.nextafter(starts, stops)
     log, rate, intensity = credit.expectation(t.ravel(), 1.0, loss)
     risky = np.exp(log)
     panels = np.empty((3, widths.size))
     density = (intensity * risky).reshape(t.shape)
-    np.dot(_RULES, density, out=panels[:2])
-    interest, risky = _RULES[0].dot((rate * risky).reshape(t.shape)), risky.reshape(t.shape)
-    np.dot(_RULES[0], risky, out=panels[2])
+    np.dot(_RULES, density, out=panels[:_ANNUITY])
+    interest, risky = _MEAN_RULE.dot((rate * risky).reshape(t.shape)), risky.reshape(t.shape)
+    np.dot(_MEAN_RULE, risky, out=panels[_ANNUITY])
     panels *= widths
-    panels[1] *= widths
-    first, last = risky[:2]
-    error = np.abs(interest * widths + loss * panels[0] + (last - first))
+    panels[_MOMENT] *= widths
+    first, last = risky[_START], risky[_STOP]
+    error = np.abs(interest * widths + loss * panels[_MASS] + (last - first))
     if credit.rates.dynamics:
         # The errors of r and λ can cancel in that identity, so the density must also be smooth by itself.
         size = np.abs(density).max(axis=0) + 1e-300
