@@ -17,6 +17,7 @@ from pricing_core.curves.flat_forward import NO_KNOTS, time_in_pieces
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.credit_curves import CreditCurves, no_risk
 from pricing_core.isda.jacobian import jacobian_of
+from pricing_core.isda.maturities import check_roll
 from pricing_core.processes.catalog import Intensity
 from pricing_core.processes.factor import Factor, build_intensity, drives_rates, quotes_of, require_rates_for
 from pricing_core.single_name.credit import NO_RATES, Credit
@@ -74,6 +75,7 @@ class Names:
         self._flat_hazards = np.array([hazard or 0.0 for hazard in hazards])
         spend(30 * len(others), "Send fewer names.")
         self._quotes = [quotes for spec in others.values() if (quotes := quotes_of(spec))]
+        self._calendar = calendar
         require_rates_for(self._quotes, rates)
         with Inside(*self._path):
             recoveries = np.array([_recovery(name, index) for index, name in enumerate(names)])
@@ -142,7 +144,11 @@ class Names:
     def notices(self, horizon: float) -> list[Notice]:
         random = [Credit(NO_RATES, factor, NO_DEFAULT_DATES) for factor in self._factors.values() if factor.dynamics]
         found = [notice for credit in random for notice in credit.notices(horizon)]
-        return distinct(found + [notice for quotes in self._quotes for notice in quotes.notices()])
+        found += [notice for quotes in self._quotes for notice in quotes.notices()]
+        if self._quotes:
+            maturities = (quote.maturity for curve in self._quotes for quote in curve.quotes)
+            found += check_roll(maturities, self._calendar.today)
+        return distinct(found)
 
 
 def _recovery(name: PoolName, index: int) -> float:

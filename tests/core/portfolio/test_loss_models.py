@@ -274,3 +274,9 @@ def test_a_joint_law_that_is_too_large_is_refused_before_it_is_solved():
     model = {"type": "hawkes", "name_count": 100, "initial": 0.5, "kappa": 1, "theta": 1, "delta": 2}
     with refused("/joint", "limit_exceeded"):
         pc.loss_distribution(model | {"loss_sizes": [0.4, 0.6, 0.8, 1]}, [5], joint=True)
+
+
+@pytest.mark.parametrize(("day", "expected"), [("2010-01-15", ["tenors_on_todays_roll"]), ("2010-04-15", [])])
+def test_a_pools_names_warn_of_the_former_roll_as_a_single_name_does(day, expected):
+    pool = copula([{"intensity": QUOTES}])
+    assert codes(pc.tranche_spreads(FLAT, pool, 5, TRANCHES[:1], valuation_date=day)) == expected
