@@ -208,3 +208,12 @@ def test_a_bond_on_a_riskless_curve_has_its_buckets():
         )
 
     close(risk(0).cs01_buckets, risk(1e-5).cs01_buckets, 1e-3)
+
+
+@pytest.mark.parametrize(("maturity", "accrued_days"), [("2028-03-20", 91), ("2028-03-21", 0), ("2030-06-20", 0)])
+def test_a_defaulted_name_accrues_by_the_contracts_own_period(maturity, accrued_days):
+    # Step-in falls on a roll date, where a new period starts unless the contract ends.
+    market = {"rates": {"USD": EUR}, "curves": {"A": {"recovery": 0.4, "defaulted": True}}}
+    position = TRADE | {"id": 1, "type": "cds", "curve": "A", "maturity": maturity}
+    value = pc.value_book(market, [position], valuation_date="2028-03-19")
+    close(value.totals.pv, 1e7 * (0.6 - 0.01 * accrued_days / 360))
