@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,6 +7,7 @@ from scipy.integrate import quad
 
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.inversion import Circle
+from pricing_core.numerics.ode import BlowUpError, solve_batch
 from pricing_core.numerics.roots import roots_of_costly, solve_increasing
 from tests.support import close
 
@@ -39,3 +42,9 @@ def test_rounding_noise_around_zero_is_not_chased():
     roots = roots_of_costly(flat_then_rising, np.linspace(0, 1, 9).tolist(), 1e-9)
     assert 0 < max(roots) < 0.501
     assert len(calls) < 100
+
+
+def test_a_solver_that_gives_up_is_not_believed():
+    # This solution stays finite, but its slope does not.
+    with pytest.raises(BlowUpError), warnings.catch_warnings(action="ignore"):
+        solve_batch(lambda y: 1 / (1 - y) ** 9, np.zeros((1, 1)), np.array([2.0]))
