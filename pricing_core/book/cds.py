@@ -138,7 +138,7 @@ def _market_of(
 
 def _quote_dates(built: CreditCurves, indices: Ints) -> Lists:
     """Of the curves of these indices, which ascend; none for an index of -1."""
-    sizes = built.curves["stop"] - built.curves["first"]
+    sizes = built.quote_counts
     is_listed = np.isin(np.arange(sizes.size), indices).repeat(sizes)
     return Lists.of(np.datetime64(built.calendar.today) + built.pieces["day"][is_listed], np.append(sizes, 0)[indices])
 

@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.result import Result
@@ -18,7 +19,7 @@ from pricing_core.book.readings import Reading
 from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, always, objects, parts_of
+from pricing_core.tables.columns import Column, Lists, Table, always, as_lists, objects, parts_of
 from pricing_core.tables.flattening import spread_out, table_of_rows
 from pricing_core.tables.reading import Coded
 
@@ -51,6 +52,9 @@ class Report(Bulk):
             return self._as_arrow()
         parts = parts_of(self._flat())
         return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
+
+    def row_labels(self) -> Columns:
+        return as_lists(self.descriptions)
 
     def sheets(self) -> dict[str, Table]:
         """With one value a cell."""

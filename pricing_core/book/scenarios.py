@@ -131,7 +131,9 @@ def _run(
 ) -> tuple[Floats, Failures]:
     """A row a scenario, with the whole book's P&L and then each group's; and the failures, by scenario."""
     base, is_sound = Movable(book.market), book.is_sound
-    before, is_read = pv * book.fx(book.market), np.append(np.zeros(len(book.market.items), bool), False)
+    before = pv * book.fx(book.market)
+    # By item of the market. The last place serves a position that names none.
+    has_moved = np.zeros(len(book.market.items) + 1, bool)
     pnls, failures = np.zeros((len(scenarios), 1 + len(groups.keys))), Failures()
     for number, scenario in enumerate(scenarios):
         moves = Moves(base)
@@ -142,8 +144,8 @@ def _run(
             except PricingError:
                 with Inside("scenarios", number, "shocks", place):
                     raise
-        moved, is_read[:-1] = moves.applied()
-        is_touched, own = is_sound & is_read[book.items], Failures()
+        moved, has_moved[:-1] = moves.applied()
+        is_touched, own = is_sound & has_moved[book.items], Failures()
         after = np.where(is_touched, book.values(moved, is_touched, own), pv)
         if len(book) and not is_sound.any():
             failures[number] = _explained(book.failures, "")

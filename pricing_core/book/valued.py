@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from pricing_core.base.arrays import Bools
+from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.book.failures import Failures
@@ -18,7 +19,7 @@ from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_jso
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Table, always, in_parts, named, parts_of
+from pricing_core.tables.columns import Column, Table, always, as_lists, in_parts, named, parts_of
 from pricing_core.tables.flattening import spread_out
 from pricing_core.tables.reading import Coded
 
@@ -45,6 +46,10 @@ class ValuedBook(Bulk):
         if form == "arrow":
             return self._as_arrow()
         return csv_parts(self._sheet_parts()) if form == "csv" else xlsx_parts(self._sheet_parts())
+
+    def row_labels(self) -> Columns:
+        _, *labels = self._names()
+        return as_lists(labels)
 
     def _as_json(self) -> Iterator[bytes]:
         currency = b'"currency":%s,' % orjson.dumps(self.currency) if self.currency else b""

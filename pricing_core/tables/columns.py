@@ -61,6 +61,11 @@ class Column(NamedTuple):
 Table = list[Column]
 
 
+def as_lists(table: Table) -> dict[str, list[object]]:
+    """Of columns with one value a cell. None stands where a row has none."""
+    return {column.name: np.where(column.present, column.scalars, np.array(None)).tolist() for column in table}
+
+
 def always(name: str, values: Numbers) -> Column:
     return Column(name, values, np.ones(values.size, bool))
 

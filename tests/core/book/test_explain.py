@@ -123,3 +123,14 @@ def test_a_tenor_may_catch_up_with_a_dated_quote():
     quotes = [{"maturity": "5Y", "par_spread": 0.02}, {"maturity": "2032-06-20", "par_spread": 0.02}]
     start, end = (market(curves={"N5": NAMES["N5"] | {"quotes": own}}) for own in (quotes, quotes[:1]))
     close(explained("2027-03-22", end, start, POSITIONS[2:3]).positions[0].parts.credit, 0)
+
+
+def test_an_index_that_is_paid_at_another_recovery_than_the_settled_names_says_so():
+    def warns(start, end):
+        days = ({"valuation_date": TODAY, "market": own} for own in (start, end))
+        return "settled_at_index_recovery" in codes(pc.explain_book(*days, POSITIONS[1:2], reporting_currency="USD"))
+
+    pending = alike(25, 1, defaulted=1)
+    assert warns(pending, alike(25, 0.96, defaulted=1))
+    assert not warns(pending, alike(25, 0.96, defaulted=1, recovery=0.1))
+    assert not warns(pending, pending)
