@@ -11,7 +11,7 @@ import pytest
 
 import pricing_core as pc
 from app.settings import Settings
-from benchmarks.examples import OPERATIONS
+from benchmarks.examples import EXAMPLES, OPERATIONS
 from benchmarks.service import serving
 from pricing_core.dates.currencies import CONVENTIONS
 from tests.support import AFFINE, CIR, CURVE, DATES, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, TODAY, TRADE, VASICEK
@@ -90,6 +90,17 @@ def test_the_tables_of_routes_warnings_and_settings_are_complete():
     }
     assert defaults.keys() == Settings.model_fields.keys()
     assert Settings(**defaults) == Settings.model_construct()
+
+
+def test_the_table_of_result_tables_is_true():
+    listed = {
+        name: row[0].split("`, `")
+        for names, row in table("library.md", "What comes out").items()
+        for name in names.split("`, `")
+    }
+    results = {OPERATIONS[path]: getattr(pc, OPERATIONS[path]).run(request) for path, request in EXAMPLES.items()}
+    results["read_quote_sheet"] = pc.read_quote_sheet((ROOT / "examples/quotes.csv").read_bytes())
+    assert listed == {name: list(tables) for name, result in results.items() if (tables := result._tables())}
 
 
 def test_the_table_of_currencies_is_true():
