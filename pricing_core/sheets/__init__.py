@@ -1,2 +1,7 @@
-"""Users' files, in three steps: `formats` turn bytes into grids, `search` finds a table in one, and a layout of
-`quotes`, `rates` or `trades` says what the table means."""
+"""Users' files, in four steps.
+
+1. `formats` turn bytes into grids of `cells`.
+2. `reading` finds a table in a grid, and keeps a record of what was read.
+3. `quotes`, `rates`, `trades` and `fx` say what a table means.
+4. `curves`, `book` and `desk` put those together as a request, and run it.
+"""

@@ -4,8 +4,8 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.formats.detect import grids_of
 from pricing_core.sheets.formats.grid import Grid
 from pricing_core.sheets.options import QuoteOptions
-from pricing_core.sheets.ore import with_ore_header
-from pricing_core.sheets.search import Heading, Kind
+from pricing_core.sheets.reading.ore import with_ore_header
+from pricing_core.sheets.reading.search import Heading, Kind
 
 # What a packed file may unpack to in the library, in bytes. The service takes its limit on a body.
 DEFAULT_SIZE_LIMIT = 256 * 2**20

@@ -9,10 +9,10 @@ from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.fields import Field, decimal_mark
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
-from pricing_core.sheets.roles import FACTOR, role
+from pricing_core.sheets.reading.fields import Field, decimal_mark
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.roles import FACTOR, role
 from pricing_core.sheets.trades.positions import parse_factor
 
 _DEFAULTED = role("defaulted", "defaulted|default", "flag is has")

@@ -10,15 +10,15 @@ from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.sheets.cells.numbers import parse_number
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code
-from pricing_core.sheets.days import Days
-from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.fx.pairs import Pair, is_pair, parse_pair
 from pricing_core.sheets.options import DeskOptions
-from pricing_core.sheets.roles import AS_OF, role, roles_among
-from pricing_core.sheets.search import Heading, find_table
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.days import Days
+from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.roles import AS_OF, role, roles_among
+from pricing_core.sheets.reading.search import Heading, find_table
+from pricing_core.sheets.reading.table import Table
 
 _EXPECTED = (
     "the columns Pair and Rate, or Base, Quote and Rate, or a column a pair such as EURUSD. "

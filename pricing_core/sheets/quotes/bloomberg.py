@@ -11,16 +11,16 @@ from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import CURRENCIES, is_number
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
-from pricing_core.sheets.headers import Header, header_of
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import Quotes, RowTerms, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows
-from pricing_core.sheets.roles import AS_OF, role_of, roles_among
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.headers import Header, header_of
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.roles import AS_OF, role_of, roles_among
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 _SECURITY = re.compile(r"(.+?) CDS((?: \S+)+)", re.IGNORECASE)
 

@@ -10,16 +10,16 @@ from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
 from pricing_core.sheets.cells.tenors import COUNT, PERIOD, parse_tenor
 from pricing_core.sheets.cells.values import Cell
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, decimal_mark, maturities
-from pricing_core.sheets.headers import Header, header_of, word_set
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import SPREADS, Quotes, RowTerms
 from pricing_core.sheets.quotes.recoveries import RecoveryReader, recoveries
-from pricing_core.sheets.roles import AS_OF, MATURITY, RECOVERY, TENOR, role_of
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
+from pricing_core.sheets.reading.headers import Header, header_of, word_set
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.roles import AS_OF, MATURITY, RECOVERY, TENOR, role_of
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 _DETAILS = re.compile(
     rf"(?:[\s_(\[-]+(?:cds|spreads?|par|mid|bid|ask|offer|bps?|%|pct|{COUNT}\s?(?:{PERIOD}))[)\]]?)+$", re.IGNORECASE

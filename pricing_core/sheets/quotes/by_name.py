@@ -7,14 +7,14 @@ import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.headers import Header, header_of
 from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
-from pricing_core.sheets.roles import roles_among
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.headers import Header, header_of
+from pricing_core.sheets.reading.roles import roles_among
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 
 def _has_tenor(header: Header) -> bool:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 
-from pricing_core.sheets.fields import maturities
 from pricing_core.sheets.quotes.layout import SheetQuote, given_tenor, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import Quotes, has_measure
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
-from pricing_core.sheets.roles import NAMES, role_of, roles_among
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.fields import maturities
+from pricing_core.sheets.reading.roles import NAMES, role_of, roles_among
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 
 class RowAQuote(NamedRows):

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
 from pricing_core.sheets.quotes.measures import Quotes, has_measure
 from pricing_core.sheets.quotes.named_rows import NamedRows
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 _NAME = re.compile(r"(.{1,100})\.(\w{1,20})\.([A-Za-z]{3})\.(\w{1,10})\.([0-9]{1,4})\.([0-9][\w./-]{5,10})")
 

@@ -8,12 +8,12 @@ from typing import ClassVar, NamedTuple
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import dates, rows_by_day
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.measures import Quote
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table, listed
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import dates, rows_by_day
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table, listed
 
 
 class SheetQuote(NamedTuple):

@@ -9,13 +9,13 @@ import numpy as np
 from pricing_core.base.arrays import Bools
 from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.sheets.cells.values import Cell, CellError
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.figures import SNAPSHOT, Figure, is_whole, parse_unit, side_of
-from pricing_core.sheets.headers import Header, header_of, word_set
 from pricing_core.sheets.options import Unit
-from pricing_core.sheets.roles import COUPON, UNIT, role
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.figures import SNAPSHOT, Figure, is_whole, parse_unit, side_of
+from pricing_core.sheets.reading.headers import Header, header_of, word_set
+from pricing_core.sheets.reading.roles import COUPON, UNIT, role
+from pricing_core.sheets.reading.table import Table
 
 # A plain `spread` is what the option `spread_type` says.
 Measure = Literal["par_spread", "quoted_spread", "spread", "upfront", "price"]

@@ -3,15 +3,25 @@
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import decimal_mark
-from pricing_core.sheets.identity import Identities
 from pricing_core.sheets.quotes.layout import QuoteLayout
 from pricing_core.sheets.quotes.measures import SPREADS, TERMS, RowTerms, is_spread, measure_of
 from pricing_core.sheets.quotes.recoveries import recoveries
-from pricing_core.sheets.roles import AS_OF, IDENTITY, MATURITY, NAMES, NOTIONAL, RECOVERY, TENOR, role_of, roles_among
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import decimal_mark
+from pricing_core.sheets.reading.identity import Identities
+from pricing_core.sheets.reading.roles import (
+    AS_OF,
+    IDENTITY,
+    MATURITY,
+    NAMES,
+    NOTIONAL,
+    RECOVERY,
+    TENOR,
+    role_of,
+    roles_among,
+)
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 ROLES = [*IDENTITY, AS_OF, RECOVERY, MATURITY, TENOR, *TERMS]
 

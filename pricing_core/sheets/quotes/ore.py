@@ -5,15 +5,15 @@ from datetime import date
 
 from pricing_core.sheets.cells.tenors import parse_maturity
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code, label, shown
-from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
-from pricing_core.sheets.headers import Header, header_of
-from pricing_core.sheets.identity import Identity
-from pricing_core.sheets.ore import is_ore, keys_starting
 from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
 from pricing_core.sheets.quotes.measures import Quotes, RowTerms
 from pricing_core.sheets.quotes.recoveries import RecoveryReader
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.headers import Header, header_of
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.ore import is_ore, keys_starting
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 
 def _identity(name: str, tier: str = "", currency: str = "", clause: str = "") -> Identity:

@@ -2,10 +2,10 @@
 
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
 from pricing_core.sheets.options import Unit
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.table import Table
 
 
 class RecoveryReader:

@@ -14,17 +14,17 @@ from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.maturities import SEMIANNUAL_ROLL, under_roll_of_the_day
 from pricing_core.sheets.cells.values import CellError
-from pricing_core.sheets.days import Days
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.identity import Identity, curve_names
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.quotes.layout import SheetQuote
 from pricing_core.sheets.quotes.recoveries import RecoveryReader
-from pricing_core.sheets.roles import RECOVERY
-from pricing_core.sheets.search import find_table
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.days import Days
+from pricing_core.sheets.reading.identity import Identity, curve_names
+from pricing_core.sheets.reading.roles import RECOVERY
+from pricing_core.sheets.reading.search import find_table
+from pricing_core.sheets.reading.table import Table
 
 _MAX_QUOTES = 200
 _WORK_A_QUOTE = 12

@@ -7,15 +7,15 @@ import numpy as np
 
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.values import currency_code, label
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, dates, rows_by_day
-from pricing_core.sheets.figures import Figure, is_whole, side_of
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.by_rate import CURVE, doubt_of_others
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, skip_without_rates
-from pricing_core.sheets.roles import AS_OF, CURRENCY
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, dates, rows_by_day
+from pricing_core.sheets.reading.figures import Figure, is_whole, side_of
+from pricing_core.sheets.reading.roles import AS_OF, CURRENCY
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 
 class RowADay(RateLayout):

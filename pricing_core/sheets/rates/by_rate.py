@@ -11,10 +11,6 @@ from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.numbers import is_number, parse_rate
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, currency_code, label
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, date_order, dates, period_of, rows_by_day
-from pricing_core.sheets.figures import Figure, is_whole, parse_unit, side_of
-from pricing_core.sheets.headers import Header
 from pricing_core.sheets.options import DateOrder, SheetOptions
 from pricing_core.sheets.rates.layout import (
     CAPTIONS,
@@ -26,7 +22,11 @@ from pricing_core.sheets.rates.layout import (
     skip_without_rates,
 )
 from pricing_core.sheets.rates.terms import TERMS, RateTerms
-from pricing_core.sheets.roles import (
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, date_order, dates, period_of, rows_by_day
+from pricing_core.sheets.reading.figures import Figure, is_whole, parse_unit, side_of
+from pricing_core.sheets.reading.headers import Header
+from pricing_core.sheets.reading.roles import (
     AS_OF,
     CURRENCY,
     IDENTITY,
@@ -39,8 +39,8 @@ from pricing_core.sheets.roles import (
     role_of,
     roles_among,
 )
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 CURVE = role("curve", "curve|index|benchmark", "name id", takes_first=True)
 _ROLES = [CURRENCY, CURVE, TENOR, role("years", "years|time|t", "year fraction"), MATURITY, AS_OF, UNIT, *TERMS]

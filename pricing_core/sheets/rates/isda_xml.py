@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code, shown
-from pricing_core.sheets.fields import Field, dates, rows_by_day
-from pricing_core.sheets.figures import Figure
 from pricing_core.sheets.formats.xml import SECTION
-from pricing_core.sheets.headers import letters
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.layout import RateLayout, RatePoint, rate_tenor
 from pricing_core.sheets.rates.terms import day_count, frequency, is_swap
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.fields import Field, dates, rows_by_day
+from pricing_core.sheets.reading.figures import Figure
+from pricing_core.sheets.reading.headers import letters
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 _NEEDED = {"effectiveasof", "currency", "tenor", "parrate", "spotdate", SECTION}
 

@@ -11,14 +11,14 @@ from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import decimal_mark
-from pricing_core.sheets.figures import SNAPSHOT, Figure
-from pricing_core.sheets.headers import Header, word_set
 from pricing_core.sheets.options import SheetOptions, Unit
-from pricing_core.sheets.roles import UNIT
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table, listed
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import decimal_mark
+from pricing_core.sheets.reading.figures import SNAPSHOT, Figure
+from pricing_core.sheets.reading.headers import Header, word_set
+from pricing_core.sheets.reading.roles import UNIT
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table, listed
 
 # A `rate` is that of a deposit or a par swap.
 Measure = Literal["rate", "factor", "zero_rate"]

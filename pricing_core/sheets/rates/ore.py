@@ -8,14 +8,14 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code, shown
-from pricing_core.sheets.fields import Field, dates, decimal_mark, rows_by_day
-from pricing_core.sheets.figures import Figure
 from pricing_core.sheets.options import SheetOptions
-from pricing_core.sheets.ore import is_ore, keys_starting
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint
 from pricing_core.sheets.rates.terms import day_count
-from pricing_core.sheets.search import Heading
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.figures import Figure
+from pricing_core.sheets.reading.ore import is_ore, keys_starting
+from pricing_core.sheets.reading.search import Heading
+from pricing_core.sheets.reading.table import Table
 
 
 class _Key(NamedTuple):

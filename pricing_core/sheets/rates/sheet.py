@@ -10,7 +10,6 @@ from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
 from pricing_core.sheets.cells.numbers import CURRENCIES
 from pricing_core.sheets.cells.values import shown
-from pricing_core.sheets.days import Days
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions
@@ -18,9 +17,10 @@ from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.rates.curve import RateCurve, RateFile, on_conventions
 from pricing_core.sheets.rates.json_file import JsonRates, is_json
 from pricing_core.sheets.rates.layout import RatePoint
-from pricing_core.sheets.roles import CURRENCY
-from pricing_core.sheets.search import find_table
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.days import Days
+from pricing_core.sheets.reading.roles import CURRENCY
+from pricing_core.sheets.reading.search import find_table
+from pricing_core.sheets.reading.table import Table
 
 _WORK_A_POINT = 20
 

@@ -9,12 +9,12 @@ from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.headers import letters, word_set, words
 from pricing_core.sheets.rates.layout import Measure
-from pricing_core.sheets.roles import role
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.headers import letters, word_set, words
+from pricing_core.sheets.reading.roles import role
+from pricing_core.sheets.reading.table import Table
 
 TERMS = [
     role("day_count", "day count|dcc|daycount", "fixed leg convention basis fraction"),

@@ -11,12 +11,12 @@ import numpy as np
 from pricing_core.base.arrays import Bools
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, dates
-from pricing_core.sheets.headers import letters, word_set
 from pricing_core.sheets.rates.terms import frequency
-from pricing_core.sheets.roles import role
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, dates
+from pricing_core.sheets.reading.headers import letters, word_set
+from pricing_core.sheets.reading.roles import role
+from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.products import subject_of
 

@@ -10,10 +10,10 @@ from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.values import AmbiguousCellError, Uncalculated
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.table import Table
 
 _WORK_A_FAULT = 15
 

@@ -1,7 +1,17 @@
 """A row a trade. Strata's `trades.csv` is such."""
 
-from pricing_core.sheets.roles import COUPON, FACTOR, IDENTITY, MATURITY, NAMES, NOTIONAL, TENOR, role, roles_among
-from pricing_core.sheets.search import Heading
+from pricing_core.sheets.reading.roles import (
+    COUPON,
+    FACTOR,
+    IDENTITY,
+    MATURITY,
+    NAMES,
+    NOTIONAL,
+    TENOR,
+    role,
+    roles_among,
+)
+from pricing_core.sheets.reading.search import Heading
 
 EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
 ROLES = [

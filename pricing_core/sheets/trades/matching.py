@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from pricing_core.base.notices import Notice
-from pricing_core.sheets.identity import Identity
 from pricing_core.sheets.quotes.sheet import SheetCurve
+from pricing_core.sheets.reading.identity import Identity
 
 
 class Matcher:

@@ -18,9 +18,9 @@ from pricing_core.isda.maturities import days_until
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError
-from pricing_core.sheets.fields import date_order
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import DateOrder
+from pricing_core.sheets.reading.fields import date_order
 from pricing_core.sheets.trades.bonds import Bonds
 from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
 from pricing_core.sheets.trades.products import OTHER_PRODUCT, bond_rows, bond_rule_for, index_rows

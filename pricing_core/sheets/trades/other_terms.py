@@ -8,11 +8,11 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, is_blank, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, date_order
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.headers import words
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, date_order
+from pricing_core.sheets.reading.headers import words
+from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.standard_terms import Context, Rule, names_a_product, rule_for
 from pricing_core.tables.reading import Coded, coded_together

@@ -9,12 +9,12 @@ from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.headers import Header, word_set, words
 from pricing_core.sheets.options import SheetOptions, Unit
-from pricing_core.sheets.roles import role
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.headers import Header, word_set, words
+from pricing_core.sheets.reading.roles import role
+from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
 
 _BUYING = word_set("buy b buys buyer bought bot buying purchase purchased pay bp buyprotection protectionbuyer")

@@ -17,16 +17,16 @@ from pricing_core.book.trades import TradeColumns
 from pricing_core.isda.maturities import under_roll_of_the_day
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, label, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field, dates, decimal_mark, maturities
-from pricing_core.sheets.figures import no_unit
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.identity import Identities, Identity
 from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.quotes.sheet import SheetCurve
-from pricing_core.sheets.search import find_table
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, maturities
+from pricing_core.sheets.reading.figures import no_unit
+from pricing_core.sheets.reading.identity import Identities, Identity
+from pricing_core.sheets.reading.search import find_table
+from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.layout import EXPECTED, ROLES, RowATrade
 from pricing_core.sheets.trades.matching import Matcher

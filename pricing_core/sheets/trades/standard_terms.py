@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.headers import DATE_PATTERN, letters, word_set, words
 from pricing_core.sheets.options import DateOrder
+from pricing_core.sheets.reading.headers import DATE_PATTERN, letters, word_set, words
 
 # Words that say whose term a column holds without changing which term it is.
 _QUALIFIERS = word_set(

@@ -1,9 +1,9 @@
 """The columns that say whose a position is, such as Desk and Sector."""
 
 from pricing_core.sheets.cells.values import is_blank, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.headers import word_set, words
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.headers import word_set, words
+from pricing_core.sheets.reading.table import Table
 
 # What every position has without a tag.
 OWN_GROUPS = ("curve", "currency", "type")

@@ -11,10 +11,10 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.table import Table, listed
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.table import Table, listed
 
 _TOTAL = re.compile(r"\b(sub-?)?totals?\b|^(sum|summe|gesamt|net|gross|average|avg|weighted|count)\b", re.IGNORECASE)
 

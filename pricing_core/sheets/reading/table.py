@@ -16,12 +16,12 @@ from pricing_core.base.validation import MAX_FAULTS
 from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.values import Cell, Uncalculated, shown
-from pricing_core.sheets.columns import Column, body_under
 from pricing_core.sheets.formats.grid import MAX_ROWS, SMALLER
-from pricing_core.sheets.headers import Header, header_of, letters, word_set
 from pricing_core.sheets.options import QuoteOptions
-from pricing_core.sheets.roles import Role, candidates
-from pricing_core.sheets.search import Found, Kind
+from pricing_core.sheets.reading.columns import Column, body_under
+from pricing_core.sheets.reading.headers import Header, header_of, letters, word_set
+from pricing_core.sheets.reading.roles import Role, candidates
+from pricing_core.sheets.reading.search import Found, Kind
 
 _LISTED_ROWS = 20
 _IN_A_CAPTION = word_set("all are cds figures values").union(MULTIPLES)

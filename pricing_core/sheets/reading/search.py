@@ -12,8 +12,8 @@ from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, is_blank, shown
 from pricing_core.sheets.formats.grid import SMALLER, Grid
-from pricing_core.sheets.headers import Header, header_of, word_set, words
-from pricing_core.sheets.roles import AS_OF, COUPON, IDENTITY, MATURITY, NOTIONAL, TENOR, roles_among
+from pricing_core.sheets.reading.headers import Header, header_of, word_set, words
+from pricing_core.sheets.reading.roles import AS_OF, COUPON, IDENTITY, MATURITY, NOTIONAL, TENOR, roles_among
 
 Kind = Literal["quotes", "rates", "trades", "fx"]
 

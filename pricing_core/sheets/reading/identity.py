@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.values import Cell, currency_code, label, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.headers import letters
-from pricing_core.sheets.roles import NAMES
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.headers import letters
+from pricing_core.sheets.reading.roles import NAMES
+from pricing_core.sheets.reading.table import Table
 
 _INDEX = re.compile(r"(?<![a-z])(cdx|itraxx|itrx|idx|index|lcdx|mcdx|sovx)", re.IGNORECASE)
 _TIERS = {

@@ -9,9 +9,9 @@ from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.values import Cell, shown
-from pricing_core.sheets.columns import Column
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row
-from pricing_core.sheets.search import Heading
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.search import Heading
 
 _HEADER = ["Date", "ORE key", "Value"]
 _KEY = r"[A-Za-z_]{2,30}/[A-Za-z_]{2,30}/"

@@ -13,8 +13,8 @@ from pricing_core.base.errors import LimitExceededError
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.sheets.cells.values import Cell, cleaned, is_blank
 from pricing_core.sheets.formats.grid import SMALLER, Row
-from pricing_core.sheets.headers import Header
-from pricing_core.sheets.search import Heading
+from pricing_core.sheets.reading.headers import Header
+from pricing_core.sheets.reading.search import Heading
 
 _ROWS_A_PASS, _MOST_CELLS = 256, 12_000_000
 _BYTES_A_CELL, _BYTES_A_DISTINCT_CELL = 24, 250

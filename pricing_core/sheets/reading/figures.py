@@ -9,11 +9,11 @@ from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import Number, is_number, parse_rate
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
-from pricing_core.sheets.columns import Column
-from pricing_core.sheets.fields import Field
-from pricing_core.sheets.headers import Header, header_of, word_set
 from pricing_core.sheets.options import Unit
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.headers import Header, header_of, word_set
+from pricing_core.sheets.reading.table import Table
 
 # They say which price of the day a column holds, and not of what.
 SNAPSHOT = word_set("mid bid ask last px close closing eod settle settlement market level value")

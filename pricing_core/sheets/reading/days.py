@@ -7,8 +7,8 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import CellError
-from pricing_core.sheets.roles import AS_OF
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.roles import AS_OF
+from pricing_core.sheets.reading.table import Table
 
 
 class Days:

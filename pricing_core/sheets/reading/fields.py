@@ -13,10 +13,10 @@ from pricing_core.sheets.cells.dates import is_date, order_giving, order_shown, 
 from pricing_core.sheets.cells.numbers import decimal_marks_shown
 from pricing_core.sheets.cells.tenors import parse_maturity, period_shown
 from pricing_core.sheets.cells.values import Cell, CellError, Uncalculated
-from pricing_core.sheets.columns import Column
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import DateOrder
-from pricing_core.sheets.table import Table
+from pricing_core.sheets.reading.columns import Column
+from pricing_core.sheets.reading.table import Table
 
 Value = TypeVar("Value")
 

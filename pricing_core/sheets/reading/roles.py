@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from pricing_core.sheets.headers import Header, word_set
+from pricing_core.sheets.reading.headers import Header, word_set
 
 _ALWAYS = word_set("cds of")
 
