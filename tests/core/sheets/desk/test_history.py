@@ -1,0 +1,89 @@
+"""Scenarios and the explain, from a history of quotes."""
+
+import math
+
+import pytest
+
+import pricing_core as pc
+from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
+from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
+from tests.support import codes
+
+
+@pytest.mark.parametrize("start", [None, "2026-11-20"])
+def test_an_explain_is_that_of_the_json_route(client, start):
+    request = {"start": market(start or BEFORE), "end": market(TODAY)}
+    assert_same(client, "explain", request, start_date=start or "")
+
+
+@pytest.mark.parametrize("kind", ["absolute", "relative"])
+def test_a_scenario_is_the_days_change(client, kind):
+    before, after = (market(day)["market"] for day in (BEFORE, TODAY))
+    shocks = [{"type": "fx", "currencies": ["EUR"], "relative": after["fx"]["EUR"] / before["fx"]["EUR"] - 1}]
+    for name, curve in (after["curves"] | after["indices"]).items():
+        earlier = (before["curves"] | before["indices"])[name]["quotes"]
+        pairs = [(a["par_spread"], b["par_spread"]) for a, b in zip(earlier, curve["quotes"], strict=True)]
+        moves = [b - a if kind == "absolute" else b / a - 1 for a, b in pairs]
+        shocks.append({"type": "spread", "curves": [name], kind: moves})
+    for currency in after["rates"]:
+        old, new = (
+            pc.zero_bonds.run(
+                {
+                    "valuation_date": day,
+                    "model": {
+                        "intensity": {"type": "flat", "rate": 0},
+                        "rates": own["rates"][currency] | {"currency": currency},
+                    },
+                    "recovery": 0,
+                    "recovery_convention": "par",
+                    "maturities": [5],
+                }
+            ).price[0]
+            for day, own in ((BEFORE, before), (TODAY, after))
+        )
+        shocks.append({"type": "rates", "currencies": [currency], "absolute": math.log(old / new) / 5})
+    request = market(TODAY) | {"scenarios": [{"name": TODAY, "shocks": shocks}], "confidence": 0.99}
+    assert_same(client, "scenarios", request, 1e-4, window="1", spread_changes=kind)
+
+
+def test_an_upfront_moves_as_its_quoted_spread():
+    def scenario(header, cells):
+        rows = [f"{day},ALDER,5Y,{cell},500bp,40%" for day, cell in zip((BEFORE, TODAY), cells, strict=True)]
+        quotes = "\n".join([f"Date,Ticker,Tenor,{header},Coupon,Recovery", *rows])
+        return run(book_scenarios_files, {"quotes": quotes, "trades": sheet_of(CDS)}, currency="USD").scenarios[0].pnl
+
+    trade = {"maturity": "5Y", "coupon": 0.05, "notional": 1, "side": "buy"}
+    upfronts = [
+        pc.convert_cds(market(day)["market"]["rates"]["USD"], 0.4, trade, valuation_date=day, quoted_spread=s).upfront
+        for day, s in ((BEFORE, 0.07), (TODAY, 0.075))
+    ]
+    expected = scenario("Quoted Spread", ["700bp", "750bp"])
+    assert scenario("Upfront", [f"{100 * upfront!r}%" for upfront in upfronts]) == pytest.approx(expected, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "said"),
+    [
+        ("quotes", "2026-12-01,BIRCH", "BIRCH on 2026-12-01"),
+        ("rates", "2026-12-01,EUR", "the EUR rates on 2026-12-01"),
+        ("fx", "2026-12-01", "the price of EUR on 2026-12-01"),
+    ],
+)
+def test_a_gap_is_warned_of_and_made_up_the_next_day(name, start, said):
+    whole, gapped = run(book_scenarios_files), run(book_scenarios_files, without(name, start))
+    assert codes(whole) == ["few_scenarios"]
+    assert [notice.code for notice in gapped.warnings if said in notice.message] == ["history_has_gaps"]
+    changes = {a.name: b.pnl - a.pnl for a, b in zip(whole.scenarios, gapped.scenarios, strict=True) if a.pnl != b.pnl}
+    assert list(changes) == ["2026-12-01", "2026-12-02"]
+    assert changes["2026-12-01"] == pytest.approx(-changes["2026-12-02"], rel=0.1)
+
+
+def test_rates_without_a_history_are_warned_of():
+    assert "no_history" in codes(run(book_scenarios_files, {"fx": "Pair,Rate\nEURUSD,1.15"}))
+
+
+def test_an_explain_fails_what_was_not_there_at_the_start():
+    trades = sheet_of(CDS, CDS | {"Trade Date": TODAY}, CDS | {"Ticker": "BIRCH"})
+    _, new, unquoted = run(explain_book_files, without("quotes", f"{BEFORE},BIRCH") | {"trades": trades}).positions
+    assert "traded after" in new.error.message
+    assert f"no quotes of `BIRCH` on {BEFORE}" in unquoted.error.message
