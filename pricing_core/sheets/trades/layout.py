@@ -14,6 +14,8 @@ from pricing_core.sheets.reading.roles import (
 from pricing_core.sheets.reading.search import Heading
 
 EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
+# The dates that show a trade to be seasoned. The first that a row has counts.
+BEGINNINGS = ("traded", "start", "inception", "value_date")
 ROLES = [
     role(
         "id",
@@ -27,6 +29,8 @@ ROLES = [
     role("expiry", "expiry|expiration", "date"),
     role("traded", "trade date", ""),
     role("start", "effective date|start date", ""),
+    role("inception", "inception|effective|start", "date", takes_first=True),
+    role("value_date", "value date", "trade deal", takes_first=True),
     FACTOR,
     COUPON,
     role("spread", "spread|rate|premium", "running annual"),

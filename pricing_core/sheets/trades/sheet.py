@@ -28,7 +28,7 @@ from pricing_core.sheets.reading.identity import Identities, Identity
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.layout import EXPECTED, ROLES, RowATrade
+from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowATrade
 from pricing_core.sheets.trades.matching import Matcher
 from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
 from pricing_core.sheets.trades.positions import Positions
@@ -144,7 +144,7 @@ class TradeSheet:
 
     def _other_columns(self) -> list[Column]:
         """Those that may make a row something other than a standard contract."""
-        dated = [self._columns[role] for role in ("traded", "start") if role in self._columns]
+        dated = [self._columns[role] for role in BEGINNINGS if role in self._columns]
         return sorted({*self.table.unused, *dated}, key=lambda column: column.position)
 
     def _check_unused_columns(self) -> None:
@@ -182,7 +182,7 @@ class TradeSheet:
             codes[rows] = len(values) + field.column.codes[rows]
             values, is_open = values + field.values("1Y"), is_open & ~rows
         is_tenor = np.array([isinstance(value, str) for value in values])[codes]
-        for column in filter(None, map(self._columns.get, ("traded", "start"))):
+        for column in filter(None, map(self._columns.get, BEGINNINGS)):
             if (rows := is_tenor & column.filled).any():
                 days = dates(self.table, column, "checked")
                 faults.add_invalid(days, "maturity", rows)

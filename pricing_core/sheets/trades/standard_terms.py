@@ -8,6 +8,8 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import NamedTuple
 
+import numpy as np
+
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import Cell, CellError, shown
 from pricing_core.sheets.options import DateOrder
@@ -62,6 +64,13 @@ _EXOTIC_TERMS = word_set(
     "strike attachment attach detachment detach exercise option tranche barrier amortization amortisation"
 )
 _START_DETAILS = word_set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon as")
+_ENDED = "termination|terminated|unwind|unwound|cancel|cancell?ed|cancell?ation|closed?|closing|closeout|exit|tearup"
+_WHOSE = "(trade|deal|contract|position)?"
+_END_DATE_HEADER = re.compile(f"{_WHOSE}((early)?({_ENDED})(date|dt|on)|date(of)?(early)?({_ENDED}))")
+_VALUE_DATE_HEADER = re.compile(f"{_WHOSE}value(date|dt)")
+# What systems write for a trade that has no end: zeros, or the year 9999.
+_NO_DATE = re.compile("0*|.*9999.*")
+_WEEKDAYS_TO_SETTLE = 3
 # Databases export headers such as TRADESTATUS, which these words split.
 _VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | _EXOTIC_TERMS
 _VOCABULARY |= word_set(
@@ -85,15 +94,16 @@ Rule = Callable[[Cell, Context], str | None]
 
 def _header_words(header: str) -> set[str]:
     found = set()
-    for word in words(re.sub(DATE_PATTERN, "", header, flags=re.IGNORECASE)):
+    for word in words(header):
         parts = _KNOWN_WORD.findall(word)
         found |= set(parts) if "".join(parts) == word else {word}
     return found
 
 
 def rule_for(header: str) -> Rule | None:
+    header = re.sub(DATE_PATTERN, "", header, flags=re.IGNORECASE)
     every = _header_words(header)
-    own, joined = every - _QUALIFIERS, letters(header.lower())
+    own, joined = every - _QUALIFIERS, letters(header)
     if own == {"underlying", "type"}:
         return _no_option_or_tranche
     if every & _OTHER_SUBJECTS:
@@ -118,7 +128,7 @@ def rule_for(header: str) -> Rule | None:
         return _frequency
     if own & {"payments", "payment", "schedule"} and own <= {"payments", "payment", "schedule", "coupon", "premium"}:
         return _frequency_if_any
-    if re.fullmatch("(early)?(termination|terminated|unwind|cancel|cancell?ation|closeout)(date|dt|on)", joined):
+    if _END_DATE_HEADER.fullmatch(joined):
         return _not_yet_ended
     if re.search("payaccrued|accru(al|ed)(on|at)default", joined):
         return _flagged
@@ -134,6 +144,8 @@ def rule_for(header: str) -> Rule | None:
         return _start
     if joined in ("tradedate", "tradedt"):
         return _trade_date
+    if _VALUE_DATE_HEADER.fullmatch(joined):
+        return _value_date
     if every & {"basis", "accrual", "convention"}:
         return _day_count_if_any
     return None
@@ -144,7 +156,7 @@ def _spaced(cell: Cell) -> str:
 
 
 def _code(cell: Cell) -> str:
-    return letters(shown(cell).lower())
+    return letters(shown(cell))
 
 
 def _without_ticker(cell: Cell, context: Context) -> str:
@@ -228,7 +240,8 @@ def _not_yet_ended(cell: Cell, context: Context) -> str | None:
     try:
         has_ended = min(date_readings(cell, context.date_order)) <= context.today
     except CellError:
-        return None
+        is_open = _code(cell) in _NO | _LIVE or _NO_DATE.fullmatch(_code(cell))
+        return None if is_open else "is not a date. Write it as YYYY-MM-DD, or leave it blank if the trade is live."
     return "says that the trade has ended. Remove the row." if has_ended else None
 
 
@@ -247,6 +260,15 @@ def _start(cell: Cell, context: Context) -> str | None:
 
 def _trade_date(cell: Cell, context: Context) -> str | None:
     return _by(cell, context.today, context.date_order, "is after the valuation date, so the trade starts later.")
+
+
+def _value_date(cell: Cell, context: Context) -> str | None:
+    """It may be the start or the cash settlement, so only one after the settlement of today's trades is forward."""
+    if re.fullmatch(r"t\s*(\+\s*[0-3])?|spot", shown(cell).lower()):
+        return None
+    settlement = np.busday_offset(context.today, _WEEKDAYS_TO_SETTLE, roll="backward").item()
+    cause = "is later than a trade of the valuation date settles, and a forward start cannot be valued."
+    return _by(cell, settlement, context.date_order, cause)
 
 
 def _by(cell: Cell, latest: date, date_order: DateOrder | None, cause: str) -> str | None:

@@ -55,6 +55,13 @@ def plain_pv(book):
         ("Start", "46400"),
         ("Start Date", "soon"),
         ("Trade Date", "2027-01-04"),
+        ("Trade Date (yyyy-mm-dd)", "2027-01-04"),
+        ("Value Date", "2026-12-21"),
+        *(
+            (header, "2026-12-15")
+            for header in ("Close Date", "CLOSEDATE", "Date Closed", "Trade Close Date", "Unwind Date (yyyy-mm-dd)")
+        ),
+        ("Unwind Date", "Nov 2026"),
         ("DayCount", "ACT/365"),
         ("Basis", "30/360"),
         ("Pay Freq", "6M"),
@@ -83,6 +90,8 @@ def test_a_row_that_is_no_live_standard_cds_fails_alone(book, plain_pv, header, 
         ("Frequency", "4.0"),
         ("Fixed Recovery", "N"),
         ("Start Date", "T+1"),
+        *(("Value Date", cell) for cell in ("2023-01-05", "2026-12-18", "T+3")),
+        *(("Close Date", cell) for cell in ("2026-12-16", "Open", "00/00/0000", "9999-12-31")),
         ("Clearing Status", "Pending"),
         ("Counterparty Type", "Bank"),
         ("Effective Date", "2026-12-16"),
@@ -96,6 +105,13 @@ def test_a_row_that_is_no_live_standard_cds_fails_alone(book, plain_pv, header, 
 )
 def test_the_standard_terms_change_nothing(book, plain_pv, header, cell):
     assert book(trades=with_column(header, cell)).json()["totals"]["pv"] == 2 * plain_pv
+
+
+@pytest.mark.parametrize("header", ["Value Date", "Inception Date", "Start"])
+def test_a_seasoned_trades_tenor_does_not_count_from_today(book, plain_pv, header):
+    seasoned, new = (with_column(header, day).replace("2031-12-20", "5Y") for day in ("2023-01-05", "2026-12-16"))
+    assert "from which a tenor counts" in book(trades=seasoned).json()["trades"][0]["error"]["message"]
+    assert book(trades=new).json()["totals"]["pv"] == 2 * plain_pv
 
 
 def test_another_product_need_not_have_the_terms_of_a_cds(book):
