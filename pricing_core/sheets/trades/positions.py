@@ -8,64 +8,21 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
-from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
+from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError
 from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
-from pricing_core.sheets.reading.headers import Header, word_set, words
+from pricing_core.sheets.reading.headers import Header, word_set
 from pricing_core.sheets.reading.roles import role
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
+from pricing_core.sheets.trades.sides import bond_sign, protection_sign, side_by_cells
 
-_BUYING = word_set("buy b buys buyer bought bot buying purchase purchased pay bp buyprotection protectionbuyer")
-_SELLING = word_set("sell s sells seller sold sld selling sale written receive rec sp sellprotection protectionseller")
-_OF_PROTECTION, _OF_RISK = word_set("protection prot cds fixed premium"), word_set("risk credit")
-_PLAIN_SIDES = word_set("buy b buyer bought sell s seller sold long short")
-_OTHER_PARTIES = word_set("counterparty cpty client customer dealer broker their bond equity hedge rating analyst")
 _AMOUNTS = word_set("notional nominal amount")
 _REMAINDER = role("remainder", "current notional|outstanding notional|remaining notional|current face", "amount mm k")
 _DIGITS = re.compile("[1-9][0-9]{0,17}").fullmatch
 _SIGNS = {"buy": 1.0, "sell": -1.0, None: 0.0}
 _NO_SIDE = "has no side. Give `positive_notional`: whether a positive notional is to `buy` or to `sell` protection."
-
-
-def _sign_of_side(cell: Cell, header: Header, positive: float) -> float:
-    """1 for bought protection. A plain Long is of risk on some desks, and of protection on others."""
-    own = set(words(shown(cell))) - {"of"}
-    subject = own & (_OF_PROTECTION | _OF_RISK) or header.words & (_OF_PROTECTION | _OF_RISK)
-    verb, *others = own - subject or {""}
-    turn = -1.0 if subject & _OF_RISK and not subject & _OF_PROTECTION else 1.0
-    if not others and verb in _BUYING | _SELLING:
-        return turn * (1.0 if verb in _BUYING else -1.0)
-    if others or verb not in ("long", "short"):
-        raise CellError("is neither `buy` nor `sell` (of protection).")
-    if not (subject or positive):
-        raise AmbiguousCellError(
-            "could be of risk or of protection. Give `positive_notional`, the side that Long means."
-        )
-    return (turn if subject else positive) * (1.0 if verb == "long" else -1.0)
-
-
-def _bond_sign(cell: Cell, header: Header) -> float:
-    """1 for a bond that is held."""
-    if header.words & _OF_PROTECTION:
-        raise CellError("stands in a column about protection, and this is a bond. Call the column Side.")
-    if (side := " ".join(set(words(shown(cell))) - _OF_RISK - {"bond"})) not in _PLAIN_SIDES:
-        raise CellError("is neither `buy` nor `sell` (of the bond).")
-    return 1.0 if side in _BUYING | {"long"} else -1.0
-
-
-def _side_by_cells(columns: list[Column]) -> Column | None:
-    """A column of buys and sells is the side under any header, unless that makes it another party's."""
-    for column in columns:
-        if not _OTHER_PARTIES.isdisjoint(column.header.words):
-            continue
-        cells = [set(words(shown(cell))) - _OF_PROTECTION - _OF_RISK for cell in column.samples[:20]]
-        sides = [own for own in cells if len(own) == 1 and own <= _PLAIN_SIDES]
-        # B alone may be a rating or a book.
-        if 2 * len(sides) > len(cells) and set().union(*sides) not in ({"b"}, {"s"}):
-            return column
-    return None
 
 
 def _amount(
@@ -93,12 +50,20 @@ def parse_factor(cell: Cell, header: Header, mark: str | None) -> float:
     return factor
 
 
+def _side_of_positive(amounts: Floats, sides: Floats) -> float:
+    """A sign may repeat the side, if it does so in the same way throughout. 0 if it does not."""
+    agreement = np.sign(amounts) * sides
+    if (agreement > 0).all():
+        return 1.0
+    return -1.0 if (agreement < 0).all() and (amounts > 0).any() else 0.0
+
+
 class Positions:
     def __init__(self, table: Table, columns: dict[str, Column], options: SheetOptions, mark: str | None):
         self._positive = _SIGNS[options.positive_notional]
         notional, factor = columns["notional"], columns.get("factor")
         others = [column for column in table.unused if column not in columns.values()]
-        side = columns.get("side") or _side_by_cells(others)
+        side = columns.get("side") or side_by_cells(others)
         # `MM` alone may be a trader's initials.
         captions = [line for line in table.captions(_AMOUNTS) if len(line.text) > 2]
         self._power = next((header.power for header in (notional.header, *captions) if header.power), 0)
@@ -112,7 +77,7 @@ class Positions:
             if not factor and _REMAINDER.misfit(column.header)
         ]
         self.sides = (
-            Field(table, side, "side", partial(_sign_of_side, header=side.header, positive=self._positive))
+            Field(table, side, "side", partial(protection_sign, header=side.header, positive=self._positive))
             if side
             else None
         )
@@ -135,15 +100,7 @@ class Positions:
         has_side = self.sides.column.filled
         faults.add_invalid(self.sides, "side", has_side | (not self._positive))
         signs = np.where(has_side, np.array(self.sides.values(1.0))[self.sides.column.codes], by_sign)
-        # A sign may repeat the side, if it does so in the same way throughout.
-        agreement = (np.sign(amounts) * signs)[faults.is_sound]
-        positive = self._positive or (
-            1.0
-            if (agreement > 0).all()
-            else -1.0
-            if (agreement < 0).all() and (amounts[faults.is_sound] > 0).any()
-            else 0.0
-        )
+        positive = self._positive or _side_of_positive(amounts[faults.is_sound], signs[faults.is_sound])
         cause = "is negative beside a side, where other rows are not. Remove the sign, or give `positive_notional`."
         faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
         return np.asarray(signs * np.abs(amounts) * factors)
@@ -159,7 +116,7 @@ class Positions:
         self._check_sizes(faults, np.abs(amounts))
         if not self.sides:
             return np.asarray(amounts * factors)
-        sides = Field(self.sides.table, self.sides.column, "side", partial(_bond_sign, header=self.sides.column.header))
+        sides = Field(self.sides.table, self.sides.column, "side", partial(bond_sign, header=self.sides.column.header))
         has_side = sides.column.filled
         faults.add_invalid(sides, "side", has_side | (not self._positive))
         signs = np.where(has_side, np.array(sides.values(1.0))[sides.column.codes], np.sign(amounts))

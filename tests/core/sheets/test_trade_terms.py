@@ -114,6 +114,11 @@ def test_a_seasoned_trades_tenor_does_not_count_from_today(book, plain_pv, heade
     assert book(trades=new).json()["totals"]["pv"] == 2 * plain_pv
 
 
+@pytest.mark.parametrize("side", ["Receive Protection", "Pay protection"])
+def test_a_side_that_could_be_either_fails(book, side):
+    assert "could name either leg" in book(trades=workbook([HEADER, [*TRADE[:5], side]])).text
+
+
 def test_another_product_need_not_have_the_terms_of_a_cds(book):
     result = book(
         trades=with_column("Product", "CDS").replace("T2,BIRCH,2031-12-20,500,1000000,buy,", "B,BIRCH,,,,long,Bond")
