@@ -1,9 +1,9 @@
 """A sheet of CDS quotes, of one day or of many, as the `curves` of a book."""
 
-from contextlib import suppress
+import re
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
@@ -13,7 +13,7 @@ from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.maturities import SEMIANNUAL_ROLL, under_roll_of_the_day
-from pricing_core.sheets.cells.values import CellError
+from pricing_core.sheets.cells.values import CellError, shown
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import QuoteOptions
@@ -64,12 +64,17 @@ class QuoteSheet:
             self.days = Days(self.table, self._layout.rows_by_day())
             if not self.days.rows:
                 raise InvalidInputError("No row has a quote.")
-            self._recovery = options.recovery if (above := self._recovery_above()) is None else above
 
-    def _recovery_above(self) -> float | None:
-        with suppress(CellError):
-            return None if (cell := self.table.stated_above(RECOVERY)) is None else RecoveryReader(None, None)(cell)
-        return None
+    @cached_property
+    def _recovery_for_all(self) -> float | None:
+        """For the curves without their own: that of a line above the header, or else the option."""
+        cell = self.table.stated_above(RECOVERY)
+        if cell is None or not re.match(r"\W*[0-9]", shown(cell)):
+            return self.table.options.recovery
+        try:
+            return RecoveryReader(None, None)(cell)
+        except CellError as cause:
+            raise InvalidInputError(f"The recovery above the header, `{shown(cell)[:60]}`, {cause}") from None
 
     def curves_on(self, day: date | None, today: date | None) -> dict[str, SheetCurve]:
         """From the rows of `day`, for use on `today`."""
@@ -115,7 +120,7 @@ class QuoteSheet:
         draft.quotes[key] = {"maturity": maturity, **fields}
 
     def _finished(self, draft: _Draft) -> SheetCurve:
-        if (recovery := self._recovery if draft.recovery is None else draft.recovery) is None:
+        if (recovery := self._recovery_for_all if draft.recovery is None else draft.recovery) is None:
             raise InvalidInputError(
                 f"Row {draft.row} has no recovery for {draft.identity.ticker}. "
                 "Add a Recovery column, or give `recovery`."

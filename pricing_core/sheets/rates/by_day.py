@@ -1,4 +1,4 @@
-"""Par rates with a column a tenor, and a row for each day or currency."""
+"""Rates with a column a tenor, and a row for each day or currency."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -32,6 +32,9 @@ class RowADay(RateLayout):
         for column in table.columns:
             header = column.header
             if header.tenor and not header.tenor.startswith("0") and (measure := measure_of(header)):
+                # A plain tenor holds what the title says.
+                if header.words <= {"rate"} and self.is_titled_zero_rates:
+                    measure = "zero_rate"
                 alike.setdefault((measure, header.tenor, header.currency), []).append(column)
         figures = [column for own in alike.values() for column in own]
         self.take_unit_from_caption(figures)

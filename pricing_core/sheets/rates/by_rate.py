@@ -12,15 +12,7 @@ from pricing_core.sheets.cells.numbers import is_number, parse_rate
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, currency_code, label
 from pricing_core.sheets.options import DateOrder, SheetOptions
-from pricing_core.sheets.rates.layout import (
-    CAPTIONS,
-    Measure,
-    RateLayout,
-    RatePoint,
-    measure_of,
-    rate_tenor,
-    skip_without_rates,
-)
+from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, rate_tenor, skip_without_rates
 from pricing_core.sheets.rates.terms import TERMS, RateTerms
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, date_order, dates, period_of, rows_by_day
@@ -86,7 +78,7 @@ class RowARate(RateLayout):
         self.take_unit_from_caption(own)
         # A plain Rate holds what the title says.
         is_plain = all(column.header.words <= {"rate"} for column in own)
-        if is_plain and any(measure_of(caption) == "zero_rate" for caption in table.captions(CAPTIONS)):
+        if is_plain and self.is_titled_zero_rates:
             self._measure = "zero_rate"
         mark = self.decimal_mark(list(filter(None, [*own, columns.get("years")])))
         self._figures = {

@@ -25,7 +25,7 @@ Measure = Literal["rate", "factor", "zero_rate"]
 
 _BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
 _ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free fixing")
-CAPTIONS = _ANY | word_set("par swap zero")
+_CAPTIONS = _ANY | word_set("par swap zero")
 
 
 class RatePoint(NamedTuple):
@@ -60,7 +60,11 @@ class RateLayout(ABC):
     def points_in(self, row: int) -> Iterator[RatePoint]: ...
 
     def take_unit_from_caption(self, columns: list[Column]) -> None:
-        self.table.take_unit_from_caption([c for c in columns if measure_of(c.header) != "factor"], CAPTIONS)
+        self.table.take_unit_from_caption([c for c in columns if measure_of(c.header) != "factor"], _CAPTIONS)
+
+    @property
+    def is_titled_zero_rates(self) -> bool:
+        return any(measure_of(caption) == "zero_rate" for caption in self.table.captions(_CAPTIONS))
 
     def decimal_mark(self, columns: list[Column]) -> str | None:
         """Unless it is in basis points, no rate is in the thousands, so `4,210` shows its mark."""

@@ -5,7 +5,7 @@ from datetime import date
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.sheets.cells.dates import parse_date
+from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import CellError
 from pricing_core.sheets.reading.roles import AS_OF
 from pricing_core.sheets.reading.table import Table
@@ -16,9 +16,12 @@ class Days:
         """Rows without a date are under None."""
         self._table, self.rows = table, rows
         self.dated = sorted(day for day in rows if day)
+        # The readings of a date above the header. Only one that is clear dates the sheet.
+        self._stated: set[date] = set()
         if not self.dated and (cell := table.stated_above(AS_OF)):
             with suppress(CellError):
-                self.dated = [parse_date(cell, table.options.date_order)]
+                self._stated = date_readings(cell, table.options.date_order)
+            self.dated = list(self._stated) if len(self._stated) == 1 else []
 
     def serving(self, wanted: date | None, *, or_earlier: bool = False) -> date | None:
         """The wanted day, or the only one. With `or_earlier`, a history that lacks the day gives the last before it."""
@@ -29,8 +32,9 @@ class Days:
             message = f"The sheet has {kind} from {days[0]} to {days[-1]}{lack}."
             raise InvalidInputError(f"{message} Date every row, and choose a `valuation_date`.", kind, rooted=True)
         day = next(reversed(usable or days), None)
-        if day and wanted and day != wanted:
-            message = f"The {kind} are dated {day}, and are used on {wanted}."
+        could_be = {day} if day else self._stated
+        if could_be and wanted and wanted not in could_be:
+            message = f"The {kind} are dated {' or '.join(map(str, sorted(could_be)))}, and are used on {wanted}."
             self._table.notices.append(Notice(code="quotes_of_another_day", message=message))
         return day
 

@@ -65,6 +65,7 @@ def test_the_result_is_that_of_the_clean_files(files):
         ({"trades": TRADES + IN_MILLIONS.replace("Notional", "Notional (mm)")}, "second table"),
         ({"quotes": ",,Upfront\n" + QUOTES}, "coupon"),
         ({"quotes": QUOTES.replace("Recovery", "LGD"), "recovery": 0.4}, "LGD"),
+        ({"quotes": f"Recovery: 25% (sub)\nDate,Ticker,5Y\n{TODAY},ELM,1%", "recovery": 0.4}, "recovery above"),
         ({"rates": "Tenor,USD,EUR Bid\n1Y,4%,2%", "currency": "USD"}, "one side"),
         ({"rates": "Currency: EUR\nTenor,Rate\n1Y,2%", "currency": "USD"}, "in EUR"),
         ({"rates": "Tenor;Rate (bp)\n1Y;1,250"}, "decimal_mark"),
@@ -99,8 +100,14 @@ def test_a_factor_under_another_header_scales(header):
     assert value(trades=with_column(header, "1", "0.5")).trades[1].pv == pytest.approx(value().trades[1].pv / 2)
 
 
-def test_a_title_makes_plain_rates_zero_rates():
-    assert value(rates="Zero rates\n" + RATES).totals == value(rates=RATES.replace("Rate", "Zero Rate")).totals
+@pytest.mark.parametrize("rates", [RATES, f"Date,3M,1Y,5Y\n{TODAY},4.25%,4%,3.75%"])
+def test_a_title_makes_plain_rates_zero_rates(rates):
+    assert value(rates="Zero rates\n" + rates).totals == value(rates=RATES.replace("Rate", "Zero Rate")).totals
+
+
+@pytest.mark.parametrize(("day", "warnings"), [("03/02/2027", []), ("03/04/2026", ["quotes_of_another_day"])])
+def test_an_unclear_date_above_the_header_is_warned_of_unless_it_could_be_today(day, warnings):
+    assert codes(value(rates=f"As of: {day}\n" + RATES)) == warnings
 
 
 def test_tiny_notionals_are_warned_of():
