@@ -1,5 +1,6 @@
 """The curves of any day of a quote sheet, under the names that they have on the valuation date."""
 
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
@@ -8,15 +9,12 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.sheets.cells.values import Cell, CellError, shown
+from pricing_core.sheets.quotes.defaults import DEFAULTED, parse_flag
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
-from pricing_core.sheets.reading.fields import Field, decimal_mark
+from pricing_core.sheets.reading.fields import Field, Value, decimal_mark
 from pricing_core.sheets.reading.identity import Identity
-from pricing_core.sheets.reading.roles import FACTOR, role
+from pricing_core.sheets.reading.roles import FACTOR
 from pricing_core.sheets.trades.positions import parse_factor
-
-_DEFAULTED = role("defaulted", "defaulted|default", "flag is has")
-_FLAGS = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(("n", "no", "false", "0"), False)
 
 
 class Quoted(NamedTuple):
@@ -43,13 +41,13 @@ class QuoteHistory:
         self.today, self._day = today, sheet.days.serving(today)
         self._read = {self._day}
         with Inside("quotes"):
-            columns = {name: own for name, own in table.assign([FACTOR, _DEFAULTED]).items() if own in table.unused}
+            columns = {name: own for name, own in table.assign([FACTOR, DEFAULTED]).items() if own in table.unused}
         self._factors, self._defaults = None, None
         if column := columns.get("factor"):
             parse = partial(parse_factor, header=column.header, mark=decimal_mark(table, [column]))
             self._factors = Field(table, column, "factor", parse)
         if column := columns.get("defaulted"):
-            self._defaults = Field(table, column, "defaulted", _flag)
+            self._defaults = Field(table, column, "defaulted", parse_flag)
         self.curves = sheet.curves_on(self._day, today)
         self.now = {name: self._quoted(own) for name, own in self.curves.items()}
 
@@ -72,23 +70,32 @@ class QuoteHistory:
         return found
 
     def _quoted(self, own: SheetCurve) -> Quoted:
-        table, factors, defaults = self._sheet.table, self._factors, self._defaults
-        row = int(table.row_numbers.searchsorted(own.row))
+        defaults = self._defaults
         with Inside("quotes"):
-            has_defaulted = bool(defaults and defaults.get(row))
+            has_defaulted = bool(_of_curve(defaults, own.table_rows))
             if defaults and has_defaulted and own.identity.is_index:
-                raise table.error(row, defaults.column, "is of an index, which does not default. Lower its Factor.")
-            return Quoted(own.curve, factors.get(row) if factors else None, has_defaulted)
+                row = next(row for row in own.table_rows if defaults.column.filled[row])
+                raise defaults.table.error(
+                    row, defaults.column, "is of an index, which does not default. Lower its Factor."
+                )
+            return Quoted(own.curve, _of_curve(self._factors, own.table_rows), has_defaulted)
 
     def account(self) -> tuple[Reading, list[Notice]]:
         self._sheet.days.skip_others(*self._read)
         return self._sheet.reading(self._day), self._sheet.notices(self.curves)
 
 
-def _flag(cell: Cell) -> bool:
-    if (flag := _FLAGS.get(shown(cell).lower())) is None:
-        raise CellError("is neither `yes` nor `no`.")
-    return flag
+def _of_curve(field: Field[Value] | None, rows: Sequence[int]) -> Value | None:
+    """Any of a curve's rows may state it, and those that do must agree."""
+    if field is None or not (stating := [row for row in rows if field.column.filled[row]]):
+        return None
+    first, *others = stating
+    for row in others:
+        if field[row] != field[first]:
+            raise field.table.error(
+                row, field.column, f"differs from this curve's in row {field.table.row_numbers[first]}."
+            )
+    return field[first]
 
 
 def _key(identity: Identity) -> Identity:

@@ -1,6 +1,7 @@
 """A sheet of CDS quotes, of one day or of many, as the `curves` of a book."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, lru_cache
@@ -18,6 +19,7 @@ from pricing_core.sheets.files import Files
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.catalog import EXPECTED, LAYOUTS
+from pricing_core.sheets.quotes.defaults import unread_defaults
 from pricing_core.sheets.quotes.layout import SheetQuote
 from pricing_core.sheets.quotes.recoveries import RecoveryReader
 from pricing_core.sheets.reading.days import Days
@@ -36,6 +38,8 @@ class SheetCurve(NamedTuple):
     aliases: frozenset[str]
     # Its first, as the sheet counts them.
     row: int
+    # One for each quote, as the table counts them.
+    table_rows: Sequence[int]
 
 
 @dataclass
@@ -44,6 +48,7 @@ class _Draft:
     row: int
     recovery: float | None = None
     aliases: set[str] = field(default_factory=set)
+    table_rows: list[int] = field(default_factory=list)
     # By tenor in months, or by date.
     quotes: dict[object, dict[str, Any]] = field(default_factory=dict)
 
@@ -118,6 +123,7 @@ class QuoteSheet:
         if today and today < SEMIANNUAL_ROLL and not draft.identity.is_index:
             maturity = under_roll_of_the_day(maturity, today)
         draft.quotes[key] = {"maturity": maturity, **fields}
+        draft.table_rows.append(row)
 
     def _finished(self, draft: _Draft) -> SheetCurve:
         if (recovery := self._recovery_for_all if draft.recovery is None else draft.recovery) is None:
@@ -128,11 +134,12 @@ class QuoteSheet:
         curve = CdsQuoteCurve(
             recovery=recovery, currency=draft.identity.currency or None, quotes=list(draft.quotes.values())
         )
-        return SheetCurve(curve, draft.identity, frozenset(draft.aliases), draft.row)
+        return SheetCurve(curve, draft.identity, frozenset(draft.aliases), draft.row, draft.table_rows)
 
     def notices(self, curves: dict[str, SheetCurve]) -> list[Notice]:
         largest = max(quote.largest_spread for own in curves.values() for quote in own.curve.quotes)
         found = list(dict.fromkeys(self.table.notices)) + check_units(largest)
+        found += unread_defaults(self.table, sorted({row for own in curves.values() for row in own.table_rows}))
         if 0 < largest < 1e-4:
             found.append(Notice(code="check_units", message="Every spread is below 1 bp. Check that `unit` is right."))
         if self.table.options.recovery == 0:

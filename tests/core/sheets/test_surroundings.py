@@ -112,3 +112,9 @@ def test_an_unclear_date_above_the_header_is_warned_of_unless_it_could_be_today(
 
 def test_tiny_notionals_are_warned_of():
     assert "check_units" in codes(value(trades=IN_MILLIONS))
+
+
+@pytest.mark.parametrize(("flag", "warnings"), [("no", []), ("yes", ["columns_ignored"])])
+def test_a_default_that_a_book_of_cds_cannot_honour_is_warned_of(flag, warnings):
+    quotes = QUOTES.replace("Recovery", "Recovery,Defaulted").replace("0.25", f"0.25,{flag}")
+    assert codes(value(quotes=quotes)) == warnings

@@ -2,9 +2,11 @@
 
 import pytest
 
+import pricing_core as pc
 from pricing_core.sheets.desk.library import value_book_files
 from tests.core.sheets.desk.example import BOND, CDS, DESK, INDEX, TODAY, assert_same, market, run, sheet_of, valued
 from tests.sheets import as_xlsx, rows_of
+from tests.support import codes
 
 
 def test_values_and_risk_are_those_of_the_json_route(client):
@@ -21,6 +23,20 @@ def test_a_factor_counts_once_wherever_it_stands():
     expected = pytest.approx(run(value_book_files, unstated).positions[0].pv)
     assert valued(INDEX).pv == expected
     assert valued(INDEX | {"Factor": "99.2%"}).pv == expected
+
+
+def test_any_row_of_a_curve_may_mark_its_default():
+    def files(short, long):
+        rows = [f"{TODAY},ALDER,USD,{tenor},900bp,30%,{flag}" for tenor, flag in (("1Y", short), ("5Y", long))]
+        return {
+            "quotes": "\n".join(["Date,Ticker,Ccy,Tenor,Spread,Recovery,Defaulted", *rows]),
+            "trades": sheet_of(BOND),
+        }
+
+    book = run(value_book_files, files("", "yes"))
+    assert (book.totals.pv, codes(book)) == (pytest.approx(1_500_000), [])
+    with pytest.raises(pc.InvalidInputError, match="differs from this curve's in row 2"):
+        run(value_book_files, files("no", "yes"))
 
 
 def test_a_default_in_the_quotes_is_honoured():
