@@ -23,18 +23,14 @@ def value_book_files(
     report: Callable[[str], None] = lambda stage: None,
 ) -> ValuedBook:
     """What is not given is looked for in `quotes`. `size_limit` bounds an unpacked file; `report` hears of stages."""
-    files, trades, rates = (
-        Files(options, size_limit),
-        quotes if trades is None else trades,
-        quotes if rates is None else rates,
-    )
+    files = Files(options, size_limit)
     report("reading the quotes")
     market = DayOfQuotes.of(QuoteSheet(quotes, files, options), options.valuation_date)
     if (today := market.today) is None:
         raise InvalidInputError("The quote sheet has no Date column. Give a `valuation_date`.", "valuation_date")
-    rate_sheet = rate_file(rates, files, options, today)
+    rate_sheet = rate_file(quotes if rates is None else rates, files, options, today)
     report("reading the trades")
-    trade_sheet = TradeSheet(trades, files, options, today, market.curves)
+    trade_sheet = TradeSheet(quotes if trades is None else trades, files, options, today, market.curves)
     currency = options.currency or _only_currency(rate_sheet.currencies_on(today), trade_sheet)
     curve, columns = rate_sheet.curve_on(today, currency), trade_sheet.trades(currency)
     rate_reading, rate_notices = rate_sheet.account()
@@ -45,7 +41,7 @@ def value_book_files(
     book = price_book.run_for_export(
         {
             "valuation_date": today,
-            "holidays": [*(options.holidays or "").replace(",", " ").split(), *sorted(curve.holidays)],
+            "holidays": [*options.holiday_list, *sorted(curve.holidays)],
             "currency": currency,
             "rates": curve.rates,
             "curves": {name: own.curve for name, own in market.curves.items()},

@@ -61,6 +61,10 @@ class SheetOptions(QuoteOptions):
     )
     holidays: str | None = Field(None, description="ISO dates for the CDS schedules, separated by commas.")
 
+    @property
+    def holiday_list(self) -> list[str]:
+        return (self.holidays or "").replace(",", " ").split()
+
 
 class BookOptions(SheetOptions):
     risk: bool = Field(False, description="Whether to add the risk measures.")

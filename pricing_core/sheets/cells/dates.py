@@ -40,7 +40,10 @@ def month_named(word: str) -> int | None:
 
 
 def full_year(digits: str) -> int:
-    return int(digits) + (len(digits) == 2) * (2000 if int(digits) < 90 else 1900)
+    year = int(digits)
+    if len(digits) != 2:
+        return year
+    return year + (2000 if year < 90 else 1900)
 
 
 def parse_date(cell: Cell, order: DateOrder | None) -> date:

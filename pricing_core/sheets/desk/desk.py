@@ -181,7 +181,7 @@ class Desk:
             "positions": positions,
             "reporting_currency": self._money.reporting,
             "group_by": self._group_by,
-            "holidays": (self._options.holidays or "").replace(",", " ").split(),
+            "holidays": self._options.holiday_list,
         }
         report = pricer.run_for_export(request | shared)
         assert isinstance(report, Report)

@@ -61,9 +61,8 @@ class NamedRows(QuoteLayout):
         return None
 
     def check_unused_columns(self) -> None:
-        self.table.check_unused_columns(
-            "^(quote|spread|price)(type|units?)$" + "|recov|lgd|lossgiven" * (self._recoveries is None)
-        )
+        vital = "^(quote|spread|price)(type|units?)$"
+        self.table.check_unused_columns(vital if self._recoveries else f"{vital}|recov|lgd|lossgiven")
 
     def recovery(self, row: int) -> float | None:
         return self._recoveries.get(row) if self._recoveries else None

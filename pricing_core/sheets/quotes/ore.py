@@ -46,15 +46,11 @@ class OreQuotes(QuoteLayout):
         day, key, value = table.columns
         mark = decimal_mark(table, [value])
         value.header = Header(value.header.text, unit="decimal")
-        self._days, self._keys = (
-            dates(table, day, "date", table.options.valuation_date),
-            Field(table, key, "key", _spread_key),
-        )
+        self._days = dates(table, day, "date", table.options.valuation_date)
+        self._keys = Field(table, key, "key", _spread_key)
         self._quotes = Quotes(RowTerms(table, {}, mark), [(value, header_of("par spread"))])
-        self._is_spread, is_recovery = (
-            keys_starting(key, "CDS/CREDIT_SPREAD/"),
-            keys_starting(key, "RECOVERY_RATE/RATE/"),
-        )
+        self._is_spread = keys_starting(key, "CDS/CREDIT_SPREAD/")
+        is_recovery = keys_starting(key, "RECOVERY_RATE/RATE/")
         table.skip(~(self._is_spread | is_recovery), "is neither a par spread nor a recovery")
         self._recovery_keys = Field(table, key, "key", _recovery_key)
         self._recovery_values = Field(table, value, "", RecoveryReader(None, mark))

@@ -96,10 +96,8 @@ class RowARate(RateLayout):
 
     def _as_of(self) -> Field[date] | None:
         """Beside a tenor, a plain Date is the day of the quotes if either repeats, and otherwise the point's own."""
-        column, others = (
-            self._columns.get("date"),
-            [self._columns[role] for role in _TIMES[:-1] if role in self._columns],
-        )
+        column = self._columns.get("date")
+        others = [self._columns[role] for role in _TIMES if role != "date" and role in self._columns]
         if column is None or not others:
             return None
         rows = column.filled & others[0].filled
@@ -115,7 +113,7 @@ class RowARate(RateLayout):
 
     def _time_field(self, mark: str | None) -> Field[Any]:
         # Quotes go by their tenor, and points of a curve by their date.
-        order = _TIMES if self._measure == "rate" else (*_TIMES[1:], "tenor")
+        order = _TIMES if self._measure == "rate" else ("maturity", "years", "date", "tenor")
         name = next(role for role in order if role in self._columns and not (role == "date" and self._days))
         column = self._columns[name]
         if self._measure == "rate":

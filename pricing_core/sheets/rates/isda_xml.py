@@ -53,10 +53,8 @@ class IsdaXml(RateLayout):
         self._fields = {
             name: Field(table, columns[tag], name, parse) for tag, (name, parse) in parsers.items() if tag in columns
         }
-        self._days, self._spots = (
-            dates(table, columns["effectiveasof"], "date"),
-            dates(table, columns["spotdate"], "spot_date"),
-        )
+        self._days = dates(table, columns["effectiveasof"], "date")
+        self._spots = dates(table, columns["spotdate"], "spot_date")
         self._rates = Figure(table, [columns["parrate"]], "rate", ".")
 
     def rows_by_day(self) -> dict[date | None, list[int]]:

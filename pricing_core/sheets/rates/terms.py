@@ -46,13 +46,8 @@ def day_count(cell: Cell) -> DayCount:
 def frequency(cell: Cell) -> SwapFrequency:
     code, (months, _) = letters(shown(cell)), split_tenor(parse_tenor(cell) or "") or (0, 0)
     for name in get_args(SwapFrequency):
-        if months * PAYMENTS_A_YEAR[name] == 12 or code in (
-            name,
-            name[0],
-            name[:4],
-            f"{name}ly",
-            str(PAYMENTS_A_YEAR[name]),
-        ):
+        spellings = (name, name[0], name[:4], f"{name}ly", str(PAYMENTS_A_YEAR[name]))
+        if code in spellings or months * PAYMENTS_A_YEAR[name] == 12:
             found: SwapFrequency = name
             return found
     raise CellError("is no frequency of a swap's fixed leg, such as annual or 6M.")

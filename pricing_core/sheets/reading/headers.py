@@ -90,15 +90,11 @@ class Header(NamedTuple):
     @property
     def period(self) -> str | None:
         """What the bare numbers of a tenor column count."""
-        return (
-            "Y"
-            if "years" in self.words
-            else "M"
-            if self.words & {"months", "m"}
-            else "D"
-            if "days" in self.words
-            else None
-        )
+        if "years" in self.words:
+            return "Y"
+        if self.words & {"months", "m"}:
+            return "M"
+        return "D" if "days" in self.words else None
 
     @property
     def power(self) -> int:

@@ -235,11 +235,9 @@ class Table:
 
 def _counts_rows(column: Column) -> bool:
     """As the index of a data frame does."""
-    return not column.header.words - {"index", "unnamed", "0"} and [shown(cell) for cell in column.cells[:2]] in (
-        ["0", "1"],
-        ["1", "2"],
-    )
+    first_two = [shown(cell) for cell in column.cells[:2]]
+    return column.header.words <= {"index", "unnamed", "0"} and first_two in (["0", "1"], ["1", "2"])
 
 
 def listed(row_numbers: list[int]) -> str:
-    return ", ".join(map(str, row_numbers[:10])) + ", ..." * (len(row_numbers) > 10)
+    return ", ".join(map(str, row_numbers[:10])) + (", ..." if len(row_numbers) > 10 else "")

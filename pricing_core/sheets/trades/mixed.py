@@ -34,6 +34,7 @@ _WORK_A_POSITION = 20
 _LARGEST_COUPON, _SMALLEST_BARE_BOND_COUPON = 0.3, 0.0025
 
 Position = CdsPosition | IndexPosition | BondPosition
+_KINDS: dict[str, type[Position]] = {"cds": CdsPosition, "index": IndexPosition, "bond": BondPosition}
 
 
 class Holding(NamedTuple):
@@ -89,15 +90,13 @@ class MixedSheet(TradeSheet):
             holding = Holding(number, ids[row], tags_at(tagged, row), name, traded[row])
             if row in self._faults.by_row:
                 rows.append(holding._replace(fault=self._faults.by_row[row]))
-            elif bonds and is_bond[row]:
-                terms = bonds.at(row, self._coupons[row]) | {"type": "bond", "curve": name}
-                rows.append(_with_position(holding, BondPosition, terms, amounts[row]))
+                continue
+            if bonds and is_bond[row]:
+                terms = {"type": "bond", "curve": name} | bonds.at(row, self._coupons[row])
             else:
-                terms = {"maturity": ends.distinct[ends.codes[row]], "coupon": self._coupons[row]}
-                terms |= {"type": "index", "index": name} if name in indices else {"type": "cds", "curve": name}
-                rows.append(
-                    _with_position(holding, IndexPosition if name in indices else CdsPosition, terms, amounts[row])
-                )
+                terms = {"type": "index", "index": name} if name in indices else {"type": "cds", "curve": name}
+                terms |= {"maturity": ends.distinct[ends.codes[row]], "coupon": self._coupons[row]}
+            rows.append(_with_position(holding, terms, amounts[row]))
         return Holdings(rows, currencies, indices, list(tagged))
 
     def _require_known_products(self, is_bond: Bools) -> None:
@@ -226,10 +225,10 @@ def _as_date(maturity: str | date, today: date) -> str | date:
         return maturity
 
 
-def _with_position(holding: Holding, kind: type[Position], terms: dict[str, Any], amount: float) -> Holding:
+def _with_position(holding: Holding, terms: dict[str, Any], amount: float) -> Holding:
     own = {"id": holding.id, "notional": abs(float(amount)), "side": "buy" if amount > 0 else "sell"}
     try:
-        return holding._replace(position=validated(kind, own | {"tags": holding.tags} | terms))
+        return holding._replace(position=validated(_KINDS[terms["type"]], own | {"tags": holding.tags} | terms))
     except PricingError as error:
         fault = error.faults[0]
         return holding.failed(

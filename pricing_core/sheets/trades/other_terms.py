@@ -56,6 +56,12 @@ def _apply(rule: Rule, table: Table, faults: Faults, column: Column, tickers: Co
     faults.add(has_cause, lambda row: table.message(row, column, causes[codes[row]] or ""))
 
 
+def _is_recovery(header: str) -> bool:
+    """By its words as written, since Rec, which is Recovery in a quote sheet, may be Receive here."""
+    own = set(words(header)) - {"rate", "fixed", "assumed", "trade", "pct", "percent"}
+    return own in ({"recovery"}, {"recov"}, {"rr"})
+
+
 def require_curves_recovery(table: Table, faults: Faults, recoveries: Floats, mark: str | None) -> None:
     """`recoveries` has that of each row's curve."""
 
@@ -64,11 +70,7 @@ def require_curves_recovery(table: Table, faults: Faults, recoveries: Floats, ma
         return np.nan if is_silent else (number := parse_rate(cell, mark)).as_decimal(number.unit or "decimal")
 
     for column in table.unused:
-        if set(words(column.header.text)) - {"rate", "fixed", "assumed", "trade", "pct", "percent"} in (
-            {"recovery"},
-            {"recov"},
-            {"rr"},
-        ):
+        if _is_recovery(column.header.text):
             field = Field(table, column, "checked", stated)
             faults.add_invalid(field, "")
             values = np.array(field.values(np.nan))[column.codes]
