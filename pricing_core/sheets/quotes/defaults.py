@@ -21,8 +21,9 @@ def unread_defaults(table: Table, rows: list[int]) -> list[Notice]:
     marked = [row for row in rows if any(_FLAGS.get(shown(column[row]).lower()) for column in columns)]
     if not marked:
         return []
+    numbers = listed(table.row_numbers[marked].tolist())
     message = (
-        f"These rows mark a default, but their curves were read as alive: {listed(table.row_numbers[marked].tolist())}. "
+        f"These rows mark a default, but their curves were read as alive: {numbers}. "
         "`/v1/book/value-files` and `hazardline desk` honour it."
     )
     return [Notice(code="columns_ignored", message=message)]

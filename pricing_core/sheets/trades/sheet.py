@@ -32,7 +32,7 @@ from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowAT
 from pricing_core.sheets.trades.matching import Matcher
 from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
 from pricing_core.sheets.trades.positions import Positions
-from pricing_core.sheets.trades.standard_terms import Context
+from pricing_core.sheets.trades.standard_terms import Context, is_spot
 from pricing_core.sheets.trades.totals import skip_totals_and_notes
 from pricing_core.tables.columns import objects
 from pricing_core.tables.reading import Coded, coded_together, recoded
@@ -184,6 +184,7 @@ class TradeSheet:
         is_tenor = np.array([isinstance(value, str) for value in values])[codes]
         for column in filter(None, map(self._columns.get, BEGINNINGS)):
             if (rows := is_tenor & column.filled).any():
+                rows &= ~column.where([is_spot(cell) for cell in column.cells])
                 days = dates(self.table, column, "checked")
                 faults.add_invalid(days, "maturity", rows)
                 is_seasoned = column.where([day < self._today for day in days.values(self._today)])

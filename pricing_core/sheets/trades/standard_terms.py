@@ -262,11 +262,16 @@ def _trade_date(cell: Cell, context: Context) -> str | None:
     return _by(cell, context.today, context.date_order, "is after the valuation date, so the trade starts later.")
 
 
+def is_spot(cell: Cell) -> bool:
+    """Whether it names no date, but the usual lag after the trade's."""
+    return re.fullmatch(r"t\s*(\+\s*[0-3])?|spot", shown(cell).lower()) is not None
+
+
 def _value_date(cell: Cell, context: Context) -> str | None:
     """It may be the start or the cash settlement, so only one after the settlement of today's trades is forward."""
-    if re.fullmatch(r"t\s*(\+\s*[0-3])?|spot", shown(cell).lower()):
+    if is_spot(cell):
         return None
-    settlement = np.busday_offset(context.today, _WEEKDAYS_TO_SETTLE, roll="backward").item()
+    settlement = date.fromisoformat(str(np.busday_offset(context.today, _WEEKDAYS_TO_SETTLE, roll="backward")))
     cause = "is later than a trade of the valuation date settles, and a forward start cannot be valued."
     return _by(cell, settlement, context.date_order, cause)
 

@@ -109,9 +109,11 @@ def test_the_standard_terms_change_nothing(book, plain_pv, header, cell):
 
 @pytest.mark.parametrize("header", ["Value Date", "Inception Date", "Start"])
 def test_a_seasoned_trades_tenor_does_not_count_from_today(book, plain_pv, header):
-    seasoned, new = (with_column(header, day).replace("2031-12-20", "5Y") for day in ("2023-01-05", "2026-12-16"))
+    seasoned, *new = (
+        with_column(header, day).replace("2031-12-20", "5Y") for day in ("2023-01-05", "2026-12-16", "T+1")
+    )
     assert "from which a tenor counts" in book(trades=seasoned).json()["trades"][0]["error"]["message"]
-    assert book(trades=new).json()["totals"]["pv"] == 2 * plain_pv
+    assert [book(trades=trades).json()["totals"]["pv"] for trades in new] == [2 * plain_pv] * 2
 
 
 @pytest.mark.parametrize("side", ["Receive Protection", "Pay protection"])
