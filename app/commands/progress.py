@@ -1,12 +1,38 @@
-"""A line that shows how far a command is. It is drawn on a terminal only, so that a log stays clean."""
+"""How far a command is: as a line a second, or as a bar."""
 
 import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import TracebackType
+
+from app.commands.messages import say
 
 _WIDTH = 30
 
 
+@contextmanager
+def ticking() -> Iterator[Callable[[str], None]]:
+    """Says once a second what is going on, so that quick work stays quiet."""
+    stages, done, started = ["reading"], threading.Event(), time.monotonic()
+
+    def tick() -> None:
+        while not done.wait(1):
+            say(f"{time.monotonic() - started:3.0f} s  {stages[-1]}")
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield stages.append
+    finally:
+        done.set()
+        ticker.join()
+
+
 class ProgressBar:
+    """It is drawn on a terminal only, so that a log stays clean."""
+
     def __init__(self) -> None:
         self._is_shown, self._stage, self._line = sys.stderr.isatty(), "", ""
 

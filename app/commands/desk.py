@@ -1,25 +1,14 @@
 """`hazardline desk`: a mixed book's values, risk, scenarios and P&L from files, without a server."""
 
 import argparse
-import warnings
 from typing import cast, get_args
 
-from app.command_files import (
-    add_files,
-    add_options,
-    lines_of,
-    read,
-    require_fitting_name,
-    say,
-    say_failure,
-    with_flags,
-    write,
-)
-from app.progress_bar import ProgressBar
+from app.commands.files import read, write
+from app.commands.flags import add_files, add_options, options_given, output_format
+from app.commands.messages import say, say_readings, say_warnings
+from app.commands.progress import ProgressBar
 from app.settings import Settings
-from app.tuning import tune_worker
-from pricing_core.base.errors import PricingError
-from pricing_core.base.limits import limited
+from pricing_core import limited
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.book.progress import following
@@ -30,64 +19,49 @@ from pricing_core.sheets.desk.stresses import WholeDeskOptions
 from pricing_core.sheets.desk.workbook import Reporter, reporters_for, warnings_of, workbook
 
 _FORMATS = (*get_args(Format), "parquet")
-_REPORTS: dict[str, Reporter] = {
-    "value": Desk.value,
-    "scenarios": Desk.scenarios,
-    "explain": Desk.explain,
+# By `--report`: its title, and how to make it.
+_REPORTS: dict[str, tuple[str, Reporter]] = {
+    "value": ("Values", Desk.value),
+    "scenarios": ("Scenarios", Desk.scenarios),
+    "explain": ("P&L", Desk.explain),
 }
-_TITLES = {"value": "Values", "scenarios": "Scenarios", "explain": "P&L"}
 
 
-def add_desk_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 if all was valued, 1 if a position or a scenario failed, 2 if nothing was written."
-    add_files(parser, DeskFiles._fields)
-    parser.add_argument("--format", choices=_FORMATS, help="by default the output's extension, else json")
+    add_files(parser, DeskFiles._fields, _FORMATS)
     parser.add_argument(
         "--report", choices=list(_REPORTS), help="by default a workbook has all, with risk, and other formats the value"
     )
     add_options(parser, WholeDeskOptions)
+    parser.set_defaults(run=run, options=WholeDeskOptions)
 
 
-def run_desk(given: argparse.Namespace, settings: Settings) -> int:
-    tune_worker()
-    # The spreadsheet reader warns of styles and extensions, which play no part here.
-    warnings.filterwarnings("ignore", module="openpyxl")
-    extension = given.output.suffix.lower().removeprefix(".") if given.output else ""
-    form = given.format or (extension if extension in _FORMATS else "json")
-    try:
-        require_fitting_name(extension, form)
-        with ProgressBar() as bar:
-            reports = _reports(given, settings, bar, wants_all=form == "xlsx" and not given.report)
-            bar.start("writing")
-            data = _written(reports, form)
-        write(data, given.output)
-    except (PricingError, OSError) as error:
-        say_failure(error, given, WholeDeskOptions)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+def run(given: argparse.Namespace, settings: Settings) -> int:
+    form = output_format(given, _FORMATS)
+    with ProgressBar() as bar:
+        reports = _reports(given, settings, bar, wants_all=form == "xlsx" and not given.report)
+        bar.start("writing")
+        data = _written(reports, form)
+    write(data, given.output)
     if given.show_reading:
-        for reading in list(reports.values())[-1].readings or ():
-            for line in lines_of(reading):
-                say(line)
-    for notice in warnings_of(reports):
-        say(f"warning: {with_flags(notice.message, WholeDeskOptions)}")
+        # The last report's readings cover every day that any of them read.
+        say_readings(list(reports.values())[-1].readings)
+    say_warnings(warnings_of(reports), WholeDeskOptions)
     for title, report in reports.items():
         say(f"{title}: {_headline(report)}")
     return 1 if any(report.failures or _summary(report).totals.failed for report in reports.values()) else 0
 
 
 def _reports(given: argparse.Namespace, settings: Settings, bar: ProgressBar, *, wants_all: bool) -> dict[str, Report]:
-    fields = {name: value for name in WholeDeskOptions.model_fields if (value := getattr(given, name)) is not None}
-    options = validated(WholeDeskOptions, fields | {"risk": given.risk or wants_all})
+    options = validated(WholeDeskOptions, options_given(given, WholeDeskOptions) | {"risk": given.risk or wants_all})
     paths = {name: path for name in DeskFiles._fields if (path := getattr(given, name))}
     files = DeskFiles(**{name: read(path, name, given.output, settings) for name, path in paths.items()})
     bar.start("reading")
     with limited(settings.limits):
         desk = Desk(files, options, settings.max_body_bytes)
     reports = {}
-    name = given.report or "value"
-    reporters = reporters_for(desk, options) if wants_all else {_TITLES[name]: _REPORTS[name]}
+    reporters = reporters_for(desk, options) if wants_all else dict([_REPORTS[given.report or "value"]])
     for title, reporter in reporters.items():
         bar.start(title.lower())
         # Each has the work budget of one request.
@@ -114,10 +88,8 @@ def _summary(report: Report) -> BookValue | BookScenarios | BookExplain:
 
 def _headline(report: Report) -> str:
     summary = _summary(report)
-    counts, currency = (
-        f"{summary.totals.valued:,} positions, {summary.totals.failed:,} failed",
-        summary.reporting_currency,
-    )
+    counts = f"{summary.totals.valued:,} positions, {summary.totals.failed:,} failed"
+    currency = summary.reporting_currency
     if isinstance(summary, BookValue):
         return f"{counts}; pv {summary.totals.pv:,.2f} {currency}"
     if isinstance(summary, BookExplain):
