@@ -7,20 +7,22 @@ from app.http.replies import JSON, Reply
 from app.http.request import PricingRequest
 from pricing_core.base.pricer import Bulk, Format
 
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MEDIA_TYPES: dict[Format, str] = {
     "json": JSON,
     "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xlsx": XLSX,
     "arrow": "application/vnd.apache.arrow.stream",
 }
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _CONTENT = {
     _MEDIA_TYPES["csv"]: {"schema": {"type": "string"}},
-    _MEDIA_TYPES["xlsx"]: _BINARY,
+    XLSX: _BINARY,
     _MEDIA_TYPES["arrow"]: _BINARY,
 }
 # For a route's decorator.
 IN_ANY_FORMAT: dict[str, Any] = {"responses": {200: {"content": _CONTENT}, **PROBLEMS}}
+AS_A_WORKBOOK: dict[str, Any] = {"responses": {200: {"content": {XLSX: _BINARY}}, **PROBLEMS}}
 
 
 def accepted_format(request: PricingRequest) -> Format:
