@@ -62,21 +62,27 @@ def require_content_type(headers: dict[str, str], expected: str) -> None:
 
 
 def parse_form(body: bytes, content_type: str) -> dict[str, bytes]:
-    """The parts of a multipart form, held in memory: the file system may be read-only."""
+    """The parts of a multipart form, held in memory: the file system may be read-only.
+
+    Browsers send a field that was left blank, which counts as not given. An empty file that has a name is given.
+    """
     parts: dict[str, bytes] = {}
+    blank: set[str] = set()
     ended: list[bool] = []
 
-    def keep(name: bytes | None, value: bytes) -> None:
+    def keep(name: bytes | None, value: bytes, file_name: bytes | None = None) -> None:
         field = (name or b"").decode(errors="replace")
         if field in parts or len(parts) >= _MAX_FORM_PARTS:
             raise HttpError(400, "invalid_form", f"The form has too many parts, or `{field[:50]}` twice.")
         parts[field] = value
+        if not (value or file_name):
+            blank.add(field)
 
     try:
         parser = FormParser(
             FORM,
             on_field=lambda field: keep(field.field_name, field.value or b""),
-            on_file=lambda file: keep(file.field_name, file.file_object.getvalue()),  # type: ignore[union-attr]
+            on_file=lambda file: keep(file.field_name, file.file_object.getvalue(), file.file_name),  # type: ignore[union-attr]
             on_end=lambda: ended.append(True),
             boundary=parse_options_header(content_type)[1].get(b"boundary"),
             config={"MAX_MEMORY_FILE_SIZE": len(body) + 1},
@@ -88,16 +94,14 @@ def parse_form(body: bytes, content_type: str) -> dict[str, bytes]:
         raise HttpError(400, "invalid_form", "The body is not a multipart form. Check its boundary.") from None
     if not ended:
         raise HttpError(400, "invalid_form", "The form is cut short. Send it again.")
-    return parts
+    return {name: value for name, value in parts.items() if name not in blank}
 
 
 def as_form_data(parts: dict[str, bytes], files: set[str]) -> FormData:
-    """Browsers send a field that was left blank, which counts as not given."""
     return FormData(
         [
             (name, UploadFile(BytesIO(value), size=len(value)) if name in files else value.decode(errors="replace"))
             for name, value in parts.items()
-            if value or name in files
         ]
     )
 

@@ -5,8 +5,7 @@ from typing import Annotated, TypeVar
 from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.http.bodies import file_fields
-from pricing_core.base.fields import doc
-from pricing_core.base.models import Request
+from pricing_core import InvalidInputError
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.sheets.desk.stresses import StressOptions, WholeDeskOptions
@@ -82,10 +81,8 @@ class WorkbookFilesForm(WholeDeskOptions, DeskForm):
 
 def validated_form(form: type[Form], parts: dict[str, bytes]) -> Form:
     """From the parts as they were sent, so that an unknown one is refused and a file stays bytes."""
-    names = file_fields(form)
-    # Browsers send a field that was left blank.
-    texts = {name: value.decode(errors="replace") for name, value in parts.items() if value and name not in names}
-    files = {
-        name: data for name, data in parts.items() if name in names and (data or form.model_fields[name].is_required())
-    }
-    return validated(form, texts | files)
+    files = file_fields(form)
+    if empty := [name for name, data in parts.items() if name in files and not data]:
+        raise InvalidInputError("This file is empty. Replace or remove it.", empty[0])
+    fields = {name: data if name in files else data.decode(errors="replace") for name, data in parts.items() if data}
+    return validated(form, fields)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from app.cli import main
-from tests.sheets import EXAMPLES, FILES, workbook
+from tests.sheets import EXAMPLES, FILES, as_xlsx, rows_of, workbook
 
 WIDE = "Ticker,1Y,5Y,Recovery\nSociété Générale,0.83%,1250.5bp,40%\n"
 CURVES = {
@@ -155,6 +155,20 @@ def test_a_trades_own_currency_and_tier_count_where_its_curve_states_none(book):
     assert "the trade is in JPY" in result["trades"][0]["error"]["message"]
     assert [warning["code"] for warning in result["warnings"]] == ["tiers_share_a_curve", "trades_failed"]
     assert "JPY, USD" in book(**files, rates="Tenor,Date,Discount Factor\n1Y,2027-12-15,0.96").json()["detail"]
+
+
+def test_an_empty_upload_is_refused_and_a_blank_field_is_not_given(client):
+    def post(file_name, blank="trades"):
+        parts = {"quotes": ("book.xlsx", whole), blank: (file_name, b"")}
+        head = b'--b\r\nContent-Disposition: form-data; name="%s"; filename="%s"\r\n\r\n'
+        body = b"".join(head % (name.encode(), file.encode()) + data + b"\r\n" for name, (file, data) in parts.items())
+        headers = {"content-type": "multipart/form-data; boundary=b"}
+        return client.post("/v1/cds/book-files", content=body + b"--b--", headers=headers).json()
+
+    whole = as_xlsx({name: rows_of(data.decode()) for name, data in FILES.items()})
+    assert post("today.csv")["detail"].startswith("/trades: This file is empty")
+    assert post("")["totals"]["valued"] == 4
+    assert post("", blank="quotes")["errors"][0]["pointer"] == "/quotes"
 
 
 def test_a_broken_form(client):

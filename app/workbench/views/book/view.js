@@ -155,9 +155,6 @@ class BookView {
     const files = this.files.length === 1 ? [{ ...this.files[0], role: "quotes" }] : this.files;
     if (!files.some(({ role }) => role === "quotes"))
       throw new Refused([{ message: "Add the quotes, or mark a file as Quotes." }]);
-    // The service takes an empty file for none, and would look for its sheet in the quotes' workbook.
-    const empty = this.files.find(({ file }) => !file.size);
-    if (empty) throw new Refused([{ pointer: `/${empty.role}`, message: "This file is empty. Replace or remove it." }]);
     return request(this.api, route, files, { ...fieldsOf(this.answers, READING_OPTIONS), ...fields }, signal);
   }
 
