@@ -4,7 +4,7 @@ const keyInput = document.getElementById("api-key");
 /** The `errors` of a problem document; a view may point them at its own fields. */
 export class Refusal extends Error {
   constructor(errors) {
-    super(errors[0].message);
+    super(errors.map(({ message }) => message).join(" "));
     this.errors = errors;
   }
 }

@@ -1,5 +1,4 @@
 // The tabs: shows the view that the address names.
-import { send, url } from "./api.js";
 import { el } from "./dom.js";
 import { Memory } from "./memory.js";
 import { Panel } from "./panel.js";
@@ -30,7 +29,7 @@ function showBook() {
   pricedHolder.replaceChildren();
   if (isBookMounted) return;
   isBookMounted = true;
-  book.mount(bookHolder, { post: send, url });
+  book.mount(bookHolder);
 }
 
 function showPriced(name, alert) {

@@ -1,10 +1,11 @@
 // The book view: a desk's files in; positions, risk, stresses, value at risk and P&L out.
+import { Refusal, refusal, url } from "../../api.js";
 import { button, el } from "../../dom.js";
 import { fileList, unused, withAdded } from "./files.js";
 import { READING_OPTIONS, fieldsOf, optionField, optionsIn, worded } from "./options.js";
 import { Results } from "./results.js";
 import { forget, restore, save } from "./saved.js";
-import { Refused, exampleFiles, request } from "./service.js";
+import { exampleFiles, request } from "./service.js";
 import { stressField } from "./stresses.js";
 import { Work } from "./work.js";
 
@@ -54,8 +55,7 @@ class BookView {
     this.download,
   );
 
-  constructor(api) {
-    this.api = api;
+  constructor() {
     const picker = el("input", { id: "book-picker", type: "file", multiple: true });
     picker.addEventListener("change", () => this.add([...picker.files]).then(() => (picker.value = "")));
     const bar = el(
@@ -95,7 +95,7 @@ class BookView {
   async loadExample() {
     try {
       const answers = { reporting_currency: "USD", confidence: "0.95" };
-      await this.use({ files: await exampleFiles(this.api), answers });
+      await this.use({ files: await exampleFiles(), answers });
     } catch (error) {
       this.showRefusal(error);
     }
@@ -153,9 +153,8 @@ class BookView {
   ask(route, fields, signal) {
     // One workbook may hold every sheet, and the service then takes it as the quotes.
     const files = this.files.length === 1 ? [{ ...this.files[0], role: "quotes" }] : this.files;
-    if (!files.some(({ role }) => role === "quotes"))
-      throw new Refused([{ message: "Add the quotes, or mark a file as Quotes." }]);
-    return request(this.api, route, files, { ...fieldsOf(this.answers, READING_OPTIONS), ...fields }, signal);
+    if (!files.some(({ role }) => role === "quotes")) throw refusal("", "Add the quotes, or mark a file as Quotes.");
+    return request(route, files, { ...fieldsOf(this.answers, READING_OPTIONS), ...fields }, signal);
   }
 
   /** One at a time, so that a report that fails leaves the others on show. */
@@ -170,7 +169,7 @@ class BookView {
           this.results.show(report, await this.ask(route, asked, signal), asked);
         else this.results.showMissing(report, "This needs quotes of two days or more.");
       } catch (error) {
-        if (!(error instanceof Refused)) throw error;
+        if (!(error instanceof Refusal)) throw error;
         this.results.showMissing(report, error.message);
       }
       this.due.delete(report);
@@ -194,7 +193,7 @@ class BookView {
   }
 
   showRefusal(error) {
-    if (!(error instanceof Refused)) throw error;
+    if (!(error instanceof Refusal)) throw error;
     this.showNotices(error.errors);
   }
 
@@ -244,10 +243,10 @@ const styled = (href) =>
 export const book = {
   id: "book",
   title: "Book",
-  async mount(container, api) {
-    const view = new BookView(api);
+  async mount(container) {
+    const view = new BookView();
     container.append(view.element);
-    const [saved] = await Promise.all([restore(), ...STYLES.map((path) => styled(api.url(path)))]);
+    const [saved] = await Promise.all([restore(), ...STYLES.map((path) => styled(url(path)))]);
     view.element.hidden = false;
     view.use(saved ?? { files: [], answers: {} });
   },
