@@ -9,6 +9,9 @@ import { readAmount, readList, readNumber, showAmount, showNumber } from "./numb
 import { get } from "./values.js";
 
 export const number = (path, label, unit, more) => ({ kind: "number", path, label, unit, ...more });
+// Percentages that people also write as decimals: a share such as a recovery, and an interest rate or a coupon.
+export const share = (path, label, more) => number(path, label, "%", { usualFrom: 1, ...more });
+export const interest = (path, label) => number(path, label, "%", { usualFrom: 0.1 });
 export const amount = (path, label, more) => ({ kind: "amount", path, label, ...more });
 export const date = (path, label, more) => ({ kind: "date", path, label, ...more });
 export const maturity = (path, label) => ({ kind: "maturity", path, label });

@@ -1,6 +1,6 @@
 // The inputs that the trading views share: the trade date, the interest rates and a pasted credit curve.
 import { readMaturity, readTenor, today } from "./dates.js";
-import { choice, date, group, number, sheet } from "./fields.js";
+import { choice, date, group, interest, sheet } from "./fields.js";
 import { readPairs } from "./pasted.js";
 
 const SOURCES = {
@@ -18,7 +18,7 @@ export const tradeDate = (state, more) =>
 
 export function ratesGroup({ rates }) {
   const source = choice("rates/source", "Discount on", SOURCES, { wide: rates.source !== "flat" });
-  if (rates.source === "flat") return group("Interest rates", source, number("rates/rate", "Interest rate", "%"));
+  if (rates.source === "flat") return group("Interest rates", source, interest("rates/rate", "Interest rate"));
   return group(
     "Interest rates",
     source,

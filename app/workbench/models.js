@@ -1,5 +1,5 @@
 // The fields of a single-name model, with a worked example of each kind.
-import { choice, date, group, list, number } from "./fields.js";
+import { choice, date, group, interest, list, number } from "./fields.js";
 import { get } from "./values.js";
 
 const reverting = (unit, sigmaUnit, of = "") => [
@@ -92,7 +92,7 @@ export function modelGroup(state, key, title, { optional = false, keep = {} } = 
     const path = `${key}/intensity/${name}`;
     return (Array.isArray(get(state, path)) ? list : number)(path, label, unit);
   });
-  return group(title, selector, fields, number(`${key}/rates/rate`, "Interest rate", "%"));
+  return group(title, selector, fields, interest(`${key}/rates/rate`, "Interest rate"));
 }
 
 export const isSimple = (state, key) => state.editors[key] in INTENSITIES;

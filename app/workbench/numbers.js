@@ -29,14 +29,22 @@ function readDigits(text, isPercent = false) {
   return Number(digits);
 }
 
-/** A decimal from a number in `unit`. A rate may bring its own unit: 1% and 100bp are the same anywhere. */
-export function readNumber(text, unit, { isPrice } = {}) {
+/**
+ * A decimal from a number in `unit`. A rate may bring its own unit: 1% and 100bp are the same anywhere.
+ * A bare percentage below `usualFrom` is refused, since it was more likely meant as a decimal.
+ */
+export function readNumber(text, unit, { isPrice, usualFrom } = {}) {
   const [, digits, own] = /^(.*?)\s*(%|bps?)?$/s.exec(text.trim().toLowerCase());
   if (own && !/^(%|bp|decimal)/.test(unit)) throw new Error(`Enter a plain number, without ${own}.`);
   const readIn = own ?? unit;
   if (COMMA_IS_DECIMAL && readIn?.startsWith("bp") && ONE_GROUP.test(digits)) throw twoReadings(digits);
   // A price never runs to thousands either.
-  return fromUnit(readDigits(digits, readIn === "%" || (isPrice && COMMA_IS_DECIMAL)), readIn);
+  const number = readDigits(digits, readIn === "%" || (isPrice && COMMA_IS_DECIMAL));
+  if (!own && number > 0 && number < usualFrom) {
+    const likelier = toUnit(number, "%");
+    throw new Error(`This is in percent. Write ${likelier}% for the decimal ${number}, or ${number}% if that is meant.`);
+  }
+  return fromUnit(number, readIn);
 }
 
 /** Money: 10mm, 250k, 1.5bn, 10,000,000, or (17,500) for a negative amount. */

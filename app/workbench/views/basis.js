@@ -1,5 +1,5 @@
 import { monthsAhead, showDate, today } from "../dates.js";
-import { choice, date, group, number, sheet } from "../fields.js";
+import { choice, date, group, interest, number, share, sheet } from "../fields.js";
 import { EXAMPLE_SPREADS, flatRates, pastedCurve, ratesGroup, ratesOf, ratesPoints, tradeDate } from "../market.js";
 import { FREQUENCIES } from "../models.js";
 import { chart, facts, figures } from "../output.js";
@@ -34,7 +34,7 @@ export default {
     group(
       "Bond",
       number("clean_price", "Clean price", undefined, { isPrice: true }),
-      number("bond/coupon", "Coupon", "%"),
+      interest("bond/coupon", "Coupon"),
       tradeDate(state),
       date("bond/maturity", "Maturity"),
       choice("bond/frequency", "Frequency", FREQUENCIES),
@@ -43,7 +43,7 @@ export default {
     group(
       "Issuer",
       sheet("curve", "Tenors and CDS par spreads, in bp", { hint: "Leave it empty for the bond's spreads alone." }),
-      number("recovery", "Recovery", "%"),
+      share("recovery", "Recovery"),
     ),
     ratesGroup(state),
   ],

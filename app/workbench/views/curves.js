@@ -1,5 +1,5 @@
 import { today } from "../dates.js";
-import { group, number } from "../fields.js";
+import { group, number, share } from "../fields.js";
 import { dateField, exampleModel, horizon, modelGroup, modelName } from "../models.js";
 import { chart, paths, table } from "../output.js";
 import { evenly } from "../values.js";
@@ -27,7 +27,7 @@ export default {
     modelGroup(state, "other", "Model B", { optional: true }),
     group(
       "Terms",
-      number("recovery", "Recovery", "%"),
+      share("recovery", "Recovery"),
       horizon(),
       { ...number("seed", "Seed of the paths"), fixed: true },
       dateField(state, "model", "other"),

@@ -1,5 +1,5 @@
 import { refusal } from "../api.js";
-import { choice, group, list, number } from "../fields.js";
+import { choice, group, interest, list, number, share } from "../fields.js";
 import { FREQUENCIES } from "../models.js";
 import { chart, figures, paths, table } from "../output.js";
 import { toUnit } from "../values.js";
@@ -46,10 +46,10 @@ const GROUPS = {
   gaussian_copula: [
     group(
       "Pool",
-      number("loss_model/correlation", "Correlation", "%"),
+      share("loss_model/correlation", "Correlation"),
       number("loss_model/names/0/count", "Names"),
       number("loss_model/names/0/intensity/rate", "Hazard rate", "%"),
-      number("loss_model/names/0/recovery", "Recovery", "%"),
+      share("loss_model/names/0/recovery", "Recovery"),
     ),
   ],
 };
@@ -93,7 +93,7 @@ export default {
     group(
       "Terms",
       list("tranches", "Tranche points", "%"),
-      number("rates/rate", "Interest rate", "%"),
+      interest("rates/rate", "Interest rate"),
       number("maturity", "Maturity", "years"),
       choice("frequency", "Premium", FREQUENCIES),
       { ...number("coupon", "Coupon for upfronts", "bp"), fixed: true },

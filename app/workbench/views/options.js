@@ -1,12 +1,12 @@
 import { monthsAhead, showDate, today } from "../dates.js";
 import { eitherOf } from "../either.js";
-import { amount, choice, date, group, maturity, number } from "../fields.js";
+import { amount, choice, date, group, maturity, number, share } from "../fields.js";
 import { flatRates, ratesGroup, ratesOf, ratesPoints, tradeDate } from "../market.js";
 import { chart, facts, figures } from "../output.js";
 import { evenly } from "../values.js";
 
 const QUOTES = [
-  number("spread_volatility", "Spread volatility", "%", { digits: 2 }),
+  share("spread_volatility", "Spread volatility", { digits: 2 }),
   number("price_volatility", "Price volatility", "%", { digits: 3 }),
   number("premium", "Premium", "bp", { digits: 2 }),
 ];
@@ -88,7 +88,7 @@ export default {
         : number("index/clean_price", "Index price", undefined, { isPrice: true }),
       maturity("index/maturity", "Maturity (tenor or date)"),
       number("index/coupon", "Coupon", "bp"),
-      number("recovery", "Recovery", "%"),
+      share("recovery", "Recovery"),
       number("index/factor", "Factor"),
     ),
     ratesGroup(state),

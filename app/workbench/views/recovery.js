@@ -1,5 +1,5 @@
 import { today } from "../dates.js";
-import { choice, group, number } from "../fields.js";
+import { choice, group, interest, share } from "../fields.js";
 import { FREQUENCIES, dateField, exampleModel, horizon, modelGroup } from "../models.js";
 import { chart, table } from "../output.js";
 
@@ -30,8 +30,8 @@ export default {
     modelGroup(state, "model", "Model"),
     group(
       "Bond",
-      number("recovery", "Recovery", "%"),
-      number("coupon", "Coupon", "%"),
+      share("recovery", "Recovery"),
+      interest("coupon", "Coupon"),
       choice("frequency", "Frequency", FREQUENCIES),
       horizon(),
       dateField(state, "model"),

@@ -1,5 +1,5 @@
 import { today } from "../dates.js";
-import { action, amount, group, maturity, number } from "../fields.js";
+import { action, amount, group, maturity, number, share } from "../fields.js";
 import { flatRates, ratesGroup, ratesOf, ratesPoints, tradeDate } from "../market.js";
 import { chart, figures, table } from "../output.js";
 import { format, toUnit } from "../values.js";
@@ -71,7 +71,7 @@ export default {
       number("index/coupon", "Coupon", "bp"),
       tradeDate(state),
       maturity("index/maturity", "Maturity (tenor or date)"),
-      number("index/recovery", "Recovery", "%"),
+      share("index/recovery", "Recovery"),
       number("count", "Names"),
       amount("notional", "Notional of a tranche"),
     ),

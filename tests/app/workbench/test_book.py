@@ -132,3 +132,16 @@ def test_the_next_days_file_is_never_ignored_in_silence(page):
     upload(page, latest=b"")
     expect(page.locator(".book-error")).to_contain_text("latest.csv: This file is empty")
     expect(figures).to_be_hidden()
+
+
+def test_a_recovery_given_as_a_decimal_is_asked_about(page):
+    files = {"quotes": b"Date,Ticker,5Y\n2026-12-15,A,2%", "trades": NEW_TRADE, "rates": RATES}
+    upload(page, **files)
+    question = page.locator(".book-error")
+    question.get_by_label("Recovery of names without one").fill("0.4")
+    page.keyboard.press("Enter")
+    expect(question).to_contain_text("Write 40% for the decimal 0.4")
+    question.get_by_label("Recovery of names without one").fill("40%")
+    page.keyboard.press("Enter")
+    pv = pc.value_book_files(**files, recovery=0.4).totals.pv
+    expect(page.locator(".book-figures")).to_contain_text(f"PV (USD){pv:,.0f}")

@@ -133,3 +133,14 @@ def test_an_upload_stays_text_stays_out_of_the_link_and_says_what_it_overrides(p
     expect(results).to_contain_text("Par spread (bp)300.00")
     expect(field(page, "Recovery (%)")).to_have_accessible_description("No effect: the sheet gives 25%.")
     assert page.url == address
+
+
+def test_a_decimal_in_a_field_of_percent_is_asked_about(page):
+    expected = show(page, "cds").text_content()
+    for label, decimal, meant in (("Recovery (%)", "0.4", "40%"), ("Interest rate (%)", "0.04", "4%")):
+        refuses(page, label, decimal, f"Write {meant} for the decimal {decimal}")
+        enter(page, label, f"{decimal}%")
+        expect(settled(page)).not_to_contain_class("stale")
+        assert settled(page).text_content() != expected
+        enter(page, label, meant)
+        assert settled(page).text_content() == expected

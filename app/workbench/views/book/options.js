@@ -1,10 +1,19 @@
 // How to read the files. The service names the option that settles a doubt, and the page asks for just that.
+import { refusal } from "../../api.js";
 import { el } from "../../dom.js";
+import { readNumber } from "../../numbers.js";
 
 const UNITS = { bp: "Basis points", percent: "Percent", decimal: "Decimals" };
 const DAY_COUNTS = { "ACT/360": "ACT/360", "ACT/365F": "ACT/365F", "30/360": "30/360" };
 const upper = (text) => text.toUpperCase();
-const fraction = (text) => (Number.isFinite(+text) ? String(+(text / 100).toPrecision(12)) : text);
+
+function recovery(text) {
+  try {
+    return String(readNumber(text, "%", { usualFrom: 1 }));
+  } catch (error) {
+    throw refusal("/recovery", error.message);
+  }
+}
 
 const OPTIONS = {
   reporting_currency: { label: "Reporting currency", hint: "such as USD", sent: upper },
@@ -15,7 +24,7 @@ const OPTIONS = {
   rate_unit: { label: "Bare rates are in", choices: UNITS },
   spread_type: { label: "Spreads are", choices: { par_spread: "Par spreads", quoted_spread: "Quoted spreads" } },
   tenor: { label: "Tenor of quotes without one", hint: "such as 5Y" },
-  recovery: { label: "Recovery of names without one (%)", type: "number", sent: fraction },
+  recovery: { label: "Recovery of names without one (%)", hint: "such as 40", sent: recovery },
   positive_notional: { label: "A positive notional", choices: { buy: "Buys protection", sell: "Sells protection" } },
   date_order: { label: "03/04/2027 is", choices: { day_first: "3 April", month_first: "March 4" } },
   decimal_mark: { label: "Decimal mark", choices: { point: "Point: 1,250.5", comma: "Comma: 1.250,5" } },

@@ -1,7 +1,7 @@
 // The calculator: a standard contract from any one of its quotes, or from a credit curve.
 import { today } from "../../dates.js";
 import { eitherOf } from "../../either.js";
-import { action, amount, choice, group, maturity, number } from "../../fields.js";
+import { action, amount, choice, group, maturity, number, share } from "../../fields.js";
 import { flatRates, ratesGroup, ratesOf, ratesPoints, tradeDate } from "../../market.js";
 import { CURVE_DEFAULTS, curveGroup, curveOf, readSheet, recoveryHint } from "./curve.js";
 import { markitExample } from "./markit.js";
@@ -49,7 +49,7 @@ export default {
       tradeDate(state),
       maturity("trade/maturity", "Maturity (tenor or date)"),
       number("trade/coupon", "Coupon", "bp"),
-      number("recovery", "Recovery", "%", { hint: recoveryHint(state) }),
+      share("recovery", "Recovery", { hint: recoveryHint(state) }),
     ),
     ratesGroup(state),
     curveGroup(state),
