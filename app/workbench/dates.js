@@ -69,6 +69,12 @@ export function readTenor(text) {
 export const readMaturity = (text) =>
   TENOR.test(text.trim()) ? readTenor(text) : readDate(text, "Enter a tenor or a date, such as 5y or 20 Jun 2031.");
 
+const DAYS_IN = { D: 1, W: 7, M: 30.44, Y: 365.25 };
+
+/** Roughly the days from now to a tenor or an ISO date: enough to put maturities in order. */
+export const daysTo = (maturity) =>
+  ISO.test(maturity) ? (Date.parse(maturity) - Date.now()) / 86_400_000 : parseInt(maturity) * DAYS_IN[maturity.at(-1)];
+
 /** An ISO date as "20 Jun 2031"; anything else as it is. */
 export function showDate(text) {
   if (!ISO.test(text)) return text;

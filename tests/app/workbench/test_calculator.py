@@ -109,7 +109,7 @@ def test_two_pasted_columns_price_on_a_curve_by_keyboard_alone(page):
     page.evaluate("navigator.clipboard.writeText('Tenor\\tSpread\\n2y\\t0.6\\n5y\\t1.25')")
     field(page, label).press("Control+a")
     page.keyboard.press("Control+v")
-    expect(page.locator(".notices")).to_contain_text("less than 5 bp")
+    expect(page.locator(".notices")).to_contain_text("widest spread was read as 1.25 bp")
     page.keyboard.type("0")
     expect(results.locator(".card").first).to_have_css("opacity", "0.3")
 
@@ -144,3 +144,28 @@ def test_a_decimal_in_a_field_of_percent_is_asked_about(page):
         assert settled(page).text_content() != expected
         enter(page, label, meant)
         assert settled(page).text_content() == expected
+
+
+def test_a_distressed_curve_in_percent_does_not_pass_for_basis_points(page):
+    results, label = show(page, "cds"), "Tenors and spreads, or a whole sheet"
+    choose(page, "Curve", "text")
+    for text in ("1y\t35\n5y\t28", "5y\t28\n1y\t35", "1y\t9\n5y\t12", "1y\t9\n5y\t12%"):
+        refuses(page, label, text, "look like percent")
+    enter(page, label, "Tenor\tSpread\n1y\t35\n5y\t28")
+    expect(page.locator(".notices")).to_contain_text("widest spread was read as 35 bp")
+    for text, spread in (("1y\t35bp\n5y\t28bp", "28.00"), ("1y\t15\n5y\t40", "40.00")):
+        enter(page, label, text)
+        expect(results).to_contain_text(f"Par spread (bp){spread}")
+    enter(page, label, "1y\t35\n5y\t28")
+    choose(page, "Bare numbers are", "percent")
+    expect(results).to_contain_text("Par spread (bp)2,800.00")
+
+
+def test_the_header_of_two_pasted_columns_states_their_unit(page):
+    show(page, "basis")
+    label = "Tenors and CDS par spreads, in bp"
+    enter(page, label, "5y\t2500")
+    expected = settled(page).text_content()
+    enter(page, label, "Tenor\tSpread (%)\n5y\t25")
+    expect(settled(page)).not_to_contain_class("stale")
+    assert settled(page).text_content() == expected

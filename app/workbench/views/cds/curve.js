@@ -2,7 +2,7 @@
 import { Refusal, post, refusal } from "../../api.js";
 import { choice, group, sheet } from "../../fields.js";
 import { EXAMPLE_SPREADS, pastedCurve } from "../../market.js";
-import { SMALLEST_USUAL, startsWithQuote } from "../../pasted.js";
+import { looksLikePercent, startsWithQuote } from "../../pasted.js";
 import { toUnit } from "../../values.js";
 
 const SOURCES = { none: "None: flat at the quote", text: "Pasted spreads", file: "An uploaded sheet" };
@@ -81,10 +81,12 @@ export function curveGroup(state) {
 }
 
 function unitWarnings(state) {
-  const spreads = reading.curves[curveName(state)].quotes.map((quote) => quote.par_spread ?? quote.quoted_spread);
-  if (!spreads.every((spread) => spread < SMALLEST_USUAL.bp)) return [];
-  const limit = toUnit(SMALLEST_USUAL.bp, "bp");
-  return [{ message: `Every spread was read as less than ${limit} bp. If they are in percent, choose that unit.` }];
+  const pairs = reading.curves[curveName(state)].quotes
+    .map((quote) => [quote.maturity, quote.par_spread ?? quote.quoted_spread])
+    .filter(([, spread]) => spread !== undefined);
+  if (!looksLikePercent(pairs)) return [];
+  const largest = toUnit(Math.max(...pairs.map(([, spread]) => spread)), "bp");
+  return [{ message: `The widest spread was read as ${largest} bp. If they are in percent, choose that unit.` }];
 }
 
 const POINTERS = { "/recovery": "/recovery", "/valuation_date": "/valuation_date", "": "" };
