@@ -2,7 +2,8 @@
 //
 // A field may also have: `hint`, a line beneath it; `value` and `apply`, if it is stored in another way; `text`, a
 // result to show in place of a value; `replaces`, the paths whose mistakes no longer matter once it is typed in;
-// `open`, if its options are known only after pricing; `fixed`, if it cannot be swept; and `isPrice`, if it is in points.
+// `open`, if its options are known only after pricing; `fixed`, if it cannot be swept; and `isPrice` and
+// `usualFrom`, which `readNumber` takes.
 import { readDate, readMaturity, showDate } from "./dates.js";
 import { el } from "./dom.js";
 import { readAmount, readList, readNumber, showAmount, showNumber } from "./numbers.js";

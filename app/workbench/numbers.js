@@ -41,8 +41,8 @@ export function readNumber(text, unit, { isPrice, usualFrom } = {}) {
   // A price never runs to thousands either.
   const number = readDigits(digits, readIn === "%" || (isPrice && COMMA_IS_DECIMAL));
   if (!own && number > 0 && number < usualFrom) {
-    const likelier = toUnit(number, "%");
-    throw new Error(`This is in percent. Write ${likelier}% for the decimal ${number}, or ${number}% if that is meant.`);
+    const advice = `Write ${toUnit(number, "%")}% for the decimal ${number}, or ${number}% if that is meant.`;
+    throw new Error(`This field is in percent. ${advice}`);
   }
   return fromUnit(number, readIn);
 }

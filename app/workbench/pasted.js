@@ -51,7 +51,8 @@ function unitIn(header) {
 export function looksLikePercent(pairs) {
   const spreads = pairs.toSorted(([a], [b]) => daysTo(a) - daysTo(b)).map(([, spread]) => spread);
   const [first, last, largest] = [spreads[0], spreads.at(-1), Math.max(...spreads)];
-  return (largest > 0 && largest < SMALLEST_USUAL_SPREAD.rising) || (last < first && last < SMALLEST_USUAL_SPREAD.falling);
+  if (last < first && last < SMALLEST_USUAL_SPREAD.falling) return true;
+  return largest > 0 && largest < SMALLEST_USUAL_SPREAD.rising;
 }
 
 /** What these pairs of bare numbers look like, if it is not `unit`. */
@@ -77,8 +78,9 @@ export function readPairs(text, { pointer, readKey, unit, isRate }) {
       throw refusal(pointer, `Line ${number}: ${error.message}`);
     }
   });
-  const bare = pairs.filter((_, at) => !stated && !HAS_UNIT.test(lines[at].text));
-  const likelier = likelierUnit(bare, unit, isRate);
+  const bare = pairs.filter((_, at) => !HAS_UNIT.test(lines[at].text));
+  // A spreadsheet may hold decimals under a header in percent, but nobody writes bp over anything else.
+  const likelier = stated !== "bp" && likelierUnit(bare, stated ?? unit, isRate);
   if (likelier) throw refusal(pointer, `These look like ${likelier}. Choose their unit, or write % or bp after each.`);
   return pairs;
 }

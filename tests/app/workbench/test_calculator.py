@@ -169,3 +169,4 @@ def test_the_header_of_two_pasted_columns_states_their_unit(page):
     enter(page, label, "Tenor\tSpread (%)\n5y\t25")
     expect(settled(page)).not_to_contain_class("stale")
     assert settled(page).text_content() == expected
+    refuses(page, label, "Tenor\tSpread (%)\n5y\t0.0125", "look like decimals")
