@@ -6,6 +6,8 @@ from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.http.bodies import file_fields
 from pricing_core import InvalidInputError
+from pricing_core.base.fields import doc
+from pricing_core.base.models import Request
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.sheets.desk.stresses import StressOptions, WholeDeskOptions
