@@ -18,7 +18,8 @@ from pricing_core.base.errors import (
     UnsupportedModelError,
 )
 from pricing_core.base.limits import Limits, limited
-from pricing_core.book.cds import price_book
+from pricing_core.book.cds_book.price import price_book
+from pricing_core.book.cds_book.terms import BookTrade
 from pricing_core.book.explain import MarketDay, explain_book
 from pricing_core.book.kinds.bond import BondPosition
 from pricing_core.book.kinds.cds import CdsPosition
@@ -37,7 +38,6 @@ from pricing_core.book.shocks import (
     SpreadShock,
     VolatilityShock,
 )
-from pricing_core.book.terms import BookTrade
 from pricing_core.book.value import value_book
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
 from pricing_core.calibration.intensity import calibrate_intensity
@@ -46,7 +46,8 @@ from pricing_core.calibration.open_loss_models import FactorToFit, HawkesToFit, 
 from pricing_core.calibration.targets import OptionQuote, SpreadQuote
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
 from pricing_core.instruments.bonds.basis import bond_basis
-from pricing_core.instruments.bonds.implied_survival import BondQuote, implied_survival
+from pricing_core.instruments.bonds.bootstrap import BondQuote
+from pricing_core.instruments.bonds.implied_survival import implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.bonds.term_structure import term_structure
 from pricing_core.instruments.bonds.terms import Bond
@@ -58,13 +59,14 @@ from pricing_core.instruments.cds.standard import convert_cds, price_cds
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.instruments.options.cds_option import CdsOption, price_option
 from pricing_core.instruments.options.claims import Claim, PiecewisePayment, price_claim
-from pricing_core.instruments.options.index_option import OptionIndex, price_index_option
-from pricing_core.instruments.options.index_option_terms import IndexOption
+from pricing_core.instruments.options.index_option import price_index_option
+from pricing_core.instruments.options.index_option_terms import IndexOption, OptionIndex
 from pricing_core.instruments.options.vulnerable import AssetOption, vulnerable_option
 from pricing_core.instruments.tranches.baskets import basket_spreads
 from pricing_core.instruments.tranches.dated import DatedTranche, price_tranches
 from pricing_core.instruments.tranches.index_scaling import PoolIndex
-from pricing_core.instruments.tranches.spreads import Slice, Tranche, tranche_spreads
+from pricing_core.instruments.tranches.slices import Slice
+from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
 from pricing_core.pde.barrier import Barrier

@@ -6,6 +6,8 @@ from pricing_core.analytics.merton_firm import MertonFirm
 from pricing_core.analytics.survival import SurvivalCurve
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
+from pricing_core.book.cds_book.terms import BookTotals, BookValuation, FailedTrade, Totals, ValuedTrade
+from pricing_core.book.failures import TradeError
 from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.book.replies import (
     BookExplain,
@@ -23,7 +25,6 @@ from pricing_core.book.replies import (
     ValueTotals,
 )
 from pricing_core.book.scenarios import ValueAtRisk
-from pricing_core.book.terms import BookTotals, BookValuation, FailedTrade, Totals, TradeError, ValuedTrade
 from pricing_core.calibration.implied_correlation import ImpliedCorrelation
 from pricing_core.calibration.intensity import IntensityFit
 from pricing_core.calibration.least_squares import Residual
@@ -41,7 +42,8 @@ from pricing_core.instruments.cds.standard_legs import Coupon
 from pricing_core.instruments.cds.standard_terms import Risk, Valuation
 from pricing_core.instruments.options.cds_option import OptionPrice
 from pricing_core.instruments.options.claims import ClaimPrice
-from pricing_core.instruments.options.index_option import IndexOptionPrice, IndexOptionRisk
+from pricing_core.instruments.options.index_option import IndexOptionPrice
+from pricing_core.instruments.options.index_option_risk import IndexOptionRisk
 from pricing_core.instruments.options.vulnerable import VulnerablePrice
 from pricing_core.instruments.tranches.baskets import BasketSpreads
 from pricing_core.instruments.tranches.dated import TrancheRisk, TrancheValuation, TrancheValuations

@@ -11,7 +11,7 @@ from app.settings import Settings
 from pricing_core import limited
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
-from pricing_core.sheets.book import value_book_files
+from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.options import BookOptions
 
 _FILES, _FORMATS = ("quotes", "trades", "rates"), get_args(Format)
@@ -31,7 +31,7 @@ def run(given: argparse.Namespace, settings: Settings) -> int:
         read(getattr(given, name) or given.quotes, name, given.output, settings) for name in _FILES
     )
     with limited(settings.limits), ticking() as report:
-        book = value_book_files(quotes, trades, rates, options, settings.max_body_bytes, report)
+        book = cds_book_of_files(quotes, trades, rates, options, settings.max_body_bytes, report)
         report("writing")
         write(b"".join(book.written(form)) + (b"\n" if form == "json" else b""), given.output)
     if given.show_reading:

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, MODEL, RATES, TODAY, TRADE, WIDE_CURVE
 from app.routes.pricing import add_pricing_route
-from pricing_core.book.cds import price_book
+from pricing_core.book.cds_book.price import price_book
 from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap
 from pricing_core.instruments.cds.index import price_index
 from pricing_core.instruments.cds.spreads import cds_spreads

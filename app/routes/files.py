@@ -23,9 +23,9 @@ from app.routes.forms import (
 from app.routes.pricing import ValidatedLater, documented
 from app.routes.tables import AS_A_WORKBOOK, IN_ANY_FORMAT, XLSX, accepted_format, table_reply
 from pricing_core.base.pricer import Format
+from pricing_core.book.cds_book.terms import BookValuation
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
-from pricing_core.book.terms import BookValuation
-from pricing_core.sheets.book import value_book_files
+from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.overview import DeskOverview, overview_of
@@ -98,7 +98,7 @@ def _quote_sheet(form: QuoteSheetForm, request: PricingRequest) -> Reply:
 
 def _book(form: BookFilesForm, request: PricingRequest) -> Reply:
     wanted = _format(form, request)
-    book = value_book_files(form.quotes, form.trades, form.rates, form, request.settings.max_body_bytes)
+    book = cds_book_of_files(form.quotes, form.trades, form.rates, form, request.settings.max_body_bytes)
     return table_reply(book, wanted)
 
 

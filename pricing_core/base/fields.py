@@ -16,6 +16,11 @@ def doc(description: str) -> Any:
     return Field(description=description)
 
 
+def optional(description: str) -> Any:
+    """The same for a field that may be absent."""
+    return Field(None, description=description)
+
+
 def require_one_of(**values: object) -> str:
     """The name of the only value that is given."""
     given = [name for name, value in values.items() if value is not None]

@@ -14,6 +14,7 @@ from pricing_core.base.models import Frozen, unchecked_copy
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.book.building import build_market, with_fx
 from pricing_core.book.built import BuiltMarket
+from pricing_core.book.columns import descriptions_of, names_of
 from pricing_core.book.constituents import with_past_losses
 from pricing_core.book.failures import Failure
 from pricing_core.book.groups import GroupBy, Groups
@@ -21,7 +22,7 @@ from pricing_core.book.holdings import Book, require_finite
 from pricing_core.book.market import Market, MarketIndex
 from pricing_core.book.positions import Positions
 from pricing_core.book.replies import BookExplain, PnlParts, PnlTotals
-from pricing_core.book.report import Report, descriptions_of, names_of
+from pricing_core.book.report import Report
 from pricing_core.book.value import ReportingCurrency
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.isda.cds_quotes import CdsQuoteCurve

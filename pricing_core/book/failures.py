@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from pricing_core.base.errors import PricingError
+from pricing_core.base.fields import doc
 from pricing_core.base.limits import WorkExceededError, current_limits
+from pricing_core.base.models import Output
 from pricing_core.base.pricer import not_finite
 
 
@@ -48,3 +50,11 @@ def failing_alone(rows: Iterable[int], failures: Failures) -> Iterator[None]:
         failures |= {row: failure_of(error, "positions", row) for row in rows}
     except ArithmeticError:
         failures |= {row: failure_of(not_finite("value"), "positions", row) for row in rows}
+
+
+class TradeError(Output):
+    """Why a trade could not be valued."""
+
+    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
+    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
+    message: str = doc("The cause and the remedy.")

@@ -13,7 +13,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
 from pricing_core.book.holdings import Book
 from pricing_core.book.positions import Unread
-from pricing_core.tables.reading import coded
+from pricing_core.tables.coded import coded
 
 GroupBy = Annotated[
     Annotated[Items[Label], Field(max_length=10)] | None,

@@ -19,7 +19,7 @@ from pricing_core.book.kinds.base import Holding
 from pricing_core.book.market import Market
 from pricing_core.book.positions import HOLDINGS, AnyPosition, Unread
 from pricing_core.dates.calendar import Calendar
-from pricing_core.tables.reading import coded
+from pricing_core.tables.coded import coded
 
 # For reading a position and writing its row; and for its part in one valuation.
 _WORK_A_POSITION, _WORK_A_VALUE = 15, 0.05

@@ -1,65 +1,56 @@
 """What the three routes of a mixed book reply."""
 
 from datetime import date
-from typing import Any
 
-from pydantic import Field
-
-from pricing_core.base.fields import doc
+from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.result import Result
+from pricing_core.book.failures import TradeError
 from pricing_core.book.readings import Reading
-from pricing_core.book.terms import TradeError
-
-
-def _optional(description: str) -> Any:
-    return Field(None, description=description)
 
 
 class PositionRisk(Output):
     """Derivatives of `pv`, in the position's own currency, with the credit curves rebuilt."""
 
     cs01: float = doc("Per 1 bp of all the quotes that it reads.")
-    cs01_buckets: list[float] | None = _optional("Per 1 bp of each quote, by ascending maturity.")
-    cs01_maturities: list[date] | None = _optional("The dates of those buckets.")
-    cs01_by_name: list[float] | None = _optional("Of a tranche: per 1 bp of each constituent's quotes.")
+    cs01_buckets: list[float] | None = optional("Per 1 bp of each quote, by ascending maturity.")
+    cs01_maturities: list[date] | None = optional("The dates of those buckets.")
+    cs01_by_name: list[float] | None = optional("Of a tranche: per 1 bp of each constituent's quotes.")
     ir01: float = doc("Per 1 bp of all continuous zero rates.")
-    ir01_buckets: list[float] | None = _optional("Per 1 bp of each rate quote, as in `rate_tenors`.")
-    jump_to_default: float | None = _optional("The gain in currency if its single name defaulted now.")
-    jump_to_default_by_name: list[float] | None = _optional("The same for each of an index's `constituents`.")
-    vega: float | None = _optional("Of an option: per 0.01 of volatility.")
-    correlation01: float | None = _optional("Of a tranche: per 0.01 of every base correlation.")
+    ir01_buckets: list[float] | None = optional("Per 1 bp of each rate quote, as in `rate_tenors`.")
+    jump_to_default: float | None = optional("The gain in currency if its single name defaulted now.")
+    jump_to_default_by_name: list[float] | None = optional("The same for each of an index's `constituents`.")
+    vega: float | None = optional("Of an option: per 0.01 of volatility.")
+    correlation01: float | None = optional("Of a tranche: per 0.01 of every base correlation.")
     recovery01: float = doc("Per 0.01 of every recovery that it reads.")
 
 
 class _OfPosition(Output):
     id: str | int = doc("As it was sent.")
-    currency: str | None = _optional("Its own, as an ISO code.")
-    error: TradeError | None = _optional("Why it could not be valued. It then has no figures.")
+    currency: str | None = optional("Its own, as an ISO code.")
+    error: TradeError | None = optional("Why it could not be valued. It then has no figures.")
 
 
 class PositionValue(_OfPosition):
     """Beside its value, each kind has the figures of its own route."""
 
-    pv: float | None = _optional("To `side`, in its own currency.")
-    reporting_pv: float | None = _optional("The same in the reporting currency.")
-    maturity_date: date | None = _optional("As an ISO date.")
-    accrued: float | None = _optional("In currency, whatever the side.")
-    par_spread: float | None = _optional("A year; 0.01 is 100 bp.")
-    upfront: float | None = _optional(
-        "Clean, as a fraction of the notional that is left; positive when the buyer pays."
-    )
-    clean_price: float | None = _optional("In points; of a bond, in the currency of `face`.")
-    cash_amount: float | None = _optional("What `side` would pay to enter it, in currency.")
-    dirty_price: float | None = _optional("Of a bond, in the currency of `face`.")
-    spread: float | None = _optional("What a bond's `clean_price` adds to the discount rate; continuous, a year.")
-    premium: float | None = _optional("Of an option, as a fraction of the notional times `factor_at_trade`.")
-    forward_spread: float | None = _optional("Of an option's index at expiry; 0.01 is 100 bp.")
-    volatility: float | None = _optional("What an option is priced at, over a year; 0.5 is 50%.")
-    outstanding: float | None = _optional("The fraction of a tranche that losses and recoveries have left.")
-    expected_loss: float | None = _optional("Of a tranche by maturity, as a fraction of its original notional.")
-    risk: PositionRisk | None = _optional("Given with `risk: true`.")
+    pv: float | None = optional("To `side`, in its own currency.")
+    reporting_pv: float | None = optional("The same in the reporting currency.")
+    maturity_date: date | None = optional("As an ISO date.")
+    accrued: float | None = optional("In currency, whatever the side.")
+    par_spread: float | None = optional("A year; 0.01 is 100 bp.")
+    upfront: float | None = optional("Clean, as a fraction of the notional that is left; positive when the buyer pays.")
+    clean_price: float | None = optional("In points; of a bond, in the currency of `face`.")
+    cash_amount: float | None = optional("What `side` would pay to enter it, in currency.")
+    dirty_price: float | None = optional("Of a bond, in the currency of `face`.")
+    spread: float | None = optional("What a bond's `clean_price` adds to the discount rate; continuous, a year.")
+    premium: float | None = optional("Of an option, as a fraction of the notional times `factor_at_trade`.")
+    forward_spread: float | None = optional("Of an option's index at expiry; 0.01 is 100 bp.")
+    volatility: float | None = optional("What an option is priced at, over a year; 0.5 is 50%.")
+    outstanding: float | None = optional("The fraction of a tranche that losses and recoveries have left.")
+    expected_loss: float | None = optional("Of a tranche by maturity, as a fraction of its original notional.")
+    risk: PositionRisk | None = optional("Given with `risk: true`.")
 
 
 class TotalRisk(Output):
@@ -71,7 +62,7 @@ class TotalRisk(Output):
 
 
 class _Counted(Output):
-    key: dict[str, str] | None = _optional("Of a group: its value of each of `group_by`, empty where it has none.")
+    key: dict[str, str] | None = optional("Of a group: its value of each of `group_by`, empty where it has none.")
     valued: int = doc("The number of positions in these sums.")
     failed: int = doc("The number of positions left out of them.")
 
@@ -80,20 +71,20 @@ class ValueTotals(_Counted):
     """Sums over the valued positions."""
 
     pv: float = doc("In the reporting currency.")
-    risk: TotalRisk | None = _optional("Given with `risk: true`.")
+    risk: TotalRisk | None = optional("Given with `risk: true`.")
 
 
 class _OfBook(Result):
-    reporting_currency: str | None = _optional("The ISO code of the totals.")
-    readings: list[Reading] | None = _optional("For a book from files: how each was read.")
+    reporting_currency: str | None = optional("The ISO code of the totals.")
+    readings: list[Reading] | None = optional("For a book from files: how each was read.")
 
 
 class BookValue(_OfBook):
     """A valued book."""
 
     totals: ValueTotals = doc("Of the whole book.")
-    groups: list[ValueTotals] | None = _optional("Given with `group_by`.")
-    rate_tenors: dict[str, list[str]] | None = _optional("By currency, the tenors of `ir01_buckets`.")
+    groups: list[ValueTotals] | None = optional("Given with `group_by`.")
+    rate_tenors: dict[str, list[str]] | None = optional("By currency, the tenors of `ir01_buckets`.")
     positions: list[PositionValue] = doc("In the order sent.")
 
     def _tables(self) -> Tables:
@@ -107,16 +98,16 @@ class ScenarioPnl(Output):
     """The book's gain, in the reporting currency."""
 
     name: str = doc("As it was sent.")
-    pnl: float | None = _optional("In currency; absent if the scenario could not be valued.")
-    groups: list[float] | None = _optional("In currency, for each of the reply's `groups`.")
-    error: TradeError | None = _optional("Why it could not be valued.")
+    pnl: float | None = optional("In currency; absent if the scenario could not be valued.")
+    groups: list[float] | None = optional("In currency, for each of the reply's `groups`.")
+    error: TradeError | None = optional("Why it could not be valued.")
 
 
 class TailRisk(Output):
     """With n scenarios, k is (1 - confidence) n, rounded up. Both are positive for a loss."""
 
-    value_at_risk: float | None = _optional("The kth worst loss, in currency; absent if any scenario failed.")
-    expected_shortfall: float | None = _optional("The mean of the k worst losses, in currency.")
+    value_at_risk: float | None = optional("The kth worst loss, in currency; absent if any scenario failed.")
+    expected_shortfall: float | None = optional("The mean of the k worst losses, in currency.")
 
 
 class ScenarioTotals(TailRisk, ValueTotals):
@@ -134,7 +125,7 @@ class BookScenarios(TailRisk, _OfBook):
     """A book under scenarios."""
 
     totals: ScenarioTotals = doc("Of the whole book.")
-    groups: list[ScenarioTotals] | None = _optional("Given with `group_by`.")
+    groups: list[ScenarioTotals] | None = optional("Given with `group_by`.")
     failed_positions: list[FailedPosition] = doc("Those that could not be valued before any shock.")
     scenarios: list[ScenarioPnl] = doc("In the order sent.")
 
@@ -161,8 +152,8 @@ class PnlParts(Output):
 class PositionPnl(_OfPosition):
     """One position's P&L."""
 
-    pnl: float | None = _optional("In the reporting currency.")
-    parts: PnlParts | None = _optional("They sum to `pnl`.")
+    pnl: float | None = optional("In the reporting currency.")
+    parts: PnlParts | None = optional("They sum to `pnl`.")
 
 
 class PnlTotals(_Counted):
@@ -176,7 +167,7 @@ class BookExplain(_OfBook):
     """Why a book's value changed."""
 
     totals: PnlTotals = doc("Of the whole book.")
-    groups: list[PnlTotals] | None = _optional("Given with `group_by`.")
+    groups: list[PnlTotals] | None = optional("Given with `group_by`.")
     positions: list[PositionPnl] = doc("In the order sent.")
 
     def _tables(self) -> Tables:

@@ -4,26 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import orjson
 
-from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.result import Result
 from pricing_core.book.failures import Failures
-from pricing_core.book.groups import labels, tag_values
-from pricing_core.book.holdings import Book
 from pricing_core.book.readings import Reading
 from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_xlsx import xlsx_parts
-from pricing_core.tables.columns import Column, Lists, Table, always, as_lists, objects, parts_of
+from pricing_core.tables.coded import Coded
+from pricing_core.tables.columns import Table, as_lists, parts_of
 from pricing_core.tables.flattening import spread_out, table_of_rows
-from pricing_core.tables.reading import Coded
-
-_MOST_TAGS = 50
 
 
 @dataclass(frozen=True)
@@ -86,38 +80,3 @@ class Report(Bulk):
             if column.name in self.headers:
                 table += [own for own in spread_out(column, self.headers[column.name]) if own.present.any()]
         return [*table, error_messages(self.failures, len(self))]
-
-
-def _texts(header: str, texts: list[str]) -> Column:
-    """An empty text is no value."""
-    values = objects(texts)
-    return Column(header, values, values != "")
-
-
-def names_of(book: Book) -> Table:
-    ids = objects([position.id for position in book.positions])
-    return [always("id", ids), _texts("currency", labels(book, "currency"))]
-
-
-def descriptions_of(book: Book) -> Table:
-    table = [_texts(name, labels(book, name)) for name in ("type", "curve")]
-    tags = list(dict.fromkeys(tag for position in book.positions for tag in position.tags or ()))
-    return table + [_texts(f"tag_{tag}", tag_values(book, tag)) for tag in tags[:_MOST_TAGS]]
-
-
-def merged(name: str, parts: Sequence[tuple[Ints, Numbers]], is_valued: Bools, group: str = "") -> Column:
-    """One column of each kind's figures at its rows. A row of a matrix becomes a list, and NaN is no value."""
-    counts = np.zeros(is_valued.size, np.int64)
-    found = []
-    for rows, values in parts:
-        grid = values.reshape(rows.size, -1)
-        is_there = ~np.isnan(grid) & is_valued[rows, None]
-        counts[rows] = is_there.sum(axis=1)
-        found.append(grid[is_there] + (0.0 if grid.dtype.kind == "f" else 0))
-    owners = np.concatenate([rows.repeat(counts[rows]) for rows, _ in parts])
-    cells = np.concatenate(found)[owners.argsort(kind="stable")]
-    if parts[0][1].ndim == 2:
-        return Column(name, Lists.of(cells, counts), counts > 0, group)
-    column = np.zeros(is_valued.size, cells.dtype)
-    column[counts > 0] = cells
-    return Column(name, column, counts > 0, group)

@@ -15,7 +15,7 @@ from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
 from pricing_core.base.result import Result
-from pricing_core.book.failures import Failure, Failures
+from pricing_core.book.failures import Failure, Failures, TradeError
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book
 from pricing_core.book.market import Market
@@ -26,11 +26,10 @@ from pricing_core.book.replies import BookScenarios, FailedPosition, ScenarioTot
 from pricing_core.book.report import Report
 from pricing_core.book.risk import risk_of
 from pricing_core.book.shocks import BookScenario
-from pricing_core.book.terms import TradeError
 from pricing_core.book.value import OneMarket, ReportingCurrency, value_totals
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Lists, always, objects
-from pricing_core.tables.reading import Coded
 
 Confidence = Annotated[Number, Field(gt=0, lt=1, description="A fraction, such as 0.99.")]
 _MOST_SCENARIOS = 100_000

@@ -9,20 +9,21 @@ from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.fields import doc
 from pricing_core.base.notices import check_resendable
 from pricing_core.base.pricer import bulk_pricer
+from pricing_core.book.columns import descriptions_of, merged, names_of
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book, require_finite
 from pricing_core.book.kinds.base import Figures
 from pricing_core.book.market import Market
 from pricing_core.book.positions import Positions
 from pricing_core.book.replies import BookValue, PositionRisk, PositionValue, TotalRisk, ValueTotals
-from pricing_core.book.report import Report, descriptions_of, merged, names_of
+from pricing_core.book.report import Report
 from pricing_core.book.risk import risk_of
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.rate_quotes import RateQuoteCurve
+from pricing_core.tables.coded import Coded, coded
 from pricing_core.tables.columns import Column, Lists, Table
-from pricing_core.tables.reading import Coded, coded
 
 OneMarket = Annotated[Market, doc("What the book is valued on.")]
 ReportingCurrency = Annotated[Currency | None, doc("The ISO code of the totals; needed if the book has several.")]

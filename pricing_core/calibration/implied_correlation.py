@@ -24,7 +24,7 @@ from pricing_core.instruments.tranches.dated import outstanding_shares, require_
 from pricing_core.instruments.tranches.dated_legs import TOLERANCE, Grid, Sampling
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, scaled_to_index
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
-from pricing_core.instruments.tranches.spreads import Slice, require_alive
+from pricing_core.instruments.tranches.slices import Slice, require_alive
 from pricing_core.isda.maturities import CdsMaturity, TimeOrTenor, maturity_day
 from pricing_core.numerics.roots import roots_of_costly
 from pricing_core.portfolio.base_correlation import BaseCorrelation

@@ -20,9 +20,9 @@ from pricing_core.calibration.targets import Bonds, OptionQuote, Options, Spread
 from pricing_core.curves.flat_forward import NO_KNOTS, ZERO_CURVE
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
-from pricing_core.instruments.bonds.implied_survival import BondQuote
+from pricing_core.instruments.bonds.bootstrap import BondQuote
 from pricing_core.isda.cds_quotes import CdsQuote
-from pricing_core.processes.base import InfiniteExpectationError
+from pricing_core.processes.dynamics import InfiniteExpectationError
 from pricing_core.processes.factor import Factor
 from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit

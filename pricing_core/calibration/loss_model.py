@@ -18,7 +18,8 @@ from pricing_core.calibration.open_loss_models import HawkesToFit, LongstaffRaja
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
-from pricing_core.instruments.tranches.spreads import require_alive, tranche_legs
+from pricing_core.instruments.tranches.slices import require_alive
+from pricing_core.instruments.tranches.spreads import tranche_legs
 from pricing_core.portfolio.hawkes import Hawkes
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan
 from pricing_core.processes.catalog import Rates

@@ -13,8 +13,8 @@ from pricing_core.base.limits import spend
 from pricing_core.base.models import Frozen
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
+from pricing_core.instruments.bonds.bootstrap import BondQuote
 from pricing_core.instruments.bonds.flows import schedule_of
-from pricing_core.instruments.bonds.implied_survival import BondQuote
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.instruments.cds.model_legs import model_marks
 from pricing_core.instruments.cds.spreads import swap_legs
@@ -27,7 +27,8 @@ from pricing_core.isda.flat import clean_values, quoted_spreads
 from pricing_core.isda.marks import BASIS_POINT
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.timeline import timeline_for_any_model, timeline_for_hazards
-from pricing_core.pde.engine import extrapolated, price_on_grids, value_on_grid
+from pricing_core.pde.engine import price_on_grids, value_on_grid
+from pricing_core.pde.refinement import extrapolated
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.recovery import Convention, SteadyRecovery
 from pricing_core.single_name.swap_terms import SwapTerms

@@ -1,35 +1,25 @@
-"""Rolls a claim back on finer and finer grids, until its extrapolated value stands still."""
+"""Rolls a contract back on a grid, from its end to today."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, NamedTuple, TypeVar
 
 import numpy as np
-from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.fields import Number
-from pricing_core.base.limits import work_left
-from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
 from pricing_core.numerics.finite_differences import interpolate, step_back
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.grid import Grid, TimeStep
+from pricing_core.pde.refinement import (
+    GridPrice,
+    GridValue,
+    refined,
+)
 from pricing_core.pde.underlyings import Sweep, Underlying
 from pricing_core.pde.watch import Watch
 from pricing_core.single_name.credit import Credit
 
-Tolerance = Annotated[
-    Number, Field(ge=1e-7, le=0.1, description="The grid is refined until the error is below this share of the price.")
-]
-
-Value = TypeVar("Value", float, Floats)
-
-_FINEST = 5
-# An error that no notional can show: a tenth of a cent on a million.
-_NEGLIGIBLE = 1e-9
 # After a kink the value changes fastest at first, so the steps back from it start short.
 _GRADING = 1 - np.array([1 / 16, 1 / 4, 1 / 2, 3 / 4])
 # The rows of values on the grid: the claim without its barrier, and the part that lives only until that is reached.
@@ -73,55 +63,8 @@ class Contract(ABC):
         """The running payment a year and the payment at default, given the underlying's level."""
 
 
-class GridValue(NamedTuple):
-    value: float
-    # An error that comparing grids cannot show.
-    unresolved: float = 0.0
-
-
-class GridPrice(NamedTuple):
-    value: float
-    error: float
-    warnings: list[Notice]
-
-
 def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> GridPrice:
     return refined(partial(value_on_grid, credit, contract), tolerance, contract.has_no_steps)
-
-
-def refined(value_at: Callable[[int], GridValue], tolerance: float, has_no_steps: bool) -> GridPrice:
-    """The error estimate is the change of Richardson's extrapolation from one pair of grids to the next."""
-    values = [value_at(refinement).value for refinement in range(2)]
-    for refinement in range(2, _FINEST + 1):
-        work_before = work_left()
-        fine, unresolved = value_at(refinement)
-        is_last = 8 * (work_before - work_left()) > work_left()
-        values.append(fine)
-        coarse, middle = values[-3:-1]
-        value = extrapolated(middle, fine)
-        error = max(_error_estimate(coarse, middle, fine, has_no_steps), unresolved)
-        # On the coarsest grids the errors that a step brings can cancel.
-        is_trusted = has_no_steps or refinement > 2
-        if error <= tolerance * abs(value) + _NEGLIGIBLE and (is_trusted or is_last):
-            return GridPrice(value, error, [])
-        if is_last:
-            break
-    return GridPrice(value, error, tolerance_not_reached("The price", error))
-
-
-def _error_estimate(coarse: float, middle: float, fine: float, has_no_steps: bool) -> float:
-    """Two extrapolations can agree by chance, the more so if the changes do not yet shrink by four."""
-    earlier, later = middle - coarse, fine - middle
-    change = abs(extrapolated(middle, fine) - extrapolated(coarse, middle))
-    if abs(earlier - 4 * later) <= abs(later):
-        return max(change, abs(later) / (30 if has_no_steps else 3))
-    # Changes that shrink slowly add up to many times the last one.
-    ratio = min(abs(later / earlier), 0.9) if earlier * later > 0 else 0.0
-    return max(change, abs(later) * max(2 * ratio / (1 - ratio), 1), abs(earlier) / 4)
-
-
-def extrapolated(coarse: Value, fine: Value) -> Value:
-    return fine + (fine - coarse) / 3
 
 
 def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridValue:

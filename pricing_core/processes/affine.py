@@ -14,7 +14,8 @@ from pricing_core.curves.points import check_rate, require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.processes.affine_factors import AffineFactors, Weights
 from pricing_core.processes.affine_rates import RateOnFactors, WeightedFactors
-from pricing_core.processes.base import Dynamics, Process
+from pricing_core.processes.base import Process
+from pricing_core.processes.dynamics import Dynamics
 from pricing_core.processes.parameters import knots_and_order
 
 MAX_FACTORS = 10

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.numerics.ode import BlowUpError, solve_batch
 from pricing_core.processes.affine_noise import AffineNoise
-from pricing_core.processes.base import InfiniteExpectationError, Kicks, Weight
+from pricing_core.processes.dynamics import InfiniteExpectationError, Kicks, Weight
 
 
 class Weights(NamedTuple):

@@ -5,7 +5,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.base.notices import Notice
 from pricing_core.processes.affine_factors import AffineFactors, Weights
-from pricing_core.processes.base import Dynamics, JointTransform, Kicks, Pair, SharedRate, Transform, Weight
+from pricing_core.processes.dynamics import Dynamics, JointTransform, Kicks, Pair, SharedRate, Transform, Weight
 from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL
 
 

@@ -13,9 +13,10 @@ from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.finite_differences import stretched_grid
-from pricing_core.processes.base import Dynamics, InfiniteExpectationError, Kicks, Process, Transform, Weight
+from pricing_core.processes.base import Process
 from pricing_core.processes.cir_transform import square_root_transform
 from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
+from pricing_core.processes.dynamics import Dynamics, InfiniteExpectationError, Kicks, Transform, Weight
 from pricing_core.processes.parameters import NonNegativeVarying, Steps, knots_of, largest, pieces
 
 

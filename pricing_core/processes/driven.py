@@ -3,8 +3,8 @@
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.processes.base import Dynamics
 from pricing_core.processes.diffusion import REACH, Diffusion
+from pricing_core.processes.dynamics import Dynamics
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 
 

@@ -16,8 +16,9 @@ from pricing_core.dates.periods import snapped
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.rate_quotes import RateQuoteCurve
-from pricing_core.processes.base import Curve, Dynamics, Kicks, Process, Transform, Weight
+from pricing_core.processes.base import Curve, Process
 from pricing_core.processes.diffusion import SAMPLE_SHARES
+from pricing_core.processes.dynamics import Dynamics, Kicks, Transform, Weight
 
 
 class Fit(NamedTuple):

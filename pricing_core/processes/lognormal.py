@@ -12,8 +12,9 @@ from pricing_core.base.limits import spend
 from pricing_core.base.pricer import not_finite
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.quadrature import panel_rule
-from pricing_core.processes.base import InfiniteExpectationError, Kicks, Process, Transform, Weight
+from pricing_core.processes.base import Process
 from pricing_core.processes.driven import Driven
+from pricing_core.processes.dynamics import InfiniteExpectationError, Kicks, Transform, Weight
 from pricing_core.processes.lognormal_transform import LogProcess, WeightedLaw
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 

@@ -16,7 +16,7 @@ from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.limits import spend
 from pricing_core.numerics.exponentials import decay_integral
-from pricing_core.processes.base import Kicks, Transform
+from pricing_core.processes.dynamics import Kicks, Transform
 from pricing_core.processes.lognormal_density import SPACING, Move, Nodes, Samples, band_width, march, transition
 
 # Of the change from one extrapolation to the next, which overstates the error of the later one.

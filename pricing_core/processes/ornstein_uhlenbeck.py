@@ -8,8 +8,8 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.numerics.decay_areas import area_under, area_under_product
 from pricing_core.numerics.exponentials import decay_integral
-from pricing_core.processes.base import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
 from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
+from pricing_core.processes.dynamics import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
 from pricing_core.processes.parameters import Steps, knots_of, pieces
 
 _NO_DRIFT = Steps.constant(0.0)

@@ -16,7 +16,7 @@ from pricing_core.base.models import Frozen
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
 from pricing_core.dates.periods import SAME_TIME
-from pricing_core.processes.base import Kicks
+from pricing_core.processes.dynamics import Kicks
 
 
 class PiecewiseParameter(Frozen):

@@ -4,7 +4,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.numerics.quadrature import panel_rule
-from pricing_core.processes.base import Dynamics
+from pricing_core.processes.dynamics import Dynamics
 
 
 class PathAreas:

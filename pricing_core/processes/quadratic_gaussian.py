@@ -9,19 +9,19 @@ from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.fields import NonNegativeParameter, Parameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.ode import BlowUpError, solve_batch
-from pricing_core.processes.base import (
+from pricing_core.processes.base import Process
+from pricing_core.processes.driven import Driven
+from pricing_core.processes.dynamics import (
     Dynamics,
     InfiniteExpectationError,
     JointTransform,
     Kick,
     Kicks,
     Pair,
-    Process,
     Transform,
     Weight,
     normal_chance_below,
 )
-from pricing_core.processes.driven import Driven
 from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL, DrivenPair, OrnsteinUhlenbeck
 
 

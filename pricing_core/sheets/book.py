@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.book.cds import price_book
-from pricing_core.book.valued import ValuedBook
+from pricing_core.book.cds_book.price import price_book
+from pricing_core.book.cds_book.valued import ValuedBook
 from pricing_core.sheets.curves import DayOfQuotes
 from pricing_core.sheets.files import Files
 from pricing_core.sheets.options import BookOptions
@@ -14,7 +14,7 @@ from pricing_core.sheets.rates.sheet import rate_file
 from pricing_core.sheets.trades.sheet import TradeSheet
 
 
-def value_book_files(
+def cds_book_of_files(
     quotes: bytes,
     trades: bytes | None,
     rates: bytes | None,

@@ -3,8 +3,8 @@
 from typing import Any
 
 from pricing_core.base.limits import within_limits
-from pricing_core.book.terms import BookValuation
-from pricing_core.sheets.book import value_book_files
+from pricing_core.book.cds_book.terms import BookValuation
+from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
 from pricing_core.sheets.from_python import Quotes, Rates, Trades, checked_options, file_of, other_files, takes
@@ -35,7 +35,7 @@ def price_book_files(quotes: Quotes, trades: Trades = None, rates: Rates = None,
     """
     quote_file, (trade_file, rate_file) = file_of(quotes, "quotes"), other_files(trades=trades, rates=rates)
     with within_limits():
-        book = value_book_files(
+        book = cds_book_of_files(
             quote_file, trade_file, rate_file, checked_options(BookOptions, options), DEFAULT_SIZE_LIMIT
         )
         return book.as_objects(BookValuation)

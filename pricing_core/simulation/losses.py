@@ -13,7 +13,7 @@ from pricing_core.base.notebook.tables import Tables, side_by_side, stacked
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
-from pricing_core.instruments.tranches.spreads import MAX_TRANCHES, Slice
+from pricing_core.instruments.tranches.slices import MAX_TRANCHES, Slice
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 

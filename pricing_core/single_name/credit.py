@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
-from pricing_core.processes.base import JointTransform, Kicks, Pair, Transform, Weight, normal_chance_below
+from pricing_core.processes.dynamics import JointTransform, Kicks, Pair, Transform, Weight, normal_chance_below
 from pricing_core.processes.factor import Factor
 from pricing_core.single_name.default_dates import Announcements, DefaultDates
 

@@ -17,7 +17,7 @@ from pricing_core.dates.calendar import Calendar, Time
 from pricing_core.dates.periods import SAME_TIME, snapped
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.affine import Vector, number_or_vector
-from pricing_core.processes.base import Dynamics, Kick, Weight
+from pricing_core.processes.dynamics import Dynamics, Kick, Weight
 
 # With a partial loss each loaded date doubles the number of terms.
 MAX_LOADED_DATES = 12

@@ -11,8 +11,9 @@ from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.maturities import check_roll
-from pricing_core.processes.base import Curve, Pair, Process, SharedRate
+from pricing_core.processes.base import Curve, Process
 from pricing_core.processes.catalog import Intensity, Rates
+from pricing_core.processes.dynamics import Pair, SharedRate
 from pricing_core.processes.factor import Factor, build_intensity, build_rates, drives_rates, quotes_of
 from pricing_core.single_name.credit import NO_RATES, Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES, Announcements, DefaultDate, DefaultDates

@@ -8,8 +8,8 @@ import numpy as np
 
 from pricing_core.base.errors import LimitExceededError
 from pricing_core.base.limits import spend
+from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Table, objects
-from pricing_core.tables.reading import Coded
 
 _MOST_COLUMNS = 100
 # What a spreadsheet holds.

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from pricing_core.tables.reading import Coded, coded
+from pricing_core.tables.coded import Coded, coded
 
 # So many rows stay in the processor's cache while each of their columns is read.
 _ROWS_IN_CACHE = 500

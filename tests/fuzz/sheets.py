@@ -19,7 +19,7 @@ for module in [name for name in sys.modules if name.startswith("pricing_core.she
 with atheris.instrument_imports(include=["pricing_core.sheets", "xlrd", "olefile"]):
     import pricing_core.sheets.formats.parquet
     import pricing_core.sheets.formats.xls  # noqa: F401
-    from pricing_core.sheets.book import value_book_files
+    from pricing_core.sheets.book import cds_book_of_files
     from pricing_core.sheets.options import BookOptions
 
 from pricing_core import Limits, PricingError, limited  # noqa: E402
@@ -47,7 +47,7 @@ def read(data):
         name, content = list(FILES)[data[0] % 3], data[1:]
         files = FILES | {name: with_cells(content) if content.startswith(b"<worksheet") else content}
         with suppress(PricingError), limited(Limits(work=10**6)):
-            value_book_files(*files.values(), OPTIONS, 2**20)
+            cds_book_of_files(*files.values(), OPTIONS, 2**20)
 
 
 def seeds():

@@ -15,13 +15,8 @@ from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures, failing_alone
 from pricing_core.book.kinds.base import Figures, Holding, OnIndex, as_figures
 from pricing_core.book.market import VolatilityGrid
-from pricing_core.instruments.options.index_option_terms import (
-    Held,
-    IndexMarket,
-    OptionOnMarket,
-    OptionTerms,
-    since_the_trade,
-)
+from pricing_core.instruments.options.index_option_market import Held, IndexMarket, OptionOnMarket, since_the_trade
+from pricing_core.instruments.options.index_option_terms import OptionTerms
 from pricing_core.instruments.options.pedersen import HIGHEST_VOLATILITY
 from pricing_core.isda.maturities import CdsMaturity, maturity_day
 

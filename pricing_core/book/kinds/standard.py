@@ -21,7 +21,7 @@ from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.revaluation import Contracts
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.valuation import ManyMarks, Wanted, mark_many
-from pricing_core.tables.reading import Coded, coded
+from pricing_core.tables.coded import Coded, coded
 
 _VALUE, _RISK = Wanted(risk=False, quoted_spread=False), Wanted(risk=True, quoted_spread=False)
 

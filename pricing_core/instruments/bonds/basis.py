@@ -18,8 +18,8 @@ from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.curves.forward import ForwardRates
 from pricing_core.dates.calendar import Calendar, Date, Holidays, TradeDate
 from pricing_core.dates.tenors import add_months
+from pricing_core.instruments.bonds.bootstrap import TRIAL_HAZARDS
 from pricing_core.instruments.bonds.flows import BondSchedule, schedule_of
-from pricing_core.instruments.bonds.implied_survival import TRIAL_HAZARDS
 from pricing_core.instruments.bonds.prices import DURATION, YIELD
 from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.bonds.values import BondValues, flat_spread

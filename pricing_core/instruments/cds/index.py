@@ -16,8 +16,8 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
+from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve, marks_on_flat_curve, trade_day
 from pricing_core.instruments.cds.model_legs import quoted_spread_of
-from pricing_core.instruments.cds.standard import FlatQuote, flat_curve, marks_on_flat_curve, trade_day
 from pricing_core.instruments.cds.standard_terms import OneTrade, Valuation, WithRisk, spread_notices, valuation_of
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
 from pricing_core.isda.credit_curves import CreditCurves, no_risk

@@ -1,18 +1,17 @@
 """One standard CDS contract: under any model, or from a quoted spread or an upfront."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.errors import Inside, NoSolutionError
 from pricing_core.base.fields import MAX_UPFRONT, Number, Spread, Upfront, doc, require_one_of
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.notices import Notice, check_units, distinct
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
-from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
+from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve, marks_on_flat_curve, trade_day
 from pricing_core.instruments.cds.model_legs import mark_under_model, quoted_spread_of, slopes_by_bumping
 from pricing_core.instruments.cds.standard_legs import (
     ContractLegs,
@@ -23,17 +22,13 @@ from pricing_core.instruments.cds.standard_legs import (
 )
 from pricing_core.instruments.cds.standard_terms import (
     OneTrade,
-    Trade,
     Valuation,
     WithRisk,
     spread_notices,
     valuation_of,
 )
-from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.contract import contract_maturing
-from pricing_core.isda.credit_curves import CreditCurve
-from pricing_core.isda.marks import Marks
-from pricing_core.isda.maturities import check_roll, maturity_day
+from pricing_core.isda.maturities import check_roll
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.timeline import timeline_for_any_model
 from pricing_core.isda.valuation import Wanted, mark_one
@@ -153,45 +148,3 @@ def convert_cds(
     warnings = discounting.notices(day / DAYS_A_YEAR) + check_units(max(trade.coupon, quoted_spread or 0))
     warnings += check_roll([trade.maturity], calendar.today)
     return CdsValuation(**vars(valuation), **vars(legs), warnings=warnings + spread_notices(valuation))
-
-
-def trade_day(trade: Trade, calendar: Calendar) -> int:
-    with Inside("trade", "maturity"):
-        return maturity_day(trade.maturity, calendar)
-
-
-class FlatQuote(NamedTuple):
-    """A contract's market level, and the request's field that it came from."""
-
-    field: str
-    quoted_spread: float | None = None
-    upfront: float | None = None
-    # For an error: how that field became an upfront.
-    hint: str = ""
-
-    @classmethod
-    def of_price(cls, field: str, price: float) -> "FlatQuote":
-        return cls(field, upfront=1 - price / 100, hint=f" The upfront is 1 - {field} / 100.")
-
-
-def flat_curve(calendar: Calendar, rates: Discounting, recovery: float, trade: Trade, quote: FlatQuote) -> CreditCurve:
-    """A curve of one quote is flat, so its par spread is the quoted spread."""
-    if recovery >= 1:
-        raise NoSolutionError("With full recovery protection is worthless, so no hazard fits. Lower it.", "recovery")
-    if quote.upfront is None:
-        only = CdsQuote(maturity=trade.maturity, par_spread=quote.quoted_spread)
-    elif abs(quote.upfront) <= MAX_UPFRONT:
-        only = CdsQuote(maturity=trade.maturity, upfront=quote.upfront, coupon=trade.coupon)
-    else:
-        message = f"This is an upfront of {quote.upfront:.4g} times the notional, which no contract is worth."
-        raise NoSolutionError(message + quote.hint, quote.field)
-    try:
-        return CreditCurve(CdsQuoteCurve(recovery=recovery, quotes=[only]), calendar, rates)
-    except NoSolutionError as error:
-        raise NoSolutionError(error.faults[0].message + quote.hint, quote.field) from None
-
-
-def marks_on_flat_curve(curve: CreditCurve, day: int, coupon: float, quote: FlatQuote, risk: bool) -> Marks[float]:
-    marks = mark_one(curve, day, curve.loss, coupon, Wanted(risk=risk, quoted_spread=False))
-    marks.quoted_spread = marks.par_spread if quote.quoted_spread is None else quote.quoted_spread
-    return marks

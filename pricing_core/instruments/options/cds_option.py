@@ -19,8 +19,9 @@ from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, Premiu
 from pricing_core.instruments.cds.spreads import swap_legs
 from pricing_core.instruments.options.black import BlackVolatility, Forward
 from pricing_core.pde.barrier import Barrier
-from pricing_core.pde.engine import Contract, Tolerance, price_on_grids
+from pricing_core.pde.engine import Contract, price_on_grids
 from pricing_core.pde.grid import Grid, require_one_factor
+from pricing_core.pde.refinement import Tolerance
 from pricing_core.pde.underlyings import SwapToMaturity, Sweep, Underlying
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model

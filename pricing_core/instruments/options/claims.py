@@ -16,9 +16,10 @@ from pricing_core.dates.calendar import Calendar, Holidays, Time, TimeList, Valu
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.cds.spreads import swap_legs
 from pricing_core.pde.barrier import Barrier
-from pricing_core.pde.engine import Contract, Tolerance, price_on_grids
+from pricing_core.pde.engine import Contract, price_on_grids
 from pricing_core.pde.grid import Grid, require_one_factor
 from pricing_core.pde.payoff_table import Payment, Payoff, PayoffTable
+from pricing_core.pde.refinement import Tolerance
 from pricing_core.pde.underlyings import (
     ConstantTenorSpread,
     ConstantTenorSurvival,

@@ -1,19 +1,16 @@
-"""The terms of an option on a CDS index, and its price on a given market."""
+"""The terms of an option on a CDS index, and of that index."""
 
-from datetime import date
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from pricing_core.base.errors import InvalidInputError, NoSolutionError
 from pricing_core.base.fields import Amount, Fraction, Number, Spread, doc
 from pricing_core.base.models import Frozen
-from pricing_core.base.wording import workable_range
-from pricing_core.curves.flat_forward import Discounting, FlatForward
-from pricing_core.curves.forward import ForwardRates
-from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Date
-from pricing_core.instruments.options.pedersen import HIGHEST_VOLATILITY, TimeValue, Upfronts
+from pricing_core.dates.calendar import Date
+from pricing_core.instruments.options.pedersen import HIGHEST_VOLATILITY
+from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.maturities import CdsMaturity
+from pricing_core.processes.base import PointCurve
 
 IndexFactor = Annotated[Number, Field(gt=0, le=1)]
 Price = Annotated[Number, Field(ge=0, le=1000)]
@@ -47,66 +44,19 @@ class IndexOption(OptionTerms):
     type: Literal["payer", "receiver"] = doc("A payer buys protection on exercise, and a receiver sells it.")
 
 
-class IndexMarket(NamedTuple):
-    calendar: Calendar
-    rates: Discounting
-    hazards: FlatForward
-    loss: float
-    factor: float
+class OptionIndex(Frozen):
+    """The index that the option is on, with one of `quoted_spread`, `clean_price` and `curve`."""
 
+    maturity: CdsMaturity = doc("An ISO date, or a tenor such as `5Y`, which counts from the valuation date.")
+    coupon: Spread = doc("The running coupon a year; 0.01 is 100 bp.")
+    factor: IndexFactor = Field(1.0, description="The share of the notional that has not defaulted, as a fraction.")
+    quoted_spread: Spread | None = Field(None, description="Today's flat-curve spread; 0.01 is 100 bp.")
+    clean_price: Price | None = Field(None, description="Today's price in points, 100 at par.")
+    curve: Annotated[PointCurve | CdsQuoteCurve, Field(discriminator="type")] | None = Field(
+        None, description="Its quotes or its hazard curve."
+    )
 
-class Held(NamedTuple):
-    """The volatility that prices an option."""
-
-    of: Literal["spread", "price"]
-    volatility: float
-
-
-class OptionOnMarket:
-    """Faults name the option's own fields; that of a forward without a spread names none."""
-
-    def __init__(self, option: OptionTerms, is_payer: bool, maturity: date, coupon: float, market: IndexMarket):
-        calendar, rates, hazards, loss, factor = market
-        if not calendar.today <= option.expiry < maturity:
-            message = (
-                f"The option must expire from {calendar.today} up to the day before the index matures, on {maturity}."
-            )
-            raise InvalidInputError(message, "expiry")
-        at_trade, realized = since_the_trade(option, factor)
-        years = calendar.year_fraction(option.expiry)
-        at_expiry = Calendar(option.expiry, calendar.holidays_with(frozenset()))
-        upfronts = Upfronts(at_expiry, ForwardRates(rates, years), (maturity - option.expiry).days, coupon, loss)
-        survival = float(np.exp(-hazards.integral(np.array(years))))
-        # The option outlives defaults, whose losses a payer collects.
-        self.forward = survival * upfronts.on_curve(hazards.after(years)) + loss * (1 - survival)
-        if option.strike_spread is None:
-            strike = 1 - (option.strike_price or 0.0) / 100
-        else:
-            strike = float(upfronts.at(np.log([option.strike_spread]))[0])
-        strike = (at_trade * strike - realized) / factor
-        self.time_value = TimeValue(upfronts, self.forward, strike, years)
-        if not (upfronts.lowest < self.forward < upfronts.highest and self.time_value.forward_spread > 0):
-            prices = workable_range(100 * (1 - upfronts.highest), 100 * (1 - upfronts.lowest))
-            raise NoSolutionError(
-                f"No spread at expiry gives the forward price {100 * (1 - self.forward):.8g}. Those {prices} have one."
-            )
-        cash_time = years + upfronts.timeline.schedule.settlement_day / DAYS_A_YEAR
-        self.discount = factor / at_trade * float(np.exp(-rates.integral(np.array([cash_time]))[0]))
-        self.intrinsic = max(self.forward - strike if is_payer else strike - self.forward, 0.0)
-        # What a premium of 1 is worth to its side.
-        self.position = option.notional * at_trade * (1 if option.side == "buy" else -1)
-
-    def premium(self, held: Held) -> float:
-        model = self.time_value.by_spread if held.of == "spread" else self.time_value.by_price
-        return self.discount * (self.intrinsic + model(held.volatility))
-
-
-def since_the_trade(option: OptionTerms, factor: float) -> tuple[float, float]:
-    at_trade = option.factor_at_trade or factor
-    if (fall := at_trade - factor) < 0:
-        raise InvalidInputError(f"A factor only falls: give one from {factor:g} to 1.", "factor_at_trade")
-    if (option.realized_loss is None and fall) or (option.realized_loss or 0.0) > fall + 1e-12:
-        raise InvalidInputError(
-            f"Give the loss of the defaults since the trade, from 0 to {fall:.6g}.", "realized_loss"
-        )
-    return at_trade, option.realized_loss or 0.0
+    @model_validator(mode="after")
+    def _one_level(self) -> Self:
+        self.require_one_of("quoted_spread", "clean_price", "curve")
+        return self

@@ -20,7 +20,7 @@ from pricing_core.instruments.cds.standard_terms import Trade, Valuation, WithRi
 from pricing_core.instruments.tranches.dated_legs import DatedLegs, Stack, dated_legs
 from pricing_core.instruments.tranches.dated_risk import TrancheSlopes, tranche_slopes
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, Scaling, scaled_to_index
-from pricing_core.instruments.tranches.spreads import LOSS_ABOVE_NOTIONAL, MAX_TRANCHES, NEGATIVE_LOSS, Slice
+from pricing_core.instruments.tranches.slices import LOSS_ABOVE_NOTIONAL, MAX_TRANCHES, NEGATIVE_LOSS, Slice
 from pricing_core.isda.marks import BASIS_POINT, RECOVERY_POINT, Marks
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.portfolio.base import Pool

@@ -17,7 +17,7 @@ from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.limits import spend, work_left
 from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.tranches.leg_weights import LegWeights, leg_weights
-from pricing_core.instruments.tranches.spreads import Slice
+from pricing_core.instruments.tranches.slices import Slice
 from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.copula_pool import CopulaPool
 from pricing_core.processes.factor import Factor

@@ -12,7 +12,7 @@ from pricing_core.base.limits import spend
 from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import Calendar
-from pricing_core.instruments.cds.standard import FlatQuote, flat_curve
+from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve
 from pricing_core.instruments.cds.standard_terms import Trade
 from pricing_core.instruments.options.index_option_terms import Price
 from pricing_core.instruments.tranches.leg_weights import leg_weights

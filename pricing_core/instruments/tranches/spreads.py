@@ -1,52 +1,31 @@
 """Tranches and the index CDS, under any loss model."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.fields import Fraction, NonEmpty, Spread, doc
-from pricing_core.base.models import Frozen, Output
+from pricing_core.base.fields import NonEmpty, Spread, doc
+from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
-from pricing_core.base.notices import Notice, check_resendable, check_units
+from pricing_core.base.notices import check_resendable, check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
+from pricing_core.instruments.tranches.slices import (
+    LOSS_ABOVE_NOTIONAL,
+    MAX_TRANCHES,
+    NEGATIVE_LOSS,
+    Slice,
+    require_alive,
+)
 from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.catalog import LossModel
 from pricing_core.processes.catalog import Rates
-
-# A tranche's loss is a difference divided by its width, which would be rounding noise below this.
-_THINNEST = 1e-6
-MAX_TRANCHES = 200
-NEGATIVE_LOSS = Notice(
-    code="negative_tranche_loss",
-    message="These base correlations give a tranche a negative loss, so they allow arbitrage. Flatten them.",
-)
-LOSS_ABOVE_NOTIONAL = Notice(
-    code="tranche_loss_above_notional",
-    message="These base correlations make a tranche lose more than its notional, which is arbitrage. Flatten them.",
-)
-
-
-class Slice(Frozen):
-    """A range of the pool's losses."""
-
-    attachment: Fraction = doc("The pool loss at which the tranche starts to lose: 0.03 is 3%.")
-    detachment: Fraction = doc("The pool loss at which it is wiped out: 0.07 is 7%.")
-
-    @model_validator(mode="after")
-    def _right_way_up(self) -> Self:
-        if self.detachment - self.attachment < _THINNEST:
-            raise InvalidInputError(
-                f"The detachment must be above the attachment, by at least {_THINNEST:g}.", "detachment"
-            )
-        return self
 
 
 class Tranche(Slice):
@@ -71,14 +50,6 @@ def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLeg
         return np.column_stack((losses, index_loss)), np.column_stack((losses, index_gone))
 
     return swap.legs(profile, pool)
-
-
-def require_alive(pool: Pool, slices: Sequence[Slice], field: str) -> None:
-    realized = pool.realized_loss
-    for index, part in enumerate(slices):
-        if part.detachment <= realized + 1e-12:
-            message = f"The loss so far, {realized:.6g}, has wiped this tranche out, so it has no spread. Leave it out."
-            raise InvalidInputError(message, field, index)
 
 
 class SwapPrice(Output):

@@ -2,43 +2,36 @@
 
 from collections import defaultdict
 from datetime import date
-from typing import Any
 
-from pydantic import Field
-
-from pricing_core.base.fields import doc
+from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.result import Result
+from pricing_core.book.failures import TradeError
 from pricing_core.book.readings import Reading
 from pricing_core.book.replies import BookValue, PositionValue, ValueTotals
 from pricing_core.book.report import Report
-from pricing_core.book.terms import TradeError
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.sheets.desk.desk import Desk
 from pricing_core.sheets.options import ValueOptions
 from pricing_core.sheets.trades.mixed import Holding
 
 
-def _optional(description: str) -> Any:
-    return Field(None, description=description)
-
-
 class DeskPosition(Output):
     """What a row of the trades was read as, and what it is worth."""
 
     id: str | int = doc("As in the file.")
-    type: str | None = _optional("`cds`, `index` or `bond`.")
-    curve: str | None = _optional("The name that it is valued on.")
-    currency: str | None = _optional("Its own, as an ISO code.")
-    side: str | None = _optional("`buy` or `sell`: of protection, or of a bond.")
-    notional: float | None = _optional("In its own currency; of a bond, its face.")
-    maturity_date: date | None = _optional("As an ISO date.")
-    tags: dict[str, str] | None = _optional("Its values of columns such as Desk.")
-    pv: float | None = _optional("In the reporting currency.")
-    cs01: float | None = _optional("In the reporting currency, per 1 bp of all its quotes.")
-    ir01: float | None = _optional("In the reporting currency, per 1 bp of all continuous zero rates.")
-    jump_to_default: float | None = _optional("The gain in the reporting currency if its single name defaulted now.")
-    error: TradeError | None = _optional("Why it could not be valued. It then has no figures.")
+    type: str | None = optional("`cds`, `index` or `bond`.")
+    curve: str | None = optional("The name that it is valued on.")
+    currency: str | None = optional("Its own, as an ISO code.")
+    side: str | None = optional("`buy` or `sell`: of protection, or of a bond.")
+    notional: float | None = optional("In its own currency; of a bond, its face.")
+    maturity_date: date | None = optional("As an ISO date.")
+    tags: dict[str, str] | None = optional("Its values of columns such as Desk.")
+    pv: float | None = optional("In the reporting currency.")
+    cs01: float | None = optional("In the reporting currency, per 1 bp of all its quotes.")
+    ir01: float | None = optional("In the reporting currency, per 1 bp of all continuous zero rates.")
+    jump_to_default: float | None = optional("The gain in the reporting currency if its single name defaulted now.")
+    error: TradeError | None = optional("Why it could not be valued. It then has no figures.")
 
 
 class NameRisk(Output):
@@ -47,7 +40,7 @@ class NameRisk(Output):
     curve: str = doc("A single name or an index.")
     cs01: float = doc("Per 1 bp of all its quotes.")
     cs01_by_tenor: dict[str, float] = doc("Per 1 bp of each quote. A dated quote counts as the nearest year, or 6M.")
-    jump_to_default: float | None = _optional("The gain in currency if it defaulted now; absent for an index.")
+    jump_to_default: float | None = optional("The gain in currency if it defaulted now; absent for an index.")
 
 
 class DeskOverview(Result):
@@ -55,7 +48,7 @@ class DeskOverview(Result):
 
     valuation_date: date = doc("As an ISO date.")
     has_history: bool = doc("Whether the quotes have an earlier day, which scenarios and an explain need.")
-    reporting_currency: str | None = _optional("The ISO code of the figures.")
+    reporting_currency: str | None = optional("The ISO code of the figures.")
     readings: list[Reading] = doc("How each file was read.")
     totals: ValueTotals = doc("Of the whole book.")
     tenors: list[str] = doc("All keys of `cs01_by_tenor`, from the shortest.")

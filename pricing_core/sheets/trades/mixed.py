@@ -27,7 +27,7 @@ from pricing_core.sheets.trades.products import OTHER_PRODUCT, bond_rows, bond_r
 from pricing_core.sheets.trades.sheet import TradeSheet
 from pricing_core.sheets.trades.standard_terms import Context
 from pricing_core.sheets.trades.tags import tag_columns, tags_at
-from pricing_core.tables.reading import Coded
+from pricing_core.tables.coded import Coded
 
 _WORK_A_POSITION = 20
 # A coupon in the unit of the other product: 100 read as percent, or 5.25 as basis points.

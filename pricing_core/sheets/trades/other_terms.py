@@ -14,8 +14,9 @@ from pricing_core.sheets.reading.fields import Field, date_order
 from pricing_core.sheets.reading.headers import words
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.standard_terms import Context, Rule, names_a_product, rule_for
-from pricing_core.tables.reading import Coded, coded_together
+from pricing_core.sheets.trades.standard_terms import Context, Rule, names_a_product
+from pricing_core.sheets.trades.term_headers import rule_for
+from pricing_core.tables.coded import Coded, coded_together
 
 _WORK_A_VERDICT = 30
 

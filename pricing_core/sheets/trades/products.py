@@ -8,7 +8,8 @@ from pricing_core.base.arrays import Bools
 from pricing_core.sheets.cells.values import Cell, shown
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.headers import letters, word_set, words
-from pricing_core.sheets.trades.standard_terms import CDS, SUBJECTS, Context, Rule, rule_for
+from pricing_core.sheets.trades.standard_terms import CDS, SUBJECTS, Context, Rule
+from pricing_core.sheets.trades.term_headers import rule_for
 
 OTHER_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."
 

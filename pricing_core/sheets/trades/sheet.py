@@ -11,9 +11,9 @@ from pricing_core.base.arrays import Bools, Numbers
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.book.cds_book.trades import TradeColumns
 from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
-from pricing_core.book.trades import TradeColumns
 from pricing_core.isda.maturities import under_roll_of_the_day
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, label, shown
@@ -34,8 +34,8 @@ from pricing_core.sheets.trades.other_terms import require_curves_recovery, requ
 from pricing_core.sheets.trades.positions import Positions
 from pricing_core.sheets.trades.standard_terms import Context, is_spot
 from pricing_core.sheets.trades.totals import skip_totals_and_notes
+from pricing_core.tables.coded import Coded, coded_together, recoded
 from pricing_core.tables.columns import objects
-from pricing_core.tables.reading import Coded, coded_together, recoded
 
 _STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECASE)
 # For totals and notes.

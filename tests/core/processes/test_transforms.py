@@ -11,7 +11,7 @@ from scipy.integrate import quad, solve_ivp
 
 import pricing_core as pc
 from pricing_core.dates.calendar import Calendar
-from pricing_core.processes.base import Kick
+from pricing_core.processes.dynamics import Kick
 from tests.support import AFFINE, CIR, HO_LEE, LOADED, LOGNORMAL, SQUARED, VASICEK, close, codes, flat, pieces, refused
 
 SIZES = st.sampled_from([0, 1e-12, 1e-7, 1e-4, 0.003, 0.05, 0.4, 3.0])

@@ -1,14 +1,11 @@
 import csv
 import io
 import json
-import tracemalloc
 import zipfile
 from datetime import date
-from pathlib import Path
 
 import pytest
 
-from app.cli import main
 from tests.sheets import EXAMPLES, FILES, as_xlsx, rows_of, workbook
 
 WIDE = "Ticker,1Y,5Y,Recovery\nSociété Générale,0.83%,1250.5bp,40%\n"
@@ -223,86 +220,3 @@ def test_csv_holds_the_same_numbers_and_no_formula(book):
         expected["pv"],
         expected["risk"]["cs01_buckets"][1],
     )
-
-
-def command(*flags, **paths):
-    files = {name: EXAMPLES / f"{name}.csv" for name in FILES} | paths
-    return main(["book", *(f"--{name}={path}" for name, path in files.items()), *flags])
-
-
-def test_the_command_writes_what_the_service_returns(book, tmp_path):
-    assert command("--risk", output=tmp_path / "book.json") == command("--risk", output=tmp_path / "book.csv") == 0
-    assert json.loads((tmp_path / "book.json").read_bytes()) == book({"risk": "true"}).json()
-    assert (tmp_path / "book.csv").read_bytes() == book({"risk": "true", "format": "csv"}).content
-
-
-def test_a_failed_command_leaves_the_old_output_alone(tmp_path, capsys, monkeypatch):
-    output, trades = tmp_path / "book.csv", tmp_path / "trades.csv"
-    output.write_text("yesterday")
-    trades.write_bytes(FILES["trades"].replace(b"bp", b""))
-    assert command(output=output, trades=trades) == 2
-    assert "trades.csv: Row 2, column 5 (Coupon)" in capsys.readouterr().err
-
-    def fill_the_disk(path, data):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    assert command(output=output) == 2
-    assert (output.read_text(), sorted(path.name for path in tmp_path.iterdir())) == (
-        "yesterday",
-        ["book.csv", "trades.csv"],
-    )
-
-
-def test_a_bad_setting_is_named(monkeypatch, capsys):
-    monkeypatch.setenv("HAZARDLINE_THREADS", "many")
-    assert command() == 2
-    assert "HAZARDLINE_THREADS" in capsys.readouterr().err
-
-
-def archive_with(name, content, compression=zipfile.ZIP_DEFLATED, declared=1_000):
-    output = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(workbook([["Ticker", "5Y"]]))) as old, zipfile.ZipFile(output, "w") as new:
-        for part in set(old.namelist()) - {name}:
-            new.writestr(part, old.read(part))
-        new.writestr(name, content, compression)
-        new.getinfo(name).file_size = min(len(content), declared or len(content))
-    return output.getvalue()
-
-
-@pytest.mark.parametrize("compression", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
-def test_a_workbook_that_understates_its_size_is_not_unpacked(client, compression):
-    bomb = archive_with("xl/styles.xml", bytes(100 * 2**20), compression)
-    tracemalloc.start()
-    reply = client.post("/v1/cds/quote-sheet", files={"quotes": bomb})
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert (reply.status_code, reply.json()["errors"][0]["pointer"]) == (422, "/quotes")
-    assert peak < 40 * 2**20
-
-
-def test_a_workbook_with_xml_entities_is_refused(client):
-    swelling = archive_with("xl/styles.xml", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
-    assert "XML entities" in client.post("/v1/cds/quote-sheet", files={"quotes": swelling}).json()["detail"]
-
-
-@pytest.mark.parametrize(
-    ("name", "start", "element"),
-    [
-        ("xl/worksheets/sheet2.xml", b"<worksheet><sheetData><row>", b"<c/>"),
-        ("xl/worksheets/sheet2.xml", b"<worksheet><mergeCells>", b"<row/>"),
-        ("xl/styles.xml", b"<styleSheet><cellXfs>", b"<xf/>"),
-    ],
-)
-def test_a_workbook_of_more_elements_than_can_be_held_is_refused(sheet, name, start, element):
-    assert sheet(archive_with(name, start + element * 200_000, declared=None)).json()["code"] == "limit_exceeded"
-
-
-def test_many_rows_are_not_too_many_elements(book):
-    rows = [["Ticker", "Maturity", "Coupon (bp)", "Notional", "Side"], *[["BIRCH", "5Y", 100, 1, "buy"]] * 16_000]
-    assert book(trades=workbook(rows)).json()["totals"]["valued"] == 16_000
-
-
-def test_a_vast_json_file_of_rates_is_refused_unread(book):
-    assert book(rates=b'{"times": [' + b"{}," * 400_000).json()["code"] == "limit_exceeded"

@@ -118,3 +118,13 @@ def test_tiny_notionals_are_warned_of():
 def test_a_default_that_a_book_of_cds_cannot_honour_is_warned_of(flag, warnings):
     quotes = QUOTES.replace("Recovery", "Recovery,Defaulted").replace("0.25", f"0.25,{flag}")
     assert codes(value(quotes=quotes)) == warnings
+
+
+@pytest.mark.parametrize(
+    ("ticker", "kind"), [("IDXX", "cds"), ("INDEXA", "cds"), ("IDX_IG", "index"), ("CDXIG", "index")]
+)
+def test_a_name_that_only_starts_like_an_index_is_a_single_name(ticker, kind):
+    quotes = f"Date,Ticker,Recovery,5Y\n2026-12-15,{ticker},40%,125bp".encode()
+    trades = f"Id,Ticker,Maturity,Coupon,Notional,Side\nT1,{ticker},2031-12-20,100bp,1000000,Buy".encode()
+    book = pc.value_book_files(quotes, trades, b"Currency,Tenor,Rate\nUSD,1Y,4%\nUSD,10Y,4%")
+    assert book.to_arrow()["type"].to_pylist() == [kind]

@@ -10,10 +10,10 @@ from pydantic import WrapValidator
 
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.fields import Items
+from pricing_core.book.cds_book.terms import BookTrade
 from pricing_core.book.failures import Failure
-from pricing_core.book.terms import BookTrade
+from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import objects
-from pricing_core.tables.reading import Coded
 from pricing_core.tables.rows import Rows
 
 

@@ -5,10 +5,10 @@ from math import fsum
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.book.terms import Totals
+from pricing_core.book.cds_book.terms import Totals
 from pricing_core.instruments.cds.standard_terms import Risk
+from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Lists, Table, named, objects
-from pricing_core.tables.reading import Coded
 
 _SUMMED = ("pv", "cash_amount", "accrued")
 

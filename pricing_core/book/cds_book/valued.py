@@ -11,17 +11,17 @@ from pricing_core.base.arrays import Bools
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
+from pricing_core.book.cds_book.terms import Totals
+from pricing_core.book.cds_book.trades import TradeColumns
 from pricing_core.book.failures import Failures
 from pricing_core.book.readings import Reading
-from pricing_core.book.terms import Totals
-from pricing_core.book.trades import TradeColumns
 from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
+from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Table, always, as_lists, in_parts, named, parts_of
 from pricing_core.tables.flattening import spread_out
-from pricing_core.tables.reading import Coded
 
 
 @dataclass(frozen=True)

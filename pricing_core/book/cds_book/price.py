@@ -13,13 +13,13 @@ from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.notices import Notice, check_resendable, check_units
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.book.built import BuiltMarket, Item
+from pricing_core.book.cds_book.terms import BookValuation
+from pricing_core.book.cds_book.totals import grand_totals, totals_by_curve
+from pricing_core.book.cds_book.trades import BookTrades, TradeColumns
+from pricing_core.book.cds_book.valuations import valuation_columns
+from pricing_core.book.cds_book.valued import ValuedBook
 from pricing_core.book.failures import Failure, failure_of
 from pricing_core.book.kinds.standard import maturity_days
-from pricing_core.book.terms import BookValuation
-from pricing_core.book.totals import grand_totals, totals_by_curve
-from pricing_core.book.trades import BookTrades, TradeColumns
-from pricing_core.book.valuations import valuation_columns
-from pricing_core.book.valued import ValuedBook
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk

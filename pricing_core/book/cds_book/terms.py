@@ -8,6 +8,7 @@ from pricing_core.base.fields import Identifier, Label, doc
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.result import Result
+from pricing_core.book.failures import TradeError
 from pricing_core.book.readings import Reading
 from pricing_core.instruments.cds.standard_terms import (
     Risk,
@@ -27,14 +28,6 @@ class ValuedTrade(Valuation):
     """A trade of the book with its valuation."""
 
     id: str | int = doc("As it was sent.")
-
-
-class TradeError(Output):
-    """Why a trade could not be valued."""
-
-    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
-    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
-    message: str = doc("The cause and the remedy.")
 
 
 class FailedTrade(Output):
