@@ -6,6 +6,7 @@ field's own check to refuse.
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,10 @@ _ALREADY_PLAIN = {float, int, str, bool, date, type(None)}
 
 
 def plain_fields(fields: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
-    found = dict(fields)
-    if not _ALREADY_PLAIN.issuperset(map(type, found.values())):
-        for name, value in fields.items():
-            if type(value) not in _ALREADY_PLAIN:
-                with Inside(name):
-                    found[name] = plain(value, depth + 1)
-    return found
+    return {
+        name: value if type(value) in _ALREADY_PLAIN else _plain_at(name, value, depth)
+        for name, value in fields.items()
+    }
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -62,15 +60,21 @@ def plain(value: Any, depth: int = 0) -> Any:
 
 
 def _plain_items(items: list[Any] | tuple[Any, ...], depth: int) -> list[Any]:
-    found = list(items)
-    if not _ALREADY_PLAIN.issuperset(map(type, found)):
-        try:
-            for place, item in enumerate(items):
-                found[place] = plain(item, depth + 1)
-        except InvalidInputError:
-            with Inside(place):
-                raise
-    return found
+    kinds = set(map(type, items))
+    # The rows of a book or of a curve are mostly plain, and this sees so without a call for each.
+    if kinds == {dict}:
+        kinds = set(map(type, chain.from_iterable(map(dict.values, items))))
+    if kinds <= _ALREADY_PLAIN:
+        return list(items)
+    return [_plain_at(place, item, depth) for place, item in enumerate(items)]
+
+
+def _plain_at(step: str | int, value: Any, depth: int) -> Any:
+    try:
+        return plain(value, depth + 1)
+    except InvalidInputError:
+        with Inside(step):
+            raise
 
 
 def _plain_array(array: Any, depth: int) -> Any:
