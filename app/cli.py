@@ -17,7 +17,7 @@ from pricing_core import PricingError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = _parser().parse_args(arguments)
+    given = argument_parser().parse_args(arguments)
     flags = {name: value for name in serve.FLAGS if (value := getattr(given, name, None)) is not None}
     try:
         settings = Settings(**flags)
@@ -42,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def argument_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hazardline", description="Credit pricing, as a service or from files.")
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True)

@@ -1,19 +1,26 @@
 """What has been released, and what would break a program written against it.
 
-At a release, record it with `python -m tests.delivery.released`.
+At a release, `python -m tests.delivery.released` records it beside the earlier ones.
 """
 
 import inspect
 import json
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 
+from fastapi.testclient import TestClient
+
 import pricing_core
+from app import VERSION
+from app.cli import argument_parser
 from app.main import app
 from app.settings import Settings
-from pricing_core.base.pricer import Pricer
+from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core import results
 from pricing_core.sheets.options import BookOptions
 
-RECORD = Path(__file__).with_name("released.json")
+RECORDS = Path(__file__).with_name("released_in")
 _PROSE = {"description", "title", "summary", "example"}
 _FLOORS, _CEILINGS = (
     {"minimum", "exclusiveMinimum", "minItems", "minLength"},
@@ -43,13 +50,36 @@ def _without_prose(node, is_names=False):
 
 
 def _signature(item):
-    if not isinstance(item, Pricer):
+    if inspect.ismodule(item) or (inspect.isclass(item) and issubclass(item, Exception)):
         return {}
     parameters = enumerate(inspect.signature(item).parameters.values())
     return {p.name: "keyword" if p.kind == p.KEYWORD_ONLY else position for position, p in parameters}
 
 
-def current():
+def _tables():
+    """By function, the main table's name and each table's columns, on the spec's example."""
+    found = {}
+    for path, request in EXAMPLES.items():
+        result = getattr(pricing_core, OPERATIONS[path])(**request)
+        columns = {name: result.to_arrow(name).column_names for name in result._with_summary()}
+        found[OPERATIONS[path]] = {"main": next(iter(columns)), "columns": columns}
+    return found
+
+
+def _csv_columns():
+    client = TestClient(app)
+    replies = {path: client.post(path, json=body, headers={"accept": "text/csv"}) for path, body in EXAMPLES.items()}
+    tables = {path: reply.text for path, reply in replies.items() if "csv" in reply.headers["content-type"]}
+    return {path: text.splitlines()[0].split(",") for path, text in tables.items()}
+
+
+def _commands():
+    commands = next(action.choices for action in argument_parser()._actions if action.choices)
+    return {name: sorted(command._option_string_actions) for name, command in commands.items()}
+
+
+@cache
+def _current():
     spec = _without_prose(app.openapi())
     # Release 1.0 named its errors in one place; now each route spells them out.
     problem = {"content": {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}
@@ -59,9 +89,17 @@ def current():
         "paths": spec["paths"],
         "schemas": spec["components"]["schemas"],
         "python": {name: _signature(getattr(pricing_core, name)) for name in pricing_core.__all__},
+        "results": {name: dict.fromkeys(getattr(results, name).model_fields, True) for name in results.__all__},
+        "tables": _tables(),
+        "csv": _csv_columns(),
+        "commands": _commands(),
         "settings": dict.fromkeys(Settings.model_fields, True),
         "flags": dict.fromkeys(BookOptions.model_fields, True),
     }
+
+
+def current():
+    return deepcopy(_current())
 
 
 def breaks(old, new, path="", is_result=False):
@@ -97,4 +135,4 @@ if __name__ == "__main__":
         + "\n }"
         for part, items in current().items()
     )
-    RECORD.write_text("{\n" + ",\n".join(parts) + "\n}\n")
+    (RECORDS / f"{VERSION}.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")

@@ -1,17 +1,20 @@
 """The generated clients, against the live service."""
 
 import importlib
+import inspect
 import json
 import subprocess
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from benchmarks.examples import EXAMPLES
 from benchmarks.service import serving
 
 pytestmark = pytest.mark.needs("openapi_python_client", "npm", "ruff")
 ROOT = Path(__file__).parents[2]
+DESK_OPTIONS = {"reporting_currency": "USD", "group_by": "desk"}
 
 
 def test_both_generated_clients_call_the_service_with_typed_replies_and_errors(tmp_path, monkeypatch):
@@ -47,8 +50,22 @@ def test_both_generated_clients_call_the_service_with_typed_replies_and_errors(t
         problem = operation("/v1/survival-curve").sync(client=client, body=models.SurvivalCurveRequest(model, [1]))
         assert (type(problem), problem.errors[0].pointer) == (models.Problem, "/model/intensity/rate")
 
-        form = models.QuoteSheetForm(quotes=types.File((ROOT / "examples/quotes.csv").read_bytes(), "quotes.csv"))
-        assert operation("/v1/cds/quote-sheet").sync(client=client, body=form).curves["BIRCH"].recovery == 0.25
+        for path in paths.keys() - {*EXAMPLES, "/v1/batch", "/health"}:
+            folder, options = (ROOT / "examples/desk", DESK_OPTIONS) if "/book/" in path else (ROOT / "examples", {})
+            schema = paths[path]["post"]["requestBody"]["content"]["multipart/form-data"]["schema"]
+            form = getattr(models, schema["$ref"].rpartition("/")[2])
+            files = {
+                file.stem: types.File(file.read_bytes(), file.name)
+                for file in folder.glob("*.csv")
+                if file.stem in inspect.signature(form).parameters
+            }
+            reply = operation(path).sync_detailed(client=client, body=form(**files, **options))
+            if path.endswith("workbook-files"):
+                assert "Values" in load_workbook(reply.parsed.payload).sheetnames
+            else:
+                assert type(reply.parsed).__name__ == class_name(paths[path]["post"]["responses"]["200"])
+                assert reply.parsed.to_dict() == json.loads(reply.content)
+        assert importlib.import_module("hazardline_client.api.service.health").sync(client=client).status == "ok"
 
         node = subprocess.run(
             ["node", tmp_path / "typescript/example.js", service.url], capture_output=True, check=True

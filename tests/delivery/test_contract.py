@@ -13,7 +13,7 @@ import pricing_core
 from app import VERSION
 from app.main import app
 from benchmarks.examples import EXAMPLES, OPERATIONS
-from tests.delivery.released import RECORD, WIDENED, breaks, current
+from tests.delivery.released import RECORDS, WIDENED, breaks, current
 
 ROOT = Path(__file__).parents[2]
 
@@ -32,9 +32,16 @@ def test_every_route_is_a_public_function():
     assert {OPERATIONS[path] for path in EXAMPLES} < set(pricing_core.__all__)
 
 
-def test_nothing_released_is_broken():
-    found = breaks(json.loads(RECORD.read_text()), current())
-    assert [change for change in found if change.partition(":")[0] not in WIDENED] == []
+@pytest.mark.parametrize("record", sorted(RECORDS.iterdir()), ids=lambda record: record.stem)
+def test_nothing_released_is_broken(record):
+    found, allowed = breaks(json.loads(record.read_text()), current()), WIDENED if record.stem == "1.0.0" else ()
+    assert [change for change in found if change.partition(":")[0] not in allowed] == []
+
+
+def test_every_public_name_is_on_record():
+    """So that nothing is exported by accident, or left unguarded."""
+    record, now = json.loads((RECORDS / f"{VERSION}.json").read_text()), current()
+    assert {part: names.keys() for part, names in record.items()} == {part: names.keys() for part, names in now.items()}
 
 
 @pytest.mark.parametrize(
@@ -43,6 +50,12 @@ def test_nothing_released_is_broken():
         (lambda now: now["paths"].pop("/v1/cds/price"), True),
         (lambda now: now["python"].pop("Cir"), True),
         (lambda now: now["python"]["survival_curve"].update(times="keyword"), True),
+        (lambda now: now["python"]["value_book_files"].pop("risk"), True),
+        (lambda now: now["results"].pop("FailedTrade"), True),
+        (lambda now: now["tables"]["value_book"].update(main="groups"), True),
+        (lambda now: now["tables"]["price_book"]["columns"]["trades"].remove("curve"), True),
+        (lambda now: now["csv"]["/v1/cds/book"].remove("pv"), True),
+        (lambda now: now["commands"]["desk"].remove("--fx"), True),
         (lambda now: now["schemas"]["Bond"]["required"].append("face"), True),
         (lambda now: now["schemas"]["Bond"]["properties"]["face"].update(default=100), True),
         (lambda now: now["schemas"]["Bond"]["properties"]["coupon"].update(maximum=1), True),
@@ -65,7 +78,8 @@ def test_the_wheel_holds_the_pages_and_runs_outside_the_checkout(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
-    pages = {path.relative_to(ROOT) for path in (ROOT / "app/workbench").rglob("*.*")}
+    types = [*ROOT.glob("pricing_core/*.pyi"), ROOT / "pricing_core/py.typed"]
+    pages = {path.relative_to(ROOT) for path in (*(ROOT / "app/workbench").rglob("*.*"), *types)}
     assert [page for page in pages if not (tmp_path / page).exists()] == []
     script = "import app.main as m; print(m.__file__, len(m.app.openapi()['paths']))"
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
