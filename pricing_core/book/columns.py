@@ -37,7 +37,8 @@ def merged(name: str, parts: Sequence[tuple[Ints, Numbers]], is_valued: Bools, g
         grid = values.reshape(rows.size, -1)
         is_there = ~np.isnan(grid) & is_valued[rows, None]
         counts[rows] = is_there.sum(axis=1)
-        found.append(grid[is_there] + (0.0 if grid.dtype.kind == "f" else 0))
+        # Adding zero clears the sign of -0.0.
+        found.append(grid[is_there] + 0.0 if grid.dtype.kind == "f" else grid[is_there])
     owners = np.concatenate([rows.repeat(counts[rows]) for rows, _ in parts])
     cells = np.concatenate(found)[owners.argsort(kind="stable")]
     if parts[0][1].ndim == 2:

@@ -1,6 +1,7 @@
 """A fixed-coupon bond, with recovery of par."""
 
-from datetime import date
+from datetime import date, timedelta
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -50,9 +51,7 @@ class BondHolding(Holding[BondPosition]):
         for place, position in enumerate(self.positions):
             with failing_alone([int(self.rows[place])], failures):
                 years = self._schedule(place, market).flows.maturities[0]
-                self.ends[place] = np.datetime64(self._start.today) + int(
-                    np.ceil((years - SHORTEST_MATURITY) * DAYS_A_YEAR)
-                )
+                self.ends[place] = self._start.today + timedelta(ceil((years - SHORTEST_MATURITY) * DAYS_A_YEAR))
                 if position.clean_price is not None:
                     self._spreads[place] = self._spread_for(position.clean_price, place, market)
 

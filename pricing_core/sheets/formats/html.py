@@ -103,16 +103,22 @@ class _Page(HTMLParser):
             text.append(data)
 
 
+def _feed(page: _Page, piece: str) -> None:
+    spend(4 * piece.count("<") + len(page.rawdata) / 10, SMALLER)
+    page.feed(piece)
+    # The parser looks at an unclosed tag again with each piece.
+    if len(page.rawdata) > _LONGEST_TAG:
+        raise InvalidInputError("The page has a tag or a comment that does not end. Save the sheet as CSV.")
+
+
 def html_grids(text: str, notices: list[Notice]) -> list[Grid]:
     require_memory(10 * len(text))
     page = _Page()
     with reading("web page"):
         for start in range(0, len(text), _PIECE):
-            spend(4 * text.count("<", start, start + _PIECE) + len(page.rawdata) / 10, SMALLER)
-            page.feed(text[start : start + _PIECE])
-            # The parser looks at an unclosed tag again with each piece.
-            if len(page.rawdata) > _LONGEST_TAG:
-                raise InvalidInputError("The page has a tag or a comment that does not end. Save the sheet as CSV.")
+            _feed(page, text[start : start + _PIECE])
+        # Newer Pythons hold text back behind a long tag, until as much again has come. `close` is slow on older ones.
+        _feed(page, " " * len(page.rawdata))
     if page.open or not page.tables:
         raise InvalidInputError("The page holds no table, or is cut short. Save the sheet as XLSX or CSV.")
     return [

@@ -115,7 +115,7 @@ def test_dates_in_any_form(times):
     "time",
     [
         pd.NaT,
-        np.datetime64("NaT"),
+        np.datetime64("NaT", "D"),
         np.datetime64("2030-06"),
         np.datetime64("2030-06-20T12"),
         np.timedelta64(5, "ns"),

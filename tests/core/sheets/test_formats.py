@@ -106,6 +106,12 @@ def test_what_is_unsafe_or_damaged_is_refused(data, code, saying):
         curves(data)
 
 
+@pytest.mark.parametrize("length", [70_000, 300_000, 400_000])
+def test_a_table_behind_a_long_picture_is_read(length):
+    table = "<table><tr><td>Ticker<td>5Y<td>Recovery<tr><td>A<td>100bp<td>40%</table>"
+    assert curves(f'<html><img src="{"x" * length}">{table}').curves == curves(table).curves
+
+
 def test_a_parquet_file_that_unpacks_beyond_the_limit(sheet):
     data = as_parquet([["Name"], ["x" * 40 * 2**20]], compression="zstd", write_statistics=False)
     assert (len(data) < 10_000, sheet(data).json()["code"]) == (True, "limit_exceeded")
