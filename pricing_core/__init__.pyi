@@ -157,7 +157,14 @@ class _DataFrame(Protocol):
 class _Row(Protocol):
     def to_frame(self) -> Any: ...
 
-class Announcements(BaseModel, frozen=True):
+# mypy types a list of unlike objects by their common base.
+class _CurveOrProcess(BaseModel): ...
+class _Position(BaseModel): ...
+class _Shock(BaseModel): ...
+class _LossModel(BaseModel): ...
+class _Recovery(BaseModel): ...
+
+class Announcements(BaseModel):
     """Default dates that are yet to be announced."""
 
     rate: float
@@ -165,7 +172,7 @@ class Announcements(BaseModel, frozen=True):
     probability: float
     def __init__(self, *, rate: _Number, mean_delay: _Number, probability: _Number) -> None: ...
 
-class AssetOption(BaseModel, frozen=True):
+class AssetOption(BaseModel):
     """A European option on a lognormal asset that pays nothing before expiry."""
 
     type: Literal["call", "put"]
@@ -173,7 +180,7 @@ class AssetOption(BaseModel, frozen=True):
     strike: float
     expiry: float | datetime.date
     volatility: float
-    asset_correlation: float
+    asset_correlation: float = ...
     def __init__(
         self,
         *,
@@ -185,12 +192,12 @@ class AssetOption(BaseModel, frozen=True):
         asset_correlation: _Number = ...,
     ) -> None: ...
 
-class Barrier(BaseModel, frozen=True):
+class Barrier(BaseModel):
     """It is watched from today to the last exercise or the claim's maturity, while the name survives."""
 
     type: Literal["up_and_out", "up_and_in", "down_and_out", "down_and_in"]
     level: float
-    monitoring_times: list[float | datetime.date] | None
+    monitoring_times: list[float | datetime.date] | None = ...
     def __init__(
         self,
         *,
@@ -199,24 +206,24 @@ class Barrier(BaseModel, frozen=True):
         monitoring_times: Iterable[_Number | _Date] | None = ...,
     ) -> None: ...
 
-class BaseCorrelation(BaseModel, frozen=True):
+class BaseCorrelation(BaseModel):
     """The correlation of each equity tranche: linear between the detachments, and flat outside them."""
 
     detachments: list[float]
     correlations: list[float]
     def __init__(self, *, detachments: Iterable[_Number], correlations: Iterable[_Number]) -> None: ...
 
-class Bond(BaseModel, frozen=True):
+class Bond(BaseModel):
     """A fixed-coupon bond. Its coupon dates roll back from maturity."""
 
     maturity: float | datetime.date
     coupon: float
-    frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"]
-    face: float
-    day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"]
-    issue_date: datetime.date | None
-    first_coupon_date: datetime.date | None
-    ex_dividend_days: int | None
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...
+    face: float = ...
+    day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...
+    issue_date: datetime.date | None = ...
+    first_coupon_date: datetime.date | None = ...
+    ex_dividend_days: int | None = ...
     def __init__(
         self,
         *,
@@ -230,38 +237,22 @@ class Bond(BaseModel, frozen=True):
         ex_dividend_days: _Integer | None = ...,
     ) -> None: ...
 
-class BookScenario(BaseModel, frozen=True):
+class BookScenario(BaseModel):
     """One state of the market."""
 
     name: str
     shocks: list[SpreadShock | RatesShock | RecoveryShock | DefaultShock | FxShock | VolatilityShock | CorrelationShock]
-    def __init__(
-        self,
-        *,
-        name: str,
-        shocks: Iterable[
-            SpreadShock
-            | RatesShock
-            | RecoveryShock
-            | DefaultShock
-            | FxShock
-            | VolatilityShock
-            | CorrelationShock
-            | _Fields
-            | _Row
-        ]
-        | _DataFrame,
-    ) -> None: ...
+    def __init__(self, *, name: str, shocks: Iterable[_Shock | _Fields | _Row] | _DataFrame) -> None: ...
 
-class CdsOption(BaseModel, frozen=True):
+class CdsOption(BaseModel):
     """The right to enter, at an exercise time, the swap from then to `maturity` at the spread `strike`."""
 
     type: Literal["payer", "receiver"]
     strike: float
     exercise_times: list[float | datetime.date]
     maturity: float | datetime.date
-    knock_out_on_default: bool
-    barrier: Barrier | None
+    knock_out_on_default: bool = ...
+    barrier: Barrier | None = ...
     def __init__(
         self,
         *,
@@ -273,14 +264,14 @@ class CdsOption(BaseModel, frozen=True):
         barrier: Barrier | _Fields | _Row | None = ...,
     ) -> None: ...
 
-class CdsQuote(BaseModel, frozen=True):
+class CdsQuote(BaseModel):
     """One of `par_spread`, `quoted_spread` with `coupon`, or `upfront` with `coupon`."""
 
     maturity: str | datetime.date
-    par_spread: float | None
-    quoted_spread: float | None
-    upfront: float | None
-    coupon: float | None
+    par_spread: float | None = ...
+    quoted_spread: float | None = ...
+    upfront: float | None = ...
+    coupon: float | None = ...
     def __init__(
         self,
         *,
@@ -291,13 +282,13 @@ class CdsQuote(BaseModel, frozen=True):
         coupon: _Number | None = ...,
     ) -> None: ...
 
-class CdsQuoteCurve(BaseModel, frozen=True):
+class CdsQuoteCurve(_CurveOrProcess):
     """A piecewise-flat hazard with knots on the maturities, which reprices each quote."""
 
-    type: Literal["cds_quotes"]
+    type: Literal["cds_quotes"] = ...
     recovery: float
     quotes: list[CdsQuote]
-    currency: str | None
+    currency: str | None = ...
     def __init__(
         self,
         *,
@@ -307,17 +298,17 @@ class CdsQuoteCurve(BaseModel, frozen=True):
         currency: str | None = ...,
     ) -> None: ...
 
-class Claim(BaseModel, frozen=True):
+class Claim(BaseModel):
     """Each payment is a fixed amount or a table in the underlying; two of them may instead change in time."""
 
     maturity: float | datetime.date
-    underlying: Literal["intensity", "par_spread", "survival", "zero_price"]
-    tenor: float | None
-    payoff: float | PayoffTable
-    running_payment: float | PayoffTable | PiecewisePayment
-    default_payment: float | PayoffTable | PiecewisePayment
-    exercise_times: list[float | datetime.date] | None
-    barrier: Barrier | None
+    underlying: Literal["intensity", "par_spread", "survival", "zero_price"] = ...
+    tenor: float | None = ...
+    payoff: float | PayoffTable = ...
+    running_payment: float | PayoffTable | PiecewisePayment = ...
+    default_payment: float | PayoffTable | PiecewisePayment = ...
+    exercise_times: list[float | datetime.date] | None = ...
+    barrier: Barrier | None = ...
     def __init__(
         self,
         *,
@@ -331,14 +322,14 @@ class Claim(BaseModel, frozen=True):
         barrier: Barrier | _Fields | _Row | None = ...,
     ) -> None: ...
 
-class Constituent(BaseModel, frozen=True):
+class Constituent(BaseModel):
     """A name of the index that has not defaulted."""
 
     curve: CdsQuoteCurve
-    weight: float
+    weight: float = ...
     def __init__(self, *, curve: CdsQuoteCurve | _Fields | _Row, weight: _Number = ...) -> None: ...
 
-class CreditModel(BaseModel, frozen=True):
+class CreditModel(BaseModel):
     """One name. Every single-name instrument takes it, and calibration returns it."""
 
     intensity: (
@@ -366,53 +357,29 @@ class CreditModel(BaseModel, frozen=True):
         | Lognormal
         | QuadraticGaussian
         | None
-    )
-    correlation: float
-    rate_loading: float
-    default_dates: list[DefaultDate] | None
-    announcements: Announcements | None
+    ) = ...
+    correlation: float = ...
+    rate_loading: float = ...
+    default_dates: list[DefaultDate] | None = ...
+    announcements: Announcements | None = ...
     def __init__(
         self,
         *,
-        intensity: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | CdsQuoteCurve
-        | HoLee
-        | Vasicek
-        | Cir
-        | Lognormal
-        | QuadraticGaussian
-        | Affine
-        | _Fields
-        | _Row,
-        rates: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | HoLee
-        | Vasicek
-        | Cir
-        | Lognormal
-        | QuadraticGaussian
-        | _Fields
-        | _Row
-        | None = ...,
+        intensity: _CurveOrProcess | _Fields | _Row,
+        rates: _CurveOrProcess | _Fields | _Row | None = ...,
         correlation: _Number = ...,
         rate_loading: _Number = ...,
         default_dates: Iterable[DefaultDate | _Fields | _Row] | _DataFrame | None = ...,
         announcements: Announcements | _Fields | _Row | None = ...,
     ) -> None: ...
 
-class DefaultDate(BaseModel, frozen=True):
+class DefaultDate(BaseModel):
     """Given survival so far, default on this date has probability 1 - exp(-jump - loading X)."""
 
     time: float | datetime.date
-    jump: float | None
-    probability: float | None
-    loading: float | list[float] | None
+    jump: float | None = ...
+    probability: float | None = ...
+    loading: float | list[float] | None = ...
     def __init__(
         self,
         *,
@@ -422,49 +389,49 @@ class DefaultDate(BaseModel, frozen=True):
         loading: Iterable[_Number] | _Number | None = ...,
     ) -> None: ...
 
-class DefaultShock(BaseModel, frozen=True):
+class DefaultShock(_Shock):
     """Single names default. Indices that list them take their loss."""
 
-    type: Literal["default"]
+    type: Literal["default"] = ...
     curves: list[str]
-    recovery: float | None
+    recovery: float | None = ...
     def __init__(
         self, *, type: Literal["default"] = ..., curves: Iterable[str], recovery: _Number | None = ...
     ) -> None: ...
 
-class Drifts(BaseModel, frozen=True):
+class Drifts(BaseModel):
     """Today's drifts, a year."""
 
     forward: list[float]
     dates: list[float]
     def __init__(self, *, forward: Iterable[_Number], dates: Iterable[_Number]) -> None: ...
 
-class FactorCurve(BaseModel, frozen=True):
+class FactorCurve(_CurveOrProcess):
     """Discount factors or survival probabilities, log-linear between the points and beyond the last."""
 
-    type: Literal["factors"]
+    type: Literal["factors"] = ...
     times: list[float | datetime.date]
     factors: list[float]
     def __init__(
         self, *, type: Literal["factors"] = ..., times: Iterable[_Number | _Date], factors: Iterable[_Number]
     ) -> None: ...
 
-class FlatCurve(BaseModel, frozen=True):
+class FlatCurve(_CurveOrProcess):
     """One rate for all times."""
 
-    type: Literal["flat"]
+    type: Literal["flat"] = ...
     rate: float
     def __init__(self, *, type: Literal["flat"] = ..., rate: _Number) -> None: ...
 
-class GaussianCopula(BaseModel, frozen=True):
+class GaussianCopula(_LossModel):
     """Names that default independently once a common factor is known."""
 
-    type: Literal["gaussian_copula"]
+    type: Literal["gaussian_copula"] = ...
     names: list[PoolName]
-    correlation: float | None
-    base_correlation: BaseCorrelation | None
-    degrees_of_freedom: float | None
-    recovery_floor: float | None
+    correlation: float | None = ...
+    base_correlation: BaseCorrelation | None = ...
+    degrees_of_freedom: float | None = ...
+    recovery_floor: float | None = ...
     def __init__(
         self,
         *,
@@ -476,12 +443,12 @@ class GaussianCopula(BaseModel, frozen=True):
         recovery_floor: _Number | None = ...,
     ) -> None: ...
 
-class Given(BaseModel, frozen=True):
+class Given(BaseModel):
     """The name is alive at `time`, and each process stands at its state. A curve takes no state."""
 
     time: float | datetime.date
-    state: float | list[float] | None
-    rate_state: float | None
+    state: float | list[float] | None = ...
+    rate_state: float | None = ...
     def __init__(
         self,
         *,
@@ -490,27 +457,27 @@ class Given(BaseModel, frozen=True):
         rate_state: _Number | None = ...,
     ) -> None: ...
 
-class IndexName(BaseModel, frozen=True):
+class IndexName(BaseModel):
     """A name of an index."""
 
     curve: str
-    weight: float
-    settled: bool | None
+    weight: float = ...
+    settled: bool | None = ...
     def __init__(self, *, curve: str, weight: _Number = ..., settled: _Flag | None = ...) -> None: ...
 
-class IndexQuote(BaseModel, frozen=True):
+class IndexQuote(BaseModel):
     """The index's market price. A running spread is a `coupon` with an `upfront` of 0."""
 
     upfront: float
     coupon: float
     def __init__(self, *, upfront: _Number, coupon: _Number) -> None: ...
 
-class LongstaffRajan(BaseModel, frozen=True):
+class LongstaffRajan(_LossModel):
     """L = 1 - (1 - realized_loss) exp(-the sum of jump N), with an independent Cox count N for each factor."""
 
-    type: Literal["longstaff_rajan"]
+    type: Literal["longstaff_rajan"] = ...
     factors: list[LossFactor]
-    realized_loss: float
+    realized_loss: float = ...
     def __init__(
         self,
         *,
@@ -519,12 +486,12 @@ class LongstaffRajan(BaseModel, frozen=True):
         realized_loss: _Number = ...,
     ) -> None: ...
 
-class LongstaffRajanToFit(BaseModel, frozen=True):
+class LongstaffRajanToFit(BaseModel):
     """By default three factors, with each `jump` and `initial` fitted."""
 
-    type: Literal["longstaff_rajan"]
-    factors: list[FactorToFit] | None
-    realized_loss: float
+    type: Literal["longstaff_rajan"] = ...
+    factors: list[FactorToFit] | None = ...
+    realized_loss: float = ...
     def __init__(
         self,
         *,
@@ -533,7 +500,7 @@ class LongstaffRajanToFit(BaseModel, frozen=True):
         realized_loss: _Number = ...,
     ) -> None: ...
 
-class LossFactor(BaseModel, frozen=True):
+class LossFactor(BaseModel):
     """One kind of event. Its intensity follows dx = kappa (theta - x) dt + sigma sqrt(x) dW."""
 
     jump: float
@@ -543,38 +510,38 @@ class LossFactor(BaseModel, frozen=True):
     sigma: float
     def __init__(self, *, jump: _Number, initial: _Number, kappa: _Number, theta: _Number, sigma: _Number) -> None: ...
 
-class Market(BaseModel, frozen=True):
+class Market(BaseModel):
     """Rates, exchange rates and credit, on one day."""
 
     rates: dict[str, FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve]
-    fx: dict[str, float]
-    curves: dict[str, MarketCurve]
-    indices: dict[str, MarketIndex]
+    fx: dict[str, float] = ...
+    curves: dict[str, MarketCurve] = ...
+    indices: dict[str, MarketIndex] = ...
     def __init__(
         self,
         *,
-        rates: Mapping[str, FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | _Fields | _Row],
+        rates: Mapping[str, _CurveOrProcess | _Fields | _Row],
         fx: Mapping[str, _Number] = ...,
         curves: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
         indices: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
     ) -> None: ...
 
-class MarketDay(BaseModel, frozen=True):
+class MarketDay(BaseModel):
     """A market with its date."""
 
     valuation_date: datetime.date
     market: Market
     def __init__(self, *, valuation_date: _Date, market: Market | _Fields | _Row) -> None: ...
 
-class OptionIndex(BaseModel, frozen=True):
+class OptionIndex(BaseModel):
     """The index that the option is on, with one of `quoted_spread`, `clean_price` and `curve`."""
 
     maturity: str | datetime.date
     coupon: float
-    factor: float
-    quoted_spread: float | None
-    clean_price: float | None
-    curve: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | CdsQuoteCurve | None
+    factor: float = ...
+    quoted_spread: float | None = ...
+    clean_price: float | None = ...
+    curve: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | CdsQuoteCurve | None = ...
     def __init__(
         self,
         *,
@@ -583,68 +550,68 @@ class OptionIndex(BaseModel, frozen=True):
         factor: _Number = ...,
         quoted_spread: _Number | None = ...,
         clean_price: _Number | None = ...,
-        curve: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | CdsQuoteCurve | _Fields | _Row | None = ...,
+        curve: _CurveOrProcess | _Fields | _Row | None = ...,
     ) -> None: ...
 
-class OptionQuote(BaseModel, frozen=True):
+class OptionQuote(BaseModel):
     """An option with its `price` or its Black `volatility`."""
 
     option: CdsOption
-    price: float | None
-    volatility: float | None
+    price: float | None = ...
+    volatility: float | None = ...
     def __init__(
         self, *, option: CdsOption | _Fields | _Row, price: _Number | None = ..., volatility: _Number | None = ...
     ) -> None: ...
 
-class PayoffTable(BaseModel, frozen=True):
+class PayoffTable(BaseModel):
     """An amount as a function of the underlying: linear between the points, and flat outside them."""
 
     points: list[float]
     values: list[float]
     def __init__(self, *, points: Iterable[_Number], values: Iterable[_Number]) -> None: ...
 
-class PiecewiseParameter(BaseModel, frozen=True):
+class PiecewiseParameter(BaseModel):
     """`values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: list[float | datetime.date]
     values: list[float]
     def __init__(self, *, times: Iterable[_Number | _Date], values: Iterable[_Number]) -> None: ...
 
-class PiecewisePayment(BaseModel, frozen=True):
+class PiecewisePayment(BaseModel):
     """An amount that depends on the time: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
-    type: Literal["piecewise"] | None
+    type: Literal["piecewise"] | None = ...
     times: list[float | datetime.date]
     values: list[float]
     def __init__(
         self, *, type: Literal["piecewise"] | None = ..., times: Iterable[_Number | _Date], values: Iterable[_Number]
     ) -> None: ...
 
-class PiecewiseRecovery(BaseModel, frozen=True):
+class PiecewiseRecovery(_Recovery):
     """It depends on the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
-    type: Literal["piecewise"]
+    type: Literal["piecewise"] = ...
     times: list[float | datetime.date]
     values: list[float]
     def __init__(
         self, *, type: Literal["piecewise"] = ..., times: Iterable[_Number | _Date], values: Iterable[_Number]
     ) -> None: ...
 
-class PiecewiseWeights(BaseModel, frozen=True):
+class PiecewiseWeights(BaseModel):
     """`values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: list[float | datetime.date]
     values: list[list[float]]
     def __init__(self, *, times: Iterable[_Number | _Date], values: Iterable[Iterable[_Number]]) -> None: ...
 
-class PoolIndex(BaseModel, frozen=True):
+class PoolIndex(BaseModel):
     """The index on the pool's surviving names, with its `quoted_spread` or its `clean_price`."""
 
     maturity: str | datetime.date
     coupon: float
     recovery: float
-    quoted_spread: float | None
-    clean_price: float | None
+    quoted_spread: float | None = ...
+    clean_price: float | None = ...
     def __init__(
         self,
         *,
@@ -655,7 +622,7 @@ class PoolIndex(BaseModel, frozen=True):
         clean_price: _Number | None = ...,
     ) -> None: ...
 
-class PoolName(BaseModel, frozen=True):
+class PoolName(BaseModel):
     """One name of a pool, or several alike."""
 
     intensity: (
@@ -671,50 +638,38 @@ class PoolName(BaseModel, frozen=True):
         | QuadraticGaussian
         | Affine
     )
-    recovery: float | None
-    count: int
-    notional: float
-    defaulted: bool
+    recovery: float | None = ...
+    count: int = ...
+    notional: float = ...
+    defaulted: bool = ...
     def __init__(
         self,
         *,
-        intensity: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | CdsQuoteCurve
-        | HoLee
-        | Vasicek
-        | Cir
-        | Lognormal
-        | QuadraticGaussian
-        | Affine
-        | _Fields
-        | _Row,
+        intensity: _CurveOrProcess | _Fields | _Row,
         recovery: _Number | None = ...,
         count: _Integer = ...,
         notional: _Number = ...,
         defaulted: _Flag = ...,
     ) -> None: ...
 
-class RateQuote(BaseModel, frozen=True):
+class RateQuote(BaseModel):
     """A deposit (up to a year, paid once) or a par swap (longer)."""
 
     tenor: str
     rate: float
     def __init__(self, *, tenor: str, rate: _Number) -> None: ...
 
-class RateQuoteCurve(BaseModel, frozen=True):
+class RateQuoteCurve(_CurveOrProcess):
     """A discount curve from market quotes, as the ISDA model builds it. Without `currency` it fits SOFR and €STR."""
 
-    type: Literal["rate_quotes"]
+    type: Literal["rate_quotes"] = ...
     quotes: list[RateQuote]
-    currency: str | None
-    benchmark: Literal["overnight", "ibor"] | None
-    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"]
-    swap_day_count: Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"]
-    deposit_day_count: Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"]
-    spot_lag: int
+    currency: str | None = ...
+    benchmark: Literal["overnight", "ibor"] | None = ...
+    swap_frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...
+    swap_day_count: Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"] = ...
+    deposit_day_count: Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"] = ...
+    spot_lag: int = ...
     def __init__(
         self,
         *,
@@ -728,21 +683,21 @@ class RateQuoteCurve(BaseModel, frozen=True):
         spot_lag: _Integer = ...,
     ) -> None: ...
 
-class Slice(BaseModel, frozen=True):
+class Slice(BaseModel):
     """A range of the pool's losses."""
 
     attachment: float
     detachment: float
     def __init__(self, *, attachment: _Number, detachment: _Number) -> None: ...
 
-class SpreadQuote(BaseModel, frozen=True):
+class SpreadQuote(BaseModel):
     """The fair spread of a CDS in year fractions, as `/v1/cds/spread` prices it."""
 
     maturity: float | datetime.date
     spread: float
     def __init__(self, *, maturity: _Number | _Date, spread: _Number) -> None: ...
 
-class Trade(BaseModel, frozen=True):
+class Trade(BaseModel):
     """A standard contract, traded on the valuation date."""
 
     maturity: str | datetime.date
@@ -753,22 +708,22 @@ class Trade(BaseModel, frozen=True):
         self, *, maturity: str | _Date, coupon: _Number, notional: _Number, side: Literal["buy", "sell"]
     ) -> None: ...
 
-class VolatilityFactor(BaseModel, frozen=True):
+class VolatilityFactor(BaseModel):
     """One Brownian motion. It moves the forward rate for time u by sigma exp(-decay (u - t))."""
 
     sigma: float
-    decay: float
-    date_sigmas: list[float] | None
+    decay: float = ...
+    date_sigmas: list[float] | None = ...
     def __init__(
         self, *, sigma: _Number, decay: _Number = ..., date_sigmas: Iterable[_Number] | None = ...
     ) -> None: ...
 
-class VolatilityGrid(BaseModel, frozen=True):
+class VolatilityGrid(BaseModel):
     """Linear between its expiries and strikes, and flat outside them."""
 
     expiries: list[datetime.date]
-    strike_spreads: list[float] | None
-    strike_prices: list[float] | None
+    strike_spreads: list[float] | None = ...
+    strike_prices: list[float] | None = ...
     volatilities: list[list[float]]
     def __init__(
         self,
@@ -779,40 +734,24 @@ class VolatilityGrid(BaseModel, frozen=True):
         volatilities: Iterable[Iterable[_Number]],
     ) -> None: ...
 
-class Affine(BaseModel, frozen=True):
+class Affine(_CurveOrProcess):
     """dX = (k0 + K X) dt + noise with covariance H0 + the sum of X[i] H[i]; the intensity is weights · X."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["affine"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["affine"] = ...
     initial: list[float]
     drift_constant: list[float]
     drift_matrix: list[list[float]]
     covariance_constant: list[list[float]]
     covariance_loadings: list[list[list[float]]]
     weights: list[float] | PiecewiseWeights
-    rate_weights: list[float] | PiecewiseWeights | None
+    rate_weights: list[float] | PiecewiseWeights | None = ...
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["affine"] = ...,
         initial: Iterable[_Number],
         drift_constant: Iterable[_Number],
@@ -823,27 +762,27 @@ class Affine(BaseModel, frozen=True):
         rate_weights: Iterable[_Number] | PiecewiseWeights | _Fields | _Row | None = ...,
     ) -> None: ...
 
-class BetaRecovery(BaseModel, frozen=True):
+class BetaRecovery(_Recovery):
     """A beta law, with mean p / (p + q)."""
 
-    type: Literal["beta"]
+    type: Literal["beta"] = ...
     p: float
     q: float
     def __init__(self, *, type: Literal["beta"] = ..., p: _Number, q: _Number) -> None: ...
 
-class BondQuote(Bond, frozen=True):
+class BondQuote(Bond):
     """A bond with its `clean_price` or its `dirty_price`."""
 
     maturity: float | datetime.date
-    coupon: float
-    frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"]
-    face: float
-    day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"]
-    issue_date: datetime.date | None
-    first_coupon_date: datetime.date | None
-    ex_dividend_days: int | None
-    clean_price: float | None
-    dirty_price: float | None
+    coupon: float = ...
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...
+    face: float = ...
+    day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...
+    issue_date: datetime.date | None = ...
+    first_coupon_date: datetime.date | None = ...
+    ex_dividend_days: int | None = ...
+    clean_price: float | None = ...
+    dirty_price: float | None = ...
     def __init__(
         self,
         *,
@@ -859,7 +798,7 @@ class BondQuote(Bond, frozen=True):
         dirty_price: _Number | None = ...,
     ) -> None: ...
 
-class BookTrade(Trade, frozen=True):
+class BookTrade(Trade):
     """A standard contract on one of the book's curves."""
 
     maturity: str | datetime.date
@@ -879,12 +818,12 @@ class BookTrade(Trade, frozen=True):
         curve: str,
     ) -> None: ...
 
-class Cir(BaseModel, frozen=True):
+class Cir(_CurveOrProcess):
     """dx = kappa (theta - x) dt + sigma sqrt(x) dW. It is never negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["cir"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["cir"] = ...
     initial: float
     kappa: float | PiecewiseParameter
     theta: float | PiecewiseParameter
@@ -892,24 +831,8 @@ class Cir(BaseModel, frozen=True):
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["cir"] = ...,
         initial: _Number,
         kappa: PiecewiseParameter | _Number | _Fields | _Row,
@@ -917,24 +840,24 @@ class Cir(BaseModel, frozen=True):
         sigma: PiecewiseParameter | _Number | _Fields | _Row,
     ) -> None: ...
 
-class CorrelationShock(BaseModel, frozen=True):
+class CorrelationShock(_Shock):
     """Moves the base correlations of indices."""
 
-    curves: list[str] | None
-    type: Literal["correlation"]
+    curves: list[str] | None = ...
+    type: Literal["correlation"] = ...
     absolute: float
     def __init__(
         self, *, curves: Iterable[str] | None = ..., type: Literal["correlation"] = ..., absolute: _Number
     ) -> None: ...
 
-class FactorToFit(BaseModel, frozen=True):
+class FactorToFit(BaseModel):
     """A Longstaff-Rajan factor with any of its parameters left out."""
 
-    initial: float | None
-    kappa: float | None
-    theta: float | None
-    sigma: float | None
-    jump: float | None
+    initial: float | None = ...
+    kappa: float | None = ...
+    theta: float | None = ...
+    sigma: float | None = ...
+    jump: float | None = ...
     def __init__(
         self,
         *,
@@ -945,30 +868,30 @@ class FactorToFit(BaseModel, frozen=True):
         jump: _Number | None = ...,
     ) -> None: ...
 
-class FxShock(BaseModel, frozen=True):
+class FxShock(_Shock):
     """Moves the price of currencies in the reporting one, whose own stays 1."""
 
-    currencies: list[str] | None
-    type: Literal["fx"]
+    currencies: list[str] | None = ...
+    type: Literal["fx"] = ...
     relative: float
     def __init__(
         self, *, currencies: Iterable[str] | None = ..., type: Literal["fx"] = ..., relative: _Number
     ) -> None: ...
 
-class Hawkes(BaseModel, frozen=True):
+class Hawkes(_LossModel):
     """dλ = kappa (theta - λ) dt + sigma sqrt(λ) dW + delta dM, where M adds up the losses at default."""
 
-    type: Literal["hawkes"]
+    type: Literal["hawkes"] = ...
     name_count: int
     loss_sizes: list[float]
-    loss_probabilities: list[float] | None
-    realized_loss: float
-    defaults: int
+    loss_probabilities: list[float] | None = ...
+    realized_loss: float = ...
+    defaults: int = ...
     initial: float
     kappa: float
     theta: float
     delta: float
-    sigma: float
+    sigma: float = ...
     def __init__(
         self,
         *,
@@ -985,52 +908,36 @@ class Hawkes(BaseModel, frozen=True):
         sigma: _Number = ...,
     ) -> None: ...
 
-class HoLee(BaseModel, frozen=True):
+class HoLee(_CurveOrProcess):
     """dx = drift dt + sigma dW. It can be negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["ho_lee"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["ho_lee"] = ...
     initial: float
     drift: float | PiecewiseParameter
     sigma: float | PiecewiseParameter
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["ho_lee"] = ...,
         initial: _Number,
         drift: PiecewiseParameter | _Number | _Fields | _Row,
         sigma: PiecewiseParameter | _Number | _Fields | _Row,
     ) -> None: ...
 
-class IndexOption(BaseModel, frozen=True):
+class IndexOption(BaseModel):
     """The right to enter the index at expiry, with the losses of the names that have defaulted by then."""
 
     expiry: datetime.date
     notional: float
-    side: Literal["buy", "sell"]
-    strike_spread: float | None
-    strike_price: float | None
-    factor_at_trade: float | None
-    realized_loss: float | None
+    side: Literal["buy", "sell"] = ...
+    strike_spread: float | None = ...
+    strike_price: float | None = ...
+    factor_at_trade: float | None = ...
+    realized_loss: float | None = ...
     type: Literal["payer", "receiver"]
     def __init__(
         self,
@@ -1045,20 +952,20 @@ class IndexOption(BaseModel, frozen=True):
         type: Literal["payer", "receiver"],
     ) -> None: ...
 
-class LogitNormalRecovery(BaseModel, frozen=True):
+class LogitNormalRecovery(_Recovery):
     """R = 1 / (1 + exp(-Y)), where Y is normal."""
 
-    type: Literal["logit_normal"]
+    type: Literal["logit_normal"] = ...
     mu: float
     sigma: float
     def __init__(self, *, type: Literal["logit_normal"] = ..., mu: _Number, sigma: _Number) -> None: ...
 
-class Lognormal(BaseModel, frozen=True):
+class Lognormal(_CurveOrProcess):
     """d ln x = kappa (ln theta - ln x) dt + sigma dW. It is always positive."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["lognormal"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["lognormal"] = ...
     initial: float
     kappa: float
     theta: float
@@ -1066,24 +973,8 @@ class Lognormal(BaseModel, frozen=True):
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["lognormal"] = ...,
         initial: _Number,
         kappa: _Number,
@@ -1091,14 +982,14 @@ class Lognormal(BaseModel, frozen=True):
         sigma: _Number,
     ) -> None: ...
 
-class MarketCurve(CdsQuoteCurve, frozen=True):
+class MarketCurve(CdsQuoteCurve):
     """A single name's quotes. Its `currency` may be left out of a market with one rate curve."""
 
-    type: Literal["cds_quotes"]
+    type: Literal["cds_quotes"] = ...
     recovery: float
-    quotes: list[CdsQuote]
-    currency: str | None
-    defaulted: bool
+    quotes: list[CdsQuote] = ...
+    currency: str | None = ...
+    defaulted: bool = ...
     def __init__(
         self,
         *,
@@ -1109,19 +1000,19 @@ class MarketCurve(CdsQuoteCurve, frozen=True):
         defaulted: _Flag = ...,
     ) -> None: ...
 
-class MarketIndex(CdsQuoteCurve, frozen=True):
+class MarketIndex(CdsQuoteCurve):
     """An index's own quotes, and what its options and tranches need."""
 
-    type: Literal["cds_quotes"] | None
+    type: Literal["cds_quotes"] | None = ...
     recovery: float
     quotes: list[CdsQuote]
-    currency: str | None
-    factor: float
-    spread_volatility: float | VolatilityGrid | None
-    price_volatility: float | VolatilityGrid | None
-    constituents: list[IndexName] | None
-    base_correlation: BaseCorrelation | None
-    scale_constituents: bool
+    currency: str | None = ...
+    factor: float = ...
+    spread_volatility: float | VolatilityGrid | None = ...
+    price_volatility: float | VolatilityGrid | None = ...
+    constituents: list[IndexName] | None = ...
+    base_correlation: BaseCorrelation | None = ...
+    scale_constituents: bool = ...
     def __init__(
         self,
         *,
@@ -1137,22 +1028,22 @@ class MarketIndex(CdsQuoteCurve, frozen=True):
         scale_constituents: _Flag = ...,
     ) -> None: ...
 
-class PiecewiseCurve(BaseModel, frozen=True):
+class PiecewiseCurve(_CurveOrProcess):
     """Forward rates or hazard rates: `rates[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: list[float | datetime.date]
     rates: list[float]
-    type: Literal["piecewise"]
+    type: Literal["piecewise"] = ...
     def __init__(
         self, *, times: Iterable[_Number | _Date], rates: Iterable[_Number], type: Literal["piecewise"] = ...
     ) -> None: ...
 
-class QuadraticGaussian(BaseModel, frozen=True):
+class QuadraticGaussian(_CurveOrProcess):
     """x = X², where dX = kappa (theta - X) dt + sigma dW. An `initial` of 0.2 starts x at 0.04."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["quadratic_gaussian"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["quadratic_gaussian"] = ...
     initial: float
     kappa: float
     theta: float
@@ -1160,24 +1051,8 @@ class QuadraticGaussian(BaseModel, frozen=True):
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["quadratic_gaussian"] = ...,
         initial: _Number,
         kappa: _Number,
@@ -1185,33 +1060,33 @@ class QuadraticGaussian(BaseModel, frozen=True):
         sigma: _Number,
     ) -> None: ...
 
-class RatesShock(BaseModel, frozen=True):
+class RatesShock(_Shock):
     """Moves all continuous zero rates. Credit curves are rebuilt."""
 
-    currencies: list[str] | None
-    type: Literal["rates"]
+    currencies: list[str] | None = ...
+    type: Literal["rates"] = ...
     absolute: float
     def __init__(
         self, *, currencies: Iterable[str] | None = ..., type: Literal["rates"] = ..., absolute: _Number
     ) -> None: ...
 
-class RecoveryShock(BaseModel, frozen=True):
+class RecoveryShock(_Shock):
     """Moves recoveries, with the spreads held."""
 
-    curves: list[str] | None
-    type: Literal["recovery"]
+    curves: list[str] | None = ...
+    type: Literal["recovery"] = ...
     absolute: float
     def __init__(
         self, *, curves: Iterable[str] | None = ..., type: Literal["recovery"] = ..., absolute: _Number
     ) -> None: ...
 
-class SpreadShock(BaseModel, frozen=True):
+class SpreadShock(_Shock):
     """Moves each quote's spread. An upfront counts as its quoted spread."""
 
-    curves: list[str] | None
-    type: Literal["spread"]
-    absolute: float | list[float] | None
-    relative: float | list[float] | None
+    curves: list[str] | None = ...
+    type: Literal["spread"] = ...
+    absolute: float | list[float] | None = ...
+    relative: float | list[float] | None = ...
     def __init__(
         self,
         *,
@@ -1221,22 +1096,22 @@ class SpreadShock(BaseModel, frozen=True):
         relative: Iterable[_Number] | _Number | None = ...,
     ) -> None: ...
 
-class Tranche(Slice, frozen=True):
+class Tranche(Slice):
     """A tranche to price."""
 
     attachment: float
     detachment: float
-    coupon: float | None
+    coupon: float | None = ...
     def __init__(self, *, attachment: _Number, detachment: _Number, coupon: _Number | None = ...) -> None: ...
 
-class TrancheQuote(Slice, frozen=True):
+class TrancheQuote(Slice):
     """A tranche's market price. A running spread is a `coupon` with an `upfront` of 0."""
 
     attachment: float
     detachment: float
     upfront: float
     coupon: float
-    maturity: str | datetime.date | None
+    maturity: str | datetime.date | None = ...
     def __init__(
         self,
         *,
@@ -1247,12 +1122,12 @@ class TrancheQuote(Slice, frozen=True):
         maturity: str | _Date | None = ...,
     ) -> None: ...
 
-class Vasicek(BaseModel, frozen=True):
+class Vasicek(_CurveOrProcess):
     """dx = kappa (theta - x) dt + sigma dW. It can be negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None
-    type: Literal["vasicek"]
+    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    type: Literal["vasicek"] = ...
     initial: float
     kappa: float | PiecewiseParameter
     theta: float | PiecewiseParameter
@@ -1260,24 +1135,8 @@ class Vasicek(BaseModel, frozen=True):
     def __init__(
         self,
         *,
-        shift: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
-        fit_to: FlatCurve
-        | PiecewiseCurve
-        | FactorCurve
-        | ZeroRateCurve
-        | RateQuoteCurve
-        | CdsQuoteCurve
-        | _Fields
-        | _Row
-        | None = ...,
+        shift: _CurveOrProcess | _Fields | _Row | None = ...,
+        fit_to: _CurveOrProcess | _Fields | _Row | None = ...,
         type: Literal["vasicek"] = ...,
         initial: _Number,
         kappa: PiecewiseParameter | _Number | _Fields | _Row,
@@ -1285,37 +1144,37 @@ class Vasicek(BaseModel, frozen=True):
         sigma: PiecewiseParameter | _Number | _Fields | _Row,
     ) -> None: ...
 
-class VolatilityShock(BaseModel, frozen=True):
+class VolatilityShock(_Shock):
     """Moves the volatilities of indices."""
 
-    curves: list[str] | None
-    type: Literal["volatility"]
+    curves: list[str] | None = ...
+    type: Literal["volatility"] = ...
     absolute: float
     def __init__(
         self, *, curves: Iterable[str] | None = ..., type: Literal["volatility"] = ..., absolute: _Number
     ) -> None: ...
 
-class ZeroRateCurve(BaseModel, frozen=True):
+class ZeroRateCurve(_CurveOrProcess):
     """Zero rates, with flat forward rates between the points and beyond the last."""
 
     times: list[float | datetime.date]
     rates: list[float]
-    type: Literal["zero_rates"]
+    type: Literal["zero_rates"] = ...
     def __init__(
         self, *, times: Iterable[_Number | _Date], rates: Iterable[_Number], type: Literal["zero_rates"] = ...
     ) -> None: ...
 
-class BondPosition(BaseModel, frozen=True):
+class BondPosition(_Position):
     """A bond of one of the market's names."""
 
     id: str | int
-    tags: dict[str, str] | None
+    tags: dict[str, str] | None = ...
     curve: str
-    type: Literal["bond"]
+    type: Literal["bond"] = ...
     bond: Bond
     notional: float
     side: Literal["buy", "sell"]
-    clean_price: float | None
+    clean_price: float | None = ...
     def __init__(
         self,
         *,
@@ -1329,7 +1188,7 @@ class BondPosition(BaseModel, frozen=True):
         clean_price: _Number | None = ...,
     ) -> None: ...
 
-class DatedTranche(Slice, Trade, frozen=True):
+class DatedTranche(Slice, Trade):
     """A tranche as a standard contract. Its notional and its points are the original ones."""
 
     maturity: str | datetime.date
@@ -1349,20 +1208,20 @@ class DatedTranche(Slice, Trade, frozen=True):
         detachment: _Number,
     ) -> None: ...
 
-class HawkesToFit(BaseModel, frozen=True):
+class HawkesToFit(BaseModel):
     """By default `initial`, `kappa`, `theta` and `delta` are fitted."""
 
-    initial: float | None
-    kappa: float | None
-    theta: float | None
-    sigma: float | None
-    type: Literal["hawkes"]
+    initial: float | None = ...
+    kappa: float | None = ...
+    theta: float | None = ...
+    sigma: float | None = ...
+    type: Literal["hawkes"] = ...
     name_count: int
     loss_sizes: list[float]
-    loss_probabilities: list[float] | None
-    realized_loss: float
-    defaults: int
-    delta: float | None
+    loss_probabilities: list[float] | None = ...
+    realized_loss: float = ...
+    defaults: int = ...
+    delta: float | None = ...
     def __init__(
         self,
         *,
@@ -1379,17 +1238,17 @@ class HawkesToFit(BaseModel, frozen=True):
         delta: _Number | None = ...,
     ) -> None: ...
 
-class CdsPosition(Trade, frozen=True):
+class CdsPosition(_Position, Trade):
     """A standard contract on a single name."""
 
     id: str | int
-    tags: dict[str, str] | None
+    tags: dict[str, str] | None = ...
     curve: str
     maturity: str | datetime.date
     coupon: float
     notional: float
     side: Literal["buy", "sell"]
-    type: Literal["cds"]
+    type: Literal["cds"] = ...
     def __init__(
         self,
         *,
@@ -1403,20 +1262,20 @@ class CdsPosition(Trade, frozen=True):
         type: Literal["cds"] = ...,
     ) -> None: ...
 
-class IndexOptionPosition(BaseModel, frozen=True):
+class IndexOptionPosition(_Position):
     """An option on one of the market's indices."""
 
     id: str | int
-    tags: dict[str, str] | None
+    tags: dict[str, str] | None = ...
     index: str
     expiry: datetime.date
     notional: float
-    side: Literal["buy", "sell"]
-    strike_spread: float | None
-    strike_price: float | None
-    factor_at_trade: float | None
-    realized_loss: float | None
-    type: Literal["index_option"]
+    side: Literal["buy", "sell"] = ...
+    strike_spread: float | None = ...
+    strike_price: float | None = ...
+    factor_at_trade: float | None = ...
+    realized_loss: float | None = ...
+    type: Literal["index_option"] = ...
     option_type: Literal["payer", "receiver"]
     maturity: str | datetime.date
     coupon: float
@@ -1439,17 +1298,17 @@ class IndexOptionPosition(BaseModel, frozen=True):
         coupon: _Number,
     ) -> None: ...
 
-class IndexPosition(Trade, frozen=True):
+class IndexPosition(_Position, Trade):
     """A standard contract on an index's own quotes. Its notional is before the index's `factor`."""
 
     id: str | int
-    tags: dict[str, str] | None
+    tags: dict[str, str] | None = ...
     index: str
     maturity: str | datetime.date
     coupon: float
     notional: float
     side: Literal["buy", "sell"]
-    type: Literal["index"]
+    type: Literal["index"] = ...
     def __init__(
         self,
         *,
@@ -1463,11 +1322,11 @@ class IndexPosition(Trade, frozen=True):
         type: Literal["index"] = ...,
     ) -> None: ...
 
-class TranchePosition(DatedTranche, frozen=True):
+class TranchePosition(_Position, DatedTranche):
     """A tranche of one of the market's indices. Its notional and its points are the original ones."""
 
     id: str | int
-    tags: dict[str, str] | None
+    tags: dict[str, str] | None = ...
     index: str
     maturity: str | datetime.date
     coupon: float
@@ -1475,7 +1334,7 @@ class TranchePosition(DatedTranche, frozen=True):
     side: Literal["buy", "sell"]
     attachment: float
     detachment: float
-    type: Literal["tranche"]
+    type: Literal["tranche"] = ...
     def __init__(
         self,
         *,
@@ -1492,19 +1351,8 @@ class TranchePosition(DatedTranche, frozen=True):
     ) -> None: ...
 
 def basket_spreads(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
-    loss_model: LongstaffRajan | Hawkes | GaussianCopula | _Fields | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
+    loss_model: _LossModel | _Fields | _Row,
     maturity: _Number | _Date,
     ranks: Iterable[_Integer],
     *,
@@ -1517,18 +1365,7 @@ def basket_spreads(
     """Fair spreads of nth-to-default baskets, under a loss model that counts names."""
 
 def bond_basis(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     bond: Bond | _Fields | _Row,
     clean_price: _Number,
     recovery: _Number,
@@ -1542,10 +1379,7 @@ def bond_basis(
 
 def book_scenarios(
     market: Market | _Fields | _Row,
-    positions: Iterable[
-        CdsPosition | IndexPosition | BondPosition | IndexOptionPosition | TranchePosition | _Fields | _Row
-    ]
-    | _DataFrame,
+    positions: Iterable[_Position | _Fields | _Row] | _DataFrame,
     scenarios: Iterable[BookScenario | _Fields | _Row] | _DataFrame,
     *,
     valuation_date: _Date,
@@ -1592,7 +1426,7 @@ def book_scenarios_files(
     confidence: _Number = ...,
     window: _Integer | None = ...,
     spread_changes: Literal["absolute", "relative"] = ...,
-    stresses: Iterable[BookScenario | _Fields] | str | None = ...,
+    stresses: Iterable[BookScenario | _Fields] | _DataFrame | str | None = ...,
 ) -> results.BookScenarios:
     """A book's P&L under each day's change in a history of quotes, and its value at risk."""
 
@@ -1620,7 +1454,7 @@ def calibrate_intensity(
     cds_spreads: Iterable[SpreadQuote | _Fields | _Row] | _DataFrame | None = ...,
     bonds: Iterable[BondQuote | _Fields | _Row] | _DataFrame | None = ...,
     options: Iterable[OptionQuote | _Fields | _Row] | _DataFrame | None = ...,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     recovery_convention: Literal["zero", "treasury", "par", "market_value"] | None = ...,
     frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...,
     accrual_on_default: _Flag = ...,
@@ -1631,18 +1465,7 @@ def calibrate_intensity(
     """Fits a model to quotes by least squares, net of its default dates and its dependence on rates."""
 
 def calibrate_loss_model(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     loss_model: LongstaffRajanToFit | HawkesToFit | _Fields | _Row,
     maturity: _Number | _Date,
     tranches: Iterable[TrancheQuote | _Fields | _Row] | _DataFrame,
@@ -1661,7 +1484,7 @@ def cds_spreads(
     model: CreditModel | _Fields | _Row,
     maturities: Iterable[_Number | _Date],
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     start: _Number | _Date | None = ...,
     given: Given | _Fields | _Row | None = ...,
     frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...,
@@ -1674,7 +1497,7 @@ def cds_spreads(
 
 def compare_recovery(
     model: CreditModel | _Fields | _Row,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     maturities: Iterable[_Number | _Date],
     *,
     coupon: _Number = ...,
@@ -1690,7 +1513,7 @@ def constant_maturity_swap(
     maturity: _Number | _Date,
     tenor: _Number,
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...,
     cap: _Number | None = ...,
     payoff: PayoffTable | _Fields | _Row | None = ...,
@@ -1703,19 +1526,8 @@ def constant_maturity_swap(
     """A constant-maturity CDS, by the model's dynamics or by swaption replication."""
 
 def convert_cds(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     trade: Trade | _Fields | _Row,
     *,
     valuation_date: _Date,
@@ -1731,7 +1543,7 @@ def convert_cds(
 
 def coupon_bond(
     model: CreditModel | _Fields | _Row,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     recovery_convention: Literal["zero", "treasury", "par", "market_value"],
     bond: Bond | _Fields | _Row,
     *,
@@ -1754,10 +1566,7 @@ def default_counts(
 def explain_book(
     start: MarketDay | _Fields | _Row,
     end: MarketDay | _Fields | _Row,
-    positions: Iterable[
-        CdsPosition | IndexPosition | BondPosition | IndexOptionPosition | TranchePosition | _Fields | _Row
-    ]
-    | _DataFrame,
+    positions: Iterable[_Position | _Fields | _Row] | _DataFrame,
     *,
     reporting_currency: str | None = ...,
     group_by: Iterable[str] | None = ...,
@@ -1802,18 +1611,7 @@ def explain_book_files(
     """A book's P&L between two days of a history of quotes, in its parts."""
 
 def implied_correlation(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     names: Iterable[PoolName | _Fields | _Row] | _DataFrame,
     maturity: str | _Number | _Date | None = ...,
     quotes: Iterable[TrancheQuote | _Fields | _Row] | _DataFrame = ...,
@@ -1830,20 +1628,9 @@ def implied_correlation(
     """The base and compound correlations that reprice a stack of tranche quotes."""
 
 def implied_survival(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     bonds: Iterable[BondQuote | _Fields | _Row] | _DataFrame,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     recovery_convention: Literal["zero", "treasury", "par", "market_value"],
     *,
     valuation_date: _Date | None = ...,
@@ -1852,25 +1639,13 @@ def implied_survival(
     """The survival curve that reprices a name's zero-coupon or coupon bonds."""
 
 def loss_distribution(
-    loss_model: LongstaffRajan | Hawkes | GaussianCopula | _Fields | _Row,
+    loss_model: _LossModel | _Fields | _Row,
     times: Iterable[_Number | _Date],
     *,
     levels: Iterable[_Number] | None = ...,
     max_points: _Integer = ...,
     joint: _Flag = ...,
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row
-    | None = ...,
+    rates: _CurveOrProcess | _Fields | _Row | None = ...,
     valuation_date: _Date | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.LossDistribution:
@@ -1909,18 +1684,7 @@ def merton_scenarios(
     """The risky term structure at a horizon, simulated from today's curve and its volatilities."""
 
 def price_book(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     curves: Mapping[str, CdsQuoteCurve | _Fields | _Row],
     trades: Iterable[BookTrade | _Fields | _Row] | _DataFrame,
     *,
@@ -1970,7 +1734,7 @@ def price_cds(
     trade: Trade | _Fields | _Row,
     *,
     valuation_date: _Date,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     risk: _Flag = ...,
     schedule: _Flag = ...,
     holidays: Iterable[_Date] | None = ...,
@@ -1981,7 +1745,7 @@ def price_claim(
     model: CreditModel | _Fields | _Row,
     claim: Claim | _Fields | _Row,
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     tolerance: _Number = ...,
     frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...,
     accrual_on_default: _Flag = ...,
@@ -1992,18 +1756,7 @@ def price_claim(
     """A claim on the intensity, a par spread, survival or a risky zero, given as data and priced by the PDE."""
 
 def price_index(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     recovery: _Number,
     trade: Trade | _Fields | _Row,
     *,
@@ -2018,18 +1771,7 @@ def price_index(
     """A CDS index from its quoted spread or price, from its constituents, or from both with their basis."""
 
 def price_index_option(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
     recovery: _Number,
     index: OptionIndex | _Fields | _Row,
     option: IndexOption | _Fields | _Row,
@@ -2047,7 +1789,7 @@ def price_option(
     model: CreditModel | _Fields | _Row,
     option: CdsOption | _Fields | _Row,
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     volatility: _Number | None = ...,
     price: _Number | None = ...,
     tolerance: _Number = ...,
@@ -2060,19 +1802,8 @@ def price_option(
     """A European, Bermudan or barrier option on a CDS, by the pricing PDE or by Black's formula."""
 
 def price_tranches(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
-    loss_model: LongstaffRajan | Hawkes | GaussianCopula | _Fields | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
+    loss_model: _LossModel | _Fields | _Row,
     tranches: Iterable[DatedTranche | _Fields | _Row] | _DataFrame,
     *,
     valuation_date: _Date,
@@ -2100,7 +1831,7 @@ def read_quote_sheet(
 
 def recovery_lock(
     model: CreditModel | _Fields | _Row,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     strike: _Number,
     maturities: Iterable[_Number | _Date],
     *,
@@ -2113,7 +1844,7 @@ def simulate_defaults(
     model: CreditModel | _Fields | _Row,
     horizon: _Number | _Date,
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     paths: _Integer = ...,
     steps: _Integer = ...,
     steps_per_year: _Integer | None = ...,
@@ -2125,7 +1856,7 @@ def simulate_defaults(
     """Seeded intensity paths and default times, for any model."""
 
 def simulate_losses(
-    loss_model: LongstaffRajan | Hawkes | GaussianCopula | _Fields | _Row,
+    loss_model: _LossModel | _Fields | _Row,
     horizon: _Number | _Date,
     *,
     tranches: Iterable[Slice | _Fields | _Row] | _DataFrame | None = ...,
@@ -2133,19 +1864,7 @@ def simulate_losses(
     steps: _Integer = ...,
     sample_paths: _Integer = ...,
     seed: _Integer = ...,
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row
-    | None = ...,
+    rates: _CurveOrProcess | _Fields | _Row | None = ...,
     valuation_date: _Date | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.SimulatedLosses:
@@ -2165,7 +1884,7 @@ def term_structure(
     model: CreditModel | _Fields | _Row,
     maturities: Iterable[_Number | _Date],
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     recovery_convention: Literal["zero", "treasury", "par", "market_value"] | None = ...,
     given: Given | _Fields | _Row | None = ...,
     valuation_date: _Date | None = ...,
@@ -2174,19 +1893,8 @@ def term_structure(
     """Survival, bond prices and spreads of a model with default dates."""
 
 def tranche_spreads(
-    rates: FlatCurve
-    | PiecewiseCurve
-    | FactorCurve
-    | ZeroRateCurve
-    | RateQuoteCurve
-    | HoLee
-    | Vasicek
-    | Cir
-    | Lognormal
-    | QuadraticGaussian
-    | _Fields
-    | _Row,
-    loss_model: LongstaffRajan | Hawkes | GaussianCopula | _Fields | _Row,
+    rates: _CurveOrProcess | _Fields | _Row,
+    loss_model: _LossModel | _Fields | _Row,
     maturity: _Number | _Date,
     tranches: Iterable[Tranche | _Fields | _Row] | _DataFrame,
     *,
@@ -2204,10 +1912,7 @@ def value_at_risk(pnls: Iterable[_Number], confidence: _Number) -> results.Value
 
 def value_book(
     market: Market | _Fields | _Row,
-    positions: Iterable[
-        CdsPosition | IndexPosition | BondPosition | IndexOptionPosition | TranchePosition | _Fields | _Row
-    ]
-    | _DataFrame,
+    positions: Iterable[_Position | _Fields | _Row] | _DataFrame,
     *,
     valuation_date: _Date,
     reporting_currency: str | None = ...,
@@ -2257,7 +1962,7 @@ def vulnerable_option(
     model: CreditModel | _Fields | _Row,
     option: AssetOption | _Fields | _Row,
     *,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row | None = ...,
+    recovery: _Recovery | _Fields | _Row | _Number | None = ...,
     valuation_date: _Date | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.VulnerablePrice:
@@ -2265,7 +1970,7 @@ def vulnerable_option(
 
 def zero_bonds(
     model: CreditModel | _Fields | _Row,
-    recovery: BetaRecovery | LogitNormalRecovery | PiecewiseRecovery | _Number | _Fields | _Row,
+    recovery: _Recovery | _Fields | _Row | _Number,
     recovery_convention: Literal["zero", "treasury", "par", "market_value"],
     maturities: Iterable[_Number | _Date],
     *,

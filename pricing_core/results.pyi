@@ -90,43 +90,43 @@ __all__ = [
     "ZeroBonds",
 ]
 
-class Band(BaseModel, frozen=True):
+class Band(BaseModel):
     """One quantile at the horizon, over the paths that have survived; an entry for each maturity."""
 
     level: float
     price: list[float]
     spread: list[float]
 
-class CashFlow(BaseModel, frozen=True):
+class CashFlow(BaseModel):
     """One promised payment."""
 
     time: float
-    date: datetime.date | None
+    date: datetime.date | None = ...
     amount: float
     discount_factor: float
     risky_discount_factor: float
 
-class ColumnRead(BaseModel, frozen=True):
+class ColumnRead(BaseModel):
     """A column that became a field."""
 
     column: int
     header: str
     field: str
-    unit: str | None
+    unit: str | None = ...
 
-class ColumnSkipped(BaseModel, frozen=True):
+class ColumnSkipped(BaseModel):
     """A column that was not read."""
 
     column: int
     header: str
 
-class ConventionPrices(BaseModel, frozen=True):
+class ConventionPrices(BaseModel):
     """The bonds under one recovery convention."""
 
     price: list[float]
     spread: list[float]
 
-class Coupon(BaseModel, frozen=True):
+class Coupon(BaseModel):
     """One payment of the premium, if there is no default before it."""
 
     accrual_start: datetime.date
@@ -137,39 +137,39 @@ class Coupon(BaseModel, frozen=True):
     discount_factor: float
     survival: float
 
-class CurveSource(BaseModel, frozen=True):
+class CurveSource(BaseModel):
     """Where a curve came from."""
 
     row: int
     ticker: str
-    tier: str | None
-    clause: str | None
+    tier: str | None = ...
+    clause: str | None = ...
 
-class DriftCheck(BaseModel, frozen=True):
+class DriftCheck(BaseModel):
     """The drifts that were sent, less the arbitrage-free ones."""
 
     gaps: pricing_core.Drifts
     largest_gap: float
 
-class Estimate(BaseModel, frozen=True):
+class Estimate(BaseModel):
     """Monte Carlo means over `times`."""
 
     value: list[float]
     standard_error: list[float]
 
-class FailedPosition(BaseModel, frozen=True):
+class FailedPosition(BaseModel):
     """A position that is left out of every scenario."""
 
     id: str | int
     error: TradeError
 
-class FailedTrade(BaseModel, frozen=True):
+class FailedTrade(BaseModel):
     """A trade of the book that is left out of the totals."""
 
     id: str | int
     error: TradeError
 
-class Fixing(BaseModel, frozen=True):
+class Fixing(BaseModel):
     """One period. It adds `accrual` times `risky_discount_factor` times `expected_spread` to the premium leg."""
 
     time: float
@@ -179,29 +179,29 @@ class Fixing(BaseModel, frozen=True):
     forward_spread: float
     expected_spread: float
 
-class IndexOptionRisk(BaseModel, frozen=True):
+class IndexOptionRisk(BaseModel):
     """Of `pv`, holding the volatility that was given, or else the implied one of the spread."""
 
-    cs01: float | None
-    delta: float | None
-    gamma: float | None
+    cs01: float | None = ...
+    delta: float | None = ...
+    gamma: float | None = ...
     vega: float
-    theta: float | None
+    theta: float | None = ...
 
-class JointOutcomes(BaseModel, frozen=True):
+class JointOutcomes(BaseModel):
     """Parallel arrays at one time, by count and then by loss. Outcomes less likely than 1e-12 are left out."""
 
     counts: list[int]
     losses: list[float]
     probabilities: list[float]
 
-class Notice(BaseModel, frozen=True):
+class Notice(BaseModel):
     """Something about a valid result that its reader should know."""
 
     code: str
     message: str
 
-class PnlParts(BaseModel, frozen=True):
+class PnlParts(BaseModel):
     """In the reporting currency. All but `fx` convert at the start's rate."""
 
     carry: float
@@ -212,89 +212,89 @@ class PnlParts(BaseModel, frozen=True):
     correlation: float
     fx: float
 
-class PositionRisk(BaseModel, frozen=True):
+class PositionRisk(BaseModel):
     """Derivatives of `pv`, in the position's own currency, with the credit curves rebuilt."""
 
     cs01: float
-    cs01_buckets: list[float] | None
-    cs01_maturities: list[datetime.date] | None
-    cs01_by_name: list[float] | None
+    cs01_buckets: list[float] | None = ...
+    cs01_maturities: list[datetime.date] | None = ...
+    cs01_by_name: list[float] | None = ...
     ir01: float
-    ir01_buckets: list[float] | None
-    jump_to_default: float | None
-    jump_to_default_by_name: list[float] | None
-    vega: float | None
-    correlation01: float | None
+    ir01_buckets: list[float] | None = ...
+    jump_to_default: float | None = ...
+    jump_to_default_by_name: list[float] | None = ...
+    vega: float | None = ...
+    correlation01: float | None = ...
     recovery01: float
 
-class Reading(BaseModel, frozen=True):
+class Reading(BaseModel):
     """How one file was read."""
 
     file: str
     format: str
-    worksheet: str | None
-    header_row: int | None
+    worksheet: str | None = ...
+    header_row: int | None = ...
     layout: str
-    date: datetime.date | None
+    date: datetime.date | None = ...
     columns: list[ColumnRead]
     skipped_columns: list[ColumnSkipped]
     skipped_rows: list[RowsSkipped]
 
-class Residual(BaseModel, frozen=True):
+class Residual(BaseModel):
     """How well one quote is matched, in the quote's own unit."""
 
     pointer: str
     market: float
-    model: float | None
-    residual: float | None
+    model: float | None = ...
+    residual: float | None = ...
 
-class Result(BaseModel, frozen=True):
+class Result(BaseModel):
     warnings: list[Notice]
     def to_arrow(self, table: str | None = None) -> pyarrow.Table: ...
     def to_pandas(self, table: str | None = None) -> pandas.DataFrame: ...
 
-class Risk(BaseModel, frozen=True):
+class Risk(BaseModel):
     """Derivatives of `pv`, in currency, with the curve rebuilt from its quotes."""
 
-    cs01: float | None
-    cs01_buckets: list[float] | None
-    cs01_maturities: list[datetime.date] | None
+    cs01: float | None = ...
+    cs01_buckets: list[float] | None = ...
+    cs01_maturities: list[datetime.date] | None = ...
     ir01: float
     recovery01: float
     jump_to_default: float
 
-class RowsSkipped(BaseModel, frozen=True):
+class RowsSkipped(BaseModel):
     """Rows that were not read, for one reason."""
 
     reason: str
     count: int
     rows: list[int]
 
-class SamplePath(BaseModel, frozen=True):
+class SamplePath(BaseModel):
     """One path. The intensity runs on after default."""
 
     intensity: list[float]
-    short_rate: list[float] | None
+    short_rate: list[float] | None = ...
     event_count: list[int]
-    default_time: float | None
+    default_time: float | None = ...
 
-class Scenario(BaseModel, frozen=True):
+class Scenario(BaseModel):
     """One path, seen at the horizon."""
 
     price: list[float]
-    spread: list[float] | None
-    default_time: float | None
+    spread: list[float] | None = ...
+    default_time: float | None = ...
     announced_dates: list[float]
 
-class ScenarioPnl(BaseModel, frozen=True):
+class ScenarioPnl(BaseModel):
     """The book's gain, in the reporting currency."""
 
     name: str
-    pnl: float | None
-    groups: list[float] | None
-    error: TradeError | None
+    pnl: float | None = ...
+    groups: list[float] | None = ...
+    error: TradeError | None = ...
 
-class SimulatedBonds(BaseModel, frozen=True):
+class SimulatedBonds(BaseModel):
     """Zero-coupon bonds that mature at each of `times`, per unit of face, from the simulated defaults."""
 
     zero: Estimate
@@ -302,7 +302,7 @@ class SimulatedBonds(BaseModel, frozen=True):
     par: Estimate
     market_value: Estimate
 
-class SimulatedTranche(BaseModel, frozen=True):
+class SimulatedTranche(BaseModel):
     """A tranche's mean loss at each time, as a fraction of its notional."""
 
     attachment: float
@@ -310,7 +310,7 @@ class SimulatedTranche(BaseModel, frozen=True):
     expected_loss: list[float]
     standard_error: list[float]
 
-class SurvivalStep(BaseModel, frozen=True):
+class SurvivalStep(BaseModel):
     """The step of the survival curve on one default date."""
 
     time: float
@@ -319,14 +319,14 @@ class SurvivalStep(BaseModel, frozen=True):
     probability: float
     conditional_probability: float
 
-class TotalRisk(BaseModel, frozen=True):
+class TotalRisk(BaseModel):
     """In the reporting currency."""
 
     cs01: float
     ir01: float
     recovery01: float
 
-class Totals(BaseModel, frozen=True):
+class Totals(BaseModel):
     """Sums over the valued trades, in the book's currency."""
 
     valued: int
@@ -334,27 +334,27 @@ class Totals(BaseModel, frozen=True):
     pv: float
     cash_amount: float
     accrued: float
-    risk: Risk | None
+    risk: Risk | None = ...
 
-class TradeError(BaseModel, frozen=True):
+class TradeError(BaseModel):
     """Why a trade could not be valued."""
 
     code: str
     pointer: str
     message: str
 
-class TrancheRisk(BaseModel, frozen=True):
+class TrancheRisk(BaseModel):
     """Derivatives of `pv`, in currency, with `hazard_scale` held. Lists have a place for each entry of `names`."""
 
-    cs01: float | None
-    cs01_by_name: list[float] | None
+    cs01: float | None = ...
+    cs01_by_name: list[float] | None = ...
     ir01: float
-    recovery01: float | None
-    jump_to_default: list[float] | None
-    correlation01: float | None
-    delta: float | None
+    recovery01: float | None = ...
+    jump_to_default: list[float] | None = ...
+    correlation01: float | None = ...
+    delta: float | None = ...
 
-class Valuation(BaseModel, frozen=True):
+class Valuation(BaseModel):
     """A standard contract, valued by the ISDA model."""
 
     maturity_date: datetime.date
@@ -364,14 +364,14 @@ class Valuation(BaseModel, frozen=True):
     accrued_days: int
     accrued: float
     par_spread: float
-    quoted_spread: float | None
+    quoted_spread: float | None = ...
     upfront: float
     clean_price: float
     cash_amount: float
     pv: float
-    risk: Risk | None
+    risk: Risk | None = ...
 
-class BasketSpreads(Result, frozen=True):
+class BasketSpreads(Result):
     """Parallel arrays, in the order asked, per unit of the average name's notional."""
 
     warnings: list[Notice]
@@ -380,7 +380,7 @@ class BasketSpreads(Result, frozen=True):
     protection_leg: list[float]
     annuity: list[float]
 
-class BondBasis(Result, frozen=True):
+class BondBasis(Result):
     """Amounts are in the currency of `face`, as of settlement. For spreads, 0.01 is 100 bp."""
 
     warnings: list[Notice]
@@ -393,10 +393,10 @@ class BondBasis(Result, frozen=True):
     implied_hazard: float
     par_equivalent_spread: float
     cds_maturity: datetime.date
-    cds_spread: float | None
-    basis: float | None
+    cds_spread: float | None = ...
+    basis: float | None = ...
 
-class BookTotals(Totals, frozen=True):
+class BookTotals(Totals):
     """Sums over the whole book, and for each curve."""
 
     valued: int
@@ -404,19 +404,19 @@ class BookTotals(Totals, frozen=True):
     pv: float
     cash_amount: float
     accrued: float
-    risk: Risk | None
+    risk: Risk | None = ...
     by_curve: dict[str, Totals]
 
-class BookValuation(Result, frozen=True):
+class BookValuation(Result):
     """A valued book."""
 
     warnings: list[Notice]
-    currency: str | None
+    currency: str | None = ...
     trades: list[ValuedTrade | FailedTrade]
     totals: BookTotals
-    readings: list[Reading] | None
+    readings: list[Reading] | None = ...
 
-class CdsSpreads(Result, frozen=True):
+class CdsSpreads(Result):
     """Parallel arrays, in the order asked, per unit notional."""
 
     warnings: list[Notice]
@@ -425,24 +425,24 @@ class CdsSpreads(Result, frozen=True):
     protection_leg: list[float]
     annuity: list[float]
 
-class ClaimPrice(Result, frozen=True):
+class ClaimPrice(Result):
     """In the currency of the claim's payments."""
 
     warnings: list[Notice]
     price: float
     error_estimate: float
 
-class ConstantMaturitySwap(Result, frozen=True):
+class ConstantMaturitySwap(Result):
     """Per unit notional."""
 
     warnings: list[Notice]
     protection_leg: float
     premium_leg: float
-    participation: float | None
+    participation: float | None = ...
     fixings: list[Fixing]
     error_estimate: float
 
-class CouponBond(Result, frozen=True):
+class CouponBond(Result):
     """Amounts are in the currency of `face`."""
 
     warnings: list[Notice]
@@ -458,7 +458,7 @@ class CouponBond(Result, frozen=True):
     recovery_value: float
     cash_flows: list[CashFlow]
 
-class DefaultCounts(Result, frozen=True):
+class DefaultCounts(Result):
     """The law of the number of events up to a time."""
 
     warnings: list[Notice]
@@ -467,15 +467,15 @@ class DefaultCounts(Result, frozen=True):
     mean: float
     variance: float
 
-class ImpliedCorrelation(Result, frozen=True):
+class ImpliedCorrelation(Result):
     """Correlations from 0 to 1."""
 
     warnings: list[Notice]
     base_correlation: pricing_core.BaseCorrelation
     compound_correlation: list[list[float]]
-    hazard_scale: float | None
+    hazard_scale: float | None = ...
 
-class ImpliedSurvival(Result, frozen=True):
+class ImpliedSurvival(Result):
     """Parallel arrays, one entry for each bond, in the order given."""
 
     warnings: list[Notice]
@@ -485,7 +485,7 @@ class ImpliedSurvival(Result, frozen=True):
     curve: pricing_core.PiecewiseCurve
     assumptions: list[str]
 
-class IndexOptionPrice(Result, frozen=True):
+class IndexOptionPrice(Result):
     """The forward is per unit of today's factor, and leaves out the losses so far."""
 
     warnings: list[Notice]
@@ -493,30 +493,30 @@ class IndexOptionPrice(Result, frozen=True):
     pv: float
     forward_price: float
     forward_spread: float
-    spread_volatility: float | None
-    price_volatility: float | None
-    risk: IndexOptionRisk | None
+    spread_volatility: float | None = ...
+    price_volatility: float | None = ...
+    risk: IndexOptionRisk | None = ...
 
-class IndexPrice(BaseModel, frozen=True):
+class IndexPrice(BaseModel):
     """The index CDS on the whole pool."""
 
     fair_spread: float
     protection_leg: float
     annuity: float
     expected_loss: float
-    upfront: float | None
-    factor_shares: list[float] | None
+    upfront: float | None = ...
+    factor_shares: list[float] | None = ...
 
-class IndexValuation(Result, frozen=True):
+class IndexValuation(Result):
     """Amounts are on the notional times the factor; `upfront` and `clean_price` are per unit of that."""
 
     warnings: list[Notice]
-    quoted: Valuation | None
-    intrinsic: Valuation | None
-    intrinsic_spread: float | None
-    basis: float | None
+    quoted: Valuation | None = ...
+    intrinsic: Valuation | None = ...
+    intrinsic_spread: float | None = ...
+    basis: float | None = ...
 
-class IntensityFit(Result, frozen=True):
+class IntensityFit(Result):
     """A fitted model."""
 
     warnings: list[Notice]
@@ -525,7 +525,7 @@ class IntensityFit(Result, frozen=True):
     converged: bool
     evaluations: int
 
-class LossDistribution(Result, frozen=True):
+class LossDistribution(Result):
     """Parallel arrays with one entry a time. Losses are fractions of the pool, those so far included."""
 
     warnings: list[Notice]
@@ -536,10 +536,10 @@ class LossDistribution(Result, frozen=True):
     expected_shortfall: list[list[float]]
     losses: list[list[float]]
     probabilities: list[list[float]]
-    count_probabilities: list[list[float]] | None
-    joint: list[JointOutcomes] | None
+    count_probabilities: list[list[float]] | None = ...
+    joint: list[JointOutcomes] | None = ...
 
-class LossModelFit(Result, frozen=True):
+class LossModelFit(Result):
     """A fitted loss model."""
 
     warnings: list[Notice]
@@ -549,7 +549,7 @@ class LossModelFit(Result, frozen=True):
     converged: bool
     evaluations: int
 
-class MertonFirm(Result, frozen=True):
+class MertonFirm(Result):
     """Parallel arrays: each entry is a firm whose whole debt falls due at that maturity."""
 
     warnings: list[Notice]
@@ -561,70 +561,70 @@ class MertonFirm(Result, frozen=True):
     default_probability: list[float]
     spread: list[float]
     distance_to_default: list[float]
-    real_world_default_probability: list[float] | None
-    real_world_distance_to_default: list[float] | None
+    real_world_default_probability: list[float] | None = ...
+    real_world_distance_to_default: list[float] | None = ...
 
-class OptionPrice(Result, frozen=True):
+class OptionPrice(Result):
     """Per unit notional. The forward is that of the first exercise time."""
 
     warnings: list[Notice]
     price: float
     forward_spread: float
     annuity: float
-    implied_volatility: float | None
+    implied_volatility: float | None = ...
     error_estimate: float
 
-class PnlTotals(BaseModel, frozen=True):
+class PnlTotals(BaseModel):
     """Sums over the valued positions."""
 
-    key: dict[str, str] | None
+    key: dict[str, str] | None = ...
     valued: int
     failed: int
     pnl: float
     parts: PnlParts
 
-class PositionPnl(BaseModel, frozen=True):
+class PositionPnl(BaseModel):
     """One position's P&L."""
 
     id: str | int
-    currency: str | None
-    error: TradeError | None
-    pnl: float | None
-    parts: PnlParts | None
+    currency: str | None = ...
+    error: TradeError | None = ...
+    pnl: float | None = ...
+    parts: PnlParts | None = ...
 
-class PositionValue(BaseModel, frozen=True):
+class PositionValue(BaseModel):
     """Beside its value, each kind has the figures of its own route."""
 
     id: str | int
-    currency: str | None
-    error: TradeError | None
-    pv: float | None
-    reporting_pv: float | None
-    maturity_date: datetime.date | None
-    accrued: float | None
-    par_spread: float | None
-    upfront: float | None
-    clean_price: float | None
-    cash_amount: float | None
-    dirty_price: float | None
-    spread: float | None
-    premium: float | None
-    forward_spread: float | None
-    volatility: float | None
-    outstanding: float | None
-    expected_loss: float | None
-    risk: PositionRisk | None
+    currency: str | None = ...
+    error: TradeError | None = ...
+    pv: float | None = ...
+    reporting_pv: float | None = ...
+    maturity_date: datetime.date | None = ...
+    accrued: float | None = ...
+    par_spread: float | None = ...
+    upfront: float | None = ...
+    clean_price: float | None = ...
+    cash_amount: float | None = ...
+    dirty_price: float | None = ...
+    spread: float | None = ...
+    premium: float | None = ...
+    forward_spread: float | None = ...
+    volatility: float | None = ...
+    outstanding: float | None = ...
+    expected_loss: float | None = ...
+    risk: PositionRisk | None = ...
 
-class QuoteSheetCurves(Result, frozen=True):
+class QuoteSheetCurves(Result):
     """A curve is named by its ticker. Where tickers repeat, what differs is added: `ALDER.SUBLT2`."""
 
     warnings: list[Notice]
-    valuation_date: datetime.date | None
+    valuation_date: datetime.date | None = ...
     curves: dict[str, pricing_core.CdsQuoteCurve]
     sources: dict[str, CurveSource]
     readings: list[Reading]
 
-class RecoveryComparison(Result, frozen=True):
+class RecoveryComparison(Result):
     """Parallel arrays, in the order asked."""
 
     warnings: list[Notice]
@@ -635,7 +635,7 @@ class RecoveryComparison(Result, frozen=True):
     par: ConventionPrices
     market_value: ConventionPrices
 
-class RecoveryLock(Result, frozen=True):
+class RecoveryLock(Result):
     """Per unit notional, to the party that receives the strike and pays the realized recovery."""
 
     warnings: list[Notice]
@@ -645,7 +645,7 @@ class RecoveryLock(Result, frozen=True):
     fair_strike: float
     recovery_deviation: float
 
-class Scenarios(Result, frozen=True):
+class Scenarios(Result):
     """Arrays over `maturities`, in the order asked."""
 
     warnings: list[Notice]
@@ -653,14 +653,14 @@ class Scenarios(Result, frozen=True):
     maturities: list[float]
     price_today: list[float]
     drifts: pricing_core.Drifts
-    drift_check: DriftCheck | None
+    drift_check: DriftCheck | None = ...
     survival: float
     bands: list[Band]
     sample_paths: list[Scenario]
     martingale_error: list[float]
     martingale_standard_error: list[float]
 
-class SimulatedDefaults(Result, frozen=True):
+class SimulatedDefaults(Result):
     """Arrays over `times`."""
 
     warnings: list[Notice]
@@ -668,10 +668,10 @@ class SimulatedDefaults(Result, frozen=True):
     survival: Estimate
     mean_exp_hazard: Estimate
     mean_intensity: Estimate
-    bonds: SimulatedBonds | None
+    bonds: SimulatedBonds | None = ...
     sample_paths: list[SamplePath]
 
-class SimulatedLosses(Result, frozen=True):
+class SimulatedLosses(Result):
     """Arrays over `times`. Losses are fractions of the pool, those so far included."""
 
     warnings: list[Notice]
@@ -683,7 +683,7 @@ class SimulatedLosses(Result, frozen=True):
     intensity_paths: list[list[float]]
     count_paths: list[list[int]]
 
-class SurvivalCurve(Result, frozen=True):
+class SurvivalCurve(Result):
     """Parallel arrays, in the order asked."""
 
     warnings: list[Notice]
@@ -691,9 +691,9 @@ class SurvivalCurve(Result, frozen=True):
     survival: list[float]
     default_probability: list[float]
     hazard_rate: list[float]
-    curve: pricing_core.PiecewiseCurve | None
+    curve: pricing_core.PiecewiseCurve | None = ...
 
-class TermStructure(Result, frozen=True):
+class TermStructure(Result):
     """Parallel arrays, in the order asked."""
 
     warnings: list[Notice]
@@ -704,18 +704,18 @@ class TermStructure(Result, frozen=True):
     hazard_rate: list[float]
     default_dates: list[SurvivalStep]
 
-class TranchePrice(BaseModel, frozen=True):
+class TranchePrice(BaseModel):
     """A priced tranche."""
 
     fair_spread: float
     protection_leg: float
     annuity: float
     expected_loss: float
-    upfront: float | None
+    upfront: float | None = ...
     attachment: float
     detachment: float
 
-class TrancheSpreads(Result, frozen=True):
+class TrancheSpreads(Result):
     """Tranches and their index."""
 
     warnings: list[Notice]
@@ -723,7 +723,7 @@ class TrancheSpreads(Result, frozen=True):
     tranches: list[TranchePrice]
     index: IndexPrice
 
-class TrancheValuation(Valuation, frozen=True):
+class TrancheValuation(Valuation):
     """`upfront`, `par_spread`, `accrued` and `cash_amount` are on the outstanding notional."""
 
     maturity_date: datetime.date
@@ -733,34 +733,34 @@ class TrancheValuation(Valuation, frozen=True):
     accrued_days: int
     accrued: float
     par_spread: float
-    quoted_spread: float | None
+    quoted_spread: float | None = ...
     upfront: float
     clean_price: float
     cash_amount: float
     pv: float
-    risk: TrancheRisk | None
+    risk: TrancheRisk | None = ...
     attachment: float
     detachment: float
     outstanding: float
     expected_loss: float
 
-class TrancheValuations(Result, frozen=True):
+class TrancheValuations(Result):
     """Valued tranches."""
 
     warnings: list[Notice]
     tranches: list[TrancheValuation]
-    hazard_scale: float | None
+    hazard_scale: float | None = ...
 
-class ValueTotals(BaseModel, frozen=True):
+class ValueTotals(BaseModel):
     """Sums over the valued positions."""
 
-    key: dict[str, str] | None
+    key: dict[str, str] | None = ...
     valued: int
     failed: int
     pv: float
-    risk: TotalRisk | None
+    risk: TotalRisk | None = ...
 
-class ValuedTrade(Valuation, frozen=True):
+class ValuedTrade(Valuation):
     """A trade of the book with its valuation."""
 
     maturity_date: datetime.date
@@ -770,22 +770,22 @@ class ValuedTrade(Valuation, frozen=True):
     accrued_days: int
     accrued: float
     par_spread: float
-    quoted_spread: float | None
+    quoted_spread: float | None = ...
     upfront: float
     clean_price: float
     cash_amount: float
     pv: float
-    risk: Risk | None
+    risk: Risk | None = ...
     id: str | int
 
-class VulnerablePrice(Result, frozen=True):
+class VulnerablePrice(Result):
     """In the currency of `spot`."""
 
     warnings: list[Notice]
     price: float
     riskless_price: float
 
-class ZeroBonds(Result, frozen=True):
+class ZeroBonds(Result):
     """Parallel arrays, in the order asked."""
 
     warnings: list[Notice]
@@ -795,48 +795,48 @@ class ZeroBonds(Result, frozen=True):
     zero_rate: list[float]
     spread: list[float]
 
-class BookExplain(Result, frozen=True):
+class BookExplain(Result):
     """Why a book's value changed."""
 
     warnings: list[Notice]
-    reporting_currency: str | None
-    readings: list[Reading] | None
+    reporting_currency: str | None = ...
+    readings: list[Reading] | None = ...
     totals: PnlTotals
-    groups: list[PnlTotals] | None
+    groups: list[PnlTotals] | None = ...
     positions: list[PositionPnl]
 
-class BookValue(Result, frozen=True):
+class BookValue(Result):
     """A valued book."""
 
     warnings: list[Notice]
-    reporting_currency: str | None
-    readings: list[Reading] | None
+    reporting_currency: str | None = ...
+    readings: list[Reading] | None = ...
     totals: ValueTotals
-    groups: list[ValueTotals] | None
-    rate_tenors: dict[str, list[str]] | None
+    groups: list[ValueTotals] | None = ...
+    rate_tenors: dict[str, list[str]] | None = ...
     positions: list[PositionValue]
 
-class ValueAtRisk(Result, frozen=True):
+class ValueAtRisk(Result):
     """Of a list of gains."""
 
     warnings: list[Notice]
-    value_at_risk: float | None
-    expected_shortfall: float | None
+    value_at_risk: float | None = ...
+    expected_shortfall: float | None = ...
 
-class BookScenarios(Result, frozen=True):
+class BookScenarios(Result):
     """A book under scenarios."""
 
     warnings: list[Notice]
-    reporting_currency: str | None
-    readings: list[Reading] | None
-    value_at_risk: float | None
-    expected_shortfall: float | None
+    reporting_currency: str | None = ...
+    readings: list[Reading] | None = ...
+    value_at_risk: float | None = ...
+    expected_shortfall: float | None = ...
     totals: ScenarioTotals
-    groups: list[ScenarioTotals] | None
+    groups: list[ScenarioTotals] | None = ...
     failed_positions: list[FailedPosition]
     scenarios: list[ScenarioPnl]
 
-class CdsValuation(Valuation, Result, frozen=True):
+class CdsValuation(Valuation, Result):
     """A standard contract, valued by the ISDA model."""
 
     warnings: list[Notice]
@@ -847,25 +847,25 @@ class CdsValuation(Valuation, Result, frozen=True):
     accrued_days: int
     accrued: float
     par_spread: float
-    quoted_spread: float | None
+    quoted_spread: float | None = ...
     upfront: float
     clean_price: float
     cash_amount: float
     pv: float
-    risk: Risk | None
+    risk: Risk | None = ...
     principal: float
     protection_leg: float
     premium_leg: float
     risky_annuity: float
-    schedule: list[Coupon] | None
+    schedule: list[Coupon] | None = ...
 
-class ScenarioTotals(ValueTotals, frozen=True):
+class ScenarioTotals(ValueTotals):
     """Of the positions that the scenarios value. `pv` and `risk` are from before any shock."""
 
-    key: dict[str, str] | None
+    key: dict[str, str] | None = ...
     valued: int
     failed: int
     pv: float
-    risk: TotalRisk | None
-    value_at_risk: float | None
-    expected_shortfall: float | None
+    risk: TotalRisk | None = ...
+    value_at_risk: float | None = ...
+    expected_shortfall: float | None = ...

@@ -6,6 +6,8 @@ string, an array, a dictionary or a data frame. The stubs say both, which one an
 
 import datetime
 import inspect
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from types import ModuleType, NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -49,6 +51,9 @@ class _DataFrame(Protocol):
 
 class _Row(Protocol):
     def to_frame(self) -> Any: ...
+
+# mypy types a list of unlike objects by their common base.
+{families}
 """
 
 _RESULTS_HEAD = """
@@ -72,6 +77,16 @@ _GIVEN_AS = {int: "_Integer", float: "_Number", bool: "_Flag", datetime.date: "_
 _TAKE_PLAIN_CURVES = ("MarketCurve", "MarketIndex")
 
 
+# Classes that may stand for each other, by one of them.
+_FAMILIES = {
+    pricing_core.FlatCurve: "_CurveOrProcess",
+    pricing_core.CdsPosition: "_Position",
+    pricing_core.SpreadShock: "_Shock",
+    pricing_core.Hawkes: "_LossModel",
+    pricing_core.BetaRecovery: "_Recovery",
+}
+
+
 def _public(module: ModuleType) -> dict[str, Any]:
     return {name: getattr(module, name) for name in module.__all__}
 
@@ -87,6 +102,25 @@ def _members(annotation: Any) -> list[Any]:
     if get_origin(annotation) in (Union, UnionType):
         return [member for argument in get_args(annotation) for member in _members(argument)]
     return [annotation]
+
+
+def _unions_in(annotation: Any) -> Iterator[list[Any]]:
+    yield (members := _members(annotation))
+    for member in members:
+        if get_origin(member) in (list, dict):
+            yield from _unions_in(get_args(member)[-1])
+
+
+@cache
+def _families() -> dict[type, str]:
+    """Of every class that stands in a union with one of `_FAMILIES`."""
+    found: dict[type, str] = {}
+    for item in _public(pricing_core).values():
+        fields = item.model_fields if _is_model(item) else getattr(item, "arguments", {})
+        for members in (union for field in fields.values() for union in _unions_in(field.annotation)):
+            for family in (_FAMILIES[member] for member in members if member in _FAMILIES):
+                found |= dict.fromkeys(filter(_is_model, members), family)
+    return found
 
 
 def _union(names: list[str]) -> str:
@@ -110,8 +144,11 @@ def _checked_type(annotation: Any, prefix: str = "") -> str:
 
 
 def _given_type(annotation: Any) -> str:
-    names = []
-    for member in _members(annotation):
+    members = _members(annotation)
+    names = [_FAMILIES[member] for member in members if member in _FAMILIES]
+    if names:
+        members, names = [member for member in members if not _is_model(member)], [*names, "_Fields", "_Row"]
+    for member in members:
         origin, arguments = get_origin(member), get_args(member)
         if origin is list:
             names.append(f"Iterable[{_given_type(arguments[0])}]")
@@ -138,7 +175,11 @@ def _class(model: Any, module: ModuleType) -> str:
     parents = [base for base in model.__mro__[1:] if base in _public(module).values()]
     nearest = [base.__name__ for base in parents if not any(other in parents for other in base.__subclasses__())]
     prefix = "pricing_core." if module is results else ""
-    body = [f"{name}: {_checked_type(field.annotation, prefix)}" for name, field in model.model_fields.items()]
+    bases = [_families()[model], *nearest] if model in _families() else nearest
+    body = [
+        f"{name}: {_checked_type(field.annotation, prefix)}" + ("" if field.is_required() else " = ...")
+        for name, field in model.model_fields.items()
+    ]
     if module is pricing_core:
         types = {name: _given_type(field.annotation) for name, field in model.model_fields.items()}
         body.append(f"def __init__(self, {', '.join(_parameters(inspect.signature(model), types))}) -> None: ...")
@@ -146,7 +187,7 @@ def _class(model: Any, module: ModuleType) -> str:
         body += _TABLE_METHODS
     if summary := without_fields(model.__doc__ or "").partition("\n")[0]:
         body.insert(0, f'"""{summary}"""')
-    return "\n    ".join([f"class {model.__name__}({', '.join(nearest) or 'BaseModel'}, frozen=True):", *body])
+    return "\n    ".join([f"class {model.__name__}({', '.join(bases) or 'BaseModel'}):", *body])
 
 
 def _function(name: str, function: Any) -> str:
@@ -154,7 +195,9 @@ def _function(name: str, function: Any) -> str:
     if "quotes_worksheet" in types:
         types |= {option: f"Iterable[_Date] | {types[option]}" for option in COMMA_SEPARATED if option in types}
         types |= {
-            option: f"Iterable[BookScenario | _Fields] | {types[option]}" for option in AS_JSON if option in types
+            option: f"Iterable[BookScenario | _Fields] | _DataFrame | {types[option]}"
+            for option in AS_JSON
+            if option in types
         }
     parameters, summary = _parameters(inspect.signature(function), types), function.__doc__.partition("\n")[0]
     return f'def {name}({", ".join(parameters)}) -> results.{function.result_type.__name__}:\n    """{summary}"""'
@@ -175,8 +218,9 @@ def stubs() -> dict[Path, str]:
         if not (name in functions or _is_model(item) or item is results):
             by_module.setdefault(item.__module__, []).append(name)
     reexports = [f"from {module} import {', '.join(names)}" for module, names in sorted(by_module.items())]
+    families = "\n".join(f"class {family}(BaseModel): ..." for family in _FAMILIES.values())
     inputs = [
-        _NOTICE + _INPUTS_HEAD.format(names=pricing_core.__all__, reexports="\n".join(reexports)),
+        _NOTICE + _INPUTS_HEAD.format(names=pricing_core.__all__, reexports="\n".join(reexports), families=families),
         *_classes(pricing_core),
         *(_function(name, function) for name, function in functions.items()),
     ]

@@ -1,13 +1,16 @@
 """The frozen base classes of parameters, requests and outputs."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import InitErrorDetails
 
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import require_one_of
 from pricing_core.base.notebook.help_text import describe_class, without_fields
-from pricing_core.base.notebook.inputs import plain, plain_fields
+from pricing_core.base.notebook.inputs import plain_fields
 from pricing_core.base.notebook.short_repr import short_fields
 from pricing_core.base.validation import validated
 
@@ -64,14 +67,15 @@ class Frozen(_Documented):
     if not TYPE_CHECKING:
 
         def __init__(self, /, **fields):
-            super().__init__(**plain_fields(fields))
+            super().__init__(**_plain_for(type(self), fields))
 
         # As pydantic marks its own. Otherwise it would call this for every object of every request.
         __init__.__pydantic_base_init__ = True
 
         @classmethod
         def model_validate(cls, obj, **options):
-            return super().model_validate(plain(obj), **options)
+            is_fields = isinstance(obj, dict) and not options.get("strict")
+            return super().model_validate(_plain_for(cls, obj) if is_fields else obj, **options)
 
         def copy(self, **options):
             return super().copy(**options)._with({})
@@ -79,15 +83,38 @@ class Frozen(_Documented):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some fields changed. It is checked as a new one is, and raises `InvalidInputError`."""
         copied = super().model_copy(deep=deep)
-        return copied._with(update) if update else copied
+        return copied if update is None else copied._with(dict(update))
 
-    def _with(self, changes: Mapping[str, Any]) -> Self:
-        # Fields that were never given stay so, since a default may follow another field.
-        given = {name: value for name, value in self if name in self.model_fields_set}
-        return validated(type(self), given | plain_fields(changes))
+    def _with(self, changes: dict[str, Any]) -> Self:
+        # Our fields that were never given stay so, since a default may follow another field.
+        defaulted = _our_fields(type(self)) - self.model_fields_set
+        fields = {name: value for name, value in self if name not in defaulted} | changes
+        aliases = {name: field.alias for name, field in type(self).model_fields.items() if field.alias}
+        changed = validated(type(self), {aliases.get(name, name): value for name, value in fields.items()})
+        for name, value in (self.__pydantic_private__ or {}).items():
+            setattr(changed, name, value)
+        return changed
 
     def require_one_of(self, *names: str) -> str:
         return require_one_of(**{name: getattr(self, name) for name in names})
+
+
+@cache
+def _our_fields(model: type[BaseModel]) -> frozenset[str]:
+    """Those that a user's subclass adds are the user's to check."""
+    ours = (kind for kind in model.__mro__ if kind.__module__.startswith("pricing_core."))
+    return frozenset(name for kind in ours for name in getattr(kind, "model_fields", ()))
+
+
+def _plain_for(model: type[BaseModel], fields: dict[str, Any]) -> dict[str, Any]:
+    ours = _our_fields(model)
+    try:
+        return fields | plain_fields({name: value for name, value in fields.items() if name in ours})
+    except InvalidInputError as error:
+        # A class raises pydantic's error, whatever the fault.
+        path, message = error.faults[0]
+        fault = InitErrorDetails(type="value_error", loc=path, input=None, ctx={"error": InvalidInputError(message)})
+        raise ValidationError.from_exception_data(model.__name__, [fault], hide_input=True) from None
 
 
 class Output(_Documented):

@@ -39,6 +39,8 @@ class Bulk(ABC):
     """A result in columns, whose objects would cost more than its numbers. All of it is finite."""
 
     warnings: list[Notice]
+    # The field of the result that holds its rows.
+    name: str
 
     @abstractmethod
     def parts(self, form: Format) -> Iterator[bytes]: ...
@@ -49,7 +51,7 @@ class Bulk(ABC):
 
     def as_objects(self, result_type: type[Reply]) -> Reply:
         result = result_type.model_validate_json(b"".join(self.parts("json")))
-        result._row_labels.update(self.row_labels())
+        result._row_labels.attach(getattr(result, self.name), self.row_labels())
         return result
 
     def written(self, form: Format) -> list[bytes]:

@@ -7,8 +7,7 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import doc
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.as_html import result_html
-from pricing_core.base.notebook.frames import Columns
-from pricing_core.base.notebook.tables import Tables, summary_of
+from pricing_core.base.notebook.tables import RowLabels, Tables, summary_of
 from pricing_core.base.notices import Notice
 
 
@@ -20,7 +19,7 @@ class Result(Output):
         from pricing_core.base.notebook.as_arrow import arrow_table  # noqa: PLC0415
 
         tables = self._with_summary()
-        if (chosen := tables.get(next(iter(tables)) if table is None else table)) is None:
+        if (chosen := tables.get(next(iter(tables)) if table is None else str(table))) is None:
             raise InvalidInputError(f"The tables of this result are {', '.join(map(repr, tables))}.", "table")
         return arrow_table(chosen.columns(chosen.size))
 
@@ -33,13 +32,13 @@ class Result(Output):
         return {}
 
     @cached_property
-    def _row_labels(self) -> Columns:
-        """For a book's table: what each row is, such as its curve. It repeats the request, and so is no field."""
-        return {}
+    def _row_labels(self) -> RowLabels:
+        """They repeat the request, and so are no field."""
+        return RowLabels()
 
     def _with_summary(self) -> Tables:
         tables = self._tables()
         return tables if "summary" in tables else tables | {"summary": summary_of(self)}
 
     def _repr_html_(self) -> str:
-        return result_html(type(self).__name__, self._with_summary(), self.warnings)
+        return result_html(self, self._with_summary(), self.warnings)

@@ -1,7 +1,7 @@
 """Turns pydantic's errors into faults that point into the input as it was sent, and give a remedy."""
 
 from difflib import get_close_matches
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -84,7 +84,7 @@ def _without_union_tags(detail: ErrorDetails, node: Any) -> tuple[Path, Any]:
             tag_passed = True
         elif step in node if isinstance(node, dict) else isinstance(step, int):
             path.append(step)
-            node = node[step] if hasattr(node, "__getitem__") else None
+            node = cast(Any, node)[step] if isinstance(node, dict | list | tuple) else None
             tag_passed = False
     return tuple(path), node
 

@@ -36,7 +36,7 @@ class Reading(Output):
     """How one file was read."""
 
     file: str = doc("`quotes`, `trades`, `rates` or `fx`.")
-    format: str = doc("`csv`, `xlsx`, `xls`, `html`, `xml`, `parquet` or `json`.")
+    format: str = doc("`csv`, `xlsx`, `xls`, `html`, `xml`, `parquet` or `json`; in Python also `data frame`.")
     worksheet: str | None = Field(None, description="Its name, if the file has worksheets.")
     header_row: int | None = Field(None, description="Counted from 1; absent if the layout has no header.")
     layout: str = doc("How the table is laid out, such as `a row a quote`.")

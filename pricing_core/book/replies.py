@@ -89,7 +89,7 @@ class BookValue(_OfBook):
 
     def _tables(self) -> Tables:
         return {
-            "positions": row_each(self.positions, PositionValue, **self._row_labels),
+            "positions": row_each(self.positions, PositionValue, labels=self._row_labels.of(self.positions)),
             "groups": row_each(self.groups, ValueTotals),
         }
 
@@ -172,6 +172,6 @@ class BookExplain(_OfBook):
 
     def _tables(self) -> Tables:
         return {
-            "positions": row_each(self.positions, PositionPnl, **self._row_labels),
+            "positions": row_each(self.positions, PositionPnl, labels=self._row_labels.of(self.positions)),
             "groups": row_each(self.groups, PnlTotals),
         }

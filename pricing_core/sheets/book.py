@@ -7,7 +7,7 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.book.cds_book.price import price_book
 from pricing_core.book.cds_book.valued import ValuedBook
 from pricing_core.sheets.curves import DayOfQuotes
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import BookOptions
 from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.rates.sheet import rate_file
@@ -15,9 +15,9 @@ from pricing_core.sheets.trades.sheet import TradeSheet
 
 
 def cds_book_of_files(
-    quotes: bytes,
-    trades: bytes | None,
-    rates: bytes | None,
+    quotes: Source,
+    trades: Source | None,
+    rates: Source | None,
     options: BookOptions,
     size_limit: int,
     report: Callable[[str], None] = lambda stage: None,

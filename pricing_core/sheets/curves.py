@@ -12,7 +12,7 @@ from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
 
@@ -35,16 +35,12 @@ class QuoteSheetCurves(Result):
     readings: list[Reading] = doc("How the file was read.")
 
     def _tables(self) -> Tables:
-        rows = [(name, curve, quote) for name, curve in self.curves.items() for quote in curve.quotes]
+        names = [name for name, curve in self.curves.items() for _ in curve.quotes]
+        quotes = [quote for curve in self.curves.values() for quote in curve.quotes]
+        labels = {field: [getattr(self.curves[name], field) for name in names] for field in ("currency", "recovery")}
         return {
-            "quotes": row_each(
-                [quote for _, _, quote in rows],
-                CdsQuote,
-                curve=[name for name, _, _ in rows],
-                currency=[curve.currency for _, curve, _ in rows],
-                recovery=[curve.recovery for _, curve, _ in rows],
-            ),
-            "sources": row_each(list(self.sources.values()), CurveSource, curve=list(self.sources)),
+            "quotes": row_each(quotes, CdsQuote, labels={"curve": names} | labels),
+            "sources": row_each(list(self.sources.values()), CurveSource, labels={"curve": list(self.sources)}),
         }
 
 
@@ -62,7 +58,7 @@ class DayOfQuotes(NamedTuple):
         return cls(wanted or day, curves, sheet.notices(curves), sheet.reading(day))
 
 
-def curves_in(data: bytes, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:
+def curves_in(data: Source, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:
     today, curves, notices, reading = DayOfQuotes.of(
         QuoteSheet(data, Files(options, size_limit), options), options.valuation_date
     )

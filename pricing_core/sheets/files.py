@@ -10,18 +10,22 @@ from pricing_core.sheets.reading.search import Heading, Kind
 # What a packed file may unpack to in the library, in bytes. The service takes its limit on a body.
 DEFAULT_SIZE_LIMIT = 256 * 2**20
 
+# A file's bytes, or a data frame that is a grid already.
+Source = bytes | Grid
+
 
 class Files:
     """A workbook that holds all the sheets is opened once."""
 
     def __init__(self, options: QuoteOptions, size_limit: int):
         self._encoding, self._size_limit = options.encoding, size_limit
-        self._opened: dict[bytes, list[Grid]] = {}
+        self._opened: dict[Source, list[Grid]] = {}
         self._claimed: dict[Kind, Heading] = {}
 
-    def grids(self, data: bytes) -> list[Grid]:
+    def grids(self, data: Source) -> list[Grid]:
         if data not in self._opened:
-            self._opened[data] = with_ore_header(grids_of(data, self._encoding, self._size_limit))
+            grids = [data] if isinstance(data, Grid) else grids_of(data, self._encoding, self._size_limit)
+            self._opened[data] = with_ore_header(grids)
         return self._opened[data]
 
     def require_unclaimed(self, heading: Heading, kind: Kind) -> None:

@@ -10,10 +10,12 @@ from pydantic_core import PydanticSerializationError, to_json
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import doc
 from pricing_core.base.models import Request
-from pricing_core.base.notebook.frames import columns_of, is_frame
+from pricing_core.base.notebook.frames import is_frame
 from pricing_core.base.notebook.help_text import bare_signature, function_help, keywords
 from pricing_core.base.notebook.inputs import plain_fields
 from pricing_core.base.validation import validated
+from pricing_core.sheets.files import Source
+from pricing_core.sheets.formats.frame import frame_grid
 
 Options = TypeVar("Options", bound=Request)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -64,19 +66,15 @@ def checked_options(kind: type[Options], given: dict[str, Any]) -> Options:
     return validated(kind, options)
 
 
-def file_of(sheet: object, argument: str) -> bytes:
-    """A data frame is read as a Parquet file, whose cells keep their types."""
+def source_of(sheet: object, argument: str) -> Source:
     if isinstance(sheet, bytes):
         return sheet
     if not is_frame(sheet):
-        raise InvalidInputError(
-            "Expected a file's bytes, such as `Path(name).read_bytes()`, or a data frame.", argument
-        )
-    from pricing_core.base.notebook.as_arrow import parquet_file  # noqa: PLC0415
-
+        message = "Expected a file's bytes, such as `Path(name).read_bytes()`, or a data frame."
+        raise InvalidInputError(message, argument)
     with Inside(argument):
-        return parquet_file(columns_of(sheet))
+        return frame_grid(sheet)
 
 
-def other_files(**sheets: object) -> list[bytes | None]:
-    return [None if sheet is None else file_of(sheet, argument) for argument, sheet in sheets.items()]
+def other_sources(**sheets: object) -> list[Source | None]:
+    return [None if sheet is None else source_of(sheet, argument) for argument, sheet in sheets.items()]

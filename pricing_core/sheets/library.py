@@ -7,7 +7,7 @@ from pricing_core.book.cds_book.terms import BookValuation
 from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
-from pricing_core.sheets.from_python import Quotes, Rates, Trades, checked_options, file_of, other_files, takes
+from pricing_core.sheets.from_python import Quotes, Rates, Trades, checked_options, other_sources, source_of, takes
 from pricing_core.sheets.options import BookOptions, QuoteOptions
 
 
@@ -20,7 +20,7 @@ def read_quote_sheet(quotes: Quotes, **options: Any) -> QuoteSheetCurves:
     [('3Y', 0.009), ('5Y', 0.0125)]
     """
     with within_limits():
-        return curves_in(file_of(quotes, "quotes"), checked_options(QuoteOptions, options), DEFAULT_SIZE_LIMIT)
+        return curves_in(source_of(quotes, "quotes"), checked_options(QuoteOptions, options), DEFAULT_SIZE_LIMIT)
 
 
 @takes(BookOptions)
@@ -33,9 +33,8 @@ def price_book_files(quotes: Quotes, trades: Trades = None, rates: Rates = None,
     >>> round(pc.price_book_files(quotes, trades, rates, valuation_date="2026-12-15").totals.pv)
     86070
     """
-    quote_file, (trade_file, rate_file) = file_of(quotes, "quotes"), other_files(trades=trades, rates=rates)
+    checked = checked_options(BookOptions, options)
     with within_limits():
-        book = cds_book_of_files(
-            quote_file, trade_file, rate_file, checked_options(BookOptions, options), DEFAULT_SIZE_LIMIT
-        )
+        own_trades, own_rates = other_sources(trades=trades, rates=rates)
+        book = cds_book_of_files(source_of(quotes, "quotes"), own_trades, own_rates, checked, DEFAULT_SIZE_LIMIT)
         return book.as_objects(BookValuation)

@@ -62,6 +62,7 @@ class Scenarios(Result):
             "default_dates": of_columns(drifts=self.drifts.dates),
             "bands": stacked(bands, "level", "maturities", "price", "spread"),
             "sample_paths": stacked(paths, "path", "maturities", "price", "spread", "default_time"),
+            "announced_dates": stacked(enumerate(path.announced_dates for path in self.sample_paths), "path", "times"),
         }
 
 

@@ -37,6 +37,22 @@ swaps = [pc.CdsPosition(id=1, curve="A", maturity="5Y", coupon=0.01, notional=1e
 pc.value_book(pc.Market(rates={"USD": rates}, curves={"A": curve}), swaps, valuation_date="2026-12-15")
 pc.read_quote_sheet(pd.DataFrame({"Ticker": ["A"], "5Y": [125]}), unit="bp", recovery=0.4, valuation_date="2026-12-15")
 
+bond = pc.BondPosition(id=2, curve="A", bond={"maturity": 5, "coupon": 0.05}, notional=1e6, side="buy")
+mixed = [swaps[0], bond]
+curves = {"USD": rates, "EUR": pc.ZeroRateCurve(times=[1], rates=[0.02])}
+shocks = [pc.SpreadShock(absolute=0.01), pc.RatesShock(absolute=0.01)]
+market = pc.Market(rates=curves, curves={"A": curve.model_copy(update={"currency": "USD"})})
+pc.book_scenarios(market, mixed, [pc.BookScenario(name="up", shocks=shocks)], valuation_date="2026-12-15")
+
+
+class DeskTrade(pc.Trade):
+    desk: str = "flow"
+
+
+pc.price_cds(
+    model, DeskTrade(maturity="5Y", coupon=0.01, notional=1, side="buy"), valuation_date="2026-12-15", recovery=0.4
+)
+
 
 def value_of(book: BookValuation) -> float:
     return sum(one.pv for one in book.trades if not isinstance(one, FailedTrade))
@@ -55,4 +71,4 @@ def mistakes() -> None:
     pc.price_cds(cir, trade, valuation_date="2026-12-15")  # type: ignore[arg-type]
     pc.read_quote_sheet(b"", units="bp")  # type: ignore[call-arg]
     print(pc.survival_curve(model, years).price)  # type: ignore[attr-defined]
-    cir.sigma = 0.2  # type: ignore[misc]
+    pc.price_book(trade, {}, [], valuation_date="2026-12-15")  # type: ignore[arg-type]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from pricing_core.base.models import Frozen, Output
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notebook.short_repr import cut, short
 from pricing_core.base.notebook.tables import Tables
@@ -12,13 +13,15 @@ from pricing_core.base.notices import Notice
 _ROWS_SHOWN, _COLUMNS_SHOWN, _WARNINGS_SHOWN = 10, 40, 10
 
 
-def result_html(title: str, tables: Tables, warnings: Sequence[Notice]) -> str:
-    parts = [f"<p><b>{title}</b></p>"]
+def result_html(result: Output, tables: Tables, warnings: Sequence[Notice]) -> str:
+    parts = [f"<p><b>{type(result).__name__}</b></p>"]
     parts += [f"<p>⚠ <code>{_text(w.code)}</code> {_text(w.message, 500)}</p>" for w in warnings[:_WARNINGS_SHOWN]]
     if len(warnings) > _WARNINGS_SHOWN:
         parts.append(f"<p>⚠ {len(warnings) - _WARNINGS_SHOWN:,} more are in <code>warnings</code>.</p>")
     if figures := tables["summary"].columns(1):
         parts.append(_table(f"<tr><th>{name}</th>{_cell(value)}</tr>" for name, (value,) in figures.items()))
+    models = ((name, value) for name, value in result if isinstance(value, Frozen))
+    parts += [f"<p>{name}: <code>{_text(short(model), 2_000)}</code></p>" for name, model in models]
     name, main = next(iter(tables.items()))
     if name != "summary":
         parts.append(_grid(main.columns(_ROWS_SHOWN)))

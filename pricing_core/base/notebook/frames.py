@@ -2,7 +2,13 @@
 
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from functools import reduce
+from itertools import accumulate
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
 
@@ -22,16 +28,19 @@ def is_frame(value: object) -> bool:
 
 
 def is_row(value: Any) -> bool:
-    """pandas has one class for a row and a column. A row has names for its cells, and both text and numbers in them."""
+    """pandas has one class for a row and a column. A row has names for its cells, and they are of several kinds."""
     if not (_is_a(value, "pandas", "Series") and value.dtype == object):
         return False
-    is_text = {isinstance(cell, str) for cell in value.dropna()}
-    return len(is_text) == 2 and all(isinstance(name, str) for name in value.index)
+    kinds = {(isinstance(cell, str), isinstance(cell, Real)) for cell in value.dropna()}
+    return len(kinds) > 1 and all(isinstance(name, str) for name in value.index)
 
 
-def columns_of(frame: Any) -> Columns:
+def columns_of(frame: Any, *, with_labels: bool = False) -> Columns:
+    """A pandas index counts if it has a name. `with_labels` also keeps one of dates or of text that has none."""
     if _is_a(frame, "pandas", "DataFrame"):
-        columns = [(name, _pandas_cells(values)) for name, values in _with_index(frame)]
+        columns = [(name, _pandas_cells(values)) for name, values in (*_index_of(frame, with_labels), *frame.items())]
+        if len(frame) and not columns:
+            raise InvalidInputError("The data frame has rows, but no columns.")
     elif _is_a(frame, "pyarrow", "Table"):
         columns = [(name, values.to_pylist()) for name, values in zip(frame.column_names, frame.columns, strict=True)]
     else:
@@ -42,46 +51,46 @@ def columns_of(frame: Any) -> Columns:
     return {str(name): cells for name, cells in columns}
 
 
-def _with_index(frame: Any) -> list[tuple[Any, Any]]:
-    """An index that has a name counts as a column, unless it is one too."""
-    levels = [
-        (name, frame.index.get_level_values(level))
-        for level, name in enumerate(frame.index.names)
-        if name is not None and name not in frame.columns
-    ]
-    return [*levels, *frame.items()]
+def _index_of(frame: Any, with_labels: bool) -> Iterator[tuple[Any, Any]]:
+    for level, name in enumerate(frame.index.names):
+        values = frame.index.get_level_values(level)
+        if name is not None:
+            if name not in frame.columns:
+                yield name, values
+        elif with_labels and values.dtype.kind not in "iuf" and not _is_a_column(values, frame):
+            if values.inferred_type not in ("date", "datetime", "datetime64"):
+                raise InvalidInputError('The index has no name. Name it, as by `.rename_axis("Ticker")`, or drop it.')
+            yield "Date", values
+
+
+def _is_a_column(values: Any, frame: Any) -> bool:
+    return any(values.astype(str).tolist() == column.astype(str).tolist() for _, column in frame.items())
 
 
 def _pandas_cells(column: Any) -> list[Any]:
-    cells, is_empty = column.tolist(), column.isna()
-    if not is_empty.any():
-        return list(cells)
-    cells = [None if empty else cell for cell, empty in zip(cells, is_empty.tolist(), strict=True)]
-    # With one gap, pandas turns a column of whole numbers into floats.
-    if column.dtype.kind == "f" and all(cell is None or (cell.is_integer() and abs(cell) < 2**53) for cell in cells):
-        return [cell if cell is None else int(cell) for cell in cells]
-    return cells
+    return [None if empty else cell for cell, empty in zip(column.tolist(), column.isna().tolist(), strict=True)]
 
 
 def rows_of(columns: Columns) -> list[dict[str, Any]]:
     """An empty cell is a field that is not given. A column `bond.coupon` is the `coupon` of the row's `bond`."""
-    rows = [_without_gaps(dict(zip(columns, cells, strict=True))) for cells in zip(*columns.values(), strict=True)]
-    for column in columns:
-        outer, dot, inner = column.partition(".")
-        if not dot:
-            continue
-        if any(cell is not None for cell in columns.get(outer, ())):
-            raise InvalidInputError(f"The data frame has both `{outer[:50]}` and `{column[:50]}`. Keep one form.")
+    rows = [_as_meant(dict(zip(columns, cells, strict=True))) for cells in zip(*columns.values(), strict=True)]
+    for column in (column for column in columns if "." in column):
+        # A tag's name is the user's, and may hold a dot.
+        *outer, last = column.split(".", 1 if column.startswith("tags.") else DEEPEST)
+        for whole in accumulate(outer, lambda start, name: f"{start}.{name}"):
+            if any(cell is not None and column in row for cell, row in zip(columns.get(whole, ()), rows, strict=False)):
+                raise InvalidInputError(f"The data frame has both `{whole[:50]}` and `{column[:50]}`. Keep one form.")
         for row in rows:
             if column in row:
-                row.setdefault(outer, {})[inner] = row.pop(column)
+                reduce(lambda holder, name: holder.setdefault(name, {}), outer, row)[last] = row.pop(column)
     return rows
 
 
-def _without_gaps(cell: Any, depth: int = 0) -> Any:
-    """A struct has the fields of all rows, and those of the others are empty."""
+def _as_meant(cell: Any, depth: int = 0) -> Any:
+    """A struct has the fields of all rows, those of the others empty. A count that ever had a gap is a float."""
+    if type(cell) is float:
+        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
     if type(cell) is dict and depth < DEEPEST:
-        return {name: _without_gaps(inner, depth + 1) for name, inner in cell.items() if inner is not None}
-    if type(cell) is list and depth < DEEPEST:
-        return [_without_gaps(item, depth + 1) for item in cell]
-    return cell
+        return {name: _as_meant(inner, depth + 1) for name, inner in cell.items() if inner is not None}
+    is_list = type(cell) is list or (type(cell) is np.ndarray and cell.dtype == object and cell.ndim == 1)
+    return [_as_meant(item, depth + 1) for item in cell] if is_list and depth < DEEPEST else cell

@@ -12,6 +12,13 @@ from pydantic.fields import FieldInfo
 _FIELDS, _PROMPT = "Fields\n------\n", ">>> "
 
 
+class _Shown(str):
+    """A word in place of a default."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 def split_example(docstring: str) -> tuple[str, str]:
     """The prose, and the doctest that ends it. That may use the library as `pc`."""
     prose, prompt, example = docstring.partition(_PROMPT)
@@ -32,15 +39,19 @@ def function_help(docstring: str, arguments: Mapping[str, FieldInfo], result: ty
 
 def bare_signature(signature: inspect.Signature) -> inspect.Signature:
     """Without annotations, which would fill a screen. The help lists the types."""
-    parameters = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
-    return inspect.Signature(parameters)
+    return inspect.Signature(
+        [
+            p.replace(annotation=p.empty, default=_Shown("<required>") if p.default is ... else p.default)
+            for p in signature.parameters.values()
+        ]
+    )
 
 
 def keywords(fields: Mapping[str, FieldInfo]) -> list[inspect.Parameter]:
     def default(field: FieldInfo) -> Any:
         if field.is_required():
             return inspect.Parameter.empty
-        return ... if field.default_factory else field.default
+        return _Shown("<computed>") if field.default_factory else field.default
 
     return [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default(f)) for name, f in fields.items()]
 
@@ -56,7 +67,7 @@ def without_fields(docstring: str) -> str:
 
 
 def _listed(fields: Mapping[str, FieldInfo]) -> str:
-    return "\n".join(f"{name} : {_spelled(f.annotation)}\n    {f.description}" for name, f in fields.items())
+    return "\n".join(f"{name} : {_spelled(f.annotation)}\n    {f.description or ''}" for name, f in fields.items())
 
 
 def _spelled(annotation: Any) -> str:
@@ -68,5 +79,5 @@ def _spelled(annotation: Any) -> str:
     if origin is Literal:
         return " | ".join(map(repr, arguments))
     if origin:
-        return f"{origin.__name__}[{', '.join(map(_spelled, arguments))}]"
-    return "None" if annotation is NoneType else str(annotation.__name__)
+        return f"{_spelled(origin)}[{', '.join(map(_spelled, arguments))}]"
+    return "None" if annotation is NoneType else str(getattr(annotation, "__name__", annotation))

@@ -4,9 +4,9 @@ Only calls from Python pass through here, so HTTP stays strict. What has no plai
 field's own check to refuse.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.notebook.frames import DEEPEST, columns_of, is_frame, is_row, rows_of
 
 _ALREADY_PLAIN = {float, int, str, bool, date, type(None)}
+_LONGEST = 5_000_000
 
 
 def plain_fields(fields: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
@@ -32,6 +33,9 @@ def plain(value: Any, depth: int = 0) -> Any:
         return value
     if isinstance(value, dict):
         return plain_fields(value, depth)
+    if isinstance(value, tuple) and hasattr(value, "_asdict"):
+        # As `itertuples` gives it.
+        return plain_fields({name: cell for name, cell in value._asdict().items() if name != "Index"}, depth)
     if isinstance(value, list | tuple):
         return _plain_items(value, depth)
     if isinstance(value, BaseModel):
@@ -48,14 +52,14 @@ def plain(value: Any, depth: int = 0) -> Any:
         return plain(rows_of(columns_of(value.to_frame().T.reset_index(drop=True)))[0], depth + 1)
     if isinstance(value, Mapping):
         return plain_fields(value, depth)
-    if isinstance(value, set | frozenset):
-        return {_day_of(item) if isinstance(item, datetime) else item for item in value}
-    if isinstance(value, Iterator):
-        return (plain(item, depth + 1) for item in value)
     # A column or an index of pandas, Polars or Arrow.
     for method in ("to_pylist", "to_list", "tolist"):
-        if hasattr(value, method) and not isinstance(value, type):
+        if hasattr(type(value), method):
             return plain(getattr(value, method)(), depth + 1)
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | bytearray):
+        if len(items := list(islice(value, _LONGEST + 1))) > _LONGEST:
+            raise InvalidInputError(f"This has more than {_LONGEST:,} items. Does it end?")
+        return _plain_items(items, depth)
     return value
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-_ITEMS_SHOWN, _LONGEST_TEXT = 6, 200
+_ITEMS_SHOWN, _FACTORS_SHOWN, _LONGEST_TEXT = 6, 3, 200
 
 
 def short_fields(model: BaseModel) -> str:
@@ -37,6 +37,9 @@ def cut(text: str, longest: int = _LONGEST_TEXT) -> str:
 
 
 def _short_list(items: list[Any]) -> str:
+    # A fitted model's few factors are what its reader looks for. Only parameters forbid other fields.
+    if 0 < len(items) <= _FACTORS_SHOWN and getattr(items[0], "model_config", {}).get("extra") == "forbid":
+        return f"[{', '.join(map(short, items))}]"
     if items and isinstance(items[0], BaseModel | list):
         return f"<{len(items):,} row{'s' if len(items) > 1 else ''}>"
     if len(items) <= _ITEMS_SHOWN:

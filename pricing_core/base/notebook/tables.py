@@ -27,6 +27,22 @@ class Table(NamedTuple):
 Tables = dict[str, Table]
 
 
+class RowLabels:
+    """What each of a book's rows is, such as its curve. They follow a row wherever it is sorted to."""
+
+    def __init__(self) -> None:
+        self._rows: list[BaseModel] = []
+        self._columns: Columns = {}
+
+    def attach(self, rows: Sequence[BaseModel], columns: Columns) -> None:
+        self._rows, self._columns = list(rows), columns
+
+    def of(self, rows: Sequence[BaseModel]) -> Columns:
+        known = {id(row): place for place, row in enumerate(self._rows)}
+        places = [known.get(id(row)) for row in rows]
+        return {name: [None if at is None else cells[at] for at in places] for name, cells in self._columns.items()}
+
+
 def of_columns(**columns: Sequence[Any]) -> Table:
     size = len(next(iter(columns.values())))
     return Table(size, lambda count: {name: list(values[:count]) for name, values in columns.items()})
@@ -54,7 +70,7 @@ def stacked(blocks: Iterable[Sequence[Any]], *names: str) -> Table:
     return Table(sum(sizes), columns)
 
 
-def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], **labels: Sequence[Any]) -> Table:
+def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], labels: Columns | None = None) -> Table:
     """`kinds` are the rows' classes. `labels` stand before their figures."""
     paths = {name: path for kind in kinds for name, path in _paths(kind).items()}
 
@@ -66,7 +82,7 @@ def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], **labels
         if first and not all(errors.get("error", [None])):
             fields = {name: cells for name, cells in fields.items() if cells.count(None) < len(cells)}
         names = _by_key(fields.pop("key", [])) | {name: fields.pop(name) for name in _NAMING_A_ROW if name in fields}
-        return names | {name: list(cells[:count]) for name, cells in labels.items()} | fields | errors
+        return names | {name: cells[:count] for name, cells in (labels or {}).items()} | fields | errors
 
     return Table(len(rows or ()), columns)
 

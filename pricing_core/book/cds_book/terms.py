@@ -65,6 +65,6 @@ class BookValuation(Result):
     def _tables(self) -> Tables:
         by_curve = self.totals.by_curve
         return {
-            "trades": row_each(self.trades, ValuedTrade, FailedTrade, **self._row_labels),
-            "by_curve": row_each(list(by_curve.values()), Totals, curve=list(by_curve)),
+            "trades": row_each(self.trades, ValuedTrade, FailedTrade, labels=self._row_labels.of(self.trades)),
+            "by_curve": row_each(list(by_curve.values()), Totals, labels={"curve": list(by_curve)}),
         }

@@ -28,6 +28,8 @@ from pricing_core.tables.flattening import spread_out
 class ValuedBook(Bulk):
     """What `BookValuation` holds, without an object for each trade."""
 
+    name = "trades"
+
     warnings: list[Notice]
     currency: str | None
     trades: TradeColumns

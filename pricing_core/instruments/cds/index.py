@@ -47,7 +47,7 @@ class IndexValuation(Result):
     def _tables(self) -> Tables:
         given = {name: own for name, own in (("quoted", self.quoted), ("intrinsic", self.intrinsic)) if own}
         return {
-            "valuations": row_each(list(given.values()), Valuation, valuation=list(given)),
+            "valuations": row_each(list(given.values()), Valuation, labels={"valuation": list(given)}),
             "summary": summary_of(self, *given),
         }
 

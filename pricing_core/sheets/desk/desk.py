@@ -17,7 +17,7 @@ from pricing_core.sheets.desk.history import History
 from pricing_core.sheets.desk.money import Money
 from pricing_core.sheets.desk.quotes import Quoted, QuoteHistory
 from pricing_core.sheets.desk.stresses import StressOptions, at_stresses, stresses_in
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.fx.sheet import FxSheet
 from pricing_core.sheets.options import DeskOptions, ExplainOptions, ScenarioOptions, ValueOptions
 from pricing_core.sheets.quotes.sheet import QuoteSheet
@@ -29,10 +29,10 @@ from pricing_core.sheets.trades.tags import OWN_GROUPS, tag_name
 class DeskFiles(NamedTuple):
     """What is not given is looked for in `quotes`."""
 
-    quotes: bytes
-    trades: bytes | None = None
-    rates: bytes | None = None
-    fx: bytes | None = None
+    quotes: Source
+    trades: Source | None = None
+    rates: Source | None = None
+    fx: Source | None = None
 
 
 class Desk:

@@ -7,7 +7,7 @@ from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.stresses import StressOptions
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
-from pricing_core.sheets.from_python import Fx, Quotes, Rates, Trades, checked_options, file_of, other_files, takes
+from pricing_core.sheets.from_python import Fx, Quotes, Rates, Trades, checked_options, other_sources, source_of, takes
 from pricing_core.sheets.options import DeskOptions, ExplainOptions, ValueOptions
 
 
@@ -64,5 +64,5 @@ def explain_book_files(
 
 
 def _desk(quotes: Quotes, trades: Trades, rates: Rates, fx: Fx, options: DeskOptions) -> Desk:
-    files = DeskFiles(file_of(quotes, "quotes"), *other_files(trades=trades, rates=rates, fx=fx))
+    files = DeskFiles(source_of(quotes, "quotes"), *other_sources(trades=trades, rates=rates, fx=fx))
     return Desk(files, options, DEFAULT_SIZE_LIMIT)

@@ -10,7 +10,7 @@ from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.sheets.cells.numbers import parse_number
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.fx.pairs import Pair, is_pair, parse_pair
 from pricing_core.sheets.options import DeskOptions
@@ -54,7 +54,7 @@ def _rate(cell: Cell, mark: str | None) -> float:
 
 
 class FxSheet:
-    def __init__(self, data: bytes, files: Files, options: DeskOptions, today: date):
+    def __init__(self, data: Source, files: Files, options: DeskOptions, today: date):
         with Inside("fx"):
             found = find_table(files.grids(data), [_Layout], "fx", options.fx_worksheet, _EXPECTED)
             files.require_unclaimed(found.heading, "fx")

@@ -15,7 +15,7 @@ from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.maturities import SEMIANNUAL_ROLL, under_roll_of_the_day
 from pricing_core.sheets.cells.values import CellError, shown
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.catalog import EXPECTED, LAYOUTS
@@ -60,7 +60,7 @@ def _length(maturity: str | date) -> object:
 
 
 class QuoteSheet:
-    def __init__(self, data: bytes, files: Files, options: QuoteOptions):
+    def __init__(self, data: Source, files: Files, options: QuoteOptions):
         with Inside("quotes"):
             found = find_table(files.grids(data), LAYOUTS, "quotes", options.quotes_worksheet, EXPECTED)
             files.require_unclaimed(found.heading, "quotes")

@@ -10,7 +10,7 @@ from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
 from pricing_core.sheets.cells.numbers import CURRENCIES
 from pricing_core.sheets.cells.values import shown
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
@@ -25,12 +25,14 @@ from pricing_core.sheets.reading.table import Table
 _WORK_A_POINT = 20
 
 
-def rate_file(data: bytes, files: Files, options: SheetOptions, today: date) -> RateFile:
-    return JsonRates(data, options) if is_json(data) else RateSheet(data, files, options, today)
+def rate_file(data: Source, files: Files, options: SheetOptions, today: date) -> RateFile:
+    if isinstance(data, bytes) and is_json(data):
+        return JsonRates(data, options)
+    return RateSheet(data, files, options, today)
 
 
 class RateSheet:
-    def __init__(self, data: bytes, files: Files, options: SheetOptions, today: date):
+    def __init__(self, data: Source, files: Files, options: SheetOptions, today: date):
         self._options = options
         with Inside("rates"):
             found = find_table(files.grids(data), LAYOUTS, "rates", options.rates_worksheet, EXPECTED)

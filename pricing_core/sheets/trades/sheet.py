@@ -17,7 +17,7 @@ from pricing_core.book.readings import Reading
 from pricing_core.isda.maturities import under_roll_of_the_day
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, label, shown
-from pricing_core.sheets.files import Files
+from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.quotes.sheet import SheetCurve
@@ -43,7 +43,7 @@ _SPARE_ROWS = 20_000
 
 
 class TradeSheet:
-    def __init__(self, data: bytes, files: Files, options: SheetOptions, today: date, curves: dict[str, SheetCurve]):
+    def __init__(self, data: Source, files: Files, options: SheetOptions, today: date, curves: dict[str, SheetCurve]):
         self._today, self._curves, self._matcher = today, curves, Matcher(curves)
         with Inside("trades"):
             found = find_table(files.grids(data), [RowATrade], "trades", options.trades_worksheet, EXPECTED)

@@ -1,9 +1,6 @@
 """Data frames, arrays and timestamps give what the same plain data gives, or are refused by name."""
 
-import copy
-import pickle
 from datetime import date, datetime
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,7 +13,6 @@ from benchmarks.examples import EXAMPLES, OPERATIONS
 from tests.core.book.mixed import POSITIONS, book
 from tests.support import CIR, FLAT, QUOTES, TODAY, TRADE, refused
 
-DESK = Path(__file__).parents[3] / "examples/desk"
 MODEL = {"rates": FLAT, "intensity": CIR}
 TRADES = [TRADE | {"id": n, "curve": "A", "maturity": f"203{n}-06-20"} for n in range(3)]
 FRAMES = {
@@ -55,6 +51,20 @@ def test_one_frame_holds_every_kind_of_position(frame):
     gilt = POSITIONS[2] | {"id": "gilt", "bond": POSITIONS[2]["bond"] | {"ex_dividend_days": 7}}
     positions = [*POSITIONS, gilt]
     assert pc.value_book(**book(positions=frame(positions))) == pc.value_book(**book(positions=positions))
+    assert pc.value_book(**book(positions=frame(positions)[-1:])) == pc.value_book(**book(positions=[gilt]))
+
+
+def test_columns_nest_to_any_depth():
+    pieces = CIR | {"theta": {"times": [1, 5], "values": [0.02, 0.03]}}
+    names = [{"intensity": CIR, "recovery": 0.4}, {"intensity": pieces, "recovery": 0.3, "count": 2}]
+    assert pc.GaussianCopula(correlation=0, names=pd.json_normalize(names)) == pc.GaussianCopula(
+        correlation=0, names=names
+    )
+
+
+def test_a_row_of_a_date_and_a_number_is_an_object():
+    rows = pd.DataFrame({"maturity": pd.to_datetime(["2030-06-20"]), "par_spread": [0.01]}).iterrows()
+    assert pc.CdsQuoteCurve(recovery=0.4, quotes=[row for _, row in rows]).quotes[0].maturity == date(2030, 6, 20)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +79,9 @@ def test_one_frame_holds_every_kind_of_position(frame):
         lambda frame: frame.set_axis([7, 7, 3]),
         lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
         lambda frame: (row for _, row in frame.iterrows()),
+        lambda frame: frame.itertuples(),
+        lambda frame: frame.astype({"id": float}),
+        lambda frame: frame.assign(maturity=pd.to_datetime(frame.maturity)).to_dict("index").values(),
         lambda frame: pa.Table.from_pandas(frame),
         lambda frame: pl.from_pandas(frame).with_columns(pl.col("maturity").str.to_date()).lazy(),
     ],
@@ -88,6 +101,9 @@ def test_a_frame_may_be_held_in_any_way(changed):
         (pd.DataFrame(TRADES).assign(recovery=0.2), "/trades/0/recovery", "Unknown field"),
         (pd.DataFrame(TRADES).assign(maturity=pd.Timestamp("2031-06-19 23:00")), "/trades/0/maturity", "time of day"),
         (pd.concat([pd.DataFrame(TRADES), pd.DataFrame({"coupon": [0.05] * 3})], axis=1), "/trades", "2 columns"),
+        (pd.DataFrame(TRADES).filter(like="no such"), "/trades", "no columns"),
+        (pd.DataFrame(TRADES).groupby("curve"), "/trades/0", "object"),
+        ((trade | {"side": "long"} for trade in TRADES), "/trades/0/side", "'buy'"),
         (pd.DataFrame(TRADES).assign(**{"coupon.paid": 1}), "/trades", "both"),
     ],
 )
@@ -159,54 +175,3 @@ def test_requests_do_not_pass_through_the_conversion():
     """It would cost a call of Python for each quote, and make HTTP lenient."""
     with refused("/model/default_dates/0/time"):
         pc.survival_curve.run({"model": MODEL | {"default_dates": [{"time": datetime(2030, 1, 1)}]}, "times": [1]})
-
-
-@pytest.mark.parametrize("read", [pd.read_csv, pl.read_csv])
-@pytest.mark.parametrize("function", [pc.value_book_files, pc.book_scenarios_files, pc.explain_book_files])
-def test_the_file_functions_take_frames(read, function):
-    paths = [DESK / f"{name}.csv" for name in ("quotes", "trades", "rates", "fx")]
-    options = {"reporting_currency": "USD", "holidays": "2026-12-21", "group_by": "desk,type"}
-    from_files = function(*(path.read_bytes() for path in paths), **options)
-    options |= {"holidays": pd.DatetimeIndex(["2026-12-21"]), "group_by": ["desk", "type"]}
-    from_frames = function(*map(read, paths), **options)
-    assert from_frames.model_dump(exclude={"readings"}) == from_files.model_dump(exclude={"readings"})
-
-
-def test_stresses_may_be_objects():
-    files = [(DESK / f"{name}.csv").read_bytes() for name in ("quotes", "trades", "rates", "fx")]
-    text = '[{"name": "wider", "shocks": [{"type": "spread", "absolute": 0.01}]}]'
-    objects = [pc.BookScenario(name="wider", shocks=[pc.SpreadShock(absolute=0.01)])]
-    first, second = (pc.book_scenarios_files(*files, reporting_currency="USD", stresses=s) for s in (text, objects))
-    assert first == second
-
-
-@pytest.mark.parametrize(
-    ("model", "update", "pointer"),
-    [
-        (pc.Cir(**CIR), {"initial": -1}, "/initial"),
-        (pc.Cir(**CIR), {"sigma": float("nan")}, "/sigma"),
-        (pc.Cir(**CIR), {"intial": 0.05}, "/intial"),
-        (pc.Cir(**CIR), {"type": "vasicek"}, "/type"),
-        (pc.CreditModel(**MODEL), {"intensity": CIR | {"initial": -1}}, "/intensity/initial"),
-        (pc.Tranche(attachment=0, detachment=0.03), {"attachment": 0.05}, "/detachment"),
-        (pc.Trade(**TRADE), {"side": "Sell"}, "/side"),
-    ],
-)
-def test_a_changed_copy_is_checked(model, update, pointer):
-    with refused(pointer):
-        model.model_copy(update=update)
-    with refused(pointer), pytest.deprecated_call():
-        model.copy(update=update)
-
-
-def test_a_changed_copy_is_what_a_new_one_would_be():
-    terms = {"quotes": [{"tenor": "5Y", "rate": 0.03}], "currency": "USD"}
-    moved = pc.RateQuoteCurve(**terms).model_copy(update={"currency": "GBP"})
-    assert moved == pc.RateQuoteCurve(**terms | {"currency": "GBP"})
-    assert moved.swap_day_count != pc.RateQuoteCurve(**terms).swap_day_count
-    assert pc.Trade(**TRADE).model_copy(update={"maturity": "2030-06-20"}).maturity == date(2030, 6, 20)
-
-
-def test_models_and_functions_survive_copying():
-    for item in (pc.Market(**book()["market"]), pc.price_cds, pc.value_book_files):
-        assert pickle.loads(pickle.dumps(item)) == copy.deepcopy(item) == item

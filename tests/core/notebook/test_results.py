@@ -104,6 +104,25 @@ def test_the_labels_of_rows_are_no_part_of_a_results_value():
     assert pickle.loads(pickle.dumps(result)).to_arrow() == result.to_arrow()
 
 
+def test_labels_follow_their_rows():
+    result = pc.value_book(**book())
+    by_id = result.to_pandas().set_index("id")[["type", "curve"]]
+    some = result.model_copy(update={"positions": result.positions[:0:-1]}, deep=False)
+    result.positions.sort(key=lambda position: position.pv)
+    for changed in (some, result, result.model_copy(deep=True)):
+        frame = changed.to_pandas().set_index("id")
+        assert frame[["type", "curve"]].equals(by_id.loc[frame.index]) and "<table>" in changed._repr_html_()
+
+
+def test_a_fit_shows_its_parameters():
+    fit = example("/v1/calibrate/loss-model")
+    assert all(
+        f"jump={factor.jump:.6g}" in text
+        for factor in fit.loss_model.factors
+        for text in (repr(fit), fit._repr_html_())
+    )
+
+
 def test_a_large_result_shows_as_briefly_as_a_small_one():
     curves = {f"name {number}": QUOTES for number in range(500)}
     trades = [TRADE | {"id": "x" * 190 + str(n), "curve": f"name {n % 501}"} for n in range(5_000)]
