@@ -42,7 +42,7 @@ def _grid(columns: Columns) -> str:
 
 
 def _table(rows: Iterable[str]) -> str:
-    return f"<table>{''.join(rows)}</table>"
+    return f'<table style="white-space: nowrap">{"".join(rows)}</table>'
 
 
 def _cell(value: Any) -> str:

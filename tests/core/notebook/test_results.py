@@ -111,7 +111,7 @@ def test_labels_follow_their_rows():
     result.positions.sort(key=lambda position: position.pv)
     for changed in (some, result, result.model_copy(deep=True)):
         frame = changed.to_pandas().set_index("id")
-        assert frame[["type", "curve"]].equals(by_id.loc[frame.index]) and "<table>" in changed._repr_html_()
+        assert frame[["type", "curve"]].equals(by_id.loc[frame.index]) and "<table" in changed._repr_html_()
 
 
 def test_a_fit_shows_its_parameters():
@@ -149,7 +149,7 @@ class NotInstalled:
 sys.meta_path.insert(0, NotInstalled())
 import pricing_core as pc
 curve = pc.survival_curve({"intensity": pc.FlatCurve(rate=0)}, (1, 2))
-assert "<table>" in curve._repr_html_() and "pyarrow" not in sys.modules
+assert "<table" in curve._repr_html_() and "pyarrow" not in sys.modules
 print(curve.to_arrow()["survival"].to_pylist())
 try:
     curve.to_pandas()
