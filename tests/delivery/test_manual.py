@@ -17,7 +17,9 @@ from pricing_core.dates.currencies import CONVENTIONS
 from tests.support import AFFINE, CIR, CURVE, DATES, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, TODAY, TRADE, VASICEK
 
 ROOT = Path(__file__).parents[2]
-PAGES = {page: page.read_text() for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {
+    page: page.read_text() for page in (ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md")))
+}
 
 
 def examples():
@@ -28,6 +30,7 @@ def examples():
             if language in ("sh", "python"):
                 marks = [pytest.mark.needs("curl")] * ("curl" in code)
                 marks += [pytest.mark.needs("openapi_python_client", "ruff")] * ("hazardline_client" in code)
+                marks += [pytest.mark.needs("opentelemetry.instrumentation.fastapi")] * ("opentelemetry" in code)
                 yield pytest.param(language, code, *after, id=f"{page.stem}-{index}", marks=marks)
 
 
@@ -64,6 +67,22 @@ def test_example(url, tmp_path, language, code, next_language, shown):
         assert len(list(tmp_path.iterdir())) > 1, "An example shows its output, or writes a file."
 
 
+def test_the_command_for_your_own_app_serves_it(tmp_path):
+    command = re.search(r"^uvicorn .*", PAGES[ROOT / "docs/embedding.md"], re.MULTILINE)[0].split()
+    (tmp_path / "platform_app.py").write_text("from app.main import create_app\n\napp = create_app()\n")
+    with serving("--app-dir", str(tmp_path), command=("-m", *command)) as service:
+        connection = service.connect()
+        headers = {"Content-Type": "application/json", "Connection": "Upgrade", "Upgrade": "h2c"}
+        connection.request("POST", "/v1/cds/price", json.dumps(EXAMPLES["/v1/cds/price"]), headers)
+        assert connection.getresponse().status == 200
+
+
+def anchors(page):
+    """As GitHub makes them of the headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
 def test_links_and_make_targets_exist():
     targets = set(re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
     for page, text in PAGES.items():
@@ -71,7 +90,7 @@ def test_links_and_make_targets_exist():
         for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
             target = page.parent / (path or page.name)
             assert target.exists()
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+            assert not anchor or anchor in anchors(target)
 
 
 def table(page, heading):
