@@ -1,3 +1,3 @@
-"""The HTTP service and the command line. It holds no mathematics, and none of its Python names is public."""
+"""The HTTP service and the command line. It holds no mathematics. Only the names in docs/embedding.md are public."""
 
 VERSION = "1.1.0"

@@ -86,5 +86,5 @@ def validated_form(form: type[Form], parts: dict[str, bytes]) -> Form:
     files = file_fields(form)
     if empty := [name for name, data in parts.items() if name in files and not data]:
         raise InvalidInputError("This file is empty. Replace or remove it.", empty[0])
-    fields = {name: data if name in files else data.decode(errors="replace") for name, data in parts.items() if data}
+    fields = {name: data if name in files else data.decode(errors="replace") for name, data in parts.items()}
     return validated(form, fields)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import InitErrorDetails
@@ -77,8 +77,8 @@ class Frozen(_Documented):
             is_fields = isinstance(obj, dict) and not options.get("strict")
             return super().model_validate(_plain_for(cls, obj) if is_fields else obj, **options)
 
-        def copy(self, **options):
-            return super().copy(**options)._with({})
+        def copy(self, *, update=None, **options):
+            return super().copy(**options)._with(dict(update or {}))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some fields changed. It is checked as a new one is, and raises `InvalidInputError`."""
@@ -86,13 +86,16 @@ class Frozen(_Documented):
         return copied if update is None else copied._with(dict(update))
 
     def _with(self, changes: dict[str, Any]) -> Self:
-        # Our fields that were never given stay so, since a default may follow another field.
-        defaulted = _our_fields(type(self)) - self.model_fields_set
-        fields = {name: value for name, value in self if name not in defaulted} | changes
-        aliases = {name: field.alias for name, field in type(self).model_fields.items() if field.alias}
-        changed = validated(type(self), {aliases.get(name, name): value for name, value in fields.items()})
-        for name, value in (self.__pydantic_private__ or {}).items():
-            setattr(changed, name, value)
+        # Fields that were never given stay so, since a default may follow another field.
+        ours = our_class(type(self))
+        given = {name: getattr(self, name) for name in self.model_fields_set & ours.model_fields.keys()}
+        users_fields = type(self).model_fields.keys() - ours.model_fields.keys()
+        added = {name: changes.pop(name) for name in users_fields & changes.keys()}
+        checked = validated(ours, given | changes)
+        if type(self) is ours:
+            return cast(Self, checked)
+        changed = unchecked_copy(self, **dict(checked), **added)
+        changed.model_fields_set.difference_update(ours.model_fields.keys() - checked.model_fields_set)
         return changed
 
     def require_one_of(self, *names: str) -> str:
@@ -100,14 +103,15 @@ class Frozen(_Documented):
 
 
 @cache
-def _our_fields(model: type[BaseModel]) -> frozenset[str]:
-    """Those that a user's subclass adds are the user's to check."""
-    ours = (kind for kind in model.__mro__ if kind.__module__.startswith("pricing_core."))
-    return frozenset(name for kind in ours for name in getattr(kind, "model_fields", ()))
+def our_class(model: type[BaseModel]) -> type[BaseModel]:
+    """The library's class that this is, or extends. What a user's subclass adds is the user's to check."""
+    return next(
+        kind for kind in model.__mro__ if kind.__module__.startswith("pricing_core.") and issubclass(kind, BaseModel)
+    )
 
 
 def _plain_for(model: type[BaseModel], fields: dict[str, Any]) -> dict[str, Any]:
-    ours = _our_fields(model)
+    ours = our_class(model).model_fields
     try:
         return fields | plain_fields({name: value for name, value in fields.items() if name in ours})
     except InvalidInputError as error:

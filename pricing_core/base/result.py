@@ -25,7 +25,12 @@ class Result(Output):
 
     def to_pandas(self, table: str | None = None) -> Any:
         """The same as a `pandas.DataFrame`, with dates as timestamps. It needs pandas to be installed."""
-        return self.to_arrow(table).to_pandas(date_as_object=False)
+        arrow = self.to_arrow(table)
+        try:
+            return arrow.to_pandas(date_as_object=False)
+        except ImportError as error:
+            error.add_note("Install pandas, or use `to_arrow()`, which needs nothing more.")
+            raise
 
     def _tables(self) -> Tables:
         """By name, the main one first."""

@@ -16,6 +16,7 @@ from pricing_core.base.errors import InvalidInputError
 Columns = dict[str, list[Any]]
 # No argument nests half as deep. It stops a list that holds itself.
 DEEPEST = 20
+_SINGLE_PRECISION = ("float32", "Float32", "float", "float[pyarrow]")
 
 
 def _is_a(value: object, module: str, name: str) -> bool:
@@ -38,17 +39,29 @@ def is_row(value: Any) -> bool:
 def columns_of(frame: Any, *, with_labels: bool = False) -> Columns:
     """A pandas index counts if it has a name. `with_labels` also keeps one of dates or of text that has none."""
     if _is_a(frame, "pandas", "DataFrame"):
-        columns = [(name, _pandas_cells(values)) for name, values in (*_index_of(frame, with_labels), *frame.items())]
+        columns = [*_index_of(frame, with_labels), *frame.items()]
         if len(frame) and not columns:
             raise InvalidInputError("The data frame has rows, but no columns.")
     elif _is_a(frame, "pyarrow", "Table"):
-        columns = [(name, values.to_pylist()) for name, values in zip(frame.column_names, frame.columns, strict=True)]
+        columns = list(
+            zip(arrow_names(frame.schema) if with_labels else frame.column_names, frame.columns, strict=True)
+        )
     else:
-        columns = [(values.name, values.to_list()) for values in frame.lazy().collect()]
+        columns = [(values.name, values) for values in frame.lazy().collect()]
     for name, count in Counter(str(name) for name, _ in columns).items():
         if count > 1:
             raise InvalidInputError(f"The data frame has {count} columns named `{name[:50]}`. Keep one.")
-    return {str(name): cells for name, cells in columns}
+    return {str(name): _cells(str(name), values) for name, values in columns}
+
+
+def arrow_names(schema: Any) -> list[str]:
+    """pandas makes up a name for an index that has none. One of dates is the Date, unless a column is."""
+    has_date = any(name.lower() == "date" for name in schema.names)
+
+    def is_index_of_dates(field: Any) -> bool:
+        return bool(field.name == "__index_level_0__" and str(field.type).startswith(("date", "timestamp")))
+
+    return ["Date" if is_index_of_dates(field) and not has_date else field.name for field in schema]
 
 
 def _index_of(frame: Any, with_labels: bool) -> Iterator[tuple[Any, Any]]:
@@ -67,8 +80,17 @@ def _is_a_column(values: Any, frame: Any) -> bool:
     return any(values.astype(str).tolist() == column.astype(str).tolist() for _, column in frame.items())
 
 
-def _pandas_cells(column: Any) -> list[Any]:
-    return [None if empty else cell for cell, empty in zip(column.tolist(), column.isna().tolist(), strict=True)]
+def _cells(name: str, column: Any) -> list[Any]:
+    try:
+        cells: list[Any] = column.to_pylist() if hasattr(type(column), "to_pylist") else column.to_list()
+    except (OverflowError, ValueError):
+        raise InvalidInputError(f"The column `{name[:50]}` holds a date that is out of range.") from None
+    if hasattr(type(column), "isna"):
+        cells = [None if empty else cell for cell, empty in zip(cells, column.isna().tolist(), strict=True)]
+    # Its 0.4 is 0.4, and not 0.4000000059604645.
+    if str(column.type if hasattr(type(column), "to_pylist") else column.dtype) in _SINGLE_PRECISION:
+        return [None if cell is None else float(str(np.float32(cell))) for cell in cells]
+    return cells
 
 
 def rows_of(columns: Columns) -> list[dict[str, Any]]:

@@ -33,9 +33,8 @@ def plain(value: Any, depth: int = 0) -> Any:
         return value
     if isinstance(value, dict):
         return plain_fields(value, depth)
-    if isinstance(value, tuple) and hasattr(value, "_asdict"):
-        # As `itertuples` gives it.
-        return plain_fields({name: cell for name, cell in value._asdict().items() if name != "Index"}, depth)
+    if isinstance(value, tuple) and type(value).__name__ == "Pandas":
+        return plain_fields(_fields_of_tuple(value), depth)
     if isinstance(value, list | tuple):
         return _plain_items(value, depth)
     if isinstance(value, BaseModel):
@@ -71,6 +70,13 @@ def _plain_items(items: list[Any] | tuple[Any, ...], depth: int) -> list[Any]:
     if kinds <= _ALREADY_PLAIN:
         return list(items)
     return [_plain_at(place, item, depth) for place, item in enumerate(items)]
+
+
+def _fields_of_tuple(row: Any) -> dict[str, Any]:
+    """Of `itertuples`, which does not say what its `Index` was."""
+    if "Index" in row._fields:
+        raise InvalidInputError("Give the data frame itself, or `itertuples(index=False)` if its index is no field.")
+    return dict(row._asdict())
 
 
 def _plain_at(step: str | int, value: Any, depth: int) -> Any:

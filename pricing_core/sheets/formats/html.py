@@ -107,7 +107,7 @@ def _feed(page: _Page, piece: str) -> None:
     spend(4 * piece.count("<") + len(page.rawdata) / 10, SMALLER)
     page.feed(piece)
     # The parser looks at an unclosed tag again with each piece.
-    if len(page.rawdata) > _LONGEST_TAG:
+    if len(page.rawdata.rstrip()) > _LONGEST_TAG:
         raise InvalidInputError("The page has a tag or a comment that does not end. Save the sheet as CSV.")
 
 

@@ -1,8 +1,6 @@
 """Parquet files, whose column names are the header."""
 
 from collections.abc import Iterator
-from datetime import date
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -11,10 +9,12 @@ from pyarrow import parquet
 
 from pricing_core.base.errors import LimitExceededError
 from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.notebook.frames import arrow_names
 from pricing_core.sheets.cells.values import Cell
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, require_within_bounds
 from pricing_core.sheets.formats.parquet_pages import unpacked_size
+from pricing_core.sheets.formats.typed_cells import typed_cell
 
 _PARQUET = "Parquet file"
 _CELLS_A_BATCH = 50_000
@@ -38,7 +38,8 @@ def _rows(data: bytes, names: list[str]) -> Iterator[Row]:
     with reading(_PARQUET):
         # As dictionaries, a long text that fills a column is held once.
         file, number = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=names), 1
-        yield number, names
+        headers = dict(zip(file.schema_arrow.names, arrow_names(file.schema_arrow), strict=True))
+        yield number, [headers[name] for name in names]
         for batch in file.iter_batches(_CELLS_A_BATCH // max(len(names), 1), columns=names, use_threads=False):
             spend(batch.num_rows * (1 + len(names)) / 2, SMALLER)
             require_within_bounds(number + batch.num_rows)
@@ -54,15 +55,5 @@ def _cells(column: Any) -> list[Cell]:
     if pa.types.is_float32(column.type):  # Its 0.4 is 0.4, and not 0.4000000059604645.
         column = column.cast(pa.string()).cast(pa.float64())
     elif pa.types.is_timestamp(column.type):
-        column = column.cast(pa.date32())
-    return [_cell(value) for value in column.to_pylist()]
-
-
-def _cell(value: object) -> Cell:
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float | Decimal):
-        return float(value)
-    if isinstance(value, bytes):  # Impala and older Spark do not mark text as such.
-        return value.decode(errors="replace")
-    return value if isinstance(value, date) else str(value)
+        column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+    return [typed_cell(value) for value in column.to_pylist()]

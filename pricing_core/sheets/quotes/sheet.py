@@ -7,6 +7,8 @@ from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.notices import Notice, check_units
@@ -67,6 +69,7 @@ class QuoteSheet:
             self.table = Table(found, "quotes", options)
             self._layout = found.layout(self.table)
             self.days = Days(self.table, self._layout.rows_by_day())
+            self._unquoted_rows = np.flatnonzero(~self.table.is_live).tolist()
             if not self.days.rows:
                 raise InvalidInputError("No row has a quote.")
 
@@ -74,11 +77,15 @@ class QuoteSheet:
     def _recovery_for_all(self) -> float | None:
         """For the curves without their own: that of a line above the header, or else the option."""
         cell = self.table.stated_above(RECOVERY)
-        if cell is None or not re.match(r"\W*[0-9]", shown(cell)):
-            return self.table.options.recovery
+        option = self.table.options.recovery
+        if cell is None or not re.search("[0-9]", shown(cell)):
+            return option
         try:
             return RecoveryReader(None, None)(cell)
         except CellError as cause:
+            # Among other words, it may still state just what the option does.
+            if option is not None and re.findall("[0-9.,]+ *%?", shown(cell)) == [f"{100 * option:g}%"]:
+                return option
             raise InvalidInputError(f"The recovery above the header, `{shown(cell)[:60]}`, {cause}") from None
 
     def curves_on(self, day: date | None, today: date | None) -> dict[str, SheetCurve]:
@@ -139,7 +146,8 @@ class QuoteSheet:
     def notices(self, curves: dict[str, SheetCurve]) -> list[Notice]:
         largest = max(quote.largest_spread for own in curves.values() for quote in own.curve.quotes)
         found = list(dict.fromkeys(self.table.notices)) + check_units(largest)
-        found += unread_defaults(self.table, sorted({row for own in curves.values() for row in own.table_rows}))
+        quoted_rows = sorted({row for own in curves.values() for row in own.table_rows})
+        found += unread_defaults(self.table, quoted_rows, self._unquoted_rows)
         if 0 < largest < 1e-4:
             found.append(Notice(code="check_units", message="Every spread is below 1 bp. Check that `unit` is right."))
         if self.table.options.recovery == 0:

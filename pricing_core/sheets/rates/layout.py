@@ -25,7 +25,12 @@ Measure = Literal["rate", "factor", "zero_rate"]
 
 _BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
 _ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free fixing")
-_CAPTIONS = _ANY | word_set("par swap zero")
+_CAPTIONS = _ANY | word_set("par swap zero spot")
+_AS_PAR_RATES = Notice(
+    code="conventions_assumed",
+    message="A title speaks of zero rates, but in words that were not understood, so these were read as par rates. "
+    "If they are continuous zero rates, write just `Zero rates` above them.",
+)
 
 
 class RatePoint(NamedTuple):
@@ -64,7 +69,11 @@ class RateLayout(ABC):
 
     @property
     def is_titled_zero_rates(self) -> bool:
-        return any(measure_of(caption) == "zero_rate" for caption in self.table.captions(_CAPTIONS))
+        if any(measure_of(caption) == "zero_rate" for caption in self.table.captions(_CAPTIONS)):
+            return True
+        if any("zero" in title.words for title in self.table.titles()) and _AS_PAR_RATES not in self.table.notices:
+            self.table.notices.append(_AS_PAR_RATES)
+        return False
 
     def decimal_mark(self, columns: list[Column]) -> str | None:
         """Unless it is in basis points, no rate is in the thousands, so `4,210` shows its mark."""

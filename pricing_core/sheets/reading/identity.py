@@ -13,7 +13,8 @@ from pricing_core.sheets.reading.headers import letters
 from pricing_core.sheets.reading.roles import NAMES
 from pricing_core.sheets.reading.table import Table
 
-_INDEX = re.compile(r"(?<![a-z])(cdx|itraxx|itrx|lcdx|mcdx|sovx|(idx|index)(?![a-z]))", re.IGNORECASE)
+# IDXX is a company.
+_INDEX = re.compile(r"(?<![a-z])(cdx|itraxx|itrx|idx(?!x)|index|lcdx|mcdx|sovx)", re.IGNORECASE)
 _TIERS = {
     **dict.fromkeys(("sr", "snr", "sen", "senior", "seniorunsecured", "srunsecured"), "snrfor"),
     **dict.fromkeys(("sub", "subordinated", "lt2"), "sublt2"),

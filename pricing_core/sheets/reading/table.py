@@ -166,11 +166,14 @@ class Table:
                     return value
         return None
 
-    def captions(self, subjects: frozenset[str]) -> list[Header]:
-        """The lines above the header that speak of these alone, as `Spreads in bp` does."""
+    def titles(self) -> list[Header]:
+        """The lines above the header that have one cell."""
         lines = ([cell for cell in cells if cell != ""] for _, cells in self.grid.head[: self.heading.place])
-        headers = [header_of(line[0]) for line in lines if len(line) == 1]
-        return [header for header in headers if header.words <= subjects | _IN_A_CAPTION and not header.tenor]
+        return [header_of(line[0]) for line in lines if len(line) == 1]
+
+    def captions(self, subjects: frozenset[str]) -> list[Header]:
+        """The titles that speak of these alone, as `Spreads in bp` does."""
+        return [title for title in self.titles() if title.words <= subjects | _IN_A_CAPTION and not title.tenor]
 
     def take_unit_from_caption(self, columns: Iterable[Column], subjects: frozenset[str]) -> None:
         units = {caption.unit for caption in self.captions(subjects) if caption.unit and caption.words & subjects}

@@ -75,7 +75,7 @@ class MixedSheet(TradeSheet):
             self._require_known_products(is_bond)
             names = np.array((matched := self._matched(self._matcher.match)).distinct, object)[matched.codes]
             currencies = self._currencies(matched, currency, of_rates)
-            indices = self._indices(names, index_rows(others, size), is_bond)
+            indices = self._indices(names, index_rows(others, size), is_bond, factors)
             maturity = self._maturities[0].column
             bonds = Bonds(self.table, others, maturity, self._mark) if is_bond.any() else None
             amounts = self._amounts(is_bond) / self._quoted_factors(names, factors, indices)
@@ -127,9 +127,9 @@ class MixedSheet(TradeSheet):
         self._positions.require_currency(self._faults, np.array([found.get(n, "") for n in matched.distinct])[codes])
         return found
 
-    def _indices(self, names: Numbers, says_index: Bools, is_bond: Bools) -> set[str]:
-        """A curve is an index if its name or its Series shows that, or if a trade on it says so."""
-        found = {name for name, own in self._curves.items() if own.identity.is_index}
+    def _indices(self, names: Numbers, says_index: Bools, is_bond: Bools, factors: Mapping[str, float]) -> set[str]:
+        """A curve is an index if its name, its Series or a Factor below 1 shows that, or if a trade on it says so."""
+        found = {name for name, own in self._curves.items() if own.identity.is_index or factors.get(name, 1) < 1}
         found |= set(names[says_index & self._faults.is_sound])
         numbers = self.table.row_numbers
         self._faults.add(

@@ -16,7 +16,7 @@ def protection_sign(cell: Cell, header: Header, positive: float) -> float:
     own = set(words(shown(cell))) - {"of"}
     subject = own & (_OF_PROTECTION | _OF_RISK) or header.words & (_OF_PROTECTION | _OF_RISK)
     verb, *others = own - subject or {""}
-    if own & {"pay", "receive", "rec"} and own & {"protection", "prot", "risk", "credit"}:
+    if own & {"pay", "receive", "rec"} and subject & {"protection", "prot", "risk", "credit"}:
         raise CellError("could name either leg. Write `buy` or `sell` (of protection).")
     turn = -1.0 if subject & _OF_RISK and not subject & _OF_PROTECTION else 1.0
     if not others and verb in _BUYING | _SELLING:

@@ -46,9 +46,10 @@ _DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|25
 _ACT_360 = word_set("act360 actual360 a360")
 _QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
 _OTHER_FREQUENCIES = re.compile("(semi|half)?(annual|annually|yearly)|semi|monthly|weekly|(1|6|12)m|1y")
-# What systems write for a trade that has no end: zeros, or the year 9999.
-_NO_DATE = re.compile("0*|.*9999.*")
-_WEEKDAYS_TO_SETTLE = 3
+# What systems write for a trade that has no end: zeros, the year 9999, or the day from which they count.
+_NO_DATE, _LATEST_EPOCH = re.compile("0*|.*(9999|1899|1900|0001).*"), date(1970, 1, 1)
+# Three business days, and room for as many holidays.
+_WEEKDAYS_TO_SETTLE = 6
 
 
 class Context(NamedTuple):
@@ -151,7 +152,7 @@ def quarterly_if_any(cell: Cell, context: Context) -> str | None:
 
 def not_yet_ended(cell: Cell, context: Context) -> str | None:
     try:
-        has_ended = min(date_readings(cell, context.date_order)) <= context.today
+        has_ended = _LATEST_EPOCH < min(date_readings(cell, context.date_order)) <= context.today
     except CellError:
         is_open = _code(cell) in _NO | _LIVE or _NO_DATE.fullmatch(_code(cell))
         return None if is_open else "is not a date. Write it as YYYY-MM-DD, or leave it blank if the trade is live."

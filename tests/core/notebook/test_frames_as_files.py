@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import pricing_core as pc
@@ -32,22 +33,27 @@ def test_stresses_may_be_objects():
     assert first == second
 
 
-def desk(**changes):
+HELD_AS = [lambda frame: frame, pa.Table.from_pandas, pd.DataFrame.to_parquet]
+
+
+def desk(held_as=HELD_AS[0], **changes):
     frames = {name: pd.read_csv(DESK / f"{name}.csv") for name in ("quotes", "trades", "rates", "fx")}
-    frames |= {name: change(frames[name]) for name, change in changes.items()}
+    frames |= {name: held_as(change(frames[name])) for name, change in changes.items()}
     return pc.value_book_files(**frames, reporting_currency="USD")
 
 
-def test_a_time_zone_does_not_move_a_date():
+@pytest.mark.parametrize("held_as", HELD_AS)
+def test_a_time_zone_does_not_move_a_date(held_as):
     def in_paris(trades):
         return pd.to_datetime(trades.Maturity).dt.tz_localize("Europe/Paris")
 
-    assert (
-        desk(trades=lambda t: t.assign(Maturity=in_paris(t), Saved=pd.Timestamp("2026-12-15 17:00"))).totals
-        == desk().totals
-    )
+    def as_exported(trades):
+        stamps = {"Trade Date": pd.Timestamp("2026-11-02 14:33"), "Saved": pd.Timestamp("2026-12-15 17:00", tz="UTC")}
+        return trades.assign(Maturity=in_paris(trades), **stamps).astype({"Factor": "float32"})
+
+    assert desk(held_as, trades=as_exported).totals == desk().totals
     with refused("/trades", saying="time of day"):
-        desk(trades=lambda t: t.assign(Maturity=in_paris(t).dt.tz_convert("UTC")))
+        desk(held_as, trades=lambda trades: trades.assign(Maturity=in_paris(trades).dt.tz_convert("UTC")))
 
 
 def test_a_number_among_text_stays_that_number():
@@ -55,11 +61,12 @@ def test_a_number_among_text_stays_that_number():
     assert sheet.to_pandas().par_spread.tolist() == pytest.approx([0.0002125, 0.00905])
 
 
-def test_an_index_without_a_name_is_not_passed_over():
+@pytest.mark.parametrize("held_as", HELD_AS)
+def test_an_index_without_a_name_is_not_passed_over(held_as):
     def stale(fx):
         return fx.set_index(pd.to_datetime(fx.Date).rename(None)).drop(columns="Date").iloc[:1]
 
-    assert "quotes_of_another_day" in codes(desk(fx=stale))
+    assert "quotes_of_another_day" in codes(desk(held_as, fx=stale))
     with refused("/quotes", saying="Name it"):
         pc.read_quote_sheet(pd.DataFrame({"5Y": [125]}, index=["ALDER"]), unit="bp", recovery=0.4)
 

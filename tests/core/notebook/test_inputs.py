@@ -1,5 +1,6 @@
 """Data frames, arrays and timestamps give what the same plain data gives, or are refused by name."""
 
+from collections import namedtuple
 from datetime import date, datetime
 
 import numpy as np
@@ -79,7 +80,9 @@ def test_a_row_of_a_date_and_a_number_is_an_object():
         lambda frame: frame.set_axis([7, 7, 3]),
         lambda frame: frame.convert_dtypes(dtype_backend="pyarrow"),
         lambda frame: (row for _, row in frame.iterrows()),
-        lambda frame: frame.itertuples(),
+        lambda frame: frame.itertuples(index=False),
+        lambda frame: frame.astype({"coupon": "float32"}),
+        lambda frame: pl.from_pandas(frame).cast({"coupon": pl.Float32}),
         lambda frame: frame.astype({"id": float}),
         lambda frame: frame.assign(maturity=pd.to_datetime(frame.maturity)).to_dict("index").values(),
         lambda frame: pa.Table.from_pandas(frame),
@@ -101,6 +104,8 @@ def test_a_frame_may_be_held_in_any_way(changed):
         (pd.DataFrame(TRADES).assign(recovery=0.2), "/trades/0/recovery", "Unknown field"),
         (pd.DataFrame(TRADES).assign(maturity=pd.Timestamp("2031-06-19 23:00")), "/trades/0/maturity", "time of day"),
         (pd.concat([pd.DataFrame(TRADES), pd.DataFrame({"coupon": [0.05] * 3})], axis=1), "/trades", "2 columns"),
+        (pd.DataFrame(TRADES).set_index("id").itertuples(), "/trades/0", "index=False"),
+        (pa.table({"maturity": pa.array([2**31 - 1], pa.date32())}), "/trades", "out of range"),
         (pd.DataFrame(TRADES).filter(like="no such"), "/trades", "no columns"),
         (pd.DataFrame(TRADES).groupby("curve"), "/trades/0", "object"),
         ((trade | {"side": "long"} for trade in TRADES), "/trades/0/side", "'buy'"),
@@ -121,6 +126,7 @@ def test_a_fault_in_a_frame_names_its_row_and_column(trades, pointer, saying):
         np.array(["2027-12-15", "2030-01-31"], "datetime64[ns]"),
         pl.Series([date(2027, 12, 15), date(2030, 1, 31)]),
         (np.int8(1), datetime(2030, 1, 31)),
+        namedtuple("Times", "near far")(1, date(2030, 1, 31)),
     ],
 )
 def test_dates_in_any_form(times):

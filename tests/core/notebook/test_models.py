@@ -4,16 +4,17 @@ import copy
 import pickle
 from collections.abc import Callable
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 from uuid import UUID, uuid4
 
 import pandas as pd
 import pytest
-from pydantic import Field, PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr, ValidationError, field_validator
 
 import pricing_core as pc
 from tests.core.book.mixed import book
-from tests.support import CIR, FLAT, TRADE, refused
+from tests.support import CIR, FLAT, QUOTES, TRADE, refused
 
 MODEL = {"rates": FLAT, "intensity": CIR}
 
@@ -79,3 +80,25 @@ def test_a_subclass_keeps_its_own_fields_as_they_are():
     assert dict(changed) == dict(trade) | {"coupon": 0.05} and (changed.anything, changed._seen) == ((1, 2), 1)
     with refused("/coupon"):
         trade.model_copy(update={"coupon": -1})
+
+
+def test_a_copy_does_not_run_a_subclasss_own_checks_again():
+    class CirInBasisPoints(pc.Cir):
+        @field_validator("initial", mode="before")
+        @classmethod
+        def _from_basis_points(cls, value):
+            return value / 1e4
+
+        @cached_property
+        def half_life(self):
+            return 0.69 / self.kappa
+
+    cir = CirInBasisPoints(**CIR | {"initial": 200})
+    assert cir.half_life > 0 and cir.model_copy(update={"sigma": 0.3}).initial == 0.02
+
+
+def test_a_subclass_of_a_curve_stays_one():
+    class SourcedCurve(pc.CdsQuoteCurve):
+        source: str = "desk"
+
+    assert pc.CreditModel(intensity=SourcedCurve(**QUOTES)).intensity.source == "desk"

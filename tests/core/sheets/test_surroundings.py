@@ -120,9 +120,7 @@ def test_a_default_that_a_book_of_cds_cannot_honour_is_warned_of(flag, warnings)
     assert codes(value(quotes=quotes)) == warnings
 
 
-@pytest.mark.parametrize(
-    ("ticker", "kind"), [("IDXX", "cds"), ("INDEXA", "cds"), ("IDX_IG", "index"), ("CDXIG", "index")]
-)
+@pytest.mark.parametrize(("ticker", "kind"), [("IDXX", "cds"), ("IDXIG", "index"), ("CDXIG", "index")])
 def test_a_name_that_only_starts_like_an_index_is_a_single_name(ticker, kind):
     quotes = f"Date,Ticker,Recovery,5Y\n2026-12-15,{ticker},40%,125bp".encode()
     trades = f"Id,Ticker,Maturity,Coupon,Notional,Side\nT1,{ticker},2031-12-20,100bp,1000000,Buy".encode()

@@ -56,7 +56,7 @@ def plain_pv(book):
         ("Start Date", "soon"),
         ("Trade Date", "2027-01-04"),
         ("Trade Date (yyyy-mm-dd)", "2027-01-04"),
-        ("Value Date", "2026-12-21"),
+        ("Value Date", "2026-12-24"),
         *(
             (header, "2026-12-15")
             for header in ("Close Date", "CLOSEDATE", "Date Closed", "Trade Close Date", "Unwind Date (yyyy-mm-dd)")
