@@ -86,9 +86,8 @@ class Frozen(_Documented):
         return copied if update is None else copied._with(dict(update))
 
     def _with(self, changes: dict[str, Any]) -> Self:
-        # Fields that were never given stay so, since a default may follow another field.
         ours = our_class(type(self))
-        given = {name: getattr(self, name) for name in self.model_fields_set & ours.model_fields.keys()}
+        given = {name: getattr(self, name) for name in ours.model_fields if not self._has_our_default(name)}
         users_fields = type(self).model_fields.keys() - ours.model_fields.keys()
         added = {name: changes.pop(name) for name in users_fields & changes.keys()}
         checked = validated(ours, given | changes)
@@ -97,6 +96,12 @@ class Frozen(_Documented):
         changed = unchecked_copy(self, **dict(checked), **added)
         changed.model_fields_set.difference_update(ours.model_fields.keys() - checked.model_fields_set)
         return changed
+
+    def _has_our_default(self, name: str) -> bool:
+        """Such a field is filled afresh in a copy, since its default may follow another field."""
+        own, ours = type(self).model_fields[name], our_class(type(self)).model_fields[name]
+        is_ours = (own.default, own.default_factory) == (ours.default, ours.default_factory)
+        return is_ours and name not in self.model_fields_set
 
     def require_one_of(self, *names: str) -> str:
         return require_one_of(**{name: getattr(self, name) for name in names})

@@ -102,3 +102,11 @@ def test_a_subclass_of_a_curve_stays_one():
         source: str = "desk"
 
     assert pc.CreditModel(intensity=SourcedCurve(**QUOTES)).intensity.source == "desk"
+
+
+def test_a_copy_keeps_a_subclasss_own_defaults():
+    class Treasury(pc.Bond):
+        coupon: float = 0.04
+        face: float = 100
+
+    assert Treasury(maturity=5).model_copy(update={"maturity": 2}) == Treasury(maturity=2, coupon=0.04, face=100)
