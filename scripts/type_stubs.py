@@ -9,13 +9,12 @@ import inspect
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import ModuleType, NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
-
-from pydantic import BaseModel
+from types import ModuleType, NoneType
+from typing import Any, Literal, get_args, get_origin
 
 import pricing_core
 from pricing_core import results
+from pricing_core.base.annotations import is_model, members_of
 from pricing_core.base.notebook.help_text import without_fields
 from pricing_core.sheets.from_python import AS_JSON, COMMA_SEPARATED, DataFrame
 
@@ -91,21 +90,8 @@ def _public(module: ModuleType) -> dict[str, Any]:
     return {name: getattr(module, name) for name in module.__all__}
 
 
-def _is_model(item: object) -> bool:
-    return isinstance(item, type) and issubclass(item, BaseModel)
-
-
-def _members(annotation: Any) -> list[Any]:
-    """Of a union, without their constraints."""
-    if get_origin(annotation) is Annotated:
-        return _members(get_args(annotation)[0])
-    if get_origin(annotation) in (Union, UnionType):
-        return [member for argument in get_args(annotation) for member in _members(argument)]
-    return [annotation]
-
-
 def _unions_in(annotation: Any) -> Iterator[list[Any]]:
-    yield (members := _members(annotation))
+    yield (members := members_of(annotation))
     for member in members:
         if get_origin(member) in (list, dict):
             yield from _unions_in(get_args(member)[-1])
@@ -116,10 +102,10 @@ def _families() -> dict[type, str]:
     """Of every class that stands in a union with one of `_FAMILIES`."""
     found: dict[type, str] = {}
     for item in _public(pricing_core).values():
-        fields = item.model_fields if _is_model(item) else getattr(item, "arguments", {})
+        fields = item.model_fields if is_model(item) else getattr(item, "arguments", {})
         for members in (union for field in fields.values() for union in _unions_in(field.annotation)):
             for family in (_FAMILIES[member] for member in members if member in _FAMILIES):
-                found |= dict.fromkeys(filter(_is_model, members), family)
+                found |= dict.fromkeys(filter(is_model, members), family)
     return found
 
 
@@ -140,22 +126,22 @@ def _checked_type(annotation: Any, prefix: str = "") -> str:
             return f"{prefix}{member.__name__}"
         return {NoneType: "None", datetime.date: "datetime.date"}.get(member) or str(member.__name__)
 
-    return _union([spelled(member) for member in _members(annotation)])
+    return _union([spelled(member) for member in members_of(annotation)])
 
 
 def _given_type(annotation: Any) -> str:
-    members = _members(annotation)
+    members = members_of(annotation)
     names = [_FAMILIES[member] for member in members if member in _FAMILIES]
     if names:
-        members, names = [member for member in members if not _is_model(member)], [*names, "_Fields", "_Row"]
+        members, names = [member for member in members if not is_model(member)], [*names, "_Fields", "_Row"]
     for member in members:
         origin, arguments = get_origin(member), get_args(member)
         if origin is list:
             names.append(f"Iterable[{_given_type(arguments[0])}]")
-            names += ["_DataFrame"] if any(map(_is_model, _members(arguments[0]))) else []
+            names += ["_DataFrame"] if any(map(is_model, members_of(arguments[0]))) else []
         elif origin is dict:
             names.append(f"Mapping[str, {_given_type(arguments[1])}]")
-        elif _is_model(member):
+        elif is_model(member):
             names += ["CdsQuoteCurve" if member.__name__ in _TAKE_PLAIN_CURVES else member.__name__, "_Fields", "_Row"]
         else:
             names.append(_GIVEN_AS.get(member) or _checked_type(member))
@@ -205,7 +191,7 @@ def _function(name: str, function: Any) -> str:
 
 def _classes(module: ModuleType) -> list[str]:
     """Parents before their children."""
-    models = sorted(filter(_is_model, _public(module).values()), key=lambda model: len(model.__mro__))
+    models = sorted(filter(is_model, _public(module).values()), key=lambda model: len(model.__mro__))
     return [_class(model, module) for model in models]
 
 
@@ -215,7 +201,7 @@ def stubs() -> dict[Path, str]:
     functions = {name: item for name, item in public.items() if hasattr(item, "arguments")}
     by_module: dict[str, list[str]] = {}
     for name, item in public.items():
-        if not (name in functions or _is_model(item) or item is results):
+        if not (name in functions or is_model(item) or item is results):
             by_module.setdefault(item.__module__, []).append(name)
     reexports = [f"from {module} import {', '.join(names)}" for module, names in sorted(by_module.items())]
     families = "\n".join(f"class {family}(BaseModel): ..." for family in _FAMILIES.values())

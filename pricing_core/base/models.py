@@ -9,9 +9,9 @@ from pydantic_core import InitErrorDetails
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import require_one_of
-from pricing_core.base.notebook.help_text import describe_class, without_fields
+from pricing_core.base.notebook.help_text import describe_class, set_signature, without_fields
 from pricing_core.base.notebook.inputs import plain_fields
-from pricing_core.base.notebook.short_repr import short_fields
+from pricing_core.base.notebook.short_repr import short
 from pricing_core.base.validation import validated
 
 Copied = TypeVar("Copied", bound=BaseModel)
@@ -55,7 +55,8 @@ class _Documented(_Immutable):
 
     @classmethod
     def __pydantic_on_complete__(cls) -> None:
-        describe_class(cls)
+        # Pydantic has just put its own in place.
+        set_signature(cls)
 
 
 class Frozen(_Documented):
@@ -132,7 +133,7 @@ class Output(_Documented):
     model_config = ConfigDict(extra="ignore")
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({short_fields(self)})"
+        return short(self)
 
     def __str__(self) -> str:
         return repr(self)

@@ -45,9 +45,9 @@ class Bulk(ABC):
     @abstractmethod
     def parts(self, form: Format) -> Iterator[bytes]: ...
 
+    @abstractmethod
     def row_labels(self) -> Columns:
         """What each row is, beyond what its JSON says."""
-        return {}
 
     def as_objects(self, result_type: type[Reply]) -> Reply:
         result = result_type.model_validate_json(b"".join(self.parts("json")))

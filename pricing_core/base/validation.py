@@ -1,11 +1,12 @@
 """Turns pydantic's errors into faults that point into the input as it was sent, and give a remedy."""
 
 from difflib import get_close_matches
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from pricing_core.base.annotations import classes_in
 from pricing_core.base.errors import Fault, InvalidInputError, Path, PricingError
 from pricing_core.base.fields import MAX_SPREAD
 
@@ -104,10 +105,4 @@ def _unknown_field(root: type[BaseModel], path: Path, siblings: set[str]) -> str
 
 def _classes_in_field(model: type[BaseModel], step: str | int) -> set[type[BaseModel]]:
     field = model.model_fields.get(str(step))
-    return _classes_in(field.annotation) if field else set()
-
-
-def _classes_in(annotation: Any) -> set[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return {annotation}
-    return {model for argument in get_args(annotation) for model in _classes_in(argument)}
+    return classes_in(field.annotation) if field else set()

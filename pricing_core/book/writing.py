@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.base.notebook.tables import ERROR_COLUMNS
 from pricing_core.book.failures import Failures
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.columns import Column, Table, objects, parts_of
@@ -28,13 +29,8 @@ def rows_as_arrow(table: Table, failures: Failures, metadata: dict[str, bytes]) 
 
     ids, *others = table
     errors = _error_columns(failures, ids.present.size)
-    whole = [
-        _of_one_type(ids),
-        *others,
-        errors.message._replace(name="error"),
-        errors.code._replace(name="error_code"),
-        errors.pointer._replace(name="error_pointer"),
-    ]
+    named = [getattr(errors, field)._replace(name=name) for field, name in ERROR_COLUMNS.items()]
+    whole = [_of_one_type(ids), *others, *named]
     return arrow_parts(parts_of(whole), metadata)
 
 

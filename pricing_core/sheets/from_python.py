@@ -56,7 +56,7 @@ def takes(options: type[Request]) -> Callable[[Function], Function]:
 def checked_options(kind: type[Options], given: dict[str, Any]) -> Options:
     options = plain_fields(given)
     for name, value in options.items():
-        if isinstance(value, list | set) and name in COMMA_SEPARATED:
+        if isinstance(value, list) and name in COMMA_SEPARATED:
             options[name] = ",".join(map(str, value)) or None
         elif isinstance(value, list) and name in AS_JSON:
             try:

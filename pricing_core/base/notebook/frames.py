@@ -3,8 +3,6 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from functools import reduce
-from itertools import accumulate
 from numbers import Real
 from typing import Any
 
@@ -81,14 +79,15 @@ def _is_a_column(values: Any, frame: Any) -> bool:
 
 
 def _cells(name: str, column: Any) -> list[Any]:
+    is_arrow = _is_a(column, "pyarrow", "ChunkedArray")
     try:
-        cells: list[Any] = column.to_pylist() if hasattr(type(column), "to_pylist") else column.to_list()
+        cells: list[Any] = column.to_pylist() if is_arrow else column.to_list()
     except (OverflowError, ValueError):
         raise InvalidInputError(f"The column `{name[:50]}` holds a date that is out of range.") from None
     if hasattr(type(column), "isna"):
         cells = [None if empty else cell for cell, empty in zip(cells, column.isna().tolist(), strict=True)]
     # Its 0.4 is 0.4, and not 0.4000000059604645.
-    if str(column.type if hasattr(type(column), "to_pylist") else column.dtype) in _SINGLE_PRECISION:
+    if str(column.type if is_arrow else column.dtype) in _SINGLE_PRECISION:
         return [None if cell is None else float(str(np.float32(cell))) for cell in cells]
     return cells
 
@@ -96,16 +95,25 @@ def _cells(name: str, column: Any) -> list[Any]:
 def rows_of(columns: Columns) -> list[dict[str, Any]]:
     """An empty cell is a field that is not given. A column `bond.coupon` is the `coupon` of the row's `bond`."""
     rows = [_as_meant(dict(zip(columns, cells, strict=True))) for cells in zip(*columns.values(), strict=True)]
-    for column in (column for column in columns if "." in column):
-        # A tag's name is the user's, and may hold a dot.
-        *outer, last = column.split(".", 1 if column.startswith("tags.") else DEEPEST)
-        for whole in accumulate(outer, lambda start, name: f"{start}.{name}"):
-            if any(cell is not None and column in row for cell, row in zip(columns.get(whole, ()), rows, strict=False)):
-                raise InvalidInputError(f"The data frame has both `{whole[:50]}` and `{column[:50]}`. Keep one form.")
-        for row in rows:
-            if column in row:
-                reduce(lambda holder, name: holder.setdefault(name, {}), outer, row)[last] = row.pop(column)
+    for column in columns:
+        if "." in column:
+            _nest(column, columns, rows)
     return rows
+
+
+def _nest(column: str, columns: Columns, rows: list[dict[str, Any]]) -> None:
+    # A tag's name is the user's, and may hold a dot.
+    *outer, last = column.split(".", 1 if column.startswith("tags.") else DEEPEST)
+    for depth in range(1, len(outer) + 1):
+        whole = ".".join(outer[:depth])
+        if any(cell is not None and column in row for cell, row in zip(columns.get(whole, ()), rows, strict=False)):
+            raise InvalidInputError(f"The data frame has both `{whole[:50]}` and `{column[:50]}`. Keep one form.")
+    for row in rows:
+        if column in row:
+            holder = row
+            for name in outer:
+                holder = holder.setdefault(name, {})
+            holder[last] = row.pop(column)
 
 
 def _as_meant(cell: Any, depth: int = 0) -> Any:

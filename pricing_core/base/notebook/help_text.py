@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Mapping
 from textwrap import indent
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+
+from pricing_core.base.annotations import members_of
 
 _FIELDS, _PROMPT = "Fields\n------\n", ">>> "
 
@@ -59,7 +61,11 @@ def keywords(fields: Mapping[str, FieldInfo]) -> list[inspect.Parameter]:
 def describe_class(model: type[BaseModel]) -> None:
     if model.model_fields:
         model.__doc__ = f"{without_fields(model.__doc__ or '')}\n\n{_FIELDS}{_listed(model.model_fields)}"
-        model.__signature__ = inspect.Signature(keywords(model.model_fields))
+        set_signature(model)
+
+
+def set_signature(model: type[BaseModel]) -> None:
+    model.__signature__ = inspect.Signature(keywords(model.model_fields))
 
 
 def without_fields(docstring: str) -> str:
@@ -71,13 +77,13 @@ def _listed(fields: Mapping[str, FieldInfo]) -> str:
 
 
 def _spelled(annotation: Any) -> str:
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin is Annotated:
-        return _spelled(arguments[0])
-    if origin in (Union, UnionType):
-        return " | ".join(dict.fromkeys(map(_spelled, arguments)))
+    return " | ".join(dict.fromkeys(map(_spelled_member, members_of(annotation))))
+
+
+def _spelled_member(member: Any) -> str:
+    origin, arguments = get_origin(member), get_args(member)
     if origin is Literal:
         return " | ".join(map(repr, arguments))
     if origin:
         return f"{_spelled(origin)}[{', '.join(map(_spelled, arguments))}]"
-    return "None" if annotation is NoneType else str(getattr(annotation, "__name__", annotation))
+    return "None" if member is NoneType else str(getattr(member, "__name__", member))

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 _ITEMS_SHOWN, _FACTORS_SHOWN, _LONGEST_TEXT = 6, 3, 200
 
 
-def short_fields(model: BaseModel) -> str:
+def _short_fields(model: BaseModel) -> str:
     """Fields without a value are left out. Warnings come last, by their codes."""
     fields = {name: value for name, value in model if value is not None}
     warnings = fields.pop("warnings", None)
@@ -20,7 +20,7 @@ def short_fields(model: BaseModel) -> str:
 
 def short(value: Any) -> str:
     if isinstance(value, BaseModel):
-        return f"{type(value).__name__}({short_fields(value)})"
+        return f"{type(value).__name__}({_short_fields(value)})"
     if isinstance(value, list):
         return _short_list(value)
     if isinstance(value, dict):
@@ -37,14 +37,16 @@ def cut(text: str, longest: int = _LONGEST_TEXT) -> str:
 
 
 def _short_list(items: list[Any]) -> str:
-    # A fitted model's few factors are what its reader looks for. Only parameters forbid other fields.
-    if 0 < len(items) <= _FACTORS_SHOWN and getattr(items[0], "model_config", {}).get("extra") == "forbid":
-        return f"[{', '.join(map(short, items))}]"
-    if items and isinstance(items[0], BaseModel | list):
+    if items and isinstance(items[0], BaseModel | list) and not _are_few_parameters(items):
         return f"<{len(items):,} row{'s' if len(items) > 1 else ''}>"
     if len(items) <= _ITEMS_SHOWN:
         return f"[{', '.join(map(short, items))}]"
     return f"[{', '.join(map(short, items[:3]))}, ... {len(items):,} in all]"
+
+
+def _are_few_parameters(items: list[Any]) -> bool:
+    """A fitted model's few factors are what its reader looks for. Only parameters forbid other fields."""
+    return len(items) <= _FACTORS_SHOWN and getattr(items[0], "model_config", {}).get("extra") == "forbid"
 
 
 def _short_dict(items: dict[str, Any]) -> str:

@@ -1,16 +1,17 @@
 """A result's lists as tables. A column is named after its field, and is read only when it is asked for."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from types import NoneType, UnionType
-from typing import Any, NamedTuple, get_args
+from types import NoneType
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from pricing_core.base.annotations import classes_in, members_of
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.frames import Columns
 
-# As in the Arrow replies of the service.
+# By field of a row's `error`. The Arrow replies of the service have them too.
 ERROR_COLUMNS = {"message": "error", "code": "error_code", "pointer": "error_pointer"}
 _UNPREFIXED = ("risk", "parts", "totals")
 _NAMING_A_ROW = ("key", "id", "attachment", "detachment")
@@ -114,18 +115,12 @@ def _paths(kind: type[BaseModel]) -> dict[str, Path]:
     """By column, the way to its field. Lists of objects and whole models have no place in a cell."""
     paths: dict[str, Path] = {}
     for field, about in kind.model_fields.items():
-        inner, *_ = get_args(about.annotation) if isinstance(about.annotation, UnionType) else [about.annotation]
+        inner, *_ = members_of(about.annotation)
         if isinstance(inner, type) and issubclass(inner, Output):
             paths |= {_column_name(field, name): (field, *path) for name, path in _paths(inner).items()}
-        elif not any(isinstance(part, type) and issubclass(part, BaseModel) for part in _parts(about.annotation)):
+        elif not classes_in(about.annotation):
             paths[field] = (field,)
     return paths
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _parts(argument)
 
 
 def _column_name(outer: str, inner: str) -> str:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import cached_property
 from types import MappingProxyType
 from typing import ClassVar, Literal, NamedTuple
 
@@ -67,11 +68,12 @@ class RateLayout(ABC):
     def take_unit_from_caption(self, columns: list[Column]) -> None:
         self.table.take_unit_from_caption([c for c in columns if measure_of(c.header) != "factor"], _CAPTIONS)
 
-    @property
+    @cached_property
     def is_titled_zero_rates(self) -> bool:
+        """It warns, once, of a title that leaves that unclear."""
         if any(measure_of(caption) == "zero_rate" for caption in self.table.captions(_CAPTIONS)):
             return True
-        if any("zero" in title.words for title in self.table.titles()) and _AS_PAR_RATES not in self.table.notices:
+        if any("zero" in title.words for title in self.table.titles()):
             self.table.notices.append(_AS_PAR_RATES)
         return False
 
