@@ -103,11 +103,11 @@ class _Page(HTMLParser):
             text.append(data)
 
 
-def _feed(page: _Page, piece: str) -> None:
+def _feed(page: _Page, piece: str, padding: int = 0) -> None:
     spend(4 * piece.count("<") + len(page.rawdata) / 10, SMALLER)
-    page.feed(piece)
+    page.feed(piece + " " * padding)
     # The parser looks at an unclosed tag again with each piece.
-    if len(page.rawdata.rstrip()) > _LONGEST_TAG:
+    if len(page.rawdata) - padding > _LONGEST_TAG:
         raise InvalidInputError("The page has a tag or a comment that does not end. Save the sheet as CSV.")
 
 
@@ -118,7 +118,7 @@ def html_grids(text: str, notices: list[Notice]) -> list[Grid]:
         for start in range(0, len(text), _PIECE):
             _feed(page, text[start : start + _PIECE])
         # Newer Pythons hold text back behind a long tag, until as much again has come. `close` is slow on older ones.
-        _feed(page, " " * len(page.rawdata))
+        _feed(page, "", padding=len(page.rawdata))
     if page.open or not page.tables:
         raise InvalidInputError("The page holds no table, or is cut short. Save the sheet as XLSX or CSV.")
     return [

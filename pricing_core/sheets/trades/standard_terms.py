@@ -47,7 +47,8 @@ _ACT_360 = word_set("act360 actual360 a360")
 _QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
 _OTHER_FREQUENCIES = re.compile("(semi|half)?(annual|annually|yearly)|semi|monthly|weekly|(1|6|12)m|1y")
 # What systems write for a trade that has no end: zeros, the year 9999, or the day from which they count.
-_NO_DATE, _LATEST_EPOCH = re.compile("0*|.*(9999|1899|1900|0001).*"), date(1970, 1, 1)
+_NO_DATE = re.compile("0*|.*9999.*|([0-3]{2,4})?(1899|1900|0001)([0-3]{2,4})?0*")
+_LATEST_EPOCH = date(1970, 1, 1)
 # Three business days, and room for as many holidays.
 _WEEKDAYS_TO_SETTLE = 6
 

@@ -94,12 +94,13 @@ def test_hidden_rows_are_read_with_a_warning():
         ),
         ("<table><tr><td>Name<td>5Y<tr><td>A<td>1", "invalid_input", "cut short"),
         ("<html><!--" + "-" * 700_000, "invalid_input", "does not end"),
+        ("<html><!--" + " " * 700_000, "invalid_input", "does not end"),
         ("<table><tr>" + "<td colspan=9999>" * 3 + "</table>", "limit_exceeded", "columns"),
         (b"\xd0\xcf\x11\xe0" + bytes(2**24), "limit_exceeded", "at most"),
         (WORKBOOKS["as_xls"][:3_000], "invalid_input", "no readable XLS"),
         (b"PAR1" + bytes(50) + b"PAR1", "invalid_input", "no readable Parquet"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_is_unsafe_or_damaged_is_refused(data, code, saying):
     with refused("/quotes", code, saying):

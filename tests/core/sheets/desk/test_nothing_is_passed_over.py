@@ -68,6 +68,11 @@ def test_a_systems_first_day_is_no_close_date(no_date):
     assert valued(trades=with_column(TRADES, "Close Date", no_date)).totals == valued().totals
 
 
+def test_a_close_date_that_cannot_be_read_is_refused_at_any_hour():
+    with refused("/trades", saying="not a date"):
+        valued(trades=with_column(TRADES, "Close Date", "2026-11-31 19:00"))
+
+
 def test_a_trade_may_settle_across_holidays():
     trades = with_column(TRADES, "Value Date", "2026-12-29")
     assert valued(trades=trades, valuation_date="2026-12-23", holidays="2026-12-25").totals.valued == 1
