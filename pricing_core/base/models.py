@@ -91,7 +91,7 @@ class Frozen(_Documented):
         given = {name: getattr(self, name) for name in ours.model_fields if not self._has_our_default(name)}
         users_fields = type(self).model_fields.keys() - ours.model_fields.keys()
         added = {name: changes.pop(name) for name in users_fields & changes.keys()}
-        checked = validated(ours, given | changes)
+        checked = validated(ours, given | plain_fields(changes))
         if type(self) is ours:
             return cast(Self, checked)
         changed = unchecked_copy(self, **dict(checked), **added)

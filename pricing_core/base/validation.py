@@ -1,9 +1,10 @@
 """Turns pydantic's errors into faults that point into the input as it was sent, and give a remedy."""
 
 from difflib import get_close_matches
+from functools import cache
 from typing import Any, TypeVar, cast
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from pricing_core.base.annotations import classes_in
@@ -33,11 +34,17 @@ _UNITS_HINT = " The value looks like basis points or percent: write 100 bp or 1%
 
 
 def validated(model: type[Checked], arguments: Any) -> Checked:
-    """The arguments as a `model`, or a `PricingError` that lists what is wrong with them."""
+    """Plain data as a `model`, or a `PricingError` that lists what is wrong with them."""
     try:
-        return model.model_validate(arguments)
+        return cast(Checked, _adapter(model).validate_python(arguments))
     except ValidationError as error:
         raise _translate(error, model, arguments) from None
+
+
+@cache
+def _adapter(model: type[BaseModel]) -> TypeAdapter[Any]:
+    """A parameter class's own `model_validate` would first look for frames, at twice the check's cost."""
+    return TypeAdapter(model)
 
 
 def _translate(error: ValidationError, model: type[BaseModel], arguments: Any) -> PricingError:
