@@ -3,6 +3,8 @@
 from pricing_core.base.fields import MAX_SPREAD, doc
 from pricing_core.base.models import Output
 
+_LOWEST_USUAL_PRICE, _HIGHEST_USUAL_PRICE = 0.05, 3.0
+
 
 class Notice(Output):
     """Something about a valid result that its reader should know."""
@@ -12,9 +14,25 @@ class Notice(Output):
 
 
 def check_units(largest_spread: float) -> list[Notice]:
-    if largest_spread <= 1:
+    """A spread or coupon of 100% a year or more was probably written in percent or in basis points."""
+    if largest_spread < 1:
         return []
     message = f"A spread or coupon of {largest_spread:g} is {largest_spread:.0%} a year. 100 bp is written 0.01."
+    return [Notice(code="check_units", message=message)]
+
+
+def check_price_units(lowest: float, highest: float) -> list[Notice]:
+    """A live bond's price below 5% or above 300% of face is probably in the wrong unit.
+
+    The arguments are the lowest and the highest of the prices, each per unit of face.
+    """
+    if lowest >= _LOWEST_USUAL_PRICE and highest <= _HIGHEST_USUAL_PRICE:
+        return []
+    price = lowest if lowest < _LOWEST_USUAL_PRICE else highest
+    message = (
+        f"A bond's price is {100 * price:.6g}% of its face. Check that the price and the face are in the same unit: "
+        "97.5 goes with a face of 100, and 0.975 with a face of 1."
+    )
     return [Notice(code="check_units", message=message)]
 
 
