@@ -390,7 +390,7 @@ class DefaultDate(BaseModel):
     ) -> None: ...
 
 class DefaultShock(_Shock):
-    """Single names default. Indices that list them take their loss."""
+    """Single names default. An index that lists one jumps as that name's own CDS does, on its share."""
 
     type: Literal["default"] = ...
     curves: list[str]
@@ -990,6 +990,7 @@ class MarketCurve(CdsQuoteCurve):
     quotes: list[CdsQuote] = ...
     currency: str | None = ...
     defaulted: bool = ...
+    default_date: datetime.date | None = ...
     def __init__(
         self,
         *,
@@ -998,6 +999,7 @@ class MarketCurve(CdsQuoteCurve):
         quotes: Iterable[CdsQuote | _Fields | _Row] | _DataFrame = ...,
         currency: str | None = ...,
         defaulted: _Flag = ...,
+        default_date: _Date | None = ...,
     ) -> None: ...
 
 class MarketIndex(CdsQuoteCurve):
@@ -1007,6 +1009,19 @@ class MarketIndex(CdsQuoteCurve):
     recovery: float
     quotes: list[CdsQuote]
     currency: str | None = ...
+    family: (
+        Literal[
+            "CDX.NA.IG",
+            "CDX.NA.HY",
+            "CDX.EM",
+            "iTraxx Europe",
+            "iTraxx Crossover",
+            "iTraxx Senior Financials",
+            "iTraxx Sub Financials",
+        ]
+        | None
+    ) = ...
+    series: int | None = ...
     factor: float = ...
     spread_volatility: float | VolatilityGrid | None = ...
     price_volatility: float | VolatilityGrid | None = ...
@@ -1020,6 +1035,17 @@ class MarketIndex(CdsQuoteCurve):
         recovery: _Number,
         quotes: Iterable[CdsQuote | _Fields | _Row] | _DataFrame,
         currency: str | None = ...,
+        family: Literal[
+            "CDX.NA.IG",
+            "CDX.NA.HY",
+            "CDX.EM",
+            "iTraxx Europe",
+            "iTraxx Crossover",
+            "iTraxx Senior Financials",
+            "iTraxx Sub Financials",
+        ]
+        | None = ...,
+        series: _Integer | None = ...,
         factor: _Number = ...,
         spread_volatility: VolatilityGrid | _Number | _Fields | _Row | None = ...,
         price_volatility: VolatilityGrid | _Number | _Fields | _Row | None = ...,

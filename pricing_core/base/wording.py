@@ -1,5 +1,6 @@
 """Helpers for error messages."""
 
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 
@@ -11,3 +12,9 @@ def workable_range(low: float, high: float) -> str:
         if first <= last:
             break
     return f"from {float(first):.{digits}g} to {float(last):.{digits}g}"
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """The first few names in backticks, and how many others there are."""
+    others = f" and {len(names) - most:,} others" if len(names) > most else ""
+    return ", ".join(f"`{name}`" for name in names[:most]) + others

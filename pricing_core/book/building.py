@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from pricing_core.base.errors import Inside, InvalidInputError, Path, PricingError
 from pricing_core.base.limits import WorkExceededError, current_limits, require_at_most
+from pricing_core.base.models import unchecked_copy
 from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.built import BuiltMarket, Item
 from pricing_core.book.constituents import with_constituents
@@ -44,7 +46,8 @@ def build_market(
     """Without its exchange rates. `spare` rates stand in for any that cannot be built."""
     with Inside(*root):
         require_at_most(current_limits().curves, len(market.curves) + len(market.indices), "curves", "curves")
-    specs: dict[Item, CdsQuoteCurve | None] = {item: getattr(market, item.section).get(item.name) for item in items}
+        _require_dates_up_to(calendar.today, market)
+        specs = {item: _spec_of(item, market) for item in items}
     only = next(iter(market.rates)) if len(market.rates) == 1 else None
     by_currency, faults = defaultdict(list), {}
     for number, (item, spec) in enumerate(specs.items()):
@@ -65,6 +68,31 @@ def build_market(
         except PricingError as error:
             faults |= dict.fromkeys(numbers, failure_of(error, *root, "rates"))
     return with_constituents(BuiltMarket.of(calendar, root, specs, zones, faults))
+
+
+def _require_dates_up_to(today: date, market: Market) -> None:
+    for name, curve in market.curves.items():
+        if curve.default_date and curve.default_date > today:
+            message = f"It must not be after the valuation date, {today}. Until it defaults, give the name its quotes."
+            raise InvalidInputError(message, "curves", name, "default_date")
+    for name, index in market.indices.items():
+        if series := index.known_series:
+            with Inside("indices", name, "series"):
+                series.require_quoted_on(today)
+
+
+def _spec_of(item: Item, market: Market) -> CdsQuoteCurve | None:
+    """The curve or index as it was sent, except that the tenors of an index series become their dates."""
+    if item.section == "curves":
+        return market.curves.get(item.name)
+    index = market.indices.get(item.name)
+    if index is None or (series := index.known_series) is None:
+        return index
+    quotes = []
+    for place, quote in enumerate(index.quotes):
+        with Inside(*item, "quotes", place, "maturity"):
+            quotes.append(unchecked_copy(quote, maturity=series.maturity_date(quote.maturity)))
+    return unchecked_copy(index, quotes=quotes)
 
 
 def _rates_of(market: Market, currency: str, calendar: Calendar, spare: Mapping[str, Factor]) -> Factor:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.errors import Fault, InvalidInputError, Path
 from pricing_core.book.failures import Failure, MarketError, failure_of
 from pricing_core.book.market import MarketIndex
@@ -65,10 +66,16 @@ class BuiltMarket:
     place_of: Ints
     recoveries: Floats
     is_defaulted: Bools
+    # NaT for a name that is alive, or whose default has no date.
+    default_dates: Numbers
+    # A name that a shock defaults still has its curve, since an index that lists it keeps its basis to that.
+    is_shocked_into_default: Bools
     volatility_shifts: Floats
     correlation_shifts: Floats
     # Of the items that cannot be read, whatever their curves do.
     faults: dict[int, Failure]
+    # Of the curves whose quotes a shock has moved out of range.
+    quote_faults: dict[int, Failure] = field(default_factory=dict)
     constituents: dict[int, Constituents] = field(default_factory=dict)
     # Of each index's original notional: what the defaults outside its factor have lost.
     settled_losses: dict[int, float] = field(default_factory=dict)
@@ -101,21 +108,27 @@ class BuiltMarket:
             place_of=place_of,
             recoveries=np.array([curve.recovery if curve else 0.0 for curve in curves]),
             is_defaulted=np.array([curve is not None and curve.has_defaulted for curve in curves], bool),
+            default_dates=np.array([getattr(curve, "default_date", None) for curve in curves], "datetime64[D]"),
+            is_shocked_into_default=np.zeros(len(curves), bool),
             volatility_shifts=np.zeros(len(curves)),
             correlation_shifts=np.zeros(len(curves)),
             faults=faults,
         )
 
     @cached_property
-    def errors(self) -> dict[int, Failure]:
-        """By item. A name that has defaulted needs no curve."""
+    def curve_errors(self) -> dict[int, Failure]:
+        """Why each item that has no hazard curve has none."""
         unbuilt = {
-            item: failure_of(error, *self.root, *self.items[item])
+            int(zone.items[place]): failure_of(error, *self.root, *self.items[zone.items[place]])
             for zone in self.zones
             for place, error in zone.curves.errors.items()
-            if not self.is_defaulted[item := int(zone.items[place])]
         }
-        return unbuilt | self.faults
+        return unbuilt | self.quote_faults | self.faults
+
+    @cached_property
+    def errors(self) -> dict[int, Failure]:
+        """By item. A name that has defaulted needs no curve."""
+        return {item: error for item, error in self.curve_errors.items() if not self.is_defaulted[item]} | self.faults
 
     @cached_property
     def numbers(self) -> dict[Item, int]:
@@ -148,6 +161,12 @@ class BuiltMarket:
         index = self.specs[item]
         assert isinstance(index, MarketIndex)
         return index
+
+    def series_maturity(self, item: int, maturity: str | date) -> str | date:
+        """A tenor as its date, if the item is a series of a known index family. Any other maturity stays as it is."""
+        spec = self.specs[item]
+        series = spec.known_series if isinstance(spec, MarketIndex) else None
+        return series.maturity_date(maturity) if series else maturity
 
     def lacks(self, item: int, field: str, message: str) -> MarketError:
         return MarketError(failure_of(InvalidInputError(message, field), *self.root, *self.items[item]))

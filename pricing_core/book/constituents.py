@@ -1,10 +1,11 @@
 """How an index's notional is shared among its names, and which of their defaults are settled."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.book.built import BuiltMarket, Constituents, Item
 from pricing_core.book.failures import failure_of
@@ -14,6 +15,7 @@ from pricing_core.book.market import MarketIndex
 _SAME_FACTOR = 5.1e-7
 # Of a factor that is quoted to three decimals.
 _ROUNDED_FACTOR = 5.1e-4
+_NO_NAMES = Constituents(np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
 
 
 def with_constituents(market: BuiltMarket) -> BuiltMarket:
@@ -55,23 +57,50 @@ def _constituents_of(index: MarketIndex, market: BuiltMarket) -> Constituents:
     return Constituents(items, shares, is_settled)
 
 
-def with_past_losses(start: BuiltMarket, end: BuiltMarket) -> BuiltMarket:
-    """The end's market, in which what was settled at the start stays as it was. Only a fall in a factor adds a loss."""
+class Settlement(NamedTuple):
+    """The fall in an index's factor between two markets. All shares are of the index's original notional."""
+
+    # The listed names that were settled or removed with the fall, and their shares at the start.
+    names: Ints
+    shares: Floats
+    # The rest of the fall, which pays at the index's own recovery.
+    unlisted_share: float
+    # Whether the fall is less than those names' shares, beyond the rounding of a factor.
+    is_short_of_names: bool
+
+
+def settlement_between(start: BuiltMarket, end: BuiltMarket, item: int) -> Settlement:
+    fall = max(start.index(item).factor - end.index(item).factor, 0)
+    if (before := start.constituents.get(item)) is None:
+        # Only the end lists the names, so only it can give their shares.
+        before = end.constituents.get(item, _NO_NAMES)
+        could_be_new = start.index(item).factor == 1
+        before = before._replace(is_settled=before.is_settled & (not could_be_new))
+    after = end.constituents.get(item, _NO_NAMES)
+    has_left = ~np.isin(before.items, after.items[~after.is_settled])
+    is_settled_now = has_left & ~before.is_settled & end.is_defaulted[before.items]
+    names, shares = before.items[is_settled_now], before.shares[is_settled_now]
+    total = float(shares.sum())
+    return Settlement(
+        names=names,
+        shares=shares * min(fall / (total or 1), 1),
+        unlisted_share=max(fall - total, 0),
+        is_short_of_names=total > fall + 2 * _ROUNDED_FACTOR,
+    )
+
+
+def with_past_defaults(start: BuiltMarket, end: BuiltMarket) -> BuiltMarket:
+    """The end's market, which remembers the start's defaults. Only a fall in a factor adds to the settled losses."""
+    is_dropped = start.is_defaulted & np.array([spec is None for spec in end.specs], bool)
+    end = replace(
+        end,
+        is_defaulted=end.is_defaulted | is_dropped,
+        recoveries=np.where(is_dropped, start.recoveries, end.recoveries),
+        default_dates=np.where(np.isnat(end.default_dates), start.default_dates, end.default_dates),
+    )
     losses = dict(end.settled_losses)
     for item in losses.keys() & start.settled_losses.keys():
-        index, shares = end.index(item), np.zeros(len(end.items))
-        before, now = start.constituents.get(item), end.constituents.get(item)
-        # The names that the fall is known to hold: those that had defaulted and have left, and those now settled.
-        if before:
-            shares[before.items] = before.shares * start.is_defaulted[before.items]
-        if now:
-            shares[now.items] = now.shares * now.is_settled
-        if before:
-            shares[before.items[before.is_settled]] = 0
-        fall = max(start.index(item).factor - index.factor, 0)
-        shares *= min(fall / (shares.sum() or 1), 1)
-        recoveries = np.where(end.is_defaulted, end.recoveries, start.recoveries)
-        losses[item] = (
-            start.settled_losses[item] + fall * (1 - index.recovery) + _beyond_index(shares, recoveries, index)
-        )
+        names, shares, unlisted_share, _ = settlement_between(start, end, item)
+        new_losses = shares @ (1 - end.recoveries[names]) + unlisted_share * (1 - end.index(item).recovery)
+        losses[item] = start.settled_losses[item] + float(new_losses)
     return replace(end, settled_losses=losses)

@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.fields import doc
 from pricing_core.base.models import Frozen, unchecked_copy
@@ -15,10 +15,11 @@ from pricing_core.base.pricer import bulk_pricer
 from pricing_core.book.building import build_market, with_fx
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.columns import descriptions_of, names_of
-from pricing_core.book.constituents import with_past_losses
+from pricing_core.book.constituents import settlement_between, with_past_defaults
 from pricing_core.book.failures import Failure
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.holdings import Book, require_finite
+from pricing_core.book.kinds.base import Carry
 from pricing_core.book.market import Market, MarketIndex
 from pricing_core.book.positions import Positions
 from pricing_core.book.replies import BookExplain, PnlParts, PnlTotals
@@ -69,7 +70,8 @@ def explain_book(
     book = Book(positions, start.market, calendar, reporting_currency, _START, later=[end.market])
     later = Calendar(end.valuation_date, holidays)
     final = with_fx(build_market(end.market, book.market.items, later, _END), end.market, book.currency)
-    parts = _parts(book, start.market, end.market, with_past_losses(book.market, final))
+    final = with_past_defaults(book.market, final)
+    parts = _parts(book, start.market, end.market, final)
     pnl = np.asarray(sum(parts.values()))
     require_finite(pnl, book.failures)
 
@@ -95,14 +97,19 @@ def explain_book(
 
 def _parts(book: Book, start: Market, end: Market, final: BuiltMarket) -> dict[str, Floats]:
     first, calendar = book.market, final.calendar
-
-    def value_on(market: BuiltMarket) -> Floats:
-        return book.values(market, book.is_sound, book.failures)
-
-    opening = value_on(first)
+    opening = book.values(first, book.is_sound, book.failures)
     end_fx = _end_fx(book, end)
     _require_same_items(book, final)
-    closing = value_on(final)
+    for holding, at in book.chosen(book.is_sound):
+        holding.require_explainable(first, final, at, book.failures)
+    closing = book.values(final, book.is_sound, book.failures)
+    carry, settled = _carry(book, final, book.is_sound), np.zeros(len(book))
+    for holding, at in book.chosen(book.is_sound):
+        settled[holding.rows[at]] = holding.settled(first, final, at)
+
+    def value_on(market: BuiltMarket) -> Floats:
+        return book.values(market, book.is_sound & (carry.surviving > 0), book.failures)
+
     aged = _aged(start, first, calendar.today)
     # Rates with a point on a day that has passed are taken forward.
     years = first.calendar.year_fraction(calendar.today)
@@ -113,21 +120,31 @@ def _parts(book: Book, start: Market, end: Market, final: BuiltMarket) -> dict[s
     on_new_credit = _value_without(_VOLATILITIES + _CORRELATIONS, book, final, closing)
     on_new_volatilities = _value_without(_CORRELATIONS, book, final, closing)
 
-    cash, accrued_change, settled = np.zeros((3, len(book)))
-    for holding, at in book.chosen(book.is_sound):
-        cash[holding.rows[at]], accrued_change[holding.rows[at]] = holding.carry(first, rolled_market, at)
-    for holding, at in book.chosen(book.is_sound & book.is_alive(final)):
-        settled[holding.rows[at]] = holding.settled(first, final, at)
+    # What a dated default ends has no roll-down and no rate risk: but for its carry, all its P&L is credit.
+    without_news = _carry(book, rolled_market, book.is_sound)
+    roll_down = carry.surviving * (rolled + without_news.cash - opening - without_news.income)
+    rates = carry.surviving * (on_new_rates - rolled)
+    credit = on_new_credit + settled - on_new_rates
+    is_hit = (carry.surviving < 1) | (carry.income != without_news.income)
+    credit[is_hit] = (on_new_credit + settled + carry.cash - opening - carry.income - roll_down - rates)[is_hit]
     fx = book.fx(first)
     return {
-        "carry": fx * (cash + accrued_change),
-        "roll_down": fx * (rolled - opening - accrued_change),
-        "rates": fx * (on_new_rates - rolled),
-        "credit": fx * (on_new_credit + settled - on_new_rates),
+        "carry": fx * carry.income,
+        "roll_down": fx * roll_down,
+        "rates": fx * rates,
+        "credit": fx * credit,
         "volatility": fx * (on_new_volatilities - on_new_credit),
         "correlation": fx * (closing - on_new_volatilities),
-        "fx": (end_fx - fx) * (closing + settled + cash),
+        "fx": (end_fx - fx) * (closing + settled + carry.cash),
     }
+
+
+def _carry(book: Book, later: BuiltMarket, wanted: Bools) -> Carry:
+    carry = Carry(*np.zeros((3, len(book))))
+    for holding, at in book.chosen(wanted):
+        for column, values in zip(carry, holding.carry(book.market, later, at), strict=True):
+            column[holding.rows[at]] = values
+    return carry
 
 
 def _end_fx(book: Book, end: Market) -> Floats:
@@ -146,11 +163,28 @@ def _require_same_items(book: Book, final: BuiltMarket) -> None:
             faults[item] = "currency", f"It was {before} at the start."
         elif first.is_defaulted[item] and not final.is_defaulted[item]:
             faults[item] = "defaulted", "The name had defaulted at the start."
-        elif first.items[item].section == "indices" and final.index(item).factor > first.index(item).factor:
-            faults[item] = "factor", f"A factor only falls, and it was {first.index(item).factor:g} at the start."
+        elif first.items[item].section == "indices":
+            faults |= _index_faults(first, final, item)
     for row in np.flatnonzero(np.isin(book.items, list(faults)) & book.is_sound).tolist():
         field, message = faults[item := int(book.items[row])]
         book.failures[row] = Failure("invalid_input", final.pointer(*final.items[item], field), message)
+
+
+def _index_faults(first: BuiltMarket, final: BuiltMarket, item: int) -> dict[int, tuple[str, str]]:
+    """The field of the end's index that contradicts the start's, with the cause."""
+    before, after = first.index(item), final.index(item)
+    if after.factor > before.factor:
+        return {item: ("factor", f"A factor only falls, and it was {before.factor:g} at the start.")}
+    if (after.family, after.series) != (before.family, before.series):
+        return {item: ("series", "Give the same `family` and `series` at both ends. A new series is another index.")}
+    if settlement_between(first, final, item).is_short_of_names:
+        return {item: ("factor", "Defaulted names have left the index, and its factor has not fallen by their share.")}
+    if item in first.constituents:
+        names = first.constituents[item].items
+        if (is_revived := first.is_defaulted[names] & ~final.is_defaulted[names]).any():
+            name = first.items[names[is_revived][0]].name
+            return {item: ("constituents", f"`{name}` had defaulted at the start. Mark it so at the end too.")}
+    return {}
 
 
 def _aged(market: Market, built: BuiltMarket, today: date) -> Market:
@@ -168,8 +202,10 @@ def _aged(market: Market, built: BuiltMarket, today: date) -> Market:
 
     sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(market.curves), "indices": dict(market.indices)}
     for zone in built.zones:
-        for section, name in (built.items[item] for item in zone.items.tolist()):
-            sections[section][name] = aged(sections[section][name], zone.currency)
+        for item in zone.items.tolist():
+            (section, name), spec = built.items[item], built.specs[item]
+            assert spec
+            sections[section][name] = aged(spec, zone.currency)
     return unchecked_copy(market, **sections)
 
 

@@ -12,11 +12,12 @@ from pricing_core.base.errors import Path
 from pricing_core.base.limits import current_limits, require_at_most, require_memory, spend
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.base.pricer import not_finite
+from pricing_core.base.wording import listed
 from pricing_core.book.building import build_market, items_read, market_notices, reporting_currency_of, with_fx
 from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failure, Failures, failure_of
 from pricing_core.book.kinds.base import Holding
-from pricing_core.book.market import Market
+from pricing_core.book.market import Market, MarketIndex
 from pricing_core.book.positions import HOLDINGS, AnyPosition, Unread
 from pricing_core.dates.calendar import Calendar
 from pricing_core.tables.coded import coded
@@ -84,13 +85,15 @@ class Book:
             message = f"There is no price of {currencies[row]} in {self.currency}."
             self.failures[row] = Failure("invalid_input", market.pointer("fx"), message)
 
-    def require_items(self, market: BuiltMarket, wanted: Bools, failures: Failures) -> Bools:
-        """Returns the rows among `wanted` whose item can be read."""
-        if not market.errors:
+    def require_items(
+        self, market: BuiltMarket, wanted: Bools, failures: Failures, errors: dict[int, Failure] | None = None
+    ) -> Bools:
+        """Returns the rows among `wanted` whose item has none of these errors, which are by default all."""
+        if not (errors := market.errors if errors is None else errors):
             return wanted
-        is_unreadable = wanted & np.isin(self.items, list(market.errors))
+        is_unreadable = wanted & np.isin(self.items, list(errors))
         for row in np.flatnonzero(is_unreadable).tolist():
-            failure = market.errors[item := int(self.items[row])]
+            failure = errors[item := int(self.items[row])]
             if market.specs[item] is None and market.root == ("market",):
                 field = "curve" if market.items[item].section == "curves" else "index"
                 failure = failure._replace(pointer=f"/positions/{row}/{field}")
@@ -103,6 +106,7 @@ class Book:
                 yield holding, at
 
     def is_alive(self, market: BuiltMarket) -> Bools:
+        """Which positions have not matured."""
         if (today := market.calendar.today) in self._alive:
             return self._alive[today]
         found = np.zeros(len(self), bool)
@@ -111,11 +115,22 @@ class Book:
         self._alive[today] = found
         return found
 
+    def has_claim(self, market: BuiltMarket) -> Bools:
+        has_claim = np.zeros(len(self), bool)
+        for holding in self.holdings if market.is_defaulted.any() else ():
+            has_claim[holding.rows] = holding.has_claim(market)
+        return has_claim
+
     def values(self, market: BuiltMarket, wanted: Bools, failures: Failures) -> Floats:
         """In each position's own currency: 0 if it is not wanted or has matured, and NaN if it fails."""
         spend(30 + _WORK_A_VALUE * wanted.sum() + len(self) / 50, "Send fewer positions, or fewer scenarios.")
         pv, own = np.zeros(len(self)), Failures()
-        for holding, at in self.chosen(self.require_items(market, wanted & self.is_alive(market), own)):
+        is_alive = self.is_alive(market)
+        is_valued = self.require_items(market, wanted & is_alive, own)
+        if (has_matured := wanted & ~is_alive).any():
+            # A claim needs no hazard curve, which an index whose quotes have matured no longer has.
+            is_valued = is_valued | self.require_items(market, has_matured & self.has_claim(market), own, market.faults)
+        for holding, at in self.chosen(is_valued):
             pv[holding.rows[at]] = holding.values(market, at, own)
         require_finite(pv, own)
         pv[list(own)] = np.nan
@@ -125,6 +140,8 @@ class Book:
     def notices(self, *others: BuiltMarket) -> list[Notice]:
         found = [notice for market in (self.market, *others) for notice in market_notices(market)]
         found += [notice for holding in self.holdings for notice in holding.notices]
+        found += self._undated_defaults(others[-1] if others else self.market)
+        found += self._assumed_series_maturities()
         if self.failures:
             message = (
                 f"{len(self.failures)} of {len(self)} positions could not be valued, and are left out of the totals."
@@ -135,6 +152,35 @@ class Book:
                 Notice(code="duplicate_ids", message="Some positions share an `id`. Each is valued and counted.")
             )
         return distinct(found)
+
+    def _undated_defaults(self, market: BuiltMarket) -> list[Notice]:
+        """Warns of the defaults without a date, other than those that an index had settled on the first market."""
+        is_read = np.isin(np.arange(len(market.items)), self.items)
+        for names in self.market.constituents.values():
+            is_read[names.items[~names.is_settled]] = True
+        undated = np.flatnonzero(is_read & market.is_defaulted & np.isnat(market.default_dates))
+        if not undated.size:
+            return []
+        message = (
+            f"Without a `default_date`, a name counts as defaulting on {market.calendar.today}, and its coupons accrue "
+            f"until then. Give it for {listed([market.items[name].name for name in undated.tolist()])}."
+        )
+        return [Notice(code="no_default_date", message=message)]
+
+    def _assumed_series_maturities(self) -> list[Notice]:
+        names = []
+        for item, index in enumerate(self.market.specs):
+            if isinstance(index, MarketIndex) and index.series is not None and not index.family:
+                held = [self.positions[row] for row in np.flatnonzero(self.items == item).tolist()]
+                if any(isinstance(getattr(terms, "maturity", None), str) for terms in [*index.quotes, *held]):
+                    names.append(self.market.items[item].name)
+        if not names:
+            return []
+        message = (
+            f"The series of {listed(names)} has no `family`, so its tenors count from the last roll. That is wrong "
+            "for any series but the newest. Give the `family`, or dates."
+        )
+        return [Notice(code="series_maturity_assumed", message=message)]
 
 
 def require_finite(values: Floats, failures: Failures) -> None:

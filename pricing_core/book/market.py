@@ -6,13 +6,14 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.fields import Amount, Flag, Items, Label, NonEmpty, Spread, doc
+from pricing_core.base.fields import Amount, Flag, Integer, Items, Label, NonEmpty, Spread, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import CONVENTIONS, Conventions, Currency
 from pricing_core.instruments.options.index_option_terms import IndexFactor, Price, Volatility
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
+from pricing_core.isda.index_series import LAST_SERIES, IndexFamily, IndexSeries
 from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.portfolio.base_correlation import BaseCorrelation
 from pricing_core.processes.base import PointCurve
@@ -25,13 +26,18 @@ class MarketCurve(CdsQuoteCurve):
 
     quotes: Items[CdsQuote] = Field([], max_length=200, description="In any order; a defaulted name needs none.")
     defaulted: Flag = Field(
-        False, description="Whether the name has defaulted, and its `recovery` is still to be paid."
+        False, description="Whether the name has defaulted. Its `recovery` is then the auction's price, or an estimate."
+    )
+    default_date: Date | None = Field(
+        None, description="Of a defaulted name: the ISO date on which premium stops accruing, up to the valuation date."
     )
 
     @model_validator(mode="after")
     def _has_quotes(self) -> Self:
         if not (self.quotes or self.defaulted):
             raise InvalidInputError("Give at least one quote.", "quotes")
+        if self.default_date and not self.defaulted:
+            raise InvalidInputError("Only a defaulted name has one. Add `defaulted: true`.", "default_date")
         return self
 
     @property
@@ -79,6 +85,10 @@ class MarketIndex(CdsQuoteCurve):
     """An index's own quotes, and what its options and tranches need."""
 
     type: Literal["cds_quotes"] | None = Field(None, description="It may be left out.")  # type: ignore[assignment]
+    family: IndexFamily | None = Field(None, description="With `series` it fixes the dates on which tenors end.")
+    series: Integer | None = Field(
+        None, ge=0, le=LAST_SERIES, description="The number of the series, for its quotes and its positions alike."
+    )
     factor: IndexFactor = Field(1.0, description="The share of the notional that settled defaults have left.")
     spread_volatility: Volatility | VolatilityGrid | None = Field(
         None, description="For options: of a lognormal spread over a year; 0.5 is 50%."
@@ -100,7 +110,13 @@ class MarketIndex(CdsQuoteCurve):
             self.require_one_of("spread_volatility", "price_volatility")
         if self.constituents and len({name.curve for name in self.constituents}) < len(self.constituents):
             raise InvalidInputError("A curve is listed twice. Remove one.", "constituents")
+        if self.family and self.series is None:
+            raise InvalidInputError("A `family` needs the number of its series. Add it.", "series")
         return self
+
+    @property
+    def known_series(self) -> IndexSeries | None:
+        return IndexSeries(self.family, self.series) if self.family and self.series is not None else None
 
 
 class Market(Frozen):

@@ -58,6 +58,8 @@ class Moves:
         spend(30 + (len(market.items) + base.spreads.size) / 20, "Send fewer scenarios.")
         self.spreads, self.recoveries = base.spreads.copy(), market.recoveries.copy()
         self.is_defaulted, self.fx = market.is_defaulted.copy(), market.fx.copy()
+        # What a default pays. A default shock may set it apart from the recovery that the quotes assume.
+        self.default_recoveries = market.recoveries.copy()
         self.volatility_shifts, self.correlation_shifts = np.zeros((2, len(market.items)))
         # By zone.
         self.rates: list[Factor] = [zone.rates for zone in market.zones]
@@ -96,14 +98,20 @@ class Moves:
         self.spreads[quotes] += change
         self.is_requoted[self.base.owners[quotes]] = True
 
+    def add_to_recoveries(self, items: Bools | list[int], change: float) -> None:
+        self.recoveries[items] += change
+        self.default_recoveries[items] += change
+
     def applied(self) -> Moved:
         self._move_curves()
         before = self.base.market
         is_requoted = self.is_requoted | (self.recoveries != before.recoveries)
-        faults = self._out_of_range(is_requoted) | before.faults
-        is_rebuilt = is_requoted & ~self.is_defaulted
-        is_rebuilt[list(faults)] = False
+        is_rebuilt = is_requoted & ~before.is_defaulted
+        quote_faults = self._quotes_out_of_range(is_rebuilt)
+        faults = self._default_recoveries_out_of_range() | before.faults
+        is_rebuilt[[*quote_faults, *before.faults]] = False
         is_touched = is_requoted | (self.is_defaulted != before.is_defaulted)
+        is_touched |= self.default_recoveries != before.recoveries
         is_touched |= (self.volatility_shifts != 0) | (self.correlation_shifts != 0)
         zones, first = [], 0
         for zone, pieces, rates in zip(before.zones, self.base.pieces, self.rates, strict=True):
@@ -115,8 +123,10 @@ class Moves:
         market = replace(
             before,
             zones=zones,
-            recoveries=self.recoveries,
+            recoveries=self.default_recoveries,
             is_defaulted=self.is_defaulted,
+            is_shocked_into_default=self.is_defaulted & ~before.is_defaulted,
+            quote_faults=quote_faults,
             volatility_shifts=self.volatility_shifts,
             correlation_shifts=self.correlation_shifts,
             faults=faults,
@@ -137,21 +147,31 @@ class Moves:
         losses = np.where(own, 1 - self.recoveries[zone.items], zone.curves.curves["loss"])
         return zone._replace(rates=rates, curves=zone.curves.rebuilt(moved, losses, rates if has_new_rates else None))
 
-    def _out_of_range(self, is_requoted: Bools) -> dict[int, Failure]:
+    def _failure(self, item: int, message: str, *path: str | int) -> Failure:
+        market = self.base.market
+        return Failure("no_solution", market.pointer(*market.items[item], *path), message)
+
+    def _recovery_failure(self, item: int, recovery: float) -> Failure:
+        return self._failure(item, f"The recovery moves to {recovery:.6g}, and must stay from 0 to 1.", "recovery")
+
+    def _quotes_out_of_range(self, is_rebuilt: Bools) -> dict[int, Failure]:
         market, owners, faults = self.base.market, self.base.owners, {}
-
-        def add(item: int, message: str, *path: str | int) -> None:
-            faults[item] = Failure("no_solution", market.pointer(*market.items[item], *path), message)
-
-        is_bad = ~((self.spreads >= 0) & (self.spreads <= MAX_SPREAD)) & (is_requoted & ~self.is_defaulted)[owners]
+        is_bad = ~((self.spreads >= 0) & (self.spreads <= MAX_SPREAD)) & is_rebuilt[owners]
         for quote in _first_of_each(np.flatnonzero(is_bad), owners):
             message = f"A spread moves to {self.spreads[quote]:.6g}, and must stay from 0 to {MAX_SPREAD}."
             if np.isnan(self.base.spreads[quote]):
                 message = "No flat hazard gives this upfront, so it has no quoted spread to move. Quote a par spread."
-            add(int(owners[quote]), message, "quotes", int(self.base.written_places[quote]))
-        is_possible = (self.recoveries >= 0) & ((self.recoveries < 1) | (self.is_defaulted & (self.recoveries == 1)))
-        for item in np.flatnonzero(~is_possible & (market.zone_of >= 0)).tolist():
-            add(item, f"The recovery moves to {self.recoveries[item]:.6g}, and must stay from 0 to 1.", "recovery")
+            item = int(owners[quote])
+            faults[item] = self._failure(item, message, "quotes", int(self.base.written_places[quote]))
+        is_bad = ((self.recoveries < 0) | (self.recoveries >= 1)) & is_rebuilt & (market.zone_of >= 0)
+        return faults | {
+            item: self._recovery_failure(item, self.recoveries[item]) for item in np.flatnonzero(is_bad).tolist()
+        }
+
+    def _default_recoveries_out_of_range(self) -> dict[int, Failure]:
+        market, recoveries = self.base.market, self.default_recoveries
+        is_bad = ((recoveries < 0) | (recoveries > 1)) & self.is_defaulted & (market.zone_of >= 0)
+        faults = {item: self._recovery_failure(item, recoveries[item]) for item in np.flatnonzero(is_bad).tolist()}
         if not faults:
             return faults
         # An index reads the recovery of a default that is still to be settled.

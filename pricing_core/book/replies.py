@@ -140,7 +140,7 @@ class BookScenarios(TailRisk, _OfBook):
 class PnlParts(Output):
     """In the reporting currency. All but `fx` convert at the start's rate."""
 
-    carry: float = doc("In currency: cash received, and the change in accrued interest.")
+    carry: float = doc("In currency: coupons received, and the change in accrued interest.")
     roll_down: float = doc("In currency: the rest of what time does on the start's market.")
     rates: float = doc("In currency: of the end's interest rates.")
     credit: float = doc("In currency: of the end's spreads, recoveries and defaults.")

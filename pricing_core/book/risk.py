@@ -151,7 +151,7 @@ class _OfHolding:
             moves.rates[zone] = moves.rates[zone].bumped(size)
 
     def _move_recoveries(self, moves: Moves, size: float) -> None:
-        moves.recoveries[self._is_read] += size
+        moves.add_to_recoveries(self._is_read, size)
 
     def _move_volatilities(self, moves: Moves, size: float) -> None:
         moves.volatility_shifts[self._is_read] += size
@@ -190,7 +190,7 @@ class _OfHolding:
         jumps = np.full((self._rows.size, width), np.nan)
         if (known := self._found.get("jump_to_default_by_name")) is not None:
             jumps[:, : known.shape[1]] = known
-        for item, names in listed.items():
+        for item, names in listed.items() if self._holding.jumps_by_revaluation else ():
             if (own := (self._items == item) & np.isnan(jumps[:, 0])).any():
                 jumps[own, : names.size] = np.transpose(self._on_each_default(item, own))
         return {"jump_to_default_by_name": jumps}

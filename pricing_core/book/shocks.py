@@ -119,11 +119,11 @@ class RecoveryShock(_OnCurves):
     absolute: Correlation = doc("Added, as a fraction: -0.1 takes 40% to 30%.")
 
     def apply(self, moves: Moves, market: Market) -> None:
-        moves.recoveries[_chosen(self.curves, ("curves", "indices"), market, moves)] += self.absolute
+        moves.add_to_recoveries(_chosen(self.curves, ("curves", "indices"), market, moves), self.absolute)
 
 
 class DefaultShock(Frozen):
-    """Single names default. Indices that list them take their loss."""
+    """Single names default. An index that lists one jumps as that name's own CDS does, on its share."""
 
     type: Literal["default"] = Field("default", description="The kind of shock.")
     curves: NonEmpty[Label] = doc("Keys of the market's `curves`.")
@@ -133,7 +133,7 @@ class DefaultShock(Frozen):
         items = _chosen(self.curves, ("curves",), market, moves)
         moves.is_defaulted[items] = True
         if self.recovery is not None:
-            moves.recoveries[items] = self.recovery
+            moves.default_recoveries[items] = self.recovery
 
 
 class FxShock(_OnCurrencies):

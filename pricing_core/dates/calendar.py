@@ -110,6 +110,10 @@ class Calendar:
         moved.now = now
         return moved
 
+    def on(self, valuation_date: date) -> "Calendar":
+        """The same holidays, with another valuation date."""
+        return Calendar(valuation_date, self._holidays)
+
     def holidays_with(self, others: frozenset[date]) -> frozenset[date]:
         return others | self._holidays if self._holidays else others
 

@@ -68,7 +68,7 @@ class IndexSeries(NamedTuple):
     def require_quoted_on(self, valuation_date: date) -> None:
         """Refuses a series whose dates are irregular, or that does not exist yet."""
         if self.number < FIRST_REGULAR_SERIES:
-            message = f"Series below {FIRST_REGULAR_SERIES} have irregular dates. Leave it out, and give maturity dates."
+            message = f"Series below {FIRST_REGULAR_SERIES} have irregular dates. Leave it out, and give dates."
             raise InvalidInputError(message)
         if self.start_date > valuation_date + _QUOTED_AHEAD:
             raise InvalidInputError(

@@ -7,12 +7,12 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.arrays import Floats, Ints, Numbers
+from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.fields import Identifier, Label, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
 from pricing_core.book.built import BuiltMarket, Item
-from pricing_core.book.failures import Failures
+from pricing_core.book.failures import Failure, Failures
 
 # By the name of a field in the reply: a number for each position, or a row of them. NaN is no value.
 Figures = dict[str, Numbers]
@@ -42,10 +42,14 @@ class OnIndex(Position):
 
 
 class Carry(NamedTuple):
-    """To the side, between two dates."""
+    """What holding each position from one date to another brings, signed for the holder."""
 
+    # All that is received: coupons and principal.
     cash: Floats
-    accrued_change: Floats
+    # The coupons that are earned, whether paid or accrued.
+    income: Floats
+    # The share of the position that is alive at the start, and that no dated default ends before the later date.
+    surviving: Floats
 
 
 Terms = TypeVar("Terms", bound=Any)
@@ -62,11 +66,13 @@ class Holding(ABC, Generic[Terms]):
     more_risk: ClassVar[tuple[str, ...]] = ()
     # Of the differences behind `cs01`.
     spread_step: ClassVar[float] = 1e-6
+    # Whether `jump_to_default_by_name` is found by defaulting each name in turn, where `known_risk` has none.
+    jumps_by_revaluation: ClassVar[bool] = True
 
     def __init__(self, positions: Sequence[Terms], rows: Ints, items: Ints, market: BuiltMarket, failures: Failures):
         self.positions, self.rows, self.items = positions, rows, items
         self.notices: list[Notice] = []
-        # From this day on a position is worth nothing.
+        # From this day on a position is worth nothing, unless a default has left it a claim.
         self.ends = np.full(rows.size, np.datetime64("9999-12-31"))
         self.fix_terms(market, failures)
 
@@ -89,13 +95,29 @@ class Holding(ABC, Generic[Terms]):
         """The measures that have a formula. The others, and any that is NaN, are found by moving the market."""
         return {}
 
+    def has_claim(self, market: BuiltMarket) -> Bools:
+        """Which of all the positions hold the claim of a default, which outlives their maturity."""
+        return np.zeros(self.rows.size, bool)
+
+    def require_explainable(self, start: BuiltMarket, end: BuiltMarket, at: Ints, failures: Failures) -> None:
+        """Fails the positions whose P&L depends on something that the two markets leave open."""
+        return
+
     def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
-        """Here `at` holds those too that mature between the two dates."""
-        return Carry(np.zeros(at.size), np.zeros(at.size))
+        """Up to the `later` market's date, under its defaults. Here `at` holds those too that mature in between."""
+        return Carry(cash=np.zeros(at.size), income=np.zeros(at.size), surviving=np.ones(at.size))
 
     def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
         """What the side receives for the defaults that an index's factor takes out between the two markets."""
         return np.zeros(at.size)
+
+
+def needs_default_date(market: BuiltMarket, name: int) -> Failure:
+    message = (
+        f"`{market.items[name].name}` has defaulted, and the position matures by {market.calendar.today}. "
+        "Give the `default_date`, which settles whether the position has a claim."
+    )
+    return Failure("invalid_input", market.pointer(*market.items[name], "default_date"), message)
 
 
 def as_figures(found: dict[int, dict[str, Any]], at: Ints, *always: str) -> Figures:

@@ -46,7 +46,8 @@ class IndexOptionHolding(Holding[IndexOptionPosition]):
         for place, position in enumerate(self.positions):
             with failing_alone([int(self.rows[place])], failures):
                 with Inside("maturity"):
-                    self._maturities[place] = today + timedelta(maturity_day(position.maturity, market.calendar))
+                    maturity = market.series_maturity(self.items[place], position.maturity)
+                    self._maturities[place] = today + timedelta(maturity_day(maturity, market.calendar))
                 if position.expiry < today:
                     raise InvalidInputError(f"The option expired before the valuation date, {today}.", "expiry")
                 since_the_trade(position, market.index(self.items[place]).factor)

@@ -10,9 +10,10 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.notices import distinct
 from pricing_core.book.built import BuiltMarket
-from pricing_core.book.failures import Failures, failing_alone
+from pricing_core.book.constituents import settlement_between
+from pricing_core.book.failures import Failure, Failures, failing_alone
 from pricing_core.book.index_pools import defaults_of, pool_of
-from pricing_core.book.kinds.base import Figures, OnIndex, as_figures
+from pricing_core.book.kinds.base import Carry, Figures, OnIndex, as_figures
 from pricing_core.book.kinds.standard import OnStandardDates
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.instruments.tranches.dated import (
@@ -66,14 +67,33 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
         return _SoFar(lost[at], gone[at])
 
     def accruing(self, market: BuiltMarket, at: Ints) -> Floats:
+        """The share of the notional on which the coupon accrues. A default ends that when it is settled."""
         return 1 - self._so_far(market, at, with_pending=False).gone
 
-    def loss_due(self, market: BuiltMarket, at: Ints) -> Floats:
-        return self._so_far(market, at, with_pending=True).lost - self._so_far(market, at, with_pending=False).lost
+    def require_explainable(self, start: BuiltMarket, end: BuiltMarket, at: Ints, failures: Failures) -> None:
+        for item, _, places in self._stacks(start, at[self.days(end, at) <= 0]):
+            if end.specs[item] is None or item not in start.constituents:
+                continue
+            names = start.constituents[item].items
+            is_new = end.is_defaulted[names] & ~start.is_defaulted[names]
+            came_too_late = end.default_dates[names] > self.ends[places[0]]
+            if (is_new & ~came_too_late).any() or settlement_between(start, end, item).unlisted_share > WIPED_OUT:
+                message = "The tranche matures in a period with a new default. End the period before its maturity."
+                rows = self.rows[places].tolist()
+                failures |= {row: Failure("invalid_input", f"/positions/{row}/maturity", message) for row in rows}
+
+    def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
+        carry = self.coupon_carry(start, later, at, self.accruing(start, at))
+        in_all, settled = self._so_far(start, at, with_pending=True), self._so_far(start, at, with_pending=False)
+        # A loss that was due at the start is paid by maturity.
+        paid = np.where(self.days(later, at) > 0, 0, self.bought[at] * (in_all.lost - settled.lost))
+        return carry._replace(cash=carry.cash + paid)
 
     def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
-        before, after = (self._so_far(market, at, with_pending=False).lost for market in (start, end))
-        return np.asarray(self.bought[at] * (after - before))
+        paid, is_running = np.zeros(at.size), self.days(end, at) > 0
+        before, after = (self._so_far(market, at[is_running], with_pending=False).lost for market in (start, end))
+        paid[is_running] = self.bought[at[is_running]] * (after - before)
+        return paid
 
     def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
         in_all, settled = self._so_far(market, at, with_pending=True), self._so_far(market, at, with_pending=False)

@@ -59,12 +59,12 @@ def test_what_matures_leaves_only_its_cash():
     close([one.pnl for one in found], [paid - one.reporting_pv for paid, one in zip(cash, opening, strict=False)])
 
 
-def test_a_settled_default_costs_what_a_pending_one_does_but_for_the_accrued():
+def test_a_settled_default_costs_what_a_pending_one_does_but_for_a_tranches_accrued():
     defaulted = {"N0": NAMES["N0"] | {"defaulted": True}}
     pending, settled = (explained(TODAY, market({"factor": factor}, defaulted)).positions for factor in (1, 5 / 6))
     opening = valued()
     gaps = [one.pnl - other.pnl for one, other in zip(settled, pending, strict=True)]
-    close(gaps, [0, -opening[1].accrued / 6, 0, 0, 0, opening[5].accrued * 0.03 / 0.23], 1e-9, 1e-5)
+    close(gaps, [0, 0, 0, 0, 0, opening[5].accrued * 0.03 / 0.23], 1e-9, 1e-5)
 
 
 def test_an_option_that_expires_counts_as_exercised():
@@ -95,7 +95,9 @@ def test_a_new_default_in_a_seasoned_index_is_not_taken_for_the_old_one():
     shocked = pc.book_scenarios(
         **book(market=alike(124, 0.992), positions=ON_THE_INDEX, scenarios=[default], group_by=["id"])
     )
-    close([one.pnl for one in found.positions], shocked.scenarios[0].groups)
+    close([one.pnl for one in found.positions[1:]], shocked.scenarios[0].groups[1:])
+    (index,) = valued(market=alike(124, 0.992), positions=ON_THE_INDEX[:1])
+    close(found.positions[0].pnl, (-1e7 * 0.992 * 0.9 + index.accrued - index.pv) / 124)
     assert "defaults_beside_factor" in codes(found)
 
 
@@ -113,24 +115,17 @@ def test_a_past_loss_is_not_restated(start, end):
     close(found.positions[0].pnl, 0, 0, 1e-3)
 
 
-def test_a_loss_that_is_due_is_paid_by_maturity():
-    short = [ON_THE_INDEX[place] | {"maturity": "2026-12-20", "coupon": 0, "side": "buy"} for place in (0, 2)]
-    found = explained("2026-12-21", alike(125, 1, defaulted=1), alike(125, 1, defaulted=1), short)
-    close([one.parts.carry for one in found.positions], [1e7 * 0.9 / 125, 1e7 * 0.9 / 125 / 0.03])
+def test_a_tranches_loss_that_is_due_is_paid_by_maturity():
+    short = [ON_THE_INDEX[2] | {"maturity": "2026-12-20", "coupon": 0, "side": "buy"}]
+    pending = alike(125, 1, defaulted=1)
+    (tranche,), (opening,) = (
+        explained("2026-12-21", pending, pending, short).positions,
+        valued(market=pending, positions=short),
+    )
+    close([tranche.pnl, tranche.parts.carry], [1e7 * 0.9 / 125 / 0.03 - opening.pv, 0])
 
 
 def test_a_tenor_may_catch_up_with_a_dated_quote():
     quotes = [{"maturity": "5Y", "par_spread": 0.02}, {"maturity": "2032-06-20", "par_spread": 0.02}]
     start, end = (market(curves={"N5": NAMES["N5"] | {"quotes": own}}) for own in (quotes, quotes[:1]))
     close(explained("2027-03-22", end, start, POSITIONS[2:3]).positions[0].parts.credit, 0)
-
-
-def test_an_index_that_is_paid_at_another_recovery_than_the_settled_names_says_so():
-    def warns(start, end):
-        days = ({"valuation_date": TODAY, "market": own} for own in (start, end))
-        return "settled_at_index_recovery" in codes(pc.explain_book(*days, POSITIONS[1:2], reporting_currency="USD"))
-
-    pending = alike(25, 1, defaulted=1)
-    assert warns(pending, alike(25, 0.96, defaulted=1))
-    assert not warns(pending, alike(25, 0.96, defaulted=1, recovery=0.1))
-    assert not warns(pending, pending)

@@ -47,12 +47,15 @@ def test_a_small_shock_equals_the_risk(kind, measure, unit, is_scaled):
 
 def test_a_default_equals_the_jump_and_a_market_that_says_so():
     found, positions = gains({"type": "default", "curves": ["N5"]}), pc.value_book(**book(risk=True)).positions
-    close(found, pvs(market=market(curves={"N5": NAMES["N5"] | {"defaulted": True}})) - pvs())
+    # The index's quotes would then be those of its other names, whereas under the shock these keep their basis.
+    marked = pvs(market=market(curves={"N5": NAMES["N5"] | {"defaulted": True}})) - pvs()
+    close(np.delete(found, 1), np.delete(marked, 1))
     jumps = [one.risk.jump_to_default_by_name[5] for one in positions if one.risk.jump_to_default_by_name]
     close(found[[1, 4]], jumps[:2])
     close(found[5], jumps[2], 0, 2e-5 * 1e7)
     close(found[2], positions[2].risk.jump_to_default)
-    close(found[1], (-1e7 * 0.6 + positions[1].accrued - positions[1].pv) / 6)
+    (single_name,) = pc.value_book(**book(positions=[POSITIONS[0] | {"curve": "N5"}], risk=True)).positions
+    close(found[1], -single_name.risk.jump_to_default / 6)
 
 
 def test_when_every_name_defaults_a_tranche_is_lost():
