@@ -18,7 +18,9 @@ _FILES, _FORMATS = ("quotes", "trades", "rates"), get_args(Format)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 if every trade was valued, 1 if some failed, 2 if nothing was written."
+    parser.epilog = (
+        "Exit status: 0 if every trade was valued, 1 if some failed, 2 if nothing was written, 3 on a crash."
+    )
     add_files(parser, _FILES, _FORMATS)
     add_options(parser, BookOptions)
     parser.set_defaults(run=run, options=BookOptions)

@@ -46,6 +46,6 @@ def run(settings: Settings) -> None:
             # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
             timeout_keep_alive=75,
             timeout_graceful_shutdown=settings.shutdown_seconds,
-            # A worker that starts on a busy machine can be slow to answer.
-            timeout_worker_healthcheck=30,
+            # `timeout_worker_healthcheck` keeps its default: if a worker dies during a check, the parent waits that
+            # long, and meanwhile heeds no signal.
         )

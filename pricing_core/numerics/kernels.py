@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
-from hashlib import sha256
-from importlib.resources import files
-from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import caching
+
+from pricing_core.numerics.source_stamps import source_stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,30 +27,21 @@ def kernel_part(function: Function) -> Function:
 
 def _compiled(function: Function, **options: Any) -> Function:
     compiled: Any = njit(nogil=True, error_model="numpy", **options)(function)
-    # In place of `cache=True`, which fails in a read-only installation and misses a change to a kernel in another file.
+    # `cache=True` fails in a read-only installation and on a damaged file, and misses changes in imported modules.
     compiled._cache = _KernelCache(function)
     return cast(Function, compiled)
 
 
-def _sources(folder: Traversable) -> Iterator[bytes]:
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if entry.name.endswith(".py"):
-            yield entry.read_bytes()
-        elif entry.is_dir() and entry.name != "__pycache__":
-            yield from _sources(entry)
-
-
-@cache
-def _stamp_of_all_kernels() -> bytes:
-    return sha256(b"".join(text for text in _sources(files("pricing_core")) if b"@kernel" in text)).digest()
-
-
 def _cache_in(locator: Any) -> Any:
-    """The class of Numba's caches in that place, whose entries last until any kernel changes."""
+    """The class of Numba's caches in that place, whose entries last until the kernel's `source_stamp` changes."""
 
     class Locator(locator):  # type: ignore[misc]
+        def __init__(self, function: Callable[..., Any], source: str):
+            super().__init__(function, source)
+            self._module_name = function.__module__
+
         def get_source_stamp(self) -> object:
-            return super().get_source_stamp(), _stamp_of_all_kernels()
+            return super().get_source_stamp(), source_stamp(self._module_name)
 
         @classmethod
         def from_function(cls, function: Callable[..., Any], source: str) -> Any:
@@ -76,7 +65,10 @@ _PLACES = tuple(
 
 
 class _KernelCache(caching.NullCache):
-    """Reads from the first place that has the code, and writes to the first that takes it, if any does."""
+    """A kernel's cache, which reads from the first place that has the code and writes to the first that takes it.
+
+    A damaged file counts as missing, and is replaced. Its files are pickles, so reading one can raise any exception.
+    """
 
     def __init__(self, function: Callable[..., Any]):
         self._function = function
@@ -84,20 +76,31 @@ class _KernelCache(caching.NullCache):
     def _caches(self) -> Iterator[Any]:
         for place in _PLACES:
             try:
-                found = place(self._function)
+                cache = place(self._function)
             except RuntimeError:  # The place is not set, or not to be had.
                 continue
-            yield found
+            yield cache
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for place in self._caches():
-            with suppress(OSError):
-                if (code := place.load_overload(signature, context)) is not None:
+        for cache in self._caches():
+            with suppress(Exception):
+                if (code := cache.load_overload(signature, context)) is not None:
                     return code
         return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
-        for place in self._caches():
+        for cache in self._caches():
             with suppress(OSError):
-                place.save_overload(signature, code)
+                _save_over_damage(cache, signature, code)
                 return
+
+
+def _save_over_damage(cache: Any, signature: Any, code: Any) -> None:
+    """Numba reads a kernel's index before it adds to it, so a damaged index has to be emptied first."""
+    try:
+        cache.save_overload(signature, code)
+    except OSError:
+        raise
+    except Exception:
+        cache.flush()
+        cache.save_overload(signature, code)

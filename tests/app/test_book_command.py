@@ -1,6 +1,8 @@
 """`hazardline book`."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 from app.cli import main
@@ -41,3 +43,18 @@ def test_a_bad_setting_is_named(monkeypatch, capsys):
     monkeypatch.setenv("HAZARDLINE_THREADS", "many")
     assert command() == 2
     assert "HAZARDLINE_THREADS" in capsys.readouterr().err
+
+
+def test_a_crash_has_its_own_exit_status(monkeypatch, capsys):
+    def crash(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("app.commands.book.cds_book_of_files", crash)
+    assert command() == 3
+    assert "MemoryError" in capsys.readouterr().err
+
+
+def test_a_broken_installation_is_a_crash_too():
+    without_numba = "import sys; sys.modules['numba'] = None; from app.cli import main; sys.exit(main(['compile']))"
+    run = subprocess.run([sys.executable, "-c", without_numba], capture_output=True, text=True, check=False)
+    assert (run.returncode, "numba" in run.stderr) == (3, True)

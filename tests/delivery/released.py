@@ -13,7 +13,7 @@ from fastapi.testclient import TestClient
 
 import pricing_core
 from app import VERSION
-from app.cli import argument_parser
+from app.commands.dispatch import argument_parser
 from app.main import app
 from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS

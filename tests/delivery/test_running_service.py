@@ -1,11 +1,14 @@
 """The real server on loopback. Nothing here is timed: `make bench ARGS=load` measures latency and memory."""
 
 import json
+import os
+import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPResponse
 from io import BytesIO
+from pathlib import Path
 
 import httpx
 import pytest
@@ -58,6 +61,24 @@ def test_two_workers_give_the_same_bytes_under_concurrency_and_count_every_reque
             assert 'hazardline_requests_total{route="/v1/cds/book",status="200"} 30.0' in metrics
     assert len(set(alone[:10])) == 10
     assert sum("request_id" in json.loads(line) for line in (tmp_path / "log").read_text().splitlines()) >= 120
+
+
+def worker_ids(service):
+    parent = service.process.pid
+    children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+    return {int(child) for child in children if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes()}
+
+
+def test_a_worker_that_dies_during_a_health_check_is_replaced():
+    with serving("--workers", "2") as service:
+        first_workers = worker_ids(service)
+        # A stopped worker leaves the parent's next check unanswered.
+        os.kill(min(first_workers), signal.SIGSTOP)
+        time.sleep(1)
+        os.kill(min(first_workers), signal.SIGKILL)
+        assert any(time.sleep(0.1) or worker_ids(service) - first_workers for _ in range(200))
+        assert post(service.url, *SHORT).status_code == 200
+    assert service.process.returncode == 0
 
 
 GUARDED = """from app.main import app; from app.cli import main

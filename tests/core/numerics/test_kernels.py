@@ -84,6 +84,43 @@ def test_an_installation_that_cannot_be_written_reads_its_cache_and_does_without
     assert python("-c", read_only + use.format(1.5), folder=tmp_path, PYTHONPATH=str(ROOT)) == "3.0 0"
 
 
+@pytest.fixture
+def scale_one(tmp_path):
+    """Runs a kernel whose constant is two imports away, and gives its result and its number of cache hits."""
+    package = tmp_path / "scaling"
+    package.mkdir()
+    sources = {
+        "__init__": "",
+        "unrelated": "",
+        "base": "BASE = 2",
+        "factors": "from scaling.base import BASE\nFACTOR = 10 * BASE",
+        "loop": "from pricing_core.numerics.kernels import kernel\nfrom scaling import factors\n"
+        "@kernel\ndef scale(x): return factors.FACTOR * x",
+    }
+    for name, source in sources.items():
+        (package / f"{name}.py").write_text(source)
+    use = "from scaling import loop, unrelated; print(loop.scale(1), sum(loop.scale.stats.cache_hits.values()))"
+    return lambda: python("-c", use, folder=tmp_path, PYTHONPATH=str(ROOT), NUMBA_CACHE_DIR="")
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"], ids=["index", "data"])
+def test_a_damaged_cache_file_is_compiled_again_and_replaced(scale_one, tmp_path, suffix):
+    assert scale_one() == "20 0"
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    for size in (file.stat().st_size // 2, 0):
+        os.truncate(file, size)
+        assert scale_one() == "20 0"
+    assert scale_one() == "20 1"
+
+
+def test_the_cache_follows_imported_constants_and_no_other_file(scale_one, tmp_path):
+    assert scale_one() == "20 0"
+    (tmp_path / "scaling/unrelated.py").write_text("EDITED = True")
+    assert scale_one() == "20 1"
+    (tmp_path / "scaling/base.py").write_text("BASE = 30")
+    assert scale_one() == "300 0"
+
+
 @pytest.mark.parametrize("x", [0, 1e-9, 0.0599, -0.0599, 0.0601, -0.0601, 1, -30, 500])
 def test_decay_over_a_step_on_both_sides_of_its_switch(x):
     moments = [integrate.quad(lambda u, n=n: u**n * np.exp(-x * u), 0, 1, epsabs=0, epsrel=1e-13)[0] for n in range(3)]
