@@ -28,7 +28,10 @@ _REPORTS: dict[str, tuple[str, Reporter]] = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Exit status: 0 if all was valued, 1 if a position or a scenario failed, 2 if nothing was written."
+    parser.epilog = (
+        "Exit status: 0 if all was valued, 1 if a position or a scenario failed, 2 if nothing was written, "
+        "3 on a crash."
+    )
     add_files(parser, DeskFiles._fields, _FORMATS)
     parser.add_argument(
         "--report", choices=list(_REPORTS), help="by default a workbook has all, with risk, and other formats the value"
@@ -42,7 +45,8 @@ def run(given: argparse.Namespace, settings: Settings) -> int:
     with ProgressBar() as bar:
         reports = _reports(given, settings, bar, wants_all=form == "xlsx" and not given.report)
         bar.start("writing")
-        data = _written(reports, form)
+        with limited(settings.limits):
+            data = _written(reports, form)
     write(data, given.output)
     if given.show_reading:
         # The last report's readings cover every day that any of them read.

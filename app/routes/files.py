@@ -30,6 +30,7 @@ from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.overview import DeskOverview, overview_of
 from pricing_core.sheets.desk.workbook import whole_workbook
+from pricing_core.tables.sizes import json_size, reserve_output
 
 Work = Callable[[Form, PricingRequest], Reply]
 
@@ -118,7 +119,10 @@ def _explain(form: ExplainFilesForm, request: PricingRequest) -> Reply:
 
 
 def _overview(form: OverviewFilesForm, request: PricingRequest) -> Reply:
-    return Reply([to_json(overview_of(_desk(form, request)))])
+    overview = overview_of(_desk(form, request))
+    # The serializer's buffer is copied once.
+    reserve_output(2 * json_size(overview))
+    return Reply([to_json(overview)])
 
 
 def _workbook(form: WorkbookFilesForm, request: PricingRequest) -> Reply:

@@ -29,9 +29,12 @@ export function format(value, digits = 2) {
 export const evenly = (from, to, count) =>
   Array.from({ length: count }, (_, k) => tidy(from + ((to - from) * k) / (count - 1)));
 
+// A spreadsheet that splits at semicolons or tabs starts a cell after each, and after a line break, despite our quotes.
+const FORMULA_START = /^(?=\s*[=+\-@＝＋－＠]|[\t\r\n])|(?<=[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g;
+
 export function toCsv(rows) {
   // The apostrophe keeps a spreadsheet from running text as a formula.
-  const text = (cell) => `"${(/^\s*[=+\-@]|^[\t\r]/.test(cell) ? "'" : "") + cell.replaceAll('"', '""')}"`;
+  const text = (cell) => `"${cell.replace(FORMULA_START, "'").replaceAll('"', '""')}"`;
   return rows
     .map((row) => row.map((cell) => (typeof cell === "string" ? text(cell) : (cell ?? ""))).join(","))
     .join("\r\n");

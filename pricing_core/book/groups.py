@@ -9,11 +9,15 @@ from pydantic import Field
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Items, Label
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.notices import Notice
 from pricing_core.book.holdings import Book
 from pricing_core.book.positions import Unread
 from pricing_core.tables.coded import coded
+from pricing_core.tables.sizes import reserve_output, text_sizes
+
+# Its key and its totals, as a model and as plain data.
+_BYTES_A_GROUP = 4_000
 
 GroupBy = Annotated[
     Annotated[Items[Label], Field(max_length=10)] | None,
@@ -51,10 +55,19 @@ class Groups:
         columns = {name: labels(book, name) for name in group_by or ()}
         combinations, self._codes = coded(list(zip(*columns.values(), strict=True)))
         spend(40 * len(combinations), "Group by less.", "group_by")
+        require_memory(_BYTES_A_GROUP * len(combinations))
         self.keys = [dict(zip(columns, combination, strict=True)) for combination in combinations]
         self.notices = []
         if len(book) and (unknown := [name for name, column in columns.items() if not any(column)]):
             self.notices.append(Notice(code="unknown_tag", message=f"No position has the tag `{unknown[0]}`."))
+
+    def headers(self, prefix: str) -> list[str]:
+        """A distinct header for each group's column in a sheet."""
+        reserve_output(int(text_sizes([label for key in self.keys for label in key.values()]).sum()))
+        headers = [prefix + " / ".join(key.values()) for key in self.keys]
+        if len(set(headers)) < len(headers):
+            return [f"{header} ({number})" for number, header in enumerate(headers, 1)]
+        return headers
 
     def sums(self, values: Floats | Bools) -> Floats:
         return np.bincount(self._codes, values, len(self.keys)).astype(float) if self.keys else np.empty(0)

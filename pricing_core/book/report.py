@@ -16,8 +16,13 @@ from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_jso
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_xlsx import xlsx_parts
 from pricing_core.tables.coded import Coded
-from pricing_core.tables.columns import Table, as_lists, parts_of
-from pricing_core.tables.flattening import spread_out, table_of_rows
+from pricing_core.tables.columns import Table, as_lists
+from pricing_core.tables.flattening import sheet_parts, table_of_rows
+from pricing_core.tables.parts import parts_of
+from pricing_core.tables.sizes import json_size, reserve_output
+
+# The JSON of a summary is held as it is made, and once more within the reply; Arrow's metadata takes a third copy.
+_COPIES_OF_A_SUMMARY = 3
 
 
 @dataclass(frozen=True)
@@ -44,25 +49,28 @@ class Report(Bulk):
             return self._as_json()
         if form == "arrow":
             return self._as_arrow()
-        parts = parts_of(self._flat())
+        parts = self._sheet_parts()
         return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
 
     def row_labels(self) -> Columns:
         return as_lists(self.descriptions)
 
-    def sheets(self) -> dict[str, Table]:
-        """With one value a cell."""
+    def sheets(self) -> dict[str, Iterator[Table]]:
+        """The rows and the totals, each in parts with one value a cell."""
         summary = self._summary()
         groups = [{"of": "group"} | group for group in summary.get("groups", ())]
-        return {self.name: self._flat(), "totals": table_of_rows([*groups, {"of": "book"} | summary["totals"]])}
+        totals = table_of_rows([*groups, {"of": "book"} | summary["totals"]])
+        return {self.name: self._sheet_parts(), "totals": parts_of(totals)}
 
     def _summary(self) -> dict[str, Any]:
         summary = self.summary.model_copy(update={"warnings": self.warnings, "readings": list(self.readings) or None})
+        reserve_output(_COPIES_OF_A_SUMMARY * json_size(summary))
         return summary.model_dump(mode="json", exclude_none=True, exclude={self.name})
 
     def _as_json(self) -> Iterator[bytes]:
-        yield orjson.dumps(self._summary()).removesuffix(b"}") + b',"%s":[' % self.name.encode()
-        yield from rows_as_json(self.table, self.failures)
+        opening = orjson.dumps(self._summary()).removesuffix(b"}")
+        yield from (opening, b',"%s":[' % self.name.encode())
+        yield from rows_as_json(self.table, self.failures, len(opening))
         yield b"]}"
 
     def _as_arrow(self) -> Iterator[bytes]:
@@ -73,10 +81,8 @@ class Report(Bulk):
         names, *figures = self.table
         return [names, *self.descriptions, *figures]
 
-    def _flat(self) -> Table:
-        """Lists without headers are left out, as is a header that no row has."""
-        table = [column for column in self._described() if not column.has_lists]
-        for column in self.table:
-            if column.name in self.headers:
-                table += [own for own in spread_out(column, self.headers[column.name]) if own.present.any()]
-        return [*table, error_messages(self.failures, len(self))]
+    def _sheet_parts(self) -> Iterator[Table]:
+        """Lists come after the other figures. Those without headers are left out."""
+        scalars = [column for column in self._described() if not column.has_lists]
+        lists = [column for column in self.table if column.name in self.headers]
+        return sheet_parts([*scalars, *lists, error_messages(self.failures, len(self))], self.headers)

@@ -117,10 +117,7 @@ def book_scenarios(
     headers = {}
     if count:
         table.append(Column("groups", Lists.of(pnls[is_valued, 1:].ravel(), count * is_valued), is_valued))
-        names = ["pnl_" + " / ".join(key.values()) for key in groups.keys]
-        if len(set(names)) < count:
-            names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
-        headers["groups"] = Coded(names, np.tile(np.arange(count), int(is_valued.sum())))
+        headers["groups"] = Coded(groups.headers("pnl_"), np.tile(np.arange(count), int(is_valued.sum())))
     warnings = book.notices() + groups.notices + _notices(len(failures), len(scenarios), confidence)
     return Report(warnings, summary, "scenarios", table, failures, headers=headers)
 

@@ -8,7 +8,8 @@ import numpy as np
 from pricing_core.base.notebook.tables import ERROR_COLUMNS
 from pricing_core.book.failures import Failures
 from pricing_core.tables.as_json import json_items
-from pricing_core.tables.columns import Column, Table, objects, parts_of
+from pricing_core.tables.columns import Column, Table, objects
+from pricing_core.tables.parts import parts_of
 
 
 class _ErrorColumns(NamedTuple):
@@ -17,11 +18,12 @@ class _ErrorColumns(NamedTuple):
     message: Column
 
 
-def rows_as_json(table: Table, failures: Failures) -> Iterator[bytes]:
-    """The items of a list. A failed row has an object `error`."""
+def rows_as_json(table: Table, failures: Failures, other_bytes: int = 0) -> Iterator[bytes]:
+    """The items of a list, booked with the `other_bytes` of the same reply. A failed row has an object `error`."""
     if failures:
         table = [*table, *_error_columns(failures, table[0].present.size)]
-    return json_items([ids, *(column for column in others if column.present.any())] for ids, *others in parts_of(table))
+    parts = parts_of(table, other_bytes)
+    return json_items([ids, *(column for column in others if column.present.any())] for ids, *others in parts)
 
 
 def rows_as_arrow(table: Table, failures: Failures, metadata: dict[str, bytes]) -> Iterator[bytes]:
@@ -31,7 +33,7 @@ def rows_as_arrow(table: Table, failures: Failures, metadata: dict[str, bytes]) 
     errors = _error_columns(failures, ids.present.size)
     named = [getattr(errors, field)._replace(name=name) for field, name in ERROR_COLUMNS.items()]
     whole = [_of_one_type(ids), *others, *named]
-    return arrow_parts(parts_of(whole), metadata)
+    return arrow_parts(parts_of(whole, sum(map(len, metadata.values()))), metadata)
 
 
 def error_messages(failures: Failures, count: int) -> Column:

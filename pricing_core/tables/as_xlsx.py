@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
+from pricing_core.base.limits import require_memory
 from pricing_core.tables.columns import Column, Table
 from pricing_core.tables.weaving import Strand, as_json_cells, cells_of, woven
 
@@ -49,7 +50,9 @@ def workbook_of(sheets: Mapping[str, Iterable[Table]]) -> bytes:
                 part.write(text.encode())
         for number, parts in enumerate(sheets.values(), 1):
             with archive.open(f"xl/worksheets/sheet{number}.xml", "w") as sheet:
-                sheet.writelines(_worksheet(parts))
+                for text_part in _worksheet(parts):
+                    sheet.write(text_part)
+                    require_memory(output.tell())
     return output.getvalue()
 
 

@@ -1,14 +1,10 @@
 """A table as named, typed columns."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
-from pricing_core.base.limits import checkpoint
-
-_ROWS_A_PART = 2_500
 
 
 class Lists(NamedTuple):
@@ -68,18 +64,6 @@ def as_lists(table: Table) -> dict[str, list[object]]:
 
 def always(name: str, values: Numbers) -> Column:
     return Column(name, values, np.ones(values.size, bool))
-
-
-def in_parts(count: int) -> Iterator[slice]:
-    """At least one, for the header. Between them other requests have their turn."""
-    for start in range(0, max(count, 1), _ROWS_A_PART):
-        checkpoint()
-        yield slice(start, start + _ROWS_A_PART)
-
-
-def parts_of(table: Table) -> Iterator[Table]:
-    for rows in in_parts(table[0].present.size):
-        yield [column.of_rows(rows) for column in table]
 
 
 def named(table: Table, name: str) -> Column:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import orjson
@@ -20,8 +19,9 @@ from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
 from pricing_core.tables.coded import Coded
-from pricing_core.tables.columns import Column, Table, always, as_lists, in_parts, named, parts_of
-from pricing_core.tables.flattening import spread_out
+from pricing_core.tables.columns import Column, Table, always, as_lists, named
+from pricing_core.tables.flattening import sheet_parts
+from pricing_core.tables.parts import parts_of
 
 
 @dataclass(frozen=True)
@@ -84,24 +84,16 @@ class ValuedBook(Bulk):
         return [always("id", self.trades.ids), always("curve", curves), currency]
 
     def _sheet_parts(self) -> Iterator[Table]:
-        """The buckets are spread out a part at a time, since most of their cells can be empty."""
-        scalars = [*self._names(), *(column for column in self.valuations if not column.has_lists)]
+        table = [*self._names(), *(column for column in self.valuations if not column.has_lists)]
         errors = error_messages(self.failures, len(self.trades))
-        for rows in in_parts(len(self.trades)):
-            yield [*(column.of_rows(rows) for column in scalars), *self._buckets(rows), errors.of_rows(rows)]
-
-    def _buckets(self, rows: slice) -> Table:
-        """A column for each date of any curve in the book, so that all parts have the same ones."""
         if self.totals.risk is None:
-            return []
-        buckets, dates = named(self.valuations, "cs01_buckets").of_rows(rows), self._bucket_dates
-        first_of_curve = named(self.by_curve, "cs01_maturities").lists.offsets
-        row, place = buckets.lists.places()
-        codes = dates.codes[first_of_curve[self.trades.curves.codes[rows][row]] + place]
-        return spread_out(buckets, Coded(dates.distinct, codes), prefix="cs01_")
+            return parts_of([*table, errors])
+        buckets = named(self.valuations, "cs01_buckets")
+        return sheet_parts([*table, buckets, errors], {buckets.name: self._dates_of(buckets)}, prefix="cs01_")
 
-    @cached_property
-    def _bucket_dates(self) -> Coded:
-        """One curve's after another's. The distinct ones ascend."""
-        days, codes = np.unique(named(self.by_curve, "cs01_maturities").lists.values, return_inverse=True)
-        return Coded([str(day) for day in days], codes)
+    def _dates_of(self, buckets: Column) -> Coded:
+        """The date of each bucket of each trade. The distinct dates ascend."""
+        maturities = named(self.by_curve, "cs01_maturities").lists
+        days, codes = np.unique(maturities.values, return_inverse=True)
+        rows, places = buckets.lists.places()
+        return Coded([str(day) for day in days], codes[maturities.offsets[self.trades.curves.codes][rows] + places])

@@ -1,6 +1,6 @@
 """All of a desk's reports in one workbook."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
@@ -11,6 +11,7 @@ from pricing_core.sheets.desk.stresses import WholeDeskOptions
 from pricing_core.tables.as_xlsx import workbook_of
 from pricing_core.tables.columns import Table
 from pricing_core.tables.flattening import table_of_rows
+from pricing_core.tables.parts import parts_of
 
 Reporter = Callable[[Desk, WholeDeskOptions], Report]
 
@@ -59,11 +60,11 @@ def workbook(
     reports: Mapping[str, Report], more: Mapping[str, Table] | None = None, notices: Sequence[Notice] = ()
 ) -> bytes:
     """By the title of each report, which its main table takes and its other tables start with."""
-    sheets: dict[str, Table] = {}
+    sheets: dict[str, Iterable[Table]] = {}
     for title, report in reports.items():
         (_, main), *others = report.sheets().items()
         sheets |= {title: main} | {f"{title} {name}": table for name, table in others}
-    sheets |= {title: table for title, table in (more or {}).items() if table}
+    sheets |= {title: parts_of(table) for title, table in (more or {}).items() if table}
     if warnings := [*notices, *warnings_of(reports)]:
-        sheets["Warnings"] = table_of_rows([notice.model_dump() for notice in warnings])
-    return workbook_of({name: [table] for name, table in sheets.items()})
+        sheets["Warnings"] = parts_of(table_of_rows([notice.model_dump() for notice in warnings]))
+    return workbook_of(sheets)
