@@ -1399,6 +1399,7 @@ def bond_basis(
     valuation_date: _Date,
     settlement_date: _Date | None = ...,
     curve: CdsQuoteCurve | _Fields | _Row | None = ...,
+    require_hazard: _Flag = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.BondBasis:
     """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS."""

@@ -137,7 +137,8 @@ def implied_correlation(
         return float(value / notionals[level])
 
     base, compound = [0.0], {}
-    warnings += pool.notices(horizon) + discounting.notices(horizon) + check_units(max(q.coupon for q in quotes))
+    warnings += pool.notices(horizon) + discounting.notices(horizon)
+    warnings += check_units(max(index.largest_spread if index else 0, *(quote.coupon for quote in quotes)))
     for level, place in enumerate(order):
         quote = quotes[place]
         compound[place] = _roots(lambda angle: upfront(level, angle, angle) - quote.upfront)  # noqa: B023

@@ -11,7 +11,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import NonEmpty, doc
 from pricing_core.base.notebook.tables import Tables, row_each
-from pricing_core.base.notices import Notice
+from pricing_core.base.notices import Notice, check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.calibration.free_parameters import FreeParameters, ParameterName
@@ -20,7 +20,7 @@ from pricing_core.calibration.targets import Bonds, OptionQuote, Options, Spread
 from pricing_core.curves.flat_forward import NO_KNOTS, ZERO_CURVE
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
-from pricing_core.instruments.bonds.bootstrap import BondQuote
+from pricing_core.instruments.bonds.bootstrap import BondQuote, check_quote_units
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.processes.dynamics import InfiniteExpectationError
 from pricing_core.processes.factor import Factor
@@ -136,6 +136,9 @@ def calibrate_intensity(
     credit = fitted.build(calendar)
     warnings = credit.notices(max(ends.max(initial=0), optional.horizon if optional else 0))
     warnings = [notice for notice in warnings if notice.code != "quotes_not_repriced"]
+    spreads = [quote.largest_spread for quote in cds_quotes or ()] + [quote.spread for quote in cds_spreads or ()]
+    strikes = [quote.option.strike for quote in options or ()]
+    warnings += check_units(max(spreads + strikes, default=0)) + (check_quote_units(bonds) if bonds else [])
     residuals = [residual for target in targets for residual in target.residuals(credit)]
     matched = found.largest_residual <= _MATCHED and all(residual.model is not None for residual in residuals)
     if optional and not matched:

@@ -10,6 +10,7 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import NonEmpty, Spread, Upfront, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.notebook.tables import Tables, row_each
+from pricing_core.base.notices import check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.calibration.implied_correlation import TrancheQuote
@@ -145,7 +146,10 @@ def calibrate_loss_model(
         largest_relative_residual=np.abs(values / market - 1).max(),
         converged=found.converged,
         evaluations=found.evaluations,
-        warnings=fitted.build(calendar, swap.rates).notices(swap.maturity) + legs.notices() + found.notices(),
+        warnings=fitted.build(calendar, swap.rates).notices(swap.maturity)
+        + check_units(coupons.max())
+        + legs.notices()
+        + found.notices(),
     )
 
 

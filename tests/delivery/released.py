@@ -39,6 +39,10 @@ WIDENED = {
 }
 
 
+# Fields of a reply that are absent only if the request sets a field that no earlier release has.
+OPTIONAL_ON_REQUEST = {"/schemas/BondBasis/implied_hazard", "/schemas/BondBasis/par_equivalent_spread"}
+
+
 def _without_prose(node, is_names=False):
     if isinstance(node, dict):
         return {

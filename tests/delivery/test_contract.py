@@ -13,7 +13,7 @@ import pricing_core
 from app import VERSION
 from app.main import app
 from benchmarks.examples import EXAMPLES, OPERATIONS
-from tests.delivery.released import RECORDS, WIDENED, breaks, current
+from tests.delivery.released import OPTIONAL_ON_REQUEST, RECORDS, WIDENED, breaks, current
 
 ROOT = Path(__file__).parents[2]
 
@@ -34,7 +34,8 @@ def test_every_route_is_a_public_function():
 
 @pytest.mark.parametrize("record", sorted(RECORDS.iterdir()), ids=lambda record: record.stem)
 def test_nothing_released_is_broken(record):
-    found, allowed = breaks(json.loads(record.read_text()), current()), WIDENED if record.stem == "1.0.0" else ()
+    found = breaks(json.loads(record.read_text()), current())
+    allowed = WIDENED if record.stem == "1.0.0" else OPTIONAL_ON_REQUEST
     assert [change for change in found if change.partition(":")[0] not in allowed] == []
 
 

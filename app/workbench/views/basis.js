@@ -51,7 +51,7 @@ export default {
   requests(state) {
     const { clean_price, bond, recovery, valuation_date } = state;
     const curve = state.curve.trim() ? pastedCurve(state.curve, { pointer: "/curve", recovery }) : undefined;
-    const body = { clean_price, bond, recovery, valuation_date, curve, rates: ratesOf(state) };
+    const body = { clean_price, bond, recovery, valuation_date, curve, rates: ratesOf(state), require_hazard: false };
     const points = { ...ratesPoints(state), "curve/recovery": "recovery" };
     return [{ name: "The bond", route: "/v1/bonds/basis", body, points }];
   },

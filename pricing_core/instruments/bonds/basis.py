@@ -1,16 +1,16 @@
 """What a bond's price says of its credit, in the measures that compare it with CDS."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
-from pricing_core.base.fields import Amount, doc
+from pricing_core.base.fields import Amount, Flag, doc, optional
 from pricing_core.base.limits import spend
-from pricing_core.base.notices import Notice, check_units
+from pricing_core.base.notices import Notice, check_price_units, check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
@@ -50,8 +50,13 @@ class BondBasis(Result):
     modified_duration: float = doc(DURATION)
     z_spread: float = doc("The continuous spread a year over the riskless curve.")
     asset_swap_spread: float = doc("Of a par asset swap that pays quarterly; a year, ACT/360.")
-    implied_hazard: float = doc("The lowest flat hazard a year that gives the price, with recovery of par.")
-    par_equivalent_spread: float = doc("The par spread a year of the standard CDS to `cds_maturity` on that hazard.")
+    implied_hazard: float | None = optional(
+        "The lowest flat hazard a year that gives the price, with recovery of par. Absent only if none does, and "
+        "`require_hazard` is false."
+    )
+    par_equivalent_spread: float | None = optional(
+        "The par spread a year of the standard CDS to `cds_maturity` on that hazard, if there is one."
+    )
     cds_maturity: date = doc("The first CDS roll date on or after the bond's maturity.")
     cds_spread: float | None = Field(None, description="That contract's par spread a year on `curve`.")
     basis: float | None = Field(None, description="`cds_spread` less `par_equivalent_spread`, a year.")
@@ -67,6 +72,9 @@ def bond_basis(
     valuation_date: TradeDate,
     settlement_date: Annotated[Date | None, doc("An ISO date; by default the valuation date.")] = None,
     curve: Annotated[CdsQuoteCurve | None, doc("The issuer's CDS quotes, for the `basis`.")] = None,
+    require_hazard: Annotated[
+        Flag, doc("Whether to refuse a price that no hazard gives. If false, it gets the other measures and a warning.")
+    ] = True,
     holidays: Holidays = None,
 ) -> BondBasis:
     """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS.
@@ -97,13 +105,18 @@ def bond_basis(
     flows, log_price = schedule.flows, np.log([dirty])
     riskless = (flows.amounts + (np.arange(flows.times.size) == 0)) * np.exp(-forward.integral(flows.times))
     require_price_of_face(dirty, riskless.sum())
-    hazard = _implied_hazard(schedule, riskless, forward, recovery, dirty, bond.face)
+    hazard, hazard_notices = _implied_hazard(schedule, riskless, forward, recovery, dirty, bond.face)
+    if hazard is None and require_hazard:
+        remedy = "For the yield and the spreads alone, set `require_hazard` to false."
+        raise NoSolutionError(f"{hazard_notices[0].message} {remedy}", "clean_price")
     twentieth = add_months(bond.maturity.replace(day=20), bond.maturity.day > 20)
     roll = add_months(twentieth, -twentieth.month % 3)
     with Inside("bond", "maturity"):
         day = maturity_day(roll, calendar)
-    protection, annuity = flat_legs(timeline_for_hazards(calendar, discounting, [day]), day, np.array([hazard]))
-    equivalent, spread = (1 - recovery) * protection[0] / annuity[0], None
+    equivalent = spread = None
+    if hazard is not None:
+        protection, annuity = flat_legs(timeline_for_hazards(calendar, discounting, [day]), day, np.array([hazard]))
+        equivalent = (1 - recovery) * protection[0] / annuity[0]
     if curve:
         with Inside("curve"):
             built = CreditCurve(curve, calendar, discounting)
@@ -121,10 +134,11 @@ def bond_basis(
         par_equivalent_spread=equivalent,
         cds_maturity=roll,
         cds_spread=spread,
-        basis=None if spread is None else spread - equivalent,
+        basis=None if spread is None or equivalent is None else spread - equivalent,
         warnings=discounting.notices(end)
         + check_units(bond.coupon)
-        + ([_NEGATIVE] if hazard < 0 else [])
+        + check_price_units(clean_price / bond.face, clean_price / bond.face)
+        + hazard_notices
         + (curve.notices() if curve else []),
     )
 
@@ -143,10 +157,17 @@ def _floating_annuity(maturity: date, settlement: date, forward: ForwardRates) -
     return float(np.diff(days, prepend=0) / 360 @ np.exp(-forward.integral(days / 365)))
 
 
+class _ImpliedHazard(NamedTuple):
+    """The flat hazard that gives a price. Where there is none, the one notice says which prices would have one."""
+
+    hazard: float | None
+    notices: list[Notice]
+
+
 def _implied_hazard(
     schedule: BondSchedule, riskless: Floats, forward: ForwardRates, recovery: float, dirty: float, face: float
-) -> float:
-    """With a low coupon the price dips below the recovery and comes back, so there can be two."""
+) -> _ImpliedHazard:
+    """The lowest hazard that gives the price. A low coupon's price dips below the recovery and back, so two can."""
     times, end = schedule.flows.times, schedule.flows.maturities[0]
     cuts = forward.cuts(end)
     spend(100 * (20 + cuts.size / 10), "Use rates with fewer points.")
@@ -158,11 +179,16 @@ def _implied_hazard(
         return float(riskless @ np.exp(-hazard * times) + recovery * defaults - dirty)
 
     scan = scan_for_roots(gap, TRIAL_HAZARDS, 1e-14 * dirty)
+    if len(scan.roots) > 1:
+        lowest, second = scan.roots[:2]
+        message = f"The hazards {lowest:.6g} and {second:.6g} both give this price. The lower one is taken."
+        return _ImpliedHazard(lowest, [Notice(code="ambiguous_hazard", message=message)])
     if scan.roots:
-        return scan.roots[0]
+        return _ImpliedHazard(scan.roots[0], [])
     negative = [-hazard for hazard in reversed(TRIAL_HAZARDS) if hazard * end < 50]
     if dirty > riskless.sum() and (roots := scan_for_roots(gap, negative, 0.0).roots):
-        return roots[-1]
+        return _ImpliedHazard(roots[-1], [_NEGATIVE])
     low, high = (face * (dirty + bound - schedule.accrued) for bound in (scan.lowest, scan.highest))
-    message = f"No hazard gives this price at the recovery {recovery:g}."
-    raise NoSolutionError(f"{message} Prices {workable_range(max(low, 0), high)} would fit.", "clean_price")
+    prices = workable_range(max(low, 0), high)
+    message = f"No hazard gives this price at the recovery {recovery:g}. Prices {prices} would fit."
+    return _ImpliedHazard(None, [Notice(code="no_implied_hazard", message=message)])

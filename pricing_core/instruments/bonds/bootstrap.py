@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.errors import LimitExceededError, NoSolutionError
 from pricing_core.base.fields import Amount, Spread
-from pricing_core.base.notices import Notice
+from pricing_core.base.notices import Notice, check_price_units, check_units
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward
 from pricing_core.instruments.bonds.flows import BondSchedule
@@ -54,6 +54,12 @@ class BondQuote(Bond):
         """The model's price, clean or dirty as the quote is."""
         dirty = float(np.exp(values.log_price(recovery, convention)[0]))
         return self.face * (dirty - schedule.accrued if self.clean_price else dirty)
+
+
+def check_quote_units(bonds: list[BondQuote]) -> list[Notice]:
+    """Warnings for any of these bonds' coupons and prices that look as if they were in the wrong unit."""
+    prices = [bond.price / bond.face for bond in bonds]
+    return check_units(max(bond.coupon for bond in bonds)) + check_price_units(min(prices), max(prices))
 
 
 class Piece(NamedTuple):

@@ -17,6 +17,7 @@ from pricing_core.instruments.bonds.bootstrap import (
     BondQuote,
     Bootstrap,
     Piece,
+    check_quote_units,
 )
 from pricing_core.instruments.bonds.flows import schedule_of
 from pricing_core.processes.catalog import Rates
@@ -81,7 +82,7 @@ def implied_survival(
         hazard_rate=curve.rate(t).tolist(),
         curve=PiecewiseCurve(times=list(maturities), rates=hazards),
         assumptions=_assumptions(recovery_convention, any(bond.coupon for bond in bonds)),
-        warnings=discounting.notices(maturities[-1]) + ambiguity,
+        warnings=discounting.notices(maturities[-1]) + check_quote_units(bonds) + ambiguity,
     )
 
 

@@ -116,7 +116,8 @@ def price_tranches(
             valuations[place] = tranche_valuation(legs, at, tranche, valuation_date, day, measures)
         found += leg_notices(legs, pool) + ([_NO_QUOTES] if slopes and slopes.by_quotes is None else [])
     horizon = max(by_day) / DAYS_A_YEAR
-    warnings = pool.notices(horizon) + discounting.notices(horizon) + check_units(max(t.coupon for t in tranches))
+    warnings = pool.notices(horizon) + discounting.notices(horizon)
+    warnings += check_units(max(index.largest_spread if index else 0, *(tranche.coupon for tranche in tranches)))
     warnings += check_resendable(par_spread=max(valuation.par_spread for valuation in valuations.values()))
     return TrancheValuations(
         tranches=[valuations[place] for place in range(len(tranches))],

@@ -41,6 +41,10 @@ class PoolIndex(Frozen):
         self.require_one_of("quoted_spread", "clean_price")
         return self
 
+    @property
+    def largest_spread(self) -> float:
+        return max(self.coupon, self.quoted_spread or 0.0)
+
 
 class Scaling(NamedTuple):
     pool: CopulaPool

@@ -87,3 +87,11 @@ def test_a_sweep_takes_two_clicks(page):
     tranches = [{"attachment": 0, "detachment": 1}]
     index = pc.tranche_spreads({"type": "flat", "rate": 0.05}, HAWKES | {"delta": float(first[0])}, 5, tranches).index
     assert (header[1], float(first[1])) == ("Index spread (bp)", pytest.approx(1e4 * index.fair_spread))
+
+
+def test_a_bond_that_no_hazard_fits_still_shows_its_yield(page):
+    results = show(page, "basis")
+    enter(page, "Clean price", "20")
+    expect(page.locator(".notices")).to_contain_text("No hazard gives this price")
+    expect(results).to_contain_text(re.compile(r"Yield \(%\)\d"))
+    expect(results).to_contain_text("Implied hazard rate (%)\u2013")

@@ -1,5 +1,7 @@
 """Real bonds: odd coupons, ex-dividend periods and the measures of their credit."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -97,6 +99,29 @@ def test_of_two_hazards_the_lower_is_taken_and_a_rich_bond_has_a_negative_one():
     )
     rich = pc.bond_basis(FLAT, BOND, 115, 0.4, valuation_date=TODAY)
     assert (np.sign(rich.implied_hazard), codes(rich)) == (-1, ["negative_intensity"])
+
+
+def test_a_second_hazard_is_named_and_gives_the_price_too():
+    zero = {"maturity": "2056-12-15", "coupon": 0, "face": 100}
+    measures = pc.bond_basis(FLAT, zero, 29.9, 0.3, valuation_date=TODAY)
+    assert codes(measures) == ["ambiguous_hazard"]
+    lower, higher = map(float, re.findall(r"\d+\.\d+(?:e-\d+)?", measures.warnings[0].message))
+    close(measures.implied_hazard, lower, 1e-5)
+    assert lower < higher
+    for hazard in (lower, higher):
+        model = {"rates": FLAT, "intensity": flat(hazard)}
+        close(pc.coupon_bond(model, 0.3, "par", zero, valuation_date=TODAY).clean_price, 29.9, 1e-6)
+
+
+def test_a_price_that_no_hazard_gives_has_the_measures_that_need_none():
+    terms = {"curve": QUOTES, "valuation_date": TODAY}
+    distressed = pc.bond_basis(FLAT, BOND, 20, 0.4, require_hazard=False, **terms)
+    with_a_hazard = pc.bond_basis(FLAT, BOND, 20, 0.1, **terms)
+    assert (codes(distressed), codes(with_a_hazard)) == (["no_implied_hazard"], [])
+    left_out = {"implied_hazard", "par_equivalent_spread", "basis", "warnings"}
+    assert distressed.model_dump(exclude={"warnings"}, exclude_none=True) == with_a_hazard.model_dump(exclude=left_out)
+    with refused("/clean_price", "no_solution", saying="set `require_hazard` to false"):
+        pc.bond_basis(FLAT, BOND, 20, 0.4, **terms)
 
 
 @pytest.mark.parametrize(
