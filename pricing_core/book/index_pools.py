@@ -8,7 +8,7 @@ from pricing_core.base.models import unchecked_copy
 from pricing_core.book.built import BuiltMarket
 from pricing_core.curves.points import FlatCurve
 from pricing_core.instruments.tranches.index_scaling import scaled_to_value
-from pricing_core.isda.valuation import Wanted, mark_many
+from pricing_core.isda.valuation import MarkOptions, mark_many
 from pricing_core.portfolio.base_correlation import BaseCorrelation
 from pricing_core.portfolio.copula_pool import CopulaPool
 from pricing_core.portfolio.names import Names, PoolName
@@ -60,7 +60,7 @@ def pool_of(market: BuiltMarket, item: int, day: int) -> CopulaPool:
         return pool
     pieces = zone.curves.pieces_of(curve)
     coupon = float(pieces["coupon"][np.abs(pieces["day"] - day).argmin()])
-    wanted = Wanted(risk=False, quoted_spread=False)
+    wanted = MarkOptions(risk=False, quoted_spread=False)
     value = mark_many(zone.curves, np.array([curve]), np.array([day]), np.array([coupon]), wanted).marks.clean_value
     try:
         return scaled_to_value(pool, float(value[0]), day, coupon, market.calendar, zone.rates).pool

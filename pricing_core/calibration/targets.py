@@ -75,7 +75,7 @@ class StandardSwaps(Target):
         self.times, self._coupons = self._days / DAYS_A_YEAR, pieces["coupon"].copy()
         self._for_model = timeline_for_any_model(calendar, credit.rates, self._days)
         self._for_flat = timeline_for_hazards(calendar, credit.rates, days)
-        spend(work.of_a_bootstrap(self._for_flat, len(quotes)), "Send fewer quotes.")
+        spend(work.bootstrap_cost(self._for_flat, len(quotes)), "Send fewer quotes.")
         self._values = clean_values(self._for_flat, pieces, loss)
         if np.isnan(self._values).any():
             index = int(self._values.argmax())
@@ -83,7 +83,7 @@ class StandardSwaps(Target):
 
     def gaps(self, credit: Credit) -> Floats:
         marks = model_marks(credit, self._for_model, self._days, self._loss, self._coupons)
-        return np.asarray((marks.clean_value - self._values) / marks.annuity)
+        return np.asarray((marks.clean_value - self._values) / marks.risky_annuity)
 
     def residuals(self, credit: Credit) -> list[Residual]:
         marks = model_marks(credit, self._for_model, self._days, self._loss, self._coupons)

@@ -30,13 +30,13 @@ class Discounting(Protocol):
 
     @property
     def holidays(self) -> frozenset[date]:
-        """Of the currency: they join the request's own in the schedules of standard contracts."""
+        """The currency's holidays, which join the request's in the schedules of standard contracts."""
 
     def integral(self, t: Floats) -> Floats: ...
 
 
 class FlatForward:
-    """`rates[i]` holds up to and including `knots[i]`; there is one more rate than knots, and it goes on."""
+    """A piecewise-flat rate: `rates[i]` holds up to and including `knots[i]`, and a last rate after them."""
 
     def __init__(self, knots: Sequence[float] | Floats, rates: Sequence[float] | Floats):
         self.knots = np.asarray(knots, dtype=float)
@@ -47,7 +47,7 @@ class FlatForward:
         return np.concatenate(([0.0], self.knots))
 
     @cached_property
-    def _areas(self) -> Floats:
+    def _integrals(self) -> Floats:
         """The integral up to each piece's start."""
         return np.concatenate(([0.0], (self.rates[:-1] * (self.knots - self._starts[:-1])).cumsum()))
 
@@ -58,7 +58,7 @@ class FlatForward:
         if not self.knots.size:
             return np.asarray(self.rates[0] * t)
         piece = self.knots.searchsorted(t)
-        return np.asarray(self._areas[piece] + self.rates[piece] * (t - self._starts[piece]))
+        return np.asarray(self._integrals[piece] + self.rates[piece] * (t - self._starts[piece]))
 
     def shifted(self, change: float | Floats) -> "FlatForward":
         return FlatForward(self.knots, self.rates + change)

@@ -9,7 +9,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 
 # Where forward rates are smooth, they count as flat over this many years.
-_FLAT_FOR = 1 / 104
+_FLAT_STEP = 1 / 104
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,6 @@ class ForwardRates:
         return np.asarray(integrals[1:] - integrals[0])
 
     def cuts(self, end: float) -> Floats:
-        """From 0 to `end`; between two of them the forward rate is flat, or as good as flat."""
-        smooth = [0.0] if self.is_piecewise_flat else np.arange(0, end, _FLAT_FOR)
+        """Times from 0 to `end`, between which the forward rate is flat, or as good as flat."""
+        smooth = [0.0] if self.is_piecewise_flat else np.arange(0, end, _FLAT_STEP)
         return np.unique(np.concatenate((smooth, self.knots[self.knots < end], [end])))

@@ -43,13 +43,13 @@ def _from_integrals(
             raise InvalidInputError("The curve needs a point after time 0.", "times")
         times, integrals, order = times[1:], integrals[1:], order[1:]
     rates, time_before, integral_before = [], 0.0, 0.0
-    for time, integral, place in zip(times, integrals, order, strict=True):
+    for time, integral, index in zip(times, integrals, order, strict=True):
         rise = integral - integral_before
         if role == "intensity" and rise < 0:
             # Equal survival probabilities written as zero rates differ by rounding.
             if rise < -1e-14 * integral:
                 message = f"Survival rises on the way to time {time:g}, which needs a negative intensity. "
-                raise InvalidInputError(message + "It must start at 1 and never rise.", field, place)
+                raise InvalidInputError(message + "It must start at 1 and never rise.", field, index)
             rise = 0.0
         rates.append(rise / (time - time_before))
         time_before, integral_before = time, integral
@@ -122,9 +122,9 @@ class FactorCurve(Frozen):
 
     def build(self, calendar: Calendar, role: Role) -> FlatForward:
         times, order = calendar.sorted_points(self.times)
-        integrals = [-log(self.factors[place]) for place in order]
-        for time, integral, place in zip(times, integrals, order, strict=True):
+        integrals = [-log(self.factors[index]) for index in order]
+        for time, integral, index in zip(times, integrals, order, strict=True):
             if role == "rates" and abs(integral) > time * (1 + 1e-12):
                 message = "This factor implies an interest rate beyond ±1. It looks like percent: 96% is 0.96."
-                raise InvalidInputError(message, "factors", place)
+                raise InvalidInputError(message, "factors", index)
         return _from_integrals(times, integrals, order, role, "factors")

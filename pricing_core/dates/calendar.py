@@ -28,7 +28,7 @@ DATE_SCHEMA = {"type": "string", "format": "date"}
 
 # A desk sends the same few dates all day.
 @lru_cache(maxsize=4_096)
-def _date_in(text: str) -> date | None:
+def _parse_iso_date(text: str) -> date | None:
     try:
         return date.fromisoformat(text) if ISO_DATE.fullmatch(text) else None
     except ValueError:
@@ -37,7 +37,7 @@ def _date_in(text: str) -> date | None:
 
 def parse_date(value: object) -> date:
     if isinstance(value, str):
-        value = _date_in(value[: _DATE_LENGTH + 1])
+        value = _parse_iso_date(value[: _DATE_LENGTH + 1])
     if not isinstance(value, date) or isinstance(value, datetime):
         raise InvalidInputError('Expected a date written YYYY-MM-DD, such as "2030-06-20".')
     if not 1900 <= value.year <= 2500:
@@ -47,7 +47,7 @@ def parse_date(value: object) -> date:
 
 def parse_time(value: object) -> float | date:
     if isinstance(value, str):
-        value = _date_in(value[: _DATE_LENGTH + 1])
+        value = _parse_iso_date(value[: _DATE_LENGTH + 1])
     if isinstance(value, date):
         return parse_date(value)
     if type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool)):
@@ -57,7 +57,7 @@ def parse_time(value: object) -> float | date:
     raise InvalidInputError('Expected a number of years, such as 2.5, or a date, such as "2030-06-20".')
 
 
-def _not_too_many(times: object) -> object:
+def _check_length(times: object) -> object:
     """Refuses a vast list before each of its items is read."""
     if isinstance(times, list) and len(times) > 1_000:
         require_at_most(current_limits().times, times, "times")
@@ -70,7 +70,7 @@ Time = Annotated[
     PlainValidator(parse_time),
     WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, DATE_SCHEMA]}),
 ]
-TimeList = Annotated[NonEmpty[Time], BeforeValidator(_not_too_many)]
+TimeList = Annotated[NonEmpty[Time], BeforeValidator(_check_length)]
 Times = Annotated[TimeList, doc("Times in years, or ISO dates counted ACT/365F; in any order.")]
 Maturities = Annotated[TimeList, doc("Maturities in years, or ISO dates counted ACT/365F; in any order.")]
 Maturity = Annotated[Time, doc("The maturity in years, or an ISO date counted ACT/365F.")]
@@ -105,24 +105,24 @@ class Calendar:
         return self.today + timedelta(floor(self.now * DAYS_A_YEAR + 1e-7))
 
     def at(self, now: float) -> "Calendar":
-        """The same calendar at a `given.time`, in years; at 0 it is as of today."""
+        """This calendar with prices seen from `now`, a `given.time` in years; 0 is today."""
         moved = Calendar(self._today, self._holidays)
         moved.now = now
         return moved
 
     def on(self, valuation_date: date) -> "Calendar":
-        """The same holidays, with another valuation date."""
+        """A calendar with the same holidays and another valuation date."""
         return Calendar(valuation_date, self._holidays)
 
     def holidays_with(self, others: frozenset[date]) -> frozenset[date]:
         return others | self._holidays if self._holidays else others
 
     def year_fraction(self, time: float | date) -> float:
-        """ACT/365F from the valuation date."""
+        """Years from the valuation date, ACT/365F."""
         return (time - self.today).days / DAYS_A_YEAR if isinstance(time, date) else time
 
     def time(self, time: float | date, *path: str | int, earliest: float = 0.0) -> float:
-        """A time to price at: in years, and within the limits."""
+        """Converts a time to price at into years, and checks it against `now` and the limits."""
         years = self.year_fraction(time)
         if years < self.now + earliest:
             when = "after" if earliest else "on or after"

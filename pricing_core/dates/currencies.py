@@ -59,13 +59,13 @@ CONVENTIONS: dict[tuple[str, Benchmark], Conventions] = {
 
 
 def conventions_of(currency: str | None, benchmark: Benchmark | None) -> Conventions:
-    """The benchmark is `overnight` by default. An error names the one of the two that has no conventions."""
+    """The conventions of a currency and benchmark (`overnight` by default). An error names the one at fault."""
     if currency is None:
         if benchmark == "ibor":
             raise InvalidInputError("The conventions of `ibor` differ by currency. Add a `currency`.", "currency")
         return WITHOUT_CURRENCY
-    if found := CONVENTIONS.get((currency, benchmark or "overnight")):
-        return found
+    if conventions := CONVENTIONS.get((currency, benchmark or "overnight")):
+        return conventions
     by_hand = "leave `currency` out and give `swap_frequency`, the day counts and `spot_lag`."
     if others := [other for code, other in CONVENTIONS if code == currency]:
         message = f"{currency} has conventions for the benchmark `{others[0]}` only. Choose that, or {by_hand}"

@@ -8,7 +8,7 @@ DayCount = Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"]
 
 
 def year_fraction(start: date, end: date, day_count: DayCount) -> float:
-    """`30/360` and `ACT/ACT ISDA` are those of the 2006 ISDA definitions, sections 4.16(f) and (b)."""
+    """Years between two dates. `30/360` and `ACT/ACT ISDA` follow the 2006 ISDA definitions, 4.16(f) and (b)."""
     if day_count == "ACT/ACT ISDA":
         return end.year - start.year + _share_of_year(end) - _share_of_year(start)
     if day_count == "30/360":
@@ -18,7 +18,7 @@ def year_fraction(start: date, end: date, day_count: DayCount) -> float:
 
 
 def thirty_360(start: date, end: date, first_day: int, last_day: int) -> float:
-    """Each variant has its own rule for the two days of the month."""
+    """A 30/360 year fraction, given the two days of the month as the variant's own rule has adjusted them."""
     return (360 * (end.year - start.year) + 30 * (end.month - start.month) + last_day - first_day) / 360
 
 

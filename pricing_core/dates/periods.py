@@ -34,12 +34,12 @@ class Periods(NamedTuple):
     contract: Ints
 
     def total(self, values: Floats) -> Floats:
-        """Sums one value a period into one a contract."""
+        """Sums the values of the periods by contract."""
         return np.asarray(np.bincount(self.contract, values), dtype=float)
 
 
 def roll_back(maturities: Floats, frequency: Frequency) -> Periods:
-    """The first period starts at 0 and may be short."""
+    """The payment periods of each maturity, rolled back from it. The first starts at 0 and may be short."""
     per_year = PAYMENTS_A_YEAR[frequency]
     counts = np.array([ceil((maturity - SAME_TIME) * per_year) or 1 for maturity in maturities.tolist()])
     stops = counts.cumsum()

@@ -37,7 +37,7 @@ def add_weekdays(day: date, count: int) -> date:
 
 
 def modified_following(day: date) -> date:
-    """Off a weekend to the next Monday, or to the Friday before if that would change the month."""
+    """Moves a weekend day to the next Monday, or to the Friday before if that would change the month."""
     weekday = day.weekday()
     if weekday < 5:
         return day

@@ -6,22 +6,22 @@ from pricing_core.base.arrays import Records, record
 from pricing_core.isda.contract import Contract, contract_maturing
 from pricing_core.isda.legs import (
     Legs,
-    extended,
-    net,
-    not_begun,
-    on_flat_hazard,
-    over_next_piece,
+    buyer_value,
+    empty_legs,
+    flat_hazard_legs,
+    integrate_legs,
+    integrate_next_piece,
+    integrate_shared_pieces,
     par_spread,
-    shared_walk,
 )
 from pricing_core.isda.solver import (
     INFINITE_HAZARD,
     ROUNDING,
-    Equation,
+    HazardEquation,
     flat_hazard,
-    gap_at,
     quoted_spread,
-    solve_from,
+    residual_at,
+    solve_hazard,
     triangle_hazard,
 )
 from pricing_core.isda.timeline import Timeline
@@ -35,26 +35,26 @@ PIECE = record(
     kind=int,
     level=float,
     coupon=float,
-    # What the bootstrap finds. The contract with `coupon` must have the clean value `target`.
+    # Set by the bootstrap. The contract with `coupon` must have the clean value `target`.
     years=float,
     target=float,
     hazard=float,
-    # Against the first guess. It hardly changes with the quotes, and so saves a rebuilt curve one of Newton's steps.
+    # Relative error of the credit triangle's guess. It hardly moves with quotes, so it saves a rebuild a Newton step.
     triangle_error=float,
-    # What a walk leaves here, for one contract at a time.
+    # Scratch space for one contract at a time: the piece's share of the legs, and derivatives in its hazard.
     length=float,
     protection=float,
     annuity=float,
-    protection_slope=float,
-    annuity_slope=float,
-    slope=float,
+    d_protection=float,
+    d_annuity=float,
+    d_value=float,
 )
 CURVE = record(
     # Its pieces are those from `first` up to `stop`, by ascending maturity.
     first=int,
     stop=int,
     loss=float,
-    # How many have a hazard. For the first that has none: the levels of its quote that would work.
+    # The number of pieces with a hazard, and the range of quotes that would fit the first piece without one.
     solved=int,
     lowest=float,
     highest=float,
@@ -64,52 +64,57 @@ CURVE = record(
 
 
 @kernel_part
-def target_of(timeline: Timeline, contract: Contract, kind: int, level: float, coupon: float, loss: float) -> float:
+def quote_to_clean_value(
+    timeline: Timeline, contract: Contract, kind: int, level: float, coupon: float, loss: float
+) -> float:
     """The clean value that a quote stands for; NaN for a quoted spread that no hazard gives."""
     if kind == QUOTED_SPREAD:
         hazard = flat_hazard(timeline.steps, contract, loss, level, np.float64(0))
-        return net(on_flat_hazard(timeline.steps, contract, hazard).legs, loss, coupon)
+        return buyer_value(flat_hazard_legs(timeline.steps, contract, hazard).legs, loss, coupon)
     return level * timeline.settlement_discount if kind == UPFRONT else 0.0
 
 
 @kernel_part
-def level_of(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coupon: float, loss: float) -> float:
-    """The other way: how a contract with these legs is quoted."""
+def legs_to_quote(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coupon: float, loss: float) -> float:
+    """The quote of this `kind` for a contract with these legs: the inverse of `quote_to_clean_value`."""
     if kind == QUOTED_SPREAD:
         return quoted_spread(timeline.steps, contract, loss, coupon, legs).spread
     if kind == UPFRONT:
-        return net(legs, loss, coupon) / timeline.settlement_discount
+        return buyer_value(legs, loss, coupon) / timeline.settlement_discount
     return par_spread(legs, loss)
 
 
 @kernel_part
 def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -> None:
+    """Solves each curve's hazards in place, and stops a curve at the first quote that no hazard fits."""
     steps = timeline.steps
     for curve in curves:
-        pieces, loss, shared = all_pieces[curve["first"] : curve["stop"]], curve["loss"], not_begun()
+        pieces, loss, shared = all_pieces[curve["first"] : curve["stop"]], curve["loss"], empty_legs()
         for index, piece in enumerate(pieces):
             contract, kind, coupon = contract_maturing(timeline, piece["day"]), piece["kind"], piece["coupon"]
             piece["years"] = contract.years
-            piece["target"] = target_of(timeline, contract, kind, piece["level"], coupon, loss)
-            walk = shared = shared_walk(steps, contract, pieces, shared)
-            while walk.stretches < index:
-                walk = over_next_piece(steps, contract, pieces, walk)
-            equation = Equation(contract, walk, loss, coupon, piece["target"])
-            rough = triangle_hazard(equation)
-            hazard, peak, was_searched_for = solve_from(steps, equation, rough * (1 + piece["triangle_error"]))
-            piece["triangle_error"] = hazard / rough - 1 if 0.5 * rough < hazard < 2 * rough else 0.0
-            curve["searches"] += was_searched_for
+            piece["target"] = quote_to_clean_value(timeline, contract, kind, piece["level"], coupon, loss)
+            state = shared = integrate_shared_pieces(steps, contract, pieces, shared)
+            while state.pieces_done < index:
+                state = integrate_next_piece(steps, contract, pieces, state)
+            equation = HazardEquation(contract, state, loss, coupon, piece["target"])
+            guess = triangle_hazard(equation)
+            hazard, peak, needed_bracketing = solve_hazard(steps, equation, guess * (1 + piece["triangle_error"]))
+            piece["triangle_error"] = hazard / guess - 1 if 0.5 * guess < hazard < 2 * guess else 0.0
+            curve["searches"] += needed_bracketing
             if np.isnan(hazard):
-                worth_least = extended(steps, contract, walk, contract.years, np.float64(0)).legs
-                worth_most = extended(steps, contract, walk, contract.years, peak).legs
-                curve["lowest"] = level_of(timeline, contract, kind, worth_least, coupon, loss)
-                curve["highest"] = level_of(timeline, contract, kind, worth_most, coupon, loss)
+                cheapest = integrate_legs(steps, contract, state, contract.years, np.float64(0)).legs
+                dearest = integrate_legs(steps, contract, state, contract.years, peak).legs
+                curve["lowest"] = legs_to_quote(timeline, contract, kind, cheapest, coupon, loss)
+                curve["highest"] = legs_to_quote(timeline, contract, kind, dearest, coupon, loss)
                 if kind == PAR_SPREAD:  # At another coupon, the peak may lie further out.
-                    at_once = extended(steps, contract, walk, contract.years, np.float64(INFINITE_HAZARD)).legs
-                    curve["highest"] = max(curve["highest"], par_spread(at_once, loss))
+                    immediate_default = integrate_legs(
+                        steps, contract, state, contract.years, np.float64(INFINITE_HAZARD)
+                    ).legs
+                    curve["highest"] = max(curve["highest"], par_spread(immediate_default, loss))
                 break
-            # Once default is all but certain, any hazard fits: the one before goes on.
-            before = pieces[index - 1]["hazard"] if index else 0.0
-            is_moot = hazard == 0 and abs(gap_at(steps, equation, before).value) <= ROUNDING
-            piece["hazard"] = before if is_moot else hazard
+            # Once default is all but certain, any hazard fits: the previous one continues.
+            previous = pieces[index - 1]["hazard"] if index else 0.0
+            is_undetermined = hazard == 0 and abs(residual_at(steps, equation, previous).value) <= ROUNDING
+            piece["hazard"] = previous if is_undetermined else hazard
             curve["solved"] = index + 1

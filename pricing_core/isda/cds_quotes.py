@@ -17,7 +17,7 @@ from pricing_core.isda.maturities import CdsMaturity, days_until
 
 # At a recovery of 1 protection is worthless, and a quote says nothing about default.
 QuotedRecovery = Annotated[Number, Field(ge=0, lt=1)]
-Places = tuple[int, ...]
+IntTuple = tuple[int, ...]
 
 
 class CdsQuote(Frozen):
@@ -59,8 +59,8 @@ class CdsQuoteCurve(Frozen):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _takes_a_markets_curve(cls, value: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        """Pydantic lets a subclass through as it is, and what that adds would then go unread."""
+    def _from_market_curve(cls, value: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Converts a market's curve to this class: pydantic would pass the subclass on, its extra fields unread."""
         curve = validate(value)
         if cls is not CdsQuoteCurve or our_class(type(curve)) is cls:
             return curve
@@ -71,11 +71,11 @@ class CdsQuoteCurve(Frozen):
 
     @property
     def has_defaulted(self) -> bool:
-        """Only a market's curve can say so."""
+        """Always false here; a market's curve, which can be marked as defaulted, overrides it."""
         return False
 
-    def sorted_days(self, calendar: Calendar) -> tuple[Places, Places]:
-        """The maturities in ascending order, and where each quote stood."""
+    def sorted_days(self, calendar: Calendar) -> tuple[IntTuple, IntTuple]:
+        """The days to each maturity in ascending order, and the index of each in `quotes`."""
         return _sorted_days(tuple([quote.maturity for quote in self.quotes]), calendar.today, current_limits().years)
 
     def notices(self) -> list[Notice]:
@@ -84,7 +84,7 @@ class CdsQuoteCurve(Frozen):
 
 # Most curves have the same tenors.
 @lru_cache(maxsize=256)
-def _sorted_days(maturities: tuple[str | date, ...], today: date, longest: float) -> tuple[Places, Places]:
+def _sorted_days(maturities: tuple[str | date, ...], today: date, longest: float) -> tuple[IntTuple, IntTuple]:
     days: list[int] = []
     try:
         days.extend(days_until(maturity, today, longest) for maturity in maturities)

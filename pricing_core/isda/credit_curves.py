@@ -16,10 +16,10 @@ from pricing_core.isda.bootstrap import CURVE, PAR_SPREAD, PIECE, QUOTED_SPREAD,
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.jacobian import Jacobian, jacobian_of
 from pricing_core.isda.timeline import timeline_for_hazards
-from pricing_core.isda.unfit_quotes import unfit_quote
+from pricing_core.isda.unfit_quotes import unfit_quote_error
 
 
-def no_risk(*path: str) -> NoSolutionError:
+def risk_unavailable_error(*path: str) -> NoSolutionError:
     message = "No flat hazard gives one of the upfronts, so it has no quoted spread for risk to move."
     return NoSolutionError(message + " Quote a par spread, or ask without `risk`.", *path)
 
@@ -42,36 +42,36 @@ class CreditCurves:
     def __init__(self, specs: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting):
         self.calendar, self.rates = calendar, rates
         self.errors: dict[int, PricingError] = {}
-        quotes, days, counts = self._in_order(specs)
+        quotes, days, counts = self._sorted_quotes(specs)
         self.pieces, self.curves = as_pieces(quotes, days), np.zeros(len(specs), CURVE)
         offsets = [0, *accumulate(counts)]
         self.curves["first"], self.curves["stop"] = offsets[:-1], offsets[1:]
         self.curves["loss"] = [1 - spec.recovery for spec in specs]
         self.days = list(set(days))
         self.timeline = timeline_for_hazards(calendar, rates, self.days)
-        self.work = sum(counts.count(size) * work.of_a_bootstrap(self.timeline, size) for size in set(counts))
+        self.work = sum(counts.count(size) * work.bootstrap_cost(self.timeline, size) for size in set(counts))
         self._specs = specs
         self._bootstrap(self.curves, self.work)
         solved = self.curves["solved"].tolist()
-        self._explain([index for index, count in enumerate(counts) if solved[index] < count])
+        self._record_errors([index for index, count in enumerate(counts) if solved[index] < count])
 
     def _bootstrap(self, curves: Records, total_work: float) -> None:
         for batch in work.batches(curves.size, total_work):
             bootstrap_curves(self.timeline, curves[batch], self.pieces)
             work.book_searches(self.timeline, sum(curves["searches"][batch].tolist()))
 
-    def _explain(self, unsolved: list[int]) -> None:
+    def _record_errors(self, unsolved: list[int]) -> None:
         for index in unsolved:
             curve = self.curves[index]
-            self.errors[index] = unfit_quote(self._specs[index], curve, self.pieces_of(index), self.calendar)
+            self.errors[index] = unfit_quote_error(self._specs[index], curve, self.pieces_of(index), self.calendar)
 
     def rebuilt(
         self, pieces: Records, losses: Floats | None = None, rates: Discounting | None = None
     ) -> "CreditCurves":
-        """On other levels, losses or rates. The result owns `pieces`, and writes its hazards there."""
-        return _Rebuilt(self, pieces, losses, rates)
+        """These curves rebuilt on other quotes, losses or rates. The result keeps `pieces` and writes hazards to it."""
+        return _RebuiltCurves(self, pieces, losses, rates)
 
-    def _in_order(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
+    def _sorted_quotes(self, specs: Sequence[CdsQuoteCurve]) -> tuple[list[CdsQuote], list[int], list[int]]:
         """All quotes, each curve's by ascending maturity; their days; and how many each curve has."""
         quotes, counts, currency = [], [], self.rates.currency
         days: list[int] = []
@@ -80,11 +80,11 @@ class CreditCurves:
                 if spec.currency and currency not in (None, spec.currency):
                     message = f"The curve is in {spec.currency}, and the rates in {currency}. Use its own rates."
                     raise InvalidInputError(message, "currency")
-                own_days, order = spec.sorted_days(self.calendar)
+                curve_days, order = spec.sorted_days(self.calendar)
             except PricingError as error:
-                self.errors[index], own_days, order = error.with_traceback(None), (), ()
-            quotes += [spec.quotes[at] for at in order]
-            days += own_days
+                self.errors[index], curve_days, order = error.with_traceback(None), (), ()
+            quotes += [spec.quotes[place] for place in order]
+            days += curve_days
             counts.append(len(order))
         return quotes, days, counts
 
@@ -109,8 +109,8 @@ class CreditCurves:
         return FlatForward(pieces["years"][:-1], pieces["hazard"].copy())
 
 
-class _Rebuilt(CreditCurves):
-    """The quotes stand as they did `before`, so only the curves that change are bootstrapped."""
+class _RebuiltCurves(CreditCurves):
+    """Curves with the maturities of `before`, of which only those whose inputs changed are bootstrapped again."""
 
     def __init__(self, before: CreditCurves, pieces: Records, losses: Floats | None, rates: Discounting | None):
         self.calendar, self.days, self.work, self._specs = before.calendar, before.days, before.work, before._specs
@@ -126,23 +126,23 @@ class _Rebuilt(CreditCurves):
         if rates is None:
             is_changed &= self._differs_from(before)
         changed = np.flatnonzero(is_changed)
-        own = self.curves[changed]
-        own["solved"] = own["searches"] = 0
-        self._bootstrap(own, self.work * changed.size / max(counts.size, 1))
-        self.curves[changed] = own
+        changed_curves = self.curves[changed]
+        changed_curves["solved"] = changed_curves["searches"] = 0
+        self._bootstrap(changed_curves, self.work * changed.size / max(counts.size, 1))
+        self.curves[changed] = changed_curves
         self.errors = {index: error for index, error in before.errors.items() if not is_changed[index]}
-        self._explain(changed[own["solved"] < counts[changed]].tolist())
+        self._record_errors(changed[changed_curves["solved"] < counts[changed]].tolist())
 
     def _differs_from(self, before: CreditCurves) -> Bools:
-        """By curve: in its loss, or in the level of a quote."""
-        owners = np.arange(self.curves.size).repeat(self.quote_counts)
+        """For each curve, whether its loss given default or any of its quotes has changed."""
+        curve_of_piece = np.arange(self.curves.size).repeat(self.quote_counts)
         differs: Bools = self.curves["loss"] != before.curves["loss"]
-        differs[owners[self.pieces["level"] != before.pieces["level"]]] = True
+        differs[curve_of_piece[self.pieces["level"] != before.pieces["level"]]] = True
         return differs
 
 
 class CreditCurve(CreditCurves):
-    """Just one, which raises its error."""
+    """A single credit curve, which raises its error if it cannot be built."""
 
     def __init__(self, spec: CdsQuoteCurve, calendar: Calendar, rates: Discounting):
         super().__init__([spec], calendar, rates)

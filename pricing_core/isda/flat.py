@@ -1,11 +1,11 @@
-"""Flat hazard curves: the market's way between a quoted spread and an upfront, for many contracts at once."""
+"""Flat hazard curves: the market's conversion between quoted spreads and upfronts, for many contracts at once."""
 
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints, Records
-from pricing_core.isda.bootstrap import target_of
+from pricing_core.isda.bootstrap import quote_to_clean_value
 from pricing_core.isda.contract import contract_maturing
-from pricing_core.isda.legs import extended, from_today, on_flat_hazard
+from pricing_core.isda.legs import flat_hazard_legs, initial_legs, integrate_legs
 from pricing_core.isda.solver import flat_hazard, flat_par_spread
 from pricing_core.isda.timeline import Timeline
 from pricing_core.numerics.kernels import kernel
@@ -13,7 +13,7 @@ from pricing_core.numerics.kernels import kernel
 
 @kernel
 def quoted_spreads(timeline: Timeline, days: Ints, loss: float, coupons: Floats, clean_values: Floats) -> Floats:
-    """NaN where there is none."""
+    """The quoted spread of each contract from its clean value; NaN where no flat hazard gives that value."""
     spreads = np.zeros(days.size)
     for index, day in enumerate(days):
         contract = contract_maturing(timeline, day)
@@ -24,30 +24,30 @@ def quoted_spreads(timeline: Timeline, days: Ints, loss: float, coupons: Floats,
 
 @kernel
 def clean_values(timeline: Timeline, quotes: Records, loss: float) -> Floats:
-    """What each quote stands for."""
+    """The clean value that each quote stands for, per unit notional."""
     values = np.zeros(quotes.size)
     for index, quote in enumerate(quotes):
         contract = contract_maturing(timeline, quote["day"])
-        values[index] = target_of(timeline, contract, quote["kind"], quote["level"], quote["coupon"], loss)
+        values[index] = quote_to_clean_value(timeline, contract, quote["kind"], quote["level"], quote["coupon"], loss)
     return values
 
 
 @kernel
 def flat_legs(timeline: Timeline, day: int, hazards: Floats) -> tuple[Floats, Floats]:
-    """The protection and the annuity of one contract, under each flat hazard."""
+    """The protection leg and the risky annuity of one contract, under each flat hazard."""
     contract, protection, annuity = contract_maturing(timeline, day), np.empty(hazards.size), np.empty(hazards.size)
     for index, hazard in enumerate(hazards):
-        protection[index], annuity[index] = on_flat_hazard(timeline.steps, contract, hazard).legs
+        protection[index], annuity[index] = flat_hazard_legs(timeline.steps, contract, hazard).legs
     return protection, annuity
 
 
 @kernel
 def piecewise_legs(timeline: Timeline, day: int, knots: Floats, hazards: Floats) -> tuple[float, float]:
-    """The same under one curve, whose last hazard goes on."""
+    """The protection leg and the risky annuity of one contract, under a hazard curve extrapolated flat."""
     contract = contract_maturing(timeline, day)
-    walk = from_today(contract)
+    state = initial_legs(contract)
     for index, hazard in enumerate(hazards):
-        if walk.time < contract.years:
+        if state.time < contract.years:
             end = min(knots[index], contract.years) if index < knots.size else contract.years
-            walk = extended(timeline.steps, contract, walk, end, hazard)
-    return walk.legs.protection, walk.legs.annuity
+            state = integrate_legs(timeline.steps, contract, state, end, hazard)
+    return state.legs.protection, state.legs.annuity

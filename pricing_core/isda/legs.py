@@ -23,27 +23,27 @@ ACCRUAL_RATE = DAYS_A_YEAR / ACCRUAL_BASIS
 class Legs(NamedTuple):
     """Values today per unit notional, or their derivatives."""
 
-    protection: float  # of 1 paid at default
-    annuity: float  # of a coupon of 1, less the accrued that is handed back at settlement
+    protection: float  # the protection leg, for 1 paid at default
+    annuity: float  # the risky PV01: a coupon of 1 a year, less the accrued that is handed back at settlement
 
 
-class Walk(NamedTuple):
-    """A contract followed up to some time, one stretch of constant hazard after another."""
+class LegState(NamedTuple):
+    """A contract's legs integrated up to `time`, one piece of constant hazard after another."""
 
     time: float
     step: int
-    stretches: int
+    pieces_done: int
     risky_discount: float
     legs: Legs
-    # In a parallel shift of the zero rates.
+    # The derivative of `legs` in a parallel shift of the zero rates.
     by_rate: Legs
-    # What the last stretch added, and the derivative of that in its own hazard.
-    last_stretch: Legs
+    # The last piece's share of the legs, and the derivative of that share in the piece's hazard.
+    last_piece_legs: Legs
     by_last_hazard: Legs
 
 
 @kernel
-def net(legs: Legs, loss: float, coupon: float) -> float:
+def buyer_value(legs: Legs, loss: float, coupon: float) -> float:
     """The clean value to the buyer of protection."""
     return loss * legs.protection - coupon * legs.annuity
 
@@ -54,23 +54,25 @@ def par_spread(legs: Legs, loss: float) -> float:
 
 
 @kernel
-def not_begun() -> Walk:
-    nothing = Legs(0.0, 0.0)
-    return Walk(0.0, 0, 0, 1.0, nothing, nothing, nothing, nothing)
+def empty_legs() -> LegState:
+    """A placeholder state, which belongs to no contract yet."""
+    zero = Legs(0.0, 0.0)
+    return LegState(0.0, 0, 0, 1.0, zero, zero, zero, zero)
 
 
 @kernel
-def from_today(contract: Contract) -> Walk:
-    nothing = Legs(0.0, 0.0)
+def initial_legs(contract: Contract) -> LegState:
+    """The state at time 0, which holds only the rebate of accrued premium."""
+    zero = Legs(0.0, 0.0)
     legs, by_rate = Legs(0.0, -contract.rebate), Legs(0.0, contract.rebate * contract.settlement_time)
-    return Walk(0.0, 0, 0, 1.0, legs, by_rate, nothing, nothing)
+    return LegState(0.0, 0, 0, 1.0, legs, by_rate, zero, zero)
 
 
 @kernel_part
-def extended(steps: Records, contract: Contract, walk: Walk, end: float, hazard: float) -> Walk:
-    """The walk taken on to `end`, which is at most the maturity, under a constant hazard."""
-    time, index, risky = walk.time, walk.step, walk.risky_discount
-    # ∫Z dt, ∫(t - start of accrual) Z dt and Σ coupon Z; then each again, weighted by the time since the walk's end.
+def integrate_legs(steps: Records, contract: Contract, state: LegState, end: float, hazard: float) -> LegState:
+    """Integrates the legs from `state` to `end`, which is at most the maturity, under a constant hazard."""
+    time, index, risky_discount = state.time, state.step, state.risky_discount
+    # ∫Z dt, ∫(t - start of accrual) Z dt and Σ coupon Z; then each again, weighted by the time since `state.time`.
     cover = accrual = coupons = 0.0
     timed_cover = timed_accrual = timed_coupons = 0.0
     # Σ coupon Z, weighted by the wait from its observation to its payment.
@@ -78,90 +80,93 @@ def extended(steps: Records, contract: Contract, walk: Walk, end: float, hazard:
     while time < end:
         step = steps[index]
         until = min(step["end"], end)
-        length, since = until - time, time - walk.time
+        length, since = until - time, time - state.time
         accrued = time - min(step["accrues_from"], contract.last_accrues_from)
         decay = decay_over_step((hazard + step["forward"]) * length)
-        scale = risky * step["bend"] * length
+        scale = risky_discount * step["convexity"] * length
         zeroth, first, second = scale * decay.zeroth, scale * length * decay.first, scale * length**2 * decay.second
         cover += zeroth
         accrual += accrued * zeroth + first
         timed_cover += since * zeroth + first
         timed_accrual += since * accrued * zeroth + (since + accrued) * first + second
-        time, risky = until, risky * decay.at_end
+        time, risky_discount = until, risky_discount * decay.at_end
         if until == step["end"]:
             index += 1
             if step["accrues_from"] < contract.last_accrues_from:
-                coupons += step["coupon"] * risky
-                timed_coupons += step["coupon"] * risky * (time - walk.time)
-                delayed_coupons += step["coupon"] * risky * ONE_DAY
+                coupons += step["coupon"] * risky_discount
+                timed_coupons += step["coupon"] * risky_discount * (time - state.time)
+                delayed_coupons += step["coupon"] * risky_discount * ONE_DAY
     if end == contract.years:
-        coupons += contract.last_coupon * risky
-        timed_coupons += contract.last_coupon * risky * (end - walk.time)
-        delayed_coupons += contract.last_coupon * risky * (contract.last_payment_day / DAYS_A_YEAR - end)
+        coupons += contract.last_coupon * risky_discount
+        timed_coupons += contract.last_coupon * risky_discount * (end - state.time)
+        delayed_coupons += contract.last_coupon * risky_discount * (contract.last_payment_day / DAYS_A_YEAR - end)
 
     added = Legs(hazard * cover, coupons + ACCRUAL_RATE * hazard * accrual)
     timed = Legs(hazard * timed_cover, timed_coupons + ACCRUAL_RATE * hazard * timed_accrual)
-    return Walk(
+    return LegState(
         time=end,
         step=index,
-        stretches=walk.stretches + 1,
-        risky_discount=risky,
-        legs=Legs(walk.legs.protection + added.protection, walk.legs.annuity + added.annuity),
-        # A shift of the rates takes from each payment its own time's worth.
+        pieces_done=state.pieces_done + 1,
+        risky_discount=risky_discount,
+        legs=Legs(state.legs.protection + added.protection, state.legs.annuity + added.annuity),
+        # The derivative of a payment's value in the zero rate is minus its time × its value.
         by_rate=Legs(
-            walk.by_rate.protection - walk.time * added.protection - timed.protection,
-            walk.by_rate.annuity - walk.time * added.annuity - timed.annuity - delayed_coupons,
+            state.by_rate.protection - state.time * added.protection - timed.protection,
+            state.by_rate.annuity - state.time * added.annuity - timed.annuity - delayed_coupons,
         ),
-        last_stretch=added,
+        last_piece_legs=added,
         # The hazard adds defaults, and lowers survival as a rate would.
         by_last_hazard=Legs(cover - timed.protection, ACCRUAL_RATE * accrual - timed.annuity),
     )
 
 
 @kernel_part
-def on_flat_hazard(steps: Records, contract: Contract, hazard: float) -> Walk:
-    return extended(steps, contract, from_today(contract), contract.years, hazard)
+def flat_hazard_legs(steps: Records, contract: Contract, hazard: float) -> LegState:
+    return integrate_legs(steps, contract, initial_legs(contract), contract.years, hazard)
 
 
 @kernel_part
-def over_next_piece(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
-    """Each piece has a `hazard` up to its `years`, and the last goes on. It is told what it added."""
-    piece, start = pieces[walk.stretches], walk.time
-    end = contract.years if walk.stretches == pieces.size - 1 else min(piece["years"], contract.years)
-    walk = extended(steps, contract, walk, end, piece["hazard"])
-    piece["length"] = end - start
-    piece["protection"], piece["annuity"] = walk.last_stretch
-    piece["protection_slope"], piece["annuity_slope"] = walk.by_last_hazard
-    return walk
+def integrate_next_piece(steps: Records, contract: Contract, pieces: Records, state: LegState) -> LegState:
+    """Integrates over the next piece of the hazard curve, and stores in the piece its share of the legs.
 
-
-@kernel_part
-def shared_walk(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
-    """Goes on over the pieces that end before the contract's last period.
-
-    A later contract can start from there, as long as no other walk has passed over those pieces since.
+    Each piece has a `hazard` up to its `years`, and the last is extrapolated flat.
     """
-    if walk.stretches == 0:
-        walk = from_today(contract)
-    while walk.stretches < pieces.size - 1 and pieces[walk.stretches]["years"] < contract.last_accrues_from:
-        walk = over_next_piece(steps, contract, pieces, walk)
-    return walk
+    piece, start = pieces[state.pieces_done], state.time
+    end = contract.years if state.pieces_done == pieces.size - 1 else min(piece["years"], contract.years)
+    state = integrate_legs(steps, contract, state, end, piece["hazard"])
+    piece["length"] = end - start
+    piece["protection"], piece["annuity"] = state.last_piece_legs
+    piece["d_protection"], piece["d_annuity"] = state.by_last_hazard
+    return state
 
 
 @kernel_part
-def to_maturity(steps: Records, contract: Contract, pieces: Records, walk: Walk) -> Walk:
-    while walk.time < contract.years:
-        walk = over_next_piece(steps, contract, pieces, walk)
-    return walk
+def integrate_shared_pieces(steps: Records, contract: Contract, pieces: Records, state: LegState) -> LegState:
+    """Integrates over the pieces that end before the contract's last period.
+
+    A later contract can start from the result, as long as no other integration has overwritten those pieces since.
+    """
+    if state.pieces_done == 0:
+        state = initial_legs(contract)
+    while state.pieces_done < pieces.size - 1 and pieces[state.pieces_done]["years"] < contract.last_accrues_from:
+        state = integrate_next_piece(steps, contract, pieces, state)
+    return state
 
 
 @kernel_part
-def set_slopes(pieces: Records, whole: Walk, loss: float, coupon: float) -> None:
-    """Sets `slope` to ∂net/∂hazard in each piece that the walk has reached."""
-    later = 0.0
-    for index in range(whole.stretches - 1, -1, -1):
+def integrate_to_maturity(steps: Records, contract: Contract, pieces: Records, state: LegState) -> LegState:
+    while state.time < contract.years:
+        state = integrate_next_piece(steps, contract, pieces, state)
+    return state
+
+
+@kernel_part
+def set_hazard_derivatives(pieces: Records, state: LegState, loss: float, coupon: float) -> None:
+    """Sets `d_value` to ∂buyer_value/∂hazard in each piece that `state` has reached."""
+    later_value = 0.0
+    for index in range(state.pieces_done - 1, -1, -1):
         piece = pieces[index]
         # A hazard acts within its own piece, and lowers the survival to all later ones.
-        own = net(Legs(piece["protection_slope"], piece["annuity_slope"]), loss, coupon)
-        piece["slope"] = own - piece["length"] * later
-        later += net(Legs(piece["protection"], piece["annuity"]), loss, coupon)
+        within_piece = buyer_value(Legs(piece["d_protection"], piece["d_annuity"]), loss, coupon)
+        piece["d_value"] = within_piece - piece["length"] * later_value
+        later_value += buyer_value(Legs(piece["protection"], piece["annuity"]), loss, coupon)

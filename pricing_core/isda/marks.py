@@ -13,34 +13,34 @@ Value = TypeVar("Value", float, Floats)
 
 
 @dataclass(slots=True)
-class Slopes(Generic[Value]):
+class Sensitivities(Generic[Value]):
     """Derivatives of `pv`, with the curve rebuilt from its quotes."""
 
     by_rate: Value
     by_recovery: Value
     by_all_quotes: Value | None = None
-    # By ascending maturity; for many trades, one trade's after another's.
+    # One derivative for each quote, by ascending maturity; those of many trades are concatenated.
     by_quote: Floats | None = None
 
 
 @dataclass(slots=True)
 class Marks(Generic[Value]):
-    """For a buyer of unit notional."""
+    """The legs and values of a standard contract, for a buyer of protection on unit notional."""
 
     loss: Value
     coupon: Value
-    protection: Value
-    annuity: Value
+    protection_leg: Value
+    risky_annuity: Value
     accrued_days: Value
     settlement_day: int
     settlement_discount: float
     # NaN where no flat hazard gives the upfront.
     quoted_spread: Value | None = None
-    slopes: Slopes[Value] | None = None
+    sensitivities: Sensitivities[Value] | None = None
 
     @property
     def clean_value(self) -> Value:
-        return self.loss * self.protection - self.coupon * self.annuity
+        return self.loss * self.protection_leg - self.coupon * self.risky_annuity
 
     @property
     def upfront(self) -> Value:
@@ -48,7 +48,7 @@ class Marks(Generic[Value]):
 
     @property
     def par_spread(self) -> Value:
-        return self.loss * self.protection / self.annuity
+        return self.loss * self.protection_leg / self.risky_annuity
 
     @property
     def accrued(self) -> Value:
@@ -63,7 +63,7 @@ class Marks(Generic[Value]):
         return self.loss - self.accrued - self.pv
 
     def amounts(self, position: Value) -> dict[str, Value]:
-        """By the name of each in a valuation. `position` is the notional of protection bought."""
+        """A valuation's figures by field name. `position` is the notional of protection bought."""
         upfront, accrued = self.upfront, self.accrued
         return {
             "accrued": abs(position) * accrued,
@@ -74,11 +74,15 @@ class Marks(Generic[Value]):
             "pv": position * self.pv,
         }
 
-    def risk_amounts(self, slopes: Slopes[Value], position: Value) -> dict[str, Value]:
-        """All but the buckets. Adding zero turns the -0.0 of a sold trade into 0.0."""
-        amounts = {} if slopes.by_all_quotes is None else {"cs01": position * BASIS_POINT * slopes.by_all_quotes + 0.0}
+    def risk_amounts(self, sensitivities: Sensitivities[Value], position: Value) -> dict[str, Value]:
+        """The risk figures by field name, without CS01 buckets. Adding 0 turns a sold trade's -0.0 into 0.0."""
+        amounts = (
+            {}
+            if sensitivities.by_all_quotes is None
+            else {"cs01": position * BASIS_POINT * sensitivities.by_all_quotes + 0.0}
+        )
         return amounts | {
-            "ir01": position * BASIS_POINT * slopes.by_rate + 0.0,
-            "recovery01": position * RECOVERY_POINT * slopes.by_recovery + 0.0,
+            "ir01": position * BASIS_POINT * sensitivities.by_rate + 0.0,
+            "recovery01": position * RECOVERY_POINT * sensitivities.by_recovery + 0.0,
             "jump_to_default": position * self.jump_to_default,
         }

@@ -50,7 +50,10 @@ TimeOrTenor = Annotated[
 
 
 def maturity_day(maturity: str | date, calendar: Calendar) -> int:
-    """A tenor counts from the last 20 March or 20 September, plus three months; it is never adjusted."""
+    """Days from the trade date to maturity, never adjusted. A tenor counts from the last roll, plus three months.
+
+    The rolls are on 20 March and 20 September.
+    """
     return days_until(maturity, calendar.today, current_limits().years)
 
 
@@ -69,10 +72,10 @@ def days_until(maturity: str | date, today: date, longest: float) -> int:
     return (end - today).days
 
 
-def under_roll_of_the_day(maturity: str | date, today: date) -> str | date:
-    """Single names once rolled each quarter: a tenor counted from the next 20 March, June, September or December.
+def historical_roll_maturity(maturity: str | date, today: date) -> str | date:
+    """The date that a single name's tenor meant before December 2015, if today's rule gives another.
 
-    Returns the date that it then meant, if today's rule gives another.
+    Single names then rolled each quarter: a tenor counted from the next 20 March, June, September or December.
     """
     if today >= SEMIANNUAL_ROLL or isinstance(maturity, date):
         return maturity
@@ -88,13 +91,15 @@ def _months_in(tenor: str) -> int:
 
 
 def _last_roll(today: date, months_apart: int) -> date:
-    """The latest 20th, up to today, of March or of a month so many apart from it."""
+    """The latest roll date up to today: the 20th of March, or of a month a multiple of `months_apart` from it."""
     twentieth = add_months(today.replace(day=20), -1 if today.day < 20 else 0)
     return add_months(twentieth, -((twentieth.month - 3) % months_apart))
 
 
 def check_roll(maturities: Iterable[str | date], today: date) -> list[Notice]:
-    if today >= SEMIANNUAL_ROLL or all(under_roll_of_the_day(maturity, today) == maturity for maturity in maturities):
+    if today >= SEMIANNUAL_ROLL or all(
+        historical_roll_maturity(maturity, today) == maturity for maturity in maturities
+    ):
         return []
     message = (
         f"Tenors count by today's roll. On {today} a single name's ended three months later, while an index's did "

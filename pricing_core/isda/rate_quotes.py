@@ -109,7 +109,7 @@ class RateQuoteCurve(Frozen):
         )
 
     def by_maturity(self, calendar: Calendar) -> list[int]:
-        """The places of the quotes, from the shortest to the longest."""
+        """The indices of the quotes, from the shortest tenor to the longest."""
         payments = self._payments(add_weekdays(calendar.today, self.spot_lag))
         return sorted(range(len(payments)), key=lambda place: max(payments[place]))
 
@@ -150,6 +150,6 @@ def _solve(flows: Floats, exposure: Floats, start: Floats) -> tuple[Floats, int 
             return forwards, None
         step = solve_triangular(values @ exposure.T + 1e-300, residuals, lower=True, check_finite=False)
         forwards = np.clip(forwards + np.clip(np.nan_to_num(step), -0.1, 0.1), -_MAX_FORWARD, _MAX_FORWARD)
-    # Rounding can keep a long, steep curve just short of the mark above.
+    # Rounding can keep a long, steep curve just short of the tolerance above.
     unmatched = ~(np.abs(residuals) <= 1e-12 * np.abs(values).sum(axis=1))
     return forwards, int(unmatched.argmax()) if unmatched.any() else None

@@ -1,4 +1,4 @@
-"""The same contracts, valued again and again on other curves: no risk, and each curve walked just once."""
+"""Revaluation of fixed contracts on moved curves, without risk, integrating each curve only once."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.isda.legs import ACCRUAL_RATE
 from pricing_core.isda.timeline import Timeline
-from pricing_core.isda.valuation import timeline_with
+from pricing_core.isda.valuation import timeline_covering
 from pricing_core.numerics.exponentials import decay_over_step
 from pricing_core.numerics.kernels import kernel, kernel_part
 
 
 class Contracts:
-    """Contract i is on the curve of index `curve[i]`."""
+    """Standard contracts to be valued repeatedly. Contract i is on the curve of index `curve[i]`."""
 
     def __init__(self, curve: Ints, days: Ints, coupons: Floats):
         self._days, day_codes = np.unique(days, return_inverse=True)
@@ -27,22 +27,22 @@ class Contracts:
 
     def values(self, curves: CreditCurves) -> Floats:
         """The pv to a buyer of unit notional. The curves must all be built."""
-        timeline, found = timeline_with(curves, self._days.tolist()), np.empty(self._order.size)
-        for at in work.batches(found.size, work.of_revaluation(timeline, self._curve_count, found.size)):
-            found[self._order[at]] = _values(
+        timeline, values = timeline_covering(curves, self._days.tolist()), np.empty(self._order.size)
+        for batch in work.batches(values.size, work.revaluation_cost(timeline, self._curve_count, values.size)):
+            values[self._order[batch]] = _values(
                 timeline,
                 curves.curves,
                 curves.pieces,
                 self._days,
-                self._curve[at],
-                self._day_codes[at],
-                self._coupons[at],
+                self._curve[batch],
+                self._day_codes[batch],
+                self._coupons[batch],
             )
-        return found
+        return values
 
 
-class _Walk(NamedTuple):
-    """As in `legs.py`, but without derivatives, and before the rebate."""
+class _LegState(NamedTuple):
+    """A `LegState` without derivatives, and without the rebate of accrued premium."""
 
     time: float
     step: int
@@ -56,42 +56,49 @@ class _Walk(NamedTuple):
 def _values(
     timeline: Timeline, curves: Records, pieces: Records, days: Ints, on_curve: Ints, day_codes: Ints, coupons: Floats
 ) -> Floats:
-    """By curve and then by maturity. Up to its last period, a contract's walk is that of every later one."""
+    """Values of contracts sorted by curve and maturity. Later ones reuse a contract's legs up to its last period."""
     contracts, steps = [contract_maturing(timeline, day) for day in days], timeline.steps
-    found, last_curve = np.empty(coupons.size), -1
-    shared = walk = _Walk(0.0, 0, 0, 1.0, 0.0, 0.0)
+    values, last_curve = np.empty(coupons.size), -1
+    shared = state = _LegState(0.0, 0, 0, 1.0, 0.0, 0.0)
     for index, coupon in enumerate(coupons):
         curve, contract = curves[on_curve[index]], contracts[day_codes[index]]
         if on_curve[index] != last_curve:
             last_curve = on_curve[index]
-            shared = walk = _Walk(0.0, 0, curve["first"], 1.0, 0.0, 0.0)
-        if walk.time != contract.years:
+            shared = state = _LegState(0.0, 0, curve["first"], 1.0, 0.0, 0.0)
+        if state.time != contract.years:
             # Where the last coupon but one is observed.
             last_period_begins = (timeline.schedule.periods[contract.last_period]["start"] - 1) / DAYS_A_YEAR
-            shared = _walked(steps, pieces, curve["stop"] - 1, contract.last_accrues_from, shared, last_period_begins)
-            walk = _walked(steps, pieces, curve["stop"] - 1, contract.last_accrues_from, shared, contract.years)
-        annuity = walk.annuity + contract.last_coupon * walk.risky_discount
-        found[index] = curve["loss"] * walk.protection - coupon * annuity
-    return found
+            shared = _integrate_legs(
+                steps, pieces, curve["stop"] - 1, contract.last_accrues_from, shared, last_period_begins
+            )
+            state = _integrate_legs(
+                steps, pieces, curve["stop"] - 1, contract.last_accrues_from, shared, contract.years
+            )
+        annuity = state.annuity + contract.last_coupon * state.risky_discount
+        values[index] = curve["loss"] * state.protection - coupon * annuity
+    return values
 
 
 @kernel_part
-def _walked(
-    steps: Records, pieces: Records, last_piece: int, last_accrues_from: float, walk: _Walk, end: float
-) -> _Walk:
-    time, index, piece, risky, protection, annuity = walk
+def _integrate_legs(
+    steps: Records, pieces: Records, last_piece: int, last_accrues_from: float, state: _LegState, end: float
+) -> _LegState:
+    time, index, piece, risky_discount, protection, annuity = state
     while time < end:
         step, hazard = steps[index], pieces[piece]["hazard"]
         piece_end = pieces[piece]["years"] if piece < last_piece else np.inf
         until = min(step["end"], piece_end, end)
         length, accrued = until - time, time - min(step["accrues_from"], last_accrues_from)
-        decay, defaults = decay_over_step((hazard + step["forward"]) * length), hazard * risky * step["bend"] * length
+        decay, defaults = (
+            decay_over_step((hazard + step["forward"]) * length),
+            hazard * risky_discount * step["convexity"] * length,
+        )
         protection += defaults * decay.zeroth
         annuity += ACCRUAL_RATE * defaults * (accrued * decay.zeroth + length * decay.first)
-        time, risky = until, risky * decay.at_end
+        time, risky_discount = until, risky_discount * decay.at_end
         piece += until == piece_end
         if until == step["end"]:
             index += 1
             if step["accrues_from"] < last_accrues_from:
-                annuity += step["coupon"] * risky
-    return _Walk(time, index, piece, risky, protection, annuity)
+                annuity += step["coupon"] * risky_discount
+    return _LegState(time, index, piece, risky_discount, protection, annuity)

@@ -24,7 +24,7 @@ _SATURDAY = 5
 
 
 class BusinessDays(NamedTuple):
-    # Of the trade date; Monday is 0.
+    # The weekday of the trade date; Monday is 0.
     weekday: int
     holidays: Ints
 
@@ -38,7 +38,7 @@ class Schedule(NamedTuple):
 # A desk prices on one trade date all day.
 @lru_cache(maxsize=16)
 def schedule_of(today: date, holidays: frozenset[date], years: int) -> Schedule:
-    """From two quarters before the trade date until after this many years."""
+    """The coupon periods from two quarters before the trade date until more than `years` after it."""
     closed = np.array(sorted(holidays), dtype="datetime64[D]")
     delays = (np.busday_offset(closed, 0, "forward", holidays=closed) - closed).astype(int)
     if delays.max(initial=0) >= LONGEST_CLOSURE - 2:

@@ -13,15 +13,17 @@ def as_spreads(curves: CreditCurves) -> Records:
     pieces, losses = curves.pieces.copy(), curves.curves["loss"].repeat(curves.quote_counts)
     is_upfront = pieces["kind"] == UPFRONT
     for loss in np.unique(losses[is_upfront]).tolist():
-        own = is_upfront & (losses == loss)
-        values = pieces["level"][own] * curves.timeline.settlement_discount
-        pieces["level"][own] = quoted_spreads(curves.timeline, pieces["day"][own], loss, pieces["coupon"][own], values)
+        selected = is_upfront & (losses == loss)
+        values = pieces["level"][selected] * curves.timeline.settlement_discount
+        pieces["level"][selected] = quoted_spreads(
+            curves.timeline, pieces["day"][selected], loss, pieces["coupon"][selected], values
+        )
     pieces["kind"][is_upfront] = QUOTED_SPREAD
     return pieces
 
 
 def with_levels(pieces: Records, levels: Floats) -> Records:
-    """A par spread is its own coupon."""
+    """A copy of the pieces with new quotes. The coupon of a par spread moves with it."""
     # As bytes, since NumPy would copy records a field at a time.
     moved = pieces.view(np.uint8).copy().view(pieces.dtype)
     moved["level"], moved["coupon"] = levels, np.where(pieces["kind"] == PAR_SPREAD, levels, pieces["coupon"])

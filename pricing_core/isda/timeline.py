@@ -17,15 +17,15 @@ from pricing_core.numerics.search import count_up_to
 STEP = record(
     end=float,
     forward=float,
-    # The mean of P over the step, against that under the constant forward rate.
-    bend=float,
+    # The mean of P over the step, divided by its mean under the constant forward rate.
+    convexity=float,
     # The time from which premium has accrued at a default within the step.
     accrues_from=float,
     # If a period ends here: its coupon of 1 a year, discounted from its payment a day later.
     coupon=float,
 )
 ONE_DAY = 1 / DAYS_A_YEAR
-_LARGEST_SAG, _MOST_HALVINGS = 2e-6, 30
+_MAX_CHORD_ERROR, _MAX_HALVINGS = 2e-6, 30
 
 
 class Discounts(NamedTuple):
@@ -43,29 +43,29 @@ class Timeline(NamedTuple):
 
 
 def timeline_for_hazards(calendar: Calendar, rates: Discounting, maturities: Sequence[int]) -> Timeline:
-    """For contracts that mature on these days, or on any earlier one if the rates are a curve."""
+    """The timeline for contracts that mature on these days, or on any earlier one if the rates are piecewise flat."""
     last_day = max(maturities, default=STEP_IN)
     schedule = _schedule_until(calendar, rates, last_day)
     if rates.is_piecewise_flat:
         # Far enough for the last payment, and for the settlement of the shortest contract.
         horizon = max(last_day + LONGEST_CLOSURE, schedule.settlement_day) / DAYS_A_YEAR
         return _timeline_on_curve(schedule, rates.curve.knots, rates.curve.rates, horizon)
-    times = _dates_that_matter(
-        schedule, rates, np.array(maturities, np.int64), _nearly_straight(rates, last_day / DAYS_A_YEAR)
+    times = _exact_discount_times(
+        schedule, rates, np.array(maturities, np.int64), _log_linear_cuts(rates, last_day / DAYS_A_YEAR)
     )
     integrals = rates.integral(times)
     timeline = _timeline(schedule, Discounts(times, integrals), times[1:][times[1:] <= last_day / DAYS_A_YEAR])
     # ln P sags from its chord like a parabola, whose mean is two thirds of its peak.
     ends = timeline.steps.size + 1
-    timeline.steps["bend"] = np.exp(-2 / 3 * _sag(rates, times[:ends], integrals[:ends]))
+    timeline.steps["convexity"] = np.exp(-2 / 3 * _chord_error(rates, times[:ends], integrals[:ends]))
     return timeline
 
 
 def timeline_for_any_model(calendar: Calendar, rates: Discounting, maturities: Ints) -> Timeline:
-    """With few steps, and one that ends on each maturity. The model itself integrates over each step."""
+    """A coarse timeline with a step that ends on each maturity, for a model that integrates over each step itself."""
     last_day = int(maturities.max())
     schedule, horizon = _schedule_until(calendar, rates, last_day), last_day / DAYS_A_YEAR
-    times = _dates_that_matter(schedule, rates, maturities, np.zeros(1))
+    times = _exact_discount_times(schedule, rates, maturities, np.zeros(1))
     knots = rates.knots[(rates.knots > 0) & (rates.knots < horizon)]
     cuts = sorted_distinct(np.concatenate((maturities / DAYS_A_YEAR, knots)))
     return _timeline(schedule, Discounts(times, rates.integral(times)), cuts)
@@ -76,8 +76,8 @@ def _schedule_until(calendar: Calendar, rates: Discounting, day: int) -> Schedul
     return schedule_of(calendar.today, calendar.holidays_with(rates.holidays), day // DAYS_A_YEAR + 2)
 
 
-def _dates_that_matter(schedule: Schedule, rates: Discounting, maturities: Ints, others: Floats) -> Floats:
-    """In years: each time at which a contract needs P exactly."""
+def _exact_discount_times(schedule: Schedule, rates: Discounting, maturities: Ints, others: Floats) -> Floats:
+    """The times, in years, at which a contract needs the discount factor exactly."""
     last_day, starts = maturities.max(initial=STEP_IN), schedule.periods["start"]
     starts = starts[(starts > STEP_IN) & (starts <= last_day + 1)]
     payments = following_each(schedule.business_days, maturities)
@@ -86,15 +86,15 @@ def _dates_that_matter(schedule: Schedule, rates: Discounting, maturities: Ints,
     return sorted_distinct(np.concatenate((days / DAYS_A_YEAR, knots, others)))
 
 
-def _sag(rates: Discounting, times: Floats, integrals: Floats) -> Floats:
+def _chord_error(rates: Discounting, times: Floats, integrals: Floats) -> Floats:
     return np.asarray(rates.integral((times[1:] + times[:-1]) / 2) - (integrals[1:] + integrals[:-1]) / 2)
 
 
-def _nearly_straight(rates: Discounting, horizon: float) -> Floats:
-    """Weeks, halved wherever ln P sags from its chord by more than `_LARGEST_SAG`."""
+def _log_linear_cuts(rates: Discounting, horizon: float) -> Floats:
+    """Weekly times, halved wherever ln P departs from its chord by more than `_MAX_CHORD_ERROR`."""
     cuts = np.append(np.arange(0, horizon, 7 * ONE_DAY), horizon)
-    for _ in range(_MOST_HALVINGS):
-        is_bent = np.abs(_sag(rates, cuts, rates.integral(cuts))) > _LARGEST_SAG
+    for _ in range(_MAX_HALVINGS):
+        is_bent = np.abs(_chord_error(rates, cuts, rates.integral(cuts))) > _MAX_CHORD_ERROR
         if not is_bent.any():
             return cuts
         spend(cuts.size, "Use rates that are less volatile.", cells=100 * cuts.size)
@@ -115,7 +115,7 @@ def _timeline_on_curve(schedule: Schedule, knots: Floats, forwards: Floats, hori
 
 @kernel
 def _timeline(schedule: Schedule, discounts: Discounts, cuts: Floats) -> Timeline:
-    """A step ends at each cut, and where the standard model observes default: a day before each period starts."""
+    """Builds steps that end at each cut, and where the standard model observes default: a day before each period."""
     starts = schedule.periods["start"]
     steps, count = np.zeros(starts.size + cuts.size, STEP), 0
     time, period = 0.0, count_up_to(starts, STEP_IN) - 1
@@ -124,11 +124,11 @@ def _timeline(schedule: Schedule, discounts: Discounts, cuts: Floats) -> Timelin
             step, observed = steps[count], (starts[period + 1] - 1) / DAYS_A_YEAR
             step["end"] = end = min(cut, observed)
             step["forward"] = (rate_integral(discounts, end) - rate_integral(discounts, time)) / (end - time)
-            step["bend"] = 1.0
+            step["convexity"] = 1.0
             step["accrues_from"] = accrual_origin(starts[period])
             if end == observed:
-                wait = discount_between(discounts, end, starts[period + 1] / DAYS_A_YEAR)
-                step["coupon"] = (starts[period + 1] - starts[period]) / ACCRUAL_BASIS * wait
+                payment_discount = discount_between(discounts, end, starts[period + 1] / DAYS_A_YEAR)
+                step["coupon"] = (starts[period + 1] - starts[period]) / ACCRUAL_BASIS * payment_discount
                 period += 1
             time, count = end, count + 1
     settlement_discount = discount_between(discounts, 0.0, schedule.settlement_day / DAYS_A_YEAR)

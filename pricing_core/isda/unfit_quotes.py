@@ -13,8 +13,8 @@ from pricing_core.isda.cds_quotes import CdsQuoteCurve
 _KINDS = {PAR_SPREAD: "par spread", QUOTED_SPREAD: "quoted spread", UPFRONT: "upfront"}
 
 
-def unfit_quote(spec: CdsQuoteCurve, curve: np.void, pieces: Records, calendar: Calendar) -> NoSolutionError:
-    """For the first quote that the bootstrap of this `CURVE` left without a hazard."""
+def unfit_quote_error(spec: CdsQuoteCurve, curve: np.void, pieces: Records, calendar: Calendar) -> NoSolutionError:
+    """The error for the first quote that the bootstrap of this `CURVE` left without a hazard."""
     rank, (_, places) = int(curve["solved"]), spec.sorted_days(calendar)
     kind, given, low, high = pieces[rank]["kind"], pieces[rank]["level"], curve["lowest"], curve["highest"]
     if kind == UPFRONT:

@@ -15,7 +15,7 @@ from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import NO_KNOTS, time_in_pieces
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.credit_curves import CreditCurves, no_risk
+from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
 from pricing_core.isda.jacobian import jacobian_of
 from pricing_core.isda.maturities import check_roll
 from pricing_core.processes.catalog import Intensity
@@ -121,7 +121,7 @@ class Names:
             spend(30 + pieces.size**2 * curves.timeline.steps.size / 50, "Send fewer names.")
             jacobian = jacobian_of(curves.timeline, pieces, curves.curves["loss"][place])
             if not jacobian.is_finite:
-                raise no_risk(*self._path, str(index), "intensity")
+                raise risk_unavailable_error(*self._path, str(index), "intensity")
             moves = np.array([jacobian.by_quote.sum(axis=1), jacobian.by_rate, jacobian.by_recovery])
             slopes[:, :, bisect_left(self._living, index)] = moves @ time_in_pieces(pieces["years"][:-1], t)
         return HazardSlopes(*slopes)

@@ -24,9 +24,9 @@ from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDa
 from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.credit_curves import CreditCurves, no_risk
+from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
 from pricing_core.isda.maturities import check_roll
-from pricing_core.isda.valuation import Wanted, mark_many
+from pricing_core.isda.valuation import MarkOptions, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.tables.columns import Lists, Table, named
@@ -80,7 +80,7 @@ def price_book(
     on_curve = np.where(days > 0, index_of_curve[book.curves.codes], -1)
     on_curve[list(book.refusals)] = -1
 
-    marks, bucket_counts, is_valued = mark_many(built, on_curve, days, book.coupons, Wanted(risk, quoted_spreads))
+    marks, bucket_counts, is_valued = mark_many(built, on_curve, days, book.coupons, MarkOptions(risk, quoted_spreads))
     valuations = valuation_columns(marks, bucket_counts, is_valued, calendar.today, days, book.positions)
     valued_curves = np.where(np.bincount(book.curves.codes, is_valued, index_of_curve.size) > 0, index_of_curve, -1)
     by_curve = totals_by_curve(valuations, book.curves, is_valued, _quote_dates(built, valued_curves))
@@ -95,7 +95,7 @@ def price_book(
             return market.errors[item]
         if error := maturity_errors.get(book.maturities.codes[trade]):
             return failure_of(error, "trades", trade, "maturity")
-        return failure_of(no_risk("quotes"), "curves", name)
+        return failure_of(risk_unavailable_error("quotes"), "curves", name)
 
     warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
     warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))

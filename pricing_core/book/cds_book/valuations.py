@@ -35,7 +35,7 @@ def valuation_columns(
     has_quoted = is_valued & np.isfinite(quoted)
     columns.append(Column("quoted_spread", np.where(has_quoted, quoted, 0), has_quoted))
     columns.sort(key=lambda column: list(Valuation.model_fields).index(column.name))
-    if (slopes := marks.slopes) and slopes.by_quote is not None:
+    if (slopes := marks.sensitivities) and slopes.by_quote is not None:
         columns += [column(*field, "risk") for field in marks.risk_amounts(slopes, positions).items()]
         buckets = slopes.by_quote * (positions * BASIS_POINT).repeat(bucket_counts) + 0.0
         if not np.isfinite(buckets).all():

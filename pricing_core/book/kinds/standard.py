@@ -16,15 +16,15 @@ from pricing_core.book.failures import Failure, Failures, failing_alone, failure
 from pricing_core.book.kinds.base import Carry, Figures, Holding, Terms, needs_default_date
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.contract import accrued_days_of
-from pricing_core.isda.credit_curves import no_risk
+from pricing_core.isda.credit_curves import risk_unavailable_error
 from pricing_core.isda.marks import BASIS_POINT, RECOVERY_POINT
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.revaluation import Contracts
 from pricing_core.isda.schedule import ACCRUAL_BASIS
-from pricing_core.isda.valuation import ManyMarks, Wanted, mark_many
+from pricing_core.isda.valuation import ManyMarks, MarkOptions, mark_many
 from pricing_core.tables.coded import Coded, coded
 
-_VALUE, _RISK = Wanted(risk=False, quoted_spread=False), Wanted(risk=True, quoted_spread=False)
+_VALUE, _RISK = MarkOptions(risk=False, quoted_spread=False), MarkOptions(risk=True, quoted_spread=False)
 
 
 def maturity_days(maturities: Coded, calendar: Calendar) -> tuple[Ints, dict[int, PricingError]]:
@@ -169,7 +169,7 @@ class OnOwnQuotes(OnStandardDates[Terms]):
             surviving=np.maximum(1 - ended / np.where(alive > 0, alive, 1), 0),
         )
 
-    def _marks(self, market: BuiltMarket, at: Ints, wanted: Wanted) -> Iterator[tuple[Ints, ManyMarks]]:
+    def _marks(self, market: BuiltMarket, at: Ints, wanted: MarkOptions) -> Iterator[tuple[Ints, ManyMarks]]:
         """A zone at a time, with the places in `at` that they are of."""
         items, days, coupons = self.items[at], self.days(market, at), self.coupons[at]
         for zone, own in market.by_zone(items):
@@ -223,13 +223,13 @@ class OnOwnQuotes(OnStandardDates[Terms]):
         found = {name: np.zeros(at.size) for name in ("cs01", "ir01", "recovery01")}
         buckets = np.where(is_quote, 0.0, np.nan)
         for own, (marks, sizes, is_valued) in self._marks(market, at, _RISK):
-            assert marks.slopes
+            assert marks.sensitivities
             bought = self.bought[at[own]] * alive[own]
-            for name, amounts in marks.risk_amounts(marks.slopes, bought).items():
+            for name, amounts in marks.risk_amounts(marks.sensitivities, bought).items():
                 if name in found:
                     found[name][own] = amounts
             rows, places = np.nonzero(is_quote[own] & is_valued[:, None])
-            buckets[own[rows], places] = marks.slopes.by_quote * (bought * BASIS_POINT).repeat(sizes)
+            buckets[own[rows], places] = marks.sensitivities.by_quote * (bought * BASIS_POINT).repeat(sizes)
             failures |= {
                 int(self.rows[at[place]]): _no_risk(market, self.items[at[place]]) for place in own[~is_valued]
             }
@@ -240,4 +240,4 @@ class OnOwnQuotes(OnStandardDates[Terms]):
 
 
 def _no_risk(market: BuiltMarket, item: int) -> Failure:
-    return failure_of(no_risk("quotes"), *market.root, *market.items[item])
+    return failure_of(risk_unavailable_error("quotes"), *market.root, *market.items[item])

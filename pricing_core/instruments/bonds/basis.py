@@ -28,7 +28,7 @@ from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.flat import flat_legs
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.timeline import timeline_for_hazards
-from pricing_core.isda.valuation import Wanted, mark_one
+from pricing_core.isda.valuation import MarkOptions, mark_one
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.roots import scan_for_roots
 from pricing_core.processes.catalog import Rates
@@ -120,7 +120,7 @@ def bond_basis(
     if curve:
         with Inside("curve"):
             built = CreditCurve(curve, calendar, discounting)
-        spread = mark_one(built, day, built.loss, 0.0, Wanted(risk=False, quoted_spread=False)).par_spread
+        spread = mark_one(built, day, built.loss, 0.0, MarkOptions(risk=False, quoted_spread=False)).par_spread
     values = BondValues(Credit(NO_RATES, Factor(ZERO_CURVE), NO_DEFAULT_DATES), flows)
     rate, duration = values.yield_of(log_price, schedule, bond.frequency)
     return BondBasis(

@@ -13,7 +13,7 @@ from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.marks import Marks
 from pricing_core.isda.maturities import maturity_day
-from pricing_core.isda.valuation import Wanted, mark_one
+from pricing_core.isda.valuation import MarkOptions, mark_one
 
 
 def trade_day(trade: Trade, calendar: Calendar) -> int:
@@ -53,6 +53,6 @@ def flat_curve(calendar: Calendar, rates: Discounting, recovery: float, trade: T
 
 
 def marks_on_flat_curve(curve: CreditCurve, day: int, coupon: float, quote: FlatQuote, risk: bool) -> Marks[float]:
-    marks = mark_one(curve, day, curve.loss, coupon, Wanted(risk=risk, quoted_spread=False))
+    marks = mark_one(curve, day, curve.loss, coupon, MarkOptions(risk=risk, quoted_spread=False))
     marks.quoted_spread = marks.par_spread if quote.quoted_spread is None else quote.quoted_spread
     return marks

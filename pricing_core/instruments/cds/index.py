@@ -20,9 +20,9 @@ from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve, marks
 from pricing_core.instruments.cds.model_legs import quoted_spread_of
 from pricing_core.instruments.cds.standard_terms import OneTrade, Valuation, WithRisk, spread_notices, valuation_of
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
-from pricing_core.isda.credit_curves import CreditCurves, no_risk
-from pricing_core.isda.marks import Marks, Slopes
-from pricing_core.isda.valuation import Wanted, mark_many
+from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
+from pricing_core.isda.marks import Marks, Sensitivities
+from pricing_core.isda.valuation import MarkOptions, mark_many
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
 
@@ -116,11 +116,11 @@ def _intrinsic_marks(
     if curves.errors:
         with Inside("constituents", min(curves.errors), "curve"):
             raise curves.errors[min(curves.errors)]
-    wanted = Wanted(risk=risk, quoted_spread=False)
+    wanted = MarkOptions(risk=risk, quoted_spread=False)
     each, _, is_valued = mark_many(curves, np.arange(count), np.full(count, day), np.full(count, coupon), wanted)
     if not is_valued.all():
         with Inside("constituents", int(is_valued.argmin()), "curve"):
-            raise no_risk("quotes")
+            raise risk_unavailable_error("quotes")
 
     def mean(values: Floats) -> float:
         return float(np.average(values, weights=[name.weight for name in names]))
@@ -128,12 +128,12 @@ def _intrinsic_marks(
     marks = Marks(
         loss=mean(each.loss),
         coupon=coupon,
-        protection=mean(each.loss * each.protection) / mean(each.loss),
-        annuity=mean(each.annuity),
+        protection_leg=mean(each.loss * each.protection_leg) / mean(each.loss),
+        risky_annuity=mean(each.risky_annuity),
         accrued_days=float(each.accrued_days[0]),
         settlement_day=each.settlement_day,
         settlement_discount=each.settlement_discount,
     )
-    if (slopes := each.slopes) and slopes.by_all_quotes is not None:
-        marks.slopes = Slopes(mean(slopes.by_rate), mean(slopes.by_recovery), mean(slopes.by_all_quotes))
+    if (slopes := each.sensitivities) and slopes.by_all_quotes is not None:
+        marks.sensitivities = Sensitivities(mean(slopes.by_rate), mean(slopes.by_recovery), mean(slopes.by_all_quotes))
     return marks

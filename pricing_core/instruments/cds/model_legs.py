@@ -9,10 +9,10 @@ from pricing_core.base.errors import NoSolutionError
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.isda.contract import contract_maturing
-from pricing_core.isda.credit_curves import no_risk
+from pricing_core.isda.credit_curves import risk_unavailable_error
 from pricing_core.isda.flat import quoted_spreads
 from pricing_core.isda.legs import ACCRUAL_RATE
-from pricing_core.isda.marks import Marks, Slopes
+from pricing_core.isda.marks import Marks, Sensitivities
 from pricing_core.isda.timeline import Timeline, timeline_for_any_model, timeline_for_hazards
 from pricing_core.numerics.kernels import kernel
 from pricing_core.single_name.credit import Credit
@@ -31,8 +31,8 @@ def model_marks(credit: Credit, timeline: Timeline, days: Ints, loss: float, cou
     return Marks(
         loss=np.full(days.size, loss),
         coupon=coupons,
-        protection=legs["protection"],
-        annuity=legs["annuity"],
+        protection_leg=legs["protection"],
+        risky_annuity=legs["annuity"],
         accrued_days=legs["accrued_days"],
         settlement_day=timeline.schedule.settlement_day,
         settlement_discount=timeline.settlement_discount,
@@ -62,7 +62,7 @@ def mark_under_model(credit: Credit, calendar: Calendar, day: int, loss: float, 
     days = np.array([day])
     many = model_marks(credit, timeline_for_any_model(calendar, credit.rates, days), days, loss, np.array([coupon]))
     protection, annuity, accrued_days = (
-        float(column[0]) for column in (many.protection, many.annuity, many.accrued_days)
+        float(column[0]) for column in (many.protection_leg, many.risky_annuity, many.accrued_days)
     )
     return Marks(loss, coupon, protection, annuity, accrued_days, many.settlement_day, many.settlement_discount)
 
@@ -72,11 +72,11 @@ def quoted_spread_of(marks: Marks[float], calendar: Calendar, rates: Discounting
     return float(quoted_spreads(timeline_for_hazards(calendar, rates, [day]), days, loss, coupons, values)[0])
 
 
-def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float, coupon: float) -> Slopes[float]:
+def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float, coupon: float) -> Sensitivities[float]:
     """Central differences. A bootstrapped curve moves as its Jacobian says, so nothing is rebuilt."""
     quotes = credit.intensity.quotes
     if quotes and not quotes.jacobian.is_finite:
-        raise no_risk("risk")
+        raise risk_unavailable_error("risk")
 
     def slope(hazards: Floats, rates: float = 0.0, recovery: float = 0.0) -> float:
         """Along a move of each of the three."""
@@ -99,9 +99,9 @@ def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float,
         return float((values[0] - values[1]) / (2 * step))
 
     if not quotes:
-        return Slopes(by_rate=slope(np.zeros(1), rates=1), by_recovery=slope(np.zeros(1), recovery=1))
+        return Sensitivities(by_rate=slope(np.zeros(1), rates=1), by_recovery=slope(np.zeros(1), recovery=1))
     by_quote = np.array([slope(hazards) for hazards in quotes.jacobian.by_quote.T])
-    return Slopes(
+    return Sensitivities(
         by_rate=slope(quotes.jacobian.by_rate, rates=1),
         by_recovery=slope(quotes.jacobian.by_recovery, recovery=1),
         by_all_quotes=float(by_quote.sum()),

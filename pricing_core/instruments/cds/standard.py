@@ -31,7 +31,7 @@ from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.maturities import check_roll
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.isda.timeline import timeline_for_any_model
-from pricing_core.isda.valuation import Wanted, mark_one
+from pricing_core.isda.valuation import MarkOptions, mark_one
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.single_name.credit import Credit
@@ -84,11 +84,11 @@ def price_cds(
     credit = model.build(calendar)
     quotes = credit.intensity.quotes
     if quotes and model.is_plain and credit.intensity.is_piecewise_flat:
-        marks = mark_one(quotes, day, loss, trade.coupon, Wanted(risk=risk, quoted_spread=True))
+        marks = mark_one(quotes, day, loss, trade.coupon, MarkOptions(risk=risk, quoted_spread=True))
     else:
         marks = mark_under_model(credit, calendar, day, loss, trade.coupon)
         marks.quoted_spread = quoted_spread_of(marks, calendar, credit.rates, day, loss)
-        marks.slopes = slopes_by_bumping(credit, calendar, day, loss, trade.coupon) if risk else None
+        marks.sensitivities = slopes_by_bumping(credit, calendar, day, loss, trade.coupon) if risk else None
     buckets = quotes.maturity_dates() if quotes and risk else None
     valuation = valuation_of(marks, calendar.today, day, trade.position, buckets)
     legs = contract_legs(marks, trade, coupon_schedule(credit, calendar, day, trade) if schedule else None)

@@ -49,9 +49,9 @@ class ContractLegs(Output):
 def contract_legs(marks: Marks[float], trade: Trade, schedule: list[Coupon] | None) -> ContractLegs:
     return ContractLegs(
         principal=trade.position * marks.upfront,
-        protection_leg=trade.notional * marks.loss * marks.protection,
-        premium_leg=trade.notional * (trade.coupon * marks.annuity + marks.accrued * marks.settlement_discount),
-        risky_annuity=marks.annuity,
+        protection_leg=trade.notional * marks.loss * marks.protection_leg,
+        premium_leg=trade.notional * (trade.coupon * marks.risky_annuity + marks.accrued * marks.settlement_discount),
+        risky_annuity=marks.risky_annuity,
         schedule=schedule,
     )
 

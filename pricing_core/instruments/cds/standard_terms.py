@@ -73,7 +73,7 @@ NO_QUOTED_SPREAD = Notice(
 def valuation_of(marks: Marks[float], today: date, day: int, position: float, buckets: list[date] | None) -> Valuation:
     """`buckets` are the maturities of the curve's quotes, and `position` is the notional of protection bought."""
     risk = None
-    if slopes := marks.slopes:
+    if slopes := marks.sensitivities:
         risk = Risk(
             **marks.risk_amounts(slopes, position),
             cs01_buckets=None if slopes.by_quote is None else (position * BASIS_POINT * slopes.by_quote + 0.0).tolist(),

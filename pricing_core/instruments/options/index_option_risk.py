@@ -13,7 +13,7 @@ from pricing_core.curves.forward import ForwardRates
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.instruments.options.index_option_market import Deal, Held, IndexMarket
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.credit_curves import CreditCurve, no_risk
+from pricing_core.isda.credit_curves import CreditCurve, risk_unavailable_error
 from pricing_core.isda.flat import piecewise_legs
 from pricing_core.isda.marks import BASIS_POINT
 from pricing_core.isda.maturities import maturity_day
@@ -55,7 +55,7 @@ def option_risk(
         return IndexOptionRisk(vega=vega, theta=theta)
     spreads = as_spreads(quotes)
     if not np.isfinite(spreads["level"]).all():
-        raise no_risk("risk")
+        raise risk_unavailable_error("risk")
     day = (deal.maturity - market.calendar.today).days
     timeline = timeline_for_hazards(market.calendar, market.rates, [day])
     step, options, indices = min(_SPREAD_STEP, spreads["level"].min() / BASIS_POINT / 2), [], []

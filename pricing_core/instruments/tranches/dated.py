@@ -154,8 +154,8 @@ def tranche_valuation(
         loss=1.0,
         coupon=tranche.coupon,
         # Rounding must not make a tiny spread negative.
-        protection=(0.0 if -1e-9 < protection < 0 else protection) / outstanding,
-        annuity=float(weights.annuity(gone)) / outstanding,
+        protection_leg=(0.0 if -1e-9 < protection < 0 else protection) / outstanding,
+        risky_annuity=float(weights.annuity(gone)) / outstanding,
         accrued_days=int(weights.accrued_days),
         settlement_day=int(weights.settlement_day),
         settlement_discount=weights.settlement_discount,

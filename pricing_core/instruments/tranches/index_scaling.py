@@ -18,7 +18,7 @@ from pricing_core.instruments.options.index_option_terms import Price
 from pricing_core.instruments.tranches.leg_weights import leg_weights
 from pricing_core.isda.cds_quotes import QuotedRecovery
 from pricing_core.isda.maturities import CdsMaturity, maturity_day
-from pricing_core.isda.valuation import Wanted, mark_one
+from pricing_core.isda.valuation import MarkOptions, mark_one
 from pricing_core.numerics.roots import solve_increasing
 from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.copula_pool import CopulaPool
@@ -64,7 +64,9 @@ def scaled_to_index(pool: Pool, index: PoolIndex, calendar: Calendar, rates: Fac
             quote = FlatQuote.of_price("clean_price", index.clean_price)
         trade = Trade(maturity=index.maturity, coupon=index.coupon, notional=1.0, side="buy")
         curve = flat_curve(calendar, rates, index.recovery, trade, quote)
-        wanted = mark_one(curve, day, curve.loss, index.coupon, Wanted(risk=False, quoted_spread=False)).clean_value
+        wanted = mark_one(
+            curve, day, curve.loss, index.coupon, MarkOptions(risk=False, quoted_spread=False)
+        ).clean_value
         return scaled_to_value(pool, wanted, day, index.coupon, calendar, rates)
 
 

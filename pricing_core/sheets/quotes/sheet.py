@@ -15,7 +15,7 @@ from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.maturities import SEMIANNUAL_ROLL, under_roll_of_the_day
+from pricing_core.isda.maturities import SEMIANNUAL_ROLL, historical_roll_maturity
 from pricing_core.sheets.cells.values import CellError, shown
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
@@ -128,7 +128,7 @@ class QuoteSheet:
         if len(draft.quotes) == _MAX_QUOTES:
             raise self.table.error(row, column, f"is beyond the {_MAX_QUOTES} quotes that a curve can have.")
         if today and today < SEMIANNUAL_ROLL and not draft.identity.is_index:
-            maturity = under_roll_of_the_day(maturity, today)
+            maturity = historical_roll_maturity(maturity, today)
         draft.quotes[key] = {"maturity": maturity, **fields}
         draft.table_rows.append(row)
 

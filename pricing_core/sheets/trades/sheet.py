@@ -14,7 +14,7 @@ from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.book.cds_book.trades import TradeColumns
 from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
-from pricing_core.isda.maturities import under_roll_of_the_day
+from pricing_core.isda.maturities import historical_roll_maturity
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, CellError, label, shown
 from pricing_core.sheets.files import Files, Source
@@ -191,7 +191,7 @@ class TradeSheet:
                 cause = "is not the valuation date, from which a tenor counts. Give the maturity date."
                 faults.add_at(rows & is_seasoned, column, cause, "maturity")
                 is_tenor = is_tenor & ~rows
-        of_single_names = [under_roll_of_the_day(value, self._today) for value in values]
+        of_single_names = [historical_roll_maturity(value, self._today) for value in values]
         return Coded(values + of_single_names, np.where(is_index, codes, codes + len(values)))
 
     def _ids_of_rows(self) -> Numbers:
