@@ -763,7 +763,7 @@ class Affine(_CurveOrProcess):
     ) -> None: ...
 
 class BetaRecovery(_Recovery):
-    """A beta law, with mean p / (p + q)."""
+    """A beta distribution, with mean p / (p + q)."""
 
     type: Literal["beta"] = ...
     p: float

@@ -28,7 +28,7 @@ from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.model import CreditModel
-from pricing_core.single_name.recovery import CdsRecovery, Convention, loss_given_default, steady
+from pricing_core.single_name.recovery import CdsRecovery, Convention, constant_recovery, loss_given_default
 from pricing_core.single_name.swap_terms import SwapTerms
 
 # A thousandth of a basis point.
@@ -100,7 +100,14 @@ def calibrate_intensity(
     if bonds:
         if recovery_convention is None:
             raise InvalidInputError("Bond prices need a `recovery_convention`, such as `par`.", "recovery_convention")
-        linear.append(Bonds(bonds, 1 - loss if recovery is None else steady(recovery), recovery_convention, calendar))
+        linear.append(
+            Bonds(
+                bonds,
+                1 - loss if recovery is None else constant_recovery(recovery),
+                recovery_convention,
+                calendar,
+            )
+        )
     optional = Options(options, terms, credit, calendar) if options else None
     targets = [*linear, optional] if optional else linear
     if not targets:

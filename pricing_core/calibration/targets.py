@@ -30,7 +30,7 @@ from pricing_core.isda.timeline import timeline_for_any_model, timeline_for_haza
 from pricing_core.pde.engine import price_on_grids, value_on_grid
 from pricing_core.pde.refinement import extrapolated
 from pricing_core.single_name.credit import Credit
-from pricing_core.single_name.recovery import Convention, SteadyRecovery
+from pricing_core.single_name.recovery import ConstantRecovery, Convention
 from pricing_core.single_name.swap_terms import SwapTerms
 
 
@@ -110,7 +110,7 @@ class Spreads(Target):
 
 
 class Bonds(Target):
-    def __init__(self, quotes: list[BondQuote], recovery: SteadyRecovery, convention: Convention, calendar: Calendar):
+    def __init__(self, quotes: list[BondQuote], recovery: ConstantRecovery, convention: Convention, calendar: Calendar):
         self._quotes, self._recovery, self._convention, self._schedules = quotes, recovery, convention, []
         for index, quote in enumerate(quotes):
             with Inside("bonds", index):

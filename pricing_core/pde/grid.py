@@ -12,7 +12,7 @@ from pricing_core.base.limits import checkpoint, spend
 from pricing_core.dates.periods import SAME_TIME
 from pricing_core.numerics.finite_differences import ITSELF, derivative_operators
 from pricing_core.processes.diffusion import Diffusion
-from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL
+from pricing_core.processes.ornstein_uhlenbeck import ZERO_PROCESS
 from pricing_core.single_name.credit import Credit
 
 _COARSEST_CELLS = 40
@@ -70,7 +70,7 @@ class Grid:
 
     def __init__(self, credit: Credit, focus: float, horizon: float, refinement: int):
         self.credit, self.refinement, self._splits = credit, refinement, 2**refinement
-        dynamics = credit.intensity.dynamics or STANDING_STILL
+        dynamics = credit.intensity.dynamics or ZERO_PROCESS
         diffusion = dynamics.diffusion(focus, horizon, _COARSEST_CELLS * self._splits)
         assert diffusion is not None
         self.is_random = credit.intensity.is_random(horizon)

@@ -20,7 +20,7 @@ from pricing_core.numerics.inversion import Circle
 from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
-from pricing_core.processes.path_areas import PathAreas
+from pricing_core.processes.path_integrals import PathIntegrals
 
 # Outcomes less likely than this at every time are left out: the FFT's own rounding is a tenth of it.
 _NEGLIGIBLE = 1e-15
@@ -158,7 +158,7 @@ class JumpPool(Pool):
             for index in range(1, t.size):
                 area = np.zeros(paths)
                 cuts = substeps(t[index - 1], t[index], process.speed)
-                areas = PathAreas(process, cuts)
+                areas = PathIntegrals(process, cuts)
                 for step, (start, end) in enumerate(pairwise(cuts)):
                     checkpoint()
                     before, state = state, process.step(state, start, end, random)

@@ -77,42 +77,42 @@ class Affine(Process):
         _require_covariance(np.array(self.covariance_constant), "covariance_constant")
         for index, loading in enumerate(self.covariance_loadings):
             _require_covariance(np.array(loading), "covariance_loadings", index)
-        roots = [index for index, loading in enumerate(self.covariance_loadings) if np.any(loading)]
-        for i in roots:
-            must = f"Factor {i} scales a covariance, so it must stay at or above zero: "
+        root_factors = [index for index, loading in enumerate(self.covariance_loadings) if np.any(loading)]
+        for i in root_factors:
+            prefix = f"Factor {i} scales a covariance, so it must stay at or above zero: "
             for field in ("initial", "drift_constant"):
                 if getattr(self, field)[i] < 0:
-                    raise InvalidInputError(must + "this may not be negative.", field, i)
+                    raise InvalidInputError(prefix + "this may not be negative.", field, i)
             if self.covariance_constant[i][i]:
-                raise InvalidInputError(must + "it can have no constant variance.", "covariance_constant", i, i)
+                raise InvalidInputError(prefix + "it can have no constant variance.", "covariance_constant", i, i)
             for j in range(size):
-                if j != i and (self.drift_matrix[i][j] < 0 if j in roots else self.drift_matrix[i][j]):
+                if j != i and (self.drift_matrix[i][j] < 0 if j in root_factors else self.drift_matrix[i][j]):
                     message = "only other square-root factors may enter its drift, and only upwards."
-                    raise InvalidInputError(must + message, "drift_matrix", i, j)
+                    raise InvalidInputError(prefix + message, "drift_matrix", i, j)
                 if j != i and self.covariance_loadings[j][i][i]:
-                    raise InvalidInputError(must + "only it may scale its variance.", "covariance_loadings", j, i, i)
+                    raise InvalidInputError(prefix + "only it may scale its variance.", "covariance_loadings", j, i, i)
         return self
 
     def dynamics(self, calendar: Calendar) -> WeightedFactors:
         drift = np.vstack((self.drift_constant, np.transpose(self.drift_matrix)))
         covariance = np.array([self.covariance_constant, *self.covariance_loadings])
         factors = AffineFactors(np.array(self.initial), drift, covariance)
-        return WeightedFactors(factors, _resolved(self.weights, calendar, "weights"))
+        return WeightedFactors(factors, _resolve_weights(self.weights, calendar, "weights"))
 
     @property
     def drives_rates(self) -> bool:
         weights = self.rate_weights
         return bool(np.any(weights.values if isinstance(weights, PiecewiseWeights) else weights or 0))
 
-    def short_rate(self, own: Dynamics | None, calendar: Calendar) -> RateOnFactors:
+    def short_rate(self, base: Dynamics | None, calendar: Calendar) -> RateOnFactors:
         assert self.rate_weights is not None
         intensity = self.dynamics(calendar)
-        shared = WeightedFactors(intensity.factors, _resolved(self.rate_weights, calendar, "rate_weights"))
+        shared = WeightedFactors(intensity.factors, _resolve_weights(self.rate_weights, calendar, "rate_weights"))
         check_rate(float(shared.level(shared.start(1))[0]), "rates", "rate_weights")
-        return RateOnFactors(own, shared, intensity.weights)
+        return RateOnFactors(base, shared, intensity.weights)
 
 
-def _resolved(weights: list[float] | PiecewiseWeights, calendar: Calendar, field: str) -> Weights:
+def _resolve_weights(weights: list[float] | PiecewiseWeights, calendar: Calendar, field: str) -> Weights:
     if isinstance(weights, list):
         return Weights(NO_KNOTS, np.array([weights]))
     with Inside(field):

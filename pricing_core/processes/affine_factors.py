@@ -13,7 +13,7 @@ from pricing_core.processes.dynamics import InfiniteExpectationError, Kicks, Wei
 
 
 class Weights(NamedTuple):
-    """They turn X into a rate a year. Row i of `vectors` holds up to `knots[i]`, and the last goes on."""
+    """Weights that turn X into a rate a year. Row i of `vectors` holds up to `knots[i]`, and the last goes on."""
 
     knots: Floats
     vectors: Floats
@@ -23,7 +23,7 @@ class Weights(NamedTuple):
 
 
 class AffineFactors:
-    """Row 0 of `drift` and of `covariance` is the constant term, and row 1 + i the multiple of factor i."""
+    """An affine diffusion. Row 0 of `drift` and `covariance` is the constant term, row 1 + i that of factor i."""
 
     def __init__(self, initial: Floats, drift: Floats, covariance: Floats):
         self.initial, self.drift, self.covariance, self.size = initial, drift, covariance, initial.size
@@ -42,28 +42,28 @@ class AffineFactors:
         loadings = {kick.time: kick.loading for kick in kicks}
         cuts = np.unique(np.concatenate([[0.0], list(loadings), *(rate.knots for rate in rates)]))
 
-        def at_its_end(time: float) -> Numbers:
+        def terminal_state(time: float) -> Numbers:
             state = np.zeros((1, len(by_system), 1 + len(rates), 1 + self.size), np.result_type(by_system, float))
             state[..., 1:, 1:] = [rate.up_to(time) for rate in rates]
             return state
 
-        # Backwards from cut to cut: later times ride along, and those of this stretch start afresh.
-        carried, end = at_its_end(0.0)[:0], np.inf
+        # Backwards from cut to cut: later times' states are carried back, and times in this interval start afresh.
+        carried, end = terminal_state(0.0)[:0], np.inf
         for start in reversed(cuts[cuts <= times[-1]].tolist()):
             forcing = by_system @ [rate.up_to(np.nextafter(start, np.inf)) for rate in rates]
             if carried.size:
-                riders, forcings = carried.reshape(-1, *carried.shape[2:]), np.tile(forcing, (len(carried), 1))
-                carried = self._solve(riders, forcings, np.array([end - start])).reshape(carried.shape)
+                later_states, forcings = carried.reshape(-1, *carried.shape[2:]), np.tile(forcing, (len(carried), 1))
+                carried = self._solve(later_states, forcings, np.array([end - start])).reshape(carried.shape)
             if (inside := times[(times > start) & (times < end)]).size:
-                carried = np.concatenate((self._solve(at_its_end(inside[0])[0], forcing, inside - start), carried))
+                carried = np.concatenate((self._solve(terminal_state(inside[0])[0], forcing, inside - start), carried))
             if start in times:
-                carried = np.concatenate((at_its_end(start), carried))
+                carried = np.concatenate((terminal_state(start), carried))
             carried[:, :, 0, 1:] += loadings.get(start, 0.0)
             end = start
         shape = np.broadcast_shapes(*map(np.shape, multiples), t.shape)
-        found = (carried[position] @ np.append(1, self.initial)).T.reshape(-1, *shape)
-        found[0] *= -1
-        return np.asarray(found)
+        transforms = (carried[position] @ np.append(1, self.initial)).T.reshape(-1, *shape)
+        transforms[0] *= -1
+        return np.asarray(transforms)
 
     def _solve(self, start: Numbers, forcing: Numbers, times: Floats) -> Numbers:
         (count, rows, _), size = start.shape, self.size
@@ -78,12 +78,12 @@ class AffineFactors:
         constant = np.zeros((count, width), dtype=start.dtype)
         constant[:, 1 : 1 + size] = forcing
 
-        def slope(state: Numbers) -> Numbers:
+        def derivative(state: Numbers) -> Numbers:
             products = (state[:, :, None] * state[:, None, 1 : 1 + size]).reshape(count, -1)
             return np.asarray(constant + state.dot(linear_map) - products.dot(quadratic_map))
 
         try:
-            return solve_batch(slope, start.reshape(count, width), times).reshape(times.size, *start.shape)
+            return solve_batch(derivative, start.reshape(count, width), times).reshape(times.size, *start.shape)
         except BlowUpError:
             raise InfiniteExpectationError from None
 
@@ -91,13 +91,13 @@ class AffineFactors:
         """The mean of the first rate, and its covariance with the second."""
         size = self.size
 
-        def slope(state: Floats) -> Floats:
-            mean, spread = np.append(1, state[0, :size]), state[0, size:].reshape(size, size) @ self.drift[1:]
-            return np.append(mean @ self.drift, spread + spread.T + self.covariance.T @ mean)
+        def derivative(state: Floats) -> Floats:
+            mean, drift_term = np.append(1, state[0, :size]), state[0, size:].reshape(size, size) @ self.drift[1:]
+            return np.append(mean @ self.drift, drift_term + drift_term.T + self.covariance.T @ mean)
 
         times, position = np.unique(t, return_inverse=True)
         try:
-            states = solve_batch(slope, np.append(self.initial, np.zeros(size**2))[None], times)[position, 0]
+            states = solve_batch(derivative, np.append(self.initial, np.zeros(size**2))[None], times)[position, 0]
         except BlowUpError:
             raise InfiniteExpectationError from None
         means, covariances = states[:, :size], states[:, size:].reshape(-1, size, size)
@@ -106,10 +106,10 @@ class AffineFactors:
 
     @property
     def speed(self) -> float:
-        return max(float(np.abs(self.drift[1:]).sum(axis=0).max()), *self._noise.own_volatilities.tolist())
+        return max(float(np.abs(self.drift[1:]).sum(axis=0).max()), *self._noise.diagonal_volatilities.tolist())
 
     def step(self, state: Floats, years: float, random: np.random.Generator) -> Floats:
-        """Half the drift, all the noise, and the other half, each by its exact law (Alfonsi, 2010).
+        """Half the drift, all the noise, and the other half, each drawn exactly (Alfonsi, 2010).
 
         The mean is then exact, the rest is of second order, and no square-root factor can pass zero.
         """

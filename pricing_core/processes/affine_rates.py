@@ -6,7 +6,7 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.notices import Notice
 from pricing_core.processes.affine_factors import AffineFactors, Weights
 from pricing_core.processes.dynamics import Dynamics, JointTransform, Kicks, Pair, SharedRate, Transform, Weight
-from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL
+from pricing_core.processes.ornstein_uhlenbeck import ZERO_PROCESS
 
 
 class WeightedFactors(Dynamics):
@@ -51,56 +51,56 @@ class WeightedFactors(Dynamics):
 
 
 class RateOnFactors(SharedRate):
-    """The rates' own process, if any, plus an independent `shared` part. The own state is column 0."""
+    """A short rate: the `base` process of `rates`, if any (state column 0), plus an independent `shared` part."""
 
     consistency = 1e-10
 
-    def __init__(self, own: Dynamics | None, shared: WeightedFactors, intensity: Weights):
-        self.own, self.shared = own or STANDING_STILL, shared
-        self.accuracy = max(self.own.accuracy, shared.accuracy)
-        self.knots = np.union1d(self.own.knots, shared.knots)
-        self.can_be_negative = shared.can_be_negative or (own is not None and own.can_be_negative)
-        self.pair = _SameFactors(self.own, shared, intensity)
+    def __init__(self, base: Dynamics | None, shared: WeightedFactors, intensity: Weights):
+        self.base, self.shared = base or ZERO_PROCESS, shared
+        self.accuracy = max(self.base.accuracy, shared.accuracy)
+        self.knots = np.union1d(self.base.knots, shared.knots)
+        self.can_be_negative = shared.can_be_negative or (base is not None and base.can_be_negative)
+        self.pair = _SameFactors(self.base, shared, intensity)
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
-        own, shared = self.own.transform(t, weight), self.shared.transform(t, weight)
-        return Transform(own.log + shared.log, own.mean + shared.mean)
+        base, shared = self.base.transform(t, weight), self.shared.transform(t, weight)
+        return Transform(base.log + shared.log, base.mean + shared.mean)
 
     def moments(self, t: Floats) -> tuple[Floats, Floats]:
-        mean, variance = np.add(self.own.moments(t), self.shared.moments(t))
+        mean, variance = np.add(self.base.moments(t), self.shared.moments(t))
         return mean, variance
 
     def notices(self, horizon: float) -> list[Notice]:
-        return self.own.notices(horizon)
+        return self.base.notices(horizon)
 
     @property
     def speed(self) -> float:
-        return max(self.own.speed, self.shared.speed)
+        return max(self.base.speed, self.shared.speed)
 
     def start(self, paths: int) -> Floats:
-        return np.column_stack((self.own.start(paths), self.shared.start(paths)))
+        return np.column_stack((self.base.start(paths), self.shared.start(paths)))
 
     def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
         return self.pair.step(state, state[:, 1:], start, end, random)[0]
 
     def level(self, state: Floats, time: float = 0.0) -> Floats:
-        return self.own.level(state[:, 0], time) + self.shared.level(state[:, 1:], time)
+        return self.base.level(state[:, 0], time) + self.shared.level(state[:, 1:], time)
 
 
 class _SameFactors(Pair):
-    def __init__(self, own: Dynamics, shared: WeightedFactors, intensity: Weights):
-        self._own, self._factors, self._weights = own, shared.factors, (shared.weights, intensity)
+    def __init__(self, base: Dynamics, shared: WeightedFactors, intensity: Weights):
+        self._base, self._factors, self._weights = base, shared.factors, (shared.weights, intensity)
 
     def transform(self, t: Floats, rate_weight: Weight, weight: Weight, kicks: Kicks) -> JointTransform:
         log, rate, intensity = self._factors.transform(t, self._weights, [rate_weight, weight], kicks)
-        own = self._own.transform(t, rate_weight)
-        return JointTransform(log + own.log, rate + own.mean, intensity)
+        base = self._base.transform(t, rate_weight)
+        return JointTransform(log + base.log, rate + base.mean, intensity)
 
     def step(
         self, rate: Floats, intensity: Floats, start: float, end: float, random: np.random.Generator
     ) -> tuple[Floats, Floats]:
         factors = self._factors.step(intensity, end - start, random)
-        return np.column_stack((self._own.step(rate[:, 0], start, end, random), factors)), factors
+        return np.column_stack((self._base.step(rate[:, 0], start, end, random), factors)), factors
 
     def covariance(self, t: Floats) -> Floats:
         return self._factors.moments(t, *self._weights)[1]

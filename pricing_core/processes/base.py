@@ -37,15 +37,15 @@ class Process(Frozen):
 
     @abstractmethod
     def dynamics(self, calendar: Calendar) -> Dynamics:
-        """It starts from the field `initial` at the calendar's `now`, and counts its times from then."""
+        """The built process, which starts from `initial` at the calendar's `now` and counts its times from then."""
 
     @property
     def drives_rates(self) -> bool:
         """Whether, as an intensity, it adds a part to the short rate."""
         return False
 
-    def short_rate(self, own: Dynamics | None, calendar: Calendar) -> SharedRate:
-        """If it `drives_rates`: the rates' own dynamics with that part."""
+    def short_rate(self, base: Dynamics | None, calendar: Calendar) -> SharedRate:
+        """The short rate of an intensity that `drives_rates`: the `base` dynamics of the rates plus its part."""
         raise UnsupportedModelError("This process has no part in the short rate. Use `affine` with `rate_weights`.")
 
     def rate_levels(self) -> dict[str, float]:

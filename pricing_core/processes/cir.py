@@ -92,7 +92,7 @@ class SquareRoot(Dynamics):
         kappa, theta, sigma = self.parameters(np.inf)
         positive = np.maximum(level, 0)
         if self._knots or not variance.max() > 1e-4 * mean.max() ** 2:
-            # The gamma law with the same moments stands in for a law that has no closed form.
+            # There is no closed form here, so the gamma distribution with the same moments stands in.
             below: Any = gammainc(mean**2 / variance, positive * mean / variance)
         else:
             scale = sigma**2 * decay_integral(kappa, t) / 4
@@ -112,8 +112,11 @@ class SquareRoot(Dynamics):
         return []
 
     def diffusion(self, focus: float, horizon: float, cells: int) -> Diffusion:
-        """Nodes even in the square root of x, from zero. There the variance vanishes and the drift points
-        inwards, so the equation needs no boundary condition, whether or not Feller's holds."""
+        """A grid whose nodes are evenly spaced in the square root of x, from zero.
+
+        At zero the variance vanishes and the drift points inwards, so the equation needs no boundary condition, whether
+        or not Feller's holds.
+        """
         means, variances = self.moments(np.append(focus, horizon * SAMPLE_SHARES))
         # A process that stays well clear of zero may be a narrow, moving peak; then the grid follows its mean.
         follows_mean = REACH * variances.max() ** 0.5 <= means.min()
@@ -143,15 +146,15 @@ class SquareRoot(Dynamics):
         return np.full(paths, self.initial)
 
     def step(self, state: Floats, start: float, end: float, random: np.random.Generator) -> Floats:
-        """The exact transition: a noncentral chi-squared law."""
+        """The exact transition: a noncentral chi-squared distribution."""
         kappa, theta, sigma = self.parameters(end)
         h = float(decay_integral(kappa, end - start))
-        kept, scale = state * np.exp(-kappa * (end - start)), sigma**2 * h / 2
-        if scale <= 1e-12 * (kept.max() + kappa * theta * h):
-            # Too many degrees of freedom for the generators, and by then the law is normal.
-            spread = np.sqrt(scale * (2 * kept + kappa * theta * h))
-            return np.asarray(np.abs(kept + kappa * theta * h + spread * random.standard_normal(state.size)))
+        decayed, scale = state * np.exp(-kappa * (end - start)), sigma**2 * h / 2
+        if scale <= 1e-12 * (decayed.max() + kappa * theta * h):
+            # Too many degrees of freedom for the generators, and by then the distribution is normal.
+            deviation = np.sqrt(scale * (2 * decayed + kappa * theta * h))
+            return np.asarray(np.abs(decayed + kappa * theta * h + deviation * random.standard_normal(state.size)))
         shape = kappa * theta * h / scale
         if shape > 0.5:
-            return np.asarray(scale / 2 * random.noncentral_chisquare(2 * shape, 2 * kept / scale))
-        return np.asarray(scale * random.standard_gamma(shape + random.poisson(kept / scale)))
+            return np.asarray(scale / 2 * random.noncentral_chisquare(2 * shape, 2 * decayed / scale))
+        return np.asarray(scale * random.standard_gamma(shape + random.poisson(decayed / scale)))

@@ -46,8 +46,11 @@ def square_root_transform(initial: float, pieces: Floats, weights: Numbers, t: F
 
 @kernel
 def _one_piece_earlier(later: _Coefficients, u: Any, weight: Any, piece: Floats, s: float) -> _Coefficients:
-    """From b = u, over the time s. Written around h and ln(1 + x) / x, nothing cancels or overflows as kappa or
-    sigma goes to zero, and the logarithm stays on one branch for a complex weight."""
+    """Solves the Riccati equations back from b = u over the time s.
+
+    Written around h and ln(1 + x) / x, nothing cancels or overflows as kappa or sigma goes to zero, and the logarithm
+    stays on one branch for a complex weight.
+    """
     kappa, pull, variance = piece[KAPPA], piece[KAPPA] * piece[THETA], piece[SIGMA] ** 2
     gamma = np.sqrt(kappa**2 + 2 * variance * weight) + TINY
     scaled_weight = weight / (gamma + kappa)
@@ -72,7 +75,7 @@ def _one_piece_earlier(later: _Coefficients, u: Any, weight: Any, piece: Floats,
 
 @kernel
 def _expm1(z: Any) -> Any:
-    """NumPy's complex forms of this and the next lose a small argument's digits."""
+    """exp(z) - 1. NumPy's complex `expm1` and `log1p` lose a small argument's digits."""
     if isinstance(z, float):
         return expm1(z)
     else:  # noqa: RET505

@@ -8,7 +8,7 @@ from pricing_core.processes.dynamics import Dynamics
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 
 
-class Driven(Dynamics):
+class GaussianDriven(Dynamics):
     """A process that is a function, `level`, of an Ornstein-Uhlenbeck state."""
 
     def __init__(self, driver: OrnsteinUhlenbeck):

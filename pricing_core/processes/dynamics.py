@@ -18,7 +18,7 @@ Weight = complex | Numbers
 
 
 class Kick(NamedTuple):
-    """At `time` the exponent of a transform takes `loading` times the process (a vector, for a vector)."""
+    """A point mass in a transform: at `time` its exponent gains `loading` × the process (a vector, for a vector)."""
 
     time: float
     loading: float | Floats
@@ -71,9 +71,9 @@ class Dynamics(ABC):
         """The mean and the variance of x(t)."""
 
     def probability_below(self, level: Floats, t: Floats) -> Floats:
-        """P(x(t) < level), for warnings. The default is the normal law with the same moments."""
+        """P(x(t) < level), for warnings. The default is the normal distribution with the same moments."""
         mean, variance = self.moments(t)
-        return normal_chance_below(level, mean, variance)
+        return normal_probability_below(level, mean, variance)
 
     def loading_shape(self) -> tuple[int, ...]:
         return ()
@@ -111,7 +111,7 @@ class Dynamics(ABC):
         return state
 
     def loaded(self, state: Floats, loading: float | Floats) -> Floats:
-        """What a kick takes."""
+        """The amount that a kick with this loading adds to the exponent, on each path."""
         return loading * self.level(state)
 
 
@@ -120,7 +120,7 @@ class Pair(ABC):
 
     @abstractmethod
     def transform(self, t: Floats, rate_weight: Weight, weight: Weight, kicks: Kicks) -> JointTransform:
-        """The kicks take the intensity."""
+        """The joint transform of the short rate and the intensity. The kicks load on the intensity."""
 
     @abstractmethod
     def step(
@@ -129,7 +129,7 @@ class Pair(ABC):
         """A draw of both states at `end`."""
 
     def covariance(self, t: Floats) -> Floats:
-        """Of the two at each time, for warnings; zero where there is no formula."""
+        """The covariance of rate and intensity at each time, for warnings; zero where there is no formula."""
         return np.zeros(t.shape)
 
 
@@ -139,5 +139,5 @@ class SharedRate(Dynamics):
     pair: Pair
 
 
-def normal_chance_below(level: Floats, mean: Floats, variance: Floats) -> Floats:
+def normal_probability_below(level: Floats, mean: Floats, variance: Floats) -> Floats:
     return np.where(variance > 0, ndtr((level - mean) / np.sqrt(variance)), mean < level)

@@ -27,8 +27,8 @@ class Fit(NamedTuple):
     dynamics: Dynamics
     age: float = 0.0
 
-    def share(self, t: Floats) -> Transform:
-        """What they bring to the curve from time 0 on. The shift is the rest."""
+    def contribution(self, t: Floats) -> Transform:
+        """The transform of the fitted dynamics from time 0 on. The shift makes up the rest of the curve."""
         if not self.age:
             return self.dynamics.transform(t, 1.0)
         log, mean = self.dynamics.transform(snapped(np.append(0.0, t) + self.age, self.dynamics.knots), 1.0)
@@ -37,14 +37,14 @@ class Fit(NamedTuple):
 
 @dataclass(slots=True)
 class Factor:
-    """With a `fit`, the curve is not the shift but its target."""
+    """A built short rate or intensity. `curve` is its shift or, with a `fit`, the curve that it matches."""
 
     curve: FlatForward
     dynamics: Dynamics | None = None
     fit: Fit | None = None
     # The bootstrap behind the curve, if it came from CDS quotes.
     quotes: CreditCurve | None = None
-    # Of rate quotes that state their currency.
+    # The currency and its holidays, if the curve came from rate quotes that state one.
     currency: str | None = None
     holidays: frozenset[date] = frozenset()
 
@@ -56,7 +56,7 @@ class Factor:
 
     @property
     def is_piecewise_flat(self) -> bool:
-        """Whether the forward rates of E[exp(-∫x)] are."""
+        """Whether the forward rates of E[exp(-∫x)] are piecewise flat."""
         return self.dynamics is None or (self.fit is not None and self.fit.dynamics is self.dynamics)
 
     def is_random(self, horizon: float) -> bool:
@@ -70,12 +70,12 @@ class Factor:
         return self.curve.integral(t) if self.is_piecewise_flat else -self.transform(t, 1.0).log
 
     def shift(self, t: Floats) -> tuple[Floats, Floats]:
-        """What is added to the dynamics: its integral, and its value."""
+        """The deterministic shift that is added to the dynamics: its integral, and its value."""
         integral, rate = self.curve.integral(t), self.curve.rate(t)
         if self.fit is None:
             return integral, rate
-        own = self.fit.share(t)
-        return integral + own.log, rate - own.mean
+        fitted = self.fit.contribution(t)
+        return integral + fitted.log, rate - fitted.mean
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         if self.dynamics is None and not self.curve.knots.size:
@@ -98,7 +98,7 @@ class Factor:
         return replace(self, curve=self.curve.shifted(change))
 
     def restarted(self, time: float, dynamics: Dynamics | None) -> "Factor":
-        """From `time` on, with these dynamics. The shift stays today's: nothing is fitted again."""
+        """The factor from `time` on, with these dynamics. The shift stays today's: nothing is fitted again."""
         fit = self.fit and self.fit._replace(age=time)
         return replace(self, curve=self.curve.after(time), dynamics=dynamics, fit=fit)
 
@@ -131,7 +131,7 @@ def require_rates_for(quotes: object, rates: Factor | None) -> None:
 
 
 def build_intensity(spec: Curve | Process, calendar: Calendar, rates: Factor | None) -> Factor:
-    """`rates` may be None unless the intensity holds CDS quotes, which are bootstrapped on them."""
+    """Builds an intensity. `rates` may be None unless it holds CDS quotes, which are bootstrapped on them."""
     require_rates_for(quotes_of(spec), rates)
     with Inside("intensity"):
         return _build(spec, calendar, "intensity", rates)

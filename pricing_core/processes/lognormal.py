@@ -13,14 +13,14 @@ from pricing_core.base.pricer import not_finite
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.processes.base import Process
-from pricing_core.processes.driven import Driven
+from pricing_core.processes.driven import GaussianDriven
 from pricing_core.processes.dynamics import InfiniteExpectationError, Kicks, Transform, Weight
-from pricing_core.processes.lognormal_transform import LogProcess, WeightedLaw
+from pricing_core.processes.lognormal_transform import LognormalTransform, LogProcess
 from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 
 # An imaginary weight this small asks for moments. They come from a tail that no grid reaches.
 _INFINITESIMAL = 1e-19
-_MOST_KEPT = 16
+_MAX_CACHED = 16
 
 
 class Lognormal(Process):
@@ -32,21 +32,21 @@ class Lognormal(Process):
     theta: PositiveParameter = doc("The long-run median of x, a year, as a decimal.")
     sigma: NonNegativeParameter = doc("The relative volatility: 0.6 is 60% over a year; 0 is valid.")
 
-    def dynamics(self, calendar: Calendar) -> "Exponentiated":
-        return Exponentiated(LogProcess(log(self.initial), self.kappa, log(self.theta), self.sigma))
+    def dynamics(self, calendar: Calendar) -> "LognormalDynamics":
+        return LognormalDynamics(LogProcess(log(self.initial), self.kappa, log(self.theta), self.sigma))
 
     def rate_levels(self) -> dict[str, float]:
         return {"initial": self.initial, "theta": self.theta}
 
 
-class Exponentiated(Driven):
+class LognormalDynamics(GaussianDriven):
     accuracy = 1e-7
 
     def __init__(self, process: LogProcess):
         super().__init__(OrnsteinUhlenbeck.constant(*process))
         self._process = process
         # An instrument asks for the same transform again and again, at other times.
-        self._laws: dict[tuple[object, ...], WeightedLaw] = {}
+        self._transforms: dict[tuple[object, ...], LognormalTransform] = {}
 
     def level(self, state: Floats, time: float = 0.0) -> Floats:
         return np.exp(state)
@@ -72,12 +72,12 @@ class Exponentiated(Driven):
                 self._cumulant_series(t, weights).reshape(shape), np.broadcast_to(self.moments(t)[0], shape)
             )
         key = (weights.tobytes(), *kicks)
-        if (law := self._laws.get(key)) is None or law.horizon < horizon:
-            if len(self._laws) == _MOST_KEPT:
-                self._laws.clear()
-            law = self._laws[key] = WeightedLaw(self._process, weights, kicks, horizon)
+        if (cached := self._transforms.get(key)) is None or cached.horizon < horizon:
+            if len(self._transforms) == _MAX_CACHED:
+                self._transforms.clear()
+            cached = self._transforms[key] = LognormalTransform(self._process, weights, kicks, horizon)
         spend(50 + t.size * (0.5 + weights.size / 10), "Ask for fewer times.", cells=45 * t.size * weights.size)
-        log, mean = law.at(t)
+        log, mean = cached.evaluate(t)
         return Transform(log.reshape(shape), mean.reshape(shape))
 
     def _cumulant_series(self, t: Floats, weights: Numbers) -> Numbers:
@@ -88,17 +88,17 @@ class Exponentiated(Driven):
     def _moments_of_integral(self, end: float) -> Floats:
         """The mean and the variance of ∫x, by Gauss panels that shrink towards both ends of each axis."""
         halvings = 0.5 ** np.arange(1, 3 + np.log2(1 + end * self._process.speed(0, 0)))
-        cuts, before = np.union1d(np.append(0, halvings), np.append(1, 1 - halvings)), np.zeros(2)
+        cuts, previous = np.union1d(np.append(0, halvings), np.append(1, 1 - halvings)), np.zeros(2)
         for order in (6, 10, 16, 24, 40):
             shares, weights = (values.ravel() for values in panel_rule(cuts, order))
             spend(shares.size**2 / 10, "Ask for an earlier time.", cells=4 * shares.size**2)
             later = end * shares
             earlier = np.outer(later, shares)
-            memory = np.exp(-self._process.kappa * (later[:, None] - earlier))
-            covariances = self.moments(earlier)[0] * np.expm1(self.driver.moments(earlier)[1] * memory)
-            areas = end * weights * self.moments(later)[0]
-            found = np.array([areas.sum(), 2 * (areas * later) @ covariances @ weights])
-            if np.allclose(found, before, rtol=1e-8, atol=0):
-                return found
-            before = found
+            decay = np.exp(-self._process.kappa * (later[:, None] - earlier))
+            covariances = self.moments(earlier)[0] * np.expm1(self.driver.moments(earlier)[1] * decay)
+            weighted_means = end * weights * self.moments(later)[0]
+            moments = np.array([weighted_means.sum(), 2 * (weighted_means * later) @ covariances @ weights])
+            if np.allclose(moments, previous, rtol=1e-8, atol=0):
+                return moments
+            previous = moments
         raise not_finite("variance")

@@ -1,4 +1,4 @@
-"""The weighted law of a lognormal process, carried forwards in time on a grid.
+"""The weighted density of a lognormal process, carried forwards in time on a grid.
 
 Write x(t) = median(t) exp(sigma z), where dz = -kappa z dt + dW starts at 0. A step applies half of the weight
 exp(-w x dt), moves z by its exact normal transition, and applies the other half. The transition is a sum over
@@ -31,10 +31,10 @@ class Nodes(NamedTuple):
 
 
 class Transition(NamedTuple):
-    """From source node j, `chances[j, k]` leads to the target node `firsts[j] + k`."""
+    """A banded transition matrix: source node j moves to node `firsts[j] + k` with `probabilities[j, k]`."""
 
     firsts: Ints
-    chances: Floats
+    probabilities: Floats
 
 
 class Samples(NamedTuple):
@@ -49,19 +49,19 @@ def band_width(target: Nodes, deviation: float) -> int:
 
 
 def transition(source: Nodes, target: Nodes, decay: float, deviation: float) -> Transition:
-    """z' is normal around `decay` z. What leaves the target's nodes is dropped."""
+    """The transition in which z' is normal around `decay` z. Mass that leaves the target's nodes is dropped."""
     return _normal_band(decay * source.values, target.values, target.spacing, deviation, band_width(target, deviation))
 
 
 @kernel
 def _normal_band(centres: Floats, nodes: Floats, spacing: float, deviation: float, width: int) -> Transition:
-    firsts, chances = np.empty(centres.size, dtype=np.int64), np.empty((centres.size, width))
+    firsts, probabilities = np.empty(centres.size, dtype=np.int64), np.empty((centres.size, width))
     for j in range(centres.size):
         firsts[j] = min(max(round((centres[j] - nodes[0]) / spacing) - width // 2, 0), nodes.size - width)
         for k in range(width):
             shock = (nodes[firsts[j] + k] - centres[j]) / deviation
-            chances[j, k] = exp(-shock * shock / 2) * spacing / (deviation * sqrt(2 * pi))
-    return Transition(firsts, chances)
+            probabilities[j, k] = exp(-shock * shock / 2) * spacing / (deviation * sqrt(2 * pi))
+    return Transition(firsts, probabilities)
 
 
 class Move(NamedTuple):
@@ -79,14 +79,14 @@ def march(
     moves: tuple[Move, Move, Move],
     medians: Floats,
     step: float,
-    steps_a_sample: int,
+    steps_per_sample: int,
 ) -> tuple[Samples, Numbers]:
-    """Equal steps through the times of `medians`; also returns the last densities, each adding up to 1.
+    """Steps the densities evenly through the times of `medians`. Returns samples, and the last densities with sum 1.
 
     The moves are those of the first step, of all between, and of the last.
     """
     entering, inner, leaving = moves
-    shape = (weights.size, (medians.size - 1) // steps_a_sample + 1)
+    shape = (weights.size, (medians.size - 1) // steps_per_sample + 1)
     samples = Samples(np.zeros(shape, densities.dtype), np.zeros(shape, densities.dtype))
     last = np.empty((weights.size, leaving.ratios.size), densities.dtype)
     for row in range(weights.size):
@@ -102,9 +102,9 @@ def march(
             total = density.sum()
             density *= 1 / total
             log += np.log(total) - weight * step * (medians[k - 1] + medians[k]) / 2
-            if k % steps_a_sample == 0:
-                samples.log[row, k // steps_a_sample] = log
-                samples.mean[row, k // steps_a_sample] = medians[k] * (density * ratios).sum()
+            if k % steps_per_sample == 0:
+                samples.log[row, k // steps_per_sample] = log
+                samples.mean[row, k // steps_per_sample] = medians[k] * (density * ratios).sum()
         last[row] = density
     return samples, last
 
@@ -113,7 +113,7 @@ def march(
 def _moved(density: Numbers, move: Transition, size: int) -> Numbers:
     moved = np.zeros(size, density.dtype)
     for j in range(density.size):
-        chances, target = move.chances[j], moved[move.firsts[j] :]
-        for k in range(chances.size):
-            target[k] += density[j] * chances[k]
+        probabilities, target = move.probabilities[j], moved[move.firsts[j] :]
+        for k in range(probabilities.size):
+            target[k] += density[j] * probabilities[k]
     return moved

@@ -19,7 +19,7 @@ from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.dynamics import Kicks, Transform
 from pricing_core.processes.lognormal_density import SPACING, Move, Nodes, Samples, band_width, march, transition
 
-# Of the change from one extrapolation to the next, which overstates the error of the later one.
+# The bound on the change from one extrapolation to the next, which overstates the error of the later one.
 _TOLERANCE = 2e-7
 _INTERVALS = 8
 _MULTIPLES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
@@ -43,7 +43,7 @@ class LogProcess(NamedTuple):
         return np.exp(self.level + (self.initial - self.level) * np.exp(-self.kappa * t))
 
     def deviation(self, t: float) -> float:
-        """Of z, the noise in ln x for each unit of sigma."""
+        """The standard deviation of z, the noise in ln x for each unit of sigma."""
         return sqrt(decay_integral(2 * self.kappa, t))
 
     def speed(self, t: float, weighted_level: float) -> float:
@@ -55,12 +55,12 @@ class LogProcess(NamedTuple):
 class _Panel(NamedTuple):
     start: float
     width: float
-    steps_a_sample: int
-    # Of a kick at its start.
+    steps_per_sample: int
+    # The loading of a kick at its start.
     loading: float
 
 
-class WeightedLaw:
+class LognormalTransform:
     """The transform up to `horizon`, for several weights at once."""
 
     def __init__(self, process: LogProcess, weights: Numbers, kicks: Kicks, horizon: float):
@@ -75,19 +75,19 @@ class WeightedLaw:
         exponent += sum(loading * process.median(np.array(time)) for time, loading in self._kicks.items())
         self._reach_down = min(sqrt(_REACH**2 + 2 * exponent), _FARTHEST)
         for fineness in _FINENESSES:
-            self._panels = self._cut(fineness)
+            self._panels = self._make_panels(fineness)
             self._samples = self._extrapolated()
             # By panel, weight and degree.
             self._means = self._samples.mean @ _TO_CHEBYSHEV.T
-            # Either of the last two coefficients can be small by chance.
+            # Either of the last two coefficients can be small by accident.
             roughness = np.abs(self._means[..., -2:]) @ [0.1, 1] / np.abs(self._samples.mean).min(axis=-1)
             # A generating function may pass through zero, where its mean has a pole; it is read at a panel's end.
             if self._is_complex or roughness.max() < _TOLERANCE:
                 return
         raise _not_converged()
 
-    def at(self, t: Floats) -> Transform:
-        """Shaped (weight, time)."""
+    def evaluate(self, t: Floats) -> Transform:
+        """The transform at the times t, shaped (weight, time)."""
         starts, widths, *_ = np.array(self._panels).T
         panel = starts.searchsorted(t, "right") - 1
         share, means = (t - starts[panel]) / widths[panel], self._means[panel]
@@ -96,48 +96,50 @@ class WeightedLaw:
         nodes, gauss = np.polynomial.legendre.leggauss(5)
         averages = gauss / 2 @ chebyshev.chebvander(share[:, None] * (nodes + 1) - 1, _INTERVALS)
         area = np.einsum("twd,td->wt", means, averages) * share * widths[panel]
-        at_start = self._log_at_ends(self._samples) - self._rises(self._samples)
+        at_start = self._log_at_ends(self._samples) - self._log_increments(self._samples)
         at_start[0] = 0  # Exactly, so that a tiny default probability keeps its digits.
         log = at_start[panel].T - self._weights[:, None] * area
         if self._is_complex:
             whole = -self._weights * widths[:, None] * (self._means @ _CHEBYSHEV_MEANS)
-            log += (self._rises(self._samples) - whole)[panel].T * share
+            log += (self._log_increments(self._samples) - whole)[panel].T * share
         return Transform(log, mean)
 
-    def _rises(self, samples: Samples) -> Numbers:
-        """Of the log within each panel. For a real weight it is the very integral of the mean that `at` gives."""
+    def _log_increments(self, samples: Samples) -> Numbers:
+        """The change of the log over each panel. For a real weight it is the exact integral of `evaluate`'s mean."""
         if self._is_complex:
             return np.asarray(samples.log[..., -1] - samples.log[..., 0])
         widths = np.array([[panel.width] for panel in self._panels])
         return np.asarray(-self._weights * widths * (samples.mean @ _TO_CHEBYSHEV.T @ _CHEBYSHEV_MEANS))
 
     def _log_at_ends(self, samples: Samples) -> Numbers:
-        return np.asarray((samples.log[..., 0] + self._rises(samples)).cumsum(axis=0))
+        return np.asarray((samples.log[..., 0] + self._log_increments(samples)).cumsum(axis=0))
 
-    def _cut(self, fineness: int) -> list[_Panel]:
-        panels, marks = [], [0.0, *self._kicks]
-        for mark, end in pairwise([*marks, self.horizon]):
-            shortest = 1 / self._process.speed(mark, self._weighted_level)
-            edges = [mark]
+    def _make_panels(self, fineness: int) -> list[_Panel]:
+        panels, kick_times = [], [0.0, *self._kicks]
+        for kick_time, end in pairwise([*kick_times, self.horizon]):
+            shortest = 1 / self._process.speed(kick_time, self._weighted_level)
+            edges = [kick_time]
             while edges[-1] < end:  # The widths grow geometrically.
-                edges.append(edges[-1] + max(shortest, (edges[-1] - mark) / 2) / fineness)
-            if mark == marks[-1] and end - mark < shortest / (20 * fineness):
+                edges.append(edges[-1] + max(shortest, (edges[-1] - kick_time) / 2) / fineness)
+            if kick_time == kick_times[-1] and end - kick_time < shortest / (20 * fineness):
                 # A sliver would need fine nodes; the start of a whole panel serves as well.
-                edges = [mark, mark + shortest / fineness]
+                edges = [kick_time, kick_time + shortest / fineness]
             else:
-                edges = list(mark + (np.array(edges) - mark) * (end - mark) / (edges[-1] - mark))
+                edges = list(kick_time + (np.array(edges) - kick_time) * (end - kick_time) / (edges[-1] - kick_time))
             for start, stop in pairwise(edges):
                 steps = ceil(2 * (stop - start) * self._process.speed(start, self._weighted_level) / _INTERVALS)
-                panels.append(_Panel(start, stop - start, steps, self._kicks.get(start, 0.0) if start == mark else 0.0))
+                panels.append(
+                    _Panel(start, stop - start, steps, self._kicks.get(start, 0.0) if start == kick_time else 0.0)
+                )
         return panels
 
     def _extrapolated(self) -> Samples:
-        """Shaped (panel, weight, time). The error is a series in the square of the step."""
+        """Samples extrapolated to a zero step, shaped (panel, weight, time). The error is a series in step²."""
         runs: list[Samples] = []
         best = None
         for count, multiple in enumerate(_MULTIPLES, start=1):
             runs.append(self._marched(multiple))
-            before, best = best, _to_step_zero(runs[-4:], _MULTIPLES[:count][-4:])
+            before, best = best, _extrapolate_to_zero_step(runs[-4:], _MULTIPLES[:count][-4:])
             if before is not None and count > 2 and self._change(before, best) < _TOLERANCE:
                 return best
         raise _not_converged()
@@ -150,25 +152,28 @@ class WeightedLaw:
         return float(np.max([in_log.max(), np.abs(before.mean / after.mean - 1).max()]))
 
     def _marched(self, multiple: int) -> Samples:
-        """Each panel's log counts from the end of the one before, and so starts at that of its kick."""
+        """Samples from `multiple` times the basic steps. Each panel's log counts from the previous panel's end.
+
+        A panel that starts with a kick therefore starts at the log of that kick.
+        """
         process, weights = self._process, self._weights
-        counts = [_INTERVALS * panel.steps_a_sample * multiple for panel in self._panels]
+        counts = [_INTERVALS * panel.steps_per_sample * multiple for panel in self._panels]
         deviations = [process.deviation(panel.width / count) for panel, count in zip(self._panels, counts, strict=True)]
-        source, densities, found = Nodes(0, 1, 1.0), np.ones((weights.size, 1), weights.dtype), []
+        source, densities, panel_samples = Nodes(0, 1, 1.0), np.ones((weights.size, 1), weights.dtype), []
         for index, (panel, count, deviation) in enumerate(zip(self._panels, counts, deviations, strict=True)):
             step = panel.width / count
             nodes = self._nodes(panel, step, SPACING * deviation)
             # The last nodes are the source of the next panel's first step, which may be a much shorter one.
             last = self._nodes(panel, step, SPACING * min(deviations[index : index + 2]))
-            ways = (source, nodes), (nodes, nodes), (nodes, last)
-            chances = [start.size * band_width(end, deviation) for start, end in ways]
-            a_weight = (count * (1 + nodes.size / 65) + (sum(chances) + count * chances[1]) / 4_000) * (
+            node_pairs = (source, nodes), (nodes, nodes), (nodes, last)
+            band_sizes = [start.size * band_width(end, deviation) for start, end in node_pairs]
+            cost_per_weight = (count * (1 + nodes.size / 65) + (sum(band_sizes) + count * band_sizes[1]) / 4_000) * (
                 4 if self._is_complex else 1
             )
             spend(
-                100 + weights.size * a_weight + sum(chances) / 100,
+                100 + weights.size * cost_per_weight + sum(band_sizes) / 100,
                 _REMEDY,
-                cells=max(count, *chances, last.size * weights.size),
+                cells=max(count, *band_sizes, last.size * weights.size),
             )
             medians = process.median(panel.start + step * np.arange(count + 1))
             source_ratios = self._ratios(source)
@@ -179,19 +184,21 @@ class WeightedLaw:
                 kick = np.log(densities.sum(axis=1)) - exponents[0]
                 densities /= densities.sum(axis=1, keepdims=True)
             decay = exp(-process.kappa * step)
-            entering, inner = (Move(transition(*way, decay, deviation), self._ratios(nodes)) for way in ways[:2])
+            entering, inner = (
+                Move(transition(*pair, decay, deviation), self._ratios(nodes)) for pair in node_pairs[:2]
+            )
             leaving = inner if last == nodes else Move(transition(nodes, last, decay, deviation), self._ratios(last))
             samples, densities = march(
                 densities, weights, source_ratios, (entering, inner, leaving), medians, step, count // _INTERVALS
             )
             if not self._is_complex and not densities[:, 0].max() < 1e-8:
                 raise _not_converged()  # The surviving paths have left the grid.
-            found.append(Samples(samples.log + kick[:, None], samples.mean))
+            panel_samples.append(Samples(samples.log + kick[:, None], samples.mean))
             source = last
-        return Samples(np.array([part.log for part in found]), np.array([part.mean for part in found]))
+        return Samples(np.array([part.log for part in panel_samples]), np.array([part.mean for part in panel_samples]))
 
     def _ratios(self, nodes: Nodes) -> Floats:
-        """Of x to its median."""
+        """The ratio of x to its median at each node."""
         return np.exp(np.minimum(self._process.sigma * nodes.values, 600))
 
     def _nodes(self, panel: _Panel, step: float, spacing: float) -> Nodes:
@@ -201,16 +208,16 @@ class WeightedLaw:
         top = deviation * (_REACH + process.sigma * deviation)
         if process.sigma and (lightest := float(np.abs(self._weights).min())):
             medians = process.median(np.array([panel.start, end]))
-            deadly = max(100 / (lightest * step), 1e3 * medians.max())
-            top = min(top, max(log(deadly / medians.min()) / process.sigma, 0))
+            cutoff = max(100 / (lightest * step), 1e3 * medians.max())
+            top = min(top, max(log(cutoff / medians.min()) / process.sigma, 0))
         first = floor(-self._reach_down * deviation / spacing)
         return Nodes(first, ceil(top / spacing) - first + 1, spacing)
 
 
-def _to_step_zero(runs: list[Samples], multiples: tuple[int, ...]) -> Samples:
+def _extrapolate_to_zero_step(runs: list[Samples], multiples: tuple[int, ...]) -> Samples:
     """Lagrange's polynomial in the squared step, at zero."""
     squares = 1 / np.square(multiples)
-    shares = [np.prod([other / (other - own) for other in squares if other != own]) for own in squares]
+    shares = [np.prod([other / (other - square) for other in squares if other != square]) for square in squares]
     finest = runs[-1]
     gaps = np.array([run.log - finest.log for run in runs])
     if np.iscomplexobj(gaps):

@@ -16,7 +16,7 @@ _NO_DRIFT = Steps.constant(0.0)
 
 
 class Covariances(NamedTuple):
-    """Of two processes, the first against the second. x is a process, and Y the exponent of its transform."""
+    """Covariances of a first process with a second. x is a process, and Y the exponent of its transform."""
 
     x_with_x: Numbers
     x_with_y: Numbers
@@ -25,7 +25,7 @@ class Covariances(NamedTuple):
 
 
 class OrnsteinUhlenbeck(Dynamics):
-    """Only a process without mean reversion has a `drift`."""
+    """The dynamics of Vasicek and Ho-Lee. Only a process without mean reversion has a `drift`."""
 
     can_be_negative = True
 
@@ -40,8 +40,8 @@ class OrnsteinUhlenbeck(Dynamics):
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         """The exponent Y is normal, so the log is Var Y / 2 - E Y, and the mean is E x - Cov(x, Y)."""
         mean, mean_y = self._means(t, weight, kicks)
-        own = covariances(self, self, t, weight, weight, kicks, kicks)
-        return Transform(own.y_with_y / 2 - mean_y, mean - own.x_with_y)
+        moments = covariances(self, self, t, weight, weight, kicks, kicks)
+        return Transform(moments.y_with_y / 2 - mean_y, mean - moments.x_with_y)
 
     def _means(self, t: Floats, weight: Weight, kicks: Kicks) -> tuple[Floats, Numbers]:
         mean: Any = self.initial
@@ -75,7 +75,7 @@ class OrnsteinUhlenbeck(Dynamics):
         return self.centred_diffusion(focus, horizon, cells, REACH + sqrt(variance_of_integral))
 
     def centred_diffusion(self, focus: float, horizon: float, cells: int, reach: float) -> Diffusion:
-        """The state is x less its mean, so that the grid follows the process."""
+        """A grid whose state is x less its mean, so that the nodes follow the process."""
         nodes = centred_nodes(self.moments(np.append(focus, horizon * SAMPLE_SHARES))[1], cells, reach)
         return Diffusion(
             nodes,
@@ -102,7 +102,7 @@ class OrnsteinUhlenbeck(Dynamics):
         return np.asarray(state * np.exp(-kappa * s) + pull + deviation * shocks)
 
 
-STANDING_STILL = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
+ZERO_PROCESS = OrnsteinUhlenbeck.constant(0.0, 0.0, 0.0, 0.0)
 
 
 class DrivenPair(Pair):
@@ -148,7 +148,7 @@ def covariances(
     kicks_p: Kicks = (),
     kicks_q: Kicks = (),
 ) -> Covariances:
-    """When one Brownian motion drives both, under the weights wp and wq. p takes the same kicks as q, or none."""
+    """Covariances of p and q on one Brownian motion, under the weights wp and wq. p has the kicks of q, or none."""
     xx: Any = None
     for end, s, kick in pieces(t, knots_of(p.kappa, p.sigma, q.kappa, q.sigma), kicks_q):
         kp, kq, noise = p.kappa.up_to(end), q.kappa.up_to(end), p.sigma.up_to(end) * q.sigma.up_to(end)

@@ -45,7 +45,7 @@ def largest(parameter: float | PiecewiseParameter) -> float:
 
 
 def knots_and_order(times: Sequence[float | date], calendar: Calendar) -> tuple[list[float], list[int]]:
-    """Of `{times, values}` from the calendar's `now` on: when the value changes, and which holds in each piece."""
+    """The knots of `{times, values}` from the calendar's `now` on, and the index of the value in each piece."""
     years, order = calendar.sorted_points(times)
     if years[0] == 0:
         raise InvalidInputError("Each value holds up to its time, so 0 covers nothing.", "times", order[0])
@@ -78,7 +78,7 @@ class Steps(NamedTuple):
         return self.values[bisect_left(self.knots, time)]
 
     def on_default_at(self, time: float) -> float:
-        """As `up_to`, for a default date that may pass a knot by rounding."""
+        """The value for a default at `time`, which may have passed a knot by rounding."""
         return self.up_to(time - SAME_TIME)
 
     def column(self, t: Floats) -> Floats:
@@ -100,7 +100,7 @@ class Piece(NamedTuple):
 
 
 def pieces(t: Floats, knots: Sequence[float], kicks: Kicks, *, backwards: bool = False) -> Iterator[Piece]:
-    """A closed form is chained over these; a piece that lies after a time leaves that time's value alone."""
+    """The pieces between knots and kicks, over which closed forms are chained. A piece after a time adds nothing."""
     spend((len(knots) + len(kicks) + 1) * (40 + t.size / 10), "Ask for fewer times, or use fewer pieces.")
     if not knots and not kicks:
         yield Piece(np.inf, t, None)

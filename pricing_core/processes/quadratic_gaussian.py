@@ -10,7 +10,7 @@ from pricing_core.base.fields import NonNegativeParameter, Parameter, doc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.ode import BlowUpError, solve_batch
 from pricing_core.processes.base import Process
-from pricing_core.processes.driven import Driven
+from pricing_core.processes.driven import GaussianDriven
 from pricing_core.processes.dynamics import (
     Dynamics,
     InfiniteExpectationError,
@@ -20,9 +20,9 @@ from pricing_core.processes.dynamics import (
     Pair,
     Transform,
     Weight,
-    normal_chance_below,
+    normal_probability_below,
 )
-from pricing_core.processes.ornstein_uhlenbeck import STANDING_STILL, DrivenPair, OrnsteinUhlenbeck
+from pricing_core.processes.ornstein_uhlenbeck import ZERO_PROCESS, DrivenPair, OrnsteinUhlenbeck
 
 
 class QuadraticGaussian(Process):
@@ -34,21 +34,21 @@ class QuadraticGaussian(Process):
     theta: Parameter = doc("The level that X reverts to.")
     sigma: NonNegativeParameter = doc("The absolute volatility of X over a year; 0 is valid.")
 
-    def dynamics(self, calendar: Calendar) -> "Squared":
-        return Squared(OrnsteinUhlenbeck.constant(self.initial, self.kappa, self.theta, self.sigma))
+    def dynamics(self, calendar: Calendar) -> "QuadraticGaussianDynamics":
+        return QuadraticGaussianDynamics(OrnsteinUhlenbeck.constant(self.initial, self.kappa, self.theta, self.sigma))
 
     def rate_levels(self) -> dict[str, float]:
         return {"initial": self.initial**2, "theta": self.theta**2}
 
 
-class Squared(Driven):
+class QuadraticGaussianDynamics(GaussianDriven):
     accuracy = consistency = 1e-10
 
     def level(self, state: Floats, time: float = 0.0) -> Floats:
         return state * state
 
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
-        joint = SquaredPair(STANDING_STILL, self.driver, 0.0).transform(t, 0.0, weight, kicks)
+        joint = SquaredPair(ZERO_PROCESS, self.driver, 0.0).transform(t, 0.0, weight, kicks)
         return Transform(joint.log, joint.intensity)
 
     def moments(self, t: Floats) -> tuple[Floats, Floats]:
@@ -57,10 +57,14 @@ class Squared(Driven):
 
     def probability_below(self, level: Floats, t: Floats) -> Floats:
         root, moments = np.sqrt(np.maximum(level, 0)), self.driver.moments(t)
-        return normal_chance_below(root, *moments) - normal_chance_below(-root, *moments)
+        return normal_probability_below(root, *moments) - normal_probability_below(-root, *moments)
 
     def correlate(self, intensity: Dynamics, correlation: float) -> Pair | None:
-        return SquaredPair(self.driver, intensity.driver, correlation) if isinstance(intensity, Squared) else None
+        return (
+            SquaredPair(self.driver, intensity.driver, correlation)
+            if isinstance(intensity, QuadraticGaussianDynamics)
+            else None
+        )
 
 
 class SquaredPair(DrivenPair):
@@ -74,13 +78,13 @@ class SquaredPair(DrivenPair):
         wr, wx = np.broadcast_arrays(np.ravel(rate_weight), np.ravel(weight))
         state = np.zeros((wx.size, 6), dtype=np.result_type(wr, wx, float))
         state[:, :2] = self.rate.initial, self.intensity.initial
-        slope = self._slope(wr, wx)
+        derivative = self._riccati_equations(wr, wx)
         times, position = np.unique(t, return_inverse=True)
         parts, start = [], 0.0
         try:
             for end, loading in (*(kick for kick in kicks if kick.time <= times[-1]), Kick(np.inf, 0.0)):
                 inside = times[(times >= start) & (times < end)]
-                states = solve_batch(slope, state, np.append(inside, min(end, times[-1])) - start)
+                states = solve_batch(derivative, state, np.append(inside, min(end, times[-1])) - start)
                 parts.append(states[:-1])
                 state, start = _kicked(states[-1], float(loading)), end
         except BlowUpError:
@@ -89,7 +93,7 @@ class SquaredPair(DrivenPair):
         mr, mx, vr, vx, _, log = np.concatenate(parts)[position].T.reshape(6, *shape)
         return JointTransform(log, mr * mr + vr, mx * mx + vx)
 
-    def _slope(self, rate_weights: Numbers, weights: Numbers) -> Any:
+    def _riccati_equations(self, rate_weights: Numbers, weights: Numbers) -> Any:
         (kr, tr, sr), (kx, tx, sx) = (
             (p.kappa.values[0], p.theta.values[0], p.sigma.values[0]) for p in (self.rate, self.intensity)
         )
@@ -98,9 +102,9 @@ class SquaredPair(DrivenPair):
         single = weights.size == 1
         wr, wx = (rate_weights.item(), weights.item()) if single else (rate_weights, weights)
 
-        def slope(state: Numbers) -> Any:
+        def derivative(state: Numbers) -> Any:
             mr, mx, vr, vx, cross, _ = state[0].tolist() if single else state.T
-            slopes = (
+            derivatives = (
                 kr * (tr - mr) - 2 * (vr * wr * mr + cross * wx * mx),
                 kx * (tx - mx) - 2 * (cross * wr * mr + vx * wx * mx),
                 sr * sr - 2 * (kr * vr + wr * vr * vr + wx * cross * cross),
@@ -108,9 +112,9 @@ class SquaredPair(DrivenPair):
                 cross_noise - cross * (kr + kx + 2 * (wr * vr + wx * vx)),
                 -wr * (mr * mr + vr) - wx * (mx * mx + vx),
             )
-            return slopes if single else np.transpose(slopes)
+            return derivatives if single else np.transpose(derivatives)
 
-        return slope
+        return derivative
 
 
 def _kicked(state: Numbers, loading: float) -> Numbers:

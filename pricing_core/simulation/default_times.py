@@ -7,13 +7,13 @@ from pricing_core.base.limits import spend
 from pricing_core.simulation.paths import Levels, Step
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import Announcements
-from pricing_core.single_name.recovery import RandomRecovery, SteadyRecovery
+from pricing_core.single_name.recovery import ConstantRecovery, RandomRecovery
 
 
 class DefaultsOnPaths:
     """Defaults along a chunk of paths. They are counted on after the first, for recovery of market value."""
 
-    def __init__(self, credit: Credit, size: int, recovery: SteadyRecovery, random: np.random.Generator):
+    def __init__(self, credit: Credit, size: int, recovery: ConstantRecovery, random: np.random.Generator):
         self._random, self._announcements = random, credit.announcements
         self._recovery = (
             recovery.sample(size, random) if isinstance(recovery, RandomRecovery) else np.full(size, recovery)

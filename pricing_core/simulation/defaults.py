@@ -20,7 +20,7 @@ from pricing_core.simulation.default_times import DefaultsOnPaths
 from pricing_core.simulation.paths import PathMaker
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Convention, Recovery, steady
+from pricing_core.single_name.recovery import Convention, Recovery, constant_recovery
 
 _NEGATIVE = Notice(
     code="default_times_biased",
@@ -106,7 +106,7 @@ def simulate_defaults(
     names = ("survival", "mean_exp_hazard", "mean_intensity", *(get_args(Convention) if recovery is not None else ()))
     means, shown, was_negative = {name: Mean() for name in names}, None, False
     for size, random in chunks(paths, len(names) * t.size, seed):
-        chunk = DefaultsOnPaths(credit, size, steady(recovery or 0.0), random)
+        chunk = DefaultsOnPaths(credit, size, constant_recovery(recovery or 0.0), random)
         rows = [chunk.observe(maker.first_levels(size))]
         for step in maker.steps(size, random):
             chunk.advance(step)

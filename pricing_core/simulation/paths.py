@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.limits import checkpoint, spend
-from pricing_core.processes.path_areas import PathAreas
+from pricing_core.processes.path_integrals import PathIntegrals
 from pricing_core.single_name.credit import Credit
 
 
@@ -48,7 +48,7 @@ class PathMaker:
         parts = [np.linspace(a, b, int(n), endpoint=False) for a, b, n in zip(cuts, cuts[1:], counts, strict=False)]
         self.times = t = np.concatenate([*parts, cuts[-1:]])
         self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
-        self._areas = [PathAreas(dynamics, t) if dynamics else None for dynamics in self._dynamics]
+        self._areas = [PathIntegrals(dynamics, t) if dynamics else None for dynamics in self._dynamics]
 
     def first_levels(self, paths: int) -> Levels:
         return self._shifted(self._unshifted(self._first_states(paths), 0.0), 0)

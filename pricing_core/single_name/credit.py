@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
-from pricing_core.processes.dynamics import JointTransform, Kicks, Pair, Transform, Weight, normal_chance_below
+from pricing_core.processes.dynamics import JointTransform, Kicks, Pair, Transform, Weight, normal_probability_below
 from pricing_core.processes.factor import Factor
 from pricing_core.single_name.default_dates import Announcements, DefaultDates
 
@@ -21,7 +21,10 @@ _CHECK_POINTS = np.linspace(0, 1, 33) ** 2
 
 @dataclass(frozen=True)
 class Credit:
-    """The intensity is `intensity` + `rate_loading` times `rates` + the hazard of the announcements."""
+    """A built single-name model.
+
+    Its intensity is `intensity` + `rate_loading` × `rates` + the announcements' hazard.
+    """
 
     rates: Factor
     intensity: Factor
@@ -55,7 +58,7 @@ class Credit:
         return -self.rates.integral(t)
 
     def survival(self, t: Floats) -> Transform:
-        """ln S(t), and the hazard rate between default dates."""
+        """The log of the survival probability, ln S(t), and the hazard rate between default dates."""
         joint = self.expectation(t, 0.0, 1.0)
         return Transform(joint.log, joint.intensity)
 
@@ -105,40 +108,41 @@ class Credit:
         return JointTransform(scale + np.log(sums[0]), sums[1] / sums[0], sums[2] / sums[0])
 
     def covariance_with_noise(self, t: Floats) -> Floats | None:
-        """Of the cumulative hazard with the Brownian motion of the intensity; None unless that is Gaussian."""
+        """The covariance of the cumulative hazard with the intensity's Brownian motion; None unless it is Gaussian."""
         dynamics = self.intensity.dynamics
         return dynamics.covariance_with_noise(t, list(self.dates.kicks.values())) if dynamics else None
 
     def notices(self, horizon: float) -> list[Notice]:
-        found = [*self.input_notices, *self.intensity.notices(horizon), *self.rates.notices(horizon)]
+        notices = [*self.input_notices, *self.intensity.notices(horizon), *self.rates.notices(horizon)]
         if self._could_be_negative() and (cause := self._negative_intensity(horizon)):
             message = f"{cause}. Nothing is clipped: prices are still the model's expectations."
-            found.append(Notice(code="negative_intensity", message=message))
-        return distinct(found) if len(found) > 1 else found
+            notices.append(Notice(code="negative_intensity", message=message))
+        return distinct(notices) if len(notices) > 1 else notices
 
     def _could_be_negative(self) -> bool:
-        own = self.intensity
-        if self.rate_loading or own.dynamics is None:
+        intensity = self.intensity
+        if self.rate_loading or intensity.dynamics is None:
             return bool(self.rate_loading)
-        if own.dynamics.can_be_negative or own.fit:
+        if intensity.dynamics.can_be_negative or intensity.fit:
             return True
-        return own.curve is not ZERO_CURVE and own.curve.rates.min() < 0
+        return intensity.curve is not ZERO_CURVE and intensity.curve.rates.min() < 0
 
     def _negative_intensity(self, horizon: float) -> str | None:
         knots = self.knots
         knots = knots[knots < horizon]
         t = np.concatenate((horizon * _CHECK_POINTS, knots, knots + 1e-9))
-        chance, when = self._probability_negative(t), self.age + t
-        if chance.max() > _NEGATIVE_TOO_OFTEN:
-            return f"The intensity is negative with probability {chance.max():.0%} at time {when[chance.argmax()]:.3g}"
+        p_negative, times = self._probability_negative(t), self.age + t
+        if p_negative.max() > _NEGATIVE_TOO_OFTEN:
+            worst = p_negative.argmax()
+            return f"The intensity is negative with probability {p_negative[worst]:.0%} at time {times[worst]:.3g}"
         hazard = self.survival(t).mean
         if hazard.min() < -1e-12:
-            return f"The hazard rate is {hazard.min():.3g} at time {when[hazard.argmin()]:.3g}, so survival rises"
+            return f"The hazard rate is {hazard.min():.3g} at time {times[hazard.argmin()]:.3g}, so survival rises"
         return None
 
     def _probability_negative(self, t: Floats) -> Floats:
-        """Exact with one random factor or two Gaussian ones; otherwise from the normal law of equal moments."""
-        loading, own = self.rate_loading, self.intensity.dynamics
+        """P(intensity < 0): exact with one random factor or two Gaussian ones, else by a normal approximation."""
+        loading, intensity = self.rate_loading, self.intensity.dynamics
         rates = self.rates.dynamics if loading else None
         # The margin keeps an intensity that only touches zero from counting as negative by rounding.
         level = -1e-12 - self.intensity.shift(t)[1]
@@ -147,13 +151,13 @@ class Credit:
         if self.announcements:
             level = level - self.announcements.hazard(t, self.age)[1]
         if rates is None:
-            return own.probability_below(level, t) if own else (level > 0).astype(float)
-        if own is None:
+            return intensity.probability_below(level, t) if intensity else (level > 0).astype(float)
+        if intensity is None:
             below = rates.probability_below(level / loading, t)
             return below if loading > 0 else 1 - below
-        (mean, variance), (rate_mean, rate_variance) = own.moments(t), rates.moments(t)
+        (mean, variance), (rate_mean, rate_variance) = intensity.moments(t), rates.moments(t)
         variance = variance + loading**2 * rate_variance
         if self.pair:
             variance += 2 * loading * self.pair.covariance(t)
-        possible = (level > 0) | (own.can_be_negative or rates.can_be_negative or loading < 0)
-        return normal_chance_below(level, mean + loading * rate_mean, variance) * possible
+        possible = (level > 0) | (intensity.can_be_negative or rates.can_be_negative or loading < 0)
+        return normal_probability_below(level, mean + loading * rate_mean, variance) * possible

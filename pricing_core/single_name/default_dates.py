@@ -61,7 +61,7 @@ class Announcements(Frozen):
     probability: Fraction = doc("The default probability on each such date, as a fraction.")
 
     def hazard(self, t: Floats, age: float = 0.0) -> tuple[Floats, Floats]:
-        """The deterministic hazard that they add from `age` to `age` + t: its integral, and its rate."""
+        """The hazard that announcements add from `age` to `age` + t: its integral, and its rate."""
         limit, speed = self.rate * self.probability, 1 / max(self.mean_delay, 1e-100)
         shortfall = np.exp(-speed * age) * decay_integral(speed, t)
         return limit * (t - shortfall), limit * speed * decay_integral(speed, age + t)
@@ -93,7 +93,7 @@ class DefaultDates:
         return snapped(t, self.times)
 
     def after(self, time: float) -> "DefaultDates":
-        """Those still to come at `given.time`, counted from then. A name alive on a date has survived it."""
+        """The dates still to come at `given.time`, counted from then. A name alive on a date has survived it."""
         dates, past = copy(self), int(self.times.searchsorted(time + SAME_TIME, "right"))
         if (certain := self.times[:past][self.jumps[:past] == inf]).size:
             message = (
@@ -102,7 +102,9 @@ class DefaultDates:
             )
             raise InvalidInputError(message, "given", "time", rooted=True)
         dates.order, dates.times, dates.jumps = self.order[past:], self.times[past:] - time, self.jumps[past:]
-        dates.kicks = {at - past: Kick(kick.time - time, kick.loading) for at, kick in self.kicks.items() if at >= past}
+        dates.kicks = {
+            index - past: Kick(kick.time - time, kick.loading) for index, kick in self.kicks.items() if index >= past
+        }
         return dates
 
     def fixed_log(self, t: Floats, loss: Weight) -> Numbers:
@@ -114,9 +116,11 @@ class DefaultDates:
         return np.asarray(totals[..., self.times.searchsorted(t, "right")])
 
     def loaded_terms(self, t: Floats, loss: Weight) -> Iterator[tuple[list[Kick], Any]]:
-        """Each loaded date is a factor (1 - loss) + loss exp(-jump - loading X). Multiplied out, every term
-        has some of the kicks, and a coefficient whose log comes with them."""
-        dates = [(kick, self.jumps[at]) for at, kick in self.kicks.items() if kick.time <= t.max()]
+        """The terms of the product of (1 - loss) + loss exp(-jump - loading X) over the loaded dates.
+
+        Each term is some of the kicks, and the log of its coefficient.
+        """
+        dates = [(kick, self.jumps[index]) for index, kick in self.kicks.items() if kick.time <= t.max()]
         choices = (bool(loss),) if isinstance(loss, float) and loss in (0, 1) else (True, False)
         if len(choices) ** len(dates) > 2**MAX_LOADED_DATES:
             raise LimitExceededError(

@@ -28,7 +28,7 @@ _REMEDY = "Ask for fewer or shorter maturities."
 
 
 class DefaultMeasure(NamedTuple):
-    """Each array has the shape of the times T that were asked."""
+    """Integrals of the default measure. Each array has the shape of the times T that were asked for."""
 
     risky_discount: Floats  # Z(T)
     mass: Floats  # D((start, T])
@@ -37,7 +37,10 @@ class DefaultMeasure(NamedTuple):
 
 
 def default_measure(credit: Credit, times: Floats, loss: float = 1.0, start: float = 0.0) -> DefaultMeasure:
-    """With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss). No time is before `start`."""
+    """Integrates the default measure from `start` to each of `times`, of which none is earlier.
+
+    With `loss` below 1, `risky_discount` and `annuity` are those of Z(t; loss).
+    """
     knots = credit.knots
     if knots.size:
         knots = knots[(knots > start) & (knots < times.max())]
@@ -47,16 +50,16 @@ def default_measure(credit: Credit, times: Floats, loss: float = 1.0, start: flo
     # Between default dates first: a panel that ends on one stops just short of its step.
     stops = np.where(np.isin(ends, credit.dates.times), np.nextafter(ends, 0), ends) if credit.dates else ends
     integrate = _exact_panels if credit.is_piecewise_flat else _gauss_panels
-    risky, before, panels = integrate(credit, cuts, stops, loss)
+    risky_discount, before, panels = integrate(credit, cuts, stops, loss)
     panels[_MOMENT] += starts * panels[_MASS]
     if credit.dates:
-        step = before - risky[1:]
+        step = before - risky_discount[1:]
         panels[_MASS] += step
         panels[_MOMENT] += ends * step
-    totals, at = np.zeros((3, cuts.size)), cuts.searchsorted(times)
+    totals, places = np.zeros((3, cuts.size)), cuts.searchsorted(times)
     panels.cumsum(axis=1, out=totals[:, 1:])
-    mass, moment, annuity = totals.take(at, axis=1)
-    return DefaultMeasure(risky[at], mass, moment, annuity)
+    mass, moment, annuity = totals.take(places, axis=1)
+    return DefaultMeasure(risky_discount[places], mass, moment, annuity)
 
 
 def paid_at_default(credit: Credit, amounts: Steps, times: Floats, start: float = 0.0) -> Floats:
@@ -72,31 +75,34 @@ def _exact_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
     """Z at the cuts, Z at the stops, and each panel's integrals."""
     widths, count = cuts[1:] - cuts[:-1], cuts.size
     log, rate, intensity = credit.expectation(np.concatenate((cuts, stops)), 1.0, loss)
-    risky, hazard = np.exp(log), intensity[count:]
-    zeroth, first, _ = decay_moments((rate[count:] + loss * hazard) * widths) * (risky[: count - 1] * widths)
-    return risky[:count], risky[count:], np.array([hazard * zeroth, hazard * first * widths, zeroth])
+    risky_discount, hazard = np.exp(log), intensity[count:]
+    zeroth, first, _ = decay_moments((rate[count:] + loss * hazard) * widths) * (risky_discount[: count - 1] * widths)
+    return risky_discount[:count], risky_discount[count:], np.array([hazard * zeroth, hazard * first * widths, zeroth])
 
 
 def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> tuple[Floats, Floats, Floats]:
-    """The same by Gauss rules. A panel is split until it reproduces ∫(r + loss λ) Z dt = Z(start) - Z(stop)."""
+    """Z at the cuts, Z at the stops, and each panel's integrals by Gauss rules.
+
+    A panel is split until it reproduces ∫(r + loss λ) Z dt = Z(start) - Z(stop).
+    """
     (first, before), panels, failed = _gauss_round(credit, cuts[:-1], stops, loss, None)
     ends_on_a_date = stops[-1] < cuts[-1]
-    risky = np.concatenate(
+    risky_discount = np.concatenate(
         (first, np.exp(credit.log_risky_discount(cuts[-1:], loss)) if ends_on_a_date else before[-1:])
     )
     if not failed.any():
-        return risky, before, panels
+        return risky_discount, before, panels
     panels[:, failed] = 0
     starts, owner = cuts[:-1], np.arange(stops.size)
     for _ in range(_MAX_ROUNDS):
         edges = np.linspace(starts[failed], stops[failed], _SPLIT + 1, axis=1)
         starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
         spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
-        _, parts, failed = _gauss_round(credit, starts, stops, loss, risky[0])
+        _, parts, failed = _gauss_round(credit, starts, stops, loss, risky_discount[0])
         parts[_MOMENT] += (starts - cuts[owner]) * parts[_MASS]
         np.add.at(panels.T, owner[~failed], parts.T[~failed])
         if not failed.any():
-            return risky, before, panels
+            return risky_discount, before, panels
     raise not_finite("default time")
 
 
@@ -113,18 +119,22 @@ def _gauss_round(
     if credit.rates.dynamics:
         t[_START] = np.nextafter(starts, stops)
     log, rate, intensity = credit.expectation(t.ravel(), 1.0, loss)
-    risky = np.exp(log)
+    risky_discount = np.exp(log)
     panels = np.empty((3, widths.size))
-    density = (intensity * risky).reshape(t.shape)
+    density = (intensity * risky_discount).reshape(t.shape)
     np.dot(_RULES, density, out=panels[:_ANNUITY])
-    interest, risky = _MEAN_RULE.dot((rate * risky).reshape(t.shape)), risky.reshape(t.shape)
-    np.dot(_MEAN_RULE, risky, out=panels[_ANNUITY])
+    interest, risky_discount = _MEAN_RULE.dot((rate * risky_discount).reshape(t.shape)), risky_discount.reshape(t.shape)
+    np.dot(_MEAN_RULE, risky_discount, out=panels[_ANNUITY])
     panels *= widths
     panels[_MOMENT] *= widths
-    first, last = risky[_START], risky[_STOP]
+    first, last = risky_discount[_START], risky_discount[_STOP]
     error = np.abs(interest * widths + loss * panels[_MASS] + (last - first))
     if credit.rates.dynamics:
         # The errors of r and λ can cancel in that identity, so the density must also be smooth by itself.
         size = np.abs(density).max(axis=0) + 1e-300
         error = np.maximum(error, widths * size * np.abs(_ROUGHNESS.dot(density) / size) ** (10 / 6))
-    return risky[:2], panels, error > credit.consistency * (first + last) + 1e-17 * (scale or first[0]) + 1e-300
+    return (
+        risky_discount[:2],
+        panels,
+        error > credit.consistency * (first + last) + 1e-17 * (scale or first[0]) + 1e-300,
+    )

@@ -28,10 +28,10 @@ class Given(Frozen):
     )
     rate_state: Parameter | None = Field(None, description="The same for the process of `rates`.")
 
-    def intensity_then(self, intensity: Curve | Process) -> Process | None:
+    def restarted_intensity(self, intensity: Curve | Process) -> Process | None:
         return _restarted(intensity, self.state, "state", "The intensity")
 
-    def rates_then(self, rates: Curve | Process | None) -> Process | None:
+    def restarted_rates(self, rates: Curve | Process | None) -> Process | None:
         process = _restarted(rates, self.rate_state, "rate_state", "The short rate")
         if process:
             check_rate(process.rate_levels().get("initial", 0.0), "rates", "given", "rate_state")

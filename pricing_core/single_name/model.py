@@ -44,18 +44,18 @@ class CreditModel(Frozen):
             if self.rates is None and (discounting or self.rate_loading or self.correlation):
                 example = '{"type": "flat", "rate": 0.04}'
                 raise InvalidInputError(f"This needs interest rates. Add `rates`, such as {example}.", "rates")
-            own_rates = build_rates(self.rates, today) if self.rates else None
-            rates = _with_shared_factors(own_rates, self.intensity, today)
+            base_rates = build_rates(self.rates, today) if self.rates else None
+            rates = _with_shared_factors(base_rates, self.intensity, today)
             intensity = build_intensity(self.intensity, today, rates)
             dates = NO_DEFAULT_DATES
             if self.default_dates:
                 dates = DefaultDates(self.default_dates, today, intensity.dynamics)
         if given:
-            process, rate_process = given.intensity_then(self.intensity), given.rates_then(self.rates)
+            process, rate_process = given.restarted_intensity(self.intensity), given.restarted_rates(self.rates)
             intensity, dates = _restarted(intensity, process, calendar), dates.after(calendar.now)
-            own_rates = own_rates and _restarted(own_rates, rate_process, calendar)
+            base_rates = base_rates and _restarted(base_rates, rate_process, calendar)
             with Inside("model"):
-                rates = _with_shared_factors(own_rates, process, calendar)
+                rates = _with_shared_factors(base_rates, process, calendar)
         return Credit(
             rates=rates or NO_RATES,
             intensity=intensity,
@@ -94,14 +94,14 @@ class CreditModel(Frozen):
         quotes = quotes_of(self.intensity)
         if quotes is None:
             return []
-        found = quotes.notices() + check_roll((quote.maturity for quote in quotes.quotes), calendar.today)
+        notices = quotes.notices() + check_roll((quote.maturity for quote in quotes.quotes), calendar.today)
         if self.is_plain and vars(self.intensity).get("shift") is None:
-            return found
+            return notices
         message = (
             "Default dates, announcements, a dependence on rates or a shifted process act on top of the bootstrapped "
             "curve, so the model no longer returns its quotes. `/v1/calibrate/intensity` fits net of them."
         )
-        return [*found, Notice(code="quotes_not_repriced", message=message)]
+        return [*notices, Notice(code="quotes_not_repriced", message=message)]
 
 
 def _with_shared_factors(rates: Factor | None, intensity: Curve | Process | None, calendar: Calendar) -> Factor | None:

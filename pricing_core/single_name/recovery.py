@@ -32,14 +32,14 @@ class RandomRecovery(Frozen):
 
 
 class BetaRecovery(RandomRecovery):
-    """A beta law, with mean p / (p + q)."""
+    """A beta distribution, with mean p / (p + q)."""
 
-    type: Literal["beta"] = Field("beta", description="The kind of law.")
+    type: Literal["beta"] = Field("beta", description="The kind of distribution.")
     p: Number = Field(ge=1e-6, le=1e6, description="The first shape parameter, without a unit.")
     q: Number = Field(ge=1e-6, le=1e6, description="The second shape parameter, without a unit.")
 
     def rule(self, order: int) -> tuple[Floats, Floats]:
-        # The Jacobi matrix from the law's continued fraction, which holds for every p and q.
+        # The Jacobi matrix from the distribution's continued fraction, which holds for every p and q.
         p, q, n = self.p, self.q, np.arange(1, order)
         total = p + q + 2 * n
         odd = np.append(p / (p + q), (n + p) * (n + p + q - 1) / ((total - 1) * total))
@@ -54,7 +54,7 @@ class BetaRecovery(RandomRecovery):
 class LogitNormalRecovery(RandomRecovery):
     """R = 1 / (1 + exp(-Y)), where Y is normal."""
 
-    type: Literal["logit_normal"] = Field("logit_normal", description="The kind of law.")
+    type: Literal["logit_normal"] = Field("logit_normal", description="The kind of distribution.")
     mu: Number = Field(ge=-30, le=30, description="The mean of Y, without a unit.")
     sigma: Number = Field(ge=0, le=30, description="The standard deviation of Y, without a unit.")
 
@@ -101,7 +101,7 @@ Recovery = Annotated[
         custom_error_type="recovery",
         custom_error_message="Give a fraction, or an object whose `type` is `beta`, `logit_normal` or `piecewise`",
     ),
-    doc("The share recovered at default: a fraction (0.4 is 40%), a random law, or fractions by time."),
+    doc("The share recovered at default: a fraction (0.4 is 40%), a random distribution, or fractions by time."),
 ]
 CdsRecovery = Annotated[
     Recovery | None, doc("The share recovered at default (0.4 is 40%); by default that of the model's `cds_quotes`.")
@@ -115,13 +115,13 @@ RecoveryConvention = Annotated[
 ]
 
 
-# The same at every time.
-SteadyRecovery = float | RandomRecovery
-# With its dates resolved.
-ResolvedRecovery = SteadyRecovery | Steps
+# A recovery that does not depend on the time of default.
+ConstantRecovery = float | RandomRecovery
+# Any recovery, with its dates turned into years.
+ResolvedRecovery = ConstantRecovery | Steps
 
 
-def not_in_time(what: str) -> UnsupportedModelError:
+def piecewise_recovery_error(what: str) -> UnsupportedModelError:
     return UnsupportedModelError(
         f"{what} takes no recovery that changes in time. Give one fraction. A `piecewise` recovery works in bonds "
         "under `par`, in CDS in year fractions and their options, and in vulnerable options.",
@@ -130,37 +130,37 @@ def not_in_time(what: str) -> UnsupportedModelError:
     )
 
 
-def steady(recovery: SteadyRecovery | PiecewiseRecovery) -> SteadyRecovery:
+def constant_recovery(recovery: ConstantRecovery | PiecewiseRecovery) -> ConstantRecovery:
     if isinstance(recovery, PiecewiseRecovery):
-        raise not_in_time("This calculation")
+        raise piecewise_recovery_error("This calculation")
     return recovery
 
 
-def resolved(recovery: SteadyRecovery | PiecewiseRecovery, calendar: Calendar) -> ResolvedRecovery:
+def resolved(recovery: ConstantRecovery | PiecewiseRecovery, calendar: Calendar) -> ResolvedRecovery:
     return recovery.steps(calendar) if isinstance(recovery, PiecewiseRecovery) else recovery
 
 
-def recovery_rule(recovery: SteadyRecovery, order: int) -> tuple[Floats, Floats]:
+def recovery_rule(recovery: ConstantRecovery, order: int) -> tuple[Floats, Floats]:
     return recovery.rule(order) if isinstance(recovery, RandomRecovery) else (np.array([recovery]), np.ones(1))
 
 
-def mean_recovery(recovery: SteadyRecovery) -> float:
+def mean_recovery(recovery: ConstantRecovery) -> float:
     return float(recovery.rule(1)[0][0]) if isinstance(recovery, RandomRecovery) else recovery
 
 
-def loss_given_default(recovery: SteadyRecovery | PiecewiseRecovery | None, model: CreditModel) -> float:
+def loss_given_default(recovery: ConstantRecovery | PiecewiseRecovery | None, model: CreditModel) -> float:
     """1 - E[R] for a CDS, whose recovery defaults to that of the model's quotes."""
     if recovery is not None:
-        return 1 - mean_recovery(steady(recovery))
+        return 1 - mean_recovery(constant_recovery(recovery))
     if (quotes := quotes_of(model.intensity)) is None:
         raise InvalidInputError("Add a `recovery`, such as 0.4; only `cds_quotes` bring their own.", "recovery")
     return 1 - quotes.recovery
 
 
 def losses_by_time(
-    recovery: SteadyRecovery | PiecewiseRecovery | None, model: CreditModel, calendar: Calendar
+    recovery: ConstantRecovery | PiecewiseRecovery | None, model: CreditModel, calendar: Calendar
 ) -> Steps:
-    """The same, by the time of default."""
+    """The loss given default of a CDS, as a step function of the time of default."""
     if not isinstance(recovery, PiecewiseRecovery):
         return Steps.constant(loss_given_default(recovery, model))
     knots, recoveries = recovery.steps(calendar)

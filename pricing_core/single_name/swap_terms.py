@@ -7,7 +7,7 @@ from pricing_core.processes.parameters import Steps
 
 
 class SwapTerms(NamedTuple):
-    """`loss` is 1 less the recovery, by the time of default."""
+    """A swap's conventions. `loss` is 1 - recovery, by the time of default."""
 
     loss: Steps
     frequency: Frequency

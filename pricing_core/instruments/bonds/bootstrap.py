@@ -18,8 +18,8 @@ from pricing_core.processes.factor import Factor
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.recovery import (
+    ConstantRecovery,
     Convention,
-    SteadyRecovery,
 )
 
 # Under `par` a price can fall and then rise with the hazard, so the crossings are looked for in steps.
@@ -49,7 +49,7 @@ class BondQuote(Bond):
         return self.clean_price or self.dirty_price or 0.0
 
     def quoted_price(
-        self, values: BondValues, schedule: BondSchedule, recovery: SteadyRecovery, convention: Convention
+        self, values: BondValues, schedule: BondSchedule, recovery: ConstantRecovery, convention: Convention
     ) -> float:
         """The model's price, clean or dirty as the quote is."""
         dirty = float(np.exp(values.log_price(recovery, convention)[0]))
@@ -74,7 +74,7 @@ class Bootstrap(NamedTuple):
     rates: Factor
     maturities: list[float]
     pieces: list[Piece]
-    recovery: SteadyRecovery
+    recovery: ConstantRecovery
     convention: Convention
 
     def lowest_curve(self) -> tuple[list[float], list[Notice]]:

@@ -26,8 +26,8 @@ from pricing_core.single_name.recovery import (
     Convention,
     Recovery,
     RecoveryConvention,
+    constant_recovery,
     mean_recovery,
-    steady,
 )
 
 
@@ -63,7 +63,7 @@ def implied_survival(
     >>> round(pc.implied_survival(pc.FlatCurve(rate=0.04), [zero], 0.4, "par").survival[0], 4)
     0.849
     """
-    recovered = steady(recovery)
+    recovered = constant_recovery(recovery)
     if recovery_convention in ("treasury", "market_value") and mean_recovery(recovered) == 1:
         raise InvalidInputError("With full recovery these prices say nothing about default. Lower it.", "recovery")
     calendar = Calendar(valuation_date, holidays)

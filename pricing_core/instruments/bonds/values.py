@@ -19,7 +19,13 @@ from pricing_core.numerics.roots import solve_increasing
 from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_measure import default_measure, paid_at_default
-from pricing_core.single_name.recovery import Convention, RandomRecovery, ResolvedRecovery, mean_recovery, not_in_time
+from pricing_core.single_name.recovery import (
+    Convention,
+    RandomRecovery,
+    ResolvedRecovery,
+    mean_recovery,
+    piecewise_recovery_error,
+)
 
 # The orders of the Gauss rules for a random recovery, until two agree to this share of the price.
 _ORDERS, _TOLERANCE = (5, 8, 14, 24, 40, 70, 120), 1e-9
@@ -68,7 +74,7 @@ class BondValues:
             return self.log_zero_recovery
         if isinstance(recovery, Steps):
             if convention != "par":
-                raise not_in_time(f"The convention `{convention}`")
+                raise piecewise_recovery_error(f"The convention `{convention}`")
             return self._log_plus(paid_at_default(self._credit, recovery, self._flows.maturities))
         if (mean := mean_recovery(recovery)) == 0:
             return self.log_zero_recovery

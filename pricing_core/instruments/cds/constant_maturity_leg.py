@@ -19,7 +19,7 @@ from pricing_core.pde.payoff_table import Payoff
 from pricing_core.pde.refinement import GridValue, extrapolated, refined
 from pricing_core.pde.underlyings import Sweep
 from pricing_core.single_name.credit import Credit
-from pricing_core.single_name.recovery import not_in_time
+from pricing_core.single_name.recovery import piecewise_recovery_error
 from pricing_core.single_name.swap_terms import SwapTerms
 
 # Of the log of a spread. Its mean under the payment's measure grows like the exponential of this.
@@ -94,7 +94,7 @@ class PremiumLeg:
 
     def by_replication(self, volatility: float) -> Expected:
         if self._terms.loss.knots:
-            raise not_in_time("Replication")
+            raise piecewise_recovery_error("Replication")
         if self.forwards[1:].min(initial=0) < 0:
             raise UnsupportedModelError("A forward spread is negative, so it has no Black volatility.", "volatility")
         if self._paid == Paid(None, None) and volatility**2 * self.times[-2] > _LARGEST_VARIANCE:

@@ -17,7 +17,7 @@ from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.default_measure import default_measure
 from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import Convention, Recovery, recovery_rule, steady
+from pricing_core.single_name.recovery import Convention, Recovery, constant_recovery, recovery_rule
 
 
 class ConventionPrices(Output):
@@ -61,7 +61,7 @@ def compare_recovery(
     [0.02, 0.0115, 0.0096, 0.012]
     """
     calendar = calendar_at(given, valuation_date, holidays)
-    asked, recovered = calendar.maturities(maturities), steady(recovery)
+    asked, recovered = calendar.maturities(maturities), constant_recovery(recovery)
     credit, t = model.build(calendar, given=given), asked - calendar.now
     values = BondValues(credit, level_flows(t, coupon, frequency))
     prices = {}
@@ -112,7 +112,7 @@ def recovery_lock(
     t = calendar.maturities(maturities)
     credit = model.build(calendar)
     default_leg = default_measure(credit, t).mass
-    nodes, weights = recovery_rule(steady(recovery), 2)
+    nodes, weights = recovery_rule(constant_recovery(recovery), 2)
     mean = weights @ nodes
     return RecoveryLock(
         maturities=t.tolist(),

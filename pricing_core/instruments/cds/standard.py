@@ -37,7 +37,13 @@ from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import CdsRecovery, Recovery, loss_given_default, mean_recovery, steady
+from pricing_core.single_name.recovery import (
+    CdsRecovery,
+    Recovery,
+    constant_recovery,
+    loss_given_default,
+    mean_recovery,
+)
 
 CleanPrice = Annotated[Number, Field(ge=100 * (1 - MAX_UPFRONT), le=100 * (1 + MAX_UPFRONT))]
 
@@ -140,7 +146,7 @@ def convert_cds(
         quote = FlatQuote(given, upfront=cash_amount / trade.position + accrued, hint=hint)
     else:
         quote = FlatQuote(given, quoted_spread, upfront)
-    curve = flat_curve(calendar, discounting, mean_recovery(steady(recovery)), trade, quote)
+    curve = flat_curve(calendar, discounting, mean_recovery(constant_recovery(recovery)), trade, quote)
     marks = marks_on_flat_curve(curve, day, trade.coupon, quote, risk)
     valuation = valuation_of(marks, calendar.today, day, trade.position, curve.maturity_dates())
     credit = Credit(discounting, Factor(curve.hazards), NO_DEFAULT_DATES)

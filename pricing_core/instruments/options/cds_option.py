@@ -25,7 +25,7 @@ from pricing_core.pde.refinement import Tolerance
 from pricing_core.pde.underlyings import SwapToMaturity, Sweep, Underlying
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
-from pricing_core.single_name.recovery import CdsRecovery, losses_by_time, not_in_time
+from pricing_core.single_name.recovery import CdsRecovery, losses_by_time, piecewise_recovery_error
 from pricing_core.single_name.swap_terms import SwapTerms
 
 
@@ -65,7 +65,7 @@ class OptionContract(Contract):
         self._front_end_loss = 0.0
         if option.type == "payer" and not option.knock_out_on_default:
             if terms.loss.knots:
-                raise not_in_time("A payer that is not knocked out on default")
+                raise piecewise_recovery_error("A payer that is not knocked out on default")
             self._front_end_loss = terms.loss.values[0]
 
     def forward(self) -> Forward:

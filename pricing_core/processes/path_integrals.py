@@ -7,7 +7,7 @@ from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.processes.dynamics import Dynamics
 
 
-class PathAreas:
+class PathIntegrals:
     """The trapezoidal rule, corrected so that its mean is exact on each step between `times`.
 
     A process that cannot be negative is corrected by a factor, since a fixed amount could carry a path near
