@@ -193,7 +193,7 @@ class AssetOption(BaseModel):
     ) -> None: ...
 
 class Barrier(BaseModel):
-    """It is watched from today to the last exercise or the claim's maturity, while the name survives."""
+    """A barrier, watched from today to the last exercise or the claim's maturity, while the name survives."""
 
     type: Literal["up_and_out", "up_and_in", "down_and_out", "down_and_in"]
     level: float
@@ -1588,7 +1588,7 @@ def default_counts(
     valuation_date: _Date | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.DefaultCounts:
-    """The law of the number of default events of a Poisson or Cox process."""
+    """The distribution of the number of default events of a Poisson or Cox process."""
 
 def explain_book(
     start: MarketDay | _Fields | _Row,
@@ -1676,7 +1676,7 @@ def loss_distribution(
     valuation_date: _Date | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.LossDistribution:
-    """The law of a pool's loss at given times, and of its number of defaults."""
+    """The distribution of a pool's loss at given times, and of its number of defaults."""
 
 def merton_firm(
     *,

@@ -459,7 +459,7 @@ class CouponBond(Result):
     cash_flows: list[CashFlow]
 
 class DefaultCounts(Result):
-    """The law of the number of events up to a time."""
+    """The distribution of the number of events up to a time."""
 
     warnings: list[Notice]
     time: float

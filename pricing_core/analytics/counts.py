@@ -1,4 +1,4 @@
-"""The law of the number of default events, when the intensity runs on after each one."""
+"""The distribution of the number of default events, when the intensity runs on after each one."""
 
 from typing import Annotated, NamedTuple
 
@@ -18,16 +18,16 @@ from pricing_core.numerics.inversion import Circle
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.model import Model
 
-_POINTS_A_PASS = 128
-# Of the mean and the variance, as a share of each.
+_POINTS_PER_PASS = 128
+# The relative tolerance of the mean and the variance.
 _TOLERANCE = 1e-6
 
 
 class DefaultCounts(Result):
-    """The law of the number of events up to a time."""
+    """The distribution of the number of events up to a time."""
 
     time: float = doc("Years.")
-    probabilities: list[float] = doc("Of 0, 1, ... `max_count` events.")
+    probabilities: list[float] = doc("The probabilities of 0, 1, ... `max_count` events.")
     mean: float = doc("The mean number of events, counts above `max_count` included.")
     variance: float = doc("Its variance, counts above `max_count` included.")
 
@@ -44,12 +44,12 @@ def default_counts(
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> DefaultCounts:
-    """The law of the number of default events of a Poisson or Cox process.
+    """The distribution of the number of default events of a Poisson or Cox process.
 
     Each default date adds at most one event.
 
-    >>> law = pc.default_counts(pc.CreditModel(intensity=pc.FlatCurve(rate=0.2)), 5, max_count=2)
-    >>> [round(probability, 4) for probability in law.probabilities]
+    >>> counts = pc.default_counts(pc.CreditModel(intensity=pc.FlatCurve(rate=0.2)), 5, max_count=2)
+    >>> [round(probability, 4) for probability in counts.probabilities]
     [0.3679, 0.3679, 0.1839]
     """
     calendar = Calendar(valuation_date, holidays)
@@ -78,8 +78,8 @@ def default_counts(
 
 def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
     logs = []
-    for start in range(0, losses.size, _POINTS_A_PASS):
-        part = losses[start : start + _POINTS_A_PASS, None]
+    for start in range(0, losses.size, _POINTS_PER_PASS):
+        part = losses[start : start + _POINTS_PER_PASS, None]
         terms = 2 ** min(len(credit.dates.kicks), 20) * (1 + credit.knots.size)
         spend(part.size * terms / 4, "Lower `max_count`.", "max_count")
         logs.append(credit.expectation(np.array([horizon]), 0.0, part).log[:, 0])
@@ -89,32 +89,32 @@ def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
 class _Moments(NamedTuple):
     mean: float
     variance: float
-    # As a share of either.
+    # The larger relative error of the two.
     error: float
 
 
 def _moments(credit: Credit, horizon: float) -> _Moments:
     # So small a step escapes an ODE solver's error control, so it gives only the scale.
     scale = float(_log_value(credit, horizon, np.array([-1e-20j]))[0].imag * 1e20)
-    found = _moments_from(credit, horizon, 0.25 / max(abs(scale), 1))
-    if found.error <= _TOLERANCE / 10 or credit.dates.kicks:
-        return found
+    estimate = _moments_from(credit, horizon, 0.25 / max(abs(scale), 1))
+    if estimate.error <= _TOLERANCE / 10 or credit.dates.kicks:
+        return estimate
     # Under a heavy tail no ordinary step is small enough.
-    return min(found, _moments_from(credit, horizon, 1e-25), key=lambda moments: moments.error)
+    return min(estimate, _moments_from(credit, horizon, 1e-25), key=lambda moments: moments.error)
 
 
 def _moments_from(credit: Credit, horizon: float, first_step: float) -> _Moments:
-    """From the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
+    """The moments from the factorial cumulants: at an imaginary loss -iε the log is iε k1 - ε² k2 / 2 + ..."""
     steps = first_step / 2.0 ** np.arange(12)
     logs = _log_value(credit, horizon, -1j * steps)
-    mean, mean_error = _limit(logs.imag / steps)
-    excess, excess_error = _limit(-2 * logs.real / steps**2)
+    mean, mean_error = _extrapolated(logs.imag / steps)
+    excess, excess_error = _extrapolated(-2 * logs.real / steps**2)
     variance = mean + excess
     return _Moments(mean, variance, max(mean_error / (abs(mean) + 1e-9), excess_error / (abs(variance) + 1e-9)))
 
 
-def _limit(estimates: Floats) -> tuple[float, float]:
-    """Richardson's extrapolation for halving steps and an even error where it is steadiest (Ridders); its change."""
+def _extrapolated(estimates: Floats) -> tuple[float, float]:
+    """The steadiest Richardson extrapolation (Ridders) for halving steps and an even error, and its last change."""
     best, least_change = float(estimates[-1]), np.inf
     for order in range(1, 5):
         estimates = estimates[1:] + np.diff(estimates) / (4**order - 1)

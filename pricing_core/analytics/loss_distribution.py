@@ -1,4 +1,4 @@
-"""The law of a pool's loss, with its quantiles and expected shortfall."""
+"""The distribution of a pool's loss, with its quantiles and expected shortfall."""
 
 from typing import Annotated, Any
 
@@ -13,7 +13,7 @@ from pricing_core.base.notebook.tables import Tables, of_columns, stacked
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Times, ValuationDate
-from pricing_core.portfolio.base import JointLaw
+from pricing_core.portfolio.base import JointDistribution
 from pricing_core.portfolio.catalog import LossModel, RatesForQuotes, undiscounted_pool
 
 _LEVELS = [0.5, 0.95, 0.99, 0.999]
@@ -28,7 +28,7 @@ class JointOutcomes(Output):
 
     counts: list[int] = doc("The number of defaults, those so far included.")
     losses: list[float] = doc("The loss that they bring, as a fraction of the pool.")
-    probabilities: list[float] = doc("Of that count with that loss.")
+    probabilities: list[float] = doc("The probability of that count with that loss.")
 
 
 class LossDistribution(Result):
@@ -42,15 +42,15 @@ class LossDistribution(Result):
     losses: list[list[float]] = doc("The possible losses, ascending.")
     probabilities: list[list[float]] = doc("The probability of each of `losses`.")
     count_probabilities: list[list[float]] | None = Field(
-        None, description="Of 0, 1, 2, ... defaults, where the model counts names."
+        None, description="The probabilities of 0, 1, 2, ... defaults, where the model counts names."
     )
     joint: list[JointOutcomes] | None = Field(None, description="Given with `joint: true`.")
 
     def _tables(self) -> Tables:
         by_level = {
-            f"{field}_{level}": [row[at] for row in getattr(self, field)]
+            f"{field}_{level}": [row[index] for row in getattr(self, field)]
             for field in ("quantiles", "expected_shortfall")
-            for at, level in enumerate(self.levels)
+            for index, level in enumerate(self.levels)
         }
         losses = zip(self.times, self.losses, self.probabilities, strict=True)
         counts = zip(self.times, self.count_probabilities or (), strict=False)
@@ -59,7 +59,9 @@ class LossDistribution(Result):
             "times": of_columns(times=self.times, mean=self.mean, **by_level),
             "losses": stacked(losses, "times", "losses", "probabilities"),
             "counts": stacked(((t, range(len(p)), p) for t, p in counts), "times", "counts", "probabilities"),
-            "joint": stacked(((t, *dict(law).values()) for t, law in joint), "times", *JointOutcomes.model_fields),
+            "joint": stacked(
+                ((t, *dict(distribution).values()) for t, distribution in joint), "times", *JointOutcomes.model_fields
+            ),
         }
 
 
@@ -77,13 +79,13 @@ def loss_distribution(
         Field(ge=2, le=100_000, description="Beyond this many possible losses, neighbours are merged at their mean."),
     ] = 2_000,
     joint: Annotated[
-        Flag, doc("Also gives the joint law of the number of defaults and the loss; for `hawkes`.")
+        Flag, doc("Also gives the joint distribution of the number of defaults and the loss; for `hawkes`.")
     ] = False,
     rates: RatesForQuotes = None,
     valuation_date: ValuationDate = None,
     holidays: Holidays = None,
 ) -> LossDistribution:
-    """The law of a pool's loss at given times, and of its number of defaults.
+    """The distribution of a pool's loss at given times, and of its number of defaults.
 
     >>> names = [pc.PoolName(intensity=pc.FlatCurve(rate=0.02), recovery=0.4, count=125)]
     >>> pool = pc.GaussianCopula(correlation=0.3, names=names)
@@ -94,25 +96,25 @@ def loss_distribution(
     asked = calendar.times(times, "times")
     t, position = np.unique(asked, return_inverse=True)
     pool = undiscounted_pool(loss_model, rates, calendar)
-    joint_law = pool.joint_law(t) if joint else None
-    law, counts, means = pool.loss_law(t), pool.count_law(t), pool.mean_loss(t)
+    joint_outcomes = pool.joint_distribution(t) if joint else None
+    distribution, counts, means = pool.loss_distribution(t), pool.count_distribution(t), pool.mean_loss(t)
     alphas = np.array(levels or _LEVELS)
-    listed = asked.size * (2 * min(law.values.size, max_points) + (0 if counts is None else counts.shape[1]))
-    work = asked.size * (80 + law.values.size * (5 + alphas.size / 2) / 100) + listed / 2
-    spend(work, "Ask for fewer times.", "times", cells=max(4 * listed, law.values.size * alphas.size))
-    quantiles = np.array([_quantiles(law.values, chances, alphas) for chances in law.probabilities])
-    excess = np.maximum(pool.excess_losses(law, t, quantiles), 0)
+    listed = asked.size * (2 * min(distribution.values.size, max_points) + (0 if counts is None else counts.shape[1]))
+    work = asked.size * (80 + distribution.values.size * (5 + alphas.size / 2) / 100) + listed / 2
+    spend(work, "Ask for fewer times.", "times", cells=max(4 * listed, distribution.values.size * alphas.size))
+    quantiles = np.array([_quantiles(distribution.values, pmf, alphas) for pmf in distribution.probabilities])
+    excess = np.maximum(pool.excess_losses(distribution, t, quantiles), 0)
     # Rounding, divided by a small tail, must not carry a mean beyond the worst outcome.
     shortfalls = np.minimum(quantiles + excess / (1 - alphas), pool.largest_loss)
     rows: list[dict[str, Any]] = []
-    for at in position:
-        chances = law.probabilities[at]
-        losses, probabilities = _merged(law.values[chances > _NOISE], chances[chances > _NOISE], max_points)
+    for index in position:
+        pmf = distribution.probabilities[index]
+        losses, probabilities = _merged(distribution.values[pmf > _NOISE], pmf[pmf > _NOISE], max_points)
         rows.append(
             {
-                "mean": means[at],
-                "quantiles": quantiles[at].tolist(),
-                "expected_shortfall": shortfalls[at].tolist(),
+                "mean": means[index],
+                "quantiles": quantiles[index].tolist(),
+                "expected_shortfall": shortfalls[index].tolist(),
                 "losses": np.minimum(losses, pool.largest_loss).tolist(),
                 "probabilities": probabilities.tolist(),
             }
@@ -123,31 +125,31 @@ def loss_distribution(
         times=asked.tolist(),
         levels=alphas.tolist(),
         count_probabilities=None if counts is None else counts.tolist(),
-        joint=None if joint_law is None else [_outcomes(joint_law, at) for at in position],
+        joint=None if joint_outcomes is None else [_outcomes(joint_outcomes, index) for index in position],
         warnings=pool.notices(t[-1]),
         **{key: [row[key] for row in rows] for key in rows[0]},
     )
 
 
-def _outcomes(law: JointLaw, at: int) -> JointOutcomes:
-    listed = np.flatnonzero(law.probabilities[at] > 10 * _NOISE)
+def _outcomes(distribution: JointDistribution, index: int) -> JointOutcomes:
+    listed = np.flatnonzero(distribution.probabilities[index] > 10 * _NOISE)
     spend(2 * listed.size, "Ask for fewer times.", "times")
     return JointOutcomes(
-        counts=law.counts[listed].tolist(),
-        losses=law.losses[listed].tolist(),
-        probabilities=law.probabilities[at, listed].tolist(),
+        counts=distribution.counts[listed].tolist(),
+        losses=distribution.losses[listed].tolist(),
+        probabilities=distribution.probabilities[index, listed].tolist(),
     )
 
 
-def _quantiles(values: Floats, chances: Floats, levels: Floats) -> Floats:
-    return values[np.minimum(chances.cumsum().searchsorted(levels - 1e-12), chances.size - 1)]
+def _quantiles(values: Floats, pmf: Floats, levels: Floats) -> Floats:
+    return values[np.minimum(pmf.cumsum().searchsorted(levels - 1e-12), pmf.size - 1)]
 
 
-def _merged(values: Floats, chances: Floats, most: int) -> tuple[Floats, Floats]:
-    """Equal values are always merged; beyond `most` values, all within each of that many equal buckets."""
+def _merged(values: Floats, pmf: Floats, most: int) -> tuple[Floats, Floats]:
+    """Merges equal values, and beyond `most` values all those within each of that many equal buckets."""
     firsts = np.flatnonzero(np.diff(values, prepend=-1) > 1e-14)
     if firsts.size > most:
         buckets = np.ceil((values - values[0]) / (values[-1] - values[0]) * (most - 1))
         firsts = np.flatnonzero(np.diff(buckets, prepend=-1))
-    totals = np.add.reduceat(chances, firsts)
-    return np.add.reduceat(chances * values, firsts) / totals, totals
+    totals = np.add.reduceat(pmf, firsts)
+    return np.add.reduceat(pmf * values, firsts) / totals, totals

@@ -23,11 +23,11 @@ class MertonFirm(Result):
 
     maturities: list[float] = doc("Years, in the order asked.")
     firm_value: list[float] = doc("As given, or implied by the equity; in currency.")
-    volatility: list[float] = doc("Of the firm's value over a year, as given or implied.")
+    volatility: list[float] = doc("The volatility of the firm's value over a year, as given or implied.")
     debt_value: list[float] = doc("In currency.")
     equity_value: list[float] = doc("In currency.")
-    default_probability: list[float] = doc("That the firm is worth less than its debt at maturity; risk-neutral.")
-    spread: list[float] = doc("Of the debt, continuous; 0.01 is 100 bp.")
+    default_probability: list[float] = doc("The risk-neutral probability that the firm ends below its debt.")
+    spread: list[float] = doc("The debt's credit spread, continuous; 0.01 is 100 bp.")
     distance_to_default: list[float] = doc("d2, in standard deviations.")
     real_world_default_probability: list[float] | None = Field(None, description="`default_probability` under `drift`.")
     real_world_distance_to_default: list[float] | None = Field(None, description="`distance_to_default` under `drift`.")
@@ -96,10 +96,10 @@ def _implied_firm(equity: Floats, equity_deviation: Floats) -> tuple[Floats, Flo
         deviation = equity_deviation * equity / exposure
         return np.log(exposure) - log_ndtr(d2 + deviation), deviation
 
-    def gap(d2: Floats) -> tuple[Floats, Floats]:
+    def residual(d2: Floats) -> tuple[Floats, Floats]:
         log_assets, deviation = firm(d2)
         return deviation * (d2 + deviation / 2) - log_assets, np.full(d2.shape, np.nan)
 
     highest = np.log1p(equity) * (1 + equity) / (equity * equity_deviation) + 10
-    log_assets, deviation = firm(solve_increasing(gap, np.zeros(equity.size), -40 - equity_deviation, highest))
+    log_assets, deviation = firm(solve_increasing(residual, np.zeros(equity.size), -40 - equity_deviation, highest))
     return np.exp(log_assets), deviation

@@ -20,11 +20,11 @@ class Circle:
         # The other half of the circle holds the conjugates.
         self.log_points: Numbers = self._log_radius - 2j * np.pi / self.size * np.arange(self.size // 2 + 1)
 
-    def probabilities(self, values: Numbers, *, is_law: bool = False) -> Floats:
+    def probabilities(self, values: Numbers, *, is_pmf: bool = False) -> Floats:
         """The last axis of `values` runs over the points. A model with a negative intensity has no true law."""
         whole = irfft(values, self.size)
         damped = whole[..., : self.count]
-        if is_law:
+        if is_pmf:
             # No probability is negative, so those that are show the noise. It would only be magnified.
             noise = -whole[..., 1:].min(axis=-1, keepdims=True)
             damped[..., 1:][damped[..., 1:] < 3 * np.maximum(noise, 0)] = 0

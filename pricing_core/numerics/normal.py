@@ -13,7 +13,7 @@ _BELOW, _DENSITY = ndtr(_POINTS), np.exp(-(_POINTS**2) / 2) / np.sqrt(2 * np.pi)
 
 
 @kernel_part
-def normal_below(level: float) -> float:
+def norm_cdf(level: float) -> float:
     """Φ(level), exact to rounding, by Taylor's series from the nearest point of a table: thrice erfc's speed."""
     if not abs(level) < _REACH:
         return erfc(-level / sqrt(2)) / 2

@@ -20,7 +20,7 @@ class Absorption:
         self._feller_ratio = feller_ratio(nodes, step.drift, step.variance) if is_low else np.inf
 
     def operator(self) -> Floats:
-        """A neighbour across the barrier is replaced by the line through the barrier's zero."""
+        """The step's operator, in which a neighbour across the barrier is replaced by the line through its zero."""
         nodes, operator = self._nodes, self._step.operator * self.alive
         for zero in self._zeros:
             above = int(nodes.searchsorted(zero, "right"))
@@ -35,8 +35,11 @@ class Absorption:
         return operator
 
     def _fit_to_the_origin(self, operator: Floats, feller_ratio: float) -> None:
-        """Where the variance vanishes like x, the value leaves a low barrier like x^(1 - ratio), which no parabola
-        follows. These weights are exact for 1, x and that power; from a ratio of 1, none is left on x = 0."""
+        """Refits the operator near x = 0, with weights that are exact for 1, x and x^(1 - ratio).
+
+        Where the variance vanishes like x, the value leaves a low barrier like that power, which no parabola follows.
+        From a ratio of 1, no weight is left on x = 0.
+        """
         first = int(self.alive.argmax())
         rows, power = slice(first, self._nodes.size - 1), min(max(1 - feller_ratio, -4), 0.999)
         if first >= rows.stop or not self.alive[first:].all():
@@ -51,7 +54,7 @@ class Absorption:
         operator[BELOW, first] = 0
 
     def value_at(self, values: Floats, point: float) -> float:
-        """From the nodes on this side of the barrier and its own zero, since across it the value has a kink."""
+        """Interpolates from the nodes on this side of the barrier and its zero, since the value has a kink there."""
         nodes, zeros = self._nodes, np.array(self._zeros)
         lower, upper = zeros[zeros <= point].max(initial=-np.inf), zeros[zeros > point].min(initial=np.inf)
         margin = 0.1 * np.gradient(nodes)
@@ -81,15 +84,15 @@ def _zeros(nodes: Floats, beyond: Floats) -> list[float]:
 
 
 def _parabola_roots(nodes: Floats, values: Floats, middle: int) -> list[float]:
-    """Of the parabola through a node and its neighbours. One that only touches zero has that root twice."""
+    """The roots of the parabola through a node and its neighbours. A double root is listed twice."""
     middle = min(max(middle, 1), nodes.size - 2)
     (left, centre, right), (on_left, value, on_right) = nodes[middle - 1 : middle + 2], values[middle - 1 : middle + 2]
-    slope_below, slope_above = (value - on_left) / (centre - left), (on_right - value) / (right - centre)
-    curvature = (slope_above - slope_below) / (right - left)
-    slope = slope_below + curvature * (centre - left)
-    discriminant = slope**2 - 4 * curvature * value
-    if not (curvature and slope) or discriminant < -1e-9 * slope**2:
+    gradient_below, gradient_above = (value - on_left) / (centre - left), (on_right - value) / (right - centre)
+    curvature = (gradient_above - gradient_below) / (right - left)
+    gradient = gradient_below + curvature * (centre - left)
+    discriminant = gradient**2 - 4 * curvature * value
+    if not (curvature and gradient) or discriminant < -1e-9 * gradient**2:
         return []
     # This form does not cancel where the parabola is nearly a line.
-    q = -(slope + np.sign(slope) * sqrt(max(discriminant, 0))) / 2
+    q = -(gradient + np.sign(gradient) * sqrt(max(discriminant, 0))) / 2
     return sorted([centre + value / q, centre + q / curvature])

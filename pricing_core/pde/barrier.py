@@ -13,7 +13,7 @@ from pricing_core.dates.calendar import Calendar, Time
 
 
 class Barrier(Frozen):
-    """It is watched from today to the last exercise or the claim's maturity, while the name survives."""
+    """A barrier, watched from today to the last exercise or the claim's maturity, while the name survives."""
 
     type: Literal["up_and_out", "up_and_in", "down_and_out", "down_and_in"] = doc(
         "From which side the level is reached, and whether that ends the contract or starts it. There is no rebate."
@@ -30,7 +30,7 @@ class Barrier(Frozen):
         return self.type.endswith("_in")
 
     def beyond(self, underlying: Floats) -> Floats:
-        """Negative while the barrier has not been reached."""
+        """The signed distance of the underlying past the barrier: negative while it has not been reached."""
         gap = underlying - self.level if self.type.startswith("up") else self.level - underlying
         # A level that equals the barrier's but for rounding has reached it.
         return np.where(np.abs(gap) <= 1e-10 * abs(self.level), 0.0, gap)

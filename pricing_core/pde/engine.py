@@ -10,6 +10,7 @@ from pricing_core.curves.flat_forward import NO_KNOTS
 from pricing_core.numerics.cell_means import share_negative, smoothed_positive_part
 from pricing_core.numerics.finite_differences import interpolate, step_back
 from pricing_core.pde.barrier import Barrier
+from pricing_core.pde.barrier_monitor import BarrierMonitor
 from pricing_core.pde.grid import Grid, TimeStep
 from pricing_core.pde.refinement import (
     GridPrice,
@@ -17,7 +18,6 @@ from pricing_core.pde.refinement import (
     refined,
 )
 from pricing_core.pde.underlyings import Sweep, Underlying
-from pricing_core.pde.watch import Watch
 from pricing_core.single_name.credit import Credit
 
 # After a kink the value changes fastest at first, so the steps back from it start short.
@@ -50,7 +50,7 @@ class Contract(ABC):
 
     @abstractmethod
     def level_today(self, credit: Credit) -> float:
-        """Of the underlying, by the model's formulas: a grid's error must not decide if a barrier is reached."""
+        """Today's underlying by the model's formulas: a grid's error must not decide if a barrier is reached."""
 
     @abstractmethod
     def final_value(self, underlying: Underlying) -> Floats | float: ...
@@ -85,7 +85,7 @@ class _Rollback:
         graded = kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING
         events = np.concatenate((kinks, graded.ravel(), underlying.events, contract.knots))
         underlying.cuts = grid.cuts(0.0, self._end, events)
-        self._watch = Watch(grid, self._barrier, underlying) if self._barrier and not self._checks else None
+        self._monitor = BarrierMonitor(grid, self._barrier, underlying) if self._barrier and not self._checks else None
         self._unread_level = Sweep(np.zeros(grid.nodes.size))
 
     def value_today(self) -> GridValue:
@@ -96,7 +96,7 @@ class _Rollback:
                 values = values + self._exercise_gains(step.end, values)
             if barrier and self._is_checked_at(step.end):
                 values[_UNTIL_BARRIER] *= self._share_alive(barrier, step.end)
-            values = self._before(step, values)
+            values = self._step_back(step, values)
         plain = interpolate(grid.nodes, values[_PLAIN], grid.start)
         if barrier is None:
             return GridValue(plain + self._contract.known_value)
@@ -111,7 +111,7 @@ class _Rollback:
         return np.array([smoothed_positive_part(payoff - row) for row in values])
 
     def _is_checked_at(self, time: float) -> bool:
-        if self._watch is None:
+        if self._monitor is None:
             return time in self._checks
         # Watching each step would miss a jump across the barrier at the very time of a payoff.
         return (time == self._end or time in self._exercises) and self._underlying.jumps_at(time)
@@ -123,9 +123,9 @@ class _Rollback:
             alive[0] = beyond[0] < 0  # This node is an atom, and stands for nothing around it.
         return alive
 
-    def _before(self, step: TimeStep, values: Floats) -> Floats:
-        """From the step's end, across any default date there, to its start."""
-        if self._watch or self._contract.pays_on_level:
+    def _step_back(self, step: TimeStep, values: Floats) -> Floats:
+        """Rolls the values back from the step's end, across any default date there, to its start."""
+        if self._monitor or self._contract.pays_on_level:
             level = self._underlying.over(step)
         else:
             level = self._unread_level
@@ -135,15 +135,15 @@ class _Rollback:
             values = self._grid.before_date(step.end, values, np.asarray(on_the_date))
         running, at_default = self._contract.payments(level, step.middle)
         source, width = running + step.hazard * at_default, step.end - step.start
-        if self._watch is None:
+        if self._monitor is None:
             return step_back(step.operator, values, source, width)
         plain = step_back(step.operator, values[_PLAIN, None], source, width)
-        return np.vstack((plain, self._watch.step_back(step, level, values[_UNTIL_BARRIER, None], source)))
+        return np.vstack((plain, self._monitor.step_back(step, level, values[_UNTIL_BARRIER, None], source)))
 
     def _until_barrier_today(self, barrier: Barrier, values: Floats) -> GridValue:
-        if self._watch is None:
+        if self._monitor is None:
             return GridValue(interpolate(self._grid.nodes, values, self._grid.start))
         if barrier.beyond(np.array(self._contract.level_today(self._grid.credit))) >= 0:
             return GridValue(0.0)
-        value = self._watch.value_today(values)
-        return GridValue(value, unresolved=self._watch.leap * abs(value))
+        value = self._monitor.value_today(values)
+        return GridValue(value, unresolved=self._monitor.largest_leap * abs(value))

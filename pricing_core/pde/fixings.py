@@ -33,11 +33,11 @@ class FixingsOnGrid:
         self._accrual[ANNUITY] = 1
 
     def _on_grid(self, times: Floats) -> Floats:
-        """The swaps share their dates, but for rounding."""
+        """Rounds times, so that swaps whose dates differ only by rounding share them."""
         return self._grid.credit.dates.snap(times.round(10))
 
     def values_today(self, paid: Callable[[Floats, float], Floats]) -> Floats:
-        """Of each payment. `paid` takes the spread on the nodes, and the time of the fixing."""
+        """Today's value of each payment. `paid` takes the spread on the nodes, and the time of the fixing."""
         grid, values = self._grid, self._values
         dates = np.concatenate((self._fixed_at, self._paid_at, self._premiums_at.ravel()))
         cuts = grid.cuts(0.0, dates.max(), np.append(dates, self._terms.loss.knots))
@@ -66,7 +66,7 @@ class FixingsOnGrid:
         annuity += ((self._premiums_at == time) @ self._premiums)[:, None]
 
     def _at_default(self, time: float) -> Floats:
-        """Shaped (value, fixing, 1). The swaps pay their loss and their accrued premium, and the payments nothing."""
+        """Payments at default, (value, fixing, 1): the swaps' loss and accrued premium, and 0 for the payments."""
         period = (self._premiums_at < time).sum(axis=1)
         amounts = self._accrual * (time - self._fixed_at - self._swap_dates[period])[:, None]
         amounts[PROTECTION] = self._terms.loss.on_default_at(time)

@@ -16,20 +16,20 @@ from pricing_core.processes.ornstein_uhlenbeck import ZERO_PROCESS
 from pricing_core.single_name.credit import Credit
 
 _COARSEST_CELLS = 40
-_CELLS_A_PASS = 50_000
+_CELLS_PER_PASS = 50_000
 _LONGEST_STEP = 0.25
-# In the Feller ratio.
+# The Feller ratio below which paths pile up at zero.
 _PILES_UP_BELOW = 0.25
 
 
 class TimeStep(NamedTuple):
-    """Coefficients are those of the step's middle; deterministic ones are exact averages over it."""
+    """One time step. Coefficients are those of its middle; deterministic ones are exact averages over it."""
 
     start: float
     end: float
     operator: Floats
     hazard: Floats
-    # Of the state, a year.
+    # The state's drift and variance, a year.
     drift: Floats
     variance: Floats
 
@@ -42,7 +42,7 @@ def require_one_factor(credit: Credit, horizon: float, otherwise: str = "") -> N
     if credit.rates.is_random(horizon):
         message = "The grid has one random factor, the intensity, and these rates are a second. Give them as a curve"
         raise UnsupportedModelError(f"{message}{otherwise}.", "model", "rates")
-    if (new := credit.announcements) and new.rate * new.probability:
+    if (announcements := credit.announcements) and announcements.rate * announcements.probability:
         message = "Announcements move the curve at random, which is a second factor. Remove them"
         raise UnsupportedModelError(f"{message}{otherwise}.", "model", "announcements")
     if (dynamics := credit.intensity.dynamics) and dynamics.diffusion(horizon, horizon, _COARSEST_CELLS) is None:
@@ -59,14 +59,14 @@ def feller_ratio(nodes: Floats, drift: Floats, variance: Floats) -> float:
     return float(2 * drift[0] * nodes[1] / variance[1]) if has_origin else np.inf
 
 
-def _on_its_path(diffusion: Diffusion) -> Diffusion:
-    """Without noise there is one path, and every node takes its level: none may lie across a step or a barrier."""
+def _deterministic(diffusion: Diffusion) -> Diffusion:
+    """The diffusion with every node at the level of its only path: none may lie across a step or a barrier."""
     path, size = int(np.abs(diffusion.nodes - diffusion.start).argmin()), diffusion.nodes.size
     return diffusion._replace(level=lambda t: diffusion.level(t)[:, [path] * size])
 
 
 class Grid:
-    """Each `refinement` halves the cells and the time steps alike."""
+    """A model's nodes and time steps. Each `refinement` halves the cells and the time steps alike."""
 
     def __init__(self, credit: Credit, focus: float, horizon: float, refinement: int):
         self.credit, self.refinement, self._splits = credit, refinement, 2**refinement
@@ -75,7 +75,7 @@ class Grid:
         assert diffusion is not None
         self.is_random = credit.intensity.is_random(horizon)
         if not self.is_random:
-            diffusion = _on_its_path(diffusion)
+            diffusion = _deterministic(diffusion)
         self._diffusion, self.nodes, self.start = diffusion, diffusion.nodes, diffusion.start
         self._first, self._second = derivative_operators(self.nodes)
         self._longest_step = min(_LONGEST_STEP, 0.5 / max(dynamics.speed, 1))
@@ -93,7 +93,7 @@ class Grid:
         t = subdivided(cuts, self._splits)
         spend(150 + t.size * (50 + self.nodes.size / 5), "Raise `tolerance`, or use fewer dates.")
         rate, shift = self._average_rates(t, np.diff(t))
-        shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_A_PASS // self.nodes.size
+        shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_PER_PASS // self.nodes.size
         for first in reversed(range(0, rate.size, size)):
             checkpoint()
             part = slice(first, first + size)
@@ -106,7 +106,7 @@ class Grid:
                 yield TimeStep(times[first + k], times[first + k + 1], operators[k], hazards[k], drift[k], variance[k])
 
     def steps_back_by_cut(self, cuts: Floats) -> Iterator[list[TimeStep]]:
-        """The same steps, grouped by the interval between two cuts."""
+        """The steps of `steps_back`, grouped by the interval between two cuts."""
         steps = self.steps_back(cuts)
         return (list(islice(steps, self._splits)) for _ in cuts[1:])
 
@@ -116,7 +116,7 @@ class Grid:
         return np.where(widths > SAME_TIME, np.diff(integrals) / widths, 0.0)
 
     def intensity(self, t: Floats) -> Floats:
-        """Shaped (time, node)."""
+        """The default intensity, shaped (time, node)."""
         credit = self.credit
         shift = credit.intensity.shift(t)[1] + credit.rate_loading * credit.rates.transform(t, 1.0).mean
         return np.asarray(self._diffusion.level(t) + shift[:, None])
@@ -130,9 +130,9 @@ class Grid:
         return np.asarray(at_default + np.exp(-jump) * (values - at_default))
 
     def feller_ratio(self, time: float) -> float:
-        """Twice the drift at x = 0 over the slope of the variance there, just before this time.
+        """Twice the drift at x = 0 over the derivative of the variance there, just before this time.
 
-        Below 1 the law piles up at zero, and at 0 it has an atom there. Infinite if the state has no such origin.
+        Below 1 the paths pile up at zero, and at 0 there is an atom there. Infinite if the state has no such origin.
         """
         drift, variance = (values[0] for values in np.broadcast_arrays(*self._diffusion.coefficients(np.array([time]))))
         return feller_ratio(self.nodes, drift, variance)

@@ -42,7 +42,7 @@ class Payoff:
         return np.asarray(np.interp(level, self.points, self._values))
 
     def on_grid(self, level: Sweep, *, piles_up: bool) -> Floats:
-        """Averaged over each cell and step of the grid, so that its kinks and steps do not slow convergence."""
+        """The payoff averaged over each cell and step of the grid, so that kinks and steps do not slow convergence."""
         low, high = Slices.of(level.middle, level.change)
         has_kink = (self.points.searchsorted(low) != self.points.searchsorted(high)) & (high - low > 1e-10)
         means = self.at((low + high) / 2)

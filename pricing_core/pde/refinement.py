@@ -32,7 +32,7 @@ class GridPrice(NamedTuple):
 
 
 def refined(value_at: Callable[[int], GridValue], tolerance: float, has_no_steps: bool) -> GridPrice:
-    """The error estimate is the change of Richardson's extrapolation from one pair of grids to the next."""
+    """Refines until the error, the change of Richardson's extrapolation between pairs of grids, is in tolerance."""
     values = [value_at(refinement).value for refinement in range(2)]
     for refinement in range(2, _FINEST + 1):
         work_before = work_left()
@@ -52,7 +52,7 @@ def refined(value_at: Callable[[int], GridValue], tolerance: float, has_no_steps
 
 
 def _error_estimate(coarse: float, middle: float, fine: float, has_no_steps: bool) -> float:
-    """Two extrapolations can agree by chance, the more so if the changes do not yet shrink by four."""
+    """A cautious error: two extrapolations can agree by accident, above all before the changes shrink by four."""
     earlier, later = middle - coarse, fine - middle
     change = abs(extrapolated(middle, fine) - extrapolated(coarse, middle))
     if abs(earlier - 4 * later) <= abs(later):

@@ -13,7 +13,7 @@ from pricing_core.numerics.quadrature import gauss_legendre
 from pricing_core.pde.grid import Grid, TimeStep, subdivided
 from pricing_core.single_name.swap_terms import SwapTerms
 
-_STEPS_A_PASS = 100
+_STEPS_PER_PASS = 100
 # The columns of a `SwapToMaturity`.
 _PROTECTION, _PREMIUMS, _ACCRUAL = range(3)
 
@@ -43,18 +43,18 @@ class Underlying(ABC):
 
     @abstractmethod
     def at(self, time: float) -> Floats:
-        """Its values once the payments and the default date of that time are past."""
+        """The values on the nodes once the payments and the default date of that time are past."""
 
     @abstractmethod
     def over(self, step: TimeStep) -> Sweep:
-        """Its values during the next step back."""
+        """The values on the nodes during the next step back."""
 
     def jumps_at(self, time: float) -> bool:
         """Whether `at` differs from its values just before."""
         return False
 
     def skip(self, step: TimeStep) -> None:  # noqa: B027
-        """In place of `over`, where the values are not needed."""
+        """Takes the next step back in place of `over`, where the values are not needed."""
 
 
 class IntensityLevel(Underlying):
@@ -69,7 +69,7 @@ class IntensityLevel(Underlying):
     def over(self, step: TimeStep) -> Sweep:
         if step.end not in self._changes:
             t = subdivided(self.cuts, 2**self._grid.refinement)
-            t = t[t <= step.end][-_STEPS_A_PASS:]
+            t = t[t <= step.end][-_STEPS_PER_PASS:]
             # Inside the step, since a curve may jump at either end.
             early, late = (self._grid.intensity(t[:-1] + share * np.diff(t)) for share in (0.25, 0.75))
             self._changes = dict(zip(t[1:].tolist(), 2 * (late - early), strict=True))
@@ -140,19 +140,21 @@ class SwapToMaturity(Underlying):
 
 
 class ConstantTenor(Underlying):
-    """A figure of a fresh contract of one tenor. Each time has a contract of its own, so the figure is solved
-    at two Gauss points of each interval and is linear through them. That is of fourth order, so the intervals
-    are halved at every second refinement only."""
+    """A figure of a fresh contract of one tenor, solved at two Gauss points an interval and linear through them.
+
+    Each time has a contract of its own. The error is of fourth order, so the intervals are halved at every second
+    refinement only.
+    """
 
     def __init__(self, grid: Grid, tenor: float):
         self._grid, self._tenor = grid, tenor
-        # It jumps or bends when a knot enters the contract's life, and a spread soars just before a default date.
+        # The figure jumps or bends when a knot enters the contract's life; a spread soars just before a default date.
         before_dates = grid.credit.dates.times[:, None] - tenor * np.array([1 / 2, 1 / 4, 1 / 8])
         self.events = np.concatenate((grid.credit.knots - tenor, before_dates.ravel()))
         self._samples: tuple[int, Floats, Floats] | None = None
 
     def jumps_at(self, time: float) -> bool:
-        """A default date leaves the contract's life, or enters it."""
+        """Whether a default date leaves the contract's life at this time, or enters it."""
         return any(map(self._grid.is_default_date, self._grid.credit.dates.snap(np.array([time, time + self._tenor]))))
 
     @cached_property
@@ -167,8 +169,8 @@ class ConstantTenor(Underlying):
         if self._samples is None or self._samples[0] != index:
             self._samples = index, self.at(start + early * width), self.at(start + late * width)
         _, first, second = self._samples
-        slope = (second - first) / ((late - early) * width)
-        return Sweep(first + slope * (step.middle - start - early * width), slope * (step.end - step.start))
+        trend = (second - first) / ((late - early) * width)
+        return Sweep(first + trend * (step.middle - start - early * width), trend * (step.end - step.start))
 
 
 class ConstantTenorSpread(ConstantTenor):
@@ -185,18 +187,18 @@ class ConstantTenorZero(ConstantTenor):
     """The price of a risky zero without recovery."""
 
     def at(self, time: float) -> Floats:
-        grid, nothing = self._grid, np.zeros(1)
+        grid, zero = self._grid, np.zeros(1)
         maturity = float(grid.credit.dates.snap(np.array([time + self._tenor]))[0])
         values = np.ones((1, grid.nodes.size))
         for step in grid.steps_back(grid.cuts(time, maturity, ())):
             if grid.is_default_date(step.end):
-                values = grid.before_date(step.end, values, nothing)
-            values = step_back(step.operator, values, nothing, step.end - step.start)
+                values = grid.before_date(step.end, values, zero)
+            values = step_back(step.operator, values, zero, step.end - step.start)
         return np.asarray(values[0])
 
 
 class ConstantTenorSurvival(ConstantTenorZero):
-    """On the grid rates are deterministic, so survival is the risky zero over the riskless one."""
+    """The survival probability over the tenor: the risky zero over the riskless one, as rates are deterministic."""
 
     def at(self, time: float) -> Floats:
         now, later = self._grid.credit.log_discount(np.array([time, time + self._tenor]))

@@ -12,8 +12,8 @@ from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
 
 
-class Law(NamedTuple):
-    """Ascending values, and their probabilities shaped (time, value)."""
+class Distribution(NamedTuple):
+    """A discrete distribution at several times: ascending values, and their probabilities shaped (time, value)."""
 
     values: Floats
     probabilities: Floats
@@ -24,16 +24,16 @@ class Law(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Shaped (time, path). Intensities, in defaults or events a year, and counts are of the first few paths only."""
+    """Simulated paths, shaped (time, path). Only the first few have intensities (events a year) and counts."""
 
     losses: Floats
     intensities: Floats
-    # Of those events since time 0.
+    # The number of defaults or events since time 0.
     counts: Floats
 
 
-class JointLaw(NamedTuple):
-    """Of the outcomes (count, loss). The probabilities are shaped (time, outcome)."""
+class JointDistribution(NamedTuple):
+    """The joint distribution of the number of defaults and the loss. Probabilities are shaped (time, outcome)."""
 
     counts: Ints
     losses: Floats
@@ -49,7 +49,7 @@ class Pool(ABC):
     defaults_so_far = 0
     name_count: float = np.inf
     largest_loss: float = 1.0
-    # Whether tranche losses come from one law, so that a negative one can only be rounding.
+    # Whether tranche losses come from one distribution, so that a negative one can only be rounding.
     is_consistent = True
 
     @abstractmethod
@@ -57,7 +57,7 @@ class Pool(ABC):
         """E[min(L(t), cap)], shaped (time, cap): all that a tranche needs. Times ascend."""
 
     def written_down(self, t: Floats, caps: Floats) -> Floats:
-        """E[max(B(t) - (1 - cap), 0)], where B is the notional recovered: what that takes from the tranche [0, cap]."""
+        """The write-down of the tranche [0, cap] by recoveries: E[max(B(t) - (1 - cap), 0)], for B recovered."""
         return np.zeros((t.size, caps.size))
 
     @abstractmethod
@@ -68,20 +68,20 @@ class Pool(ABC):
         """E[L(t)]. It is the index's, unless the model can have more defaults than names."""
         return self.index_losses(t)[0]
 
-    def excess_losses(self, law: Law, t: Floats, levels: Floats) -> Floats:
-        """E[max(L(t) - level, 0)] under `loss_law`, for levels shaped (time, level)."""
-        rows = zip(law.probabilities, levels, strict=True)
-        return np.array([chances @ np.maximum(law.values[:, None] - row, 0) for chances, row in rows])
+    def excess_losses(self, distribution: Distribution, t: Floats, levels: Floats) -> Floats:
+        """E[max(L(t) - level, 0)] under `loss_distribution`, for levels shaped (time, level)."""
+        rows = zip(distribution.probabilities, levels, strict=True)
+        return np.array([pmf @ np.maximum(distribution.values[:, None] - row, 0) for pmf, row in rows])
 
     @abstractmethod
-    def loss_law(self, t: Floats) -> Law: ...
+    def loss_distribution(self, t: Floats) -> Distribution: ...
 
-    def count_law(self, t: Floats) -> Floats | None:
+    def count_distribution(self, t: Floats) -> Floats | None:
         """P(k defaults by t), those so far included; None if no names are counted."""
         return None
 
-    def joint_law(self, t: Floats) -> JointLaw:
-        """Of the number of defaults and the loss, those so far included."""
+    def joint_distribution(self, t: Floats) -> JointDistribution:
+        """The joint distribution of the number of defaults and the loss, those so far included."""
         message = "Only `hawkes` gives the joint law of count and loss. Remove `joint`, or use that model."
         raise UnsupportedModelError(message, "joint")
 

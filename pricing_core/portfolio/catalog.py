@@ -14,7 +14,8 @@ from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
 
 LossModel = Annotated[
-    LongstaffRajan | Hawkes | GaussianCopula, Field(discriminator="type", description="The law of the pool's losses.")
+    LongstaffRajan | Hawkes | GaussianCopula,
+    Field(discriminator="type", description="The distribution of the pool's losses."),
 ]
 RatesForQuotes = Annotated[Rates | None, doc("Needed only to bootstrap names that are given by `cds_quotes`.")]
 

@@ -1,4 +1,4 @@
-"""A built copula: the laws of its loss, of what is recovered and of its defaults."""
+"""A built copula: the distributions of its loss, of what is recovered and of its defaults."""
 
 from functools import cached_property
 
@@ -9,13 +9,13 @@ from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
 from pricing_core.base.limits import checkpoint, spend
 from pricing_core.base.notices import Notice, tolerance_not_reached
-from pricing_core.portfolio.base import Law, Paths, Pool
+from pricing_core.portfolio.base import Distribution, Paths, Pool
 from pricing_core.portfolio.base_correlation import BaseCorrelation
-from pricing_core.portfolio.factor_laws import NORMAL, DoubleT
+from pricing_core.portfolio.copula_loss import DISTRIBUTION_TOLERANCE, PRICE_TOLERANCE, CopulaLossDistribution
+from pricing_core.portfolio.factor_distributions import NORMAL, DoubleT
 from pricing_core.portfolio.lattice import Lattice
 from pricing_core.portfolio.names import Names
-from pricing_core.portfolio.recursion import mixed_law
-from pricing_core.portfolio.tally import NEGLECTED_IN_A_LAW, NEGLECTED_IN_A_PRICE, Tally
+from pricing_core.portfolio.recursion import mixed_pmf
 from pricing_core.portfolio.unequal_basket import BASKET_TOLERANCE, UnequalBasket
 
 
@@ -33,11 +33,11 @@ class CopulaPool(Pool):
                 f"It can be no higher than any name's recovery: from 0 to {lowest:.6g}.", "recovery_floor"
             )
         self.names, self.correlation, self._degrees, self._floor = names, correlation, degrees, floor
-        self._law = DoubleT(degrees) if degrees else NORMAL
+        self._factor_distribution = DoubleT(degrees) if degrees else NORMAL
         self.defaults_so_far, self.is_consistent = names.defaults, not isinstance(correlation, BaseCorrelation)
         self.realized_loss = names.realized_loss
         self.name_count = names.defaults + names.alive
-        self.losses = Tally(names, self._law, floor, of_losses=True)
+        self.losses = CopulaLossDistribution(names, self._factor_distribution, floor, of_losses=True)
         self.largest_loss = self.losses.largest
         self._last: tuple[bytes, Floats] | None = None
         self._basket_error = 0.0
@@ -46,8 +46,8 @@ class CopulaPool(Pool):
         return CopulaPool(self.names.scaled(hazard_scale), self.correlation, self._degrees, self._floor)
 
     @cached_property
-    def recoveries(self) -> Tally:
-        return Tally(self.names, self._law, self._floor, of_losses=False)
+    def recoveries(self) -> CopulaLossDistribution:
+        return CopulaLossDistribution(self.names, self._factor_distribution, self._floor, of_losses=False)
 
     @property
     def knots(self) -> Floats:  # type: ignore[override]
@@ -70,73 +70,79 @@ class CopulaPool(Pool):
         return base.at(caps) if isinstance(base, BaseCorrelation) else np.full(caps.size, base)
 
     def capped_losses(self, t: Floats, caps: Floats, correlations: Floats | None = None) -> Floats:
-        """`correlations` has one for each cap, in place of the model's."""
+        """E[min(L(t), cap)], shaped (time, cap). `correlations` has one for each cap, in place of the model's."""
         return self.losses.capped(
             self.marginals(t), caps, self.correlations_at(caps) if correlations is None else correlations
         )
 
     def written_down(self, t: Floats, caps: Floats, correlations: Floats | None = None) -> Floats:
-        tally, marginals = self.recoveries, self.marginals(t)
-        capped = tally.capped(marginals, 1 - caps, self.correlations_at(caps) if correlations is None else correlations)
-        return np.asarray(tally.mean(marginals)[:, None] - capped)
+        distribution, marginals = self.recoveries, self.marginals(t)
+        capped = distribution.capped(
+            marginals, 1 - caps, self.correlations_at(caps) if correlations is None else correlations
+        )
+        return np.asarray(distribution.mean(marginals)[:, None] - capped)
 
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
-        names, chances = self.names, self.marginals(t)
+        names, default_probs = self.names, self.marginals(t)
         return (
-            names.realized_loss + chances @ (names.counts * names.losses),
-            names.defaulted_size + chances @ (names.counts * names.sizes),
+            names.realized_loss + default_probs @ (names.counts * names.losses),
+            names.defaulted_size + default_probs @ (names.counts * names.sizes),
         )
 
-    def loss_law(self, t: Floats) -> Law:
+    def loss_distribution(self, t: Floats) -> Distribution:
         lattice, correlation = self.losses.lattice, self._single_correlation
         values = self.realized_loss + lattice.values
-        law = self.losses.mixture(self.marginals(t), correlation, values.size, NEGLECTED_IN_A_LAW)[:, :-1]
-        if lattice.blur and self._floor is None:
+        pmf = self.losses.mixture(self.marginals(t), correlation, values.size, DISTRIBUTION_TOLERANCE)[:, :-1]
+        if lattice.split_unit and self._floor is None:
             # The loss of every name is likely at a high correlation, and is known exactly: it leaves the lattice.
             can_lose = self.names.losses > 0
-            all_lost = self._counts_below(t, int(self.names.counts @ can_lose), NEGLECTED_IN_A_LAW, can_lose)[:, -1:]
-            blurred = mixed_law(
+            all_lost = self._counts_below(t, int(self.names.counts @ can_lose), DISTRIBUTION_TOLERANCE, can_lose)[
+                :, -1:
+            ]
+            all_lost_pmf = mixed_pmf(
                 np.ones((1, lattice.counts.size)), lattice.counts, lattice.points[None], np.ones(1), values.size
             )
-            law = np.hstack((np.maximum(law - all_lost * blurred[:-1], 0), all_lost))
+            pmf = np.hstack((np.maximum(pmf - all_lost * all_lost_pmf[:-1], 0), all_lost))
             values = np.append(values, self.largest_loss)
         order = values.argsort(kind="stable")
-        return Law(np.minimum(values[order], self.largest_loss), law[:, order])
+        return Distribution(np.minimum(values[order], self.largest_loss), pmf[:, order])
 
-    def count_law(self, t: Floats) -> Floats:
-        law = self._counts_below(t, self.names.alive + 1, NEGLECTED_IN_A_LAW)[:, :-1]
-        return np.pad(law, ((0, 0), (self.defaults_so_far, 0)))
+    def count_distribution(self, t: Floats) -> Floats:
+        pmf = self._counts_below(t, self.names.alive + 1, DISTRIBUTION_TOLERANCE)[:, :-1]
+        return np.pad(pmf, ((0, 0), (self.defaults_so_far, 0)))
 
     def _counts_below(self, t: Floats, size: int, neglected: float, counted: Bools | bool = True) -> Floats:
         one_point_each = Lattice.of(np.ones(self.names.counts.size) * counted, self.names.counts)
-        tally = Tally(self.names, self._law, None, of_losses=True, lattice=one_point_each)
-        return tally.mixture(self.marginals(t), self._single_correlation, size, neglected)
+        distribution = CopulaLossDistribution(
+            self.names, self._factor_distribution, None, of_losses=True, lattice=one_point_each
+        )
+        return distribution.mixture(self.marginals(t), self._single_correlation, size, neglected)
 
     def _at_least(self, t: Floats, further: Ints) -> Floats:
         """P(so many further defaults or more), shaped (time, count)."""
-        law = self._counts_below(t, int(further.max()), NEGLECTED_IN_A_PRICE)
-        return np.asarray(np.minimum(law[:, ::-1].cumsum(axis=1)[:, ::-1][:, further], 1))
+        pmf = self._counts_below(t, int(further.max()), PRICE_TOLERANCE)
+        return np.asarray(np.minimum(pmf[:, ::-1].cumsum(axis=1)[:, ::-1][:, further], 1))
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
-        """Losses are per unit of the average living name's notional."""
+        """The expected loss and the probability of each nth default, per unit of a living name's average notional."""
         _require_none("A basket", recovery_floor=self._floor)
         names, further = self.names, np.array(ranks) - self.defaults_so_far
         losses = names.losses / (names.sizes @ names.counts / names.alive)
-        chance = self._at_least(t, further)
+        probability = self._at_least(t, further)
         if np.ptp(losses) < 1e-14:
-            return losses[0] * chance, chance
+            return losses[0] * probability, probability
         _require_none("A basket of unequal losses", degrees_of_freedom=self._degrees)
         basket = UnequalBasket(names, losses, self._single_correlation, further, self.marginals, self._at_least)
         paid, error = basket.paid_by(t)
         if error >= BASKET_TOLERANCE:
             self._basket_error = max(self._basket_error, error)
-        return paid, chance
+        return paid, probability
 
     def path_cost(self, t: Floats) -> float:
         return self.names.alive * (0.02 + t.size / 500)
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
-        """The intensity is that of the surviving names given the common factor, over the step ahead."""
+        """Simulated paths. The intensity is that of the survivors given the common factor, over the step ahead."""
         _require_none("A simulation", degrees_of_freedom=self._degrees, recovery_floor=self._floor)
         names, correlation = self.names, self._single_correlation
         cells = names.alive * max(paths, t.size + 1)
@@ -160,16 +166,16 @@ class CopulaPool(Pool):
         return Paths(losses, intensities, counts)
 
     def notices(self, horizon: float) -> list[Notice]:
-        found = self.names.notices(horizon)
+        notices = self.names.notices(horizon)
         if self._basket_error:
-            found += tolerance_not_reached("The order of defaults, as a share of the protection,", self._basket_error)
-        if blur := self.losses.lattice.blur:
+            notices += tolerance_not_reached("The order of defaults, as a share of the protection,", self._basket_error)
+        if split_unit := self.losses.lattice.split_unit:
             message = (
                 f"The names' losses are random or share no common unit, so each is split between two points of "
-                f"a lattice of {blur:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
+                f"a lattice of {split_unit:.2g} of the pool. Mean losses stay exact; a tranche's is slightly smoothed."
             )
-            found.append(Notice(code="losses_on_lattice", message=message))
-        return found
+            notices.append(Notice(code="losses_on_lattice", message=message))
+        return notices
 
 
 def _require_none(what: str, **fields: float | None) -> None:

@@ -34,11 +34,11 @@ class HawkesPoolTerms(Frozen):
         for index, size in enumerate(self.loss_sizes):
             if abs(100 * size - max(round(100 * size), 1)) > 1e-9:
                 raise InvalidInputError("A loss size must be a multiple of 0.01.", "loss_sizes", index)
-        if (chances := self.loss_probabilities) is not None:
-            if len(chances) != len(self.loss_sizes):
+        if (probabilities := self.loss_probabilities) is not None:
+            if len(probabilities) != len(self.loss_sizes):
                 raise InvalidInputError("Give one probability for each of `loss_sizes`.", "loss_probabilities")
-            if abs(fsum(chances) - 1) > 1e-9:
-                raise InvalidInputError(f"These add up to {fsum(chances):.10g}, not 1.", "loss_probabilities")
+            if abs(fsum(probabilities) - 1) > 1e-9:
+                raise InvalidInputError(f"These add up to {fsum(probabilities):.10g}, not 1.", "loss_probabilities")
         if self.defaults >= self.name_count:
             raise InvalidInputError("No name is left: `defaults` must be below `name_count`.", "defaults")
         return self
@@ -62,6 +62,6 @@ class Hawkes(HawkesPoolTerms):
             sigma=self.sigma,
             delta=self.delta,
             sizes=self.loss_sizes,
-            chances=self.loss_probabilities,
+            probabilities=self.loss_probabilities,
         )
         return SelfExcitingPool(process, self.name_count, self.defaults, self.realized_loss)

@@ -17,7 +17,7 @@ from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.inversion import Circle
-from pricing_core.portfolio.base import Law, Paths, Pool, substep_count, substeps
+from pricing_core.portfolio.base import Distribution, Paths, Pool, substep_count, substeps
 from pricing_core.processes.cir import SquareRoot
 from pricing_core.processes.factor import Factor
 from pricing_core.processes.path_integrals import PathIntegrals
@@ -40,16 +40,16 @@ class LossFactor(Frozen):
     def intensity(self) -> SquareRoot:
         return SquareRoot.constant(self.initial, self.kappa, self.theta, self.sigma)
 
-    def count_law(self, t: Floats, enough: float = np.inf) -> Floats:
+    def count_distribution(self, t: Floats, enough: float = np.inf) -> Floats:
         """P(N(t) = k), shaped (time, k), for as many k as hold any mass, or for k up to `enough`.
 
-        The FFT folds the mass beyond its size back to the start. That lowers the law's mean, which is known,
+        The FFT folds the mass beyond its size back to the start. That lowers the distribution's mean, which is known,
         so the size doubles until the two agree.
         """
         means = self.theta * t + (self.initial - self.theta) * decay_integral(self.kappa, t)
         mean, memory = float(means[-1]), float(decay_integral(self.kappa, t[-1]))
-        burst = 1 + (self.sigma * memory) ** 2 / 2
-        wanted, intensity = mean + 8 * (mean * burst) ** 0.5 + 9 * burst**1.5 if mean else 2, self.intensity()
+        dispersion = 1 + (self.sigma * memory) ** 2 / 2
+        wanted, intensity = mean + 8 * (mean * dispersion) ** 0.5 + 9 * dispersion**1.5 if mean else 2, self.intensity()
         while True:  # Bounded by the work budget and the largest grid.
             if wanted > _OVERSAMPLING * (enough + 1):
                 return self._first_counts(t, int(enough) + 1)
@@ -57,20 +57,20 @@ class LossFactor(Frozen):
             size = 2 * next_fast_len(int(wanted / 2) + 1, real=True)
             weights = -np.expm1(-2j * np.pi / size * np.arange(size // 2 + 1))[:, None]
             logs = intensity.transform(t, weights).log if self.sigma else -weights * means
-            law = irfft(np.exp(logs.T), size)
-            if np.abs(law @ np.arange(size) - means).max() <= 1e-13 * size * (1 + mean + size / 100):
-                return np.asarray(np.maximum(law, 0))
+            pmf = irfft(np.exp(logs.T), size)
+            if np.abs(pmf @ np.arange(size) - means).max() <= 1e-13 * size * (1 + mean + size / 100):
+                return np.asarray(np.maximum(pmf, 0))
             wanted *= 2
 
     def _first_counts(self, t: Floats, count: int) -> Floats:
-        """On a damped circle the mass beyond them does not fold back, however long the tail."""
+        """P(N(t) = k) for k below `count`, by inversion on a damped circle, where no tail's mass folds back."""
         circle = Circle(count, _OVERSAMPLING, aliasing=1e-14)
         spend(40 + circle.size * t.size / 6, _REMEDY, "loss_model", cells=8 * circle.size * t.size)
         logs = self.intensity().transform(t, -np.expm1(circle.log_points)[:, None]).log
-        # Without the certainty of no event, rounding is a share of the chance of one.
-        law = circle.probabilities(expm1(logs.T), is_law=True)
-        law[:, 0] += 1
-        return np.maximum(law, 0)
+        # Without the certainty of no event, rounding is a share of the probability of one.
+        pmf = circle.probabilities(expm1(logs.T), is_pmf=True)
+        pmf[:, 0] += 1
+        return np.maximum(pmf, 0)
 
 
 class LongstaffRajan(Frozen):
@@ -88,20 +88,23 @@ class LongstaffRajan(Frozen):
 
 class JumpPool(Pool):
     def __init__(self, factors: Sequence[LossFactor], realized_loss: float):
-        self._factors, self.realized_loss, self._left = factors, realized_loss, 1 - realized_loss
+        self._factors, self.realized_loss, self._outstanding = factors, realized_loss, 1 - realized_loss
 
-    def _exponent_laws(self, t: Floats, reach: float) -> list[Law]:
-        """For each factor, the law of jump times N as far as `reach`; the longest first."""
-        laws = []
+    def _exponent_distributions(self, t: Floats, reach: float) -> list[Distribution]:
+        """For each factor, the distribution of jump times N as far as `reach`; the longest first."""
+        distributions = []
         for factor in self._factors:
             if factor.jump:
-                counts = factor.count_law(t, max(reach, 0) / factor.jump)
-                laws.append(_pruned(factor.jump * np.arange(counts.shape[1], dtype=float), counts, reach))
-        return sorted(laws, key=lambda law: -law.values.size)
+                counts = factor.count_distribution(t, max(reach, 0) / factor.jump)
+                distributions.append(_pruned(factor.jump * np.arange(counts.shape[1], dtype=float), counts, reach))
+        return sorted(distributions, key=lambda distribution: -distribution.values.size)
 
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
-        """The factors are split into two halves. Against the running sums of one, each outcome of the other
-        needs only a look-up, where a full sum would take the product of their sizes."""
+        """E[min(L(t), cap)], with the factors split into two halves.
+
+        Against the running sums of one half, each outcome of the other needs only a look-up, where a full sum would
+        take the product of their sizes.
+        """
         result = np.empty((t.size, caps.size))
         partial = caps < 1
         if not partial.all():
@@ -109,11 +112,11 @@ class JumpPool(Pool):
         if not partial.any():
             return result
         caps = caps[partial]
-        reaches = np.log(self._left / (1 - caps))
-        halves = [_nothing(t), _nothing(t)]
-        for law in self._exponent_laws(t, reaches.max()):
+        reaches = np.log(self._outstanding / (1 - caps))
+        halves = [_point_mass_at_zero(t), _point_mass_at_zero(t)]
+        for distribution in self._exponent_distributions(t, reaches.max()):
             halves.sort(key=lambda half: half.values.size)
-            halves[0] = _added(halves[0], law, reaches.max())
+            halves[0] = _convolved(halves[0], distribution, reaches.max())
         short, long = sorted(halves, key=lambda half: half.values.size)
         cells = t.size * short.values.size * caps.size
         spend(60 + cells / 50, _REMEDY, "loss_model", cells=2 * cells)
@@ -121,8 +124,8 @@ class JumpPool(Pool):
         np.cumsum([long.probabilities, long.probabilities * np.exp(-long.values)], axis=2, out=sums[:, :, 1:])
         within = sums[:, :, long.values.searchsorted(reaches - short.values[:, None])]
         weights = np.array([short.probabilities, short.probabilities * np.exp(-short.values)])
-        chance, remaining = (weights[:, :, None] @ within)[:, :, 0]
-        result[:, partial] = caps - (self._left * remaining - (1 - caps) * chance)
+        probability, remaining = (weights[:, :, None] @ within)[:, :, 0]
+        result[:, partial] = caps - (self._outstanding * remaining - (1 - caps) * probability)
         return result
 
     def _log_remaining(self, t: Floats) -> Floats:
@@ -130,21 +133,21 @@ class JumpPool(Pool):
         return np.array([f.intensity().transform(t, float(-np.expm1(-f.jump))).log for f in self._factors])
 
     def index_losses(self, t: Floats) -> tuple[Floats, Floats]:
-        losses = self.realized_loss - self._left * np.expm1(self._log_remaining(t).sum(axis=0))
+        losses = self.realized_loss - self._outstanding * np.expm1(self._log_remaining(t).sum(axis=0))
         return losses, losses
 
     def factor_losses(self, t: Floats) -> Floats:
-        """Each step's loss is shared out in proportion to the factors' rates of loss over it."""
+        """The expected loss by factor. Each step's loss is shared in proportion to the factors' loss rates over it."""
         logs = self._log_remaining(t)
         steps = np.diff(logs, axis=1, prepend=0.0)
-        losses = -self._left * np.diff(np.expm1(logs.sum(axis=0)), prepend=0.0)
+        losses = -self._outstanding * np.diff(np.expm1(logs.sum(axis=0)), prepend=0.0)
         return np.asarray(np.nan_to_num(steps / steps.sum(axis=0) * losses).cumsum(axis=1).T)
 
-    def loss_law(self, t: Floats) -> Law:
-        total = _nothing(t)
-        for law in self._exponent_laws(t, np.inf):
-            total = _added(total, law, np.inf)
-        return Law(self.realized_loss - self._left * np.expm1(-total.values), total.probabilities)
+    def loss_distribution(self, t: Floats) -> Distribution:
+        total = _point_mass_at_zero(t)
+        for distribution in self._exponent_distributions(t, np.inf):
+            total = _convolved(total, distribution, np.inf)
+        return Distribution(self.realized_loss - self._outstanding * np.expm1(-total.values), total.probabilities)
 
     def path_cost(self, t: Floats) -> float:
         return sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors) / 12
@@ -156,18 +159,18 @@ class JumpPool(Pool):
             state, counts = process.start(paths), np.zeros(paths)
             intensities[0] += factor.initial
             for index in range(1, t.size):
-                area = np.zeros(paths)
+                integral = np.zeros(paths)
                 cuts = substeps(t[index - 1], t[index], process.speed)
-                areas = PathIntegrals(process, cuts)
+                integrals = PathIntegrals(process, cuts)
                 for step, (start, end) in enumerate(pairwise(cuts)):
                     checkpoint()
                     before, state = state, process.step(state, start, end, random)
-                    area += areas.over(step, before, state)
-                counts += random.poisson(area)
+                    integral += integrals.over(step, before, state)
+                counts += random.poisson(integral)
                 exponents[index] += factor.jump * counts
                 intensities[index] += state[:shown]
                 jumps[index] += counts[:shown]
-        return Paths(self.realized_loss - self._left * np.expm1(-exponents), intensities, jumps)
+        return Paths(self.realized_loss - self._outstanding * np.expm1(-exponents), intensities, jumps)
 
     def notices(self, horizon: float) -> list[Notice]:
         return [
@@ -177,17 +180,17 @@ class JumpPool(Pool):
         ]
 
 
-def _nothing(t: Floats) -> Law:
-    return Law(np.zeros(1), np.ones((t.size, 1)))
+def _point_mass_at_zero(t: Floats) -> Distribution:
+    return Distribution(np.zeros(1), np.ones((t.size, 1)))
 
 
-def _pruned(values: Floats, probabilities: Floats, reach: float) -> Law:
+def _pruned(values: Floats, probabilities: Floats, reach: float) -> Distribution:
     keep = (values <= reach) & (probabilities.max(axis=0) > _NEGLIGIBLE)
-    return Law(values[keep], probabilities[:, keep])
+    return Distribution(values[keep], probabilities[:, keep])
 
 
-def _added(first: Law, second: Law, reach: float) -> Law:
-    """The law of the sum of two independent variables, as far as `reach`."""
+def _convolved(first: Distribution, second: Distribution, reach: float) -> Distribution:
+    """The distribution of the sum of two independent variables, as far as `reach`."""
     pairs, times = first.values.size * second.values.size, len(first.probabilities)
     spend(20 + pairs / 50, _REMEDY, "loss_model", cells=pairs)
     values = np.add.outer(first.values, second.values)
@@ -196,4 +199,4 @@ def _added(first: Law, second: Law, reach: float) -> Law:
     spend(left.size * (0.1 + times / 50), _REMEDY, "loss_model", cells=left.size * times)
     order = values[left, right].argsort(kind="stable")
     left, right = left[order], right[order]
-    return Law(values[left, right], first.probabilities[:, left] * second.probabilities[:, right])
+    return Distribution(values[left, right], first.probabilities[:, left] * second.probabilities[:, right])

@@ -41,8 +41,8 @@ PoolNames = Annotated[NonEmpty[PoolName], doc("The names of the pool, those that
 Bootstraps = dict[int, tuple[CreditCurves, int]]
 
 
-class HazardSlopes(NamedTuple):
-    """Of `Names.cumulative_hazards`, with each curve rebuilt from its quotes."""
+class HazardSensitivities(NamedTuple):
+    """Derivatives of `Names.cumulative_hazards`, with each curve rebuilt from its quotes."""
 
     by_quotes: Floats
     by_rate: Floats
@@ -50,7 +50,7 @@ class HazardSlopes(NamedTuple):
 
 
 class Names:
-    """Arrays with a place for each entry that is alive. Sizes and losses are one name's, as fractions of the pool."""
+    """A pool's names, in arrays by living entry. Sizes and losses are one name's, as fractions of the pool."""
 
     def __init__(
         self,
@@ -86,9 +86,9 @@ class Names:
         sizes /= counts @ sizes
         is_alive = np.zeros(len(names), bool)
         is_alive[living] = True
-        gone = counts * ~is_alive
-        self.defaults, self.defaulted_size = int(gone.sum()), float(gone @ sizes)
-        self.realized_loss = float(gone @ (sizes * (1 - recoveries)))
+        defaulted = counts * ~is_alive
+        self.defaults, self.defaulted_size = int(defaulted.sum()), float(defaulted @ sizes)
+        self.realized_loss = float(defaulted @ (sizes * (1 - recoveries)))
         self.counts, self.sizes = counts[is_alive], sizes[is_alive]
         self.losses = self.sizes * (1 - recoveries[is_alive])
         self.alive = int(self.counts.sum())
@@ -103,7 +103,7 @@ class Names:
         return names
 
     def cumulative_hazards(self, t: Floats) -> Floats:
-        """Shaped (time, entry), before the `hazard_scale`."""
+        """Each entry's integrated hazard before the `hazard_scale`, shaped (time, entry)."""
         cells = t.size * len(self._living)
         spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
         integrals = t[:, None] * self._flat_hazards
@@ -111,11 +111,11 @@ class Names:
             integrals[:, bisect_left(self._living, index)] = factor.integral(t)
         return np.asarray(integrals)
 
-    def hazard_slopes(self, t: Floats) -> HazardSlopes | None:
-        """None if no name has quotes."""
+    def hazard_sensitivities(self, t: Floats) -> HazardSensitivities | None:
+        """The derivatives of the cumulative hazards, each shaped (time, entry); None if no name has quotes."""
         if not self._bootstraps:
             return None
-        slopes = np.zeros((len(HazardSlopes._fields), t.size, len(self._living)))
+        sensitivities = np.zeros((len(HazardSensitivities._fields), t.size, len(self._living)))
         for index, (curves, place) in self._bootstraps.items():
             pieces = curves.pieces_of(place)
             spend(30 + pieces.size**2 * curves.timeline.steps.size / 50, "Send fewer names.")
@@ -123,32 +123,32 @@ class Names:
             if not jacobian.is_finite:
                 raise risk_unavailable_error(*self._path, str(index), "intensity")
             moves = np.array([jacobian.by_quote.sum(axis=1), jacobian.by_rate, jacobian.by_recovery])
-            slopes[:, :, bisect_left(self._living, index)] = moves @ time_in_pieces(pieces["years"][:-1], t)
-        return HazardSlopes(*slopes)
+            sensitivities[:, :, bisect_left(self._living, index)] = moves @ time_in_pieces(pieces["years"][:-1], t)
+        return HazardSensitivities(*sensitivities)
 
     def in_input_order(self, by_entry: Floats) -> list[float]:
-        """With a 0 for each entry that has defaulted."""
+        """The values of the living entries in the order of the input, with a 0 for each that has defaulted."""
         values = np.zeros(self._entries)
         values[self._living] = by_entry
         return list((values + 0.0).tolist())
 
     def default_probabilities(self, t: Floats) -> Floats:
-        """Shaped (time, entry)."""
-        chances = -np.expm1(-self.hazard_scale * self.cumulative_hazards(t))
-        if not chances.min() >= -1e-14:
-            index = self._living[int((~(chances >= -1e-14)).any(axis=0).argmax())]
+        """Each entry's probability of default by each time, shaped (time, entry)."""
+        default_probs = -np.expm1(-self.hazard_scale * self.cumulative_hazards(t))
+        if not default_probs.min() >= -1e-14:
+            index = self._living[int((~(default_probs >= -1e-14)).any(axis=0).argmax())]
             message = "This intensity gives a survival probability above 1. Lower its `sigma`, or use `cir`."
             raise InvalidInputError(message, *self._path, index, "intensity", rooted=True)
-        return np.asarray(np.maximum(chances, 0))
+        return np.asarray(np.maximum(default_probs, 0))
 
     def notices(self, horizon: float) -> list[Notice]:
         random = [Credit(NO_RATES, factor, NO_DEFAULT_DATES) for factor in self._factors.values() if factor.dynamics]
-        found = [notice for credit in random for notice in credit.notices(horizon)]
-        found += [notice for quotes in self._quotes for notice in quotes.notices()]
+        notices = [notice for credit in random for notice in credit.notices(horizon)]
+        notices += [notice for quotes in self._quotes for notice in quotes.notices()]
         if self._quotes:
             maturities = (quote.maturity for curve in self._quotes for quote in curve.quotes)
-            found += check_roll(maturities, self._calendar.today)
-        return distinct(found)
+            notices += check_roll(maturities, self._calendar.today)
+        return distinct(notices)
 
 
 def _recovery(name: PoolName, index: int) -> float:

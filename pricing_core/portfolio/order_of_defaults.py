@@ -21,24 +21,24 @@ class NthDefault(NamedTuple):
 def default_densities(
     thresholds: Floats, rates: Floats, counts: Ints, losses: Floats, correlation: float, rule: FactorRule, most: int
 ) -> NthDefault:
-    """At one time, for up to `most` earlier defaults. `rates` are the slopes in time of the default probabilities.
+    """Densities of the nth default at one time, for up to `most` earlier ones. `rates` are dP(default)/dt.
 
     Given the factor y, name i defaults now at rates[i] φ(z) / (φ(threshold) √(1 - ρ)), where z is its own shock.
     """
     total = NthDefault(np.zeros(most + 1), np.zeros(most + 1))
     for node in range(rule.factors.size):
-        # Among the names so far: the law of earlier defaults, and both densities beside that many.
+        # Among the names so far: the distribution of earlier defaults, and both densities beside that many.
         earlier, density, loss_density = np.zeros(most + 1), np.zeros(most + 1), np.zeros(most + 1)
         earlier[0] = 1.0
         for group in range(counts.size):
-            chance = conditional_default(thresholds[group], rule.factors[node], correlation)
+            prob = conditional_default(thresholds[group], rule.factors[node], correlation)
             shock_squared = (thresholds[group] - np.sqrt(correlation) * rule.factors[node]) ** 2 / (1 - correlation)
-            now = rates[group] * np.exp((thresholds[group] ** 2 - shock_squared) / 2) / np.sqrt(1 - correlation)
+            rate_now = rates[group] * np.exp((thresholds[group] ** 2 - shock_squared) / 2) / np.sqrt(1 - correlation)
             for _ in range(counts[group]):
                 for k in range(most, -1, -1):
-                    density[k] = _with_one_more(density, k, chance) + now * earlier[k]
-                    loss_density[k] = _with_one_more(loss_density, k, chance) + now * losses[group] * earlier[k]
-                    earlier[k] = _with_one_more(earlier, k, chance)
+                    density[k] = _with_one_more(density, k, prob) + rate_now * earlier[k]
+                    loss_density[k] = _with_one_more(loss_density, k, prob) + rate_now * losses[group] * earlier[k]
+                    earlier[k] = _with_one_more(earlier, k, prob)
         for k in range(most + 1):
             total.density[k] += rule.weights[node] * density[k]
             total.loss_density[k] += rule.weights[node] * loss_density[k]
@@ -46,5 +46,5 @@ def default_densities(
 
 
 @kernel
-def _with_one_more(law: Floats, k: int, chance: float) -> float:
-    return float((1 - chance) * law[k] + (chance * law[k - 1] if k > 0 else 0.0))
+def _with_one_more(pmf: Floats, k: int, prob: float) -> float:
+    return float((1 - prob) * pmf[k] + (prob * pmf[k - 1] if k > 0 else 0.0))

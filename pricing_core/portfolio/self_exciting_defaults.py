@@ -13,7 +13,7 @@ def add_defaults(
     counts: Floats,
     time_left: Floats,
     sizes: Floats,
-    cumulative_chances: Floats,
+    cumulative_probs: Floats,
     delta: float,
     most: int,
     random: np.random.Generator,
@@ -27,7 +27,7 @@ def add_defaults(
             time_left[path] -= random.standard_exponential() / intensities[path]
             if time_left[path] > 0:
                 draw, kind = random.random(), 0
-                while kind < sizes.size - 1 and draw >= cumulative_chances[kind]:
+                while kind < sizes.size - 1 and draw >= cumulative_probs[kind]:
                     kind += 1
                 size = sizes[kind]
                 losses[path] += size

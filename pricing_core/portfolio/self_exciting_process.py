@@ -22,15 +22,15 @@ from pricing_core.processes.cir import SquareRoot
 
 MAX_LATTICE = 131_072
 _FIRST_LATTICE = 1_024
-# Of the differential equations behind an inversion.
+# The tolerance of the differential equations behind an inversion.
 _TOLERANCE = 1e-9
 # About how often those equations are evaluated.
-_SLOPES_A_LAW = 1_000
+_EVALUATIONS_PER_SOLVE = 1_000
 _REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
 
 
 class Outcomes(NamedTuple):
-    """Each is a number of defaults with a loss in lattice units. The probabilities are shaped (time, outcome)."""
+    """Pairs of a number of defaults and a loss in lattice units. The probabilities are shaped (time, outcome)."""
 
     counts: Ints
     units: Ints
@@ -42,12 +42,12 @@ def _holds_all_mass(probabilities: Floats) -> bool:
 
 
 def _largest_outcome(probabilities: Floats) -> int:
-    """Beyond it there is no more mass than rounding."""
+    """The last point beyond which there is no more mass than rounding."""
     return int(np.flatnonzero(probabilities[-1, ::-1].cumsum()[::-1] > 1e-11)[-1])
 
 
 class SelfExcitingProcess:
-    """A law is shaped (time, point). With `counting` a point is a default, and otherwise a `unit` of loss."""
+    """Distributions of a Hawkes process, (time, point). A point is a default if `counting`, else a `unit` of loss."""
 
     def __init__(
         self,
@@ -58,38 +58,38 @@ class SelfExcitingProcess:
         sigma: float,
         delta: float,
         sizes: list[float],
-        chances: list[float] | None,
+        probabilities: list[float] | None,
     ):
-        """The sizes are multiples of 0.01 of one name. Without `chances` they are equally likely."""
+        """The sizes are multiples of 0.01 of one name. Without `probabilities` they are equally likely."""
         self.initial, self.kappa, self.theta, self.sigma, self.delta = initial, kappa, theta, sigma, delta
         # The intensity between defaults.
         self.diffusion = SquareRoot.constant(initial, kappa, theta, sigma)
         cents, position = np.unique(np.rint(100 * np.array(sizes)).astype(np.int64), return_inverse=True)
-        weights = np.bincount(position, chances)
-        self.chances = weights / weights.sum()
+        weights = np.bincount(position, probabilities)
+        self.probabilities = weights / weights.sum()
         # Each size is a whole number of lattice units.
         common = int(np.gcd.reduce(cents))
         self.units, self.unit = cents // common, common / 100
-        self.mean_size = float(self.chances @ self.units) * self.unit
+        self.mean_size = float(self.probabilities @ self.units) * self.unit
 
     def mean_count(self, t: Floats) -> Floats:
-        """In closed form, whether the feedback is damped, critical or explosive."""
+        """E[N(t)] in closed form, whether the feedback is damped, critical or explosive."""
         zeroth, first, _ = decay_moments((self.kappa - self.delta * self.mean_size) * t)
         return np.asarray(self.initial * t * zeroth + self.kappa * self.theta * t * t * (zeroth - first))
 
     def first_points(self, t: Floats, size: int, *, counting: bool) -> Floats:
-        """The law on its first `size` points."""
+        """The distribution on its first `size` points."""
         if size > MAX_LATTICE:
             message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
             raise LimitExceededError(message, "loss_model", rooted=True)
         # More points magnify rounding less, and cost little on a short lattice.
         circle = Circle(size, oversampling=4 if size < 256 else 2, aliasing=1e-10)
         marks = np.ones(self.units.size) if counting else self.units
-        law = circle.probabilities(self._generating_less_one(t, marks[:, None], circle.log_points[None]), is_law=True)
-        law[:, 0] += 1
-        return law
+        pmf = circle.probabilities(self._generating_less_one(t, marks[:, None], circle.log_points[None]), is_pmf=True)
+        pmf[:, 0] += 1
+        return pmf
 
-    def law(
+    def pmf(
         self,
         t: Floats,
         *,
@@ -97,34 +97,34 @@ class SelfExcitingProcess:
         enough: float = np.inf,
         is_complete: Callable[[Floats], bool] = _holds_all_mass,
     ) -> Floats:
-        """The lattice grows until it has `enough` points, or is complete."""
+        """The distribution, on a lattice that grows until it has `enough` points or is complete."""
         mean = float(self.mean_count(t[-1:])[0]) * (1 if counting else self.mean_size / self.unit)
         size = min(max(_FIRST_LATTICE, 2 * np.nan_to_num(mean)), enough, 2 * MAX_LATTICE)
-        while not is_complete(law := self.first_points(t, int(size), counting=counting)) and size < enough:
+        while not is_complete(pmf := self.first_points(t, int(size), counting=counting)) and size < enough:
             size = min(3 * size, enough, MAX_LATTICE if size < MAX_LATTICE else np.inf)
-        return law
+        return pmf
 
-    def joint_law(self, t: Floats) -> Outcomes:
-        """Each default adds 1 to the count, and some steps to what the loss exceeds the smallest size by.
+    def joint_distribution(self, t: Floats) -> Outcomes:
+        """The joint distribution of count and loss, by a plain FFT in both on a lattice that holds all the mass.
 
-        The lattice holds the whole law, so a plain FFT in both inverts it.
+        Each default adds 1 to the count, and some steps to what the loss exceeds the smallest size by.
         """
         excess = self.units - self.units[0]
         step = max(int(np.gcd.reduce(excess)), 1)
-        most_defaults = _largest_outcome(self.law(t[-1:], counting=True))
-        most_units = _largest_outcome(self.law(t[-1:], counting=False))
+        most_defaults = _largest_outcome(self.pmf(t[-1:], counting=True))
+        most_units = _largest_outcome(self.pmf(t[-1:], counting=False))
         rows, columns = most_defaults + 1, min(most_defaults * int(excess[-1]), most_units) // step + 1
-        if _SLOPES_A_LAW * self._work_a_slope(rows * (columns // 2 + 1)) > work_left():
+        if _EVALUATIONS_PER_SOLVE * self._evaluation_cost(rows * (columns // 2 + 1)) > work_left():
             message = f"The joint law needs a lattice of {rows:,} counts by {columns:,} losses."
             raise LimitExceededError(f"{message} Remove `joint`, or ask for earlier times.", "joint")
         frequencies = np.meshgrid(fftfreq(rows), rfftfreq(columns), indexing="ij")
         marks = np.column_stack((np.ones(excess.size), excess // step))
         values = self._generating_less_one(t, marks, -2j * np.pi * np.reshape(frequencies, (2, -1)))
-        law = irfft2(values.reshape(t.size, rows, -1), (rows, columns)).reshape(t.size, -1)
-        law[:, 0] += 1
+        pmf = irfft2(values.reshape(t.size, rows, -1), (rows, columns)).reshape(t.size, -1)
+        pmf[:, 0] += 1
         counts, steps = np.indices((rows, columns)).reshape(2, -1)
         is_possible = steps * step <= counts * excess[-1]
-        return Outcomes(counts, counts * self.units[0] + steps * step, law * is_possible)
+        return Outcomes(counts, counts * self.units[0] + steps * step, pmf * is_possible)
 
     def _generating_less_one(self, t: Floats, marks: Numbers, log_points: Numbers) -> Numbers:
         """E[exp(Σ mark · point)] - 1, where the sum is over the defaults; shaped (time, point).
@@ -134,11 +134,11 @@ class SelfExcitingProcess:
         """
         points = log_points.shape[1]
         spend(points * t.size / 8, _REMEDY, "loss_model", cells=points * max(4 * t.size, len(marks) / 2))
-        weights = self.chances[:, None] * np.exp(marks @ log_points)
+        weights = self.probabilities[:, None] * np.exp(marks @ log_points)
         gaps = np.diff(self.units, prepend=0).tolist()
 
-        def slope(state: Numbers) -> Numbers:
-            spend(self._work_a_slope(points), _REMEDY, "loss_model")
+        def derivative(state: Numbers) -> Numbers:
+            spend(self._evaluation_cost(points), _REMEDY, "loss_model")
             b = state[:points]
             # E[exp((u + delta b) size)] by Horner's rule, for a single exponential.
             base, total = np.exp(self.delta * self.unit * b), 0
@@ -147,11 +147,11 @@ class SelfExcitingProcess:
             return np.concatenate((total - 1 + b * (self.sigma**2 / 2 * b - self.kappa), self.kappa * self.theta * b))
 
         try:
-            states = solve_in_step(slope, np.zeros(2 * points, dtype=complex), t, _TOLERANCE)
+            states = solve_in_step(derivative, np.zeros(2 * points, dtype=complex), t, _TOLERANCE)
         except BlowUpError:
             raise not_finite("law of the loss") from None
         b, a = states[:, :points], states[:, points:]
         return np.asarray(expm1(self.initial * b + a))
 
-    def _work_a_slope(self, points: int) -> float:
+    def _evaluation_cost(self, points: int) -> float:
         return 25 + points * (0.06 + len(self.units) / 100)

@@ -35,8 +35,10 @@ class Draw(NamedTuple):
 
 
 class CurvePaths:
-    """Follows I(T), the short rate and hazard already run plus the forward curve out to T. It moves by
-    (ā + ᾱ) dt + (b̄ + β̄) dW until T, so one product of matrices gives it for every T."""
+    """Paths of I(T): the short rate and hazard already run, plus the forward curve out to T.
+
+    I(T) moves by (ā + ᾱ) dt + (b̄ + β̄) dW until T, so one product of matrices gives it for every T.
+    """
 
     def __init__(
         self, credit: Credit, dynamics: ForwardDynamics, horizon: float, steps: int, maturities: Floats, paths: int
@@ -49,14 +51,14 @@ class CurvePaths:
         middles, widths = (self._times[1:] + self._times[:-1]) / 2, np.diff(self._times)[:, None]
         self._shocks = (dynamics.bond_volatility(middles, self._ends) * widths**0.5).reshape(-1, self._ends.size).T
         arrivals = credit.announcements.rate * horizon if credit.announcements else 0
-        self.cells_a_path = int(sum(self._shocks.shape) * 3 + 10 * arrivals)
+        self.cells_per_path = int(sum(self._shocks.shape) * 3 + 10 * arrivals)
         spend(
-            paths * (self._shocks.size / 8_000 + self.cells_a_path / 100),
+            paths * (self._shocks.size / 8_000 + self.cells_per_path / 100),
             _REMEDY,
             "paths",
             cells=2 * paths * maturities.size,
         )
-        spend(0, "Lower the announcements' `rate`.", "model", "announcements", "rate", cells=100 * self.cells_a_path)
+        spend(0, "Lower the announcements' `rate`.", "model", "announcements", "rate", cells=100 * self.cells_per_path)
         drift = (self._shocks**2).sum(axis=1) / 2 + dynamics.announced_drift(horizon, self._ends)
         self._centre = drift - np.maximum(credit.log_risky_discount(self._ends), -_CERTAIN)
         interest = -credit.log_discount(self._ends)
@@ -67,13 +69,15 @@ class CurvePaths:
     def draw(self, paths: int, random: np.random.Generator) -> Draw:
         exponents = self._centre[:, None] + self._shocks @ random.standard_normal((self._shocks.shape[1], paths))
         owners, dates = np.empty(0, dtype=np.int64), np.empty(0)
-        if new := self._announcements:
-            owners = np.arange(paths).repeat(random.poisson(new.rate * self._horizon, paths))
-            dates = random.uniform(0, self._horizon, owners.size) + random.exponential(new.mean_delay, owners.size)
+        if announcements := self._announcements:
+            owners = np.arange(paths).repeat(random.poisson(announcements.rate * self._horizon, paths))
+            dates = random.uniform(0, self._horizon, owners.size) + random.exponential(
+                announcements.mean_delay, owners.size
+            )
             order = self._ends.argsort()
             counts = np.zeros((order.size + 1, paths))
             np.add.at(counts, (self._ends[order].searchsorted(dates), owners), 1)
-            exponents[order] += min(-np.log1p(-new.probability), _CERTAIN) * counts.cumsum(axis=0)[:-1]
+            exponents[order] += min(-np.log1p(-announcements.probability), _CERTAIN) * counts.cumsum(axis=0)[:-1]
         now = self._times.size - 1
         hazards = np.diff(exponents[: now + 1] - self._interest[:, None], axis=0)
         defaulted = np.maximum(hazards, 0).cumsum(axis=0) > random.standard_exponential(paths)

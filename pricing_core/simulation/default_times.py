@@ -43,7 +43,7 @@ class DefaultsOnPaths:
         self._interest += step.interest
 
     def _announced_dates(self, step: Step, announcements: Announcements) -> None:
-        """Each announced date waits out an exponential delay, and is then a step of this path's hazard."""
+        """Draws announced dates: each waits out an exponential delay, and is then a step of its path's hazard."""
         size, width, random = self._pending.size, step.end - step.start, self._random
         spend(size * (0.2 + announcements.rate * width / 10), "Lower `paths`.", "paths")
         delays = width / max(announcements.mean_delay, 1e-100)

@@ -17,7 +17,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.simulation.default_times import DefaultsOnPaths
-from pricing_core.simulation.paths import PathMaker
+from pricing_core.simulation.paths import PathSimulator
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import Convention, Recovery, constant_recovery
@@ -44,7 +44,7 @@ class SamplePath(Output):
     """One path. The intensity runs on after default."""
 
     intensity: list[float] = doc("At each of `times`; a year, as a decimal.")
-    short_rate: list[float] | None = Field(None, description="The same, if the model has `rates`.")
+    short_rate: list[float] | None = Field(None, description="At each of `times`, if the model has `rates`.")
     event_count: list[int] = doc("The number of default events up to each of `times`; the first is the default.")
     default_time: float | None = Field(None, description="Years; absent if the name survives the horizon.")
 
@@ -102,13 +102,13 @@ def simulate_defaults(
     end = calendar.maturity(horizon, "horizon")
     credit = model.build(calendar, discounting=recovery is not None)
     t = np.union1d(credit.dates.snap(np.linspace(0, end, steps + 1)), credit.dates.times[credit.dates.times <= end])
-    maker = PathMaker(credit, t, steps_per_year, paths)
+    simulator = PathSimulator(credit, t, steps_per_year, paths)
     names = ("survival", "mean_exp_hazard", "mean_intensity", *(get_args(Convention) if recovery is not None else ()))
     means, shown, was_negative = {name: Mean() for name in names}, None, False
     for size, random in chunks(paths, len(names) * t.size, seed):
         chunk = DefaultsOnPaths(credit, size, constant_recovery(recovery or 0.0), random)
-        rows = [chunk.observe(maker.first_levels(size))]
-        for step in maker.steps(size, random):
+        rows = [chunk.observe(simulator.first_levels(size))]
+        for step in simulator.steps(size, random):
             chunk.advance(step)
             if step.end == t[len(rows)]:
                 rows.append(chunk.observe(step.levels))

@@ -63,7 +63,12 @@ class ForwardDynamics:
         today = np.zeros(1)
         b = (self._sigmas * np.exp(-self._decays * maturities))[:, 0]
         forward = (b * self.bond_volatility(today, maturities)[:, 0]).sum(axis=0)
-        if (new := self._announcements) and new.mean_delay:
-            forward -= new.rate * new.probability / new.mean_delay * np.exp(-maturities / new.mean_delay)
+        if (announcements := self._announcements) and announcements.mean_delay:
+            forward -= (
+                announcements.rate
+                * announcements.probability
+                / announcements.mean_delay
+                * np.exp(-maturities / announcements.mean_delay)
+            )
         dates = (self._betas * (self.bond_volatility(today, self._dates.times)[:, 0] - self._betas / 2)).sum(axis=0)
         return Drifts(forward=forward.tolist(), dates=dates[np.argsort(self._dates.order)].tolist())

@@ -12,7 +12,7 @@ from pricing_core.single_name.credit import Credit
 
 
 class Levels(NamedTuple):
-    """Of each path at one time."""
+    """The short rate and the intensity of each path at one time."""
 
     short_rate: Floats
     intensity: Floats
@@ -30,15 +30,15 @@ class Step(NamedTuple):
     states: list[Floats]  # of the rates and of the intensity, at its end
 
 
-class PathMaker:
-    """States move by their exact transitions where these exist, and deterministic parts are integrated exactly."""
+class PathSimulator:
+    """Steps paths by exact transitions where these exist, and integrates the deterministic parts exactly."""
 
-    def __init__(self, credit: Credit, report_times: Floats, steps_a_year: int | None, paths: int):
+    def __init__(self, credit: Credit, report_times: Floats, steps_per_year: int | None, paths: int):
         self._credit, horizon = credit, report_times[-1]
         self._dynamics = credit.rates.dynamics, credit.intensity.dynamics
         speed = max((dynamics.speed for dynamics in self._dynamics if dynamics), default=0.0)
         cuts = np.union1d(report_times, credit.knots[credit.knots <= horizon])
-        counts = np.ceil(np.diff(cuts) * (steps_a_year or max(24, 8 * speed)) - 1e-9).clip(min=1)
+        counts = np.ceil(np.diff(cuts) * (steps_per_year or max(24, 8 * speed)) - 1e-9).clip(min=1)
         cost = 0.04 + 0.06 * sum(
             max(dynamics.loading_shape(), default=1) ** 1.5 for dynamics in self._dynamics if dynamics
         )
@@ -48,7 +48,7 @@ class PathMaker:
         parts = [np.linspace(a, b, int(n), endpoint=False) for a, b, n in zip(cuts, cuts[1:], counts, strict=False)]
         self.times = t = np.concatenate([*parts, cuts[-1:]])
         self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
-        self._areas = [PathIntegrals(dynamics, t) if dynamics else None for dynamics in self._dynamics]
+        self._integrals = [PathIntegrals(dynamics, t) if dynamics else None for dynamics in self._dynamics]
 
     def first_levels(self, paths: int) -> Levels:
         return self._shifted(self._unshifted(self._first_states(paths), 0.0), 0)
@@ -70,16 +70,16 @@ class PathMaker:
                 ]
             before, levels = levels, self._unshifted(states, end)
             interest, hazard = (
-                (areas.over(k, before[i], levels[i]) if areas else zeros) + (shifted[k + 1] - shifted[k])
-                for i, (areas, (shifted, _)) in enumerate(zip(self._areas, self._shifts, strict=True))
+                (integrals.over(k, before[i], levels[i]) if integrals else zeros) + (shifted[k + 1] - shifted[k])
+                for i, (integrals, (shifted, _)) in enumerate(zip(self._integrals, self._shifts, strict=True))
             )
             if credit.rate_loading:
                 hazard = hazard + credit.rate_loading * interest
             jump = None
             if (position := dates.get(end)) is not None:
                 jump = zeros + credit.dates.jumps[position]
-                if (kick := credit.dates.kicks.get(position)) and (own := self._dynamics[1]):
-                    jump += own.loaded(states[1], kick.loading)
+                if (kick := credit.dates.kicks.get(position)) and (dynamics := self._dynamics[1]):
+                    jump += dynamics.loaded(states[1], kick.loading)
             yield Step(start, end, interest, hazard, jump, self._shifted(levels, k + 1), states)
 
     def _first_states(self, paths: int) -> list[Floats]:
@@ -88,6 +88,6 @@ class PathMaker:
     def _unshifted(self, states: list[Floats], time: float) -> list[Floats]:
         return [d.level(state, time) if d else state for d, state in zip(self._dynamics, states, strict=True)]
 
-    def _shifted(self, levels: list[Floats], at: int) -> Levels:
-        rate, own = (level + shift[at] for level, (_, shift) in zip(levels, self._shifts, strict=True))
-        return Levels(rate, own + self._credit.rate_loading * rate)
+    def _shifted(self, levels: list[Floats], index: int) -> Levels:
+        rate, intensity = (level + shift[index] for level, (_, shift) in zip(levels, self._shifts, strict=True))
+        return Levels(rate, intensity + self._credit.rate_loading * rate)

@@ -22,13 +22,13 @@ ReportSteps = Annotated[
 
 _CHUNK_CELLS = 1_000_000
 # In standard errors: chance alone passes it in one run of about two million.
-_TOO_FAR = 5
+_MAX_Z = 5
 
 
-def chunks(paths: int, cells_a_path: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
-    """Sizes and generators. Memory holds one chunk at a time, however many paths there are."""
-    size = min(max(_CHUNK_CELLS // cells_a_path, 100), 16_384)
-    spend(paths * (0.05 + cells_a_path / 100), "Lower `paths`.", "paths")
+def chunks(paths: int, cells_per_path: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
+    """The size and the generator of each chunk of paths. Memory holds one chunk at a time."""
+    size = min(max(_CHUNK_CELLS // cells_per_path, 100), 16_384)
+    spend(paths * (0.05 + cells_per_path / 100), "Lower `paths`.", "paths")
     for index, start in enumerate(range(0, paths, size)):
         checkpoint()
         yield min(size, paths - start), np.random.default_rng([seed, index])
@@ -61,11 +61,11 @@ class Mean:
     def check(self, field: str, exact: Floats, accuracy: float | Floats) -> list[Notice]:
         """A warning if the mean misses a known value, as it does when steps are long or a rare event has no path."""
         gaps = np.abs(self.value - exact)
-        is_off = gaps > _TOO_FAR * self.standard_error + accuracy
+        is_off = gaps > _MAX_Z * self.standard_error + accuracy
         if not is_off.any():
             return []
         message = (
-            f"`{field}` misses the model's formula by {gaps[is_off].max():.2g}, which is more than {_TOO_FAR} standard "
+            f"`{field}` misses the model's formula by {gaps[is_off].max():.2g}, which is more than {_MAX_Z} standard "
             "errors. The steps are too long, or what matters happens on too few paths: use more of either."
         )
         return [Notice(code="standard_error_understated", message=message)]

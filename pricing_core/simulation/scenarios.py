@@ -108,17 +108,19 @@ def merton_scenarios(
     spend(0, "Lower `decay`, or the horizon.", "volatilities", cells=steps**2 * len(volatilities))
     engine = CurvePaths(credit, dynamics, end, steps, t, paths)
     discounted, survivors, shown, negative = Mean(), [], None, 0.0
-    for size, random in chunks(paths, engine.cells_a_path, seed):
+    for size, random in chunks(paths, engine.cells_per_path, seed):
         drawn = engine.draw(size, random)
         alive = drawn.default_time == np.inf
         discounted.add(np.exp(drawn.log_weight + drawn.log_price) * alive * engine.discount)
         survivors.append(drawn.log_price[:, alive])
         negative += drawn.log_weight.sum() / paths
-        shown = shown if shown is not None else [engine.scenario(drawn, at) for at in range(min(sample_paths, size))]
-    log_prices, chances = np.concatenate(survivors, axis=1), np.array(levels or _LEVELS)
+        shown = (
+            shown if shown is not None else [engine.scenario(drawn, path) for path in range(min(sample_paths, size))]
+        )
+    log_prices, alphas = np.concatenate(survivors, axis=1), np.array(levels or _LEVELS)
     bands = [
         Band(level=level, price=np.exp(low).tolist(), spread=engine.spread(high).tolist())
-        for level, low, high in zip(chances, *np.quantile(log_prices, [chances, 1 - chances], axis=1), strict=True)
+        for level, low, high in zip(alphas, *np.quantile(log_prices, [alphas, 1 - alphas], axis=1), strict=True)
     ] if log_prices.size else []  # fmt: skip
     warnings = credit.notices(t.max())
     if negative > 1e-4:

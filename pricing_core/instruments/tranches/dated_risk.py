@@ -7,8 +7,8 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.instruments.tranches.dated_legs import DatedLegs, Stack
 from pricing_core.portfolio.base import Pool
+from pricing_core.portfolio.copula_loss import NameSensitivities
 from pricing_core.portfolio.copula_pool import CopulaPool
-from pricing_core.portfolio.tally import NameSlopes
 from pricing_core.processes.factor import Factor
 
 _RATE_STEP, _CORRELATION_STEP = 1e-5, 2e-3
@@ -48,11 +48,11 @@ def tranche_slopes(legs: DatedLegs, pool: Pool, stack: Stack, coupons: Floats, r
             np.einsum("te,tek->ek", on_lost, lost_by_it) - coupons * np.einsum("te,tek->ek", on_gone, gone_by_it)
         )
 
-    def through(hazard_slopes: Floats) -> Floats:
-        return pv_change(survival * hazard_slopes, lost.by_chance, gone.by_chance)
+    def through(hazard_sensitivities: Floats) -> Floats:
+        return pv_change(survival * hazard_sensitivities, lost.by_default_prob, gone.by_default_prob)
 
     by_recovery, by_quotes = weights.pv_change(lost.by_recovery, gone.by_recovery, coupons).sum(axis=0), None
-    if hazards := names.hazard_slopes(fine.times):
+    if hazards := names.hazard_sensitivities(fine.times):
         by_quotes, via_rate, via_recovery = (names.hazard_scale * through(slopes) for slopes in hazards)
         by_rate, by_recovery = by_rate + via_rate.sum(axis=0), by_recovery + via_recovery.sum(axis=0)
     paid_at_once = lost.on_default[0] - coupons * weights.accrued * gone.on_default[0]
@@ -69,13 +69,13 @@ def tranche_slopes(legs: DatedLegs, pool: Pool, stack: Stack, coupons: Floats, r
     )
 
 
-def _curve_slopes(pool: CopulaPool, t: Floats, stack: Stack) -> tuple[NameSlopes, NameSlopes]:
+def _curve_slopes(pool: CopulaPool, t: Floats, stack: Stack) -> tuple[NameSensitivities, NameSensitivities]:
     """Of `lost` and of `gone`."""
     marginals, correlations = pool.marginals(t), pool.correlations_at(stack.caps)
-    lost = NameSlopes(*map(stack.of, pool.losses.slopes(marginals, stack.caps, correlations)))
+    lost = NameSensitivities(*map(stack.of, pool.losses.sensitivities(marginals, stack.caps, correlations)))
     # The mean of what is recovered is the same for every cap, and drops out of each tranche.
-    kept = map(stack.of, pool.recoveries.slopes(marginals, 1 - stack.caps, correlations))
-    return lost, NameSlopes(*(own - other for own, other in zip(lost, kept, strict=True)))
+    kept = map(stack.of, pool.recoveries.sensitivities(marginals, 1 - stack.caps, correlations))
+    return lost, NameSensitivities(*(own - other for own, other in zip(lost, kept, strict=True)))
 
 
 def _by_correlation(legs: DatedLegs, pool: CopulaPool, stack: Stack, coupons: Floats) -> Floats:

@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, special
 
 from pricing_core.numerics.exponentials import decay_over_step
-from pricing_core.numerics.normal import normal_below
+from pricing_core.numerics.normal import norm_cdf
 from tests.support import close
 
 ROOT = Path(__file__).parents[3]
@@ -130,4 +130,4 @@ def test_decay_over_a_step_on_both_sides_of_its_switch(x):
 
 def test_the_normal_law_between_the_points_of_its_table_and_beyond_them():
     levels = np.append(np.linspace(-9, 9, 20_011), [-np.inf, -12, -8, np.nextafter(8, 0), np.inf])
-    close([normal_below(level) for level in levels], special.ndtr(levels), 1e-13, 0)
+    close([norm_cdf(level) for level in levels], special.ndtr(levels), 1e-13, 0)

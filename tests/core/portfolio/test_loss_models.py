@@ -75,12 +75,15 @@ def test_longstaff_rajan_counts_agree_with_the_papers_recursion():
     t = np.array([0.25, 5.0])
     for factor in LONGSTAFF_RAJAN["factors"]:
         close(
-            pc.LossFactor(**factor).count_law(t)[:, :9], plain_methods.longstaff_rajan_counts(factor, t, 8), 1e-7, 1e-12
+            pc.LossFactor(**factor).count_distribution(t)[:, :9],
+            plain_methods.longstaff_rajan_counts(factor, t, 8),
+            1e-7,
+            1e-12,
         )
 
 
 def test_a_heavy_tailed_count_is_cut_by_its_mass():
-    law = pc.LossFactor(jump=0.001, initial=5, kappa=0, theta=0, sigma=2).count_law(np.array([10.0]))[0]
+    law = pc.LossFactor(jump=0.001, initial=5, kappa=0, theta=0, sigma=2).count_distribution(np.array([10.0]))[0]
     k = np.arange(law.size)
     close([law @ k, law @ (k - 50) ** 2], [50, 50 + 5 * 4 * 1000 / 3], 1e-7)
 

@@ -11,7 +11,7 @@ from scipy.integrate import simpson
 import pricing_core as pc
 from pricing_core.dates.calendar import Calendar
 from pricing_core.processes.catalog import Intensity
-from pricing_core.simulation.paths import PathMaker
+from pricing_core.simulation.paths import PathSimulator
 from tests.support import MODELS, TODAY, TRADE, close, flat, within_error
 
 CONVENTIONS = ("zero", "treasury", "par", "market_value")
@@ -103,7 +103,7 @@ def test_formulas_lie_within_monte_carlo_error(model):
 
 def simulated_states(credit, time, paths):
     """The states at `time` as `given` takes them, and each path's discount and survival until then."""
-    steps = list(PathMaker(credit, np.array([0, time]), None, paths).steps(paths, np.random.default_rng(8)))
+    steps = list(PathSimulator(credit, np.array([0, time]), None, paths).steps(paths, np.random.default_rng(8)))
     exponent = sum(step.interest + step.hazard + (0 if step.date_jump is None else step.date_jump) for step in steps)
     announced = credit.announcements.hazard(np.array(time))[0] if credit.announcements else 0
     return steps[-1].states, np.exp(-exponent - announced)

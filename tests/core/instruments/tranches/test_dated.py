@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 import pricing_core as pc
 from benchmarks.portfolio import HAWKES, LONGSTAFF_RAJAN
-from pricing_core.portfolio.tally import Tally
+from pricing_core.portfolio.copula_loss import CopulaLossDistribution
 from tests.support import CIR, FLAT, TODAY, TRADE, ZERO_RATES, close, codes, flat, quote_curve, refused, within_error
 
 NAMES = [
@@ -287,5 +287,5 @@ def test_a_correlation_a_hair_below_one_is_refused_before_it_takes_the_memory(mo
 def test_skipping_recoveries_that_are_out_of_reach_changes_no_price(monkeypatch):
     names = [{"intensity": flat(0.1), "recovery": 0.5, "count": 125}]
     found = pvs(BASE | {"recovery_floor": 0.2}, names)
-    monkeypatch.setattr(Tally, "_can_reach", lambda self, marginals, room, correlation: room > 0)
+    monkeypatch.setattr(CopulaLossDistribution, "_can_reach", lambda self, marginals, room, correlation: room > 0)
     close(found, pvs(BASE | {"recovery_floor": 0.2}, names), 0, 0.1)

@@ -10,7 +10,7 @@ from pricing_core.pde.grid import Grid, TimeStep
 from pricing_core.pde.underlyings import Sweep, Underlying
 
 
-class Watch:
+class BarrierMonitor:
     """Rolls back the part of a claim that lives until a barrier, watched continuously, is reached."""
 
     def __init__(self, grid: Grid, barrier: Barrier, underlying: Underlying):
@@ -18,7 +18,7 @@ class Watch:
         self._jumps = {*grid.credit.knots.tolist(), *underlying.events.tolist()}
         self._absorption: Absorption | None = None
         # The longest step, as a share of the time up to it, in which the barrier passed much of the grid.
-        self.leap = 0.0
+        self.largest_leap = 0.0
 
     def step_back(self, step: TimeStep, level: Sweep, values: Floats, source: Floats) -> Floats:
         width = step.end - step.start
@@ -32,7 +32,7 @@ class Watch:
         later, now = self._absorption, Absorption(self._grid.nodes, self._barrier.beyond(level.middle), step)
         # A nearly deterministic path meets the barrier between two steps, on every grid alike.
         if later and step.end not in self._jumps and np.count_nonzero(now.alive != later.alive) > now.alive.size / 8:
-            self.leap = max(self.leap, width / step.end)
+            self.largest_leap = max(self.largest_leap, width / step.end)
         self._absorption = now
         return step_back(now.operator(), values * now.alive, source * now.alive, width)
 
