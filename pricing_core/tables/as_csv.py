@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pricing_core.tables.coded import map_distinct
 from pricing_core.tables.columns import Column, Table, objects
 
 # The last four are the full-width forms, which some spreadsheets also take for the start of a formula.
 _FORMULA_SIGN = "[=+\\-@\uff1d\uff0b\uff0d\uff20]"
+_FORMULA_AT_START = re.compile(rf"\s*+{_FORMULA_SIGN}|[\t\r\n]")
 # A spreadsheet that splits at semicolons or tabs heeds a quote only at the start of its own cells. To it, a cell also
 # starts after each of those, and after each line break, within our quoted text.
-_FORMULA_START = re.compile(rf'^(?=\s*+{_FORMULA_SIGN}|[\t\r\n])|(?<=[;\t\r\n])(?=(?:[^\S\t\r\n]|")*+{_FORMULA_SIGN})')
+_SEPARATOR_BEFORE_FORMULA = re.compile(rf'[;\t\r\n](?=(?:[^\S\t\r\n]|")*+{_FORMULA_SIGN})')
 _PLAIN_HEADER = re.compile(r"\w[\w-]*")
 
 
@@ -39,11 +41,11 @@ def _header(name: str) -> str:
 
 def _cells(column: Column) -> list[object]:
     values = column.scalars
-    cells = objects(list(map(_as_text, values))) if values.dtype == object else values.astype(object)
+    cells = objects(map_distinct(_as_text, values.tolist())) if values.dtype == object else values.astype(object)
     return list(np.where(column.present, cells, ""))
 
 
 def _as_text(value: object) -> str:
     """The text, with an apostrophe wherever a spreadsheet could see the start of a formula."""
-    text = str(value)
-    return text if text.isalnum() else _FORMULA_START.sub("'", text)
+    text = _SEPARATOR_BEFORE_FORMULA.sub(lambda separator: separator[0] + "'", str(value))
+    return f"'{text}" if _FORMULA_AT_START.match(text) else text

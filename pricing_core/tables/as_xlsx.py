@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 
 from pricing_core.base.limits import require_memory
+from pricing_core.tables.coded import map_distinct
 from pricing_core.tables.columns import Column, Table
 from pricing_core.tables.weaving import Strand, as_json_cells, cells_of, woven
 
@@ -93,7 +94,7 @@ def _strand(column: Column) -> Strand:
     if values.dtype.kind == "M" and (values[present] >= _FIRST_TRUE_DAY).all():
         serials = (values - _DAY_ZERO).astype(np.int64)
         return Strand(b'<c s="1"><v>', as_json_cells(serials), b"</v></c>", present, b"<c/>")
-    return Strand(_TEXT_START, cells_of([_escaped(str(value)) for value in values]), _TEXT_END, present, b"<c/>")
+    return Strand(_TEXT_START, cells_of(map_distinct(_escaped, list(map(str, values)))), _TEXT_END, present, b"<c/>")
 
 
 def _escaped(text: str) -> bytes:

@@ -1,11 +1,14 @@
 """Columns that repeat themselves, held as codes so that each distinct value is read only once."""
 
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from pricing_core.base.arrays import Ints
+
+Value = TypeVar("Value", bound=Hashable)
+Mapped = TypeVar("Mapped")
 
 
 class Coded(NamedTuple):
@@ -19,6 +22,12 @@ def coded(values: list[Hashable]) -> Coded:
     """The distinct values stand in the order of their first use."""
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     return Coded(list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values)))
+
+
+def map_distinct(function: Callable[[Value], Mapped], values: Sequence[Value]) -> list[Mapped]:
+    """The function's result for each value, from one call for each distinct value."""
+    results = {value: function(value) for value in set(values)}
+    return list(map(results.__getitem__, values))
 
 
 def coded_together(*columns: Ints) -> tuple[list[int], Ints]:

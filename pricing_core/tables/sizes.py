@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from pricing_core.base.arrays import Ints
 from pricing_core.base.limits import require_memory, spend
+from pricing_core.tables.coded import map_distinct
 from pricing_core.tables.columns import Column, Table
 
 # About what a number or a date takes, with its separator; and the quotes or the tags around a text.
@@ -20,6 +21,8 @@ _BYTES_A_WORK_UNIT = 50
 # Characters that JSON, CSV or XML writes as an escape. The longest is XML's `_x0001_`.
 _ESCAPED = re.compile(r'[\x00-\x1f"&<>\\]')
 _LONGEST_ESCAPE = 7
+# Short texts, such as ids, are quickest to check as one joined text. Long ones usually repeat, and are not copied.
+_SHORT_TEXT = 40
 
 
 def reserve_output(size: int) -> None:
@@ -36,9 +39,11 @@ def row_sizes(table: Table) -> Ints:
     return sizes
 
 
-def _cell_sizes(column: Column) -> Ints:
+def _cell_sizes(column: Column) -> Ints | int:
     if column.has_lists:
         return CELL_BYTES * np.diff(column.lists.offsets)
+    if column.scalars.dtype != object and column.present.all():
+        return CELL_BYTES
     sizes = np.where(column.present, CELL_BYTES, _EMPTY_CELL_BYTES)
     if column.scalars.dtype == object:
         sizes[column.present] += text_sizes(list(map(str, column.scalars[column.present].tolist())))
@@ -47,12 +52,15 @@ def _cell_sizes(column: Column) -> Ints:
 
 def text_sizes(texts: Sequence[str]) -> Ints:
     """The most bytes that each text takes in UTF-8, with its escapes."""
-    distinct = set(texts)
-    characters = "".join(distinct)
-    if characters.isascii() and not _ESCAPED.search(characters):
-        return np.fromiter(map(len, texts), np.int64, len(texts))
-    sizes = {text: _text_size(text) for text in distinct}
-    return np.fromiter(map(sizes.__getitem__, texts), np.int64, len(texts))
+    lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+    if lengths.sum() <= _SHORT_TEXT * len(texts) and _is_plain("".join(texts)):
+        return lengths
+    return np.array(map_distinct(_text_size, texts), np.int64)
+
+
+def _is_plain(text: str) -> bool:
+    """Whether every format writes each character of the text as one byte."""
+    return text.isascii() and not _ESCAPED.search(text)
 
 
 def _text_size(text: str) -> int:
