@@ -180,7 +180,7 @@ class Fixing(BaseModel):
     expected_spread: float
 
 class IndexOptionRisk(BaseModel):
-    """Of `pv`, holding the volatility that was given, or else the implied one of the spread."""
+    """Sensitivities of `pv`, holding the volatility that was given, or else the implied one of the spread."""
 
     cs01: float | None = ...
     delta: float | None = ...

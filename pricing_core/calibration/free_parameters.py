@@ -32,7 +32,10 @@ class _Slot(NamedTuple):
 
 
 class FreeParameters:
-    """`level` is a rough size of the intensity. A `_curve` gets a piece for each quote's time."""
+    """The fitted parameters as a vector.
+
+    `level` is a rough intensity; a `_curve` has a piece a quote.
+    """
 
     def __init__(
         self,
@@ -57,22 +60,22 @@ class FreeParameters:
         self.names = [slot.name for slot in self._slots]
         self.is_speed = np.array(self.names) == "kappa"
         # Quotes often fix only kappa times theta. Fitting that product keeps the search out of an endless valley.
-        self._pulls = (np.array(self.names) == "theta") & (
+        self._is_kappa_theta = (np.array(self.names) == "theta") & (
             self.is_speed.sum() == 1 and self._intensity["type"] != "lognormal"
         )
-        if self._pulls.any():
+        if self._is_kappa_theta.any():
             columns[:, self.is_speed] = np.maximum(columns[:, self.is_speed], _SLOWEST)
-            columns[2:, self._pulls] *= columns[2:, self.is_speed]
+            columns[2:, self._is_kappa_theta] *= columns[2:, self.is_speed]
         self.bounds, self.given, self.typical = (columns[0], columns[1]), columns[2], columns[3]
         self.scales = np.where(self.typical == 0, np.minimum(self.bounds[1], 1) / 10, np.abs(self.typical))
 
     def at_speed(self, kappa: float) -> Floats:
         """The typical point with another speed of reversion."""
-        return np.asarray(self.typical * np.where(self.is_speed | self._pulls, kappa / _TYPICAL_SPEED, 1))
+        return np.asarray(self.typical * np.where(self.is_speed | self._is_kappa_theta, kappa / _TYPICAL_SPEED, 1))
 
     def model_at(self, point: Floats) -> CreditModel:
-        if self._pulls.any():
-            point = np.where(self._pulls, point / point[self.is_speed], point)
+        if self._is_kappa_theta.any():
+            point = np.where(self._is_kappa_theta, point / point[self.is_speed], point)
         for slot, value in zip(self._slots, point.tolist(), strict=True):
             slot.holder[slot.key] = value
         return CreditModel.model_validate(self._data)
@@ -122,7 +125,7 @@ class FreeParameters:
         return [_Slot(date, "probability", 0.0, 1 - 1e-9, 0.05, "probability") for date in dates]
 
     def _hazard_slots(self, times: Floats) -> list[_Slot]:
-        """The curve itself, a process's `shift` if it has one, or else the curve that it is fitted to."""
+        """Slots for a hazard curve: the intensity itself, a process's `shift` if it has one, or else its `fit_to`."""
         curve = {"type": "piecewise", "times": _knots(times), "rates": [self._level] * times.size}
         is_shift = "shift" in self._intensity
         if self._credit.intensity.dynamics is None:

@@ -21,7 +21,7 @@ from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.dated import outstanding_shares, require_outstanding
-from pricing_core.instruments.tranches.dated_legs import TOLERANCE, Grid, Sampling
+from pricing_core.instruments.tranches.dated_legs import TOLERANCE, Sampling, TimeGrid
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, scaled_to_index
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
 from pricing_core.instruments.tranches.slices import Slice, require_alive
@@ -38,10 +38,10 @@ from pricing_core.processes.factor import build_rates
 _ANGLES = np.linspace(0, pi / 2, 17).tolist()
 # An upfront is computed to about this, so a smaller change says nothing about a correlation.
 _NOISE = 1e-10
-# In the angle; at most 0.01 of correlation.
+# A small step in the angle; at most 0.01 of correlation.
 _NEARBY = 0.01
-# Of the times at which dated tranches are found. They are fixed, so that prices are smooth in the correlation.
-_MOST_TIMES = 110
+# The most times at which dated tranches are computed. They are fixed, so that prices are smooth in the correlation.
+_MAX_TIMES = 110
 
 # From an angle to the legs of the tranches from 0 to each cap, per unit of the pool.
 EquityLegs = Callable[[float], PoolLegs]
@@ -123,8 +123,8 @@ def implied_correlation(
         require_outstanding(pool, quotes, "quotes")
         sampling = Sampling(calendar, discounting, day, pool)
         equity_legs, horizon = _dated_equity(pool, caps, sampling), day / DAYS_A_YEAR
-        if (doubt := _fixed_grid(sampling).doubt) > TOLERANCE:
-            warnings += tolerance_not_reached("The integral over time", doubt)
+        if (error := _fixed_grid(sampling).estimated_error) > TOLERANCE:
+            warnings += tolerance_not_reached("The integral over time", error)
         notionals = np.diff(caps) * outstanding_shares(pool, quotes)[order]
     else:
         assert isinstance(maturity, float | date)
@@ -173,7 +173,7 @@ def implied_correlation(
 
 
 def _dated_maturity(maturity: float | date | str | None, quotes: list[TrancheQuote], calendar: Calendar) -> int | None:
-    """In days; None for quotes in year fractions."""
+    """The days to the maturity of dated quotes; None for quotes in year fractions."""
     stated = {place: quote.maturity for place, quote in enumerate(quotes) if quote.maturity}
     if not (stated or isinstance(maturity, str)):
         if maturity is None:
@@ -183,9 +183,9 @@ def _dated_maturity(maturity: float | date | str | None, quotes: list[TrancheQuo
         raise InvalidInputError("Dated quotes need a tenor or a date here, or nothing.", "maturity")
     with Inside("maturity"):
         day = maturity_day(maturity, calendar) if maturity else None
-    for place, own in stated.items():
+    for place, quoted in stated.items():
         with Inside("quotes", place, "maturity"):
-            if (day := day or maturity_day(own, calendar)) != maturity_day(own, calendar):
+            if (day := day or maturity_day(quoted, calendar)) != maturity_day(quoted, calendar):
                 raise InvalidInputError("Base correlations are of one maturity. Send each on its own.")
     return day
 
@@ -202,10 +202,13 @@ def _undated_equity(pool: CopulaPool, caps: Floats, swap: PoolSwap) -> EquityLeg
     return legs
 
 
-def _fixed_grid(sampling: Sampling) -> Grid:
-    """The first that serves, or else the best. The coarsest is passed over, since no price is there to check it."""
-    grids = [grid for grid in islice(sampling.grids(), 1, None) if grid.times.size <= _MOST_TIMES]
-    return min(grids, key=lambda grid: max(grid.doubt, TOLERANCE))
+def _fixed_grid(sampling: Sampling) -> TimeGrid:
+    """The first time grid within tolerance, or else the best.
+
+    The coarsest is skipped, as no price checks it.
+    """
+    grids = [grid for grid in islice(sampling.grids(), 1, None) if grid.times.size <= _MAX_TIMES]
+    return min(grids, key=lambda grid: max(grid.estimated_error, TOLERANCE))
 
 
 def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling) -> EquityLegs:
@@ -214,11 +217,11 @@ def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling) -> EquityL
 
     @cache
     def legs(angle: float) -> PoolLegs:
-        """As of settlement."""
+        """The equity tranches' legs, valued at settlement."""
         correlations, discount = np.full(caps.size, sin(angle) ** 2), weights.settlement_discount
-        lost = pool.capped_losses(weights.times, caps, correlations)
-        gone = lost + pool.written_down(weights.times, caps, correlations)
-        return PoolLegs(weights.protection(lost) / discount, weights.annuity(gone, caps) / discount, lost[-1])
+        losses = pool.capped_losses(weights.times, caps, correlations)
+        reductions = losses + pool.written_down(weights.times, caps, correlations)
+        return PoolLegs(weights.protection(losses) / discount, weights.annuity(reductions, caps) / discount, losses[-1])
 
     return legs
 
@@ -236,5 +239,5 @@ def _stacked(quotes: list[TrancheQuote], realized_loss: float) -> list[int]:
     return order
 
 
-def _roots(gap: Callable[[float], float]) -> list[float]:
-    return roots_of_costly(gap, _ANGLES, _NOISE)
+def _roots(residual: Callable[[float], float]) -> list[float]:
+    return roots_of_costly(residual, _ANGLES, _NOISE)

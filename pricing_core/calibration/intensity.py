@@ -108,13 +108,13 @@ def calibrate_intensity(
                 calendar,
             )
         )
-    optional = Options(options, terms, credit, calendar) if options else None
-    targets = [*linear, optional] if optional else linear
+    option_target = Options(options, terms, credit, calendar) if options else None
+    targets = [*linear, option_target] if option_target else linear
     if not targets:
         raise InvalidInputError("Give some `cds_quotes`, `cds_spreads`, `bonds` or `options` to fit.", "cds_quotes")
 
     ends = np.unique(np.concatenate([NO_KNOTS, *(target.times for target in linear)]))
-    expiries = np.unique(optional.times) if optional else NO_KNOTS
+    expiries = np.unique(option_target.times) if option_target else NO_KNOTS
     free = FreeParameters(model, credit, parameters, _rough_level(credit, linear, loss), ends, expiries)
     count = sum(target.times.size for target in targets)
     if free.given.size > count:
@@ -127,43 +127,43 @@ def calibrate_intensity(
 
     _require_influence(free, gaps)
     # An option's price can fall again at a very high sigma, so that search starts on the ordinary branch.
-    starts = [free.typical, free.given] if optional else [free.given, free.typical]
-    if free.is_speed.any() and not optional:
+    starts = [free.typical, free.given] if option_target else [free.given, free.typical]
+    if free.is_speed.any() and not option_target:
         starts += [free.at_speed(speed) for speed in (0.03, 2.0)]
-    found = fit(
+    solution = fit(
         gaps,
         count,
         starts,
         free.bounds,
-        good_enough=1e-10 if optional else 1e-13,
+        good_enough=1e-10 if option_target else 1e-13,
         scouting_steps=30,
         scales=free.scales,
     )
-    fitted = free.model_at(found.point)
+    fitted = free.model_at(solution.point)
     credit = fitted.build(calendar)
-    warnings = credit.notices(max(ends.max(initial=0), optional.horizon if optional else 0))
+    warnings = credit.notices(max(ends.max(initial=0), option_target.horizon if option_target else 0))
     warnings = [notice for notice in warnings if notice.code != "quotes_not_repriced"]
     spreads = [quote.largest_spread for quote in cds_quotes or ()] + [quote.spread for quote in cds_spreads or ()]
     strikes = [quote.option.strike for quote in options or ()]
     warnings += check_units(max(spreads + strikes, default=0)) + (check_quote_units(bonds) if bonds else [])
     residuals = [residual for target in targets for residual in target.residuals(credit)]
-    matched = found.largest_residual <= _MATCHED and all(residual.model is not None for residual in residuals)
-    if optional and not matched:
-        optional.require_within_bounds(credit)
+    matched = solution.largest_residual <= _MATCHED and all(residual.model is not None for residual in residuals)
+    if option_target and not matched:
+        option_target.require_within_bounds(credit)
     if free.given.size == count and not matched:
         message = "No values within the parameters' bounds match every quote. The reply holds the nearest found."
         warnings.append(Notice(code="quotes_not_matched", message=message))
     return IntensityFit(
         model=fitted,
         residuals=residuals,
-        converged=matched or (found.converged and free.given.size < count),
-        evaluations=found.evaluations,
-        warnings=warnings + ([] if matched else found.notices()),
+        converged=matched or (solution.converged and free.given.size < count),
+        evaluations=solution.evaluations,
+        warnings=warnings + ([] if matched else solution.notices()),
     )
 
 
 def _require_influence(free: FreeParameters, gaps: Callable[[Floats], Floats]) -> None:
-    """A parameter that moves no quote cannot be fitted; one that the model cannot have raises its own error."""
+    """Refuses a parameter that moves no quote. One that the model cannot have raises its own error."""
     with suppress(InfiniteExpectationError):
         before = gaps(free.typical)
         for name, bump in zip(free.names, np.diag(free.scales), strict=True):

@@ -136,8 +136,8 @@ def fit(
             )  # fmt: skip
         except _FlatError:
             return _Descent(np.inf, converged=False)
-        has_slope = np.abs(np.asarray(result.jac) * scales).max() > 1e-5 * np.abs(result.fun).max()
-        return _Descent(result.cost, converged=bool(result.status != _OUT_OF_STEPS and has_slope))
+        has_gradient = np.abs(np.asarray(result.jac) * scales).max() > 1e-5 * np.abs(result.fun).max()
+        return _Descent(result.cost, converged=bool(result.status != _OUT_OF_STEPS and has_gradient))
 
     try:
         ends: list[float] = []

@@ -89,7 +89,7 @@ def calibrate_loss_model(
     calendar = Calendar(valuation_date, holidays)
     swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     quotes: list[TrancheQuote | IndexQuote] = [*tranches, *([index] if index else [])]
-    paths = [*(("tranches", at) for at in range(len(tranches))), ("index",)][: len(quotes)]
+    paths = [*(("tranches", place) for place in range(len(tranches))), ("index",)][: len(quotes)]
     upfronts, coupons = np.array([(quote.upfront, quote.coupon) for quote in quotes]).T
     for quote, path in zip(quotes, paths, strict=True):
         if not -quote.coupon * swap.maturity * 2 < quote.upfront < 1:
@@ -128,13 +128,13 @@ def calibrate_loss_model(
     low, high = np.log([_BOUNDS[name] for name in names * len(given)]).T
     guesses = [guess for loss_rate in loss_rates for guess in loss_model.guesses(loss_rate)]
     starts = [np.log([part[name] for part in guess for name in names]) for guess in guesses]
-    own = np.log(np.array([part[name] for part in given for name in names], dtype=float))
-    if not np.isnan(own).all():
-        starts.insert(0, np.where(np.isnan(own), starts[0], own))
+    given_start = np.log(np.array([part[name] for part in given for name in names], dtype=float))
+    if not np.isnan(given_start).all():
+        starts.insert(0, np.where(np.isnan(given_start), starts[0], given_start))
     require_alive(model_at(np.clip(starts[0], low, high)).build(calendar, swap.rates), tranches, "tranches")
-    found = fit(residuals, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
+    solution = fit(residuals, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
 
-    fitted, legs = model_at(found.point), legs_at(found.point)
+    fitted, legs = model_at(solution.point), legs_at(solution.point)
     market = np.array([quote.upfront or quote.coupon for quote in quotes])
     values = np.where(upfronts == 0, legs.protection / legs.annuity, legs.upfront(coupons))
     return LossModelFit(
@@ -144,12 +144,12 @@ def calibrate_loss_model(
             for path, quote, *pair in zip(paths, quotes, market.tolist(), values.tolist(), strict=True)
         ],
         largest_relative_residual=np.abs(values / market - 1).max(),
-        converged=found.converged,
-        evaluations=found.evaluations,
+        converged=solution.converged,
+        evaluations=solution.evaluations,
         warnings=fitted.build(calendar, swap.rates).notices(swap.maturity)
         + check_units(coupons.max())
         + legs.notices()
-        + found.notices(),
+        + solution.notices(),
     )
 
 

@@ -40,8 +40,10 @@ class LongstaffRajanToFit(Frozen):
         return [dict(factor) for factor in self.factors or [FactorToFit()] * 3]
 
     def guesses(self, loss_rate: float) -> Iterator[list[dict[str, float]]]:
-        """Jumps spread evenly in their logarithm. Prices have a kink wherever a few jumps just reach a tranche,
-        and so many local minima: hence the many starts."""
+        """Starting points, with jumps spread evenly in their logarithm.
+
+        Prices have a kink wherever a few jumps just reach a tranche, and so many local minima: hence the many starts.
+        """
         count = len(self.parts())
         for smallest, middle, largest in (
             (0.004, 0.06, 0.3),

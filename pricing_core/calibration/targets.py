@@ -174,12 +174,12 @@ class Options(Target):
         return np.array(gaps)
 
     def residuals(self, credit: Credit) -> list[Residual]:
-        found = []
+        residuals = []
         for index, (quote, contract) in enumerate(zip(self._quotes, self._contracts(credit), strict=True)):
             price = max(price_on_grids(credit, contract, 1e-4).value, 0)
             if quote.volatility is None:
-                found.append(Residual.of(f"/options/{index}/price", quote.price or 0.0, price))
+                residuals.append(Residual.of(f"/options/{index}/price", quote.price or 0.0, price))
             else:
                 volatility = contract.forward().implied_volatility(price)
-                found.append(Residual.of(f"/options/{index}/volatility", quote.volatility, volatility))
-        return found
+                residuals.append(Residual.of(f"/options/{index}/volatility", quote.volatility, volatility))
+        return residuals

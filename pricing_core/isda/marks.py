@@ -16,6 +16,7 @@ Value = TypeVar("Value", float, Floats)
 class Sensitivities(Generic[Value]):
     """Derivatives of `pv`, with the curve rebuilt from its quotes."""
 
+    # The derivative in a parallel shift of the continuous zero rates. Per basis point it is `ir01`, the rate DV01.
     by_rate: Value
     by_recovery: Value
     by_all_quotes: Value | None = None

@@ -21,7 +21,7 @@ class Slices(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, least_width: float | Floats = 0.0) -> "Slices":
-        """`least_width`, at each node, widens the slices of a function that also moves with time."""
+        """The slices of these node values. `least_width`, by node, widens them for a function that moves with time."""
         padded = np.concatenate((values[1:2], values, values[-2:-1]))
         around = np.column_stack((padded[:-3], padded[1:-2], padded[2:-1], padded[3:]))
         # As differences from the node, a constant stays exact.

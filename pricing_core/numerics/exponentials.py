@@ -30,7 +30,7 @@ class Decay(NamedTuple):
 
 @kernel_part
 def decay_over_step(x: float) -> Decay:
-    """Integration by parts links the three. Upwards it cancels for small x, so there it runs downwards."""
+    """The `Decay` of x, by the recurrence from integration by parts: downwards for small x, where upwards cancels."""
     if abs(x) > _SERIES_REACH:
         at_end, zeroth = np.exp(-x), -np.expm1(-x) / x
         first = (zeroth - at_end) / x

@@ -71,7 +71,10 @@ def _stepped(operator: Floats, values: Floats, sources: Floats, width: float) ->
 
 @kernel
 def _inverse_pivots(operator: Floats, scale: float) -> Floats:
-    """Of 1 - scale · operator. No rows are swapped: where the drift outweighs the diffusion, the pivots only grow."""
+    """Inverse pivots of 1 - scale · operator.
+
+    No rows are swapped: under a strong drift the pivots only grow.
+    """
     inverses = np.empty(operator.shape[1])
     inverses[0] = 1 / (1 - scale * operator[ITSELF, 0])
     for node in range(1, inverses.size):
@@ -82,7 +85,7 @@ def _inverse_pivots(operator: Floats, scale: float) -> Floats:
 
 @kernel_part
 def _solve(operator: Floats, scale: float, inverse_pivots: Floats, sides: Floats) -> None:
-    """Thomas's method, in place."""
+    """Solves (1 - scale · operator) x = `sides` in place, by the Thomas algorithm."""
     nodes, columns = sides.shape
     for node in range(1, nodes):
         share = scale * operator[BELOW, node] * inverse_pivots[node - 1]
@@ -102,9 +105,9 @@ def interpolate(nodes: Floats, values: Floats, point: float) -> float:
 
 
 def interpolation_weights(nodes: Floats, point: float) -> Floats:
-    """Of the cubic through the four nearest nodes."""
+    """The weight of each node in the cubic through the four that are nearest to `point`."""
     start = max(min(int(nodes.searchsorted(point)) - 2, nodes.size - 4), 0)
     near, weights = nodes[start : start + 4].tolist(), np.zeros(nodes.size)
-    for at, node in enumerate(near, start):
-        weights[at] = prod((point - other) / (node - other) for other in near if other != node)
+    for index, node in enumerate(near, start):
+        weights[index] = prod((point - other) / (node - other) for other in near if other != node)
     return weights

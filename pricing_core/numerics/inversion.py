@@ -21,7 +21,7 @@ class Circle:
         self.log_points: Numbers = self._log_radius - 2j * np.pi / self.size * np.arange(self.size // 2 + 1)
 
     def probabilities(self, values: Numbers, *, is_pmf: bool = False) -> Floats:
-        """The last axis of `values` runs over the points. A model with a negative intensity has no true law."""
+        """P(N = k) from E[z^N] at the points, on the last axis. Under a negative intensity they are no true pmf."""
         whole = irfft(values, self.size)
         damped = whole[..., : self.count]
         if is_pmf:

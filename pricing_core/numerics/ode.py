@@ -19,8 +19,8 @@ class BlowUpError(ArithmeticError):
     """The solution runs off to infinity before the last time asked."""
 
 
-def solve_batch(slope: Callable[[Numbers], Any], start: Numbers, times: Floats) -> Numbers:
-    """The states, shaped (time, system, component), of y' = slope(y) with y(0) = `start`.
+def solve_batch(derivative: Callable[[Numbers], Any], start: Numbers, times: Floats) -> Numbers:
+    """The states, shaped (time, system, component), of y' = derivative(y) with y(0) = `start`.
 
     `start` has one row a system and may be complex; `times` ascend.
     """
@@ -29,21 +29,21 @@ def solve_batch(slope: Callable[[Numbers], Any], start: Numbers, times: Floats) 
     spend(flat_start.size * times.size / 50, _REMEDY, cells=flat_start.size * times.size)
     calls = 0
 
-    def flat_slope(y: Floats, _: float) -> Floats:
+    def flat_derivative(y: Floats, _: float) -> Floats:
         nonlocal calls
         calls += 1
         if calls % 32 == 0:
             spend(32 * (15 + y.size / 15), _REMEDY)
             if calls > _MAX_CALLS or not np.abs(y).max() < _BLOW_UP:
                 raise BlowUpError
-        return np.asarray(slope(y.view(dtype).reshape(shape)), dtype).ravel().view(float)
+        return np.asarray(derivative(y.view(dtype).reshape(shape)), dtype).ravel().view(float)
 
     # The systems do not touch each other, so the Jacobian is banded.
     band = flat_start.size // shape[0] - 1
     # The solver refuses a first output time within rounding of the start.
     grid = np.concatenate(([0.0], np.where(times < 1e-14, 0.0, times)))
     states, report = odeint(
-        flat_slope, flat_start, grid, ml=band, mu=band, rtol=1e-12, atol=1e-14, mxstep=_MAX_CALLS, full_output=True
+        flat_derivative, flat_start, grid, ml=band, mu=band, rtol=1e-12, atol=1e-14, mxstep=_MAX_CALLS, full_output=True
     )
     # After a failure the later rows are whatever was in memory. The solver gives up where the solution has a pole.
     if report["message"] not in _SUCCEEDED or not np.abs(states).max() < _BLOW_UP:
@@ -51,15 +51,15 @@ def solve_batch(slope: Callable[[Numbers], Any], start: Numbers, times: Floats) 
     return states[1:].view(dtype).reshape(times.size, *shape)
 
 
-def solve_in_step(slope: Callable[[Numbers], Numbers], start: Numbers, times: Floats, tolerance: float) -> Numbers:
+def solve_in_step(derivative: Callable[[Numbers], Numbers], start: Numbers, times: Floats, tolerance: float) -> Numbers:
     """The states, shaped (time, component), by an explicit method whose steps all components share.
 
     The error is then a smooth function of any parameter that varies across the components, which a Fourier
-    inversion of them needs. `slope` must book its own work, which bounds the steps.
+    inversion of them needs. `derivative` must book its own work, which bounds the steps.
     """
     states, done = np.empty((times.size, start.size), dtype=start.dtype), int(times.searchsorted(0, "right"))
     states[:done] = start
-    solver = DOP853(lambda _, y: slope(y), 0.0, start, times[-1], rtol=tolerance, atol=tolerance / 10)
+    solver = DOP853(lambda _, y: derivative(y), 0.0, start, times[-1], rtol=tolerance, atol=tolerance / 10)
     try:
         while done < times.size:
             solver.step()

@@ -23,7 +23,7 @@ def panel_rule(cuts: Floats, order: int) -> tuple[Floats, Floats]:
 
 
 def gauss_rule_of(points: Floats, masses: Floats, order: int) -> tuple[Floats, Floats]:
-    """The Gauss rule of a discrete law, by Lanczos' method: few nodes, with the same first moments."""
+    """The Gauss rule of a discrete distribution, by Lanczos' method: few nodes, with the same first moments."""
     basis = [np.sqrt(masses / masses.sum())]
     diagonal: list[float] = []
     couplings: list[float] = []

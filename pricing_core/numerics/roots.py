@@ -13,7 +13,7 @@ from pricing_core.base.arrays import Floats, Ints
 _MAX_STEPS = 200
 # After so many guesses of a spline, the bracket is halved as well.
 _SPLINE_ROUNDS = 4
-_MOST_CALLS = 1_000
+_MAX_CALLS = 1_000
 
 
 def solve_increasing(
@@ -24,7 +24,7 @@ def solve_increasing(
 ) -> Floats:
     """Roots of increasing functions, each bracketed by `low` and `high`.
 
-    `function` returns values and slopes. Newton's step is taken while it stays in the bracket and keeps
+    `function` returns values and derivatives. Newton's step is taken while it stays in the bracket and keeps
     shrinking; otherwise the bracket is halved. Without a root in the bracket, the nearer end comes back.
     Where the function is not a number, or the search does not settle, the root is NaN.
     """
@@ -32,9 +32,9 @@ def solve_increasing(
     last_move = np.full(x.shape, np.inf)
     settled = np.zeros(x.shape, dtype=bool)
     for count in range(_MAX_STEPS):
-        value, slope = function(x)
+        value, derivative = function(x)
         low, high = np.where(value <= 0, x, low), np.where(value >= 0, x, high)
-        newton = x - value / slope
+        newton = x - value / derivative
         trusted = (newton >= low) & (newton <= high) & ((count < 8) | (np.abs(newton - x) < last_move / 2))
         move = np.where(settled, 0, np.where(trusted, newton, (low + high) / 2) - x)
         x = x + move
@@ -55,7 +55,7 @@ class Scan(NamedTuple):
 
 
 def scan_for_roots(function: Callable[[float], float], points: Sequence[float], zero: float) -> Scan:
-    """The points ascend, and are close enough that the function turns at most once between three of them.
+    """Every root over ascending `points`, which are so close that the function turns at most once between three.
 
     Each turn is located, since a pair of roots may lie on either side of it. A value within `zero` is a root.
     """
@@ -100,7 +100,7 @@ def roots_of_costly(function: Callable[[float], float], points: Sequence[float],
                 guesses.append((low + high) / 2)
         if not guesses:
             return _roots_among(x, y, crossings, noise)
-        if len(values) + len(guesses) > _MOST_CALLS:
+        if len(values) + len(guesses) > _MAX_CALLS:
             break
         values |= {guess: function(guess) for guess in guesses}
     raise ArithmeticError("The search for roots did not settle.")
@@ -115,20 +115,20 @@ def _roots_among(x: Floats, y: Floats, crossings: Ints, noise: float) -> list[fl
 
 def _turns_near_zero(spline: "CubicSpline[np.float64]", x: Floats, y: Floats, narrow: float) -> list[float]:
     """Where the values turn, and the spline comes so much nearer to zero that two roots may hide there."""
-    found = []
+    turns = []
     for turn in spline.derivative().roots(extrapolate=False):
         nearest = int(np.abs(x - turn).argmin())
         if y[nearest] == 0:
             continue
         around = y[max(nearest - 1, 0) : nearest + 2] / y[nearest]
         if around.min() >= 1 and float(spline(turn)) / y[nearest] < 0.9 and abs(x[nearest] - turn) > 1e3 * narrow:
-            found.append(float(turn))
-    return found
+            turns.append(float(turn))
+    return turns
 
 
 def _turn(function: Callable[[float], float], low: float, high: float, *, is_peak: bool) -> float:
     sign = -1 if is_peak else 1
-    found = minimize_scalar(lambda x: sign * function(x), bounds=(low, high), options={"xatol": 1e-8 * (high - low)})
-    if not found.success:
+    result = minimize_scalar(lambda x: sign * function(x), bounds=(low, high), options={"xatol": 1e-8 * (high - low)})
+    if not result.success:
         raise ArithmeticError("The search for a turn did not settle.")
-    return float(found.x)
+    return float(result.x)

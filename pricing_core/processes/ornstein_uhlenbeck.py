@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.numerics.decay_areas import area_under, area_under_product
+from pricing_core.numerics.decay_integrals import integral_of_decay, integral_of_decay_product
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.diffusion import REACH, SAMPLE_SHARES, Diffusion, centred_nodes
 from pricing_core.processes.dynamics import Dynamics, JointTransform, Kicks, Pair, Transform, Weight
@@ -154,12 +154,12 @@ def covariances(
         kp, kq, noise = p.kappa.up_to(end), q.kappa.up_to(end), p.sigma.up_to(end) * q.sigma.up_to(end)
         hp = decay_integral(kp, s)
         if kp == kq:
-            hq, area = hp, area_under_product(kp, kq, s, hp, hp)
+            hq, area = hp, integral_of_decay_product(kp, kq, s, hp, hp)
             p_with_hq = q_with_hp = hp * hp / 2
         else:
             hq = decay_integral(kq, s)
-            area = area_under_product(kp, kq, s, hp, hq)
-            p_with_hq = area_under(kq, s, hq) - kp * area
+            area = integral_of_decay_product(kp, kq, s, hp, hq)
+            p_with_hq = integral_of_decay(kq, s, hq) - kp * area
             q_with_hp = hp * hq - p_with_hq
         fresh_xx = noise * decay_integral(kp + kq, s)
         fresh_xy, fresh_yx, fresh_yy = noise * wq * p_with_hq, noise * wp * q_with_hp, noise * wp * wq * area

@@ -15,7 +15,12 @@ from pricing_core.book.built import BuiltMarket
 from pricing_core.book.failures import Failures, failing_alone
 from pricing_core.book.kinds.base import Figures, Holding, OnIndex, as_figures
 from pricing_core.book.market import VolatilityGrid
-from pricing_core.instruments.options.index_option_market import Held, IndexMarket, OptionOnMarket, since_the_trade
+from pricing_core.instruments.options.index_option_market import (
+    HeldVolatility,
+    IndexMarket,
+    OptionOnMarket,
+    since_the_trade,
+)
 from pricing_core.instruments.options.index_option_terms import OptionTerms
 from pricing_core.instruments.options.pedersen import HIGHEST_VOLATILITY
 from pricing_core.isda.maturities import CdsMaturity, maturity_day
@@ -90,7 +95,7 @@ class IndexOptionHolding(Holding[IndexOptionPosition]):
         }
 
 
-def _volatility(position: IndexOptionPosition, item: int, market: BuiltMarket) -> Held:
+def _volatility(position: IndexOptionPosition, item: int, market: BuiltMarket) -> HeldVolatility:
     index = market.index(item)
     of: Literal["spread", "price"] = "spread" if index.price_volatility is None else "price"
     field = f"{of}_volatility"
@@ -103,4 +108,4 @@ def _volatility(position: IndexOptionPosition, item: int, market: BuiltMarket) -
     if not 0 <= (volatility := given + market.volatility_shifts[item]) <= HIGHEST_VOLATILITY:
         message = f"The volatility moves to {volatility:.6g}, and must stay from 0 to {HIGHEST_VOLATILITY:g}."
         raise market.lacks(item, field, message)
-    return Held(of, float(volatility))
+    return HeldVolatility(of, float(volatility))

@@ -23,8 +23,8 @@ from pricing_core.instruments.tranches.dated import (
     tranche_risk,
     tranche_valuation,
 )
-from pricing_core.instruments.tranches.dated_legs import Stack, dated_legs
-from pricing_core.instruments.tranches.dated_risk import tranche_slopes
+from pricing_core.instruments.tranches.dated_legs import TrancheStack, dated_legs
+from pricing_core.instruments.tranches.dated_risk import tranche_sensitivities
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 
 _REPORTED = ("pv", "accrued", "par_spread", "upfront", "clean_price", "cash_amount", "outstanding", "expected_loss")
@@ -60,7 +60,7 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
         """By the defaults that are settled, and `with_pending` by those too that are still to be."""
         lost, gone = np.zeros((2, self.rows.size))
         for item, _, places in self._stacks(market, at):
-            stack = Stack([self.positions[place] for place in places])
+            stack = TrancheStack([self.positions[place] for place in places])
             sizes, recoveries = defaults_of(market, item, with_pending=with_pending)
             lost[places] = stack.of(np.minimum(sizes @ (1 - recoveries), stack.caps))
             gone[places] = lost[places] + stack.of(np.maximum(sizes @ recoveries + stack.caps - 1, 0))
@@ -103,7 +103,7 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
             with failing_alone(self.rows[places].tolist(), failures):
                 own, rates = [self.positions[place] for place in places], market.rates_of(item)
                 pool = pool_of(market, item, day)
-                legs = dated_legs(market.calendar, rates, day, pool, Stack(own))
+                legs = dated_legs(market.calendar, rates, day, pool, TrancheStack(own))
                 self.notices = distinct(self.notices + leg_notices(legs, pool) + pool.notices(day / DAYS_A_YEAR))
                 for number, (place, tranche) in enumerate(zip(places, own, strict=True)):
                     valuation = tranche_valuation(legs, number, tranche, market.calendar.today, day, None)
@@ -126,9 +126,12 @@ class TrancheHolding(OnStandardDates[TranchePosition]):
                 continue
             with failing_alone(self.rows[places].tolist(), failures):
                 pool, rates = pool_of(market, item, day), market.rates_of(item)
-                stack, listed = Stack([self.positions[place] for place in places]), market.constituents[item].items.size
+                stack, listed = (
+                    TrancheStack([self.positions[place] for place in places]),
+                    market.constituents[item].items.size,
+                )
                 legs = dated_legs(market.calendar, rates, day, pool, stack)
-                slopes = tranche_slopes(legs, pool, stack, self.coupons[places], rates)
+                slopes = tranche_sensitivities(legs, pool, stack, self.coupons[places], rates)
                 for number, place in enumerate(places):
                     risk = dict(tranche_risk(slopes, number, self.bought[place], pool, None))
                     found[place] = {name: risk[name] for name in ("cs01", "ir01", "recovery01", "correlation01")} | {

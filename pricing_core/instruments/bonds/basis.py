@@ -49,7 +49,7 @@ class BondBasis(Result):
     yield_to_maturity: float = doc(YIELD)
     modified_duration: float = doc(DURATION)
     z_spread: float = doc("The continuous spread a year over the riskless curve.")
-    asset_swap_spread: float = doc("Of a par asset swap that pays quarterly; a year, ACT/360.")
+    asset_swap_spread: float = doc("The spread of a par asset swap that pays quarterly; a year, ACT/360.")
     implied_hazard: float | None = optional(
         "The lowest flat hazard a year that gives the price, with recovery of par. Absent only if none does, and "
         "`require_hazard` is false."
@@ -81,8 +81,8 @@ def bond_basis(
 
     >>> curve = pc.CdsQuoteCurve(recovery=0.4, quotes=[pc.CdsQuote(maturity="5Y", par_spread=0.0125)])
     >>> bond = pc.Bond(maturity="2031-06-15", coupon=0.05, face=100)
-    >>> found = pc.bond_basis(pc.FlatCurve(rate=0.04), bond, 97.5, 0.4, curve=curve, valuation_date="2026-12-15")
-    >>> round(found.z_spread, 4), round(found.basis, 4)
+    >>> measures = pc.bond_basis(pc.FlatCurve(rate=0.04), bond, 97.5, 0.4, curve=curve, valuation_date="2026-12-15")
+    >>> round(measures.z_spread, 4), round(measures.basis, 4)
     (0.0156, -0.0029)
     """
     if not (bond.is_dated and isinstance(bond.maturity, date)):
@@ -173,12 +173,12 @@ def _implied_hazard(
     spend(100 * (20 + cuts.size / 10), "Use rates with fewer points.")
     interest, widths = forward.integral(cuts), np.diff(cuts)
 
-    def gap(hazard: float) -> float:
+    def residual(hazard: float) -> float:
         exponents = interest + hazard * cuts
         defaults = hazard * np.exp(-exponents[:-1]) @ decay_integral(np.diff(exponents) / widths, widths)
         return float(riskless @ np.exp(-hazard * times) + recovery * defaults - dirty)
 
-    scan = scan_for_roots(gap, TRIAL_HAZARDS, 1e-14 * dirty)
+    scan = scan_for_roots(residual, TRIAL_HAZARDS, 1e-14 * dirty)
     if len(scan.roots) > 1:
         lowest, second = scan.roots[:2]
         message = f"The hazards {lowest:.6g} and {second:.6g} both give this price. The lower one is taken."
@@ -186,7 +186,7 @@ def _implied_hazard(
     if scan.roots:
         return _ImpliedHazard(scan.roots[0], [])
     negative = [-hazard for hazard in reversed(TRIAL_HAZARDS) if hazard * end < 50]
-    if dirty > riskless.sum() and (roots := scan_for_roots(gap, negative, 0.0).roots):
+    if dirty > riskless.sum() and (roots := scan_for_roots(residual, negative, 0.0).roots):
         return _ImpliedHazard(roots[-1], [_NEGATIVE])
     low, high = (face * (dirty + bound - schedule.accrued) for bound in (scan.lowest, scan.highest))
     prices = workable_range(max(low, 0), high)

@@ -24,9 +24,9 @@ from pricing_core.single_name.recovery import (
 
 # Under `par` a price can fall and then rise with the hazard, so the crossings are looked for in steps.
 TRIAL_HAZARDS = [0.0, 1e-6, 0.001, 0.004, *np.geomspace(0.01, 100, 28).tolist(), 1e3, 1e4, 1e6, 1e8]
-# Under the other conventions it only falls.
+# Under the other conventions the price only falls.
 _BRACKETS = [0.0, 0.1, 10.0, 1e4, 1e8]
-# A price that is matched but for rounding, as a share of it.
+# Relative errors within which a price counts as matched but for rounding.
 _MATCHED, _NEARLY_MATCHED = 1e-13, 1e-8
 # Each bond can double the curves to follow. This many may be tried beside the one that fits.
 _MAX_DETOURS = 300
@@ -78,7 +78,7 @@ class Bootstrap(NamedTuple):
     convention: Convention
 
     def lowest_curve(self) -> tuple[list[float], list[Notice]]:
-        """Depth first, the lowest hazard first, until a second curve fits or none is left to try."""
+        """The lowest hazards that fit, by a depth-first search that ends when a second curve fits or none is left."""
         fitting: list[list[float]] = []
         pending: list[list[float]] = [[]]
         # Where the search got furthest before a bond had no root.
@@ -101,7 +101,7 @@ class Bootstrap(NamedTuple):
         raise self._no_solution(*dead_end)
 
     def _price(self, known: list[float], hazard: float) -> float:
-        """Of the next bond, at this hazard after the known ones."""
+        """The price of the next bond, at this hazard after the known ones."""
         _, bond, schedule = self.pieces[len(known)]
         intensity = Factor(FlatForward(self.maturities[: len(known)], [*known, hazard]))
         values = BondValues(Credit(self.rates, intensity, NO_DEFAULT_DATES), schedule.flows)
@@ -122,7 +122,9 @@ class Bootstrap(NamedTuple):
         return scan if self.convention == "par" else scan._replace(roots=scan.roots[:1])
 
     def _misses(self, hazards: list[float]) -> list[Notice]:
-        shares = (self._price(hazards[:at], hazards[at]) / piece.bond.price for at, piece in enumerate(self.pieces))
+        shares = (
+            self._price(hazards[:index], hazards[index]) / piece.bond.price for index, piece in enumerate(self.pieces)
+        )
         if (miss := max(abs(share - 1) for share in shares)) < 1e-10:
             return []
         message = f"A price lies just beyond what any hazard gives, and is missed by {miss:.1g} of itself."
@@ -133,9 +135,9 @@ class Bootstrap(NamedTuple):
             return []
         other = "Others may fit too; there were too many to try."
         if len(fitting) == 2:
-            at = next(at for at, (taken, second) in enumerate(zip(*fitting, strict=True)) if taken != second)
+            k = next(k for k, (taken, second) in enumerate(zip(*fitting, strict=True)) if taken != second)
             other = (
-                f"Another has {fitting[1][at]:.6g} in place of {fitting[0][at]:.6g} up to time {self.maturities[at]:g}."
+                f"Another has {fitting[1][k]:.6g} in place of {fitting[0][k]:.6g} up to time {self.maturities[k]:g}."
             )
         message = (
             f"This is the lowest curve that fits these bonds. {other} A bond with a higher coupon would settle it."

@@ -14,17 +14,17 @@ from pricing_core.instruments.bonds.terms import Bond
 
 
 class CouponPeriods(NamedTuple):
-    """Those that end after settlement, earliest first. Lengths are in years, on the bond's day count."""
+    """The periods that end after settlement, earliest first. Lengths are in years, on the bond's day count."""
 
     ends: list[date]
     lengths: list[float]
-    # Of the first.
+    # The years accrued in the first period.
     elapsed: float
     is_ex_dividend: bool
 
 
 def coupon_periods(bond: Bond, settlement: date, holidays: frozenset[date]) -> CouponPeriods:
-    """The bond must mature after `settlement`."""
+    """The remaining coupon periods of a bond, which must mature after `settlement`."""
     if bond.issue_date and bond.issue_date > settlement:
         raise InvalidInputError(f"The bond must be issued by its settlement on {settlement}.", "issue_date")
     rolled = _rolled_dates(bond, bond.issue_date or settlement)
@@ -62,7 +62,7 @@ def _business_days_before(day: date, count: int, holidays: frozenset[date]) -> d
 
 
 def _rolled_dates(bond: Bond, earliest: date) -> list[date]:
-    """Ascending, from the last one on or before `earliest`."""
+    """The coupon dates rolled back from maturity, ascending from the last one on or before `earliest`."""
     assert isinstance(bond.maturity, date)
     dates, months = [bond.maturity], 12 // PAYMENTS_A_YEAR[bond.frequency]
     while dates[-1] > earliest:

@@ -31,7 +31,7 @@ class BondSchedule(NamedTuple):
 
 
 def level_flows(maturities: Floats, coupon: float = 0.0, frequency: Frequency = "continuous") -> Flows:
-    """Bonds in year fractions. The first coupon is whole."""
+    """The flows of bonds whose maturities are in years. The first coupon is whole."""
     if frequency == "continuous" or not coupon:
         return Flows(maturities, maturities, np.zeros(maturities.size), np.arange(maturities.size), coupon)
     periods = roll_back(maturities, frequency)
@@ -41,7 +41,7 @@ def level_flows(maturities: Floats, coupon: float = 0.0, frequency: Frequency = 
 
 
 def schedule_of(bond: Bond, calendar: Calendar) -> BondSchedule:
-    """As of the calendar's `now`, which its times count from."""
+    """A bond's remaining flows and accrued coupon at the calendar's `now`, which its times count from."""
     maturity = calendar.maturity(bond.maturity, "maturity") - calendar.now
     if bond.is_dated:
         return _dated_schedule(bond, calendar)

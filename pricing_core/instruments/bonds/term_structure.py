@@ -27,7 +27,7 @@ class SurvivalStep(Output):
     survival_before: float = doc("The probability of surviving until just before the date.")
     survival_after: float = doc("The probability of surviving the date too.")
     probability: float = doc("The probability, seen from now, of default on the date.")
-    conditional_probability: float = doc("The same, given survival until just before it.")
+    conditional_probability: float = doc("The probability of default on the date, given survival until then.")
 
 
 class TermStructure(Result):
@@ -35,7 +35,7 @@ class TermStructure(Result):
 
     maturities: list[float] = doc("Years.")
     survival: list[float] = doc("The probability of no default up to and including each maturity.")
-    price: list[float] = doc("Of a zero-coupon bond, per unit of face.")
+    price: list[float] = doc("The price of a zero-coupon bond, per unit of face.")
     spread: list[float] = doc("Its continuous spread; 0.01 is 100 bp.")
     hazard_rate: list[float] = doc("A year, as a decimal, without the steps on default dates.")
     default_dates: list[SurvivalStep] = doc("Every default date that is still to come, earliest first.")
@@ -49,7 +49,9 @@ def term_structure(
     model: Model,
     maturities: Maturities,
     *,
-    recovery: Annotated[Recovery | None, doc("A fraction or a random law; without it nothing is recovered.")] = None,
+    recovery: Annotated[
+        Recovery | None, doc("A fraction or a random distribution; without it nothing is recovered.")
+    ] = None,
     recovery_convention: Annotated[Convention | None, doc("What `recovery` is a share of.")] = None,
     given: FutureState = None,
     valuation_date: ValuationDate = None,

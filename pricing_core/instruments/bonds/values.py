@@ -92,18 +92,18 @@ class BondValues:
         return np.where(recovered >= 0, np.logaddexp(flows, np.log(recovered)), np.log(np.exp(flows) + recovered))
 
     def _log_mean_over(self, recovery: RandomRecovery) -> Floats:
-        """Of the price under `market_value`."""
-        before = np.full(self._flows.maturities.size, np.inf)
+        """The log of the mean price under `market_value`, over the distribution of the recovery."""
+        previous = np.full(self._flows.maturities.size, np.inf)
         for order in _ORDERS:
             nodes, weights = recovery.rule(order)
-            found = logsumexp([self._log_value(1 - node) for node in nodes.tolist()], axis=0, b=weights[:, None])
-            change = np.abs(np.where(found == before, 0, found - before)).max()
+            log_price = logsumexp([self._log_value(1 - node) for node in nodes.tolist()], axis=0, b=weights[:, None])
+            change = np.abs(np.where(log_price == previous, 0, log_price - previous)).max()
             if change <= max(_TOLERANCE, self._credit.accuracy):
                 break
-            before = found
+            previous = log_price
         else:
             self._unresolved = max(self._unresolved, change)
-        return np.asarray(found)
+        return np.asarray(log_price)
 
     def z_spread(self, log_price: Floats) -> Floats:
         """The continuous spread over the riskless curve that gives each price."""
@@ -111,7 +111,7 @@ class BondValues:
         return flat_spread(times, np.log(amounts) + self._credit.log_discount(times), bond, log_price)
 
     def yield_of(self, log_price: Floats, schedule: BondSchedule, frequency: Frequency) -> Yield:
-        """Of a single bond. In a dated bond's last period it is simple, and otherwise compounded at `frequency`."""
+        """A single bond's yield: simple in a dated bond's last period, and otherwise compounded at `frequency`."""
         times, amounts, bond = self._all_flows
         times = times if self._flows.continuous_coupon else schedule.yield_times
         rate = flat_spread(times, np.log(amounts), bond, log_price)[0]
@@ -140,33 +140,33 @@ class BondValues:
         return np.concatenate(times), np.concatenate(amounts), np.arange(len(times)).repeat([t.size for t in times])
 
     def notices(self, recovery: ResolvedRecovery, *conventions: Convention) -> list[Notice]:
-        """Of the prices that have been asked for, under these conventions."""
-        found = []
+        """Warnings about the prices that have been computed, under these conventions."""
+        notices = []
         if self._unresolved:
-            found += tolerance_not_reached("The mean over the recovery, as a share of the price,", self._unresolved)
+            notices += tolerance_not_reached("The mean over the recovery, as a share of the price,", self._unresolved)
         if (
             "treasury" in conventions
             and not isinstance(recovery, Steps)
             and (paid := mean_recovery(recovery) * np.exp(self.log_riskless.max())) > 1 + 1e-12
         ):
             message = f"Under `treasury` a default today would pay {paid:.4g} times face. `par` caps it at face."
-            found.append(Notice(code="treasury_above_par", message=message))
-        return found
+            notices.append(Notice(code="treasury_above_par", message=message))
+        return notices
 
 
 def flat_spread(times: Floats, log_values: Floats, bond: Ints, log_price: Floats) -> Floats:
     """For each bond, the z at which its flows' values times exp(-z t) add up to its price."""
     firsts = np.flatnonzero(np.diff(bond, prepend=-1))
 
-    def gap(spread: Floats) -> tuple[Floats, Floats]:
+    def residual(spread: Floats) -> tuple[Floats, Floats]:
         logs = log_values - spread[bond] * times
         largest = np.maximum.reduceat(logs, firsts)
         values = np.exp(logs - largest[bond])
         total = np.add.reduceat(values, firsts)
         return log_price - largest - np.log(total), np.add.reduceat(values * times, firsts) / total
 
-    excess = -gap(np.zeros(firsts.size))[0]
+    excess = -residual(np.zeros(firsts.size))[0]
     at_last, at_first = excess / np.maximum.reduceat(times, firsts), excess / np.minimum.reduceat(times, firsts)
     if firsts.size == times.size or not np.isfinite(excess).all():
         return at_last
-    return solve_increasing(gap, at_last, np.minimum(at_last, at_first), np.maximum(at_last, at_first))
+    return solve_increasing(residual, at_last, np.minimum(at_last, at_first), np.maximum(at_last, at_first))

@@ -14,7 +14,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import PremiumDayCount
-from pricing_core.instruments.cds.constant_maturity_leg import Expected, Paid, PremiumLeg
+from pricing_core.instruments.cds.constant_maturity_leg import ExpectedFixings, PaidRate, PremiumLeg
 from pricing_core.instruments.cds.spreads import swap_legs
 from pricing_core.instruments.options.black import BlackVolatility
 from pricing_core.pde.payoff_table import Payoff, PayoffTable
@@ -44,7 +44,7 @@ class ConstantMaturitySwap(Result):
         None, description="The share of each fixing that makes the swap fair; absent if the premium leg is 0."
     )
     fixings: list[Fixing] = doc("Earliest first.")
-    error_estimate: float = doc("Of the grid, in the unit of `premium_leg`; 0 where no grid is needed.")
+    error_estimate: float = doc("The grid's error, in the unit of `premium_leg`; 0 where no grid is needed.")
 
     def _tables(self) -> Tables:
         return {"fixings": row_each(self.fixings, Fixing)}
@@ -86,24 +86,24 @@ def constant_maturity_swap(
     end = calendar.maturity(maturity, "maturity")
     terms = SwapTerms(losses_by_time(recovery, model, calendar), frequency, True, day_count)
     credit = model.build(calendar)
-    leg = PremiumLeg(credit, terms, end, tenor, Paid(cap, Payoff(payoff) if payoff else None), calendar)
-    found = leg.by_dynamics(tolerance) if volatility is None else leg.by_replication(volatility)
-    protection, premium = swap_legs(credit, np.array([end]), terms).protection[0], leg.value(found.spreads)
-    rows = zip(leg.times[:-1], leg.times[1:], leg.accruals, leg.risky, leg.forwards, found.spreads, strict=True)
+    leg = PremiumLeg(credit, terms, end, tenor, PaidRate(cap, Payoff(payoff) if payoff else None), calendar)
+    expected = leg.by_dynamics(tolerance) if volatility is None else leg.by_replication(volatility)
+    protection, premium = swap_legs(credit, np.array([end]), terms).protection[0], leg.value(expected.spreads)
+    rows = zip(leg.times[:-1], leg.times[1:], leg.accruals, leg.risky, leg.forwards, expected.spreads, strict=True)
     return ConstantMaturitySwap(
         protection_leg=protection,
         premium_leg=premium,
-        participation=protection / premium if abs(premium) > found.error else None,
+        participation=protection / premium if abs(premium) > expected.error else None,
         fixings=[Fixing(**dict(zip(Fixing.model_fields, row, strict=True))) for row in rows],
-        error_estimate=found.error,
+        error_estimate=expected.error,
         warnings=credit.notices(leg.horizon)
-        + (check_units(cap or 0) or _too_wide(found, payoff))
-        + list(found.warnings),
+        + (check_units(cap or 0) or _too_wide(expected, payoff))
+        + list(expected.warnings),
     )
 
 
-def _too_wide(found: Expected, payoff: PayoffTable | None) -> list[Notice]:
-    if payoff or (widest := found.spreads.max()) <= 1:
+def _too_wide(expected: ExpectedFixings, payoff: PayoffTable | None) -> list[Notice]:
+    if payoff or (widest := expected.spreads.max()) <= 1:
         return []
     message = (
         f"A fixing is expected to pay {widest:.0%} a year. Under a `volatility` that comes from far in the lognormal "

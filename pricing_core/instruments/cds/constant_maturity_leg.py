@@ -22,11 +22,11 @@ from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.recovery import piecewise_recovery_error
 from pricing_core.single_name.swap_terms import SwapTerms
 
-# Of the log of a spread. Its mean under the payment's measure grows like the exponential of this.
+# The largest variance of a log spread. The mean spread under the payment's measure grows like its exponential.
 _LARGEST_VARIANCE = 200
 
 
-class Paid(NamedTuple):
+class PaidRate(NamedTuple):
     """The rate paid, as a function of the spread."""
 
     cap: float | None
@@ -47,17 +47,17 @@ class Paid(NamedTuple):
         return spreads if self.cap is None else self.cap - smoothed_positive_part(self.cap - spreads)
 
 
-class Expected(NamedTuple):
+class ExpectedFixings(NamedTuple):
     """For each fixing, the mean rate paid."""
 
     spreads: Floats
-    # Of the whole leg.
+    # The grid's error in the whole leg.
     error: float = 0.0
     warnings: tuple[Notice, ...] = ()
 
 
 class PremiumLeg:
-    def __init__(self, credit: Credit, terms: SwapTerms, end: float, tenor: float, paid: Paid, calendar: Calendar):
+    def __init__(self, credit: Credit, terms: SwapTerms, end: float, tenor: float, paid: PaidRate, calendar: Calendar):
         self._credit, self._terms, self._tenor, self._paid = credit, terms, tenor, paid
         self.times = credit.dates.snap(payment_times(end, terms.frequency))
         self.horizon = max(calendar.time(float(self.times[-2]) + tenor, "tenor"), end)
@@ -72,13 +72,13 @@ class PremiumLeg:
     def value(self, expected_spreads: Floats) -> float:
         return float((self.accruals * self.risky) @ expected_spreads)
 
-    def by_dynamics(self, tolerance: float) -> Expected:
+    def by_dynamics(self, tolerance: float) -> ExpectedFixings:
         credit, known = self._credit, self._paid.at(self.forwards)
         if self.forwards.size == 1:
-            return Expected(known)
+            return ExpectedFixings(known)
         require_one_factor(credit, self.horizon, ", or give a `volatility`")
         if not credit.intensity.is_random(self.times[-2]):
-            return Expected(known)
+            return ExpectedFixings(known)
         by_grid = []
 
         def value_at(refinement: int) -> GridValue:
@@ -90,15 +90,15 @@ class PremiumLeg:
             return GridValue(self.value(by_grid[-1]))
 
         _, error, warnings = refined(value_at, tolerance, has_no_steps=self._paid.table is None)
-        return Expected(extrapolated(by_grid[-2], by_grid[-1]), error, tuple(warnings))
+        return ExpectedFixings(extrapolated(by_grid[-2], by_grid[-1]), error, tuple(warnings))
 
-    def by_replication(self, volatility: float) -> Expected:
+    def by_replication(self, volatility: float) -> ExpectedFixings:
         if self._terms.loss.knots:
             raise piecewise_recovery_error("Replication")
         if self.forwards[1:].min(initial=0) < 0:
             raise UnsupportedModelError("A forward spread is negative, so it has no Black volatility.", "volatility")
-        if self._paid == Paid(None, None) and volatility**2 * self.times[-2] > _LARGEST_VARIANCE:
+        if self._paid == PaidRate(None, None) and volatility**2 * self.times[-2] > _LARGEST_VARIANCE:
             raise InvalidInputError("The expected spreads overflow. Lower it, or give a `cap`.", "volatility")
         replication, paid = Replication(self._credit.rates, self._terms, self._tenor, volatility), self._paid
         fixings = zip(self.times[:-1], self.forwards, strict=True)
-        return Expected(np.array([replication.expected(paid.at, paid.kinks, *fixing) for fixing in fixings]))
+        return ExpectedFixings(np.array([replication.expected(paid.at, paid.kinks, *fixing) for fixing in fixings]))

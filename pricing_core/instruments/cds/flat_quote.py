@@ -36,18 +36,18 @@ class FlatQuote(NamedTuple):
 
 
 def flat_curve(calendar: Calendar, rates: Discounting, recovery: float, trade: Trade, quote: FlatQuote) -> CreditCurve:
-    """A curve of one quote is flat, so its par spread is the quoted spread."""
+    """The flat hazard curve that reprices one quote. Its par spread is the quoted spread."""
     if recovery >= 1:
         raise NoSolutionError("With full recovery protection is worthless, so no hazard fits. Lower it.", "recovery")
     if quote.upfront is None:
-        only = CdsQuote(maturity=trade.maturity, par_spread=quote.quoted_spread)
+        cds_quote = CdsQuote(maturity=trade.maturity, par_spread=quote.quoted_spread)
     elif abs(quote.upfront) <= MAX_UPFRONT:
-        only = CdsQuote(maturity=trade.maturity, upfront=quote.upfront, coupon=trade.coupon)
+        cds_quote = CdsQuote(maturity=trade.maturity, upfront=quote.upfront, coupon=trade.coupon)
     else:
         message = f"This is an upfront of {quote.upfront:.4g} times the notional, which no contract is worth."
         raise NoSolutionError(message + quote.hint, quote.field)
     try:
-        return CreditCurve(CdsQuoteCurve(recovery=recovery, quotes=[only]), calendar, rates)
+        return CreditCurve(CdsQuoteCurve(recovery=recovery, quotes=[cds_quote]), calendar, rates)
     except NoSolutionError as error:
         raise NoSolutionError(error.faults[0].message + quote.hint, quote.field) from None
 

@@ -45,7 +45,9 @@ class IndexValuation(Result):
     basis: float | None = Field(None, description="The quoted spread less the intrinsic one; 0.0001 is 1 bp.")
 
     def _tables(self) -> Tables:
-        given = {name: own for name, own in (("quoted", self.quoted), ("intrinsic", self.intrinsic)) if own}
+        given = {
+            name: valuation for name, valuation in (("quoted", self.quoted), ("intrinsic", self.intrinsic)) if valuation
+        }
         return {
             "valuations": row_each(list(given.values()), Valuation, labels={"valuation": list(given)}),
             "summary": summary_of(self, *given),
@@ -95,8 +97,8 @@ def price_index(
         marks.quoted_spread = quoted_spread_of(marks, calendar, discounting, day, 1 - recovery)
         intrinsic = valuation_of(marks, calendar.today, day, position, None)
         warnings += spread_notices(intrinsic)
-    own_spread, spread = (valuation.quoted_spread if valuation else None for valuation in (quoted, intrinsic))
-    basis = None if own_spread is None or spread is None else own_spread - spread
+    index_spread, spread = (valuation.quoted_spread if valuation else None for valuation in (quoted, intrinsic))
+    basis = None if index_spread is None or spread is None else index_spread - spread
     spreads = [quote.largest_spread for name in constituents or () for quote in name.curve.quotes]
     warnings += check_units(max(trade.coupon, quoted_spread or 0, *spreads))
     return IndexValuation(
@@ -116,8 +118,8 @@ def _intrinsic_marks(
     if curves.errors:
         with Inside("constituents", min(curves.errors), "curve"):
             raise curves.errors[min(curves.errors)]
-    wanted = MarkOptions(risk=risk, quoted_spread=False)
-    each, _, is_valued = mark_many(curves, np.arange(count), np.full(count, day), np.full(count, coupon), wanted)
+    options = MarkOptions(risk=risk, quoted_spread=False)
+    name_marks, _, is_valued = mark_many(curves, np.arange(count), np.full(count, day), np.full(count, coupon), options)
     if not is_valued.all():
         with Inside("constituents", int(is_valued.argmin()), "curve"):
             raise risk_unavailable_error("quotes")
@@ -126,14 +128,16 @@ def _intrinsic_marks(
         return float(np.average(values, weights=[name.weight for name in names]))
 
     marks = Marks(
-        loss=mean(each.loss),
+        loss=mean(name_marks.loss),
         coupon=coupon,
-        protection_leg=mean(each.loss * each.protection_leg) / mean(each.loss),
-        risky_annuity=mean(each.risky_annuity),
-        accrued_days=float(each.accrued_days[0]),
-        settlement_day=each.settlement_day,
-        settlement_discount=each.settlement_discount,
+        protection_leg=mean(name_marks.loss * name_marks.protection_leg) / mean(name_marks.loss),
+        risky_annuity=mean(name_marks.risky_annuity),
+        accrued_days=float(name_marks.accrued_days[0]),
+        settlement_day=name_marks.settlement_day,
+        settlement_discount=name_marks.settlement_discount,
     )
-    if (slopes := each.sensitivities) and slopes.by_all_quotes is not None:
-        marks.sensitivities = Sensitivities(mean(slopes.by_rate), mean(slopes.by_recovery), mean(slopes.by_all_quotes))
+    if (by_name := name_marks.sensitivities) and by_name.by_all_quotes is not None:
+        marks.sensitivities = Sensitivities(
+            mean(by_name.by_rate), mean(by_name.by_recovery), mean(by_name.by_all_quotes)
+        )
     return marks

@@ -25,7 +25,7 @@ _STEEPEST = 1e6
 
 
 def model_marks(credit: Credit, timeline: Timeline, days: Ints, loss: float, coupons: Floats) -> Marks[Floats]:
-    """`timeline` is that for any model, on this model's rates."""
+    """The legs of standard contracts under a model. `timeline` is `timeline_for_any_model` on the model's rates."""
     risky_discount, mass, moment, _ = default_measure(credit, np.append(0.0, timeline.steps["end"]))
     legs = _legs(timeline, days, *map(np.ascontiguousarray, (risky_discount, mass, moment)))
     return Marks(
@@ -41,19 +41,19 @@ def model_marks(credit: Credit, timeline: Timeline, days: Ints, loss: float, cou
 
 @kernel
 def _legs(timeline: Timeline, days: Ints, risky_discount: Floats, mass: Floats, moment: Floats) -> Records:
-    """From Z, ∫D(dt) and ∫t D(dt), each at time 0 and at the end of each step."""
+    """Each contract's legs from Z, ∫D(dt) and ∫t D(dt), which are given at time 0 and at the end of each step."""
     legs = np.zeros(days.size, _LEGS)
     for index, day in enumerate(days):
-        contract, own = contract_maturing(timeline, day), legs[index]
-        own["accrued_days"], own["annuity"] = contract.accrued_days, -contract.rebate
+        contract, row = contract_maturing(timeline, day), legs[index]
+        row["accrued_days"], row["annuity"] = contract.accrued_days, -contract.rebate
         for end, step in enumerate(timeline.steps, 1):
             defaults, origin = mass[end] - mass[end - 1], min(step["accrues_from"], contract.last_accrues_from)
-            own["annuity"] += ACCRUAL_RATE * (moment[end] - moment[end - 1] - origin * defaults)
+            row["annuity"] += ACCRUAL_RATE * (moment[end] - moment[end - 1] - origin * defaults)
             if step["accrues_from"] < contract.last_accrues_from:
-                own["annuity"] += step["coupon"] * risky_discount[end]
+                row["annuity"] += step["coupon"] * risky_discount[end]
             if step["end"] == contract.years:
-                own["annuity"] += contract.last_coupon * risky_discount[end]
-                own["protection"] = mass[end] - mass[0]
+                row["annuity"] += contract.last_coupon * risky_discount[end]
+                row["protection"] = mass[end] - mass[0]
                 break
     return legs
 
@@ -72,14 +72,16 @@ def quoted_spread_of(marks: Marks[float], calendar: Calendar, rates: Discounting
     return float(quoted_spreads(timeline_for_hazards(calendar, rates, [day]), days, loss, coupons, values)[0])
 
 
-def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float, coupon: float) -> Sensitivities[float]:
-    """Central differences. A bootstrapped curve moves as its Jacobian says, so nothing is rebuilt."""
+def bumped_sensitivities(
+    credit: Credit, calendar: Calendar, day: int, loss: float, coupon: float
+) -> Sensitivities[float]:
+    """Sensitivities by central differences. A bootstrapped curve moves by its Jacobian, so nothing is rebuilt."""
     quotes = credit.intensity.quotes
     if quotes and not quotes.jacobian.is_finite:
         raise risk_unavailable_error("risk")
 
-    def slope(hazards: Floats, rates: float = 0.0, recovery: float = 0.0) -> float:
-        """Along a move of each of the three."""
+    def derivative(hazards: Floats, rates: float = 0.0, recovery: float = 0.0) -> float:
+        """The derivative of the pv along a joint move of hazards, rates and recovery."""
         if quotes:
             hazards = hazards * (np.append(0, quotes.hazards.knots) < day / DAYS_A_YEAR)
         if not (steepest := np.abs(hazards).max()) < _STEEPEST:
@@ -99,11 +101,11 @@ def slopes_by_bumping(credit: Credit, calendar: Calendar, day: int, loss: float,
         return float((values[0] - values[1]) / (2 * step))
 
     if not quotes:
-        return Sensitivities(by_rate=slope(np.zeros(1), rates=1), by_recovery=slope(np.zeros(1), recovery=1))
-    by_quote = np.array([slope(hazards) for hazards in quotes.jacobian.by_quote.T])
+        return Sensitivities(by_rate=derivative(np.zeros(1), rates=1), by_recovery=derivative(np.zeros(1), recovery=1))
+    by_quote = np.array([derivative(hazards) for hazards in quotes.jacobian.by_quote.T])
     return Sensitivities(
-        by_rate=slope(quotes.jacobian.by_rate, rates=1),
-        by_recovery=slope(quotes.jacobian.by_recovery, recovery=1),
+        by_rate=derivative(quotes.jacobian.by_rate, rates=1),
+        by_recovery=derivative(quotes.jacobian.by_recovery, recovery=1),
         by_all_quotes=float(by_quote.sum()),
         by_quote=by_quote,
     )

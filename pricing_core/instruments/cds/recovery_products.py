@@ -57,7 +57,7 @@ def compare_recovery(
 
     >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
     >>> bonds = pc.compare_recovery(model, 0.4, [10])
-    >>> [round(one.spread[0], 4) for one in (bonds.zero, bonds.treasury, bonds.par, bonds.market_value)]
+    >>> [round(prices.spread[0], 4) for prices in (bonds.zero, bonds.treasury, bonds.par, bonds.market_value)]
     [0.02, 0.0115, 0.0096, 0.012]
     """
     calendar = calendar_at(given, valuation_date, holidays)

@@ -32,7 +32,7 @@ class Replication:
         self._dates = payment_times(tenor, terms.frequency)
 
     def expected(self, paid: Callable[[Floats], Floats], kinks: Floats, time: float, forward: float) -> float:
-        """Of `paid` on the spread fixed at `time`. It is smooth between the `kinks`."""
+        """The expectation of `paid`, which is smooth between the `kinks`, on the spread fixed at `time`."""
         deviation = self._volatility * time**0.5
         if not (deviation and forward):
             return float(paid(np.array([forward]))[0])
@@ -44,8 +44,8 @@ class Replication:
         shocks, weights = (values.ravel() for values in panel_rule(cuts, 8))
         spend(300 + shocks.size / 5, "Use fewer fixings, or a shorter `payoff`.")
         log_spreads = log_median + deviation * shocks
-        chances = softmax(np.log(weights) - shocks**2 / 2 - self._log_annuity(time, log_spreads))
-        return float(chances @ paid(np.exp(log_spreads)))
+        probabilities = softmax(np.log(weights) - shocks**2 / 2 - self._log_annuity(time, log_spreads))
+        return float(probabilities @ paid(np.exp(log_spreads)))
 
     def _log_annuity(self, time: float, log_spreads: Floats) -> Floats:
         protection, annuity = self._flat_legs(time)
@@ -54,7 +54,7 @@ class Replication:
         return np.asarray(spline(log_spreads.clip(known[0], known[-1])) - np.maximum(log_spreads - known[-1], 0))
 
     def _flat_legs(self, time: float) -> tuple[Floats, Floats]:
-        """Of the swap that starts at `time`, on the forward rates, for each of `_HAZARDS`."""
+        """The legs of the swap that starts at `time`, on the forward rates, for each of `_HAZARDS`."""
         dates, rates = self._dates, ForwardRates(self._rates, time)
         cuts = np.union1d(dates, rates.cuts(dates[-1]))
         cells = cuts.size * _HAZARDS.size

@@ -31,7 +31,7 @@ _LOSES_DIGITS = 1e-3
 
 
 class SwapLegs(NamedTuple):
-    """Today's values per unit notional, one for each maturity: of the loss at default, and of a premium of 1 a year."""
+    """Today's protection leg and risky annuity (a premium of 1 a year) per unit notional, one for each maturity."""
 
     protection: Floats
     annuity: Floats
@@ -42,7 +42,7 @@ class SwapLegs(NamedTuple):
 
 
 def swap_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float = 0.0) -> SwapLegs:
-    """Of the swaps from `start` to each maturity. An earlier default ends them."""
+    """The legs of the swaps from `start` to each maturity. An earlier default ends them."""
     if terms.frequency == "continuous":
         times = credit.dates.snap(np.append(start, maturities))
         _, defaults, _, annuity = default_measure(credit, times[1:], start=times[0])
@@ -53,7 +53,7 @@ def swap_legs(credit: Credit, maturities: Floats, terms: SwapTerms, start: float
 
 
 def forward_spreads(credit: Credit, starts: Floats, tenor: float, terms: SwapTerms) -> Floats:
-    """Of the swaps of one tenor from each of the ascending `starts`."""
+    """The fair spreads of the swaps of one tenor from each of the ascending `starts`."""
     # Legs are differences of running sums, which start afresh wherever survival has fallen by that factor.
     stretches = np.floor(np.nan_to_num(credit.log_risky_discount(starts)) / np.log(_LOSES_DIGITS))
     spreads = []
@@ -73,7 +73,7 @@ def _legs_over(credit: Credit, periods: Periods, terms: SwapTerms, delays: float
 
 
 def _losses(credit: Credit, terms: SwapTerms, defaults: Floats, times: Floats) -> Floats:
-    """`defaults` is the value of 1 paid at a default between the two rows of `times`."""
+    """The protection leg between the two rows of `times`, given `defaults`, the value of 1 paid at a default there."""
     if not terms.loss.knots:
         return terms.loss.values[0] * defaults
     before, after = paid_at_default(credit, terms.loss, times.ravel(), times.min()).reshape(2, -1)

@@ -12,7 +12,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve, marks_on_flat_curve, trade_day
-from pricing_core.instruments.cds.model_legs import mark_under_model, quoted_spread_of, slopes_by_bumping
+from pricing_core.instruments.cds.model_legs import bumped_sensitivities, mark_under_model, quoted_spread_of
 from pricing_core.instruments.cds.standard_legs import (
     ContractLegs,
     Coupon,
@@ -94,7 +94,7 @@ def price_cds(
     else:
         marks = mark_under_model(credit, calendar, day, loss, trade.coupon)
         marks.quoted_spread = quoted_spread_of(marks, calendar, credit.rates, day, loss)
-        marks.sensitivities = slopes_by_bumping(credit, calendar, day, loss, trade.coupon) if risk else None
+        marks.sensitivities = bumped_sensitivities(credit, calendar, day, loss, trade.coupon) if risk else None
     buckets = quotes.maturity_dates() if quotes and risk else None
     valuation = valuation_of(marks, calendar.today, day, trade.position, buckets)
     legs = contract_legs(marks, trade, coupon_schedule(credit, calendar, day, trade) if schedule else None)

@@ -63,7 +63,7 @@ def coupon_schedule(credit: Credit, calendar: Calendar, maturity_day: int, trade
     ends = np.append(starts[1:] - 1, maturity_day)
     payments = np.append(starts[1:], contract.last_payment_day)
     discount_factors = np.exp(credit.log_discount(payments / DAYS_A_YEAR))
-    survival = np.exp(credit.survival(ends / DAYS_A_YEAR).log)
+    survival_probs = np.exp(credit.survival(ends / DAYS_A_YEAR).log)
     return [
         Coupon(
             accrual_start=calendar.today + timedelta(start),
@@ -72,7 +72,7 @@ def coupon_schedule(credit: Credit, calendar: Calendar, maturity_day: int, trade
             days=end - start + 1,
             amount=trade.notional * trade.coupon * (end - start + 1) / ACCRUAL_BASIS,
             discount_factor=discount_factors[period],
-            survival=survival[period],
+            survival=survival_probs[period],
         )
         for period, (start, end, payment) in enumerate(
             zip(starts.tolist(), ends.tolist(), payments.tolist(), strict=True)

@@ -71,12 +71,14 @@ NO_QUOTED_SPREAD = Notice(
 
 
 def valuation_of(marks: Marks[float], today: date, day: int, position: float, buckets: list[date] | None) -> Valuation:
-    """`buckets` are the maturities of the curve's quotes, and `position` is the notional of protection bought."""
+    """A trade's reply. `buckets` are the maturities of the curve's quotes; `position` is the protection bought."""
     risk = None
-    if slopes := marks.sensitivities:
+    if sensitivities := marks.sensitivities:
         risk = Risk(
-            **marks.risk_amounts(slopes, position),
-            cs01_buckets=None if slopes.by_quote is None else (position * BASIS_POINT * slopes.by_quote + 0.0).tolist(),
+            **marks.risk_amounts(sensitivities, position),
+            cs01_buckets=None
+            if sensitivities.by_quote is None
+            else (position * BASIS_POINT * sensitivities.by_quote + 0.0).tolist(),
             cs01_maturities=buckets,
         )
     return Valuation(

@@ -69,7 +69,7 @@ class OptionContract(Contract):
             self._front_end_loss = terms.loss.values[0]
 
     def forward(self) -> Forward:
-        """Of the swap from the first exercise time."""
+        """The forward swap from the first exercise time."""
         option, credit, expiry = self._option, self._credit, self.exercise_times[:1]
         legs = swap_legs(credit, np.array([self.horizon]), self._terms, expiry[0])
         protection, annuity = legs.protection[0], legs.annuity[0]
@@ -82,7 +82,7 @@ class OptionContract(Contract):
         return Forward(protection / annuity, annuity, option.strike, expiry[0], option.type == "payer", front_end[0])
 
     def out_of_the_money(self, forward: Forward) -> "OptionContract":
-        """A European in the money is its opposite plus the forward swap, which needs no grid."""
+        """The contract for the grid. By parity a European in the money is its opposite plus the forward swap."""
         swap = self._sign * forward.annuity * (forward.spread - forward.strike)
         if not (self.is_european and swap > 0):
             return self
@@ -136,7 +136,7 @@ class OptionPrice(Result):
     implied_volatility: float | None = Field(
         None, description="Black's, over a year (0.5 is 50%); for a European option without a barrier."
     )
-    error_estimate: float = doc("Of the grid, in the unit of `price`; 0 under Black's formula.")
+    error_estimate: float = doc("The grid's error, in the unit of `price`; 0 under Black's formula.")
 
 
 @pricer

@@ -168,7 +168,7 @@ class ClaimPrice(Result):
     """In the currency of the claim's payments."""
 
     price: float = doc("Today's value, in currency.")
-    error_estimate: float = doc("Of the grid, in currency.")
+    error_estimate: float = doc("The grid's error, in currency.")
 
 
 @pricer

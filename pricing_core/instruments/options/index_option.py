@@ -13,7 +13,7 @@ from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate, parse_date
 from pricing_core.instruments.cds.standard_terms import WithRisk
-from pricing_core.instruments.options.index_option_market import Deal, Held
+from pricing_core.instruments.options.index_option_market import HeldVolatility, IndexOptionDeal
 from pricing_core.instruments.options.index_option_risk import IndexOptionRisk, option_risk
 from pricing_core.instruments.options.index_option_terms import IndexOption, OptionIndex, Volatility
 from pricing_core.instruments.options.pedersen import HIGHEST_VOLATILITY, NO_TIME_VALUE, implied_volatility
@@ -69,14 +69,14 @@ def price_index_option(
         day = maturity_day(index.maturity, calendar)
         maturity = parse_date(valuation_date + timedelta(day))
     discounting = build_rates(rates, calendar)
-    deal = Deal(option, index, maturity, recovery)
+    deal = IndexOptionDeal(option, index, maturity, recovery)
     market, quotes = deal.market(calendar, discounting)
     priced = deal.on(market)
     held = None
     if spread_volatility is not None:
-        held = Held("spread", spread_volatility)
+        held = HeldVolatility("spread", spread_volatility)
     elif price_volatility is not None:
-        held = Held("price", price_volatility)
+        held = HeldVolatility("price", price_volatility)
     model = priced.time_value
     if held:
         time_value = (model.by_spread if held.of == "spread" else model.by_price)(held.volatility)
@@ -88,14 +88,14 @@ def price_index_option(
     if price_volatility is None:
         price_volatility = implied_volatility(model.by_price, time_value)
     if spread_volatility is None and price_volatility is None and abs(time_value) >= NO_TIME_VALUE:
-        highest = max(priced.premium(Held(of, HIGHEST_VOLATILITY)) for of in ("spread", "price"))
+        highest = max(priced.premium(HeldVolatility(of, HIGHEST_VOLATILITY)) for of in ("spread", "price"))
         premiums = workable_range(priced.discount * priced.intrinsic, highest)
         raise NoSolutionError(f"No volatility gives the premium {premium:g}. Premiums {premiums} would fit.", "premium")
     if held is None:
         held = (
-            Held("price", price_volatility)
+            HeldVolatility("price", price_volatility)
             if price_volatility and not spread_volatility
-            else Held("spread", spread_volatility or 0.0)
+            else HeldVolatility("spread", spread_volatility or 0.0)
         )
     warnings = discounting.notices(day / DAYS_A_YEAR)
     warnings += check_units(max(index.coupon, option.strike_spread or 0, quotes.largest_spread if quotes else 0))

@@ -30,15 +30,15 @@ class IndexMarket(NamedTuple):
     factor: float
 
 
-class Held(NamedTuple):
-    """The volatility that prices an option."""
+class HeldVolatility(NamedTuple):
+    """The volatility that prices an option, and that its risk holds fixed."""
 
     of: Literal["spread", "price"]
     volatility: float
 
 
 class OptionOnMarket:
-    """Faults name the option's own fields; that of a forward without a spread names none."""
+    """An index option on one market. Errors name the option's fields, but for a forward that has no spread."""
 
     def __init__(self, option: OptionTerms, is_payer: bool, maturity: date, coupon: float, market: IndexMarket):
         calendar, rates, hazards, loss, factor = market
@@ -51,9 +51,9 @@ class OptionOnMarket:
         years = calendar.year_fraction(option.expiry)
         at_expiry = Calendar(option.expiry, calendar.holidays_with(frozenset()))
         upfronts = Upfronts(at_expiry, ForwardRates(rates, years), (maturity - option.expiry).days, coupon, loss)
-        survival = float(np.exp(-hazards.integral(np.array(years))))
+        survival_prob = float(np.exp(-hazards.integral(np.array(years))))
         # The option outlives defaults, whose losses a payer collects.
-        self.forward = survival * upfronts.on_curve(hazards.after(years)) + loss * (1 - survival)
+        self.forward = survival_prob * upfronts.on_curve(hazards.after(years)) + loss * (1 - survival_prob)
         if option.strike_spread is None:
             strike = 1 - (option.strike_price or 0.0) / 100
         else:
@@ -71,12 +71,13 @@ class OptionOnMarket:
         # What a premium of 1 is worth to its side.
         self.position = option.notional * at_trade * (1 if option.side == "buy" else -1)
 
-    def premium(self, held: Held) -> float:
+    def premium(self, held: HeldVolatility) -> float:
         model = self.time_value.by_spread if held.of == "spread" else self.time_value.by_price
         return self.discount * (self.intrinsic + model(held.volatility))
 
 
 def since_the_trade(option: OptionTerms, factor: float) -> tuple[float, float]:
+    """The index's factor when the option was traded, and the loss realized since, as a fraction of notional."""
     at_trade = option.factor_at_trade or factor
     if (fall := at_trade - factor) < 0:
         raise InvalidInputError(f"A factor only falls: give one from {factor:g} to 1.", "factor_at_trade")
@@ -88,7 +89,7 @@ def since_the_trade(option: OptionTerms, factor: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Deal:
+class IndexOptionDeal:
     option: IndexOption
     index: OptionIndex
     maturity: date
@@ -122,6 +123,6 @@ class Deal:
         except NoSolutionError as error:
             raise NoSolutionError(error.faults[0].message, "index") from None
 
-    def pv(self, market: IndexMarket, held: Held) -> float:
+    def pv(self, market: IndexMarket, held: HeldVolatility) -> float:
         priced = self.on(market)
         return priced.position * priced.premium(held)

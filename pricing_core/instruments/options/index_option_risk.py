@@ -11,7 +11,7 @@ from pricing_core.base.fields import doc
 from pricing_core.base.models import Output, unchecked_copy
 from pricing_core.curves.forward import ForwardRates
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
-from pricing_core.instruments.options.index_option_market import Deal, Held, IndexMarket
+from pricing_core.instruments.options.index_option_market import HeldVolatility, IndexMarket, IndexOptionDeal
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurve, risk_unavailable_error
 from pricing_core.isda.flat import piecewise_legs
@@ -22,12 +22,12 @@ from pricing_core.isda.timeline import timeline_for_hazards
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
 
-# Of the differences behind the risk: in basis points, and as a share of the volatility.
+# Bump sizes: for CS01 in basis points, and for vega as a share of the volatility.
 _SPREAD_STEP, _VOLATILITY_STEP = 0.02, 1e-4
 
 
 class IndexOptionRisk(Output):
-    """Of `pv`, holding the volatility that was given, or else the implied one of the spread."""
+    """Sensitivities of `pv`, holding the volatility that was given, or else the implied one of the spread."""
 
     cs01: float | None = Field(None, description="In currency, per 1 bp of the index's quotes.")
     delta: float | None = Field(None, description="`cs01` as a multiple of that of bought index protection.")
@@ -37,7 +37,7 @@ class IndexOptionRisk(Output):
 
 
 def option_risk(
-    deal: Deal, market: IndexMarket, quotes: CreditCurve | None, held: Held, rates: Rates
+    deal: IndexOptionDeal, market: IndexMarket, quotes: CreditCurve | None, held: HeldVolatility, rates: Rates
 ) -> IndexOptionRisk:
     pv, step = deal.pv(market, held), _VOLATILITY_STEP * max(held.volatility, 0.01)
     low, high = max(held.volatility - step, 0.0), held.volatility + step
@@ -49,7 +49,7 @@ def option_risk(
     theta = (
         None
         if market.calendar.today == deal.option.expiry
-        else deal.pv(_a_day_later(deal, market, quotes, rates), held) - pv
+        else deal.pv(_next_day_market(deal, market, quotes, rates), held) - pv
     )
     if quotes is None:
         return IndexOptionRisk(vega=vega, theta=theta)
@@ -75,8 +75,10 @@ def option_risk(
     )
 
 
-def _a_day_later(deal: Deal, market: IndexMarket, quotes: CreditCurve | None, rates: Rates) -> IndexMarket:
-    """The quotes are of the same contracts, even on the eve of a roll. Rates stay as they are written."""
+def _next_day_market(
+    deal: IndexOptionDeal, market: IndexMarket, quotes: CreditCurve | None, rates: Rates
+) -> IndexMarket:
+    """The next day's market for theta: the same rates, and quotes of the same contracts even on the eve of a roll."""
     calendar = Calendar(market.calendar.today + timedelta(1), market.calendar.holidays_with(frozenset()))
     if quotes and isinstance(curve := deal.index.curve, CdsQuoteCurve):
         ends = [

@@ -69,7 +69,7 @@ class Upfronts:
         )
 
     def spread_of(self, upfront: float) -> float:
-        """NaN if there is none."""
+        """The quoted spread of an upfront; NaN if no flat hazard gives it."""
         value = np.array([upfront * self.timeline.settlement_discount])
         return float(
             quoted_spreads(self.timeline, np.array([self._day]), self._loss, np.array([self._coupon]), value)[0]
@@ -77,14 +77,14 @@ class Upfronts:
 
 
 class TimeValue:
-    """Of the option that is out of the money, undiscounted. The forward and the strike are upfronts."""
+    """The undiscounted value of the option that is out of the money. The forward and the strike are upfronts."""
 
     def __init__(self, upfronts: Upfronts, forward: float, strike: float, years: float):
         self._upfronts, self._forward, self._strike, self._years = upfronts, forward, strike, years
         self.forward_spread = upfronts.spread_of(forward)
 
     def by_price(self, volatility: float) -> float:
-        """One less the upfront is lognormal, so a payer is a put."""
+        """The time value if the price, one less the upfront, is lognormal. A payer is then a put."""
         deviation, is_receiver = volatility * sqrt(self._years), self._strike < self._forward
         return black(1 - self._forward, 1 - self._strike, deviation, is_call=is_receiver) if self._strike < 1 else 0.0
 
@@ -109,18 +109,18 @@ class TimeValue:
         spend(15 * (25 + shocks.size / 5), "Lower the volatility.")
         moves, centre, reach = deviation * shocks, log(self.forward_spread), _REACH * deviation + 1e-3
 
-        def gap(log_median: float) -> float:
+        def residual(log_median: float) -> float:
             return float(weights @ self._upfronts.at(log_median + moves) / weights.sum()) - self._forward
 
         near = centre - deviation**2 / 2 - 1e-3, centre + 1e-3
         for low, high in (near, (centre - reach, centre + reach)):
-            if gap(low) <= 0 <= gap(high):
-                return float(brentq(gap, low, high, xtol=1e-14))
+            if residual(low) <= 0 <= residual(high):
+                return float(brentq(residual, low, high, xtol=1e-14))
         raise ArithmeticError("No median gives the forward.")
 
 
 def _normal_rule(low: float, high: float, deviation: float) -> tuple[Floats, Floats]:
-    """No panel spans more than a factor of e in the spread."""
+    """Gauss nodes and weights for a standard normal shock. No panel spans more than a factor of e in the spread."""
     shocks, weights = panel_rule(np.linspace(low, high, ceil((high - low) * max(deviation, 0.5)) + 2), 10)
     return shocks.ravel(), (weights * np.exp(-(shocks**2) / 2) / sqrt(2 * pi)).ravel()
 

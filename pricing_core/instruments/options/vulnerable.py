@@ -81,7 +81,7 @@ def vulnerable_option(
 
 
 def _spots_given_survival(credit: Credit, option: AssetOption, t: Floats) -> Floats:
-    """Weighting the paths by survival until t moves the asset's log by minus its covariance with the hazard."""
+    """The spot adjusted for survival until each t: its log moves by minus its covariance with the hazard."""
     if not option.asset_correlation:
         return np.full(t.size, option.spot)
     if (covariance := credit.covariance_with_noise(t)) is None:

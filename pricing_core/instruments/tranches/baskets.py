@@ -65,9 +65,9 @@ def basket_spreads(
             raise InvalidInputError(message, "ranks", index)
 
     def profile(t: Floats) -> tuple[Floats, Floats]:
-        paid, chance = pool.nth_default(t, ranks)
+        paid, probability = pool.nth_default(t, ranks)
         # A loss never falls, and an error in the last digits must not make a tiny spread negative.
-        return np.maximum.accumulate(paid), chance
+        return np.maximum.accumulate(paid), probability
 
     legs = swap.legs(profile, pool)
     return BasketSpreads(

@@ -17,8 +17,8 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.standard_terms import Trade, Valuation, WithRisk, valuation_of
-from pricing_core.instruments.tranches.dated_legs import DatedLegs, Stack, dated_legs
-from pricing_core.instruments.tranches.dated_risk import TrancheSlopes, tranche_slopes
+from pricing_core.instruments.tranches.dated_legs import DatedLegs, TrancheStack, dated_legs
+from pricing_core.instruments.tranches.dated_risk import TrancheSensitivities, tranche_sensitivities
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, Scaling, scaled_to_index
 from pricing_core.instruments.tranches.slices import LOSS_ABOVE_NOTIONAL, MAX_TRANCHES, NEGATIVE_LOSS, Slice
 from pricing_core.isda.marks import BASIS_POINT, RECOVERY_POINT, Marks
@@ -105,16 +105,16 @@ def price_tranches(
     scaling = scaled_to_index(pool, index, calendar, discounting) if index else None
     pool = scaling.pool if scaling else pool
     require_outstanding(pool, tranches, "tranches")
-    valuations, found = {}, []
+    valuations, notices = {}, []
     for day, places in by_day.items():
-        own = [tranches[place] for place in places]
-        stack, coupons = Stack(own), np.array([tranche.coupon for tranche in own])
+        same_maturity = [tranches[place] for place in places]
+        stack, coupons = TrancheStack(same_maturity), np.array([tranche.coupon for tranche in same_maturity])
         legs = dated_legs(calendar, discounting, day, pool, stack)
-        slopes = tranche_slopes(legs, pool, stack, coupons, discounting) if risk else None
-        for at, (place, tranche) in enumerate(zip(places, own, strict=True)):
-            measures = tranche_risk(slopes, at, tranche.position, pool, scaling) if slopes else None
-            valuations[place] = tranche_valuation(legs, at, tranche, valuation_date, day, measures)
-        found += leg_notices(legs, pool) + ([_NO_QUOTES] if slopes and slopes.by_quotes is None else [])
+        sensitivities = tranche_sensitivities(legs, pool, stack, coupons, discounting) if risk else None
+        for column, (place, tranche) in enumerate(zip(places, same_maturity, strict=True)):
+            measures = tranche_risk(sensitivities, column, tranche.position, pool, scaling) if sensitivities else None
+            valuations[place] = tranche_valuation(legs, column, tranche, valuation_date, day, measures)
+        notices += leg_notices(legs, pool) + ([_NO_QUOTES] if sensitivities and sensitivities.by_quotes is None else [])
     horizon = max(by_day) / DAYS_A_YEAR
     warnings = pool.notices(horizon) + discounting.notices(horizon)
     warnings += check_units(max(index.largest_spread if index else 0, *(tranche.coupon for tranche in tranches)))
@@ -122,12 +122,12 @@ def price_tranches(
     return TrancheValuations(
         tranches=[valuations[place] for place in range(len(tranches))],
         hazard_scale=scaling.scale if scaling else None,
-        warnings=distinct(warnings + found),
+        warnings=distinct(warnings + notices),
     )
 
 
 def outstanding_shares(pool: Pool, slices: Sequence[Slice]) -> Floats:
-    stack, recovered = Stack(slices), pool.recoveries.so_far if isinstance(pool, CopulaPool) else 0.0
+    stack, recovered = TrancheStack(slices), pool.recoveries.so_far if isinstance(pool, CopulaPool) else 0.0
     return 1 - stack.of(np.minimum(pool.realized_loss, stack.caps) + np.maximum(recovered + stack.caps - 1, 0))
 
 
@@ -138,24 +138,24 @@ def require_outstanding(pool: Pool, slices: Sequence[Slice], field: str) -> None
 
 
 def leg_notices(legs: DatedLegs, pool: Pool) -> list[Notice]:
-    found = tolerance_not_reached("The integral over time", legs.unresolved) if legs.unresolved else []
-    is_negative = not pool.is_consistent and min(legs.weights.protection(legs.lost).min(), legs.lost.min()) < -1e-9
-    found += [NEGATIVE_LOSS] if is_negative else []
-    return [*found, LOSS_ABOVE_NOTIONAL] if not pool.is_consistent and legs.lost.max() > 1 + 1e-6 else found
+    notices = tolerance_not_reached("The integral over time", legs.unresolved) if legs.unresolved else []
+    is_negative = not pool.is_consistent and min(legs.weights.protection(legs.losses).min(), legs.losses.min()) < -1e-9
+    notices += [NEGATIVE_LOSS] if is_negative else []
+    return [*notices, LOSS_ABOVE_NOTIONAL] if not pool.is_consistent and legs.losses.max() > 1 + 1e-6 else notices
 
 
 def tranche_valuation(
-    legs: DatedLegs, at: int, tranche: DatedTranche, today: date, day: int, risk: TrancheRisk | None
+    legs: DatedLegs, column: int, tranche: DatedTranche, today: date, day: int, risk: TrancheRisk | None
 ) -> TrancheValuation:
-    weights, lost, gone = legs.weights, legs.lost[:, at], legs.gone[:, at]
-    outstanding = float(1 - gone[0])
-    protection = float(weights.protection(lost))
+    weights, losses, reductions = legs.weights, legs.losses[:, column], legs.reductions[:, column]
+    outstanding = float(1 - reductions[0])
+    protection = float(weights.protection(losses))
     marks = Marks(
         loss=1.0,
         coupon=tranche.coupon,
         # Rounding must not make a tiny spread negative.
         protection_leg=(0.0 if -1e-9 < protection < 0 else protection) / outstanding,
-        risky_annuity=float(weights.annuity(gone)) / outstanding,
+        risky_annuity=float(weights.annuity(reductions)) / outstanding,
         accrued_days=int(weights.accrued_days),
         settlement_day=int(weights.settlement_day),
         settlement_discount=weights.settlement_discount,
@@ -165,27 +165,31 @@ def tranche_valuation(
         attachment=tranche.attachment,
         detachment=tranche.detachment,
         outstanding=outstanding,
-        expected_loss=lost[-1],
+        expected_loss=losses[-1],
         **fields,
     )
 
 
-def tranche_risk(slopes: TrancheSlopes, at: int, position: float, pool: Pool, scaling: Scaling | None) -> TrancheRisk:
+def tranche_risk(
+    sensitivities: TrancheSensitivities, column: int, position: float, pool: Pool, scaling: Scaling | None
+) -> TrancheRisk:
     def amount(by_tranche: Floats | None, unit: float) -> float | None:
-        return None if by_tranche is None else position * unit * by_tranche[..., at].sum() + 0.0
+        return None if by_tranche is None else position * unit * by_tranche[..., column].sum() + 0.0
 
     def by_name(by_entry: Floats | None, unit: float) -> list[float] | None:
         if by_entry is None or not isinstance(pool, CopulaPool):
             return None
-        return pool.names.in_input_order(position * unit * by_entry[:, at])
+        return pool.names.in_input_order(position * unit * by_entry[:, column])
 
     return TrancheRisk(
-        cs01=amount(slopes.by_quotes, BASIS_POINT),
-        cs01_by_name=by_name(slopes.by_quotes, BASIS_POINT),
-        ir01=amount(slopes.by_rate, BASIS_POINT) or 0.0,
-        recovery01=amount(slopes.by_recovery, RECOVERY_POINT),
-        jump_to_default=by_name(slopes.on_default, 1.0),
-        correlation01=amount(slopes.by_correlation, 0.01),
+        cs01=amount(sensitivities.by_quotes, BASIS_POINT),
+        cs01_by_name=by_name(sensitivities.by_quotes, BASIS_POINT),
+        ir01=amount(sensitivities.by_rate, BASIS_POINT) or 0.0,
+        recovery01=amount(sensitivities.by_recovery, RECOVERY_POINT),
+        jump_to_default=by_name(sensitivities.on_default, 1.0),
+        correlation01=amount(sensitivities.by_correlation, 0.01),
         # The index's own cs01 cancels, since its quote acts only through the scale.
-        delta=amount(slopes.by_scale, 1 / (abs(position) * scaling.slope)) if scaling and scaling.slope else None,
+        delta=amount(sensitivities.by_scale, 1 / (abs(position) * scaling.index_derivative))
+        if scaling and scaling.index_derivative
+        else None,
     )

@@ -1,6 +1,6 @@
 """Tranches of one maturity on the standard contract's dates.
 
-The pool's law is costly, so it is found at a few times, and a spline gives the curves between them. The spline runs in
+The loss distribution is costly, so it is computed at a few times, and a spline fills in the curves. The spline runs in
 the square root of the pool's mean loss: on that clock tranches are smooth even where hazards jump.
 That fails where the names' hazards jump by different factors. There each stretch between two jumps gets a spline of
 its own, and in the last resort the pool is asked at every time.
@@ -22,18 +22,18 @@ from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.copula_pool import CopulaPool
 from pricing_core.processes.factor import Factor
 
-# Of the estimated error in either leg.
+# The largest estimated error that is accepted in either leg.
 TOLERANCE = 5e-6
-_STEPS, _STEPS_A_STRETCH = (10, 20), (5, 10, 20, 40)
+_STEPS, _STEPS_PER_PIECE = (10, 20), (5, 10, 20, 40)
 # About how much larger a tranche's error is than that of the names' own legs.
 _LEVERAGE = 3
-# Of the work that is left, what a finer grid may take. The rest is for the risk and for other maturities.
+# The share of the remaining work that a finer grid may take. The rest is for the risk and for other maturities.
 _SHARE_OF_WORK = 1 / 25
 # The share of plain time in the clock, which keeps it running where nobody can default.
 _PLAIN_TIME = 1e-6
 
 
-class Stack:
+class TrancheStack:
     """Tranches as differences of equity tranches."""
 
     def __init__(self, slices: Sequence[Slice]):
@@ -42,19 +42,19 @@ class Stack:
         (self._lower, self._upper), self._widths = position.reshape(-1, 2).T, points[:, 1] - points[:, 0]
 
     def of(self, by_cap: Floats) -> Floats:
-        """The last axis goes from caps, per unit of the pool, to tranches, per unit of each."""
+        """Turns the last axis from caps, per unit of the pool, into tranches, per unit of each."""
         return np.asarray((by_cap[..., self._upper] - by_cap[..., self._lower]) / self._widths)
 
 
-class Grid(NamedTuple):
+class TimeGrid(NamedTuple):
     """Some of the fine times. A row of a basis gives a curve at one fine time from its values at these."""
 
     times: Floats
     basis: Floats
-    # Of a lower degree, to judge the first by.
+    # A basis of lower degree, from which the error is estimated.
     rough_basis: Floats
-    # What it would miss of a tranche, judging by the names' own curves, which are known at all times.
-    doubt: float
+    # The error in a tranche's legs, judging by the names' own curves, which are known at all times.
+    estimated_error: float
 
 
 class Sampling:
@@ -67,46 +67,48 @@ class Sampling:
         further = np.maximum.accumulate(np.fmin(pool.mean_loss(t) - pool.realized_loss, 1).clip(min=0))
         self._clock = np.sqrt(further / (further[-1] or 1) + _PLAIN_TIME * t / t[-1])
         self._clock[0] = 0
-        self._chances, self._shares = further[:, None], np.ones(1)
+        self._default_probs, self._shares = further[:, None], np.ones(1)
         if isinstance(pool, CopulaPool):
-            self._chances, self._shares = pool.marginals(t), pool.names.counts * pool.names.sizes
+            self._default_probs, self._shares = pool.marginals(t), pool.names.counts * pool.names.sizes
 
     def basis(self, steps: int, degree: int = 5) -> tuple[Floats, Floats]:
         """Some of the fine times, about evenly spaced on the clock, and the spline through them at all."""
         chosen, basis = _spline(self._clock, steps, degree)
         return self.fine.times[chosen], basis
 
-    def grids(self) -> Iterator[Grid]:
-        """From coarse to fine."""
+    def grids(self) -> Iterator[TimeGrid]:
+        """The candidate time grids, from coarse to fine."""
         size = self.fine.times.size
         for steps in _STEPS:
             yield self._grid(*_spline(self._clock, steps, 5), _spline(self._clock, steps, 3)[1])
-        for steps in _STEPS_A_STRETCH:
-            chosen, basis = self._in_stretches(steps, 5)
+        for steps in _STEPS_PER_PIECE:
+            chosen, basis = self._piecewise_spline(steps, 5)
             if 2 * chosen.size < size:
-                yield self._grid(chosen, basis, self._in_stretches(steps, 3)[1])
+                yield self._grid(chosen, basis, self._piecewise_spline(steps, 3)[1])
         yield self._grid(np.arange(size), exact := np.eye(size), exact)
 
-    def _in_stretches(self, steps: int, degree: int) -> tuple[Ints, Floats]:
+    def _piecewise_spline(self, steps: int, degree: int) -> tuple[Ints, Floats]:
         t, knots = self.fine.times, self._pool.knots
         spend(t.size**2 / 200 + 100 * knots.size, "Use curves with fewer points.", cells=t.size**2)
         ends = np.unique(np.concatenate(([0], t.searchsorted(knots[knots < t[-1]]), [t.size - 1])))
         basis = np.zeros((t.size, t.size))
         for first, last in pairwise(ends.tolist()):
             # A curve bends most just after a jump, and most of all at the start.
-            chosen, own = _spline(np.sqrt(t[first : last + 1] - t[first]), steps if first else 2 * steps, degree)
-            basis[first : last + 1, first + chosen] = own
+            chosen, piece_basis = _spline(
+                np.sqrt(t[first : last + 1] - t[first]), steps if first else 2 * steps, degree
+            )
+            basis[first : last + 1, first + chosen] = piece_basis
         chosen = np.flatnonzero(basis.any(axis=0))
         return chosen, basis[:, chosen]
 
-    def _grid(self, chosen: Ints, basis: Floats, rough_basis: Floats) -> Grid:
-        on_curves = np.array([self.fine.on_lost, self.fine.on_gone / 10])
-        missed = on_curves @ basis @ self._chances[chosen] - on_curves @ self._chances
-        doubt = _LEVERAGE * float(np.abs(missed).max(axis=0) @ self._shares)
-        return Grid(self.fine.times[chosen], basis, rough_basis, doubt)
+    def _grid(self, chosen: Ints, basis: Floats, rough_basis: Floats) -> TimeGrid:
+        on_curves = np.array([self.fine.loss_weights, self.fine.reduction_weights / 10])
+        missed = on_curves @ basis @ self._default_probs[chosen] - on_curves @ self._default_probs
+        estimated_error = _LEVERAGE * float(np.abs(missed).max(axis=0) @ self._shares)
+        return TimeGrid(self.fine.times[chosen], basis, rough_basis, estimated_error)
 
     def on_rates(self, rates: Factor) -> LegWeights:
-        """At the same fine times, if the rates have the same knots."""
+        """The leg weights on other rates: at the same fine times, if the rates have the same knots."""
         return leg_weights(self._calendar, rates, self._day, self._pool.knots)
 
 
@@ -120,43 +122,46 @@ class DatedLegs(NamedTuple):
     sampling: Sampling
     basis: Floats
     weights: LegWeights
-    # Shaped (time, tranche): the expected share that is lost, and the share that pays no more premium.
-    lost: Floats
-    gone: Floats
-    # What the legs may lack, if they did not settle.
+    # Shaped (time, tranche): the expected share that is lost, and that by which the notional is reduced.
+    losses: Floats
+    reductions: Floats
+    # The estimated error of the legs, if they did not converge.
     unresolved: float
 
 
-def dated_legs(calendar: Calendar, rates: Factor, day: int, pool: Pool, stack: Stack) -> DatedLegs:
+def dated_legs(calendar: Calendar, rates: Factor, day: int, pool: Pool, stack: TrancheStack) -> DatedLegs:
     sampling = Sampling(calendar, rates, day, pool)
-    grids, before = sampling.grids(), work_left()
+    grids, work_before = sampling.grids(), work_left()
     legs = _legs_on(next(grids), sampling, pool, stack)
     if legs.unresolved:
         most_times = np.inf
-        if (spent := before - work_left()) > 0:
+        if (spent := work_before - work_left()) > 0:
             most_times = _SHARE_OF_WORK * work_left() / spent * legs.weights.times.size
         untried = None
         for grid in grids:
             # The second grid is always allowed.
             if grid.times.size > max(most_times, _STEPS[1] + 1):
                 continue
-            if grid.doubt > TOLERANCE:
-                untried = grid if untried is None or grid.doubt < untried.doubt else untried
+            if grid.estimated_error > TOLERANCE:
+                untried = grid if untried is None or grid.estimated_error < untried.estimated_error else untried
             elif not (legs := _legs_on(grid, sampling, pool, stack)).unresolved:
                 break
-        if untried and untried.doubt < legs.unresolved:
+        if untried and untried.estimated_error < legs.unresolved:
             legs = _legs_on(untried, sampling, pool, stack)
     return legs
 
 
-def _legs_on(grid: Grid, sampling: Sampling, pool: Pool, stack: Stack) -> DatedLegs:
+def _legs_on(grid: TimeGrid, sampling: Sampling, pool: Pool, stack: TrancheStack) -> DatedLegs:
     times, fine = grid.times, sampling.fine
     weights, rough = fine.through(times, grid.basis), fine.through(times, grid.rough_basis)
-    lost = stack.of(pool.capped_losses(times, stack.caps))
-    gone = lost + stack.of(pool.written_down(times, stack.caps))
-    gaps = weights.protection(lost) - rough.protection(lost), (weights.annuity(gone) - rough.annuity(gone)) / 10
-    error = max(float(np.abs(gaps).max()), grid.doubt)
+    losses = stack.of(pool.capped_losses(times, stack.caps))
+    reductions = losses + stack.of(pool.written_down(times, stack.caps))
+    gaps = (
+        weights.protection(losses) - rough.protection(losses),
+        (weights.annuity(reductions) - rough.annuity(reductions)) / 10,
+    )
+    error = max(float(np.abs(gaps).max()), grid.estimated_error)
     # Between sparse times two splines can miss the same sudden change.
-    if times.size < fine.times.size and np.abs(np.diff(gone, axis=0)).max() > 1 / 3:
+    if times.size < fine.times.size and np.abs(np.diff(reductions, axis=0)).max() > 1 / 3:
         error = max(error, 2 * TOLERANCE)
-    return DatedLegs(sampling, grid.basis, weights, lost, gone, error if error > TOLERANCE else 0.0)
+    return DatedLegs(sampling, grid.basis, weights, losses, reductions, error if error > TOLERANCE else 0.0)

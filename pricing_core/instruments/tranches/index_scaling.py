@@ -49,8 +49,8 @@ class PoolIndex(Frozen):
 class Scaling(NamedTuple):
     pool: CopulaPool
     scale: float
-    # Of the index's value per unit notional, in the scale.
-    slope: float
+    # The derivative in the scale of the index's value per unit notional.
+    index_derivative: float
 
 
 def scaled_to_index(pool: Pool, index: PoolIndex, calendar: Calendar, rates: Factor) -> Scaling:
@@ -64,34 +64,34 @@ def scaled_to_index(pool: Pool, index: PoolIndex, calendar: Calendar, rates: Fac
             quote = FlatQuote.of_price("clean_price", index.clean_price)
         trade = Trade(maturity=index.maturity, coupon=index.coupon, notional=1.0, side="buy")
         curve = flat_curve(calendar, rates, index.recovery, trade, quote)
-        wanted = mark_one(
+        target = mark_one(
             curve, day, curve.loss, index.coupon, MarkOptions(risk=False, quoted_spread=False)
         ).clean_value
-        return scaled_to_value(pool, wanted, day, index.coupon, calendar, rates)
+        return scaled_to_value(pool, target, day, index.coupon, calendar, rates)
 
 
 def scaled_to_value(
-    pool: CopulaPool, wanted: float, day: int, coupon: float, calendar: Calendar, rates: Factor
+    pool: CopulaPool, target: float, day: int, coupon: float, calendar: Calendar, rates: Factor
 ) -> Scaling:
-    """`wanted` is the index's clean value today, per unit of its surviving notional."""
+    """The pool with its hazards scaled to match `target`, the index's clean value per unit of surviving notional."""
     names, weights = pool.names, leg_weights(calendar, rates, day, pool.knots)
     hazards, surviving = names.cumulative_hazards(weights.times), names.counts @ names.sizes
     spend(hazards.size / 5, "Send fewer names.")
     # What each default probability adds to the mean value of the names' own contracts.
-    effects = np.outer(weights.on_lost, names.losses) - coupon * np.outer(weights.on_gone, names.sizes)
+    effects = np.outer(weights.loss_weights, names.losses) - coupon * np.outer(weights.reduction_weights, names.sizes)
     effects *= names.counts / surviving
     riskless = -coupon * float(weights.annuity(np.zeros(weights.times.size)))
 
-    def gap(scale: Floats) -> tuple[Floats, Floats]:
-        chances = -np.expm1(-scale * hazards)
-        return np.array([riskless + np.vdot(effects, chances) - wanted]), np.array(
-            [np.vdot(effects, hazards * (1 - chances))]
+    def residual(scale: Floats) -> tuple[Floats, Floats]:
+        default_probs = -np.expm1(-scale * hazards)
+        return np.array([riskless + np.vdot(effects, default_probs) - target]), np.array(
+            [np.vdot(effects, hazards * (1 - default_probs))]
         )
 
-    scale = solve_increasing(gap, np.ones(1), 0.0, _LARGEST_SCALE)
-    missed, slope = gap(scale)
+    scale = solve_increasing(residual, np.ones(1), 0.0, _LARGEST_SCALE)
+    missed, index_derivative = residual(scale)
     if not abs(missed[0]) < 1e-9:
-        values = (wanted + gap(np.array([bound]))[0][0] for bound in (_LARGEST_SCALE, 0.0))
+        values = (target + residual(np.array([bound]))[0][0] for bound in (_LARGEST_SCALE, 0.0))
         prices = workable_range(*(100 * (1 - value / weights.settlement_discount) for value in values))
         raise NoSolutionError(f"No multiple of the names' hazards gives this index. Clean prices {prices} would fit.")
-    return Scaling(pool.scaled(float(scale[0])), float(scale[0]), float(slope[0]))
+    return Scaling(pool.scaled(float(scale[0])), float(scale[0]), float(index_derivative[0]))

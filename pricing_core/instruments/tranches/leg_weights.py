@@ -1,8 +1,9 @@
 """The legs of the standard contract as weights on any curve, so that they are one product with its values.
 
-    protection = ∫ P d lost,    annuity = Σ coupon P (1 - gone) + 365/360 ∫ (t - start of accrual) P d gone
+    protection = ∫ P d loss,    annuity = Σ coupon P (1 - reduction) + 365/360 ∫ (t - start of accrual) P d reduction
 
-Both integrals are taken by parts, and so need no derivative of a curve.
+The reduction is the share of notional that pays no more premium. Both integrals are taken by parts, and so need no
+derivative of a curve.
 """
 
 from typing import NamedTuple
@@ -24,12 +25,12 @@ _EARLY = 0.5 ** np.arange(1, 13)
 
 
 class LegWeights(NamedTuple):
-    """For curves at `times`, which ascend from 0. Curves are shaped (time, ...), and per unit of original notional."""
+    """Weights on curves at `times`, ascending from 0. Curves are shaped (time, ...), per unit of original notional."""
 
     times: Floats
-    on_lost: Floats
-    on_gone: Floats
-    # Of a coupon of 1 on a notional that stays whole, the whole next coupon included.
+    loss_weights: Floats
+    reduction_weights: Floats
+    # The value of a coupon of 1 on a notional that stays whole, the whole next coupon included.
     full_annuity: float
     accrued_days: int
     settlement_day: int
@@ -39,25 +40,27 @@ class LegWeights(NamedTuple):
     def accrued(self) -> float:
         return self.accrued_days / ACCRUAL_BASIS
 
-    def protection(self, lost: Floats) -> Floats:
-        return np.tensordot(self.on_lost, lost, 1)
+    def protection(self, losses: Floats) -> Floats:
+        return np.tensordot(self.loss_weights, losses, 1)
 
-    def annuity(self, gone: Floats, notional: float | Floats = 1.0) -> Floats:
-        """Less the accrued on what is outstanding, which is handed back at settlement."""
-        rebate = self.accrued * self.settlement_discount * (notional - gone[0])
-        return np.asarray(notional * self.full_annuity + np.tensordot(self.on_gone, gone, 1) - rebate)
+    def annuity(self, reductions: Floats, notional: float | Floats = 1.0) -> Floats:
+        """The risky annuity, less the accrued on the outstanding notional that is handed back at settlement."""
+        rebate = self.accrued * self.settlement_discount * (notional - reductions[0])
+        return np.asarray(notional * self.full_annuity + np.tensordot(self.reduction_weights, reductions, 1) - rebate)
 
-    def pv_change(self, lost: Floats, gone: Floats, coupons: Floats) -> Floats:
-        """To a buyer, for these changes of the two curves."""
-        return np.asarray(self.protection(lost) - coupons * np.tensordot(self.on_gone, gone, 1))
+    def pv_change(self, losses: Floats, reductions: Floats, coupons: Floats) -> Floats:
+        """The change in a buyer's pv for these changes of the two curves."""
+        return np.asarray(self.protection(losses) - coupons * np.tensordot(self.reduction_weights, reductions, 1))
 
     def through(self, times: Floats, basis: Floats) -> "LegWeights":
-        """For curves known at fewer `times`. Row i of `basis` gives their value at `self.times[i]`."""
-        return self._replace(times=times, on_lost=self.on_lost @ basis, on_gone=self.on_gone @ basis)
+        """The weights for curves known at fewer `times`. Row i of `basis` gives their value at `self.times[i]`."""
+        return self._replace(
+            times=times, loss_weights=self.loss_weights @ basis, reduction_weights=self.reduction_weights @ basis
+        )
 
 
 def leg_weights(calendar: Calendar, rates: Factor, day: int, knots: Floats) -> LegWeights:
-    """Of the contract that matures on this day, for curves that are smooth between `knots`."""
+    """The weights of the contract that matures on this day, for curves that are smooth between `knots`."""
     timeline = timeline_for_any_model(calendar, rates, np.array([day]))
     contract, steps = contract_maturing(timeline, day), timeline.steps
     cuts = np.unique(
@@ -76,16 +79,16 @@ def leg_weights(calendar: Calendar, rates: Factor, day: int, knots: Floats) -> L
     times, weights = np.column_stack((nodes, cuts[1:])), np.pad(weights, ((0, 0), (0, 1)))
     log_discount, forward = (values.reshape(times.shape) for values in rates.transform(times.ravel(), 1.0))
     discount = np.exp(log_discount)
-    on_lost = weights * forward * discount
-    on_lost[-1, -1] = discount[-1, -1]
-    on_gone = ACCRUAL_RATE * weights * discount * (forward * (times - origins[:, None]) - 1)
+    loss_weights = weights * forward * discount
+    loss_weights[-1, -1] = discount[-1, -1]
+    reduction_weights = ACCRUAL_RATE * weights * discount * (forward * (times - origins[:, None]) - 1)
     # At a panel's end its own accrual ends, and that of the next one begins.
     next_origins = np.append(origins[1:], contract.years)
-    on_gone[:, -1] = discount[:, -1] * (ACCRUAL_RATE * (next_origins - origins) - coupons)
+    reduction_weights[:, -1] = discount[:, -1] * (ACCRUAL_RATE * (next_origins - origins) - coupons)
     return LegWeights(
         times=np.append(0.0, times),
-        on_lost=np.append(-1.0, on_lost),
-        on_gone=np.append(ACCRUAL_RATE * origins[0], on_gone),
+        loss_weights=np.append(-1.0, loss_weights),
+        reduction_weights=np.append(ACCRUAL_RATE * origins[0], reduction_weights),
         full_annuity=float(coupons @ discount[:, -1]),
         accrued_days=contract.accrued_days,
         settlement_day=timeline.schedule.settlement_day,

@@ -24,12 +24,12 @@ _MAX_ROUNDS = 24
 
 
 class PoolLegs(NamedTuple):
-    """Per unit notional, one entry a swap."""
+    """The legs of swaps on a pool, per unit notional, with one entry a swap."""
 
     protection: Floats
     annuity: Floats
     final_loss: Floats
-    # What the integrals of a continuous premium may lack, if they did not settle.
+    # The estimated error of a continuous premium's integrals, if they did not converge.
     unresolved: float = 0.0
 
     def upfront(self, coupon: float | Floats) -> Floats:
@@ -62,14 +62,14 @@ class PoolSwap:
         self._premiums = self._scale * np.diff(times) * np.exp(-self.rates.integral(times[1:]))
 
     def protection_on_dates(self, losses: Floats) -> Floats:
-        """For losses at `times`, each paid in the middle of its period."""
+        """The protection leg for cumulative losses at `times`, each paid in the middle of its period."""
         return np.asarray(self._mid_discounts @ (losses[1:] - losses[:-1]))
 
     def legs(self, profile: Profile, pool: Pool) -> PoolLegs:
         if self._is_continuous:
             return self._continuous_legs(profile, np.concatenate((pool.knots, self.rates.knots)))
-        losses, gone = profile(self.times)
-        outstanding = 1 - gone[1:] + self._accrual_share * (gone[1:] - gone[:-1])
+        losses, reductions = profile(self.times)
+        outstanding = 1 - reductions[1:] + self._accrual_share * (reductions[1:] - reductions[:-1])
         return PoolLegs(self.protection_on_dates(losses), self._premiums @ outstanding, losses[-1])
 
     def _continuous_legs(self, profile: Profile, knots: Floats) -> PoolLegs:
@@ -81,11 +81,11 @@ class PoolSwap:
         for rounds_left in reversed(range(_MAX_ROUNDS)):
             nodes = (starts[:, None] + widths[:, None] * _NODES).ravel()
             times, position = np.unique(np.concatenate(([0.0], nodes, [self.maturity])), return_inverse=True)
-            losses, gone = (values[position] for values in profile(times))
+            losses, reductions = (values[position] for values in profile(times))
             log_discount, forward = self.rates.transform(times[position], 1.0)
             discount, further = np.exp(log_discount)[:, None], losses - losses[0]
             legs = legs or PoolLegs(discount[-1] * further[-1], np.zeros(losses.shape[1]), losses[-1])
-            integrands = np.array([forward[:, None] * discount * further, discount * (1 - gone)])[:, 1:-1]
+            integrands = np.array([forward[:, None] * discount * further, discount * (1 - reductions)])[:, 1:-1]
             panels = integrands.reshape(2, starts.size, _NODES.size, -1) * widths[:, None, None]
             roughness = np.abs(_ROUGHNESS @ panels).max(axis=(0, 2, 3))
             rough = roughness > 1e-7 * (1 + np.abs(panels).max())

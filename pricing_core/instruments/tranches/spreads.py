@@ -121,7 +121,7 @@ def tranche_spreads(
     require_alive(pool, tranches, "tranches")
     legs = tranche_legs(swap, pool, tranches)
     coupons = [*(tranche.coupon for tranche in tranches), index_coupon]
-    *prices, index = (_price(legs, at, coupon) for at, coupon in enumerate(coupons))
+    *prices, index = (_price(legs, column, coupon) for column, coupon in enumerate(coupons))
     if (losses := pool.factor_losses(swap.times)) is not None and (parts := swap.protection_on_dates(losses)).any():
         index["factor_shares"] = (parts / parts.sum()).tolist()
     warnings = (
@@ -143,12 +143,12 @@ def tranche_spreads(
     )
 
 
-def _price(legs: PoolLegs, at: int, coupon: float | None) -> dict[str, Any]:
-    protection, annuity = legs.protection[at], legs.annuity[at]
+def _price(legs: PoolLegs, column: int, coupon: float | None) -> dict[str, Any]:
+    protection, annuity = legs.protection[column], legs.annuity[column]
     return {
         "fair_spread": protection / annuity,
         "protection_leg": protection,
         "annuity": annuity,
-        "expected_loss": legs.final_loss[at],
+        "expected_loss": legs.final_loss[column],
         "upfront": None if coupon is None else protection - coupon * annuity,
     }

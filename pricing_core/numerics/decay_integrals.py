@@ -11,16 +11,20 @@ _SERIES_BELOW = 0.1
 _INVERSE_FACTORIALS = np.array([1 / factorial(n + 1) for n in range(10)])
 
 
-def area_under(kappa: float, s: Floats, h: Floats) -> Floats:
+def integral_of_decay(kappa: float, s: Floats, h: Floats) -> Floats:
     """The integral of h over [0, s]."""
     return (s - h) / kappa if kappa * s.max() > _SERIES_BELOW else _integrate_series(_series(kappa), 1, s)
 
 
-def area_under_product(kp: float, kq: float, s: Floats, hp: Floats, hq: Floats) -> Floats:
+def integral_of_decay_product(kp: float, kq: float, s: Floats, hp: Floats, hq: Floats) -> Floats:
     """The integral of hp hq over [0, s]."""
     if (kp + kq) * s.max() > _SERIES_BELOW:
-        areas = 2 * area_under(kp, s, hp) if kp == kq else area_under(kp, s, hp) + area_under(kq, s, hq)
-        return (areas - hp * hq) / (kp + kq)
+        integrals = (
+            2 * integral_of_decay(kp, s, hp)
+            if kp == kq
+            else integral_of_decay(kp, s, hp) + integral_of_decay(kq, s, hq)
+        )
+        return (integrals - hp * hq) / (kp + kq)
     return _integrate_series(np.convolve(_series(kp), _series(kq))[:10], 2, s)
 
 
