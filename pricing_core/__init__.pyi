@@ -487,7 +487,7 @@ class LongstaffRajan(_LossModel):
     ) -> None: ...
 
 class LongstaffRajanToFit(BaseModel):
-    """By default three factors, with each `jump` and `initial` fitted."""
+    """A Longstaff-Rajan model to fit: by default three factors, with each `jump` and `initial` fitted."""
 
     type: Literal["longstaff_rajan"] = ...
     factors: list[FactorToFit] | None = ...
@@ -571,7 +571,7 @@ class PayoffTable(BaseModel):
     def __init__(self, *, points: Iterable[_Number], values: Iterable[_Number]) -> None: ...
 
 class PiecewiseParameter(BaseModel):
-    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+    """A parameter by time: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: list[float | datetime.date]
     values: list[float]
@@ -588,7 +588,7 @@ class PiecewisePayment(BaseModel):
     ) -> None: ...
 
 class PiecewiseRecovery(_Recovery):
-    """It depends on the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
+    """A recovery by the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     type: Literal["piecewise"] = ...
     times: list[float | datetime.date]
@@ -598,7 +598,7 @@ class PiecewiseRecovery(_Recovery):
     ) -> None: ...
 
 class PiecewiseWeights(BaseModel):
-    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+    """Weights by time: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: list[float | datetime.date]
     values: list[list[float]]
@@ -1235,7 +1235,7 @@ class DatedTranche(Slice, Trade):
     ) -> None: ...
 
 class HawkesToFit(BaseModel):
-    """By default `initial`, `kappa`, `theta` and `delta` are fitted."""
+    """A Hawkes model to fit: by default its `initial`, `kappa`, `theta` and `delta`."""
 
     initial: float | None = ...
     kappa: float | None = ...

@@ -426,14 +426,14 @@ class CdsSpreads(Result):
     annuity: list[float]
 
 class ClaimPrice(Result):
-    """In the currency of the claim's payments."""
+    """A claim's value, in the currency of its payments."""
 
     warnings: list[Notice]
     price: float
     error_estimate: float
 
 class ConstantMaturitySwap(Result):
-    """Per unit notional."""
+    """A constant-maturity swap's legs, per unit notional."""
 
     warnings: list[Notice]
     protection_leg: float
@@ -565,7 +565,7 @@ class MertonFirm(Result):
     real_world_distance_to_default: list[float] | None = ...
 
 class OptionPrice(Result):
-    """Per unit notional. The forward is that of the first exercise time."""
+    """A CDS option's value per unit notional. The forward is that of the first exercise time."""
 
     warnings: list[Notice]
     price: float
@@ -636,7 +636,7 @@ class RecoveryComparison(Result):
     market_value: ConventionPrices
 
 class RecoveryLock(Result):
-    """Per unit notional, to the party that receives the strike and pays the realized recovery."""
+    """A lock's value per unit notional, to the party that receives the strike and pays the realized recovery."""
 
     warnings: list[Notice]
     maturities: list[float]
@@ -779,7 +779,7 @@ class ValuedTrade(Valuation):
     id: str | int
 
 class VulnerablePrice(Result):
-    """In the currency of `spot`."""
+    """A vulnerable option's value, in the currency of `spot`."""
 
     warnings: list[Notice]
     price: float

@@ -28,7 +28,7 @@ class FactorToFit(IntensityToFit):
 
 
 class LongstaffRajanToFit(Frozen):
-    """By default three factors, with each `jump` and `initial` fitted."""
+    """A Longstaff-Rajan model to fit: by default three factors, with each `jump` and `initial` fitted."""
 
     type: Literal["longstaff_rajan"] = Field("longstaff_rajan", description="The kind of loss model.")
     factors: Annotated[NonEmpty[FactorToFit], Field(max_length=5)] | None = Field(
@@ -68,7 +68,7 @@ class LongstaffRajanToFit(Frozen):
 
 
 class HawkesToFit(HawkesPoolTerms, IntensityToFit):
-    """By default `initial`, `kappa`, `theta` and `delta` are fitted."""
+    """A Hawkes model to fit: by default its `initial`, `kappa`, `theta` and `delta`."""
 
     delta: NonNegativeParameter | None = Field(None, description=f"Per whole name lost. {_START_OR_FIXED} (0).")
 

@@ -40,7 +40,10 @@ class _TargetDerivatives(NamedTuple):
 
 @kernel
 def jacobian_of(timeline: Timeline, pieces: Records, loss: float) -> Jacobian:
-    """Each quote's value stays at its target: Σ ∂value/∂hazard d hazard = d target - ∂value. Solved quote by quote."""
+    """The Jacobian, solved quote by quote from Σ ∂value/∂hazard d hazard = d target - ∂value.
+
+    That identity keeps each quote's value at its target.
+    """
     by_quote, by_rate, by_recovery = np.zeros((pieces.size, pieces.size)), np.zeros(pieces.size), np.zeros(pieces.size)
     is_finite, shared = True, empty_legs()
     for index, piece in enumerate(pieces):

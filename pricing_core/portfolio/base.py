@@ -86,7 +86,7 @@ class Pool(ABC):
         raise UnsupportedModelError(message, "joint")
 
     def nth_default(self, t: Floats, ranks: list[int]) -> tuple[Floats, Floats]:
-        """Shaped (time, rank): the expected loss paid on the nth default by t, and its probability."""
+        """The expected loss paid on the nth default by t, and its probability; shaped (time, rank)."""
         raise UnsupportedModelError(
             "This model counts no names, so it cannot price a basket. Use `gaussian_copula` or `hawkes`.",
             "loss_model",

@@ -167,7 +167,7 @@ def _flat_hazard(name: PoolName) -> float | None:
 def _build_all(
     specs: dict[int, Intensity], calendar: Calendar, rates: Factor | None
 ) -> tuple[dict[int, Factor], Bootstraps]:
-    """By position in the input: each intensity, and where any bootstrap behind it is. Plain quotes share one."""
+    """Each intensity and the place of any bootstrap behind it, by input position. Plain quotes share a bootstrap."""
     quoted = {index: spec for index, spec in specs.items() if spec.type == "cds_quotes"}
     curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None
     factors, places = {}, {index: place for place, index in enumerate(quoted)}

@@ -11,7 +11,7 @@ from pricing_core.portfolio.recursion import conditional_default
 
 
 class NthDefault(NamedTuple):
-    """By the number of defaults before it: the density in time of a default, and that times its loss."""
+    """The density in time of a default, and that times its loss, by the number of earlier defaults."""
 
     density: Floats
     loss_density: Floats

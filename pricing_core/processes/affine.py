@@ -29,7 +29,7 @@ def number_or_vector(value: object) -> str:
 
 
 class PiecewiseWeights(Frozen):
-    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+    """Weights by time: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: TimeList = doc("Years or ISO dates, in any order.")
     values: NonEmpty[Vector] = Field(max_length=1_000, description="For each time, one weight for each factor.")

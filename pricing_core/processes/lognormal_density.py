@@ -38,7 +38,7 @@ class Transition(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Shaped (weight, time): ln of the weight gained since the first time, and the weighted mean of x."""
+    """The log of the weight gained since the first time, and the weighted mean of x; shaped (weight, time)."""
 
     log: Numbers
     mean: Numbers

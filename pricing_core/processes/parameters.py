@@ -20,7 +20,7 @@ from pricing_core.processes.dynamics import Kicks
 
 
 class PiecewiseParameter(Frozen):
-    """`values[i]` holds up to `times[i]`, and the last one goes on."""
+    """A parameter by time: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     times: TimeList = doc("Years or ISO dates, in any order.")
     values: NonEmpty[Parameter] = doc("One for each time, in the parameter's own unit.")

@@ -69,7 +69,7 @@ class LogitNormalRecovery(RandomRecovery):
 
 
 class PiecewiseRecovery(Frozen):
-    """It depends on the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
+    """A recovery by the time of default: `values[i]` holds up to `times[i]`, and the last one goes on."""
 
     type: Literal["piecewise"] = Field("piecewise", description="The kind of recovery.")
     times: TimeList = doc("Years or ISO dates, in any order.")

@@ -5,21 +5,21 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from pricing_core.tables.columns import Column, Table
-from pricing_core.tables.weaving import Cells, Strand, as_json_cells, woven
+from pricing_core.tables.row_text import Cells, ColumnText, as_json_cells, join_rows
 
 
 def json_items(parts: Iterable[Table], *, keyed: bool = False) -> Iterator[bytes]:
-    """One object a row, with commas between. `keyed` makes the first column their keys.
+    """The table as JSON objects, one a row, with commas between. `keyed` makes the first column their keys.
 
     The first field of an object must be present in every row.
     """
     for number, table in enumerate(parts):
-        keys = [Strand(b",", as_json_cells(table[0].scalars), b":", table[0].present)] if keyed else []
-        text = woven([*keys, *_fields(table[len(keys) :], opening=b"{" if keyed else b",{")], b"}")
+        keys = [ColumnText(b",", as_json_cells(table[0].scalars), b":", table[0].present)] if keyed else []
+        text = join_rows([*keys, *_fields(table[len(keys) :], opening=b"{" if keyed else b",{")], b"}")
         yield text if number else text[1:]
 
 
-def _fields(columns: Table, opening: bytes) -> Iterator[Strand]:
+def _fields(columns: Table, opening: bytes) -> Iterator[ColumnText]:
     groups = ["", *(column.group for column in columns), ""]
     for index, (column, group_before, group_after) in enumerate(zip(columns, groups, groups[2:], strict=False)):
         before, after = b"," if index else opening, b""
@@ -30,7 +30,7 @@ def _fields(columns: Table, opening: bytes) -> Iterator[Strand]:
             before, after = before + b"[", b"]"
         if column.group and column.group != group_after:
             after += b"}"
-        yield Strand(before, _cells(column), after, column.present)
+        yield ColumnText(before, _cells(column), after, column.present)
 
 
 def _cells(column: Column) -> Cells:

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 
 def parquet_of(arrow_stream: Iterable[bytes]) -> bytes:
-    """With the columns, the types and the metadata of the stream."""
+    """A Parquet file with the columns, the types and the metadata of an Arrow stream."""
     output = io.BytesIO()
     pq.write_table(pa.ipc.open_stream(b"".join(arrow_stream)).read_all(), output)
     return output.getvalue()

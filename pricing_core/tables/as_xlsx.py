@@ -11,7 +11,7 @@ import numpy as np
 from pricing_core.base.limits import require_memory
 from pricing_core.tables.coded import map_distinct
 from pricing_core.tables.columns import Column, Table
-from pricing_core.tables.weaving import Strand, as_json_cells, cells_of, woven
+from pricing_core.tables.row_text import ColumnText, as_json_cells, cells_of, join_rows
 
 _FORMATS = "http://schemas.openxmlformats.org"
 _MAIN, _RELATION = f"{_FORMATS}/spreadsheetml/2006/main", f"{_FORMATS}/officeDocument/2006/relationships"
@@ -42,7 +42,7 @@ def xlsx_parts(parts: Iterable[Table], name: str = "Trades") -> Iterator[bytes]:
 
 
 def workbook_of(sheets: Mapping[str, Iterable[Table]]) -> bytes:
-    """By the name of each worksheet, its table in one or more parts."""
+    """An XLSX file. `sheets` maps the name of each worksheet to its table, in one or more parts."""
     output = io.BytesIO()
     # A part that is opened by name has no time stamp, so equal tables are equal bytes.
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -81,21 +81,23 @@ def _worksheet(parts: Iterable[Table]) -> Iterator[bytes]:
     for number, table in enumerate(parts):
         if number == 0:
             yield b"<row>" + b"".join(_TEXT_START + _escaped(column.name) + _TEXT_END for column in table) + b"</row>"
-        first, *others = map(_strand, table)
+        first, *others = map(_column_text, table)
         first = first._replace(before=b"<row>" + first.before, if_absent=b"<row>" + first.if_absent)
-        yield woven([first, *others], b"</row>")
+        yield join_rows([first, *others], b"</row>")
     yield b"</sheetData></worksheet>"
 
 
-def _strand(column: Column) -> Strand:
+def _column_text(column: Column) -> ColumnText:
     values, present = column.scalars, column.present
     if values.dtype.kind in "fi":
-        return Strand(b"<c><v>", as_json_cells(values), b"</v></c>", present, b"<c/>")
+        return ColumnText(b"<c><v>", as_json_cells(values), b"</v></c>", present, b"<c/>")
     if values.dtype.kind == "M" and (values[present] >= _FIRST_TRUE_DAY).all():
         serials = (values - _DAY_ZERO).astype(np.int64)
-        return Strand(b'<c s="1"><v>', as_json_cells(serials), b"</v></c>", present, b"<c/>")
-    return Strand(_TEXT_START, cells_of(map_distinct(_escaped, list(map(str, values)))), _TEXT_END, present, b"<c/>")
+        return ColumnText(b'<c s="1"><v>', as_json_cells(serials), b"</v></c>", present, b"<c/>")
+    return ColumnText(
+        _TEXT_START, cells_of(map_distinct(_escaped, list(map(str, values)))), _TEXT_END, present, b"<c/>"
+    )
 
 
 def _escaped(text: str) -> bytes:
-    return _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text, {"\r": "&#13;"})).encode()
+    return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(text, {"\r": "&#13;"})).encode()

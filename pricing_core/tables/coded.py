@@ -19,7 +19,7 @@ class Coded(NamedTuple):
 
 
 def coded(values: list[Hashable]) -> Coded:
-    """The distinct values stand in the order of their first use."""
+    """The values as a coded column, whose distinct values stand in the order of their first use."""
     places = {value: place for place, value in enumerate(dict.fromkeys(values))}
     return Coded(list(places), np.fromiter(map(places.__getitem__, values), np.int64, len(values)))
 
@@ -43,7 +43,7 @@ def recoded(values: list[Hashable], codes: Ints) -> Coded:
     """The column whose row i holds `values[codes[i]]`."""
     used, first_rows = np.unique(codes, return_index=True)
     used = used[first_rows.argsort()]
-    distinct, own_codes = coded([values[code] for code in used.tolist()])
+    distinct, used_codes = coded([values[code] for code in used.tolist()])
     places = np.zeros(len(values), np.int64)
-    places[used] = own_codes
+    places[used] = used_codes
     return Coded(distinct, places[codes])

@@ -58,7 +58,7 @@ Table = list[Column]
 
 
 def as_lists(table: Table) -> dict[str, list[object]]:
-    """Of columns with one value a cell. None stands where a row has none."""
+    """Each column as a list, with None where a row has no value. No column may hold lists."""
     return {column.name: np.where(column.present, column.scalars, np.array(None)).tolist() for column in table}
 
 
@@ -71,5 +71,5 @@ def named(table: Table, name: str) -> Column:
 
 
 def objects(values: list[object] | list[str] | list[str | int]) -> Numbers:
-    """Without NumPy's guess at a type, which would turn text into fixed-width strings."""
+    """An array of objects. NumPy's guess at a type would turn text into fixed-width strings."""
     return np.fromiter(values, dtype=object, count=len(values))

@@ -14,7 +14,7 @@ from pricing_core.tables.columns import Column, Table, objects
 from pricing_core.tables.parts import reserved_row_ranges
 from pricing_core.tables.sizes import row_sizes, text_sizes
 
-_MOST_COLUMNS = 100
+_MAX_COLUMNS = 100
 # What a spreadsheet holds.
 _LONGEST_CELL = 32_767
 _SHORTEST_PAIR = len(":0.0")
@@ -87,7 +87,7 @@ def sheet_parts(table: Table, labels: Mapping[str, Coded], prefix: str = "") -> 
     """
     flattened = {
         column.name: _ColumnPerLabel(column, labels[column.name], prefix)
-        if len(labels[column.name].distinct) <= _MOST_COLUMNS
+        if len(labels[column.name].distinct) <= _MAX_COLUMNS
         else _CellOfPairs(column, labels[column.name])
         for column in table
         if column.has_lists
@@ -102,7 +102,7 @@ def sheet_parts(table: Table, labels: Mapping[str, Coded], prefix: str = "") -> 
 
 
 def table_of_rows(rows: Sequence[dict[str, Any]]) -> Table:
-    """For a few rows of plain data."""
+    """A table from a few rows of plain data."""
     flat = [_flattened(row) for row in rows]
     table = []
     for name in dict.fromkeys(name for cells in flat for name in cells):

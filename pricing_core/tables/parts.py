@@ -9,8 +9,8 @@ from pricing_core.base.limits import checkpoint
 from pricing_core.tables.columns import Table
 from pricing_core.tables.sizes import reserve_output, row_sizes
 
-_ROWS_A_PART = 2_500
-_BYTES_A_PART = 4 * 2**20
+_ROWS_PER_PART = 2_500
+_BYTES_PER_PART = 4 * 2**20
 
 
 def parts_of(table: Table, other_bytes: int = 0) -> Iterator[Table]:
@@ -26,11 +26,11 @@ def reserved_row_ranges(sizes: Ints, other_bytes: int = 0) -> Iterator[slice]:
 
 
 def _row_ranges(sizes: Ints) -> Iterator[slice]:
-    """There is at least one range, for the header. Between two of them the work can be stopped."""
+    """The rows of each part: at least one range, for the header. Between two of them the work can be stopped."""
     offsets, start = np.append(0, sizes.cumsum()), 0
     while start < max(sizes.size, 1):
         checkpoint()
-        fitting = int(offsets.searchsorted(offsets[start] + _BYTES_A_PART, side="right")) - 1
-        stop = min(max(fitting, start + 1), start + _ROWS_A_PART)
+        fitting = int(offsets.searchsorted(offsets[start] + _BYTES_PER_PART, side="right")) - 1
+        stop = min(max(fitting, start + 1), start + _ROWS_PER_PART)
         yield slice(start, stop)
         start = stop

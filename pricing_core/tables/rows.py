@@ -19,7 +19,7 @@ def _checker(model: type[BaseModel], name: str) -> TypeAdapter[list[Any]]:
 
 
 class Rows:
-    """For a model whose fields are all required, and checked each on its own.
+    """Plain rows read by column, for a model whose fields are all required and checked independently.
 
     Any fault raises a `ValueError`, `TypeError` or `KeyError`. The model itself can then say what is wrong.
     """
@@ -40,6 +40,6 @@ class Rows:
         return _checker(self._model, name).validate_python(self._cells[name])
 
     def coded_column(self, name: str) -> Coded:
-        """Each distinct value is checked once. Not for numbers, where `true` would pass for 1."""
+        """A coded column, with each distinct value checked once. Not for numbers, where `true` would pass for 1."""
         distinct, codes = coded(self._cells[name])
         return Coded(_checker(self._model, name).validate_python(distinct), codes)

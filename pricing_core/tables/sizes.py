@@ -17,7 +17,7 @@ from pricing_core.tables.columns import Column, Table
 # About what a number or a date takes, with its separator; and the quotes or the tags around a text.
 CELL_BYTES = 20
 _EMPTY_CELL_BYTES = 3
-_BYTES_A_WORK_UNIT = 50
+_BYTES_PER_WORK_UNIT = 50
 # Characters that JSON, CSV or XML writes as an escape. The longest is XML's `_x0001_`.
 _ESCAPED = re.compile(r'[\x00-\x1f"&<>\\]')
 _LONGEST_ESCAPE = 7
@@ -28,7 +28,7 @@ _SHORT_TEXT = 40
 def reserve_output(size: int) -> None:
     """Books the memory and the work to write this many bytes."""
     require_memory(size)
-    spend(size / _BYTES_A_WORK_UNIT, f"The reply would take {size // 2**20:,} MB. Split the request.")
+    spend(size / _BYTES_PER_WORK_UNIT, f"The reply would take {size // 2**20:,} MB. Split the request.")
 
 
 def row_sizes(table: Table) -> Ints:

@@ -36,7 +36,7 @@ class Fixing(Output):
 
 
 class ConstantMaturitySwap(Result):
-    """Per unit notional."""
+    """A constant-maturity swap's legs, per unit notional."""
 
     protection_leg: float = doc("Today's value of the loss paid at default.")
     premium_leg: float = doc("Today's value of the whole of each fixing.")

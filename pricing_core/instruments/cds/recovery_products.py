@@ -79,7 +79,7 @@ def compare_recovery(
 
 
 class RecoveryLock(Result):
-    """Per unit notional, to the party that receives the strike and pays the realized recovery."""
+    """A lock's value per unit notional, to the party that receives the strike and pays the realized recovery."""
 
     maturities: list[float] = doc("Years, in the order asked.")
     price: list[float] = doc("Today's value of the strike less the recovery, paid at default.")

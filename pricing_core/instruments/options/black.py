@@ -41,7 +41,7 @@ class Forward(NamedTuple):
         return self.price(0.0), self.front_end + self.annuity * (self.spread if self.is_payer else self.strike)
 
     def implied_volatility(self, price: float, margin: float = 0.0) -> float | None:
-        """None unless the price lies inside the bounds by more than `margin`."""
+        """Black's volatility of a price; None unless the price lies inside the bounds by more than `margin`."""
         highest = 20 / self.expiry**0.5
         if self.spread <= 0 or not self.price(0.0) + margin < price < self.price(highest) - margin:
             return None

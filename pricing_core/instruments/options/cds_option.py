@@ -128,7 +128,7 @@ def volatility_of_price(forward: Forward, price: float, *path: str | int) -> flo
 
 
 class OptionPrice(Result):
-    """Per unit notional. The forward is that of the first exercise time."""
+    """A CDS option's value per unit notional. The forward is that of the first exercise time."""
 
     price: float = doc("Today's value.")
     forward_spread: float = doc("The fair spread of the swap from the first exercise time; 0.01 is 100 bp.")

@@ -165,7 +165,7 @@ class TableContract(Contract):
 
 
 class ClaimPrice(Result):
-    """In the currency of the claim's payments."""
+    """A claim's value, in the currency of its payments."""
 
     price: float = doc("Today's value, in currency.")
     error_estimate: float = doc("The grid's error, in currency.")

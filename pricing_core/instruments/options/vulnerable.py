@@ -33,7 +33,7 @@ class AssetOption(Frozen):
 
 
 class VulnerablePrice(Result):
-    """In the currency of `spot`."""
+    """A vulnerable option's value, in the currency of `spot`."""
 
     price: float = doc("Today's value, in currency.")
     riskless_price: float = doc("That of Black and Scholes, from a writer that cannot default; in currency.")

@@ -53,7 +53,7 @@ def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLeg
 
 
 class SwapPrice(Output):
-    """Per unit of the swap's original notional."""
+    """A swap's legs, per unit of its original notional."""
 
     fair_spread: float = doc("The premium a year that needs no upfront; 0.01 is 100 bp.")
     protection_leg: float = doc("Today's value of the losses still to come.")
