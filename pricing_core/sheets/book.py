@@ -9,6 +9,7 @@ from pricing_core.book.cds_book.valued import ValuedBook
 from pricing_core.sheets.curves import DayOfQuotes
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import BookOptions
+from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.rates.sheet import rate_file
 from pricing_core.sheets.trades.sheet import TradeSheet
@@ -28,6 +29,8 @@ def cds_book_of_files(
     market = DayOfQuotes.of(QuoteSheet(quotes, files, options), options.valuation_date)
     if (today := market.today) is None:
         raise InvalidInputError("The quote sheet has no Date column. Give a `valuation_date`.", "valuation_date")
+    if not market.living:
+        raise InvalidInputError(f"The quotes leave no name that has not defaulted. {USE_THE_DESK}", "quotes")
     rate_sheet = rate_file(quotes if rates is None else rates, files, options, today)
     report("reading the trades")
     trade_sheet = TradeSheet(quotes if trades is None else trades, files, options, today, market.curves)
@@ -44,7 +47,7 @@ def cds_book_of_files(
             "holidays": [*options.holiday_list, *sorted(curve.holidays)],
             "currency": currency,
             "rates": curve.rates,
-            "curves": {name: own.curve for name, own in market.curves.items()},
+            "curves": {name: quoted.curve for name, quoted in market.living.items()},
             "trades": columns,
             "risk": options.risk,
             "quoted_spreads": options.quoted_spreads,

@@ -14,6 +14,7 @@ from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import QuoteOptions
+from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
 
 
@@ -55,15 +56,28 @@ class DayOfQuotes(NamedTuple):
         day = sheet.days.serving(wanted)
         sheet.days.skip_others(day)
         curves = sheet.curves_on(day, wanted or day)
-        return cls(wanted or day, curves, sheet.notices(curves), sheet.reading(day))
+        return cls(wanted or day, curves, sheet.notices(curves) + _defaults_left_out(curves), sheet.reading(day))
+
+    @property
+    def living(self) -> dict[str, SheetCurve]:
+        """The curves of the names that have not defaulted."""
+        return {name: quoted for name, quoted in self.curves.items() if not quoted.curve.has_defaulted}
+
+
+def _defaults_left_out(curves: dict[str, SheetCurve]) -> list[Notice]:
+    names = [f"{name} (row {quoted.row})" for name, quoted in curves.items() if quoted.curve.has_defaulted]
+    message = (
+        f"The quotes mark these names as defaulted, so they have no curve: {', '.join(names[:10])}"
+        f"{', ...' if names[10:] else ''}. {USE_THE_DESK}"
+    )
+    return [Notice(code="defaulted_names_left_out", message=message)] if names else []
 
 
 def curves_in(data: Source, options: QuoteOptions, size_limit: int) -> QuoteSheetCurves:
-    today, curves, notices, reading = DayOfQuotes.of(
-        QuoteSheet(data, Files(options, size_limit), options), options.valuation_date
-    )
+    quotes = DayOfQuotes.of(QuoteSheet(data, Files(options, size_limit), options), options.valuation_date)
+    curves = quotes.living
     return QuoteSheetCurves(
-        valuation_date=today,
+        valuation_date=quotes.today,
         curves={name: own.curve for name, own in curves.items()},
         sources={
             name: CurveSource(
@@ -74,6 +88,6 @@ def curves_in(data: Source, options: QuoteOptions, size_limit: int) -> QuoteShee
             )
             for name, own in curves.items()
         },
-        readings=[reading],
-        warnings=notices,
+        readings=[quotes.reading],
+        warnings=quotes.notices,
     )

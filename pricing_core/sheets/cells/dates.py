@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
-from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, shown
+from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, NumberIn1904Workbook, shown
 from pricing_core.sheets.options import DateOrder
 
 # English, German, French and Spanish. Three letters or more stand for a month if they start no other.
@@ -28,7 +28,7 @@ _TIME_OF_DAY = re.compile(
     r"(?:z|utc|[a-z]{1,3}t|[-+][0-9]{2}:?(?:[0-9]{2})?)?$"
 )
 _FILLERS = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=[0-9])(?:st|nd|rd|th)\b|[年月日]")
-_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_EPOCH, _EXCEL_1904_EPOCH = date(1899, 12, 30), date(1904, 1, 1)
 # From 1982 to 2146.
 _SERIAL = re.compile(r"([3-8][0-9]{4})(?:[.,][0-9]*)?")
 _ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
@@ -59,7 +59,8 @@ def date_readings(cell: Cell, order: DateOrder | None) -> set[date]:
         return {cell}
     text = _FILLERS.sub(" ", _TIME_OF_DAY.sub("", shown(cell)[:60].lower())).strip()
     if serial := _SERIAL.fullmatch(text):
-        return {_EXCEL_EPOCH + timedelta(int(serial[1]))}
+        epoch = _EXCEL_1904_EPOCH if isinstance(cell, NumberIn1904Workbook) else _EXCEL_EPOCH
+        return {epoch + timedelta(int(serial[1]))}
     if re.fullmatch(r"(19|20|21)[0-9]{6}(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:8]}"
     readings = set()

@@ -48,6 +48,10 @@ class ShownWithoutYear(date):
     """A spreadsheet stores a typed `Dec-31` so, as a day of the present year."""
 
 
+class NumberIn1904Workbook(float):
+    """A bare number in a workbook whose serial dates count from 1904, as those of Excel for the Mac once did."""
+
+
 Cell = str | float | date | Scaled | Labelled | Uncalculated
 
 

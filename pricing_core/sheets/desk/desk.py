@@ -143,6 +143,8 @@ class Desk:
                 causes[name] = f"there are no quotes of `{name}` on {day}."
             elif (curves[name].factor is None) != (self._quotes.now[name].factor is None):
                 causes[name] = f"the quotes of `{name}` have a Factor on only one of {day} and {self.today}."
+            elif curves[name].curve.has_defaulted and name in self._held.indices:
+                causes[name] = f"the quotes mark `{name}` as defaulted, and an index does not default."
             elif currency not in rates:
                 causes[name] = f"there are no {currency} rates on {day}."
             elif currency != money.reporting and currency not in prices:

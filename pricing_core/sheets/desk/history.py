@@ -1,12 +1,13 @@
 """Historical scenarios: each day's change of the spreads, the rates and the exchange rates, made again today."""
 
-from collections import defaultdict
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError, PricingError
+from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.models import Request
 from pricing_core.base.notices import Notice
 from pricing_core.base.validation import validated
@@ -16,12 +17,16 @@ from pricing_core.instruments.cds.standard import convert_cds
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
+from pricing_core.sheets.desk.gaps import Gaps, history_has_gaps
 from pricing_core.sheets.desk.money import Money
 from pricing_core.sheets.desk.quotes import Quoted, QuoteHistory
 from pricing_core.sheets.options import ScenarioOptions
 
 # A `rates` shock is parallel, so the zero rate of the most traded tenor stands for its curve.
 _YEARS_OF_THE_RATE = 5.0
+# A shock is held twice: as it is made here, and as the request's model.
+_BYTES_A_SHOCK, _BYTES_A_MOVE, _WORK_A_SHOCK = 1_500, 50, 20
+_FEWER_DAYS = "Give a shorter `window`, or send fewer names."
 
 Shock = dict[str, Any]
 
@@ -42,17 +47,25 @@ class History:
 
     def __init__(self, quotes: QuoteHistory, money: Money, currencies: dict[str, str], options: ScenarioOptions):
         self._quotes, self._money, self._is_relative = quotes, money, options.spread_changes == "relative"
-        self._currencies = {name: own for name, own in currencies.items() if not quotes.now[name].has_defaulted}
+        self._currencies = {name: own for name, own in currencies.items() if not quotes.now[name].curve.has_defaulted}
         self._held = set(currencies.values())
         self._days = [*quotes.earlier_days[-(options.window or 0) :], quotes.today]
         if len(self._days) < 2:
             message = f"Scenarios need a history, and there are no quotes before {quotes.today}. Add earlier days."
             raise InvalidInputError(message, "quotes")
-        # The levels as they were last seen, and the days on which each was missing.
+        # The levels as they were last seen.
         self._spreads: dict[str, dict[_Point, float]] = {}
         self._zero_rates: dict[str, float] = {}
         self._prices: dict[str, float] = {}
-        self._gaps: dict[str, list[date]] = defaultdict(list)
+        self._points = {name: list(map(self._point, quotes.now[name].curve.quotes)) for name in self._currencies}
+        self._rate_days, self._fx_days = set(money.rate_file.days), set(money.fx_sheet.days if money.fx_sheet else ())
+        self._foreign = sorted(self._held - {money.reporting})
+        self._curve_gaps = Gaps(self._currencies)
+        self._rate_gaps = Gaps(map(_rates_of, sorted(self._held)))
+        self._fx_gaps = Gaps(map(_price_of, self._foreign))
+        self._shock_bytes = 0
+        # The rates of the day that is being read, on which its upfronts become spreads.
+        self._rates_on = lru_cache(maxsize=2)(money.rates_on)
 
     def scenarios(self) -> list[dict[str, Any]]:
         """Each is named by the day on which its change ended."""
@@ -63,22 +76,28 @@ class History:
         return found[1:]
 
     def _spread_shocks(self, day: date) -> list[Shock]:
-        today, now = self._quotes.today, self._quotes.now
-        curves, shocks = now if day == today else self._quotes.on(day, today), []
-        for name in self._currencies:
-            points = [self._point(quote) for quote in now[name].curve.quotes]
-            before, after = self._spreads.get(name, {}), self._levels(name, curves.get(name), day)
-            if not after.keys() >= set(points):
-                self._gaps[name].append(day)
-            if moves := {p: self._move(before[p], after[p]) for p in after if p in before}:
-                own = [moves[point if point in moves else _nearest(point, list(moves))] for point in points]
-                shocks.append(
-                    {"type": "spread", "curves": [name], "relative" if self._is_relative else "absolute": own}
-                )
-            elif before and after and self._gaps[name][-1:] != [day]:
-                self._gaps[name].append(day)
+        today = self._quotes.today
+        curves = self._quotes.now if day == today else self._quotes.on(day, today)
+        shocks, fully_quoted = [], set()
+        for name in filter(self._points.__contains__, curves):
+            before, after = self._spreads.get(name, {}), self._levels(name, curves[name], day)
+            if moves := {point: self._move(before[point], after[point]) for point in after if point in before}:
+                shocks.append(self._spread_shock(name, moves))
+            if (moves or not before) and all(point in after for point in self._points[name]):
+                fully_quoted.add(name)
             self._spreads[name] = after or before
+        self._curve_gaps.record(day, fully_quoted)
+        require_memory(self._shock_bytes)
         return shocks
+
+    def _spread_shock(self, name: str, moves: dict[_Point, float]) -> Shock:
+        """The shock that moves each of today's quotes of a curve as the nearest of `moves` did."""
+        points = self._points[name]
+        missing = sum(point not in moves for point in points)
+        spend(_WORK_A_SHOCK + len(points) + missing * (1 + len(moves) / 2), _FEWER_DAYS)
+        self._shock_bytes += _BYTES_A_SHOCK + _BYTES_A_MOVE * len(points)
+        sizes = [moves[point if point in moves else _nearest(point, list(moves))] for point in points]
+        return {"type": "spread", "curves": [name], "relative" if self._is_relative else "absolute": sizes}
 
     def _move(self, before: float, after: float) -> float:
         return after / before - 1 if self._is_relative else after - before
@@ -89,8 +108,8 @@ class History:
         months, _ = split_tenor(quote.maturity) or (0, 0)
         return _Point(months / 12, quote.par_spread is not None)
 
-    def _levels(self, name: str, quoted: Quoted | None, day: date) -> dict[_Point, float]:
-        if quoted is None or quoted.has_defaulted:
+    def _levels(self, name: str, quoted: Quoted, day: date) -> dict[_Point, float]:
+        if quoted.curve.has_defaulted:
             return {}
         levels = {}
         for quote in quoted.curve.quotes:
@@ -104,11 +123,11 @@ class History:
 
     def _quoted_spread(self, name: str, quote: CdsQuote, recovery: float, day: date) -> float | None:
         """Of an upfront, on its day's rates or failing those on today's; None if no spread gives it."""
-        currency, money = self._currencies[name], self._money
-        rates = money.rates_on(day) if day in money.rate_file.days else {}
+        currency = self._currencies[name]
+        rates = self._rates_on(day) if day in self._rate_days else {}
         request = {
             "valuation_date": day,
-            "rates": rates.get(currency) or money.rates_on(self._quotes.today)[currency],
+            "rates": rates.get(currency) or self._rates_on(self._quotes.today)[currency],
             "recovery": recovery,
             "trade": {"maturity": quote.maturity, "coupon": quote.coupon, "notional": 1, "side": "buy"},
             "upfront": quote.upfront,
@@ -121,47 +140,42 @@ class History:
             return None
 
     def _rate_shocks(self, day: date) -> list[Shock]:
-        if len(days := self._money.rate_file.days) < 2:
+        if len(self._rate_days) < 2:
             return []
-        curves = self._money.rates_on(day) if day in days else {}
+        curves = self._rates_on(day) if day in self._rate_days else {}
         levels = {currency: _zero_rate(curves[currency], currency, day) for currency in curves}
-        shocks: list[Shock] = []
-        for currency in sorted(self._held):
-            if currency not in levels:
-                self._gaps[f"the {currency} rates"].append(day)
-            elif currency in self._zero_rates:
-                change = levels[currency] - self._zero_rates[currency]
-                shocks.append({"type": "rates", "currencies": [currency], "absolute": change})
+        shocks = [
+            {"type": "rates", "currencies": [currency], "absolute": levels[currency] - self._zero_rates[currency]}
+            for currency in sorted(levels.keys() & self._held & self._zero_rates.keys())
+        ]
+        self._rate_gaps.record(day, set(map(_rates_of, levels)))
         self._zero_rates |= levels
+        self._shock_bytes += _BYTES_A_SHOCK * len(shocks)
         return shocks
 
     def _fx_shocks(self, day: date) -> list[Shock]:
-        if len(days := self._money.fx_sheet.days if self._money.fx_sheet else []) < 2:
+        if len(self._fx_days) < 2:
             return []
-        levels = self._money.fx_on(day) if day in days else {}
-        shocks: list[Shock] = []
-        for currency in sorted(self._held - {self._money.reporting}):
-            if currency not in levels:
-                self._gaps[f"the price of {currency}"].append(day)
-            elif currency in self._prices:
-                change = levels[currency] / self._prices[currency] - 1
-                shocks.append({"type": "fx", "currencies": [currency], "relative": change})
+        levels = self._money.fx_on(day) if day in self._fx_days else {}
+        shocks = [
+            {"type": "fx", "currencies": [currency], "relative": levels[currency] / self._prices[currency] - 1}
+            for currency in sorted(levels.keys() & self._foreign & self._prices.keys())
+        ]
+        self._fx_gaps.record(day, set(map(_price_of, levels)))
         self._prices |= levels
+        self._shock_bytes += _BYTES_A_SHOCK * len(shocks)
         return shocks
 
     def notices(self) -> list[Notice]:
-        if not (gaps := {name: days for name, days in self._gaps.items() if days}):
-            return []
-        listed = [
-            f"{name} on {days[0]}" + (f" and {len(days) - 1} more days" if days[1:] else "")
-            for name, days in gaps.items()
-        ]
-        more = f"; and {len(listed) - 10:,} others" if listed[10:] else ""
-        message = (
-            f"The history lacks quotes: {'; '.join(listed[:10])}{more}. A missing tenor moves as the nearest one does. "
-            "What is missing altogether stands still until it is quoted again, so the risk may be understated."
-        )
-        return [Notice(code="history_has_gaps", message=message)]
+        return history_has_gaps(self._rate_gaps, self._fx_gaps, self._curve_gaps)
+
+
+def _rates_of(currency: str) -> str:
+    return f"the {currency} rates"
+
+
+def _price_of(currency: str) -> str:
+    return f"the price of {currency}"
 
 
 def _nearest(point: _Point, others: list[_Point]) -> _Point:

@@ -1,15 +1,17 @@
 """The curves of any day of a quote sheet, under the names that they have on the valuation date."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.sheets.quotes.defaults import DEFAULTED, parse_flag
+from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
 from pricing_core.sheets.reading.fields import Field, Value, decimal_mark
 from pricing_core.sheets.reading.identity import Identity
@@ -22,10 +24,9 @@ class Quoted(NamedTuple):
 
     curve: CdsQuoteCurve
     factor: float | None
-    has_defaulted: bool
 
     def as_curve(self, currency: str) -> dict[str, Any]:
-        return self.curve.model_dump(exclude_none=True) | {"currency": currency, "defaulted": self.has_defaulted}
+        return self.curve.model_dump(exclude_none=True) | {"currency": currency}
 
     def as_index(self, currency: str) -> dict[str, Any]:
         own = self.curve.model_dump(exclude_none=True, exclude={"type"})
@@ -41,15 +42,19 @@ class QuoteHistory:
         self.today, self._day = today, sheet.days.serving(today)
         self._read = {self._day}
         with Inside("quotes"):
-            columns = {name: own for name, own in table.assign([FACTOR, DEFAULTED]).items() if own in table.unused}
-        self._factors, self._defaults = None, None
-        if column := columns.get("factor"):
+            column = table.assign([FACTOR]).get("factor")
+        self._factors = None
+        if column and column in table.unused:
             parse = partial(parse_factor, header=column.header, mark=decimal_mark(table, [column]))
             self._factors = Field(table, column, "factor", parse)
-        if column := columns.get("defaulted"):
-            self._defaults = Field(table, column, "defaulted", parse_flag)
         self.curves = sheet.curves_on(self._day, today)
         self.now = {name: self._quoted(own) for name, own in self.curves.items()}
+        self._names = {_key(curve.identity): name for name, curve in self.curves.items()}
+        # Today's indices with a Factor, by their identity without the version.
+        self._versions: dict[Identity, list[str]] = defaultdict(list)
+        for key, name in self._names.items():
+            if self.now[name].factor:
+                self._versions[_unversioned(key)].append(name)
 
     @property
     def earlier_days(self) -> list[date]:
@@ -60,25 +65,13 @@ class QuoteHistory:
         self._read.add(day)
         curves = {_key(own.identity): self._quoted(own) for own in self._sheet.curves_on(day, used_on).values()}
         by_series = {_unversioned(key): own for key, own in sorted(curves.items()) if own.factor}
-        found = {}
-        for name, own in self.curves.items():
-            key = _key(own.identity)
-            if key in curves:
-                found[name] = curves[key]
-            elif self.now[name].factor and _unversioned(key) in by_series:
-                found[name] = by_series[_unversioned(key)]
-        return found
+        quoted = {name: curve for key, curve in by_series.items() for name in self._versions.get(key, ())}
+        spend(len(quoted), SMALLER)
+        return quoted | {self._names[key]: curve for key, curve in curves.items() if key in self._names}
 
-    def _quoted(self, own: SheetCurve) -> Quoted:
-        defaults = self._defaults
+    def _quoted(self, curve: SheetCurve) -> Quoted:
         with Inside("quotes"):
-            has_defaulted = bool(_of_curve(defaults, own.table_rows))
-            if defaults and has_defaulted and own.identity.is_index:
-                row = next(row for row in own.table_rows if defaults.column.filled[row])
-                raise defaults.table.error(
-                    row, defaults.column, "is of an index, which does not default. Lower its Factor."
-                )
-            return Quoted(own.curve, _of_curve(self._factors, own.table_rows), has_defaulted)
+            return Quoted(curve.curve, _of_curve(self._factors, curve.table_rows))
 
     def account(self) -> tuple[Reading, list[Notice]]:
         self._sheet.days.skip_others(*self._read)

@@ -13,6 +13,7 @@ from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.sheets.cells.values import Cell
 from pricing_core.sheets.formats.damage import reading
+from pricing_core.sheets.formats.date_system import in_date_system
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows
 from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
 
@@ -44,7 +45,7 @@ def xls_grids(data: bytes) -> list[Grid]:
             notices = [hidden_rows(sheet.name)] if any(row.hidden for row in sheet.rowinfo_map.values()) else []
             if not sheet.visibility:
                 grids.append(Grid("xls", partial(_rows, book, index), worksheet=sheet.name, notices=notices))
-    return grids
+    return in_date_system(grids, counts_from_1904=book.datemode == 1)
 
 
 def _workbook_stream(data: bytes) -> bytes:

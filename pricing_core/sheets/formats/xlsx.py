@@ -10,6 +10,7 @@ from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.values import Cell, Uncalculated
 from pricing_core.sheets.formats.archive import repacked
 from pricing_core.sheets.formats.damage import reading
+from pricing_core.sheets.formats.date_system import in_date_system
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows, require_within_bounds
 from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
 
@@ -26,12 +27,13 @@ def xlsx_grids(parts: dict[str, bytes]) -> list[Grid]:
 
     zero_is_unsaved = any(map(_CALCULATE_ON_LOAD.search, parts.values()))
     with reading(XLSX):
-        sheets = load_workbook(repacked(parts), read_only=True, data_only=True, keep_links=False).worksheets
+        book = load_workbook(repacked(parts), read_only=True, data_only=True, keep_links=False)
+        sheets = book.worksheets
         # The reader gives a cell's result or its formula, never both.
         formulas = sheets
         if any(map(_FORMULA.search, parts.values())):
             formulas = load_workbook(repacked(parts), read_only=True, keep_links=False).worksheets
-    return [
+    grids = [
         Grid(
             "xlsx",
             partial(_rows, sheet, as_typed, zero_is_unsaved),
@@ -41,6 +43,7 @@ def xlsx_grids(parts: dict[str, bytes]) -> list[Grid]:
         for sheet, as_typed in zip(sheets, formulas, strict=True)
         if sheet.sheet_state == "visible"
     ]
+    return in_date_system(grids, counts_from_1904=book.epoch.year == 1904)
 
 
 def _hides_rows(sheet: Any, parts: dict[str, bytes]) -> bool:

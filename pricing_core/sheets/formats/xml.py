@@ -12,6 +12,7 @@ from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import checkpoint, require_memory, spend
 from pricing_core.sheets.cells.values import Cell, Uncalculated
 from pricing_core.sheets.formats.damage import reading
+from pricing_core.sheets.formats.date_system import in_date_system
 from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows, require_within_bounds
 from pricing_core.sheets.formats.number_formats import number_as_shown
 
@@ -31,7 +32,7 @@ def xml_grids(text: str) -> list[Grid]:
         for style in root.iter("Style")
         for found in style.iterfind("NumberFormat")
     }
-    return [
+    grids = [
         Grid(
             "xml",
             partial(_worksheet_rows, sheet, formats),
@@ -41,6 +42,7 @@ def xml_grids(text: str) -> list[Grid]:
         for sheet in root.iterfind("Worksheet")
         if "Hidden" not in sheet.findtext("WorksheetOptions/Visible", "")
     ]
+    return in_date_system(grids, counts_from_1904=root.find("ExcelWorkbook/Date1904") is not None)
 
 
 def _parsed(text: str) -> Element:

@@ -19,6 +19,7 @@ from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_
 from pricing_core.sheets.reading.roles import AS_OF, role, roles_among
 from pricing_core.sheets.reading.search import Heading, find_table
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import account_for_unread
 
 _EXPECTED = (
     "the columns Pair and Rate, or Base, Quote and Rate, or a column a pair such as EURUSD. "
@@ -72,7 +73,7 @@ class FxSheet:
             table.skip_notes()
             days = dates(table, columns["date"], "date", today) if "date" in columns else None
             self._days = Days(table, rows_by_day(table, days, table.is_live))
-            table.check_unused_columns("^units?$|^per$|tenor|forward|inver|direction|multipl|divi[ds]|convention")
+            account_for_unread(table, "^units?$|^per$|tenor|forward|inver|direction|multipl|divi[ds]|convention")
         self._read: set[date | None] = set()
 
     @property

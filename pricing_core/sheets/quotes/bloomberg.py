@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.base.arrays import Bools
+from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import CURRENCIES, is_number
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, quoted_rows_by_day
-from pricing_core.sheets.quotes.measures import Quotes, RowTerms, has_measure, measure_of
+from pricing_core.sheets.formats.grid import SMALLER
+from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
+from pricing_core.sheets.quotes.measures import Quote, Quotes, RowTerms, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
@@ -104,6 +107,8 @@ class BloombergHistory(QuoteLayout):
         return {day: sorted(rows) for day, rows in found.items()}
 
     def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+        # Where the blocks have different dates, a row is read once for each of them.
+        spend(len(self._blocks) / 2, SMALLER)
         for (identity, tenor), days, quotes in self._blocks:
             if quotes.filled[row] and days[row] == day:
                 yield SheetQuote(identity, tenor, quotes.at(row))
@@ -141,9 +146,12 @@ class BloombergList(NamedRows):
         super().__init__(table)
         self._quotes = Quotes(self.terms, [(c, c.header) for c in self.measures if not c.header.tenor])
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        return quoted_rows_by_day(self.table, self.columns.get("date"), self._quotes.filled)
+    @property
+    def has_quote(self) -> Bools:
+        return self._quotes.filled
 
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        identity, tenor = self._securities[row]
-        yield SheetQuote(identity, tenor, self._quotes.at(row), self.recovery(row))
+    def identity(self, row: int) -> Identity:
+        return self._securities[row].identity
+
+    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
+        yield self._securities[row].tenor, self._quotes.at(row)

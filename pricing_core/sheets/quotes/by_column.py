@@ -1,53 +1,29 @@
 """A column a name. Each row is a tenor, or a day of one tenor's history."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
 
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.cells.tenors import COUNT, PERIOD, parse_tenor
+from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell
-from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor, quoted_rows_by_day
+from pricing_core.sheets.quotes.column_names import column_names, could_be_name
+from pricing_core.sheets.quotes.defaults import is_default_header
+from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor
 from pricing_core.sheets.quotes.measures import SPREADS, Quotes, RowTerms
 from pricing_core.sheets.quotes.recoveries import RecoveryReader, recoveries
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
-from pricing_core.sheets.reading.headers import Header, header_of, word_set
+from pricing_core.sheets.reading.headers import Header, header_of
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.roles import AS_OF, MATURITY, RECOVERY, TENOR, role_of
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table
-
-_DETAILS = re.compile(
-    rf"(?:[\s_(\[-]+(?:cds|spreads?|par|mid|bid|ask|offer|bps?|%|pct|{COUNT}\s?(?:{PERIOD}))[)\]]?)+$", re.IGNORECASE
-)
-# A header with one of these words names a figure, and no company.
-_FIGURES = word_set(
-    "rate yield zero discount factor df hazard intensity survival probability default price upfront coupon notional "
-    "spread bid ask mid model change volume volatility ois swap sofr libor oas asw annuity pv"
-)
-
-
-def _name_and_details(header: Header) -> tuple[str, Header]:
-    """`ALDER 5Y Bid` is of ALDER."""
-    text = re.sub(r"(?i)^cds[\s_-]+", "", header.text)
-    details = _DETAILS.search(text)
-    return (text[: details.start()], header_of(details[0].strip(" _-"))) if details else (text, Header(""))
-
-
-def _is_name(header: Header) -> bool:
-    name = header_of(_name_and_details(header)[0])
-    if (
-        not name.words
-        or is_number(name.text)
-        or is_date(name.text)
-        or role_of(name, [RECOVERY, AS_OF, MATURITY, TENOR])
-    ):
-        return False
-    return _FIGURES.isdisjoint(name.words) and name.words not in ({"z"}, {"i"}, {"g"})
+from pricing_core.sheets.reading.unread import account_for_unread
+from pricing_core.sheets.vocabulary.flags import flag_in
 
 
 def _key_role(header: Header, samples: list[Cell]) -> str | None:
@@ -69,7 +45,7 @@ class ColumnAName(QuoteLayout):
         (position, first), *others = heading.headers.items()
         if not _key_role(first, heading.samples(position)):
             return None
-        names = [at for at, header in others if _is_name(header)]
+        names = [at for at, header in others if could_be_name(header)]
         has_numbers = any(is_number(cell) for at in names[:50] for cell in heading.samples(at)[:1])
         return 3 if has_numbers and 2 * len(names) >= len(others) else None
 
@@ -80,11 +56,20 @@ class ColumnAName(QuoteLayout):
         self._days = keys.get("date") or stated.get("date")
         terms_column = keys.get("maturity") or stated.get("maturity") or stated.get("tenor")
         self._maturities = maturities(table, terms_column) if terms_column else None
-        named = [c for c in table.columns[1:] if _is_name(c.header) and any(map(is_number, c.samples))]
+        self._numeric = {c for c in table.unused if c is not table.columns[0] and any(map(is_number, c.samples))}
+        self._numeric -= set(stated.values())
+        names = column_names({c.position: c.header for c in table.columns if c in self._numeric})
+        if not (named := [column for column in table.columns if column.position in names]):
+            headers = ", ".join(column.header.text[:40] for column in table.columns[1:10])
+            raise InvalidInputError(
+                f"Row {table.heading.row_number}: none of {headers} can be a name. A tranche gives no curve, and of "
+                "a day's open, high and low the last is needed. Head each column of spreads with its ticker."
+            )
+        self._refuse_default_row()
         mark = decimal_mark(table, named)
         alike: dict[tuple[str, str], list[tuple[Column, Header]]] = {}
         for column in named:
-            name, details = _name_and_details(column.header)
+            name, details = names[column.position]
             tenor = details.tenor or ("" if self._maturities else given_tenor(table))
             alike.setdefault((name, tenor), []).append((column, details))
             column.header = column.header._replace(unit=details.unit)
@@ -93,6 +78,16 @@ class ColumnAName(QuoteLayout):
         self._quotes = {key: Quotes(terms, columns, " ".join(key).strip()) for key, columns in alike.items()}
         self._of_all = recoveries(table, stated.get("recovery"), mark)
         self._recoveries = self._recovery_row({name: columns[0][0] for (name, _), columns in alike.items()}, mark)
+
+    def _refuse_default_row(self) -> None:
+        """A row of flags or dates of default would be skipped as a note, and its names taken to be alive."""
+        key, *others = self.table.columns
+        is_default_row = key.where([isinstance(cell, str) and is_default_header(header_of(cell)) for cell in key.cells])
+        for column in others if is_default_row.any() else ():
+            for row in np.flatnonzero(is_default_row & column.filled).tolist():
+                if flag_in(column[row]) is not False:
+                    raise self.table.error(row, column, "marks a default, which needs a sheet with a row a name.")
+        self.table.skip(is_default_row, "marks no default")
 
     def _recovery_row(self, columns: dict[str, Column], mark: str | None) -> dict[str, float | None]:
         """A row may give each name's recovery in place of its quote."""
@@ -107,7 +102,11 @@ class ColumnAName(QuoteLayout):
 
     def rows_by_day(self) -> dict[date | None, list[int]]:
         has_quote = np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()])
-        return quoted_rows_by_day(self.table, self._days, has_quote)
+        return self.quoted_rows_by_day(self._days, has_quote)
+
+    def check_unused_columns(self) -> None:
+        """Here any column of numbers may have been meant as a name, so none that is left out goes unnamed."""
+        account_for_unread(self.table, "recov", no_labels=self._numeric)
 
     def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
         for (name, tenor), quotes in self._quotes.items():

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
+from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
-from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
+from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.headers import Header, header_of
@@ -61,12 +62,11 @@ class RowAName(NamedRows):
                     "Write Bid and Ask under the tenor."
                 )
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        has_quote = np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()])
-        return quoted_rows_by_day(self.table, self.columns.get("date"), has_quote)
+    @cached_property
+    def has_quote(self) -> Bools:
+        return np.asarray(np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()]))
 
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        identity, aliases, recovery = self.identities.at(row), self.identities.names_at(row), self.recovery(row)
+    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
         for tenor, quotes in self._quotes.items():
             if quotes.filled[row]:
-                yield SheetQuote(identity, tenor, quotes.at(row), recovery, aliases)
+                yield tenor, quotes.at(row)

@@ -3,13 +3,18 @@
 from collections.abc import Iterator
 from datetime import date
 
-from pricing_core.sheets.quotes.layout import SheetQuote, given_tenor, quoted_rows_by_day
-from pricing_core.sheets.quotes.measures import Quotes, has_measure
+from pricing_core.base.arrays import Bools
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.sheets.quotes.layout import given_tenor
+from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
+from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import maturities
+from pricing_core.sheets.reading.headers import Header, header_of
 from pricing_core.sheets.reading.roles import NAMES, role_of, roles_among
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.vocabulary.sessions import session_figure
 
 
 class RowAQuote(NamedRows):
@@ -27,17 +32,30 @@ class RowAQuote(NamedRows):
 
     def __init__(self, table: Table):
         super().__init__(table)
-        self._quotes = Quotes(self.terms, [(c, c.header) for c in self.measures if not c.header.tenor])
+        self._quotes = Quotes(self.terms, self._quoted_columns())
         self._maturities = [
             maturities(table, self.columns[role]) for role in ("maturity", "tenor") if role in self.columns
         ]
         self._tenor = "" if self._maturities else given_tenor(table)
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        return quoted_rows_by_day(self.table, self.columns.get("date"), self._quotes.filled)
+    @property
+    def has_quote(self) -> Bools:
+        return self._quotes.filled
 
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
         filled = [field for field in self._maturities if field.column.filled[row]] or self._maturities
-        maturity = filled[0][row] if filled else self._tenor
-        names = self.identities
-        yield SheetQuote(names.at(row), maturity, self._quotes.at(row), self.recovery(row), names.names_at(row))
+        yield filled[0][row] if filled else self._tenor, self._quotes.at(row)
+
+    def _quoted_columns(self) -> list[tuple[Column, Header]]:
+        """The columns that quote, each with what it holds. A finance site heads the day's last spread Price."""
+        columns = [column for column in self.measures if not column.header.tenor]
+        is_price_alone = [measure_of(column.header) for column in columns] == ["price"] and not self.terms.has_coupons
+        figures = {session_figure(column.header.text) for column in self.table.columns} - {None}
+        if not (is_price_alone and len(figures) > 1) or columns[0].header.words & {"last", "px"}:
+            return [(column, column.header) for column in columns]
+        if not self.table.options.spread_type:
+            raise InvalidInputError(
+                f"Column {columns[0].position + 1} ({columns[0].header.text}) of this one name's history could be a "
+                "spread or a price. Give `spread_type` for a spread, or add a Coupon column for a price."
+            )
+        return [(columns[0], header_of("last"))]

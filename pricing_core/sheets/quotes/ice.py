@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from pricing_core.base.arrays import Bools
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.quotes.layout import SheetQuote, quoted_rows_by_day
-from pricing_core.sheets.quotes.measures import Quotes, has_measure
+from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure
 from pricing_core.sheets.quotes.named_rows import NamedRows
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.identity import Identity
@@ -52,9 +52,15 @@ class IcePrices(NamedRows):
         self.terms.has_coupons = True
         self._quotes = Quotes(self.terms, [(c, c.header) for c in self.measures if not c.header.tenor])
 
+    @property
+    def has_quote(self) -> Bools:
+        return self._quotes.filled
+
+    def identity(self, row: int) -> Identity:
+        return self._instruments[row].identity
+
     def rows_by_day(self) -> dict[date | None, list[int]]:
-        by_day = quoted_rows_by_day(self.table, self.columns.get("date"), self._quotes.filled)
-        return {day: self._one_a_maturity(rows) for day, rows in by_day.items()}
+        return {day: self._one_a_maturity(rows) for day, rows in super().rows_by_day().items()}
 
     def _one_a_maturity(self, rows: list[int]) -> list[int]:
         """A name may clear at two coupons, and a curve takes one quote a maturity: the one nearer to par."""
@@ -67,8 +73,8 @@ class IcePrices(NamedRows):
         def upfront(same: list[int]) -> float:
             return abs(self._quotes.at(same[0], 0.0).fields.get("upfront", 0.0))
 
-        self.table.read_each(rows, sort_in)
-        kept = {
+        self.table.read_each((row for row in rows if self.has_quote[row]), sort_in)
+        kept = {row for row in rows if not self.has_quote[row]} | {
             row
             for own in alike.values()
             for row in (min(own.values(), key=upfront) if len(own) > 1 else next(iter(own.values())))
@@ -77,8 +83,6 @@ class IcePrices(NamedRows):
         self.table.note_skipped(others, "quotes the same contract at a coupon further from par")
         return sorted(kept)
 
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        identity, coupon, maturity = self._instruments[row]
-        yield SheetQuote(
-            identity, maturity, self._quotes.at(row, coupon), self.recovery(row), self.identities.names_at(row)
-        )
+    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
+        _, coupon, maturity = self._instruments[row]
+        yield maturity, self._quotes.at(row, coupon)

@@ -8,18 +8,21 @@ from typing import ClassVar, NamedTuple
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
+from pricing_core.sheets.quotes.defaults import DefaultMarks
 from pricing_core.sheets.quotes.measures import Quote
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import dates, rows_by_day
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table, listed
+from pricing_core.sheets.reading.unread import account_for_unread
 
 
 class SheetQuote(NamedTuple):
     identity: Identity
     maturity: str | date
-    quote: Quote
+    # None in a row that only marks its name's default.
+    quote: Quote | None
     recovery: float | None = None
     # Further names of its curve, such as the company's beside its ticker.
     aliases: Sequence[str] = ()
@@ -35,6 +38,7 @@ class QuoteLayout(ABC):
 
     def __init__(self, table: Table):
         self.table = table
+        self.defaults = DefaultMarks(table)
 
     @abstractmethod
     def rows_by_day(self) -> dict[date | None, list[int]]:
@@ -44,17 +48,17 @@ class QuoteLayout(ABC):
     def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]: ...
 
     def check_unused_columns(self) -> None:
-        self.table.check_unused_columns("recov")
+        account_for_unread(self.table, "recov")
 
-
-def quoted_rows_by_day(table: Table, day_column: Column | None, has_quote: Bools) -> dict[date | None, list[int]]:
-    """For a layout in which a row has one date."""
-    if skipped := table.skip(~has_quote, "has no quote"):
-        message = f"These rows have no quote and were skipped: {listed(skipped)}."
-        table.notices.append(Notice(code="rows_without_quotes", message=message))
-    table.skip_notes()
-    days = dates(table, day_column, "date", table.options.valuation_date) if day_column else None
-    return rows_by_day(table, days, table.is_live)
+    def quoted_rows_by_day(self, day_column: Column | None, has_quote: Bools) -> dict[date | None, list[int]]:
+        """The live rows by their day, for a layout in which a row has one date."""
+        table = self.table
+        if skipped := table.skip(~has_quote, "has no quote"):
+            message = f"These rows have no quote and were skipped: {listed(skipped)}."
+            table.notices.append(Notice(code="rows_without_quotes", message=message))
+        table.skip_notes(spared=self.defaults.is_marked)
+        days = dates(table, day_column, "date", table.options.valuation_date) if day_column else None
+        return rows_by_day(table, days, table.is_live)
 
 
 def given_tenor(table: Table) -> str:

@@ -1,14 +1,20 @@
 """What the layouts share in which each row belongs to one curve."""
 
+from abc import abstractmethod
+from collections.abc import Iterator
+from datetime import date
+
+from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.quotes.layout import QuoteLayout
-from pricing_core.sheets.quotes.measures import SPREADS, TERMS, RowTerms, is_spread, measure_of
+from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
+from pricing_core.sheets.quotes.measures import SPREADS, TERMS, Quote, RowTerms, is_spread, measure_of
+from pricing_core.sheets.quotes.other_products import skip_other_products
 from pricing_core.sheets.quotes.recoveries import recoveries
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import decimal_mark
-from pricing_core.sheets.reading.identity import Identities
+from pricing_core.sheets.reading.identity import Identities, Identity
 from pricing_core.sheets.reading.roles import (
     AS_OF,
     IDENTITY,
@@ -22,6 +28,7 @@ from pricing_core.sheets.reading.roles import (
 )
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import account_for_unread
 
 ROLES = [*IDENTITY, AS_OF, RECOVERY, MATURITY, TENOR, *TERMS]
 
@@ -62,7 +69,32 @@ class NamedRows(QuoteLayout):
 
     def check_unused_columns(self) -> None:
         vital = "^(quote|spread|price)(type|units?)$"
-        self.table.check_unused_columns(vital if self._recoveries else f"{vital}|recov|lgd|lossgiven")
+        account_for_unread(self.table, vital if self._recoveries else f"{vital}|recov|lgd|lossgiven")
 
     def recovery(self, row: int) -> float | None:
         return self._recoveries.get(row) if self._recoveries else None
+
+    def identity(self, row: int) -> Identity:
+        """The curve that a row belongs to."""
+        return self.identities.at(row)
+
+    @property
+    @abstractmethod
+    def has_quote(self) -> Bools:
+        """For each row, whether it holds a quote."""
+
+    @abstractmethod
+    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
+        """The maturity and the quote of each contract in a row that `has_quote`."""
+
+    def rows_by_day(self) -> dict[date | None, list[int]]:
+        skip_other_products(self.table, [field.column for field in self.identities.names], self.has_quote)
+        return self.quoted_rows_by_day(self.columns.get("date"), self.has_quote | self.defaults.is_marked)
+
+    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
+        identity, aliases, recovery = self.identity(row), self.identities.names_at(row), self.recovery(row)
+        if not self.has_quote[row]:
+            yield SheetQuote(identity, "", None, recovery, aliases)
+            return
+        for maturity, quote in self.contracts_in(row):
+            yield SheetQuote(identity, maturity, quote, recovery, aliases)

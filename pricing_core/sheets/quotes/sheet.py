@@ -2,39 +2,35 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
-
-import numpy as np
+from functools import cached_property
+from typing import NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.notices import Notice, check_units
+from pricing_core.book.market import MarketCurve
 from pricing_core.book.readings import Reading
-from pricing_core.dates.tenors import split_tenor
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.maturities import SEMIANNUAL_ROLL, historical_roll_maturity
 from pricing_core.sheets.cells.values import CellError, shown
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.catalog import EXPECTED, LAYOUTS
-from pricing_core.sheets.quotes.defaults import unread_defaults
-from pricing_core.sheets.quotes.layout import SheetQuote
+from pricing_core.sheets.quotes.drafts import CurveDraft
 from pricing_core.sheets.quotes.recoveries import RecoveryReader
 from pricing_core.sheets.reading.days import Days
 from pricing_core.sheets.reading.identity import Identity, curve_names
 from pricing_core.sheets.reading.roles import RECOVERY
 from pricing_core.sheets.reading.search import find_table
-from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.series import series_maturity_assumed
+from pricing_core.sheets.reading.table import Table, listed
 
-_MAX_QUOTES = 200
 _WORK_A_QUOTE = 12
 
 
 class SheetCurve(NamedTuple):
+    # A name that has defaulted has a `MarketCurve`, which may have no quotes.
     curve: CdsQuoteCurve
     identity: Identity
     aliases: frozenset[str]
@@ -43,22 +39,10 @@ class SheetCurve(NamedTuple):
     # One for each quote, as the table counts them.
     table_rows: Sequence[int]
 
-
-@dataclass
-class _Draft:
-    identity: Identity
-    row: int
-    recovery: float | None = None
-    aliases: set[str] = field(default_factory=set)
-    table_rows: list[int] = field(default_factory=list)
-    # By tenor in months, or by date.
-    quotes: dict[object, dict[str, Any]] = field(default_factory=dict)
-
-
-@lru_cache(maxsize=256)
-def _length(maturity: str | date) -> object:
-    """The same for `12M` and `1Y`."""
-    return split_tenor(maturity) if isinstance(maturity, str) else maturity
+    @property
+    def has_tenors(self) -> bool:
+        """Whether any quote ends by today's roll, and not on a date."""
+        return any(isinstance(quote.maturity, str) for quote in self.curve.quotes)
 
 
 class QuoteSheet:
@@ -69,9 +53,10 @@ class QuoteSheet:
             self.table = Table(found, "quotes", options)
             self._layout = found.layout(self.table)
             self.days = Days(self.table, self._layout.rows_by_day())
-            self._unquoted_rows = np.flatnonzero(~self.table.is_live).tolist()
             if not self.days.rows:
                 raise InvalidInputError("No row has a quote.")
+        self._are_columns_checked = False
+        self._rows_without_curves: set[int] = set()
 
     @cached_property
     def _recovery_for_all(self) -> float | None:
@@ -90,64 +75,67 @@ class QuoteSheet:
 
     def curves_on(self, day: date | None, today: date | None) -> dict[str, SheetCurve]:
         """From the rows of `day`, for use on `today`."""
-        drafts: dict[Identity, _Draft] = {}
+        drafts: dict[Identity, CurveDraft] = {}
         spellings: dict[str, str] = {}
+        table, defaults = self.table, self._layout.defaults
 
         def read(row: int) -> None:
             quotes = list(self._layout.quotes_in(row, day))
             spend(_WORK_A_QUOTE * (1 + len(quotes)), SMALLER)
+            if defaults.is_marked[row] and len({quote.identity for quote in quotes}) > 1:
+                raise defaults.refusal([row], "does not say which of the row's names has defaulted. Give each a row.")
             for quote in quotes:
                 identity = quote.identity
                 if (ticker := spellings.setdefault(identity.ticker.casefold(), identity.ticker)) != identity.ticker:
                     identity = identity._replace(ticker=ticker)
                 if identity not in drafts:
-                    drafts[identity] = _Draft(identity, int(self.table.row_numbers[row]), aliases=set(quote.aliases))
+                    number = int(table.row_numbers[row])
+                    drafts[identity] = CurveDraft(table, identity, number, today, frozenset(quote.aliases))
                     require_at_most(current_limits().curves, drafts, "curves")
-                self._add(drafts[identity], quote, row, today)
+                drafts[identity].add(quote, row)
 
         with Inside("quotes"):
-            self.table.read_each(self.days.rows_of(day), read)
-            self._layout.check_unused_columns()
-            finished = [self._finished(draft) for draft in drafts.values()]
-        names = curve_names(list(drafts))
-        return {names[curve.identity]: curve for curve in finished}
+            table.read_each(self.days.rows_of(day), read)
+            if not self._are_columns_checked:
+                self._layout.check_unused_columns()
+                self._are_columns_checked = True
+            curves = [curve for draft in drafts.values() if (curve := self._finished(draft, day or today))]
+        names = curve_names([curve.identity for curve in curves])
+        return {names[curve.identity]: curve for curve in curves}
 
-    def _add(self, draft: _Draft, quote: SheetQuote, row: int, today: date | None) -> None:
-        maturity, (fields, column) = quote.maturity, quote.quote
-        if quote.recovery is not None:
-            if draft.recovery not in (None, quote.recovery):
-                raise self.table.error(
-                    row, column, f"has a recovery that differs from this curve's in row {draft.row}."
-                )
-            draft.recovery = quote.recovery
-        key = _length(maturity)
-        if key in draft.quotes:
-            raise self.table.error(
-                row, column, f"repeats the {maturity} quote of the curve in row {draft.row}. Remove one."
-            )
-        if len(draft.quotes) == _MAX_QUOTES:
-            raise self.table.error(row, column, f"is beyond the {_MAX_QUOTES} quotes that a curve can have.")
-        if today and today < SEMIANNUAL_ROLL and not draft.identity.is_index:
-            maturity = historical_roll_maturity(maturity, today)
-        draft.quotes[key] = {"maturity": maturity, **fields}
-        draft.table_rows.append(row)
-
-    def _finished(self, draft: _Draft) -> SheetCurve:
-        if (recovery := self._recovery_for_all if draft.recovery is None else draft.recovery) is None:
+    def _finished(self, draft: CurveDraft, day: date | None) -> SheetCurve | None:
+        """The draft's curve. A name without quotes has one only if it has defaulted, and has a recovery."""
+        defaults = self._layout.defaults
+        state = defaults.state_on(day, draft.table_rows, next(reversed(self.days.dated), day))
+        recovery = self._recovery_for_all if draft.recovery is None else draft.recovery
+        if not draft.quotes and (recovery is None or not state.has_defaulted):
+            self._rows_without_curves.add(draft.row)
+            return None
+        if recovery is None:
             raise InvalidInputError(
                 f"Row {draft.row} has no recovery for {draft.identity.ticker}. "
                 "Add a Recovery column, or give `recovery`."
             )
-        curve = CdsQuoteCurve(
-            recovery=recovery, currency=draft.identity.currency or None, quotes=list(draft.quotes.values())
+        if state.has_defaulted and draft.identity.is_index:
+            raise defaults.refusal(draft.table_rows, "is of an index, which does not default. Lower its Factor.")
+        currency, quotes = draft.identity.currency or None, list(draft.quotes.values())
+        curve = (
+            MarketCurve(
+                recovery=recovery, currency=currency, quotes=quotes, defaulted=True, default_date=state.default_date
+            )
+            if state.has_defaulted
+            else CdsQuoteCurve(recovery=recovery, currency=currency, quotes=quotes)
         )
-        return SheetCurve(curve, draft.identity, frozenset(draft.aliases), draft.row, draft.table_rows)
+        return SheetCurve(curve, draft.identity, draft.aliases, draft.row, draft.table_rows)
 
     def notices(self, curves: dict[str, SheetCurve]) -> list[Notice]:
-        largest = max(quote.largest_spread for own in curves.values() for quote in own.curve.quotes)
+        largest = max((quote.largest_spread for own in curves.values() for quote in own.curve.quotes), default=0.0)
         found = list(dict.fromkeys(self.table.notices)) + check_units(largest)
-        quoted_rows = sorted({row for own in curves.values() for row in own.table_rows})
-        found += unread_defaults(self.table, quoted_rows, self._unquoted_rows)
+        undated = [name for name, curve in curves.items() if curve.identity.states_series and curve.has_tenors]
+        found += series_maturity_assumed(undated, "These quotes are of a series whose dates are not known")
+        if rows := sorted(self._rows_without_curves):
+            message = f"These rows speak of a default, but have no quote and were skipped: {listed(rows)}."
+            found.append(Notice(code="rows_without_quotes", message=message))
         if 0 < largest < 1e-4:
             found.append(Notice(code="check_units", message="Every spread is below 1 bp. Check that `unit` is right."))
         if self.table.options.recovery == 0:

@@ -24,8 +24,8 @@ from pricing_core.sheets.reading.table import Table, listed
 # A `rate` is that of a deposit or a par swap.
 Measure = Literal["rate", "factor", "zero_rate"]
 
-_BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
-_ANY = SNAPSHOT | _BENCHMARKS | word_set("rate yield interest curve price pa risk free fixing")
+BENCHMARKS = word_set("ois sofr estr ester sonia saron tona tonar aonia libor euribor overnight")
+_ANY = SNAPSHOT | BENCHMARKS | word_set("rate yield interest curve price pa risk free fixing")
 _CAPTIONS = _ANY | word_set("par swap zero spot")
 _AS_PAR_RATES = Notice(
     code="conventions_assumed",
@@ -100,7 +100,7 @@ class RateLayout(ABC):
 
 def measure_of(header: Header) -> Measure | None:
     own = header.words
-    if own & {"discount", "df", "factor"} and own <= {"discount", "df", "factor", "curve", "mid"} | _BENCHMARKS:
+    if own & {"discount", "df", "factor"} and own <= {"discount", "df", "factor", "curve", "mid"} | BENCHMARKS:
         return "factor"
     if own & {"zero", "spot"} and own <= _ANY | word_set("zero spot coupon continuous continuously compounded cc"):
         return "zero_rate" if "zero" in own or own & {"rate", "yield"} else None

@@ -15,12 +15,14 @@ from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.rates.curve import RateCurve, RateFile, on_conventions
+from pricing_core.sheets.rates.government import refuse_government_layout, require_swap_rates
 from pricing_core.sheets.rates.json_file import JsonRates, is_json
 from pricing_core.sheets.rates.layout import RatePoint
 from pricing_core.sheets.reading.days import Days
 from pricing_core.sheets.reading.roles import CURRENCY
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import account_for_unread
 
 _WORK_A_POINT = 20
 
@@ -35,7 +37,12 @@ class RateSheet:
     def __init__(self, data: Source, files: Files, options: SheetOptions, today: date):
         self._options = options
         with Inside("rates"):
-            found = find_table(files.grids(data), LAYOUTS, "rates", options.rates_worksheet, EXPECTED)
+            grids = files.grids(data)
+            try:
+                found = find_table(grids, LAYOUTS, "rates", options.rates_worksheet, EXPECTED)
+            except InvalidInputError:
+                refuse_government_layout(grids if options.rates_worksheet is None else ())
+                raise
             files.require_unclaimed(found.heading, "rates")
             self.table = Table(found, "rates", options)
             self._layout = found.layout(self.table, options, today)
@@ -72,6 +79,7 @@ class RateSheet:
 
     def curve_on(self, today: date, currency: str | None) -> RateCurve:
         points, stated = self._points_on(today), self.currencies_on(today)
+        spend(len(points), SMALLER)
         with Inside("rates"):
             if stated and currency not in stated:
                 raise InvalidInputError(f"The rates are in {', '.join(stated)}. Give one of these as `currency`.")
@@ -79,8 +87,9 @@ class RateSheet:
                 [(row, point) for row, point in points if not stated or point.currency == currency]
             )
             values, conventions = self._values_and_conventions(points, today)
+            measure = points[0][1].measure
+            notices = require_swap_rates(self.table, points) if measure == "rate" else []
         self._rows_used |= {row for row, _ in points}
-        measure = points[0][1].measure
         if measure == "rate":
             rates: dict[str, Any] = {
                 "type": "rate_quotes",
@@ -90,6 +99,7 @@ class RateSheet:
             kind, field = ("factors", "factors") if measure == "factor" else ("zero_rates", "rates")
             rates = {"type": kind, "times": list(values), field: list(values.values())}
         curve = on_conventions(rates, conventions, currency, self._options)
+        curve.notices.extend(notices)
         if measure != "factor" and 0 < max(map(abs, values.values())) < 0.001:
             curve.notices.append(
                 Notice(code="check_units", message="Every interest rate is below 0.1%. Check their unit.")
@@ -135,5 +145,5 @@ class RateSheet:
         unused = {row for _, points in self._read.values() for row, _ in points} - self._rows_used
         self.table.note_unread(self.table.row_numbers[sorted(unused)].tolist(), "is of another currency or curve")
         with Inside("rates"):
-            self.table.check_unused_columns("^units?$|compounding")
+            account_for_unread(self.table, "^units?$|compounding")
         return self.table.reading(self._layout.name, max(filter(None, days), default=None)), self.table.notices

@@ -7,14 +7,16 @@ from pricing_core.dates.currencies import CONVENTIONS, SwapFrequency
 from pricing_core.dates.day_counts import DayCount
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.dates.tenors import split_tenor
+from pricing_core.sheets.cells.numbers import CURRENCIES
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.rates.layout import Measure
+from pricing_core.sheets.rates.layout import BENCHMARKS, Measure
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.headers import letters, word_set, words
 from pricing_core.sheets.reading.roles import role
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import warn_of_ignored
 
 TERMS = [
     role("day_count", "day count|dcc|daycount", "fixed leg convention basis fraction"),
@@ -35,6 +37,9 @@ _DAY_COUNTS: dict[str, DayCount] = {
     "aaisda": "ACT/ACT ISDA",
 }
 _OTHER_INSTRUMENTS = re.compile(r"\b(fut\w*|fra|basis|bonds?|bills?|treasury|forward|fwd|xccy|zero|f)\b")
+_DEPOSITS_AND_SWAPS = BENCHMARKS | word_set(
+    "m mm s deposit deposits depo dep cash money market swap swaps irs par rate interest index indexed fixed mid yield"
+)
 
 
 def day_count(cell: Cell) -> DayCount:
@@ -77,6 +82,12 @@ def _continuous(cell: Cell) -> bool:
     return letters(shown(cell)).startswith("cont")
 
 
+def _is_deposit_or_swap(cell: Cell) -> bool:
+    """Whether every word of a cell under Type is one that describes a deposit or a par swap."""
+    described = (word for word in words(shown(cell)) if not word.isdecimal() and word.upper() not in CURRENCIES)
+    return _DEPOSITS_AND_SWAPS.union(("y", "w")).issuperset(described)
+
+
 class RateTerms:
     def __init__(self, table: Table, columns: dict[str, Column]):
         self._table = table
@@ -90,6 +101,9 @@ class RateTerms:
         self._fields = {
             name: Field[Any](table, columns[name], name, parse) for name, parse in parsers.items() if name in columns
         }
+
+        if (kinds := columns.get("instrument")) and not all(map(_is_deposit_or_swap, kinds.samples)):
+            warn_of_ignored(table, [kinds])
 
     def _filled(self, name: str, row: int) -> Field[Any] | None:
         field = self._fields.get(name)

@@ -1,5 +1,6 @@
 """The days of a market sheet, and which of them serves for a valuation date."""
 
+from bisect import bisect_right
 from contextlib import suppress
 from datetime import date
 
@@ -26,7 +27,9 @@ class Days:
     def serving(self, wanted: date | None, *, or_earlier: bool = False) -> date | None:
         """The wanted day, or the only one. With `or_earlier`, a history that lacks the day gives the last before it."""
         days, kind = self.dated, self._table.kind
-        usable = [day for day in days if wanted and (day == wanted or (or_earlier and day < wanted))]
+        count = bisect_right(days, wanted) if wanted else 0
+        latest = [days[count - 1]] if count else []
+        usable = latest if or_earlier or latest == [wanted] else []
         if len(days) > 1 and (not usable or None in self.rows):
             lack = f", and none of {wanted}" if wanted and not usable else ""
             message = f"The sheet has {kind} from {days[0]} to {days[-1]}{lack}."

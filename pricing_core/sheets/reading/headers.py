@@ -8,6 +8,7 @@ from pricing_core.sheets.cells.numbers import CURRENCIES, MULTIPLES, UNITS
 from pricing_core.sheets.cells.tenors import COUNT, PERIOD, parse_tenor
 from pricing_core.sheets.cells.values import Cell, shown
 from pricing_core.sheets.options import Unit
+from pricing_core.sheets.vocabulary.sessions import english_word
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -120,12 +121,14 @@ def header_of(cell: Cell) -> Header:
 def _parsed(text: str) -> Header:
     if tenor := parse_tenor(text):
         return Header(text, tenor=tenor)
+    if word := english_word(text):
+        return Header(text, frozenset({word}), unit="bp" if "bp" in text.lower() else None)
     rest = _HUMPS.sub(" ", _MULTIPLE_OF_CURRENCY.sub(r"\1 ", text)).lower()
     for pattern, word in _PHRASES.items():
         rest = re.sub(pattern, f" {word} ", rest)
     if found := _TENOR.search(rest):
         tenor, rest = parse_tenor(found[0]), rest.replace(found[0], " ", 1)
-    found_words = {_CANONICAL.get(part, part) for word in words(rest) for part in _split(word) or [word]}
+    found_words = {_CANONICAL.get(part, part) for word in words(rest) for part in split_word(word, _KNOWN) or [word]}
     units = {_UNITS[word] for word in found_words & _UNITS.keys()}
     codes = {word for word in found_words if word.upper() in CURRENCIES}
     if len(units) > 1 or len(codes) > 1:
@@ -134,12 +137,12 @@ def _parsed(text: str) -> Header:
     return Header(text, own, tenor, next(iter(units), None), next((code.upper() for code in codes), None))
 
 
-@lru_cache(maxsize=4_096)
-def _split(word: str) -> tuple[str, ...] | None:
-    """Into known words, the longest first; None if that cannot be done."""
-    if word in _KNOWN or word.upper() in CURRENCIES:
+@lru_cache(maxsize=16_384)
+def split_word(word: str, known: frozenset[str]) -> tuple[str, ...] | None:
+    """A word such as `maturitydate` as known words, the longest first; None if it is not made of them."""
+    if word in known or word.upper() in CURRENCIES:
         return (word,)
     for end in range(min(len(word) - 2, 15), 1, -1):
-        if word[:end] in _KNOWN and (rest := _split(word[end:])):
+        if word[:end] in known and (rest := split_word(word[end:], known)):
             return word[:end], *rest
     return None

@@ -1,20 +1,20 @@
 """What tells one curve of a sheet from another, and the name that it gets."""
 
-import re
 from collections import defaultdict
-from functools import lru_cache
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.isda.index_series import IndexSeries
 from pricing_core.sheets.cells.values import Cell, currency_code, label, shown
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.headers import letters
 from pricing_core.sheets.reading.roles import NAMES
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.vocabulary.indices import IndexName, parse_index_name, parse_series, starts_with_an_index
 
-# IDXX is a company.
-_INDEX = re.compile(r"(?<![a-z])(cdx|itraxx|itrx|idx(?!x)|index|lcdx|mcdx|sovx)", re.IGNORECASE)
 _TIERS = {
     **dict.fromkeys(("sr", "snr", "sen", "senior", "seniorunsecured", "srunsecured"), "snrfor"),
     **dict.fromkeys(("sub", "subordinated", "lt2"), "sublt2"),
@@ -30,37 +30,65 @@ class Identity(NamedTuple):
     clause: str = ""
     # Of an index, as in `S41V2`.
     series: str = ""
+    # The name that spells an index, where the ticker is only a code for it.
+    index_name: str = ""
 
     @property
     def is_index(self) -> bool:
-        return bool(self.series) or _is_index_name(self.ticker)
+        return bool(self.series) or self.stated_index.is_index
+
+    @property
+    def stated_index(self) -> IndexName:
+        """What the name and the Series column together say of the index."""
+        named = parse_index_name(self.index_name or self.ticker, has_series=bool(self.series))
+        series, version = parse_series(self.series) if self.series else (None, None)
+        return named if series is None else named._replace(series=series, version=version or named.version)
+
+    @property
+    def states_series(self) -> bool:
+        return bool(self.series) or self.stated_index.series is not None
+
+    @property
+    def index_series(self) -> IndexSeries | None:
+        """The series whose dates the tenors end on, if both it and its family are known."""
+        _, family, series, _ = self.stated_index
+        return IndexSeries(family, series) if family and series is not None else None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The parts beside the ticker that can tell two curves apart."""
+        return self.tier, self.currency, self.clause, self.series
 
     def agrees_with(self, other: "Identity") -> bool:
-        """In all that both state beside the ticker."""
-        if not (any(self[1:]) and any(other[1:])):
-            return True
-        tiers = (_TIERS.get(letters(one.tier), letters(one.tier)) for one in (self, other))
-        # A series without its version stands for any version.
-        both_versioned = "V" in self.series and "V" in other.series
-        series = (one.series if both_versioned else one.series.partition("V")[0] for one in (self, other))
-        pairs = (tiers, (self.currency, other.currency), (self.clause, other.clause), series)
-        return all(len(set(filter(None, pair))) <= 1 for pair in pairs)
+        """Whether two identities are alike in all that both state beside the ticker."""
+        return all(
+            not (mine and theirs) or mine == theirs
+            for mine, theirs in zip(self._comparable(), other._comparable(), strict=True)
+        )
 
-
-@lru_cache(maxsize=4_096)
-def _is_index_name(ticker: str) -> bool:
-    return _INDEX.search(ticker) is not None
+    def _comparable(self) -> tuple[object, ...]:
+        tier, index = letters(self.tier), self.stated_index
+        return _TIERS.get(tier, tier), self.currency, self.clause, index.series or self.series, index.version
 
 
 def _code(cell: Cell) -> str:
     return shown(cell)[:30].upper()
 
 
+def _series_code(series_cell: str, version_cell: str) -> str:
+    """A series and its version in one spelling, such as `S41V2`."""
+    if not series_cell:
+        return ""
+    number, version_in_series = parse_series(series_cell)
+    version = version_cell.lstrip("V").removesuffix(".0") or version_in_series
+    return f"S{series_cell.lstrip('S') if number is None else number}" + (f"V{version}" if version else "")
+
+
 class Identities:
     """The columns of a table that name a curve. The first of `NAMES` that a row has is its ticker."""
 
     def __init__(self, table: Table, columns: dict[str, Column]):
-        self._table = table
+        self._table, self._memberships = table, columns.get("index")
         self.names = [Field(table, columns[role], role, label) for role in NAMES if role in columns]
         parsers = {"tier": _code, "currency": currency_code, "clause": _code, "series": _code, "version": _code}
         if "series" not in columns:  # A version alone is that of the record.
@@ -74,11 +102,33 @@ class Identities:
         ticker = next(iter(self.names_at(row)), "") if self.names else "curve"
         if not ticker:
             raise self._table.error(row, self.names[0].column, "should name the curve.")
-        if not self.parts:
-            return Identity(ticker)
         parts = {role: field.get(row) or "" for role, field in self.parts.items()}
-        series, version = parts.pop("series", "").lstrip("S"), parts.pop("version", "").lstrip("V")
-        return Identity(ticker, series=series and f"S{series}{version and 'V'}{version}", **parts)
+        series = _series_code(parts.pop("series", ""), parts.pop("version", ""))
+        identity = Identity(ticker, series=series, **parts)
+        if not self.names:
+            identity = identity._replace(index_name=self._index_in_title)
+        elif len(self.names) > 1 and not identity.stated_index.is_index:
+            identity = identity._replace(index_name=self._index_name_at(row))
+        if series and parse_index_name(identity.index_name or ticker).series not in (
+            None,
+            identity.stated_index.series,
+        ):
+            cause = f"is not the series in the name `{identity.index_name or ticker}`."
+            raise self._table.error(row, self.parts["series"].column, cause)
+        return identity
+
+    @cached_property
+    def _index_in_title(self) -> str:
+        """The index that a line above the header names, as one does above Bloomberg's Date and PX_LAST."""
+        table = self._table
+        above = (cells for _, cells in reversed(table.grid.head[: table.heading.place]))
+        titles = (shown(cells[c.position]) for cells in above for c in table.columns[:5] if c.position < len(cells))
+        return next((title[:120] for title in titles if starts_with_an_index(title)), "")
+
+    def _index_name_at(self, row: int) -> str:
+        """The row's name of a known index. An Index column does not count: it may list where a company is a member."""
+        names = (field.get(row) or "" for field in self.names if field.column is not self._memberships)
+        return next((name for name in names if parse_index_name(name).family), "")
 
     def names_at(self, row: int) -> list[str]:
         """`NA` is a ticker, although it stands for a blank elsewhere."""
@@ -91,10 +141,9 @@ def curve_names(identities: list[Identity]) -> dict[Identity, str]:
         by_ticker[identity.ticker].append(identity)
     names: dict[Identity, str] = {}
     for ticker, alike in by_ticker.items():
-        differing = [
-            part for part in range(1, len(Identity._fields)) if len({identity[part] for identity in alike}) > 1
-        ]
-        names |= {one: ".".join([ticker, *filter(None, (one[part] for part in differing))]) for one in alike}
+        differs = [len(set(values)) > 1 for values in zip(*(identity.parts for identity in alike), strict=True)]
+        for identity in alike:
+            names[identity] = ".".join([ticker, *filter(None, compress(identity.parts, differs))])
     if len(set(names.values())) < len(names):
         raise InvalidInputError("Two curves would get the same name. Give every row its tier and currency.", "quotes")
     return names

@@ -19,7 +19,7 @@ from pricing_core.sheets.cells.values import Cell, Uncalculated, shown
 from pricing_core.sheets.formats.grid import MAX_ROWS, SMALLER
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.reading.columns import Column, body_under
-from pricing_core.sheets.reading.headers import Header, header_of, letters, word_set
+from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import Role, candidates
 from pricing_core.sheets.reading.search import Found, Kind
 
@@ -100,6 +100,10 @@ class Table:
     def use(self, column: Column, field: str) -> set[str]:
         """Returns the set in which to note the units that the column is read in."""
         return self._used.setdefault(column, (field, set()))[1]
+
+    @property
+    def used(self) -> list[Column]:
+        return list(self._used)
 
     @property
     def unused(self) -> list[Column]:
@@ -185,29 +189,13 @@ class Table:
         labels = [isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell)) for cell in times.cells]
         self.skip(times.where(labels), "is a total")
 
-    def skip_notes(self) -> None:
+    def skip_notes(self, spared: Bools | None = None) -> None:
         """Rows of words alone: a note's commas spill it into the columns of figures."""
-        rows = self.is_live
+        rows = self.is_live if spared is None else self.is_live & ~spared
         for column in sorted(self.columns, key=lambda column: len(column.cells)):
             if rows.any():
                 rows = rows & column.where([isinstance(c, str) and bool(_PROSE.match(c[:200])) for c in column.cells])
         self.skip(rows, "is a note")
-
-    def check_unused_columns(self, vital: str) -> None:
-        """One whose header matches `vital` could change a price, and is refused. Others with numbers get a warning."""
-        numeric = []
-        for column in self.unused:
-            header, place = column.header.text, f"column {column.position + 1}"
-            if not (column.filled & self.is_live).any():
-                continue
-            if re.search(vital, letters(header)):
-                message = f"{place.capitalize()} ({header[:60]}) is not understood, yet could change the prices."
-                raise InvalidInputError(f"{message} Rename or remove it.")
-            if any(map(is_number, column.samples[:200])) and "depth" not in header.lower() and not _counts_rows(column):
-                numeric.append(header[:40] or place)
-        if numeric:
-            message = f"These columns hold numbers, but were not read: {', '.join(numeric[:20])}."
-            self.notices.append(Notice(code="columns_ignored", message=message))
 
     def reading(self, layout: str, day: date | None) -> Reading:
         skipped = {
@@ -234,12 +222,6 @@ class Table:
                 for reason, rows in self._skipped.items()
             ],
         )
-
-
-def _counts_rows(column: Column) -> bool:
-    """As the index of a data frame does."""
-    first_two = [shown(cell) for cell in column.cells[:2]]
-    return column.header.words <= {"index", "unnamed", "0"} and first_two in (["0", "1"], ["1", "2"])
 
 
 def listed(row_numbers: list[int]) -> str:

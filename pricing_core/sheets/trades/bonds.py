@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any
@@ -18,7 +19,7 @@ from pricing_core.sheets.reading.headers import letters, word_set
 from pricing_core.sheets.reading.roles import role
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.products import subject_of
+from pricing_core.sheets.trades.term_headers import subject_of
 
 # Prices are in points.
 FACE = 100.0
@@ -67,6 +68,15 @@ def _days(cell: Cell) -> int:
     return int(text)
 
 
+def _states(column: Column, convention: str, parse: Callable[[Cell], str]) -> bool:
+    """Whether a column gives a convention: by its header, or, under one such as Basis, by any of its cells."""
+    subject = subject_of(column.header.text, is_bond=True)
+    for cell in column.cells if subject == f"{convention}?" else ():
+        with suppress(CellError):
+            return bool(parse(cell))
+    return subject == convention
+
+
 class Bonds:
     def __init__(self, table: Table, others: list[Column], maturity: Column, mark: str | None):
         """`others` are the columns beyond the terms of a CDS."""
@@ -83,7 +93,7 @@ class Bonds:
             name: Field(table, columns[name], name, parse) for name, parse in parsers.items() if name in columns
         }
         self._conventions = {
-            name: [Field(table, c, name, parse) for c in others if subject_of(c) in (name, f"{name}?")]
+            name: [Field(table, c, name, parse) for c in others if _states(c, name, parse)]
             for name, parse in {"frequency": _frequency, "day_count": _day_count}.items()
         }
         self._other_prices = [c for c in table.unused if c.header.words & _PRICES and not c.header.words & _OF_THE_PAST]
@@ -115,7 +125,7 @@ class Bonds:
         for field in self._conventions[name]:
             column = field.column
             # A column such as Basis may hold anything.
-            if subject_of(column) == name:
+            if subject_of(column.header.text, is_bond=True) == name:
                 faults.add_invalid(field, f"bond/{name}", column.filled & has_coupon)
             own = np.array(field.values(""), object)[column.codes]
             faults.add_at(field.is_valid & (stated != "") & (own != stated), column, f"is a second {noun}.", "bond")

@@ -1,5 +1,6 @@
 """A row a trade. Strata's `trades.csv` is such."""
 
+from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.roles import (
     COUPON,
     FACTOR,
@@ -16,6 +17,14 @@ from pricing_core.sheets.reading.search import Heading
 EXPECTED = "the columns Curve (or Ticker), Maturity, Coupon, Notional and Side, and optionally ID"
 # The dates that show a trade to be seasoned. The first that a row has counts.
 BEGINNINGS = ("traded", "start", "inception", "value_date")
+STANDARD_COUPONS = (0.0025, 0.005, 0.01, 0.03, 0.05, 0.075, 0.1)
+FACE = role(
+    "face",
+    "face|par",
+    "value val amount original current outstanding remaining held position shares quantity local currency $ "
+    "k thousand thousands m mm mn mio mil mln million millions bn",
+    takes_first=True,
+)
 ROLES = [
     role(
         "id",
@@ -34,6 +43,7 @@ ROLES = [
     FACTOR,
     COUPON,
     role("spread", "spread|rate|premium", "running annual"),
+    FACE,
     NOTIONAL,
     # In a header, Rec is taken for Recovery.
     role(
@@ -52,5 +62,14 @@ class RowATrade:
     @classmethod
     def doubt(cls, heading: Heading) -> int | None:
         roles = roles_among(heading.headers.values(), ROLES)
-        needed = ({"notional"}, {"coupon", "spread"}, {"maturity", "tenor", "expiry"}, set(NAMES))
+        needed = ({"notional", "face"}, {"coupon", "spread"}, {"maturity", "tenor", "expiry"}, set(NAMES))
         return int("side" not in roles) if all(roles & either for either in needed) else None
+
+
+def with_stand_ins(columns: dict[str, Column]) -> dict[str, Column]:
+    """For want of better, a Spread is the coupon and an Expiry the maturity. Beside a tenor it is an option's."""
+    if "coupon" not in columns:
+        columns["coupon"] = columns["spread"]
+    if columns.keys().isdisjoint(("maturity", "tenor")):
+        columns["maturity"] = columns["expiry"]
+    return columns

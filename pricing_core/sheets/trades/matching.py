@@ -3,9 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
+from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.quotes.sheet import SheetCurve
 from pricing_core.sheets.reading.identity import Identity
+
+_WORK_A_CANDIDATE = 8
 
 
 class Matcher:
@@ -13,7 +17,10 @@ class Matcher:
         self._curves = curves
         self._by_name: dict[str, dict[str, Identity]] = defaultdict(dict)
         self._by_alias: dict[str, dict[str, Identity]] = defaultdict(dict)
+        self._by_index: dict[tuple[str | None, int | None], dict[str, Identity]] = defaultdict(dict)
         for name, own in curves.items():
+            if (index := own.identity.stated_index).family:
+                self._by_index[index.family, index.series][name] = own.identity
             self._by_name[name.casefold()][name] = self._by_name[own.identity.ticker.casefold()][name] = own.identity
             for alias in own.aliases:
                 self._by_alias[alias.casefold()][name] = own.identity
@@ -21,10 +28,20 @@ class Matcher:
     def knows(self, name: str) -> bool:
         return name.casefold() in self._by_name or name.casefold() in self._by_alias
 
+    def names_of(self, wanted: Identity) -> tuple[str, ...]:
+        """The name by which a trade asks for its curve, and the quote sheet's other names for that curve."""
+        name = next(iter(self._candidates(wanted)), None)
+        return (wanted.ticker, *(sorted(self._curves[name].aliases) if name else ()))
+
+    def _candidates(self, wanted: Identity) -> dict[str, Identity]:
+        """The curves of that name. A series of a known family may be spelled in another way than in the quotes."""
+        key, index = wanted.ticker.casefold(), wanted.stated_index
+        return self._by_name.get(key) or self._by_alias.get(key) or self._by_index.get((index.family, index.series), {})
+
     def match(self, wanted: Identity) -> tuple[str, str | None]:
         """The curve's name; or else what the trade asks for, with the reason why there is no such curve."""
-        key = wanted.ticker.casefold()
-        candidates = self._by_name.get(key) or self._by_alias.get(key, {})
+        candidates = self._candidates(wanted)
+        spend(_WORK_A_CANDIDATE * len(candidates), SMALLER)
         fitting = [name for name, identity in candidates.items() if wanted.agrees_with(identity)]
         if len(fitting) == 1:
             return fitting[0], None
@@ -32,7 +49,7 @@ class Matcher:
         if fitting:
             return (
                 label,
-                f"`{label}` fits the curves {', '.join(fitting[:10])}. Name one, or add a Tier or Currency column.",
+                f"`{label}` fits the curves {', '.join(fitting[:10])}. Name one, or add its Tier, Currency or Series.",
             )
         others = "; ".join(map(_label, list(candidates.values())[:10]))
         return label, f"the quote sheet has no curve `{label}`." + (f" It has {others}." if others else "")
@@ -48,4 +65,4 @@ class Matcher:
 
 
 def _label(identity: Identity) -> str:
-    return " ".join(filter(None, identity))
+    return " ".join(filter(None, (identity.ticker, *identity.parts)))

@@ -22,10 +22,9 @@ from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import DateOrder
 from pricing_core.sheets.reading.fields import date_order
 from pricing_core.sheets.trades.bonds import Bonds
-from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
-from pricing_core.sheets.trades.products import OTHER_PRODUCT, bond_rows, bond_rule_for, index_rows
+from pricing_core.sheets.trades.face import AFTER_FACTOR
+from pricing_core.sheets.trades.other_terms import require_curves_recovery
 from pricing_core.sheets.trades.sheet import TradeSheet
-from pricing_core.sheets.trades.standard_terms import Context
 from pricing_core.sheets.trades.tags import tag_columns, tags_at
 from pricing_core.tables.coded import Coded
 
@@ -70,22 +69,22 @@ class MixedSheet(TradeSheet):
         `factors` are those that the quotes give, and `tags` name further columns to keep.
         """
         with Inside("trades"):
-            others, size = self._other_columns(), self.table.is_live.size
-            is_bond = bond_rows(others, size)
-            self._require_known_products(is_bond)
+            others, products = self._other_columns(), self._establish_products(values_bonds=True)
+            is_bond = products.says_bond
             names = np.array((matched := self._matched(self._matcher.match)).distinct, object)[matched.codes]
             currencies = self._currencies(matched, currency, of_rates)
-            indices = self._indices(names, index_rows(others, size), is_bond, factors)
-            maturity = self._maturities[0].column
+            indices = self._indices(names, products.says_index, is_bond, factors, self._indices_named(matched))
+            maturity = self._maturities.fields[0].column
             bonds = Bonds(self.table, others, maturity, self._mark) if is_bond.any() else None
-            amounts = self._amounts(is_bond) / self._quoted_factors(names, factors, indices)
-            ends = self._check_terms(names, is_bond, indices, bonds)
-            ids, tagged = self._ids_of_rows(), tag_columns(self.table, tags)
+            of_rows = np.array([currencies.get(name, "") for name in matched.distinct])[matched.codes]
+            amounts = self._amounts(is_bond, of_rows) / self._quoted_factors(names, factors, indices)
+            ends = self._check_terms(matched, is_bond, indices, bonds)
+            ids, tagged = self._ids_of_rows(), tag_columns(self.table, others, tags)
             self._check_unused_columns()
             traded = self._trade_dates()
         rows = []
         for row in np.flatnonzero(self.table.is_live).tolist():
-            spend(_WORK_A_POSITION, SMALLER)
+            spend(_WORK_A_POSITION + len(tagged), SMALLER)
             name, number = names[row], int(self.table.row_numbers[row])
             holding = Holding(number, ids[row], tags_at(tagged, row), name, traded[row])
             if row in self._faults.by_row:
@@ -98,16 +97,6 @@ class MixedSheet(TradeSheet):
                 terms |= {"maturity": ends.distinct[ends.codes[row]], "coupon": self._coupons[row]}
             rows.append(_with_position(holding, terms, amounts[row]))
         return Holdings(rows, currencies, indices, list(tagged))
-
-    def _require_known_products(self, is_bond: Bools) -> None:
-        (identities, codes), faults, others = self._identities, self._faults, self._other_columns()
-        tickers = Coded([identity.ticker for identity in identities], codes)
-        context = Context(self._today, other_product=OTHER_PRODUCT)
-        with faults.among(~is_bond):
-            require_standard_terms(self.table, faults, others, tickers, context)
-        if is_bond.any():
-            with faults.among(is_bond):
-                require_standard_terms(self.table, faults, others, tickers, context, bond_rule_for)
 
     def _currencies(self, matched: Coded, given: str | None, of_rates: str | None) -> dict[str, str]:
         (identities, codes), numbers = self._identities, self.table.row_numbers
@@ -124,12 +113,13 @@ class MixedSheet(TradeSheet):
         ]
         has_cause = np.array([bool(cause) for cause in causes])[codes]
         self._faults.add(has_cause, lambda row: f"Row {numbers[row]}: {causes[codes[row]]}", "curve")
-        self._positions.require_currency(self._faults, np.array([found.get(n, "") for n in matched.distinct])[codes])
         return found
 
-    def _indices(self, names: Numbers, says_index: Bools, is_bond: Bools, factors: Mapping[str, float]) -> set[str]:
+    def _indices(
+        self, names: Numbers, says_index: Bools, is_bond: Bools, factors: Mapping[str, float], named: set[str]
+    ) -> set[str]:
         """A curve is an index if its name, its Series or a Factor below 1 shows that, or if a trade on it says so."""
-        found = {name for name, own in self._curves.items() if own.identity.is_index or factors.get(name, 1) < 1}
+        found = named | {name for name, factor in factors.items() if factor < 1}
         found |= set(names[says_index & self._faults.is_sound])
         numbers = self.table.row_numbers
         self._faults.add(
@@ -139,18 +129,20 @@ class MixedSheet(TradeSheet):
         )
         return found
 
-    def _amounts(self, is_bond: Bools) -> Floats:
-        """Signed, and times the row's factor."""
+    def _amounts(self, is_bond: Bools, currencies: Numbers) -> Floats:
+        """Each row's signed amount, times its factor. `currencies` has that of each row, or nothing."""
         with self._faults.among(~is_bond):
-            bought = self._positions.bought(self._faults)
+            bought = self._positions.bought(self._faults, currencies)
+        if not is_bond.any():
+            return bought
         with self._faults.among(is_bond):
-            return np.where(is_bond, self._positions.held(self._faults), bought)
+            return np.where(is_bond, self._positions.held(self._faults, currencies), bought)
 
     def _quoted_factors(self, names: Numbers, factors: Mapping[str, float], indices: set[str]) -> Floats:
         """That part of each row's factor which the market applies, so that it does not count twice."""
         quoted = np.array([factors.get(name, np.nan) if name in indices else np.nan for name in names])
         notional, stated = self._positions.amounts.column, self._positions.factors
-        if notional.header.words & {"current", "outstanding", "remaining"}:
+        if notional.header.words & AFTER_FACTOR:
             self._faults.add_at(
                 quoted < 1, notional, "may hold the index's factor already. Give the original notional."
             )
@@ -161,14 +153,14 @@ class MixedSheet(TradeSheet):
         self._faults.add_at(is_twice & (np.abs(own - quoted) > 1e-9), column, "is not the factor in the quotes.")
         return np.where(is_twice, own, 1.0)
 
-    def _check_terms(self, names: Numbers, is_bond: Bools, indices: set[str], bonds: Bonds | None) -> Coded:
+    def _check_terms(self, matched: Coded, is_bond: Bools, indices: set[str], bonds: Bonds | None) -> Coded:
         """Returns the maturities of the CDS."""
         faults, curves = self._faults, self._curves
-        recoveries = np.array([curves[name].curve.recovery if name in curves else np.nan for name in names])
-        require_curves_recovery(self.table, faults, recoveries, self._mark)
+        recoveries = np.array([curves[name].curve.recovery if name in curves else np.nan for name in matched.distinct])
+        require_curves_recovery(self.table, faults, recoveries[matched.codes], self._mark)
         coupons = self._checked_coupons(is_bond)
         with faults.among(~is_bond):
-            ends = self._maturities_of_rows(np.array([name in indices for name in names]))
+            ends = self._maturities_of_rows(matched, indices)
             if bonds:
                 bonds.refuse_prices(faults)
         if bonds:

@@ -1,11 +1,9 @@
 """Fails the rows that a column beyond the contract's terms shows to be no live standard CDS."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.limits import checkpoint, spend
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, is_blank, shown
 from pricing_core.sheets.formats.grid import SMALLER
@@ -14,47 +12,79 @@ from pricing_core.sheets.reading.fields import Field, date_order
 from pricing_core.sheets.reading.headers import words
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.standard_terms import Context, Rule, names_a_product
+from pricing_core.sheets.trades.rules import NOT_UNDERSTOOD, Context, Rule
 from pricing_core.sheets.trades.term_headers import rule_for
+from pricing_core.sheets.trades.term_rules import any_type, free_text, product, security_name
+from pricing_core.sheets.vocabulary.term_search import may_name_a_term
 from pricing_core.tables.coded import Coded, coded_together
 
-_WORK_A_VERDICT = 30
+_WORK_A_VERDICT, _WORK_A_TEXT = 30, 10
+_OF_A_FIGURE = "0123456789.,-/:% "
 
 
 def require_standard_terms(
-    table: Table,
-    faults: Faults,
-    columns: list[Column],
-    tickers: Coded,
-    context: Context,
-    rule_for: Callable[[str], Rule | None] = rule_for,
+    table: Table, faults: Faults, columns: list[Column], is_bond: Bools, issuer_names: Coded, context: Context
 ) -> None:
+    """Holds each column to its rule. One counts as read only if the rule understands every cell that is valued."""
     for column in columns:
-        if rule := rule_for(column.header.text):
+        is_understood = True
+        for of_bonds, rows in ((False, ~is_bond), (True, is_bond)):
+            if not (rows := rows & column.filled & table.is_live).any():
+                continue
+            if (rule := rule_for(column.header.text, is_bond=of_bonds)) is None:
+                is_understood = False
+                continue
+            if rule is not free_text:
+                faults.require_calculated(column, rows & faults.is_sound)
+            is_understood &= _apply(rule, table, faults, column, rows, issuer_names, context._replace(is_bond=of_bonds))
+        if is_understood and column.filled.any():
             table.use(column, "checked")
-            faults.require_calculated(column, faults.is_sound)
-            _apply(rule, table, faults, column, tickers, context)
 
 
-def _apply(rule: Rule, table: Table, faults: Faults, column: Column, tickers: Coded, context: Context) -> None:
-    order = date_order(table, column)
+def require_plain_names(
+    table: Table, faults: Faults, names: list[Column], is_bond: Bools, issuer_names: Coded, context: Context
+) -> None:
+    """Fails the rows in which a column that names the curve also names a term, as `ALDER FRN 05/15/33` does."""
+    for column in names:
+        for of_bonds, rows in ((False, ~is_bond), (True, is_bond)):
+            if (rows := rows & column.filled).any():
+                _apply(security_name, table, faults, column, rows, issuer_names, context._replace(is_bond=of_bonds))
 
-    def verdict(cell: Cell, ticker: str) -> str | None:
-        spend(_WORK_A_VERDICT, SMALLER)
-        return None if is_blank(cell) else rule(cell, context._replace(date_order=order, ticker=ticker))
 
+def _apply(
+    rule: Rule, table: Table, faults: Faults, column: Column, rows: Bools, issuer_names: Coded, context: Context
+) -> bool:
+    """Fails those of the rows whose cell the rule refuses. Returns whether it understood the cells of all others."""
     # A long sheet repeats a few products, statuses and dates.
-    causes, codes = [verdict(cell, "") for cell in column.cells], column.codes
-    if names_a_product(rule) and any(causes):
-        first_rows, codes = coded_together(
-            column.codes, np.where(column.where([bool(c) for c in causes]), tickers.codes, 0)
-        )
-        causes = [
-            causes[column.codes[row]] and verdict(column[row], tickers.distinct[tickers.codes[row]])
+    cells, codes = {code: column.cells[code] for code in np.unique(column.codes[rows]).tolist()}, column.codes
+    verdicts: list[str | None] = [NOT_UNDERSTOOD] * len(column.cells)
+    # These cells are judged again for each issuer, since a word of its name may pass for a term.
+    is_doubted = [False] * len(column.cells)
+    if rule in (free_text, security_name):
+        texts = {code: cell for code, cell in cells.items() if isinstance(cell, str) and cell.strip(_OF_A_FIGURE)}
+        spend(len(cells) / 2 + _WORK_A_TEXT * len(texts), SMALLER)
+        for code, text in texts.items():
+            checkpoint()
+            is_doubted[code] = may_name_a_term(text)
+    else:
+        context = context._replace(date_order=date_order(table, column))
+        for code, cell in cells.items():
+            spend(_WORK_A_VERDICT, SMALLER)
+            verdicts[code] = rule(cell, context)
+            is_doubted[code] = rule in (product, any_type) and verdicts[code] is not None
+    doubted = column.where(is_doubted) & rows
+    if doubted.any():
+        first_rows, codes = coded_together(column.codes, np.where(doubted, 1 + issuer_names.codes, 0))
+        spend(_WORK_A_VERDICT * int(doubted[first_rows].sum()), SMALLER)
+        verdicts = [
+            rule(column[row], context._replace(issuer_names=issuer_names.distinct[issuer_names.codes[row]]))
+            if doubted[row]
+            else verdicts[column.codes[row]]
             for row in first_rows
         ]
-    has_cause = np.array([bool(cause) for cause in causes])[codes]
-    faults.add(has_cause, lambda row: table.message(row, column, causes[codes[row]] or ""))
+    is_refused = np.array([bool(verdict) for verdict in verdicts])[codes]
+    faults.add(rows & is_refused, lambda row: table.message(row, column, verdicts[codes[row]] or ""))
+    return not (rows & np.array([verdict == NOT_UNDERSTOOD for verdict in verdicts])[codes]).any()
 
 
 def _is_recovery(header: str) -> bool:

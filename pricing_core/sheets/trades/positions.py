@@ -15,6 +15,7 @@ from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.headers import Header, word_set
 from pricing_core.sheets.reading.roles import role
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.trades.face import AFTER_FACTOR, Amounts, amounts_of_rows, require_face_held, rows_read_at_face
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.sides import bond_sign, protection_sign, side_by_cells
 
@@ -58,6 +59,20 @@ def _side_of_positive(amounts: Floats, sides: Floats) -> float:
     return -1.0 if (agreement < 0).all() and (amounts > 0).any() else 0.0
 
 
+def _power(column: Column, captions: list[Header]) -> int:
+    """The power of ten of a column's bare amounts, from its header or a line above it."""
+    return next((header.power for header in (column.header, *captions) if header.power), 0)
+
+
+def _amounts(
+    table: Table, captions: list[Header], mark: str | None, is_mark_given: bool, column: Column, name: str
+) -> Amounts:
+    power = _power(column, captions)
+    amounts = Field(table, column, name, partial(_amount, column.header.unit, power, mark, is_mark_given))
+    amounts.units |= {f"times {10**power:,}"} if power else set()
+    return amounts
+
+
 class Positions:
     def __init__(self, table: Table, columns: dict[str, Column], options: SheetOptions, mark: str | None):
         self._positive = _SIGNS[options.positive_notional]
@@ -66,10 +81,9 @@ class Positions:
         side = columns.get("side") or side_by_cells(others)
         # `MM` alone may be a trader's initials.
         captions = [line for line in table.captions(_AMOUNTS) if len(line.text) > 2]
-        self._power = next((header.power for header in (notional.header, *captions) if header.power), 0)
-        parse = partial(_amount, notional.header.unit, self._power, mark, bool(options.decimal_mark))
-        self.amounts = Field(table, notional, "notional", parse)
-        self.amounts.units |= {f"times {10**self._power:,}"} if self._power else set()
+        self._read_amounts = partial(_amounts, table, captions, mark, bool(options.decimal_mark))
+        self.amounts, self._power = self._read_amounts(notional, "notional"), _power(notional, captions)
+        self._face, self._other_amount = columns.get("face"), columns.get("other_amount")
         # Without a factor, only such a column shows that a trade has been partly unwound.
         self._remainders = [
             Field(table, column, "checked", partial(_amount, None, column.header.power or self._power, mark, True))
@@ -85,12 +99,13 @@ class Positions:
             Field(table, factor, "factor", partial(parse_factor, header=factor.header, mark=mark)) if factor else None
         )
 
-    def bought(self, faults: Faults) -> Floats:
+    def bought(self, faults: Faults, currencies: Numbers) -> Floats:
         """The notional of protection, for each row."""
         column = self.amounts.column
-        factors = self._factors_of_rows(faults)
+        factors = self._factors_of_rows(faults, column)
         faults.add_invalid(self.amounts, "notional")
-        amounts = np.array([amount for amount, _ in self.amounts.values((1.0, None))])[column.codes]
+        _require_currency(self.amounts, faults, currencies)
+        amounts = amounts_of_rows(self.amounts)
         self._check_sizes(faults, np.abs(amounts))
         by_sign = np.sign(amounts) * self._positive
         if not self.sides:
@@ -105,14 +120,24 @@ class Positions:
         faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
         return np.asarray(signs * np.abs(amounts) * factors)
 
-    def held(self, faults: Faults) -> Floats:
+    def held(self, faults: Faults, currencies: Numbers) -> Floats:
         """The face amount of a bond, for each row. It is negative where the bond is sold short."""
-        column = self.amounts.column
-        factors = self._factors_of_rows(faults)
-        faults.add_invalid(self.amounts, "notional")
-        if "quantity" in column.header.words:
-            faults.add_at(column.filled, column, "could count bonds, or be their face. Call the column Notional.")
-        amounts = np.array([amount for amount, _ in self.amounts.values((1.0, None))])[column.codes]
+        if self._face is None or self._other_amount is None:
+            return self._held_under(self.amounts, faults, currencies)
+        face, other = self._read_amounts(self._face, "face"), self._read_amounts(self._other_amount, "checked")
+        at_face = rows_read_at_face(faults, face, other)
+        with faults.among(at_face):
+            faces = self._held_under(face, faults, currencies)
+        with faults.among(~at_face):
+            return np.where(at_face, faces, self._held_under(other, faults, currencies))
+
+    def _held_under(self, field: Amounts, faults: Faults, currencies: Numbers) -> Floats:
+        column = field.column
+        factors = self._factors_of_rows(faults, column)
+        faults.add_invalid(field, "notional")
+        require_face_held(faults, field, column.filled)
+        _require_currency(field, faults, currencies)
+        amounts = amounts_of_rows(field)
         self._check_sizes(faults, np.abs(amounts))
         if not self.sides:
             return np.asarray(amounts * factors)
@@ -133,22 +158,23 @@ class Positions:
             message = "Every notional is below 1,000. If they are in millions, call the column `Notional (mm)`."
             self.amounts.table.notices.append(Notice(code="check_units", message=message))
 
-    def _factors_of_rows(self, faults: Faults) -> Floats | float:
+    def _factors_of_rows(self, faults: Faults, amounts: Column) -> Floats | float:
         """The share of an index's notional that has not defaulted."""
         if not self.factors:
             return 1.0
         column = self.factors.column
         faults.add_invalid(self.factors, "", column.filled)
         factors = np.array(self.factors.values(1.0))[column.codes]
-        if self.amounts.column.header.words & {"current", "outstanding", "remaining"}:
+        if amounts.header.words & AFTER_FACTOR:
             faults.add_at(factors != 1, column, "may already be in the current notional. Give the original one.")
         return np.asarray(factors)
 
-    def require_currency(self, faults: Faults, currencies: Numbers) -> None:
-        """`currencies` has that of each row, or nothing."""
-        column = self.amounts.column
-        stated = [currency or column.header.currency for _, currency in self.amounts.values((1.0, None))]
-        for sign in set(filter(None, stated)):
-            fitting = ["", "USD", "AUD", "CAD", "HKD", "NZD", "SGD"] if sign == "$" else ["", sign]
-            rows = column.where([own == sign for own in stated]) & ~np.isin(currencies, fitting)
-            faults.add_at(rows, column, "is in another currency than its trade is valued in.", "notional")
+
+def _require_currency(amounts: Amounts, faults: Faults, currencies: Numbers) -> None:
+    """Fails the rows whose amount states another currency than the row's in `currencies`, which may be empty."""
+    column = amounts.column
+    stated = [currency or column.header.currency for _, currency in amounts.values((1.0, None))]
+    for sign in set(filter(None, stated)):
+        fitting = ["", "USD", "AUD", "CAD", "HKD", "NZD", "SGD"] if sign == "$" else ["", sign]
+        rows = column.where([currency == sign for currency in stated]) & ~np.isin(currencies, fitting)
+        faults.add_at(rows, column, "is in another currency than its trade is valued in.", "notional")

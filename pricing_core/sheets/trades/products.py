@@ -1,80 +1,155 @@
-"""Which rows of a trade sheet are bonds or indices, and what a bond's row may say beside its terms."""
+"""The product of each row of a trade sheet. A row is a CDS if it says so, or if nothing in it speaks of a bond."""
 
 import re
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from typing import Any
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools
-from pricing_core.sheets.cells.values import Cell, shown
+from pricing_core.base.limits import spend
+from pricing_core.base.notices import Notice
+from pricing_core.sheets.cells.numbers import is_number
+from pricing_core.sheets.cells.values import shown
+from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.headers import letters, word_set, words
-from pricing_core.sheets.trades.standard_terms import CDS, SUBJECTS, Context, Rule
-from pricing_core.sheets.trades.term_headers import rule_for
-
-OTHER_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."
-
-_BOND = word_set("bond bonds note notes eurobond")
-_OF_A_PLAIN_BOND = _BOND | word_set(
-    "corporate corp sovereign financial cash fixed rate coupon zero bullet straight plain vanilla senior snr sr sub "
-    "subordinated unsecured credit ig hy"
+from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.headers import word_set, words
+from pricing_core.sheets.reading.table import Table, listed
+from pricing_core.sheets.trades.faults import Faults
+from pricing_core.sheets.trades.layout import FACE, STANDARD_COUPONS
+from pricing_core.sheets.trades.term_headers import OTHER_CONTRACTS, subject_of
+from pricing_core.sheets.vocabulary.labels import SECURITY_IDS
+from pricing_core.sheets.vocabulary.products import (
+    fits_plain_bond,
+    names_bond,
+    names_cds,
+    names_fixed_income,
+    names_index,
 )
-_INDEX = word_set("index cdsi cdsindex cdx itraxx")
-_NO_PLAIN_BOND = re.compile(
-    r"\b(call\w*|put|putt?able|float\w*|flt|frn|variable|var|step\w*|conver\w+|exchangeable|perp\w*|sink\w*|amorti\w+"
-    r"|pik|toggle|link\w+|inflation|index|hybrid|coco|contingent|options?|futures?|forward|fwd|repo|trs|swap|loans?|cln"
-    r"|abs|mbs|clo|cdo|covered|tranche|equity|etf)\b"
-)
-_NO_PLAIN_BOND_HEADER = re.compile(
-    r"\b(call|callable|put|putt?able|float\w*|frn|reset|step|conver\w+|perpetual|sink\w*|pik|inflation|redemption"
-    r"|(quoted|coupon) margin|index ratio|(coupon|reference|rate) index|reference rate)\b"
-)
-_NOTHING = word_set("n no false f none bullet")
+
+_OF_A_REFERENCE_BOND = OTHER_CONTRACTS | {"reference", "underlying"}
+# A CDS's row may have such a column too, but hardly one that matures off the roll dates.
+_USUAL_FOR_BONDS = SECURITY_IDS | word_set("bond yield ytm ytw oas price px shares issue dated principal convexity")
+_COUPON_AND_MATURITY = re.compile(r"[0-9]\.[0-9]{1,4} ?%? [0-9]{1,4}(?![0-9]? ?[YyMm])|[0-9] [1357]/[248] [0-9]")
+_OF_THE_DEAL = word_set("trade deal")
+_WORK_A_CELL = 5
 
 
-def subject_of(column: Column) -> str | None:
-    return SUBJECTS.get(rule_for(column.header.text))
+class Products:
+    """What the columns of a trade sheet say of each row's product."""
+
+    def __init__(self, table: Table):
+        self._table, self._unread = table, set(table.unused)
+        self._types = [column for column in table.unused if subject_of(column.header.text) == "product"]
+        self.says_bond = self._rows_where(self._types, _is_just_a_bond)
+        self.says_index = self._rows_where(self._types, names_index)
+
+    def bond_remedy(self, *, values_bonds: bool) -> str:
+        """What a row that is not marked as a bond lacks to be valued as one, on a route that does or does not."""
+        subjects = {subject_of(column.header.text) for column in self._table.columns}
+        lacking = [name for name in ("Frequency", "Day Count") if name.lower().replace(" ", "_") not in subjects]
+        if not values_bonds:
+            return "Bonds are valued by `/v1/book/value-files` and `hazardline desk`."
+        return f"As a bond it lacks {', '.join(['`Bond` in a column Type', *(f'a {name}' for name in lacking)])}."
+
+    def rule_out_bonds(
+        self,
+        faults: Faults,
+        *,
+        is_cds: Bools,
+        side: Column | None,
+        maturities: Field[Any],
+        coupons: Field[float],
+        remedy: str,
+    ) -> Bools:
+        """Fails each row that states no product and speaks of a bond. Returns those that mature off a roll date.
+
+        `is_cds` has the rows that are known to be CDS by their name.
+        """
+        unstated = self._table.is_live & ~(self.says_bond | is_cds | self._says_cds(side))
+        is_off_roll = maturities.column.where([not _is_roll_date(maturity) for maturity in maturities.values("5Y")])
+        has_odd_coupon = coupons.column.where([coupon not in STANDARD_COUPONS for coupon in coupons.values(0.01)])
+        cause = f"so the row is no CDS. {remedy} If it is a CDS, write `CDS` in a column Type."
+        if unstated.any():
+            for column, rows in self._marks_of_bonds(has_odd_coupon):
+                faults.add_at(rows & unstated, column, f"speaks of a bond, {cause}")
+            for column, rows in self._signs_of_bonds(unstated & is_off_roll):
+                faults.add_at(rows & unstated, column, f"and maturities off the roll dates speak of bonds, {cause}")
+        return np.asarray(unstated & is_off_roll)
+
+    def _says_cds(self, side: Column | None) -> Bools:
+        rows = self._rows_where(self._types, lambda cell: names_cds(cell) or names_index(cell) or "single" in cell)
+        if side is None:
+            return rows
+        if "protection" in side.header.words:
+            return rows | side.filled
+        return rows | self._rows_where([side], lambda cell: "protection" in cell or "prot" in cell)
+
+    def _marks_of_bonds(self, has_odd_coupon: Bools) -> Iterator[tuple[Column, Bools]]:
+        """The columns that rule out a CDS, each with the rows in which it does."""
+        for column in self._types:
+            # As the type of a trade, Fixed Income is a line of business.
+            if column.header.words.isdisjoint(_OF_THE_DEAL):
+                yield column, self._rows_where([column], names_fixed_income)
+        columns = self._columns_of_the_contract()
+        has_identifier = np.zeros(has_odd_coupon.size, bool)
+        for column in columns:
+            if FACE.misfit(column.header):
+                yield column, column.filled
+            if column.header.words & SECURITY_IDS or column.header.words >= {"bond", "id"}:
+                has_identifier |= column.filled
+        for column in columns:
+            if column.header.words & {"price", "px"}:
+                yield column, column.filled & has_identifier & (has_odd_coupon | ("clean" in column.header.words))
+
+    def _signs_of_bonds(self, is_off_roll: Bools) -> Iterator[tuple[Column, Bools]]:
+        """The columns that are usual for bonds, where a row that fills one matures off the roll dates."""
+        for column in self._columns_of_the_contract() if is_off_roll.any() else ():
+            if column.header.words & _USUAL_FOR_BONDS:
+                rows = column.filled
+            elif subject_of(column.header.text) == "security":
+                spend(_WORK_A_CELL * len(column.cells), SMALLER)
+                rows = column.where([bool(_COUPON_AND_MATURITY.search(shown(cell)[:200])) for cell in column.cells])
+            elif column in self._unread and not any(map(is_number, column.samples[:5])):
+                is_type = column in self._types and column.header.words.isdisjoint(_OF_THE_DEAL)
+                rows = self._rows_where([column], fits_plain_bond if is_type else _is_just_a_bond) & column.filled
+            else:
+                continue
+            if (rows & is_off_roll).any():
+                yield column, rows
+
+    def _columns_of_the_contract(self) -> list[Column]:
+        return [column for column in self._table.columns if column.header.words.isdisjoint(_OF_A_REFERENCE_BOND)]
+
+    def _rows_where(self, columns: list[Column], test: Callable[[Sequence[str]], bool]) -> Bools:
+        """The rows in which the words of a cell of any of these columns pass the test."""
+        rows = np.zeros(self._table.is_live.size, bool)
+        for column in columns:
+            spend(_WORK_A_CELL * len(column.cells), SMALLER)
+            rows |= column.where([test(words(shown(cell))) for cell in column.cells])
+        return rows
 
 
-def _rows_naming(columns: list[Column], size: int, names: frozenset[str], among: frozenset[str] | None) -> Bools:
-    found = np.zeros(size, bool)
-    for column in columns:
-        if subject_of(column) == "product":
-            cells = [set(words(shown(cell))) for cell in column.cells]
-            found |= column.where([bool(own & names) and (among is None or own <= among) for own in cells])
-    return found
-
-
-def bond_rows(columns: list[Column], size: int) -> Bools:
-    return _rows_naming(columns, size, _BOND, _OF_A_PLAIN_BOND)
-
-
-def index_rows(columns: list[Column], size: int) -> Bools:
-    return _rows_naming(columns, size, _INDEX, None)
-
-
-def bond_rule_for(header: str) -> Rule | None:
-    """A bond's status and dates are checked as those of a CDS. Its day count and frequency are read instead."""
-    if _NO_PLAIN_BOND_HEADER.search(" ".join(words(header))):
-        return _no_such_term
-    rule = rule_for(header)
-    if (subject := SUBJECTS.get(rule)) is None:
-        return rule
-    return {"product": _plain_bond, "description": _plain_bond, "adjustment": _unadjusted}.get(subject)
-
-
-def _plain_bond(cell: Cell, context: Context) -> str | None:
-    text = " ".join(words(shown(cell)))
-    return "does not describe a plain fixed-coupon bond." if _NO_PLAIN_BOND.search(text) or CDS.search(text) else None
-
-
-def _no_such_term(cell: Cell, context: Context) -> str | None:
-    code = letters(shown(cell))
-    return (
-        None if code in _NOTHING or not code.strip("0") else "is a term that a plain fixed-coupon bond does not have."
+def product_assumed(table: Table, rows: Bools) -> list[Notice]:
+    """The warning for rows that were valued as CDS although they mature as a bond may."""
+    if not rows.any():
+        return []
+    message = (
+        "These rows state no product and were valued as CDS, although they do not mature on a CDS roll date: "
+        f"{listed(table.row_numbers[rows].tolist())}. Write CDS or Bond in a column Type."
     )
+    return [Notice(code="product_assumed", message=message)]
 
 
-def _unadjusted(cell: Cell, context: Context) -> str | None:
-    if letters(shown(cell)) in ("unadjusted", "unadj", "noadjust", "noadjustment"):
-        return None
-    return "is not how a bond is valued, whose dates roll back from maturity unadjusted. Leave it blank."
+def _is_just_a_bond(cell_words: Sequence[str]) -> bool:
+    """Whether a cell says no more than `Corporate Bond` does."""
+    return names_bond(cell_words) and fits_plain_bond(cell_words)
+
+
+def _is_roll_date(maturity: str | date) -> bool:
+    """Whether a maturity is a tenor, a quarter's 20th, or the Monday to which that moves from a weekend."""
+    if isinstance(maturity, str):
+        return True
+    return maturity.month % 3 == 0 and (maturity.day == 20 or (maturity.day in (21, 22) and maturity.weekday() == 0))

@@ -1,45 +1,52 @@
 """A sheet of trades as columns, each trade matched to a curve of the quote sheet."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 from functools import partial
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Numbers
+from pricing_core.base.arrays import Numbers
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.book.cds_book.trades import TradeColumns
 from pricing_core.book.failures import Failure
 from pricing_core.book.readings import Reading
-from pricing_core.isda.maturities import historical_roll_maturity
-from pricing_core.sheets.cells.numbers import parse_rate
-from pricing_core.sheets.cells.values import Cell, CellError, label, shown
+from pricing_core.sheets.cells.values import label, shown
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
-from pricing_core.sheets.options import SheetOptions, Unit
+from pricing_core.sheets.options import SheetOptions
+from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import SheetCurve
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, maturities
-from pricing_core.sheets.reading.figures import no_unit
+from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
 from pricing_core.sheets.reading.identity import Identities, Identity
+from pricing_core.sheets.reading.roles import NAMES
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import account_for_unread
+from pricing_core.sheets.trades.coupons import coupons_in
+from pricing_core.sheets.trades.face import with_amount_columns
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowATrade
+from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowATrade, with_stand_ins
 from pricing_core.sheets.trades.matching import Matcher
-from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_standard_terms
+from pricing_core.sheets.trades.maturities import Maturities, Underlying
+from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_plain_names, require_standard_terms
 from pricing_core.sheets.trades.positions import Positions
-from pricing_core.sheets.trades.standard_terms import Context, is_spot
+from pricing_core.sheets.trades.products import Products, product_assumed
+from pricing_core.sheets.trades.rules import Context
 from pricing_core.sheets.trades.totals import skip_totals_and_notes
+from pricing_core.sheets.vocabulary.indices import parse_index_name
 from pricing_core.tables.coded import Coded, coded_together, recoded
 from pricing_core.tables.columns import objects
 
 _STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECASE)
 # For totals and notes.
 _SPARE_ROWS = 20_000
+_ISSUER_HEADERS = frozenset({"issuer", "entity", "obligor", "company", "borrower"})
+_NO_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
+_NO_DESK_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."
 
 
 class TradeSheet:
@@ -48,12 +55,13 @@ class TradeSheet:
         with Inside("trades"):
             found = find_table(files.grids(data), [RowATrade], "trades", options.trades_worksheet, EXPECTED)
             table = self.table = Table(found, "trades", options, current_limits().trades + _SPARE_ROWS)
-            columns = self._columns = _with_stand_ins(table.assign(ROLES))
-            self._mark = decimal_mark(table, [columns.get(role) for role in ("coupon", "notional", "factor")])
+            columns = self._columns = with_amount_columns(with_stand_ins(table.assign(ROLES)))
+            self._mark = decimal_mark(table, [columns.get(role) for role in ("coupon", "notional", "face", "factor")])
             self._ids = Field(table, columns["id"], "id", label) if "id" in columns else None
             self._names = Identities(table, columns)
-            self._maturities = [maturities(table, columns[role]) for role in ("maturity", "tenor") if role in columns]
-            self._coupons = _coupons(table, columns["coupon"], options, self._mark)
+            ends = [maturities(table, columns[role]) for role in ("maturity", "tenor") if role in columns]
+            self._maturities = Maturities(table, ends, [columns[role] for role in BEGINNINGS if role in columns], today)
+            self._coupons = coupons_in(table, columns["coupon"], options, self._mark)
             self._positions = Positions(table, columns, options, self._mark)
             self._skip_totals_and_notes()
             require_at_most(current_limits().trades, int(table.is_live.sum()), "trades")
@@ -65,7 +73,7 @@ class TradeSheet:
         names, sides = [field.column for field in self._names.names], self._positions.sides
         skip_totals_and_notes(
             self.table,
-            terms=[*self._maturities, sides] if sides else self._maturities,
+            terms=[*self._maturities.fields, sides] if sides else self._maturities.fields,
             coupons=self._coupons,
             amounts=self._positions.amounts,
             ids=self._columns.get("id"),
@@ -112,20 +120,17 @@ class TradeSheet:
 
     def trades(self, currency: str | None) -> TradeColumns:
         """In a book of one currency."""
-        table, faults, (identities, codes) = self.table, self._faults, self._identities
+        table, faults, codes = self.table, self._faults, self._identities.codes
         with Inside("trades"):
-            tickers = Coded([identity.ticker for identity in identities], codes)
             # Another product need not have the terms of a CDS, so this comes first.
-            require_standard_terms(table, faults, self._other_columns(), tickers, Context(self._today))
+            self._establish_products(values_bonds=False)
             matched = self._matched(partial(self._match_in, currency))
-            own = [self._curves.get(name) for name in matched.distinct]
-            require_curves_recovery(
-                table, faults, np.array([c.curve.recovery if c else np.nan for c in own])[codes], self._mark
-            )
-            positions = self._positions.bought(faults)
-            self._positions.require_currency(faults, np.full(codes.size, currency or ""))
+            curves = [self._curves.get(name) for name in matched.distinct]
+            recoveries = np.array([quoted.curve.recovery if quoted else np.nan for quoted in curves])
+            require_curves_recovery(table, faults, recoveries[codes], self._mark)
+            positions = self._positions.bought(faults, np.full(codes.size, currency or ""))
             faults.add_invalid(self._coupons, "coupon")
-            ends = self._maturities_of_rows(np.array([bool(c and c.identity.is_index) for c in own])[codes])
+            ends = self._maturities_of_rows(matched, self._indices_named(matched))
             ids = self._ids_of_rows()
             self._check_unused_columns()
         live = np.flatnonzero(table.is_live)
@@ -142,19 +147,64 @@ class TradeSheet:
             },
         )
 
+    def _establish_products(self, *, values_bonds: bool) -> Products:
+        """Fails each row that is no live standard CDS or index, nor, on a route that `values_bonds`, a plain bond."""
+        table, faults, (identities, codes) = self.table, self._faults, self._identities
+        products = Products(table)
+        is_bond, remedy = products.says_bond & values_bonds, products.bond_remedy(values_bonds=values_bonds)
+        self._is_assumed_cds = products.rule_out_bonds(
+            faults,
+            is_cds=np.array([parse_index_name(identity.ticker).is_index for identity in identities])[codes],
+            side=self._positions.sides.column if self._positions.sides else None,
+            maturities=self._maturities.fields[0],
+            coupons=self._coupons,
+            remedy=remedy,
+        )
+        context = Context(self._today, _NO_DESK_PRODUCT if values_bonds else _NO_CDS, remedy)
+        issuer_names = self._issuer_names()
+        require_standard_terms(table, faults, self._other_columns(), is_bond, issuer_names, context)
+        names = [self._columns[role] for role in (*NAMES, "tier", "series") if role in self._columns]
+        require_plain_names(table, faults, names, is_bond, issuer_names, context)
+        return products
+
+    def _issuer_names(self) -> Coded:
+        """For each row, the names of its issuer: its own for its curve, the quote sheet's, and any under Issuer."""
+        identities, codes = self._identities
+        columns = [field.column for field in self._names.names if field.column.header.words & _ISSUER_HEADERS]
+        first_rows = np.unique(codes, return_index=True)[1].tolist()
+        names = [
+            (*self._matcher.names_of(identity), *(shown(column[row]) for column in columns))
+            for identity, row in zip(identities, first_rows, strict=True)
+        ]
+        return Coded(names, codes)
+
+    def _indices_named(self, matched: Coded) -> set[str]:
+        """The traded curves whose name or Series shows an index, in the quotes or in a trade's name."""
+        return {
+            name
+            for name, traded in zip(matched.distinct, self._identities.distinct, strict=True)
+            if name in self._curves and (self._curves[name].identity.is_index or traded.index_series)
+        }
+
     def _other_columns(self) -> list[Column]:
         """Those that may make a row something other than a standard contract."""
         dated = [self._columns[role] for role in BEGINNINGS if role in self._columns]
         return sorted({*self.table.unused, *dated}, key=lambda column: column.position)
 
     def _check_unused_columns(self) -> None:
+        self.table.notices += product_assumed(self.table, self._is_assumed_cds & self._faults.is_sound)
+        if not self._faults.is_sound.any():  # The rows' own faults say more.
+            return
         vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
-        self.table.check_unused_columns("|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
+        account_for_unread(self.table, "|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
 
     def _match_in(self, currency: str | None, identity: Identity) -> tuple[str, str | None]:
-        if identity.currency in ("", currency):
-            return self._matcher.match(identity)
-        return identity.ticker, _foreign(identity, currency)
+        if identity.currency not in ("", currency):
+            return identity.ticker, _foreign(identity, currency)
+        name, cause = self._matcher.match(identity)
+        if not cause and (quoted := self._curves[name]).curve.has_defaulted:
+            return name, f"the quotes mark `{name}` as defaulted, in their row {quoted.row}. {USE_THE_DESK}"
+        return name, cause
 
     def _matched(self, match: Callable[[Identity], tuple[str, str | None]]) -> Coded:
         (identities, codes), matcher = self._identities, self._matcher
@@ -172,27 +222,12 @@ class TradeSheet:
         self.table.notices += matcher.notices(zip(names, identities, strict=True))
         return Coded(names, codes)
 
-    def _maturities_of_rows(self, is_index: Bools) -> Coded:
-        """From the Maturity column, or else the Tenor column."""
-        faults, values, codes = self._faults, list[str | date](), np.zeros(is_index.size, np.int64)
-        is_open = np.ones(is_index.size, bool)
-        for field in self._maturities:
-            rows = is_open if field is self._maturities[-1] else is_open & field.column.filled
-            faults.add_invalid(field, "maturity", rows)
-            codes[rows] = len(values) + field.column.codes[rows]
-            values, is_open = values + field.values("1Y"), is_open & ~rows
-        is_tenor = np.array([isinstance(value, str) for value in values])[codes]
-        for column in filter(None, map(self._columns.get, BEGINNINGS)):
-            if (rows := is_tenor & column.filled).any():
-                rows &= ~column.where([is_spot(cell) for cell in column.cells])
-                days = dates(self.table, column, "checked")
-                faults.add_invalid(days, "maturity", rows)
-                is_seasoned = column.where([day < self._today for day in days.values(self._today)])
-                cause = "is not the valuation date, from which a tenor counts. Give the maturity date."
-                faults.add_at(rows & is_seasoned, column, cause, "maturity")
-                is_tenor = is_tenor & ~rows
-        of_single_names = [historical_roll_maturity(value, self._today) for value in values]
-        return Coded(values + of_single_names, np.where(is_index, codes, codes + len(values)))
+    def _maturities_of_rows(self, matched: Coded, indices: Collection[str]) -> Coded:
+        underlyings = [
+            Underlying.of(name, traded, self._curves.get(name), is_index=name in indices)
+            for name, traded in zip(matched.distinct, self._identities.distinct, strict=True)
+        ]
+        return self._maturities.of_rows(self._faults, Coded(underlyings, matched.codes))
 
     def _ids_of_rows(self) -> Numbers:
         ids = np.full(self.table.is_live.size, "", object)
@@ -206,41 +241,5 @@ class TradeSheet:
         return self.table.reading(RowATrade.name, None)
 
 
-def _with_stand_ins(columns: dict[str, Column]) -> dict[str, Column]:
-    """For want of better, a Spread is the coupon and an Expiry the maturity. Beside a tenor it is an option's."""
-    if "coupon" not in columns:
-        columns["coupon"] = columns["spread"]
-    if columns.keys().isdisjoint(("maturity", "tenor")):
-        columns["maturity"] = columns["expiry"]
-    return columns
-
-
 def _foreign(identity: Identity, currency: str | None) -> str:
     return f"the trade is in {identity.currency}, and the book in {currency}. Value it in a book of its own."
-
-
-def _coupons(table: Table, column: Column, options: SheetOptions, mark: str | None) -> Field[float]:
-    is_strata = any(own.header.text.lower() == "strata trade type" for own in table.columns)
-    bare: Unit | None = column.header.unit or options.coupon_unit or ("percent" if is_strata else None)
-    # A plain Spread or Rate could be the market's level, and a coupon is a standard one.
-    is_stand_in = (
-        column.header.words <= {"spread", "rate", "premium", "cds"} and len(column.header.words - {"cds"}) == 1
-    )
-
-    def coupon(cell: Cell) -> float:
-        number = parse_rate(cell, mark)
-        if (unit := number.unit or bare) is None:
-            raise no_unit("coupon_unit")
-        if not 0 <= (value := number.as_decimal(unit)) <= MAX_SPREAD:
-            raise CellError(f"reads as {value:.2%} a year, outside 0 to 500%. Check its sign and `coupon_unit`.")
-        if 0 < value < 1e-5:
-            raise CellError("reads as less than 0.1 bp. Check `coupon_unit`.")
-        if is_stand_in and value not in (0.0025, 0.005, 0.01, 0.03, 0.05, 0.075, 0.1):
-            raise CellError(
-                "is no standard coupon, and may be a market level. If it is the coupon, call the column Coupon."
-            )
-        field.units.add(unit)
-        return value
-
-    field = Field(table, column, "coupon", coupon)
-    return field

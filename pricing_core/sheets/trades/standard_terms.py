@@ -1,12 +1,7 @@
-"""The cells of a trade sheet that can make a row something other than a live standard CDS.
-
-A blank, or a usual spelling of the standard term, changes nothing.
-"""
+"""The rules for a trade's status, dates and conventions. A usual spelling of the standard term changes nothing."""
 
 import re
-from collections.abc import Callable
 from datetime import date, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,24 +9,10 @@ from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import Cell, CellError, shown
 from pricing_core.sheets.options import DateOrder
 from pricing_core.sheets.reading.headers import letters, word_set, words
+from pricing_core.sheets.trades.rules import Context
+from pricing_core.sheets.trades.term_rules import free_text
+from pricing_core.sheets.vocabulary.flags import flag_in, is_placeholder_date
 
-CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
-# What a Type column says of a standard CDS without calling it one.
-_NO_OTHER_PRODUCT = word_set(
-    "single singlename sn name names index vanilla plain standard credit cr crd swap default derivative derivatives "
-    "otc "
-    "corporate corp sovereign sov financial non north american european asia japan emerging market ig hy em "
-    "investment grade high yield fixed income senior snr sr sub subordinated xr mr mm y m yr new novation novated "
-    "assignment amendment increase buy sell bought sold long short hedge trading outright protection cleared bilateral"
-)
-_OPTIONS_AND_TRANCHES = re.compile(r"option|swaption|tranche|\b(swptn|swpn|swo|trch)\b")
-_OTHER_PRODUCTS = re.compile(
-    _OPTIONS_AND_TRANCHES.pattern
-    + r"|\b(payer|receiver|call|put|straddle|opt|bonds?|loans?|lcds|lcdx|forward|fwd|basket|ftd|ntd|nth|first|digital"
-    r"|binary|recovery|lock|cln|linked|notes?|trs|return|quanto|cmcds|constant|amorti\w+|irs|contingent|interest|cdo"
-    r"|cso|abs|abx|cmbx|bespoke|futures?|callable|cancell?able|non standard|equity|debt|etf)\b"
-)
-_ATTACHMENTS = re.compile(r"[0-9]\s*%?\s*[-/]\s*[0-9.]+\s*%")
 _LIVE = word_set(
     "live active open opened alive current outstanding new amended modified booked confirmed unconfirmed verified "
     "validated valid approved accepted affirmed matched executed traded done filled cleared uncleared settled "
@@ -41,29 +22,12 @@ DEAD = re.compile(
     r"\b(cancel\w*|cxl\w*|canc|cncl|void\w*|terminat\w+|unw[io]\w+|novated|assigned|closed|matured|expired|dead|deleted"
     r"|rejected|inactive|defaulted|triggered|compressed|torn|reversed)\b"
 )
-_YES, _NO = word_set("y yes true t 1"), word_set("n no false f 0 none")
 _DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|252)\w*")
 _ACT_360 = word_set("act360 actual360 a360")
 _QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
 _OTHER_FREQUENCIES = re.compile("(semi|half)?(annual|annually|yearly)|semi|monthly|weekly|(1|6|12)m|1y")
-# What systems write for a trade that has no end: zeros, the year 9999, or the day from which they count.
-_NO_DATE = re.compile("0*|.*9999.*|([0-3]{2,4})?(1899|1900|0001)([0-3]{2,4})?0*")
-_LATEST_EPOCH = date(1970, 1, 1)
 # Three business days, and room for as many holidays.
 _WEEKDAYS_TO_SETTLE = 6
-
-
-class Context(NamedTuple):
-    """What a rule may need beside its cell."""
-
-    today: date
-    date_order: DateOrder | None = None
-    ticker: str = ""
-    other_product: str = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
-
-
-# From a cell that is not blank to why its trade cannot be valued, or None.
-Rule = Callable[[Cell, Context], str | None]
 
 
 def _spaced(cell: Cell) -> str:
@@ -74,33 +38,6 @@ def _code(cell: Cell) -> str:
     return letters(shown(cell))
 
 
-def _without_ticker(cell: Cell, context: Context) -> str:
-    """The cell may describe the trade, as in `ALDER 5Y`, and a name may hold any word."""
-    return f" {_spaced(cell)} ".replace(f" {_spaced(context.ticker)} ", " ")
-
-
-def standard_product(cell: Cell, context: Context) -> str | None:
-    text = _without_ticker(cell, context)
-    # A number with decimals is the coupon of a bond.
-    is_plain = _NO_OTHER_PRODUCT.issuperset(re.findall(r"[^\W\d]+", text)) and not re.search(r"\d\.\d", shown(cell))
-    return any_product_but_another(cell, context) if is_plain or CDS.search(text) else context.other_product
-
-
-def any_product_but_another(cell: Cell, context: Context) -> str | None:
-    is_other = _OTHER_PRODUCTS.search(_without_ticker(cell, context)) or _ATTACHMENTS.search(shown(cell)[:200])
-    return context.other_product if is_other else None
-
-
-def no_option_or_tranche(cell: Cell, context: Context) -> str | None:
-    return context.other_product if _OPTIONS_AND_TRANCHES.search(_without_ticker(cell, context)) else None
-
-
-def no_such_term(cell: Cell, context: Context) -> str | None:
-    if _code(cell) in _NO or not _code(cell).strip("0"):
-        return None
-    return "is a term that a standard CDS does not have. Value the trade by its own route."
-
-
 def live_status(cell: Cell, context: Context) -> str | None:
     if _LIVE.issuperset(words(shown(cell))):
         return None
@@ -108,11 +45,13 @@ def live_status(cell: Cell, context: Context) -> str | None:
 
 
 def any_status_but_dead(cell: Cell, context: Context) -> str | None:
-    return live_status(cell, context) if DEAD.search(_spaced(cell)) else None
+    if DEAD.search(_spaced(cell)):
+        return live_status(cell, context)
+    return None if _LIVE.issuperset(words(shown(cell))) else free_text(cell, context)
 
 
 def flagged(cell: Cell, context: Context) -> str | None:
-    return None if _code(cell) in _YES | _LIVE else "is not `yes`, as it is for a live standard CDS."
+    return None if flag_in(cell) or _code(cell) in _LIVE else "is not `yes`, as it is for a live standard CDS."
 
 
 def accrued_on_default(cell: Cell, context: Context) -> str | None:
@@ -128,7 +67,7 @@ def rolls_on_the_20th(cell: Cell, context: Context) -> str | None:
 
 
 def not_flagged(cell: Cell, context: Context) -> str | None:
-    return None if _code(cell) in _NO else "says that the trade is no longer live. Remove the row."
+    return None if flag_in(cell) is False else "says that the trade is no longer live. Remove the row."
 
 
 def act_360(cell: Cell, context: Context) -> str | None:
@@ -136,27 +75,33 @@ def act_360(cell: Cell, context: Context) -> str | None:
 
 
 def act_360_if_any(cell: Cell, context: Context) -> str | None:
-    return act_360(cell, context) if isinstance(cell, str) and _DAY_COUNT.fullmatch(_code(cell)) else None
+    return (
+        act_360(cell, context)
+        if isinstance(cell, str) and _DAY_COUNT.fullmatch(_code(cell))
+        else free_text(cell, context)
+    )
 
 
 def quarterly(cell: Cell, context: Context) -> str | None:
     return (
         None
         if letters(shown(cell).lower().removesuffix(".0")).removeprefix("every") in _QUARTERLY
-        else "is not the frequency of a standard CDS, which pays quarterly."
+        else f"is not the frequency of a standard CDS, which pays quarterly. {context.bond_remedy}"
     )
 
 
 def quarterly_if_any(cell: Cell, context: Context) -> str | None:
-    return quarterly(cell, context) if _OTHER_FREQUENCIES.fullmatch(_code(cell)) else None
+    is_frequency = _OTHER_FREQUENCIES.fullmatch(_code(cell)) or _code(cell) in _QUARTERLY
+    return quarterly(cell, context) if is_frequency else free_text(cell, context)
 
 
 def not_yet_ended(cell: Cell, context: Context) -> str | None:
+    if is_placeholder_date(cell) or flag_in(cell) is False or _code(cell) in _LIVE:
+        return None
     try:
-        has_ended = _LATEST_EPOCH < min(date_readings(cell, context.date_order)) <= context.today
+        has_ended = min(date_readings(cell, context.date_order)) <= context.today
     except CellError:
-        is_open = _code(cell) in _NO | _LIVE or _NO_DATE.fullmatch(_code(cell))
-        return None if is_open else "is not a date. Write it as YYYY-MM-DD, or leave it blank if the trade is live."
+        return "is not a date. Write it as YYYY-MM-DD, or leave it blank if the trade is live."
     return "says that the trade has ended. Remove the row." if has_ended else None
 
 
@@ -202,20 +147,8 @@ def _by(cell: Cell, latest: date, date_order: DateOrder | None, cause: str) -> s
     return cause if min(readings) > latest else "could be a start in the past or the future. Give `date_order`."
 
 
-# What a rule is about, where another product has other terms.
-SUBJECTS: dict[Rule | None, str] = {
-    standard_product: "product",
-    any_product_but_another: "description",
-    no_option_or_tranche: "description",
-    act_360: "day_count",
-    act_360_if_any: "day_count?",
-    quarterly: "frequency",
-    quarterly_if_any: "frequency?",
-    following: "adjustment",
-    rolls_on_the_20th: "adjustment",
-}
-
-
-def names_a_product(rule: Rule) -> bool:
-    """Such a rule needs the row's ticker."""
-    return SUBJECTS.get(rule) in ("product", "description")
+def unadjusted(cell: Cell, context: Context) -> str | None:
+    """The rule for a bond's business day convention."""
+    if _code(cell) in ("unadjusted", "unadj", "noadjust", "noadjustment"):
+        return None
+    return "is not how a bond is valued, whose dates roll back from maturity unadjusted. Leave it blank."

@@ -4,12 +4,10 @@ from pricing_core.sheets.cells.values import is_blank, shown
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.headers import word_set, words
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.vocabulary.labels import TAGS
 
 # What every position has without a tag.
 OWN_GROUPS = ("curve", "currency", "type")
-_USUAL = word_set(
-    "desk book sector industry portfolio strategy trader region country rating counterparty cpty account fund"
-)
 _DETAILS = word_set("name code id trading sub group")
 
 
@@ -18,12 +16,12 @@ def tag_name(text: str) -> str:
     return "_".join(words(text))
 
 
-def tag_columns(table: Table, wanted: list[str]) -> dict[str, Column]:
-    """Of the columns that are not read otherwise, those with a usual header and those that are `wanted`."""
+def tag_columns(table: Table, columns: list[Column], wanted: list[str]) -> dict[str, Column]:
+    """Those of the columns beyond the contract's terms that have a usual header, or are `wanted`."""
     found: dict[str, Column] = {}
-    for column in table.unused:
+    for column in columns:
         name, own = tag_name(column.header.text), set(words(column.header.text)) - _DETAILS
-        if ((own and own <= _USUAL) or name in wanted) and name not in (*OWN_GROUPS, *found):
+        if ((own and own <= TAGS) or name in wanted) and name not in (*OWN_GROUPS, *found):
             table.use(column, f"tag {name}")
             found[name] = column
     return found

@@ -1,116 +1,168 @@
-"""Which rule of `standard_terms` a column of a trade sheet is held to, by the words of its header."""
+"""What a column of a trade sheet is about, by the words of its header, and the rule that its cells are held to."""
 
 import re
+from functools import lru_cache, partial
+from typing import Literal
 
-from pricing_core.sheets.reading.headers import DATE_PATTERN, letters, word_set, words
-from pricing_core.sheets.trades.standard_terms import (
-    DEAD,
-    Rule,
-    accrued_on_default,
-    act_360,
-    act_360_if_any,
-    any_product_but_another,
-    any_status_but_dead,
-    flagged,
-    following,
-    live_status,
-    near_value_date,
-    no_option_or_tranche,
-    no_such_term,
-    not_flagged,
-    not_yet_ended,
-    past_trade_date,
-    quarterly,
-    quarterly_if_any,
-    rolls_on_the_20th,
-    spot_start,
-    standard_product,
-)
+from pricing_core.sheets.cells.values import Cell
+from pricing_core.sheets.reading.headers import DATE_PATTERN, header_of, letters, split_word, word_set, words
+from pricing_core.sheets.trades import standard_terms, term_rules
+from pricing_core.sheets.trades.rules import Context, Rule
+from pricing_core.sheets.vocabulary.labels import is_label, is_note
+from pricing_core.sheets.vocabulary.term_search import HEADER_WORDS, term_in_header
+from pricing_core.sheets.vocabulary.terms import Term
+
+# A question mark stands for a column that may hold anything, as Basis may.
+Subject = Literal[
+    "product", "type", "cash_flow_type", "security", "standard_flag", "status", "status?", "ended_flag", "live_flag",
+    "day_count", "day_count?", "frequency", "frequency?", "adjustment", "roll", "accrual_on_default", "start",
+    "trade_date", "value_date", "end_date", "free_text", "unrelated",
+]  # fmt: skip
 
 # Words that say whose term a column holds without changing which term it is.
 _QUALIFIERS = word_set(
     "trade deal contract position transaction security sec strata cds credit swap derivative the of is current"
 )
-# A header with one of these is about something other than the contract's own terms.
-_OTHER_SUBJECTS = word_set(
-    "counterparty cpty client customer account book fund entity issuer collateral margin reporting report settlement "
-    "restructuring curve reference ref obligation underlying broker rating sector industry portfolio strategy region "
-    "price pricing quote fee hedge hedged valuation user trader csa"
+# A header with one of these is about another contract or another party, and its terms are not the trade's.
+OTHER_CONTRACTS = word_set(
+    "counterparty cpty client customer broker collateral csa settlement obligation ob deliverable hedge hedged "
+    "discount discounting funding curve"
+)
+# A header with one of these is not about the contract's product, status, dates or conventions.
+_OTHER_SUBJECTS = OTHER_CONTRACTS | word_set(
+    "account book fund entity issuer margin reporting report restructuring reference ref underlying rating sector "
+    "industry portfolio strategy region price pricing quote fee valuation user trader"
 )
 _PRODUCT_HEADERS = word_set("product prod type typ subtype instrument instr asset class kind structure category")
-_PRODUCT_DETAILS = word_set("sub name description desc group family")
+_PRODUCT_DETAILS = word_set("sub name description desc des group family")
+_CASH_FLOWS = word_set("coupon cpn interest rate maturity mty")
+_SECURITY_NAMES = word_set("name description desc des security title holding holdings issue bond")
+_STANDARD_FLAGS = word_set("fixed bullet vanilla accruing performing")
 _PAYMENT_PERIOD = re.compile("(payment|coupon|pay)(period|interval|tenor)|(payments|coupons)(per|a)year")
 _START_HEADERS = word_set("start starts effective eff begin inception")
-_EXOTIC_TERMS = word_set(
-    "strike attachment attach detachment detach exercise option tranche barrier amortization amortisation"
-)
 _START_DETAILS = word_set("date dt day protection accrual forward adjusted unadjusted adj unadj from coupon as")
 _ENDED = "termination|terminated|unwind|unwound|cancel|cancell?ed|cancell?ation|closed?|closing|closeout|exit|tearup"
 _WHOSE = "(trade|deal|contract|position)?"
 _END_DATE_HEADER = re.compile(f"{_WHOSE}((early)?({_ENDED})(date|dt|on)|date(of)?(early)?({_ENDED}))")
 _VALUE_DATE_HEADER = re.compile(f"{_WHOSE}value(date|dt)")
+_ACCRUAL_ON_DEFAULT = re.compile("payaccrued|accru(al|ed)(on|at)default|pay(ment)?ondefault")
 # Databases export headers such as TRADESTATUS, which these words split.
-_VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | _EXOTIC_TERMS
+_VOCABULARY = _QUALIFIERS | _PRODUCT_HEADERS | _PRODUCT_DETAILS | _START_HEADERS | _START_DETAILS | HEADER_WORDS
 _VOCABULARY |= word_set(
-    "status state code flag frequency freq payment pay count fraction basis point price active live"
+    "status state code flag frequency freq payment pay count fraction basis point price active live next"
 )
-_KNOWN_WORD = re.compile("|".join(sorted(_VOCABULARY, key=lambda word: (-len(word), word))))
 
 
-def _header_words(header: str) -> set[str]:
-    found = set()
-    for word in words(header):
-        parts = _KNOWN_WORD.findall(word)
-        found |= set(parts) if "".join(parts) == word else {word}
-    return found
+def _read_as_a_bond_term(cell: Cell, context: Context) -> str | None:
+    return None
 
 
-def rule_for(header: str) -> Rule | None:
+_CDS_RULES: dict[Subject, Rule] = {
+    "product": term_rules.product,
+    "type": term_rules.any_type,
+    "cash_flow_type": term_rules.cash_flow_type,
+    "security": term_rules.security_name,
+    "standard_flag": term_rules.standard_term_set,
+    "status": standard_terms.live_status,
+    "status?": standard_terms.any_status_but_dead,
+    "ended_flag": standard_terms.not_flagged,
+    "live_flag": standard_terms.flagged,
+    "day_count": standard_terms.act_360,
+    "day_count?": standard_terms.act_360_if_any,
+    "frequency": standard_terms.quarterly,
+    "frequency?": standard_terms.quarterly_if_any,
+    "adjustment": standard_terms.following,
+    "roll": standard_terms.rolls_on_the_20th,
+    "accrual_on_default": standard_terms.accrued_on_default,
+    "start": standard_terms.spot_start,
+    "trade_date": standard_terms.past_trade_date,
+    "value_date": standard_terms.near_value_date,
+    "end_date": standard_terms.not_yet_ended,
+    "free_text": term_rules.free_text,
+}
+_BOND_RULES: dict[Subject, Rule] = _CDS_RULES | {
+    "day_count": _read_as_a_bond_term,
+    "day_count?": term_rules.free_text,
+    "frequency": _read_as_a_bond_term,
+    "frequency?": term_rules.free_text,
+    "adjustment": standard_terms.unadjusted,
+    "roll": standard_terms.unadjusted,
+}
+
+
+def rule_for(header: str, *, is_bond: bool) -> Rule | None:
+    """The rule for the cells of a column in the rows of bonds, or of CDS. None if no cell of it can matter."""
+    subject = subject_of(header, is_bond=is_bond)
+    if isinstance(subject, Term):
+        return partial(term_rules.term_not_set, subject)
+    return None if subject == "unrelated" else (_BOND_RULES if is_bond else _CDS_RULES)[subject]
+
+
+@lru_cache(maxsize=4_096)
+def subject_of(header: str, *, is_bond: bool = False) -> Subject | Term:
+    """What a column is about, or the term that its header names."""
     header = re.sub(DATE_PATTERN, "", header, flags=re.IGNORECASE)
-    every = _header_words(header)
-    own, joined = every - _QUALIFIERS, letters(header)
-    if own == {"underlying", "type"}:
-        return no_option_or_tranche
-    if every & _OTHER_SUBJECTS:
-        return any_status_but_dead if "status" in every else None
-    if every & _EXOTIC_TERMS:
-        return no_such_term
-    if own & _PRODUCT_HEADERS:
-        return standard_product if own <= _PRODUCT_HEADERS | _PRODUCT_DETAILS else any_product_but_another
-    if every & {"description", "desc"}:
-        return no_option_or_tranche
+    in_order = [part for word in words(header) for part in split_word(word, _VOCABULARY) or [word]]
+    joined = letters(header)
+    every, is_a_label = set(in_order), is_label(header_of(header))
+    if _ACCRUAL_ON_DEFAULT.search(joined):
+        return "accrual_on_default"
+    if not (is_a_label or every & OTHER_CONTRACTS) and (term := term_in_header(in_order, is_bond=is_bond)):
+        return term
+    if every - _QUALIFIERS == {"underlying", "type"}:
+        return "security"
+    if not every & _OTHER_SUBJECTS and (
+        subject := _description(every) or _status(every, joined) or _term(every, joined)
+    ):
+        return subject
+    if "status" in every:
+        return "status?"
+    # A CDS's benchmark is the rate that discounts it.
+    if every & OTHER_CONTRACTS or ("benchmark" in every and not is_bond):
+        return "unrelated"
+    return "unrelated" if is_a_label and not is_note(header_of(header)) else "free_text"
+
+
+def _description(every: set[str]) -> Subject | None:
+    """The subject of a column that describes the contract in words."""
+    specific = every - _QUALIFIERS
+    if specific & _PRODUCT_HEADERS:
+        if specific <= _PRODUCT_HEADERS | _PRODUCT_DETAILS:
+            return "product"
+        return "cash_flow_type" if specific - _PRODUCT_HEADERS <= _CASH_FLOWS else "type"
+    if every & {"description", "desc"} or (every & _SECURITY_NAMES and specific <= _SECURITY_NAMES | {"short", "long"}):
+        return "security"
+    flag = specific - {"flag", "indicator", "coupon", "plain"}
+    return "standard_flag" if flag and flag <= _STANDARD_FLAGS else None
+
+
+def _status(every: set[str], joined: str) -> Subject | None:
+    """The subject of a column that says whether the trade is live."""
+    specific = every - _QUALIFIERS
     if every & {"status", "state"} or "lifecycle" in joined:
         # A State alone may be that of an address.
-        is_the_trades = own <= {"status", "state", "code", "lifecycle", "life", "cycle"} and every != {"state"}
-        return live_status if is_the_trades else any_status_but_dead
-    if own and all(DEAD.fullmatch(word) or word == "flag" for word in own) and own not in ({"flag"}, {"assigned"}):
-        return not_flagged
-    if own - {"flag"} in ({"active"}, {"live"}):
-        return flagged
-    if re.search("daycount|daycnt|daybasis", joined) or every & {"dcc", "dcf"} or every == {"dc"}:
-        return act_360
-    if every & {"frequency", "freq", "periodicity"} or _PAYMENT_PERIOD.search(joined):
-        return quarterly
-    if own & {"payments", "payment", "schedule"} and own <= {"payments", "payment", "schedule", "coupon", "premium"}:
-        return quarterly_if_any
-    if _END_DATE_HEADER.fullmatch(joined):
-        return not_yet_ended
-    if re.search("payaccrued|accru(al|ed)(on|at)default", joined):
-        return flagged
-    if re.search("pay(ment)?ondefault", joined):
-        return accrued_on_default
-    if joined in ("rollconvention", "rollday"):
-        return rolls_on_the_20th
-    if joined == "dateconvention" or re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every:
-        return following
-    if joined in ("firstaccrualdate", "firstaccrual", "accrualfrom"):
-        return spot_start
-    if every & _START_HEADERS and own - _START_HEADERS <= _START_DETAILS:
-        return spot_start
-    if joined in ("tradedate", "tradedt"):
-        return past_trade_date
-    if _VALUE_DATE_HEADER.fullmatch(joined):
-        return near_value_date
-    if every & {"basis", "accrual", "convention"}:
-        return act_360_if_any
-    return None
+        is_the_trades = specific <= {"status", "state", "code", "lifecycle", "life", "cycle"} and every != {"state"}
+        return "status" if is_the_trades else "status?"
+    flag = specific - {"flag"}
+    if flag and all(map(standard_terms.DEAD.fullmatch, flag)) and specific != {"assigned"}:
+        return "ended_flag"
+    return "live_flag" if flag in ({"active"}, {"live"}) else None
+
+
+def _term(every: set[str], joined: str) -> Subject | None:
+    """The subject of a column that holds a date or a convention."""
+    specific, schedule = every - _QUALIFIERS, {"payments", "payment", "schedule"}
+    is_start = every & _START_HEADERS and specific - _START_HEADERS <= _START_DETAILS
+    tests: dict[Subject, object] = {
+        "day_count": re.search("daycount|daycnt|daybasis", joined) or every & {"dcc", "dcf"} or every == {"dc"},
+        "frequency": every & {"frequency", "freq", "periodicity"} or _PAYMENT_PERIOD.search(joined),
+        "frequency?": specific & schedule and specific <= schedule | {"coupon", "premium"},
+        "end_date": _END_DATE_HEADER.fullmatch(joined),
+        "roll": joined in ("rollconvention", "rollday"),
+        "adjustment": joined == "dateconvention" or re.search("bus(iness)?day(conv|adj)", joined) or "bdc" in every,
+        "start": is_start or joined in ("firstaccrualdate", "firstaccrual", "accrualfrom"),
+        "trade_date": joined in ("tradedate", "tradedt"),
+        "value_date": _VALUE_DATE_HEADER.fullmatch(joined),
+        "day_count?": every & {"basis", "accrual", "convention"},
+    }
+    return next((subject for subject, fits in tests.items() if fits), None)

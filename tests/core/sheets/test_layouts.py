@@ -77,7 +77,7 @@ def test_the_lines_above_a_header_may_give_its_date_and_recovery():
     ],
 )
 def test_single_names_rolled_each_quarter_until_2015(today, single, index):
-    found = curves("Name,5Y\nELM,1%\nCDX.NA.IG.21,1%", recovery=0.4, valuation_date=today).curves
+    found = curves("Name,5Y\nELM,1%\nCDX.NA.IG,1%", recovery=0.4, valuation_date=today).curves
     assert [str(curve.quotes[0].maturity) for curve in found.values()] == [single, index]
     direct = pc.price_cds({"rates": FLAT, "intensity": quote_curve(Y5=0.01)}, TRADE, valuation_date=today)
     assert codes(direct) == ["tenors_on_todays_roll"] * (single != "5Y")

@@ -114,12 +114,6 @@ def test_tiny_notionals_are_warned_of():
     assert "check_units" in codes(value(trades=IN_MILLIONS))
 
 
-@pytest.mark.parametrize(("flag", "warnings"), [("no", []), ("yes", ["columns_ignored"])])
-def test_a_default_that_a_book_of_cds_cannot_honour_is_warned_of(flag, warnings):
-    quotes = QUOTES.replace("Recovery", "Recovery,Defaulted").replace("0.25", f"0.25,{flag}")
-    assert codes(value(quotes=quotes)) == warnings
-
-
 @pytest.mark.parametrize(("ticker", "kind"), [("IDXX", "cds"), ("IDXIG", "index"), ("CDXIG", "index")])
 def test_a_name_that_only_starts_like_an_index_is_a_single_name(ticker, kind):
     quotes = f"Date,Ticker,Recovery,5Y\n2026-12-15,{ticker},40%,125bp".encode()

@@ -1,10 +1,12 @@
 """Scenarios and the explain, from a history of quotes."""
 
 import math
+from datetime import date, timedelta
 
 import pytest
 
 import pricing_core as pc
+from pricing_core.base.limits import Allowance
 from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
 from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
 from tests.support import codes
@@ -87,3 +89,23 @@ def test_an_explain_fails_what_was_not_there_at_the_start():
     _, new, unquoted = run(explain_book_files, without("quotes", f"{BEFORE},BIRCH") | {"trades": trades}).positions
     assert "traded after" in new.error.message
     assert f"no quotes of `BIRCH` on {BEFORE}" in unquoted.error.message
+
+
+def history_of(names, days, names_a_day):
+    earlier = [date.fromisoformat(TODAY) - timedelta(back) for back in range(1, days + 1)]
+    rows = [(TODAY, name) for name in range(names)] + [(day, name) for day in earlier for name in range(names_a_day)]
+    quotes = "\n".join(["Date,Ticker,Ccy,5Y,Recovery", *(f"{day},N{name},USD,100bp,40%" for day, name in rows)])
+    return {"quotes": quotes, "trades": sheet_of(*(CDS | {"Ticker": f"N{name}"} for name in range(names)))}
+
+
+def test_a_name_that_a_day_lacks_is_counted_among_the_gaps():
+    warnings = {notice.code: notice.message for notice in run(book_scenarios_files, history_of(30, 20, 1)).warnings}
+    assert "N1 on 2026-11-25 and 19 more days; N2" in warnings["history_has_gaps"]
+    assert "N0" not in warnings["history_has_gaps"]
+
+
+def test_the_shocks_of_a_history_are_booked_as_memory():
+    booked = []
+    with Allowance(pc.Limits(), booked.append):
+        run(book_scenarios_files, history_of(40, 50, 40))
+    assert max(booked) > 1_000 * 40 * 50

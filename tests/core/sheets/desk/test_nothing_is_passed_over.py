@@ -29,24 +29,6 @@ def test_paying_or_receiving_protection_is_no_side(header, cell):
         valued(trades=TRADES.replace("Side", header).replace("buy", cell))
 
 
-@pytest.mark.parametrize(
-    "quotes",
-    [
-        with_column(QUOTES, "Default Date", "2026-12-01"),
-        with_column(QUOTES, "Credit Event", "yes"),
-        with_column(QUOTES, "Status", "Defaulted"),
-        "Ticker,Tenor,Spread,Recovery,Defaulted\nMAIN,3Y,,40%,yes\nMAIN,5Y,125bp,40%,",
-    ],
-)
-def test_a_default_that_is_not_read_is_warned_of(quotes):
-    assert any("mark a default" in notice.message for notice in valued(quotes).warnings)
-
-
-@pytest.mark.parametrize(("header", "cell"), [("Default Date", ""), ("Credit Event", "no"), ("Status", "Active")])
-def test_a_living_name_gets_no_such_warning(header, cell):
-    assert valued(with_column(QUOTES, header, cell)).warnings == []
-
-
 @pytest.mark.parametrize("title", ["Zero rates (annual compounding)", "Swap zero curve"])
 def test_a_title_of_zero_rates_that_is_not_understood_is_warned_of(title):
     assert codes(valued(rates=f"{title}\n{RATES}")) == ["conventions_assumed"]

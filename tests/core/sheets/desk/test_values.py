@@ -34,7 +34,7 @@ def test_any_row_of_a_curve_may_mark_its_default():
         }
 
     book = run(value_book_files, files("", "yes"))
-    assert (book.totals.pv, codes(book)) == (pytest.approx(1_500_000), [])
+    assert (book.totals.pv, codes(book)) == (pytest.approx(1_500_000), ["no_default_date"])
     with pytest.raises(pc.InvalidInputError, match="differs from this curve's in row 2"):
         run(value_book_files, files("no", "yes"))
 

@@ -1,0 +1,105 @@
+"""Which headers of a sheet with a column a name can be names. A day's high or an index's tranche cannot."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pricing_core.sheets.cells.dates import is_date
+from pricing_core.sheets.cells.numbers import is_number
+from pricing_core.sheets.cells.tenors import COUNT, PERIOD
+from pricing_core.sheets.reading.headers import Header, header_of, word_set
+from pricing_core.sheets.reading.roles import AS_OF, FACTOR, MATURITY, RECOVERY, TENOR, role_of
+from pricing_core.sheets.vocabulary.indices import parse_index_name
+from pricing_core.sheets.vocabulary.labels import is_label
+from pricing_core.sheets.vocabulary.sessions import SessionFigure, session_figure
+from pricing_core.sheets.vocabulary.term_search import is_tranche_name
+
+_DETAILS = re.compile(
+    rf"(?:[\s_(\[-]+(?:cds|spreads?|par|mid|bid|ask|offer|bps?|%|pct|{COUNT}\s?(?:{PERIOD}))[)\]]?)+$", re.IGNORECASE
+)
+# A header with one of these words names a figure, and no company.
+_FIGURES = word_set(
+    "rate yield zero discount factor df hazard intensity survival probability default price upfront coupon notional "
+    "spread bid ask mid model change volume volatility ois swap sofr libor oas asw annuity pv"
+)
+# Beside a tranche, these are tranches too.
+_SENIORITIES = word_set("equity eq junior senior super jr sr snr ss")
+_LONGEST_TICKER = 4
+_SEPARATOR = re.compile(r"[\s_.:-]+")
+
+
+class ColumnName(NamedTuple):
+    """The name that a column quotes, and what else its header says: `ALDER 5Y Bid` is of ALDER."""
+
+    name: str
+    details: Header
+
+
+def could_be_name(header: Header) -> bool:
+    """Whether a header could be a name, judged without those beside it."""
+    name = header_of(_split(header.text).name)
+    if not name.words or is_number(name.text) or is_date(name.text):
+        return False
+    if role_of(name, [RECOVERY, AS_OF, MATURITY, TENOR, FACTOR]) or name.words in ({"z"}, {"i"}, {"g"}):
+        return False
+    return _FIGURES.isdisjoint(name.words) or parse_index_name(name.text).family is not None
+
+
+def column_names(headers: Mapping[int, Header]) -> dict[int, ColumnName]:
+    """By position, the columns that quote a name. Of one name's open, high, low and last, only the last does."""
+    texts = {position: header.text for position, header in headers.items()}
+    names: dict[int, ColumnName] = {}
+    for name, figures in _histories(texts).items():
+        names |= {position: _split(name) for position, figure in figures.items() if figure == "last"}
+        texts = {position: text for position, text in texts.items() if position not in figures}
+    seniorities = {text.lower() for text in texts.values()} & _SENIORITIES
+    has_tranches = any(map(is_tranche_name, texts.values())) or ("equity" in seniorities and len(seniorities) > 1)
+    for position, text in texts.items():
+        column = _split(text)
+        is_tranche = is_tranche_name(text) or (has_tranches and header_of(column.name).words <= _SENIORITIES)
+        is_figure = is_label(header_of(column.name)) and not _could_be_ticker(column.name)
+        if could_be_name(headers[position]) and not (is_tranche or is_figure):
+            names[position] = column
+    return dict(sorted(names.items()))
+
+
+def _split(text: str) -> ColumnName:
+    text = re.sub(r"(?i)^cds[\s_-]+", "", text)
+    if details := _DETAILS.search(text):
+        return ColumnName(text[: details.start()], header_of(details[0].strip(" _-")))
+    return ColumnName(text, Header(""))
+
+
+def _could_be_ticker(text: str) -> bool:
+    """Whether a header is short enough for a ticker such as LOW or WAL, and is not written as a word."""
+    return text.isalpha() and len(text) <= _LONGEST_TICKER and not text.istitle()
+
+
+def _histories(texts: Mapping[int, str]) -> dict[str, dict[int, SessionFigure]]:
+    """By name, the columns of each history: `ALDER Open` beside `ALDER Close` or `ALDER`, or bare figures."""
+    by_name: dict[str, dict[int, SessionFigure]] = defaultdict(dict)
+    for position, text in texts.items():
+        name, figure = _name_and_figure(text)
+        if figure:
+            by_name[name][position] = figure
+    bare = by_name.pop("", {})
+    plain = set(texts.values())
+    histories = {name: figures for name, figures in by_name.items() if len(set(figures.values())) > 1 or name in plain}
+    # Lowe's and Opendoor are LOW and OPEN.
+    is_ticker = len(bare) < min(3, len(texts)) and all(_could_be_ticker(texts[position]) for position in bare)
+    return histories if is_ticker else histories | {"curve": bare}
+
+
+def _name_and_figure(text: str) -> tuple[str, SessionFigure | None]:
+    """A header as a name and a day's figure, in either order. The name is empty if the figure stands alone."""
+    if figure := session_figure(text):
+        return "", figure
+    gaps = list(_SEPARATOR.finditer(text))
+    for gap in gaps[-3:]:
+        if figure := session_figure(text[gap.end() :]):
+            return text[: gap.start()], figure
+    for gap in reversed(gaps[:2]):
+        if figure := session_figure(text[: gap.start()]):
+            return text[gap.end() :], figure
+    return text, None

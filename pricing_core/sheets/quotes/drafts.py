@@ -1,0 +1,91 @@
+"""A curve while its rows are being read."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import Any
+
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.dates.tenors import split_tenor
+from pricing_core.isda.index_series import IndexSeries
+from pricing_core.isda.maturities import SEMIANNUAL_ROLL, historical_roll_maturity
+from pricing_core.sheets.cells.values import shown
+from pricing_core.sheets.quotes.layout import SheetQuote
+from pricing_core.sheets.quotes.measures import Quote
+from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.series import series_maturity
+from pricing_core.sheets.reading.table import Table
+
+_MAX_QUOTES = 200
+# Bloomberg marks so an index whose levels are prices.
+_QUOTED_BY_PRICE = re.compile(r"\bPRC\b", re.IGNORECASE)
+
+
+@lru_cache(maxsize=256)
+def _length(maturity: str | date) -> object:
+    """A maturity's length, which is the same for `12M` and `1Y`."""
+    return split_tenor(maturity) if isinstance(maturity, str) else maturity
+
+
+@dataclass
+class CurveDraft:
+    """The quotes of one curve on one day, for use on `today`. `row` is its first, as the sheet counts them."""
+
+    table: Table
+    identity: Identity
+    row: int
+    today: date | None
+    aliases: frozenset[str]
+    recovery: float | None = None
+    table_rows: list[int] = field(default_factory=list)
+    # By tenor in months, or by date.
+    quotes: dict[object, dict[str, Any]] = field(default_factory=dict)
+
+    def add(self, sheet_quote: SheetQuote, row: int) -> None:
+        """Takes in a quote of the table's `row`, and its recovery."""
+        if sheet_quote.recovery is not None:
+            if self.recovery not in (None, sheet_quote.recovery):
+                column = sheet_quote.quote.column if sheet_quote.quote else self.table.columns[0]
+                raise self.table.error(row, column, f"has a recovery that differs from this curve's in row {self.row}.")
+            self.recovery = sheet_quote.recovery
+        if sheet_quote.quote:
+            self._add_quote(sheet_quote.maturity, sheet_quote.quote, row)
+        self.table_rows.append(row)
+
+    def _add_quote(self, maturity: str | date, quote: Quote, row: int) -> None:
+        if (length := _length(maturity)) in self.quotes:
+            cause = f"repeats the {maturity} quote of the curve in row {self.row}. Remove one."
+            raise self.table.error(row, quote.column, cause)
+        if len(self.quotes) == _MAX_QUOTES:
+            raise self.table.error(row, quote.column, f"is beyond the {_MAX_QUOTES} quotes that a curve can have.")
+        if self._is_index and "upfront" not in quote.fields:
+            self._require_spread(quote, row)
+        try:
+            self.quotes[length] = {"maturity": self._resolved(maturity), **quote.fields}
+        except InvalidInputError as error:
+            cause = f"is a {maturity} quote that has no maturity date. {error.faults[0].message}"
+            raise self.table.error(row, quote.column, cause) from None
+
+    def _require_spread(self, quote: Quote, row: int) -> None:
+        header = quote.column.header
+        says_spread = "spread" in header.words or header.unit == "bp" or "bp" in shown(quote.column[row])
+        if not says_spread and _QUOTED_BY_PRICE.search(self.identity.index_name or self.identity.ticker):
+            cause = "is a price, as PRC in the name says. Call the column Price, and add a Coupon column."
+            raise self.table.error(row, quote.column, cause)
+
+    def _resolved(self, maturity: str | date) -> str | date:
+        """The maturity as a date, wherever today's roll would give a tenor another one."""
+        if self._series and isinstance(maturity, str):
+            return series_maturity(self._series, maturity, self.today)
+        if self.today and self.today < SEMIANNUAL_ROLL and not self._is_index:
+            return historical_roll_maturity(maturity, self.today)
+        return maturity
+
+    @cached_property
+    def _is_index(self) -> bool:
+        return self.identity.is_index
+
+    @cached_property
+    def _series(self) -> IndexSeries | None:
+        return self.identity.index_series

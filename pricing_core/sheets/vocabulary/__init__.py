@@ -1,0 +1,1 @@
+"""What the words of a sheet mean: labels, contract terms, products and indices. Each word is listed once."""
