@@ -30,7 +30,7 @@ BOOK = {"valuation_date": TODAY, "rates": FLAT, "curves": CURVES | {"odd": WITHO
 
 @pytest.fixture(autouse=True)
 def short_parts(monkeypatch):
-    monkeypatch.setattr("pricing_core.tables.parts._ROWS_A_PART", 2)
+    monkeypatch.setattr("pricing_core.tables.parts._ROWS_PER_PART", 2)
 
 
 @pytest.fixture(params=[{"risk": True, "quoted_spreads": True}, {"quoted_spreads": True}, {"risk": True, "trades": []}])
@@ -122,7 +122,7 @@ def test_curves_with_too_many_dates_share_one_cell_of_buckets(client):
 
 @pytest.mark.parametrize("count", [3, 101])
 def test_every_part_of_a_sheet_has_the_same_columns(monkeypatch, count):
-    monkeypatch.setattr("pricing_core.tables.parts._ROWS_A_PART", 1)
+    monkeypatch.setattr("pricing_core.tables.parts._ROWS_PER_PART", 1)
     days = [str(date(2028, 1, 1) + timedelta(day)) for day in reversed(range(count))]
     curves = {day: QUOTES | {"quotes": [{"maturity": day, "par_spread": 0.01}]} for day in days}
     trades = [TRADE | {"id": name, "curve": name} for name in ("missing", *days)]

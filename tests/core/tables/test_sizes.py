@@ -95,7 +95,7 @@ def test_the_booked_size_is_near_the_true_one(form):
 def test_rows_larger_than_a_part_are_written_one_at_a_time(monkeypatch):
     report = pc.value_book.run_for_export(book(risk=True))
     whole = {form: written(report, form) for form in ("json", "csv")}
-    monkeypatch.setattr("pricing_core.tables.parts._BYTES_A_PART", 1)
+    monkeypatch.setattr("pricing_core.tables.parts._BYTES_PER_PART", 1)
     assert len(report.written("csv")) == len(report)
     assert {form: written(report, form) for form in whole} == whole
 
