@@ -61,6 +61,8 @@ class Identity(NamedTuple):
 
     def agrees_with(self, other: "Identity") -> bool:
         """Whether two identities are alike in all that both state beside the ticker."""
+        if not any(self.parts) and self.ticker == other.ticker:
+            return True
         return all(
             not (mine and theirs) or mine == theirs
             for mine, theirs in zip(self._comparable(), other._comparable(), strict=True)

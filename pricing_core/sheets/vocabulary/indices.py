@@ -74,6 +74,8 @@ class IndexName(NamedTuple):
 def parse_index_name(name: str, *, has_series: bool = False) -> IndexName:
     """Reads a name. A bare `HY` or `Main` is an index only with a series, in it or (`has_series`) beside it."""
     text = _SHORT_TICKER.sub(lambda ticker: f"{_SHORT_NAMES.get(ticker[1], ticker[1])} {ticker[2]}", name[:120].lower())
+    if not (_KNOWN_WORD.match(text) or _INDEX.search(text)):
+        return IndexName()
     text, version = _take_number(_VERSION, _CONTRACT_TERM.sub(" ", text.replace("_", " ")))
     rest, series = _take_number(_SERIES, text)
     says_index = _INDEX.search(text) is not None

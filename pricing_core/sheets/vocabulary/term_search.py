@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 from pricing_core.sheets.reading.headers import word_set, words
 from pricing_core.sheets.vocabulary.terms import HARMLESS_PHRASES, STANDARD_WORDS, TERMS, TRANCHE, Term
@@ -20,7 +20,8 @@ _IN_NAMES = _spellings("anywhere", "in_names")
 _IN_TYPES = _spellings("anywhere", "in_names", "in_types")
 _IN_HEADERS = _spellings("anywhere", "in_headers")
 _IN_BOND_HEADERS = _spellings("anywhere", "in_headers", "in_bond_headers")
-_FIRST_WORDS = frozenset(spelling.partition("_")[0] for spelling in _IN_TYPES | _IN_BOND_HEADERS)
+_SINGLE_WORDS = frozenset(spelling for spelling in _IN_NAMES if "_" not in spelling)
+_PHRASE_STARTS = frozenset(tuple(spelling.split("_")[:2]) for spelling, term in _IN_NAMES.items() if term)
 HEADER_WORDS = frozenset(word for spelling in _IN_BOND_HEADERS for word in spelling.split("_") if len(word) > 2)
 _LONGEST_PHRASE = 3
 
@@ -53,7 +54,8 @@ _USUAL_POINTS = frozenset({0, 3, 5, 6, 7, 9, 10, 12, 15, 20, 22, 25, 30, 35, 100
 
 def may_name_a_term(text: str) -> bool:
     """A quick test, which every name or note that states a term passes and most others fail."""
-    return "%" in text or not _FIRST_WORDS.isdisjoint(_words(text))
+    text_words = _words(text)
+    return "%" in text or not (_SINGLE_WORDS.isdisjoint(text_words) and _PHRASE_STARTS.isdisjoint(pairwise(text_words)))
 
 
 def term_in_header(header_words: Sequence[str], *, is_bond: bool) -> Term | None:
