@@ -6,6 +6,7 @@ from app.http.json_parser import parse_json
 from app.http.replies import to_json
 from benchmarks.timing import duration, medians, report
 from pricing_core import cds_spreads
+from pricing_core.base.pricer import pricer_of
 
 FLAT = {"type": "flat", "rate": 0.04}
 CURVE = {"type": "piecewise", "times": [1, 3, 5, 10], "rates": [0.02, 0.025, 0.03, 0.035]}
@@ -55,7 +56,7 @@ def run():
 
     def call(model, **more):
         body = json.dumps(request(model) | more).encode()
-        return lambda: to_json(cds_spreads.run(parse_json(body)))
+        return lambda: to_json(pricer_of(cds_spreads).run(parse_json(body)))
 
     for models, limit in ((CLOSED_FORM, 3), (NUMERICAL, 50)):
         for name, model in models.items():

@@ -16,7 +16,9 @@ import pricing_core
 from pricing_core import results
 from pricing_core.base.annotations import is_model, members_of
 from pricing_core.base.notebook.help_text import without_fields
-from pricing_core.sheets.from_python import AS_JSON, COMMA_SEPARATED, DataFrame
+from pricing_core.base.pricer import pricer_of
+from pricing_core.sheets.from_python import DataFrame
+from pricing_core.sheets.options import AS_JSON, COMMA_SEPARATED
 
 _NOTICE = """\
 # Written by `make stubs` from the source. Do not edit.
@@ -102,7 +104,7 @@ def _families() -> dict[type, str]:
     """Of every class that stands in a union with one of `_FAMILIES`."""
     found: dict[type, str] = {}
     for item in _public(pricing_core).values():
-        fields = item.model_fields if is_model(item) else getattr(item, "arguments", {})
+        fields = item.model_fields if is_model(item) else pricer_of(item).arguments if hasattr(item, "pricer") else {}
         for members in (union for field in fields.values() for union in _unions_in(field.annotation)):
             for family in (_FAMILIES[member] for member in members if member in _FAMILIES):
                 found |= dict.fromkeys(filter(is_model, members), family)
@@ -177,8 +179,9 @@ def _class(model: Any, module: ModuleType) -> str:
 
 
 def _function(name: str, function: Any) -> str:
-    types = {argument: _given_type(field.annotation) for argument, field in function.arguments.items()}
-    if "quotes_worksheet" in types:
+    pricer = pricer_of(function)
+    types = {argument: _given_type(field.annotation) for argument, field in pricer.arguments.items()}
+    if pricer.options_type:
         types |= {option: f"Iterable[_Date] | {types[option]}" for option in COMMA_SEPARATED if option in types}
         types |= {
             option: f"Iterable[BookScenario | _Fields] | _DataFrame | {types[option]}"
@@ -186,7 +189,7 @@ def _function(name: str, function: Any) -> str:
             if option in types
         }
     parameters, summary = _parameters(inspect.signature(function), types), function.__doc__.partition("\n")[0]
-    return f'def {name}({", ".join(parameters)}) -> results.{function.result_type.__name__}:\n    """{summary}"""'
+    return f'def {name}({", ".join(parameters)}) -> results.{pricer.result_type.__name__}:\n    """{summary}"""'
 
 
 def _classes(module: ModuleType) -> list[str]:
@@ -198,7 +201,7 @@ def _classes(module: ModuleType) -> list[str]:
 def stubs() -> dict[Path, str]:
     """Before formatting."""
     public, folder = _public(pricing_core), Path(pricing_core.__path__[0])
-    functions = {name: item for name, item in public.items() if hasattr(item, "arguments")}
+    functions = {name: item for name, item in public.items() if hasattr(item, "pricer")}
     by_module: dict[str, list[str]] = {}
     for name, item in public.items():
         if not (name in functions or is_model(item) or item is results):

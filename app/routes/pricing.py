@@ -1,5 +1,6 @@
 """A function of the core as a route: its signature is the request, and its result the reply."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Response
@@ -10,7 +11,7 @@ from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
 from pricing_core.base.models import Request
-from pricing_core.base.pricer import Bulk, Pricer
+from pricing_core.base.pricer import Bulk, pricer_of
 from pricing_core.base.validation import validated
 
 # FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.
@@ -32,9 +33,16 @@ def documented(operation_id: str, description: str, example: object = None) -> d
 
 
 def add_pricing_route(
-    router: APIRouter, tag: str, path: str, pricer: Pricer[..., Any], example: dict[str, Any], *, is_long: bool = False
+    router: APIRouter,
+    tag: str,
+    path: str,
+    function: Callable[..., Any],
+    example: dict[str, Any],
+    *,
+    is_long: bool = False,
 ) -> None:
     """A long route goes straight to a thread. One whose result depends on the work that is left must be long."""
+    pricer = pricer_of(function)
     pricer.result_type.model_rebuild()
     request_type: Any = Annotated[pricer.request_type, ValidatedLater, Body()]
     spec = documented(pricer.name, pricer.description, example) | (IN_ANY_FORMAT if pricer.is_bulk else {})

@@ -46,6 +46,10 @@ class Request(_Immutable):
     model_config = ConfigDict(defer_build=False)
 
 
+class KeywordOptions(Request):
+    """The options of a public function that reads files. Its callers give each field as a keyword."""
+
+
 class _Documented(_Immutable):
     """`help` lists its fields with their units."""
 

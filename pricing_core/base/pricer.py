@@ -3,8 +3,9 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property, update_wrapper
-from typing import Any, Generic, Literal, ParamSpec, Self, TypeVar
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any, Generic, Literal, ParamSpec, TypeVar, cast
 
 import numpy as np
 from pydantic import ValidationError, create_model
@@ -12,9 +13,9 @@ from pydantic.fields import FieldInfo
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import require_memory, within_limits
-from pricing_core.base.models import Request
+from pricing_core.base.models import KeywordOptions, Request
 from pricing_core.base.notebook.frames import Columns
-from pricing_core.base.notebook.help_text import bare_signature, function_help, split_example
+from pricing_core.base.notebook.help_text import bare_signature, function_help, keywords, split_example
 from pricing_core.base.notebook.inputs import plain_fields
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
@@ -62,66 +63,59 @@ class Bulk(ABC):
         return parts
 
 
-class Pricer(Generic[Arguments, Reply]):
-    """A public function that validates its arguments, keeps to the limits and returns only finite numbers."""
+@dataclass(frozen=True)
+class Pricer(Generic[Reply]):
+    """What is known of a public function, for its route and its type stub. `pricer_of` finds it."""
 
-    def __init__(self, function: Callable[Arguments, Any], result_type: type[Reply] | None = None):
-        update_wrapper(self, function)
-        self._function: Callable[..., Any] = function
-        self._signature = inspect.signature(function)
-        self._positional = [name for name, p in self._signature.parameters.items() if p.kind != p.KEYWORD_ONLY]
-        self.is_bulk = result_type is not None
-        self.name = function.__name__
-        self.result_type: type[Reply] = result_type or self._signature.return_annotation
-        docstring = inspect.getdoc(function) or ""
-        self.description, _ = split_example(docstring)
-        self.arguments = {
-            name: FieldInfo.from_annotation(p.annotation) for name, p in self._signature.parameters.items()
-        }
-        self.__doc__ = function_help(docstring, self.arguments, self.result_type)
-        self.__signature__ = bare_signature(self._signature)
+    # The function as it is written, which takes checked arguments.
+    calculate: Callable[..., Reply | Bulk]
+    result_type: type[Reply]
+    is_bulk: bool
+    # The parameters of `calculate`, apart from one that holds `KeywordOptions`.
+    parameters: list[inspect.Parameter]
+    options_type: type[KeywordOptions] | None
+
+    @property
+    def name(self) -> str:
+        return self.calculate.__name__
+
+    @property
+    def description(self) -> str:
+        return split_example(inspect.getdoc(self.calculate) or "")[0]
+
+    @property
+    def arguments(self) -> dict[str, FieldInfo]:
+        """The type and the description of each argument that a caller may give."""
+        fields = {parameter.name: FieldInfo.from_annotation(parameter.annotation) for parameter in self.parameters}
+        return fields | (self.options_type.model_fields if self.options_type else {})
 
     @cached_property
     def request_type(self) -> type[Request]:
-        """Built at first need, which keeps the import of the library quick."""
+        """The model of the arguments. It is built at first need, which keeps the import of the library quick."""
+        if self.options_type:
+            return self.options_type
         fields: dict[str, Any] = {
-            name: (p.annotation, ... if p.default is p.empty else p.default)
-            for name, p in self._signature.parameters.items()
+            p.name: (p.annotation, ... if p.default is p.empty else p.default) for p in self.parameters
         }
         title = self.name.title().replace("_", "") + "Request"
         return create_model(title, __base__=Request, __doc__=self.description.partition("\n")[0], **fields)
 
-    def __reduce__(self) -> str:
-        """It pickles by its name, as a function does."""
-        return self.name
-
-    def __get__(self, instance: object, owner: type | None = None) -> Self:
-        """With this method, `help` and notebooks take it for a function."""
-        return self
-
-    def __repr__(self) -> str:
-        return f"<function pricing_core.{self.name}>"
-
-    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Reply:
-        if len(args) > len(self._positional) or not kwargs.keys().isdisjoint(self._positional[: len(args)]):
-            self._signature.bind_partial(*args, **kwargs)  # Raises Python's own TypeError.
-        return self.run(plain_fields(dict(zip(self._positional, args, strict=False)) | kwargs))
-
-    def run(self, arguments: Any) -> Reply:
-        """Price a request given as plain data, such as parsed JSON."""
-        result = self.run_for_export(arguments)
+    def run(self, arguments: Any, **files: object) -> Reply:
+        """Prices a request that is given as plain data, such as parsed JSON."""
+        result = self.run_for_export(arguments, **files)
         return result.as_objects(self.result_type) if isinstance(result, Bulk) else result
 
-    def run_for_export(self, arguments: Any) -> Reply | Bulk:
-        """The same, except that the result of a `bulk_pricer` stays in columns."""
-        return self.price(validated(self.request_type, arguments))
+    def run_for_export(self, arguments: Any, **files: object) -> Reply | Bulk:
+        """Prices a request that is given as plain data, and leaves a bulk result in its columns."""
+        return self.price(validated(self.request_type, arguments), **files)
 
-    def price(self, request: Request) -> Reply | Bulk:
-        """For a request that is already checked."""
+    def price(self, request: Request, **files: object) -> Reply | Bulk:
+        """Prices a request that is already checked, within the limits. Every number of the result is finite."""
+        arguments = files | {"options": request} if self.options_type else request.__dict__
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with within_limits(), np.errstate(all="ignore"):
             try:
-                result: Reply | Bulk = self._function(**request.__dict__)
+                return self.calculate(**arguments)
             except ValidationError as error:
                 first = error.errors()[0]
                 if first["type"] != "finite_number":
@@ -130,13 +124,45 @@ class Pricer(Generic[Arguments, Reply]):
                 raise not_finite(f"`{field}`") from None
             except ArithmeticError:
                 raise not_finite("result") from None
-        return result
 
 
-def pricer(function: Callable[Arguments, Reply]) -> Pricer[Arguments, Reply]:
-    return Pricer(function)
+def pricer(calculate: Callable[Arguments, Reply]) -> Callable[Arguments, Reply]:
+    """Makes a public function, which checks its arguments, keeps to the limits and returns only finite numbers.
+
+    If the last parameter is `options: KeywordOptions`, callers give the fields of that class as keywords. The other
+    parameters are then files, which reach the function as they were given.
+    """
+    return _public_function(calculate, None)
 
 
-def bulk_pricer(result_type: type[Reply]) -> Callable[[Callable[Arguments, Bulk]], Pricer[Arguments, Reply]]:
-    """For a function that returns a `Bulk`, whose JSON has the shape of `result_type`."""
-    return lambda function: Pricer(function, result_type)
+def bulk_pricer(result_type: type[Reply]) -> Callable[[Callable[Arguments, Bulk]], Callable[Arguments, Reply]]:
+    """`pricer` for a function that returns a `Bulk`, whose JSON has the shape of `result_type`."""
+    return lambda calculate: _public_function(calculate, result_type)
+
+
+def pricer_of(function: Callable[..., Reply]) -> Pricer[Reply]:
+    return cast(Pricer[Reply], vars(function)["pricer"])
+
+
+def _public_function(calculate: Callable[..., Any], bulk_type: type[Reply] | None) -> Callable[..., Reply]:
+    written = inspect.signature(calculate)
+    parameters = list(written.parameters.values())
+    last_type = parameters[-1].annotation
+    has_options = isinstance(last_type, type) and KeywordOptions in last_type.__mro__
+    options_type = parameters.pop().annotation if has_options else None
+    record = Pricer(calculate, bulk_type or written.return_annotation, bulk_type is not None, parameters, options_type)
+    signature = bare_signature([*parameters, *keywords(options_type.model_fields if options_type else {})])
+    positional = [p.name for p in parameters if p.kind != p.KEYWORD_ONLY]
+    file_names = [p.name for p in parameters if has_options]
+
+    @wraps(calculate)
+    def function(*args: Any, **kwargs: Any) -> Any:
+        if len(args) > len(positional) or not kwargs.keys().isdisjoint(positional[: len(args)]):
+            signature.bind_partial(*args, **kwargs)  # Raises Python's own TypeError.
+        arguments = dict(zip(positional, args, strict=False)) | kwargs
+        files = {name: arguments.pop(name) for name in file_names if name in arguments}
+        return record.run(plain_fields(arguments), **files)
+
+    function.__doc__ = function_help(inspect.getdoc(calculate) or "", record.arguments, record.result_type)
+    vars(function).update(pricer=record, __signature__=signature)
+    return function

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.core import caching
 
+from pricing_core.base.limits import untimed
 from pricing_core.numerics.source_stamps import source_stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,6 +30,8 @@ def _compiled(function: Function, **options: Any) -> Function:
     compiled: Any = njit(nogil=True, error_model="numpy", **options)(function)
     # `cache=True` fails in a read-only installation and on a damaged file, and misses changes in imported modules.
     compiled._cache = _KernelCache(function)
+    # Numba calls this to load a kernel from its cache too.
+    compiled.compile = untimed()(compiled.compile)
     return cast(Function, compiled)
 
 

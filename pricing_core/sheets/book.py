@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.pricer import pricer_of
 from pricing_core.book.cds_book.price import price_book
 from pricing_core.book.cds_book.valued import ValuedBook
 from pricing_core.sheets.curves import DayOfQuotes
@@ -41,7 +42,7 @@ def cds_book_of_files(
     notices = market.notices + rate_notices + curve.notices + trade_sheet.table.notices
     del files, trade_sheet, rate_sheet
     report(f"valuing {len(columns):,} trades on {len(market.curves):,} curves")
-    book = price_book.run_for_export(
+    book = pricer_of(price_book).run_for_export(
         {
             "valuation_date": today,
             "holidays": [*options.holiday_list, *sorted(curve.holidays)],

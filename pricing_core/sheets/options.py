@@ -1,11 +1,13 @@
 """How to read the sheets. Each option is a form field over HTTP and a flag on the command line."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
+from pydantic_core import PydanticSerializationError, to_json
 
+from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Label
-from pricing_core.base.models import Request
+from pricing_core.base.models import KeywordOptions
 from pricing_core.dates.calendar import Date
 from pricing_core.dates.currencies import Benchmark, Currency, SwapFrequency
 from pricing_core.dates.day_counts import DayCount
@@ -13,8 +15,11 @@ from pricing_core.dates.day_counts import DayCount
 Unit = Literal["bp", "percent", "decimal"]
 DateOrder = Literal["day_first", "month_first"]
 
+# A form holds these lists as text.
+COMMA_SEPARATED, AS_JSON = ("holidays", "group_by", "rate_curve"), ("stresses",)
 
-class QuoteOptions(Request):
+
+class QuoteOptions(KeywordOptions):
     unit: Unit | None = Field(
         None, description="Of bare spreads and coupons in the quotes; `83bp` or `0.83%` needs none."
     )
@@ -33,6 +38,21 @@ class QuoteOptions(Request):
     )
     encoding: str | None = Field(None, max_length=30, description="Of a CSV that is not Unicode, such as `cp1250`.")
     quotes_worksheet: Label | None = Field(None, description="Its name, if several worksheets could hold the quotes.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lists_as_text(cls, given: Any) -> Any:
+        """A caller in Python may give a list where a form has text."""
+        options = dict(given)
+        for name, value in options.items():
+            if isinstance(value, list) and name in COMMA_SEPARATED:
+                options[name] = ",".join(map(str, value)) or None
+            elif isinstance(value, list) and name in AS_JSON:
+                try:
+                    options[name] = to_json(value, exclude_none=True).decode()
+                except PydanticSerializationError:
+                    raise InvalidInputError("Expected a list of `BookScenario`, or of dictionaries.", name) from None
+        return options
 
 
 class SheetOptions(QuoteOptions):

@@ -13,6 +13,7 @@ import pricing_core as pc
 from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS
 from benchmarks.service import serving
+from pricing_core.base.pricer import pricer_of
 from pricing_core.dates.currencies import CONVENTIONS
 from tests.support import AFFINE, CIR, CURVE, DATES, FLAT, HO_LEE, LOGNORMAL, MODELS, SQUARED, TODAY, TRADE, VASICEK
 
@@ -117,7 +118,9 @@ def test_the_table_of_result_tables_is_true():
         for names, row in table("library.md", "What comes out").items()
         for name in names.split("`, `")
     }
-    results = {OPERATIONS[path]: getattr(pc, OPERATIONS[path]).run(request) for path, request in EXAMPLES.items()}
+    results = {
+        OPERATIONS[path]: pricer_of(getattr(pc, OPERATIONS[path])).run(request) for path, request in EXAMPLES.items()
+    }
     results["read_quote_sheet"] = pc.read_quote_sheet((ROOT / "examples/quotes.csv").read_bytes())
     assert listed == {name: list(tables) for name, result in results.items() if (tables := result._tables())}
 

@@ -39,12 +39,12 @@ def function_help(docstring: str, arguments: Mapping[str, FieldInfo], result: ty
     return "\n\n".join([prose, *(f"{title}\n{'-' * len(title)}\n{text}" for title, text in sections.items())])
 
 
-def bare_signature(signature: inspect.Signature) -> inspect.Signature:
-    """Without annotations, which would fill a screen. The help lists the types."""
+def bare_signature(parameters: list[inspect.Parameter]) -> inspect.Signature:
+    """A signature without annotations, which would fill a screen. The help lists the types."""
     return inspect.Signature(
         [
             p.replace(annotation=p.empty, default=_Shown("<required>") if p.default is ... else p.default)
-            for p in signature.parameters.values()
+            for p in parameters
         ]
     )
 

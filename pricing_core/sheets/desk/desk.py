@@ -1,12 +1,13 @@
 """A desk from its files: what the `/v1/book/*-files` routes and `hazardline desk` share."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.notices import Notice
-from pricing_core.base.pricer import Pricer
+from pricing_core.base.pricer import pricer_of
 from pricing_core.book.explain import explain_book
 from pricing_core.book.failures import Failure
 from pricing_core.book.positions import ReadPositions, Unread
@@ -173,7 +174,7 @@ class Desk:
 
     def _report(
         self,
-        pricer: Pricer[..., Any],
+        function: Callable[..., Any],
         request: dict[str, Any],
         rows: list[Holding] | None = None,
         notices: list[Notice] | None = None,
@@ -185,7 +186,7 @@ class Desk:
             "group_by": self._group_by,
             "holidays": self._options.holiday_list,
         }
-        report = pricer.run_for_export(request | shared)
+        report = pricer_of(function).run_for_export(request | shared)
         assert isinstance(report, Report)
         (of_quotes, quote_notices), (of_money, money_notices) = self._quotes.account(), self._money.account()
         of_trades, trade_notices = self._of_trades

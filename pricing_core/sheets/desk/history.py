@@ -10,6 +10,7 @@ from pricing_core.base.errors import InvalidInputError, LimitExceededError, Pric
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.models import Request
 from pricing_core.base.notices import Notice
+from pricing_core.base.pricer import pricer_of
 from pricing_core.base.validation import validated
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.tenors import split_tenor
@@ -133,7 +134,7 @@ class History:
             "upfront": quote.upfront,
         }
         try:
-            return convert_cds.run(request).quoted_spread
+            return pricer_of(convert_cds).run(request).quoted_spread
         except LimitExceededError:
             raise
         except PricingError:

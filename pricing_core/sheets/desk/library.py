@@ -1,20 +1,18 @@
 """The desk's file routes as functions of the library. Their options are the form fields of the routes."""
 
-from typing import Any
-
-from pricing_core.base.limits import within_limits
+from pricing_core.base.pricer import Bulk, bulk_pricer
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.stresses import StressOptions
 from pricing_core.sheets.files import DEFAULT_SIZE_LIMIT
-from pricing_core.sheets.from_python import Fx, Quotes, Rates, Trades, checked_options, other_sources, source_of, takes
+from pricing_core.sheets.from_python import Fx, Quotes, Rates, Trades, other_sources, source_of
 from pricing_core.sheets.options import DeskOptions, ExplainOptions, ValueOptions
 
 
-@takes(ValueOptions)
+@bulk_pricer(BookValue)
 def value_book_files(
-    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
-) -> BookValue:
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, *, options: ValueOptions
+) -> Bulk:
     """The value and risk of CDS, indices and bonds in any currencies, from their sheets.
 
     >>> quotes = b"Ticker,Recovery,3Y,5Y\\nALDER,40%,90bp,125bp"
@@ -23,15 +21,13 @@ def value_book_files(
     >>> round(pc.value_book_files(quotes, trades, rates, valuation_date="2026-12-15", risk=True).totals.risk.cs01)
     4354
     """
-    checked = checked_options(ValueOptions, options)
-    with within_limits():
-        return _desk(quotes, trades, rates, fx, checked).value(checked).as_objects(BookValue)
+    return _desk(quotes, trades, rates, fx, options).value(options)
 
 
-@takes(StressOptions)
+@bulk_pricer(BookScenarios)
 def book_scenarios_files(
-    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
-) -> BookScenarios:
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, *, options: StressOptions
+) -> Bulk:
     """A book's P&L under each day's change in a history of quotes, and its value at risk.
 
     >>> quotes = b"Date,Ticker,Recovery,5Y\\n2026-12-14,ALDER,40%,120bp\\n2026-12-15,ALDER,40%,125bp"
@@ -40,15 +36,13 @@ def book_scenarios_files(
     >>> [round(scenario.pnl) for scenario in pc.book_scenarios_files(quotes, trades, rates).scenarios]
     [21548]
     """
-    checked = checked_options(StressOptions, options)
-    with within_limits():
-        return _desk(quotes, trades, rates, fx, checked).scenarios(checked).as_objects(BookScenarios)
+    return _desk(quotes, trades, rates, fx, options).scenarios(options)
 
 
-@takes(ExplainOptions)
+@bulk_pricer(BookExplain)
 def explain_book_files(
-    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, **options: Any
-) -> BookExplain:
+    quotes: Quotes, trades: Trades = None, rates: Rates = None, fx: Fx = None, *, options: ExplainOptions
+) -> Bulk:
     """A book's P&L between two days of a history of quotes, in its parts.
 
     >>> quotes = b"Date,Ticker,Recovery,5Y\\n2026-12-14,ALDER,40%,120bp\\n2026-12-15,ALDER,40%,125bp"
@@ -58,9 +52,7 @@ def explain_book_files(
     >>> round(parts.carry), round(parts.credit)
     (-278, 21635)
     """
-    checked = checked_options(ExplainOptions, options)
-    with within_limits():
-        return _desk(quotes, trades, rates, fx, checked).explain(checked).as_objects(BookExplain)
+    return _desk(quotes, trades, rates, fx, options).explain(options)
 
 
 def _desk(quotes: Quotes, trades: Trades, rates: Rates, fx: Fx, options: DeskOptions) -> Desk:

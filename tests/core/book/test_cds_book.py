@@ -6,6 +6,7 @@ import pytest
 
 import pricing_core as pc
 from app.http.replies import to_json
+from pricing_core.base.pricer import pricer_of
 from tests.support import (
     QUOTES,
     TODAY,
@@ -72,7 +73,9 @@ def test_each_failure_spoils_only_its_own_trades():
     assert (result.totals.valued, result.totals.failed, result.totals.pv) == (1, 4, result.trades[0].pv)
     assert codes(result) == ["trades_failed"]
     # The service writes the plain data, without building these objects.
-    assert json.loads(b"".join(pc.price_book.run_for_export(request).written("json"))) == json.loads(to_json(result))
+    assert json.loads(b"".join(pricer_of(pc.price_book).run_for_export(request).written("json"))) == json.loads(
+        to_json(result)
+    )
 
 
 def test_an_empty_book_and_a_book_of_unclear_currency():

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pytest
 
 import pricing_core as pc
+from pricing_core.base.pricer import pricer_of
 from tests.core.book.mixed import (
     BASE,
     BOND,
@@ -177,7 +178,7 @@ def test_an_empty_book_is_worth_nothing():
 
 
 def test_each_format_holds_the_same_figures(valued):
-    report = pc.value_book.run_for_export(book(risk=True))
+    report = pricer_of(pc.value_book).run_for_export(book(risk=True))
     text, workbook, arrow = (b"".join(report.parts(form)) for form in ("csv", "xlsx", "arrow"))
     header, *cells = openpyxl.load_workbook(io.BytesIO(workbook)).active.values
     for rows in (csv.DictReader(io.StringIO(text.decode())), (dict(zip(header, row, strict=True)) for row in cells)):
@@ -194,7 +195,7 @@ def test_each_format_holds_the_same_figures(valued):
 
 
 def test_markets_positions_and_results_pickle():
-    request = pc.value_book.request_type(**book())
+    request = pricer_of(pc.value_book).request_type(**book())
     pricer, own_market, positions = pickle.loads(pickle.dumps((pc.value_book, request.market, request.positions)))
     found = pricer(**book(market=own_market, positions=positions))
     assert pickle.loads(pickle.dumps(found)) == pc.value_book(**book())

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import pickle
 import pydoc
 
 import pytest
@@ -45,3 +46,10 @@ def test_every_argument_is_described(name):
     for argument in arguments:
         at = next(at for at, line in enumerate(lines) if line.startswith(f"{argument} : "))
         assert lines[at + 1].endswith("."), argument
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_is_a_plain_function_that_pickles_by_name(name):
+    function = PUBLIC[name]
+    assert inspect.isfunction(function) and function.__name__ == name
+    assert pickle.loads(pickle.dumps(function)) is function

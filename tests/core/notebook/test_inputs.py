@@ -11,6 +11,7 @@ import pytest
 
 import pricing_core as pc
 from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core.base.pricer import pricer_of
 from tests.core.book.mixed import POSITIONS, book
 from tests.support import CIR, FLAT, QUOTES, TODAY, TRADE, refused
 
@@ -44,7 +45,7 @@ def as_in_a_notebook(value, frame):
 @pytest.mark.parametrize("path", EXAMPLES)
 def test_every_function_takes_frames_arrays_and_timestamps(path, kind):
     function, request = getattr(pc, OPERATIONS[path]), EXAMPLES[path]
-    assert function(**as_in_a_notebook(request, FRAMES[kind])) == function.run(request)
+    assert function(**as_in_a_notebook(request, FRAMES[kind])) == pricer_of(function).run(request)
 
 
 @pytest.mark.parametrize("frame", FRAMES.values(), ids=FRAMES)
@@ -180,4 +181,6 @@ def test_classes_take_the_same():
 def test_requests_do_not_pass_through_the_conversion():
     """It would cost a call of Python for each quote, and make HTTP lenient."""
     with refused("/model/default_dates/0/time"):
-        pc.survival_curve.run({"model": MODEL | {"default_dates": [{"time": datetime(2030, 1, 1)}]}, "times": [1]})
+        pricer_of(pc.survival_curve).run(
+            {"model": MODEL | {"default_dates": [{"time": datetime(2030, 1, 1)}]}, "times": [1]}
+        )

@@ -12,6 +12,7 @@ import pytest
 
 import pricing_core as pc
 from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core.base.pricer import pricer_of
 from tests.core.book.mixed import POSITIONS, book
 from tests.support import CIR, FLAT, QUOTES, TODAY, TRADE, close, refused
 
@@ -20,7 +21,7 @@ MODEL = {"rates": FLAT, "intensity": CIR}
 
 @cache
 def example(path):
-    return getattr(pc, OPERATIONS[path]).run(EXAMPLES[path])
+    return pricer_of(getattr(pc, OPERATIONS[path])).run(EXAMPLES[path])
 
 
 def cds_book(*changes):
@@ -148,6 +149,7 @@ class NotInstalled:
             raise ModuleNotFoundError(f"No module named {name}")
 sys.meta_path.insert(0, NotInstalled())
 import pricing_core as pc
+from pricing_core.base.pricer import pricer_of
 curve = pc.survival_curve({"intensity": pc.FlatCurve(rate=0)}, (1, 2))
 assert "<table" in curve._repr_html_() and "pyarrow" not in sys.modules
 print(curve.to_arrow()["survival"].to_pylist())

@@ -52,9 +52,9 @@ for path, example in EXAMPLES.items():
     function = getattr(pc, OPERATIONS[path], None)
     for change in [{}, *({"model": model} for model in MODELS.values() if "model" in example)] if function else []:
         with suppress(pc.PricingError), pc.limited(pc.Limits(work=200_000)):
-            function.run(example | change)
+            pricer_of(function).run(example | change)
 for form in ("csv", "xlsx", "arrow"):
-    pc.price_book.run_for_export(EXAMPLES["/v1/cds/book"]).written(form)
+    pricer_of(pc.price_book).run_for_export(EXAMPLES["/v1/cds/book"]).written(form)
 print(signatures() - ready)"""
     assert python("-c", SIGNATURES + script) == "set()"
 

@@ -12,6 +12,7 @@ from openpyxl.utils.escape import unescape
 
 import pricing_core as pc
 from app.cli import main
+from pricing_core.base.pricer import pricer_of
 from tests.sheets import EXAMPLES
 from tests.support import FLAT, QUOTES, TODAY, TRADE, WITHOUT_FLAT_HAZARD, quote_curve
 
@@ -64,7 +65,7 @@ def as_sheet(book):
 
 def test_json_is_the_librarys_result(ask):
     book = ask("application/json").json()
-    assert book == pc.price_book.result_type(**book).model_dump(mode="json", exclude_none=True)
+    assert book == pricer_of(pc.price_book).result_type(**book).model_dump(mode="json", exclude_none=True)
     assert [trade["id"] for trade in book["trades"]] in ([], [trade["id"] for trade in TRADES])
 
 
@@ -126,7 +127,11 @@ def test_every_part_of_a_sheet_has_the_same_columns(monkeypatch, count):
     days = [str(date(2028, 1, 1) + timedelta(day)) for day in reversed(range(count))]
     curves = {day: QUOTES | {"quotes": [{"maturity": day, "par_spread": 0.01}]} for day in days}
     trades = [TRADE | {"id": name, "curve": name} for name in ("missing", *days)]
-    written = pc.price_book.run_for_export(BOOK | {"curves": curves, "trades": trades, "risk": True}).written("csv")
+    written = (
+        pricer_of(pc.price_book)
+        .run_for_export(BOOK | {"curves": curves, "trades": trades, "risk": True})
+        .written("csv")
+    )
     header, *rows = csv.reader(io.StringIO(b"".join(written).decode()))
     buckets = ["cs01_buckets"] if count > 100 else [f"cs01_{day}" for day in sorted(days)]
     assert header[header.index("jump_to_default") + 1 :] == [*buckets, "error"]

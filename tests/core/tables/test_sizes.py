@@ -8,6 +8,7 @@ import pytest
 
 import pricing_core as pc
 from pricing_core.base.limits import Allowance
+from pricing_core.base.pricer import pricer_of
 from pricing_core.sheets.desk.workbook import workbook
 from tests.core.book.mixed import NAMES, TRADE, USD, book, market
 from tests.support import TODAY
@@ -25,7 +26,7 @@ def swap(number, **fields):
 def scenarios_by_tags(groups, scenarios, tags):
     positions = [swap(number, tags=dict.fromkeys(tags, str(number).ljust(200, "x"))) for number in range(groups)]
     unshocked = [{"name": str(number), "shocks": []} for number in range(scenarios)]
-    return pc.book_scenarios.run_for_export(book(positions=positions, scenarios=unshocked, group_by=tags))
+    return pricer_of(pc.book_scenarios).run_for_export(book(positions=positions, scenarios=unshocked, group_by=tags))
 
 
 def written(report, form):
@@ -63,14 +64,16 @@ def test_labels_that_repeat_on_every_row_are_counted(form):
 @pytest.mark.parametrize("form", ["json", "arrow", "workbook"])
 def test_names_of_tags_that_repeat_in_every_group_are_counted(form):
     group_by = ["id", *(str(number) + LONG_NAME[1:] for number in range(9))]
-    report = pc.value_book.run_for_export(book(positions=list(map(swap, range(2_000))), group_by=group_by))
+    report = pricer_of(pc.value_book).run_for_export(book(positions=list(map(swap, range(2_000))), group_by=group_by))
     assert peak_until_refused(report, form, 20 * MEGABYTE, "Out of memory") < 5 * MEGABYTE
 
 
 @pytest.mark.parametrize("form", ["json", "csv", "xlsx", "arrow"])
 def test_an_error_that_repeats_in_every_scenario_is_counted(form):
     scenarios = [{"name": str(number), "shocks": []} for number in range(5_000)]
-    report = pc.book_scenarios.run_for_export(book(positions=[swap(1, curve=LONG_NAME)], scenarios=scenarios))
+    report = pricer_of(pc.book_scenarios).run_for_export(
+        book(positions=[swap(1, curve=LONG_NAME)], scenarios=scenarios)
+    )
     assert peak_until_refused(report, form, 2 * MEGABYTE, "Out of memory") < MEGABYTE
 
 
@@ -83,7 +86,7 @@ def test_without_a_limit_on_memory_the_work_budget_bounds_a_table():
 @pytest.mark.parametrize("form", ["json", "csv", "arrow"])
 def test_the_booked_size_is_near_the_true_one(form):
     trades = [{"id": f"T{number}", "curve": "N1", **TRADE} for number in range(500)]
-    valued = pc.price_book.run_for_export(
+    valued = pricer_of(pc.price_book).run_for_export(
         {"valuation_date": TODAY, "rates": USD, "curves": NAMES, "trades": trades, "risk": True}
     )
     booked = []
@@ -93,7 +96,7 @@ def test_the_booked_size_is_near_the_true_one(form):
 
 
 def test_rows_larger_than_a_part_are_written_one_at_a_time(monkeypatch):
-    report = pc.value_book.run_for_export(book(risk=True))
+    report = pricer_of(pc.value_book).run_for_export(book(risk=True))
     whole = {form: written(report, form) for form in ("json", "csv")}
     monkeypatch.setattr("pricing_core.tables.parts._BYTES_PER_PART", 1)
     assert len(report.written("csv")) == len(report)
@@ -109,8 +112,8 @@ def csv_with_name(name):
         positions=[swap(name, curve=name, tags={name: name}), swap(2, curve=name + "?"), index, tranche],
         group_by=[name],
     )
-    values = pc.value_book.run_for_export(request | {"risk": True})
-    scenarios = pc.book_scenarios.run_for_export(request | {"scenarios": [{"name": name, "shocks": []}]})
+    values = pricer_of(pc.value_book).run_for_export(request | {"risk": True})
+    scenarios = pricer_of(pc.book_scenarios).run_for_export(request | {"scenarios": [{"name": name, "shocks": []}]})
     return [written(report, "csv").decode("utf-8-sig") for report in (values, scenarios)]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import pricing_core as pc
 from pricing_core.base.limits import Allowance
+from pricing_core.base.pricer import pricer_of
 from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
 from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
 from tests.support import codes
@@ -29,7 +30,8 @@ def test_a_scenario_is_the_days_change(client, kind):
         shocks.append({"type": "spread", "curves": [name], kind: moves})
     for currency in after["rates"]:
         old, new = (
-            pc.zero_bonds.run(
+            pricer_of(pc.zero_bonds)
+            .run(
                 {
                     "valuation_date": day,
                     "model": {
@@ -40,7 +42,8 @@ def test_a_scenario_is_the_days_change(client, kind):
                     "recovery_convention": "par",
                     "maturities": [5],
                 }
-            ).price[0]
+            )
+            .price[0]
             for day, own in ((BEFORE, before), (TODAY, after))
         )
         shocks.append({"type": "rates", "currencies": [currency], "absolute": math.log(old / new) / 5})
