@@ -46,7 +46,8 @@ def _standard_contracts() -> None:
     pc.calibrate_intensity(MODEL, ["initial"], cds_quotes=quotes, recovery=0.4, valuation_date=TODAY)
     trade, market = TRADE | {"id": "T", "curve": "A"}, {"rates": {"USD": RATES}, "curves": {"A": CURVE}}
     pc.price_book(RATES, {"A": CURVE}, [trade], valuation_date=TODAY, risk=True)
-    pc.book_scenarios(market, [trade | {"type": "cds"}], [{"name": "S", "shocks": []}], valuation_date=TODAY)
+    bond = {"id": "B", "type": "bond", "curve": "A", "bond": {"maturity": 1, "coupon": 0}, "notional": 1, "side": "buy"}
+    pc.book_scenarios(market, [trade | {"type": "cds"}, bond], [{"name": "S", "shocks": []}], valuation_date=TODAY)
     index = {"maturity": "1Y", "coupon": 0.01, "quoted_spread": 0.01}
     option = {"type": "payer", "expiry": TODAY, "notional": 1, "strike_price": 100}
     pc.price_index_option(RATES, 0.4, index, option, price_volatility=0, valuation_date=TODAY)

@@ -20,24 +20,15 @@ from pricing_core.base.errors import (
 from pricing_core.base.limits import Limits, limited
 from pricing_core.book.cds_book.price import price_book
 from pricing_core.book.cds_book.terms import BookTrade
-from pricing_core.book.explain import MarketDay, explain_book
-from pricing_core.book.kinds.bond import BondPosition
+from pricing_core.book.explain import explain_book
+from pricing_core.book.kinds.bond_position import BondPosition
 from pricing_core.book.kinds.cds import CdsPosition
 from pricing_core.book.kinds.index import IndexPosition
 from pricing_core.book.kinds.index_option import IndexOptionPosition
 from pricing_core.book.kinds.tranche import TranchePosition
-from pricing_core.book.market import IndexName, Market, MarketCurve, MarketIndex, VolatilityGrid
-from pricing_core.book.scenarios import book_scenarios, value_at_risk
-from pricing_core.book.shocks import (
-    BookScenario,
-    CorrelationShock,
-    DefaultShock,
-    FxShock,
-    RatesShock,
-    RecoveryShock,
-    SpreadShock,
-    VolatilityShock,
-)
+from pricing_core.book.scenarios import book_scenarios
+from pricing_core.book.stresses import BookScenario
+from pricing_core.book.tail_risk import value_at_risk
 from pricing_core.book.value import value_book
 from pricing_core.calibration.implied_correlation import TrancheQuote, implied_correlation
 from pricing_core.calibration.intensity import calibrate_intensity
@@ -69,6 +60,14 @@ from pricing_core.instruments.tranches.slices import Slice
 from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
+from pricing_core.market.factors.correlation import CorrelationShock
+from pricing_core.market.factors.default import DefaultShock
+from pricing_core.market.factors.fx import FxShock
+from pricing_core.market.factors.rates import RatesShock
+from pricing_core.market.factors.recovery import RecoveryShock
+from pricing_core.market.factors.spread_shock import SpreadShock
+from pricing_core.market.factors.volatility import VolatilityShock
+from pricing_core.market.inputs import IndexName, Market, MarketCurve, MarketDay, MarketIndex, VolatilityGrid
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.payoff_table import PayoffTable
 from pricing_core.portfolio.base_correlation import BaseCorrelation

@@ -389,16 +389,6 @@ class DefaultDate(BaseModel):
         loading: Iterable[_Number] | _Number | None = ...,
     ) -> None: ...
 
-class DefaultShock(_Shock):
-    """Single names default. An index that lists one jumps as that name's own CDS does, on its share."""
-
-    type: Literal["default"] = ...
-    curves: list[str]
-    recovery: float | None = ...
-    def __init__(
-        self, *, type: Literal["default"] = ..., curves: Iterable[str], recovery: _Number | None = ...
-    ) -> None: ...
-
 class Drifts(BaseModel):
     """Today's drifts, a year."""
 
@@ -511,12 +501,13 @@ class LossFactor(BaseModel):
     def __init__(self, *, jump: _Number, initial: _Number, kappa: _Number, theta: _Number, sigma: _Number) -> None: ...
 
 class Market(BaseModel):
-    """Rates, exchange rates and credit, on one day."""
+    """Rates, exchange rates, credit and bond prices, on one day."""
 
     rates: dict[str, FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve]
     fx: dict[str, float] = ...
     curves: dict[str, MarketCurve] = ...
     indices: dict[str, MarketIndex] = ...
+    prices: dict[str, float] = ...
     def __init__(
         self,
         *,
@@ -524,6 +515,7 @@ class Market(BaseModel):
         fx: Mapping[str, _Number] = ...,
         curves: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
         indices: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
+        prices: Mapping[str, _Number] = ...,
     ) -> None: ...
 
 class MarketDay(BaseModel):
@@ -719,7 +711,7 @@ class VolatilityFactor(BaseModel):
     ) -> None: ...
 
 class VolatilityGrid(BaseModel):
-    """Linear between its expiries and strikes, and flat outside them."""
+    """A volatility surface, linear between its expiries and strikes and flat outside them."""
 
     expiries: list[datetime.date]
     strike_spreads: list[float] | None = ...
@@ -769,6 +761,42 @@ class BetaRecovery(_Recovery):
     p: float
     q: float
     def __init__(self, *, type: Literal["beta"] = ..., p: _Number, q: _Number) -> None: ...
+
+class BondPosition(_Position):
+    """A bond that is valued on a `curve`, on its price alone as that of an `issuer`, or as `riskless`."""
+
+    id: str | int
+    tags: dict[str, str] | None = ...
+    curve: str | None = ...
+    type: Literal["bond"] = ...
+    bond: Bond
+    notional: float
+    side: Literal["buy", "sell"]
+    clean_price: float | None = ...
+    security: str | None = ...
+    issuer: str | None = ...
+    riskless: bool = ...
+    currency: str | None = ...
+    recovery: float | None = ...
+    defaulted: bool = ...
+    def __init__(
+        self,
+        *,
+        id: str | _Integer,
+        tags: Mapping[str, str] | None = ...,
+        curve: str | None = ...,
+        type: Literal["bond"] = ...,
+        bond: Bond | _Fields | _Row,
+        notional: _Number,
+        side: Literal["buy", "sell"],
+        clean_price: _Number | None = ...,
+        security: str | None = ...,
+        issuer: str | None = ...,
+        riskless: _Flag = ...,
+        currency: str | None = ...,
+        recovery: _Number | None = ...,
+        defaulted: _Flag = ...,
+    ) -> None: ...
 
 class BondQuote(Bond):
     """A bond with its `clean_price` or its `dirty_price`."""
@@ -840,14 +868,14 @@ class Cir(_CurveOrProcess):
         sigma: PiecewiseParameter | _Number | _Fields | _Row,
     ) -> None: ...
 
-class CorrelationShock(_Shock):
-    """Moves the base correlations of indices."""
+class DefaultShock(_Shock):
+    """Single names or issuers default. An index that lists one jumps as that name's own CDS does, on its share."""
 
-    curves: list[str] | None = ...
-    type: Literal["correlation"] = ...
-    absolute: float
+    type: Literal["default"] = ...
+    curves: list[str]
+    recovery: float | None = ...
     def __init__(
-        self, *, curves: Iterable[str] | None = ..., type: Literal["correlation"] = ..., absolute: _Number
+        self, *, type: Literal["default"] = ..., curves: Iterable[str], recovery: _Number | None = ...
     ) -> None: ...
 
 class FactorToFit(BaseModel):
@@ -866,16 +894,6 @@ class FactorToFit(BaseModel):
         theta: _Number | None = ...,
         sigma: _Number | None = ...,
         jump: _Number | None = ...,
-    ) -> None: ...
-
-class FxShock(_Shock):
-    """Moves the price of currencies in the reporting one, whose own stays 1."""
-
-    currencies: list[str] | None = ...
-    type: Literal["fx"] = ...
-    relative: float
-    def __init__(
-        self, *, currencies: Iterable[str] | None = ..., type: Literal["fx"] = ..., relative: _Number
     ) -> None: ...
 
 class Hawkes(_LossModel):
@@ -1086,42 +1104,6 @@ class QuadraticGaussian(_CurveOrProcess):
         sigma: _Number,
     ) -> None: ...
 
-class RatesShock(_Shock):
-    """Moves all continuous zero rates. Credit curves are rebuilt."""
-
-    currencies: list[str] | None = ...
-    type: Literal["rates"] = ...
-    absolute: float
-    def __init__(
-        self, *, currencies: Iterable[str] | None = ..., type: Literal["rates"] = ..., absolute: _Number
-    ) -> None: ...
-
-class RecoveryShock(_Shock):
-    """Moves recoveries, with the spreads held."""
-
-    curves: list[str] | None = ...
-    type: Literal["recovery"] = ...
-    absolute: float
-    def __init__(
-        self, *, curves: Iterable[str] | None = ..., type: Literal["recovery"] = ..., absolute: _Number
-    ) -> None: ...
-
-class SpreadShock(_Shock):
-    """Moves each quote's spread. An upfront counts as its quoted spread."""
-
-    curves: list[str] | None = ...
-    type: Literal["spread"] = ...
-    absolute: float | list[float] | None = ...
-    relative: float | list[float] | None = ...
-    def __init__(
-        self,
-        *,
-        curves: Iterable[str] | None = ...,
-        type: Literal["spread"] = ...,
-        absolute: Iterable[_Number] | _Number | None = ...,
-        relative: Iterable[_Number] | _Number | None = ...,
-    ) -> None: ...
-
 class Tranche(Slice):
     """A tranche to price."""
 
@@ -1170,16 +1152,6 @@ class Vasicek(_CurveOrProcess):
         sigma: PiecewiseParameter | _Number | _Fields | _Row,
     ) -> None: ...
 
-class VolatilityShock(_Shock):
-    """Moves the volatilities of indices."""
-
-    curves: list[str] | None = ...
-    type: Literal["volatility"] = ...
-    absolute: float
-    def __init__(
-        self, *, curves: Iterable[str] | None = ..., type: Literal["volatility"] = ..., absolute: _Number
-    ) -> None: ...
-
 class ZeroRateCurve(_CurveOrProcess):
     """Zero rates, with flat forward rates between the points and beyond the last."""
 
@@ -1190,28 +1162,14 @@ class ZeroRateCurve(_CurveOrProcess):
         self, *, times: Iterable[_Number | _Date], rates: Iterable[_Number], type: Literal["zero_rates"] = ...
     ) -> None: ...
 
-class BondPosition(_Position):
-    """A bond of one of the market's names."""
+class CorrelationShock(_Shock):
+    """Moves the base correlations of indices."""
 
-    id: str | int
-    tags: dict[str, str] | None = ...
-    curve: str
-    type: Literal["bond"] = ...
-    bond: Bond
-    notional: float
-    side: Literal["buy", "sell"]
-    clean_price: float | None = ...
+    curves: list[str] | None = ...
+    type: Literal["correlation"] = ...
+    absolute: float
     def __init__(
-        self,
-        *,
-        id: str | _Integer,
-        tags: Mapping[str, str] | None = ...,
-        curve: str,
-        type: Literal["bond"] = ...,
-        bond: Bond | _Fields | _Row,
-        notional: _Number,
-        side: Literal["buy", "sell"],
-        clean_price: _Number | None = ...,
+        self, *, curves: Iterable[str] | None = ..., type: Literal["correlation"] = ..., absolute: _Number
     ) -> None: ...
 
 class DatedTranche(Slice, Trade):
@@ -1232,6 +1190,16 @@ class DatedTranche(Slice, Trade):
         side: Literal["buy", "sell"],
         attachment: _Number,
         detachment: _Number,
+    ) -> None: ...
+
+class FxShock(_Shock):
+    """Moves the price of currencies in the reporting one, whose own stays 1."""
+
+    currencies: list[str] | None = ...
+    type: Literal["fx"] = ...
+    relative: float
+    def __init__(
+        self, *, currencies: Iterable[str] | None = ..., type: Literal["fx"] = ..., relative: _Number
     ) -> None: ...
 
 class HawkesToFit(BaseModel):
@@ -1262,6 +1230,60 @@ class HawkesToFit(BaseModel):
         realized_loss: _Number = ...,
         defaults: _Integer = ...,
         delta: _Number | None = ...,
+    ) -> None: ...
+
+class RatesShock(_Shock):
+    """Moves continuous zero rates, all alike or by tenor. Credit curves are rebuilt."""
+
+    currencies: list[str] | None = ...
+    type: Literal["rates"] = ...
+    absolute: float | list[float]
+    tenors: list[str] | None = ...
+    def __init__(
+        self,
+        *,
+        currencies: Iterable[str] | None = ...,
+        type: Literal["rates"] = ...,
+        absolute: Iterable[_Number] | _Number,
+        tenors: Iterable[str] | None = ...,
+    ) -> None: ...
+
+class RecoveryShock(_Shock):
+    """Moves recoveries, with the spreads held."""
+
+    curves: list[str] | None = ...
+    type: Literal["recovery"] = ...
+    absolute: float
+    def __init__(
+        self, *, curves: Iterable[str] | None = ..., type: Literal["recovery"] = ..., absolute: _Number
+    ) -> None: ...
+
+class SpreadShock(_Shock):
+    """Moves each quote's spread, and the spread of each issuer's bonds. An upfront counts as its quoted spread."""
+
+    curves: list[str] | None = ...
+    type: Literal["spread"] = ...
+    absolute: float | list[float] | None = ...
+    relative: float | list[float] | None = ...
+    securities: list[str] | None = ...
+    def __init__(
+        self,
+        *,
+        curves: Iterable[str] | None = ...,
+        type: Literal["spread"] = ...,
+        absolute: Iterable[_Number] | _Number | None = ...,
+        relative: Iterable[_Number] | _Number | None = ...,
+        securities: Iterable[str] | None = ...,
+    ) -> None: ...
+
+class VolatilityShock(_Shock):
+    """Moves the volatilities of indices."""
+
+    curves: list[str] | None = ...
+    type: Literal["volatility"] = ...
+    absolute: float
+    def __init__(
+        self, *, curves: Iterable[str] | None = ..., type: Literal["volatility"] = ..., absolute: _Number
     ) -> None: ...
 
 class CdsPosition(_Position, Trade):
@@ -1407,9 +1429,12 @@ def bond_basis(
 def book_scenarios(
     market: Market | _Fields | _Row,
     positions: Iterable[_Position | _Fields | _Row] | _DataFrame,
-    scenarios: Iterable[BookScenario | _Fields | _Row] | _DataFrame,
+    scenarios: Iterable[BookScenario | _Fields | _Row] | _DataFrame | None = ...,
     *,
     valuation_date: _Date,
+    history: Iterable[MarketDay | _Fields | _Row] | _DataFrame | None = ...,
+    spread_changes: Literal["absolute", "relative"] | None = ...,
+    limit_moves: _Flag | None = ...,
     reporting_currency: str | None = ...,
     confidence: _Number | None = ...,
     risk: _Flag = ...,
@@ -1599,7 +1624,7 @@ def explain_book(
     group_by: Iterable[str] | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.BookExplain:
-    """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation and exchange rates."""
+    """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation, basis and exchange rates."""
 
 def explain_book_files(
     quotes: bytes | _DataFrame,
@@ -1944,6 +1969,7 @@ def value_book(
     valuation_date: _Date,
     reporting_currency: str | None = ...,
     risk: _Flag = ...,
+    by_name: _Flag = ...,
     group_by: Iterable[str] | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.BookValue:

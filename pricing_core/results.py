@@ -13,7 +13,9 @@ from pricing_core.book.replies import (
     BookExplain,
     BookScenarios,
     BookValue,
+    Contribution,
     FailedPosition,
+    NetRisk,
     PnlParts,
     PnlTotals,
     PositionPnl,
@@ -24,7 +26,7 @@ from pricing_core.book.replies import (
     TotalRisk,
     ValueTotals,
 )
-from pricing_core.book.scenarios import ValueAtRisk
+from pricing_core.book.tail_risk import ValueAtRisk
 from pricing_core.calibration.implied_correlation import ImpliedCorrelation
 from pricing_core.calibration.intensity import IntensityFit
 from pricing_core.calibration.least_squares import Residual
@@ -70,6 +72,7 @@ __all__ = [
     "ColumnRead",
     "ColumnSkipped",
     "ConstantMaturitySwap",
+    "Contribution",
     "ConventionPrices",
     "Coupon",
     "CouponBond",
@@ -91,6 +94,7 @@ __all__ = [
     "LossDistribution",
     "LossModelFit",
     "MertonFirm",
+    "NetRisk",
     "Notice",
     "OptionPrice",
     "PnlParts",

@@ -26,6 +26,7 @@ __all__ = [
     "ColumnRead",
     "ColumnSkipped",
     "ConstantMaturitySwap",
+    "Contribution",
     "ConventionPrices",
     "Coupon",
     "CouponBond",
@@ -47,6 +48,7 @@ __all__ = [
     "LossDistribution",
     "LossModelFit",
     "MertonFirm",
+    "NetRisk",
     "Notice",
     "OptionPrice",
     "PnlParts",
@@ -119,6 +121,13 @@ class ColumnSkipped(BaseModel):
 
     column: int
     header: str
+
+class Contribution(BaseModel):
+    """A group's part of the book's tail risk, in the reporting currency. The groups' parts sum to the book's."""
+
+    key: dict[str, str]
+    value_at_risk: float
+    expected_shortfall: float
 
 class ConventionPrices(BaseModel):
     """The bonds under one recovery convention."""
@@ -195,6 +204,15 @@ class JointOutcomes(BaseModel):
     losses: list[float]
     probabilities: list[float]
 
+class NetRisk(BaseModel):
+    """What a book holds in one name, its indices' shares included. Amounts are in the reporting currency."""
+
+    name: str
+    net_notional: float
+    cs01: float
+    cs01_by_tenor: dict[str, float]
+    jump_to_default: float | None = ...
+
 class Notice(BaseModel):
     """Something about a valid result that its reader should know."""
 
@@ -210,6 +228,7 @@ class PnlParts(BaseModel):
     credit: float
     volatility: float
     correlation: float
+    basis: float
     fx: float
 
 class PositionRisk(BaseModel):
@@ -608,6 +627,7 @@ class PositionValue(BaseModel):
     cash_amount: float | None = ...
     dirty_price: float | None = ...
     spread: float | None = ...
+    oas: float | None = ...
     premium: float | None = ...
     forward_spread: float | None = ...
     volatility: float | None = ...
@@ -814,10 +834,11 @@ class BookValue(Result):
     totals: ValueTotals
     groups: list[ValueTotals] | None = ...
     rate_tenors: dict[str, list[str]] | None = ...
+    names: list[NetRisk] | None = ...
     positions: list[PositionValue]
 
 class ValueAtRisk(Result):
-    """Of a list of gains."""
+    """The tail risk of a list of gains."""
 
     warnings: list[Notice]
     value_at_risk: float | None = ...
@@ -833,6 +854,7 @@ class BookScenarios(Result):
     expected_shortfall: float | None = ...
     totals: ScenarioTotals
     groups: list[ScenarioTotals] | None = ...
+    contributions: list[Contribution] | None = ...
     failed_positions: list[FailedPosition]
     scenarios: list[ScenarioPnl]
 

@@ -11,6 +11,7 @@ from app.settings import Settings
 from pricing_core import limited
 from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
+from pricing_core.results import BookValuation
 from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.options import BookOptions
 
@@ -39,6 +40,7 @@ def run(given: argparse.Namespace, settings: Settings) -> int:
     if given.show_reading:
         say_readings(book.readings)
     say_warnings(book.warnings, BookOptions)
-    totals = book.totals
-    say(f"{totals.valued:,} trades valued, {totals.failed:,} failed; pv {totals.pv:,.2f} {book.currency or ''}".strip())
+    assert isinstance(book.summary, BookValuation)
+    totals, currency = book.summary.totals, book.summary.currency
+    say(f"{totals.valued:,} trades valued, {totals.failed:,} failed; pv {totals.pv:,.2f} {currency or ''}".strip())
     return 1 if totals.failed else 0

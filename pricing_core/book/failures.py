@@ -2,37 +2,29 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
-from pricing_core.base.errors import PricingError
+import numpy as np
+
+from pricing_core.base.arrays import Bools
+from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.fields import doc
 from pricing_core.base.limits import WorkExceededError, current_limits
 from pricing_core.base.models import Output
 from pricing_core.base.pricer import not_finite
-
-
-class Failure(NamedTuple):
-    """The fields of a `TradeError`."""
-
-    code: str
-    pointer: str
-    message: str
-
+from pricing_core.market.failures import Failure, MarketError, failure_of
 
 # By row of the book.
 Failures = dict[int, Failure]
 
 
-def failure_of(error: PricingError, *path: str | int) -> Failure:
-    fault = error.faults[0]
-    return Failure(error.code, fault._replace(path=path + fault.path).pointer, fault.message)
+def invalid_position(row: int, message: str, *path: str | int) -> Failure:
+    return failure_of(InvalidInputError(message, *path), "positions", row)
 
 
-class MarketError(Exception):
-    """Raised for a position whose fault lies in the market, and not in its own terms."""
-
-    def __init__(self, failure: Failure):
-        self.failure = failure
+def fail_not_finite(is_not_finite: Bools, failures: Failures) -> None:
+    """Fails these rows, unless they have failed already."""
+    for row in np.flatnonzero(is_not_finite).tolist():
+        failures.setdefault(row, failure_of(not_finite("value"), "positions", row))
 
 
 @contextmanager

@@ -11,12 +11,12 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Items, Label
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.notices import Notice
-from pricing_core.book.holdings import Book
-from pricing_core.book.positions import Unread
+from pricing_core.book.book import Book
+from pricing_core.book.labels import FIELDS, labels
 from pricing_core.tables.coded import coded
 from pricing_core.tables.sizes import reserve_output, text_sizes
 
-# Its key and its totals, as a model and as plain data.
+# A group's key and totals, as a model and as plain data.
 _BYTES_A_GROUP = 4_000
 
 GroupBy = Annotated[
@@ -27,32 +27,14 @@ GroupBy = Annotated[
 ]
 
 
-def labels(book: Book, name: str) -> list[str]:
-    """For each position; empty where it has none. `curve` is that of an index too."""
-    market = book.market
-    if name == "currency":
-        return list(book.of_zones(market, [zone.currency for zone in market.zones], "").tolist())
-    if name == "curve":
-        return [market.items[item].name if item >= 0 else "" for item in book.items.tolist()]
-    if name == "type":
-        return ["" if isinstance(position, Unread) else position.type for position in book.positions]
-    if name == "id":
-        return [str(position.id) for position in book.positions]
-    return tag_values(book, name)
-
-
-def tag_values(book: Book, tag: str) -> list[str]:
-    return [(position.tags or {}).get(tag, "") for position in book.positions]
-
-
 class Groups:
-    """In the order of their first positions. Without `group_by` there are none."""
+    """The groups stand in the order of their first positions. Without `group_by` there are none."""
 
     def __init__(self, book: Book, group_by: list[str] | None):
         for place, name in enumerate(group_by or ()):
-            if name in ("currency", "curve", "type", "id") and any(name in (one.tags or ()) for one in book.positions):
+            if name in FIELDS and name in book.positions.tags:
                 raise InvalidInputError(f"`{name}` is both a field and a tag. Rename the tag.", "group_by", place)
-        columns = {name: labels(book, name) for name in group_by or ()}
+        columns = {name: labels(book, name).tolist() for name in group_by or ()}
         combinations, self._codes = coded(list(zip(*columns.values(), strict=True)))
         spend(40 * len(combinations), "Group by less.", "group_by")
         require_memory(_BYTES_A_GROUP * len(combinations))
@@ -79,4 +61,4 @@ class Groups:
         }
         sums = {name: [fsum(values.tolist()), *self.sums(values).tolist()] for name, values in columns.items()}
         keys: list[dict[str, Any]] = [{}, *({"key": key} for key in self.keys)]
-        return [key | {name: own[place] for name, own in sums.items()} for place, key in enumerate(keys)]
+        return [key | {name: column[place] for name, column in sums.items()} for place, key in enumerate(keys)]

@@ -9,7 +9,7 @@ _FOLLOWER: ContextVar[Callable[[int, int], None] | None] = ContextVar("follower"
 
 @contextmanager
 def following(follower: Callable[[int, int], None]) -> Iterator[None]:
-    """Inside the block it is told how many scenarios are done, and of how many."""
+    """Inside the block the follower is told how many scenarios are done, and of how many."""
     token = _FOLLOWER.set(follower)
     try:
         yield

@@ -44,7 +44,8 @@ class PositionValue(_OfPosition):
     clean_price: float | None = optional("In points; of a bond, in the currency of `face`.")
     cash_amount: float | None = optional("What `side` would pay to enter it, in currency.")
     dirty_price: float | None = optional("Of a bond, in the currency of `face`.")
-    spread: float | None = optional("What a bond's `clean_price` adds to the discount rate; continuous, a year.")
+    spread: float | None = optional("What a bond's price adds to the discount rate on its `curve`; continuous, a year.")
+    oas: float | None = optional("The same for an `issuer` bond or a riskless one, which has no credit curve under it.")
     premium: float | None = optional("Of an option, as a fraction of the notional times `factor_at_trade`.")
     forward_spread: float | None = optional("Of an option's index at expiry; 0.01 is 100 bp.")
     volatility: float | None = optional("What an option is priced at, over a year; 0.5 is 50%.")
@@ -74,6 +75,16 @@ class ValueTotals(_Counted):
     risk: TotalRisk | None = optional("Given with `risk: true`.")
 
 
+class NetRisk(Output):
+    """What a book holds in one name, its indices' shares included. Amounts are in the reporting currency."""
+
+    name: str = doc("A single name, an issuer, or an index whose risk is not split among its constituents.")
+    net_notional: float = doc("Protection sold and face held, less protection bought and face sold short.")
+    cs01: float = doc("Per 1 bp of all its spreads. The names' sum is the book's.")
+    cs01_by_tenor: dict[str, float] = doc("By each quote's `maturity` as written, or by an `issuer` bond's.")
+    jump_to_default: float | None = optional("The gain if it defaulted now; absent if a position on it has none.")
+
+
 class _OfBook(Result):
     reporting_currency: str | None = optional("The ISO code of the totals.")
     readings: list[Reading] | None = optional("For a book from files: how each was read.")
@@ -85,12 +96,14 @@ class BookValue(_OfBook):
     totals: ValueTotals = doc("Of the whole book.")
     groups: list[ValueTotals] | None = optional("Given with `group_by`.")
     rate_tenors: dict[str, list[str]] | None = optional("By currency, the tenors of `ir01_buckets`.")
+    names: list[NetRisk] | None = optional("Given with `by_name`, sorted by name.")
     positions: list[PositionValue] = doc("In the order sent.")
 
     def _tables(self) -> Tables:
         return {
             "positions": row_each(self.positions, PositionValue, labels=self._row_labels.of(self.positions)),
             "groups": row_each(self.groups, ValueTotals),
+            "names": row_each(self.names, NetRisk),
         }
 
 
@@ -121,11 +134,20 @@ class FailedPosition(Output):
     error: TradeError = doc("Why it could not be valued.")
 
 
+class Contribution(Output):
+    """A group's part of the book's tail risk, in the reporting currency. The groups' parts sum to the book's."""
+
+    key: dict[str, str] = doc("Its value of each of `group_by`.")
+    value_at_risk: float = doc("Its loss in the book's kth worst scenario.")
+    expected_shortfall: float = doc("Its mean loss over the book's k worst scenarios.")
+
+
 class BookScenarios(TailRisk, _OfBook):
     """A book under scenarios."""
 
     totals: ScenarioTotals = doc("Of the whole book.")
     groups: list[ScenarioTotals] | None = optional("Given with `group_by`.")
+    contributions: list[Contribution] | None = optional("For each of `groups`, where there is a value at risk.")
     failed_positions: list[FailedPosition] = doc("Those that could not be valued before any shock.")
     scenarios: list[ScenarioPnl] = doc("In the order sent.")
 
@@ -134,6 +156,7 @@ class BookScenarios(TailRisk, _OfBook):
             "scenarios": row_each(self.scenarios, ScenarioPnl),
             "groups": row_each(self.groups, ScenarioTotals),
             "failed_positions": row_each(self.failed_positions, FailedPosition),
+            "contributions": row_each(self.contributions, Contribution),
         }
 
 
@@ -143,9 +166,10 @@ class PnlParts(Output):
     carry: float = doc("In currency: coupons received, and the change in accrued interest.")
     roll_down: float = doc("In currency: the rest of what time does on the start's market.")
     rates: float = doc("In currency: of the end's interest rates.")
-    credit: float = doc("In currency: of the end's spreads, recoveries and defaults.")
+    credit: float = doc("In currency: of the end's spreads, recoveries and defaults, and issuer bonds' prices.")
     volatility: float = doc("In currency: of the end's volatilities.")
     correlation: float = doc("In currency: of the end's base correlations.")
+    basis: float = doc("In currency: of the end's prices of bonds that are on a curve or riskless.")
     fx: float = doc("In currency: of the end's exchange rates.")
 
 

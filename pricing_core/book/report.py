@@ -1,22 +1,24 @@
-"""A result of a mixed book: a summary and one table, in each format."""
+"""The one writer of a book's results: a summary and a table of rows, in each format."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import orjson
 
 from pricing_core.base.notebook.frames import Columns
+from pricing_core.base.notebook.tables import ERROR_COLUMNS
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.result import Result
 from pricing_core.book.failures import Failures
 from pricing_core.book.readings import Reading
-from pricing_core.book.writing import error_messages, rows_as_arrow, rows_as_json
 from pricing_core.tables.as_csv import csv_parts
+from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
 from pricing_core.tables.coded import Coded
-from pricing_core.tables.columns import Table, as_lists
+from pricing_core.tables.columns import Column, Table, as_lists, objects
 from pricing_core.tables.flattening import sheet_parts, table_of_rows
 from pricing_core.tables.parts import parts_of
 from pricing_core.tables.sizes import json_size, reserve_output
@@ -31,14 +33,16 @@ class Report(Bulk):
     # The reply, with an empty list under `name`.
     summary: Result
     name: str
-    # Its first column names the rows.
+    # The rows under `name`. The first column names them.
     table: Table
-    # By row.
     failures: Failures
-    # For the formats in which a row stands alone: what each is.
-    descriptions: Table = field(default_factory=list)
-    # By the name of a column of lists, the header of each of its values.
-    headers: Mapping[str, Coded] = field(default_factory=dict)
+    # For the formats in which a row stands alone: the columns that say what it is.
+    descriptions: Callable[[], Table] = list
+    # For a sheet: by the name of a column of lists, the header of each of its values, and what goes before that.
+    headers: Callable[[], Mapping[str, Coded]] = dict
+    header_prefix: str = ""
+    # Tables that join the summary's `totals` by name, as objects that are keyed by their first column.
+    keyed_totals: Mapping[str, Table] = field(default_factory=dict)
     readings: Sequence[Reading] = ()
 
     def __len__(self) -> int:
@@ -53,36 +57,78 @@ class Report(Bulk):
         return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
 
     def row_labels(self) -> Columns:
-        return as_lists(self.descriptions)
+        return as_lists(self.descriptions())
 
     def sheets(self) -> dict[str, Iterator[Table]]:
-        """The rows and the totals, each in parts with one value a cell."""
+        """The rows, the totals and any contributions, each in parts with one value a cell."""
         summary = self._summary()
         groups = [{"of": "group"} | group for group in summary.get("groups", ())]
-        totals = table_of_rows([*groups, {"of": "book"} | summary["totals"]])
-        return {self.name: self._sheet_parts(), "totals": parts_of(totals)}
+        tables = {
+            "totals": [*groups, {"of": "book"} | summary["totals"]],
+            "contributions": summary.get("contributions"),
+        }
+        return {self.name: self._sheet_parts()} | {
+            name: parts_of(table_of_rows(rows)) for name, rows in tables.items() if rows
+        }
 
     def _summary(self) -> dict[str, Any]:
+        """The reply as plain data, without its rows."""
         summary = self.summary.model_copy(update={"warnings": self.warnings, "readings": list(self.readings) or None})
         reserve_output(_COPIES_OF_A_SUMMARY * json_size(summary))
-        return summary.model_dump(mode="json", exclude_none=True, exclude={self.name})
+        plain = summary.model_dump(mode="json", exclude_none=True)
+        for name, table in self.keyed_totals.items():
+            plain["totals"][name] = orjson.Fragment(b"{%s}" % b"".join(json_items(parts_of(table), keyed=True)))
+        return plain
 
     def _as_json(self) -> Iterator[bytes]:
-        opening = orjson.dumps(self._summary()).removesuffix(b"}")
-        yield from (opening, b',"%s":[' % self.name.encode())
-        yield from rows_as_json(self.table, self.failures, len(opening))
-        yield b"]}"
+        fields = [b'"%s":%s' % (name.encode(), orjson.dumps(value)) for name, value in self._summary().items()]
+        place = fields.index(b'"%s":[]' % self.name.encode())
+        yield b"{" + b",".join(fields[: place + 1]).removesuffix(b"]")
+        table = [*self.table, *self._error_columns().values()] if self.failures else self.table
+        parts = parts_of(table, sum(map(len, fields)))
+        yield from json_items([ids, *(column for column in others if column.present.any())] for ids, *others in parts)
+        yield b",".join([b"]", *fields[place + 1 :]]) + b"}"
 
     def _as_arrow(self) -> Iterator[bytes]:
-        metadata = {name: orjson.dumps(value) for name, value in self._summary().items()}
-        return rows_as_arrow(self._described(), self.failures, metadata)
+        from pricing_core.tables.as_arrow import arrow_parts  # noqa: PLC0415
+
+        metadata = {name: orjson.dumps(value) for name, value in self._summary().items() if name != self.name}
+        errors = self._error_columns()
+        ids, *others = self._described()
+        table = [
+            _of_one_type(ids),
+            *others,
+            *(errors[part]._replace(name=name) for part, name in ERROR_COLUMNS.items()),
+        ]
+        return arrow_parts(parts_of(table, sum(map(len, metadata.values()))), metadata)
 
     def _described(self) -> Table:
         names, *figures = self.table
-        return [names, *self.descriptions, *figures]
+        return [names, *self.descriptions(), *figures]
 
     def _sheet_parts(self) -> Iterator[Table]:
-        """Lists come after the other figures. Those without headers are left out."""
+        """Lists come after the other figures, and those without headers are left out. Errors come last."""
+        headers, errors = self.headers(), self._error_columns()["message"]._replace(name="error")
         scalars = [column for column in self._described() if not column.has_lists]
-        lists = [column for column in self.table if column.name in self.headers]
-        return sheet_parts([*scalars, *lists, error_messages(self.failures, len(self))], self.headers)
+        lists = [column for column in self.table if column.name in headers]
+        return sheet_parts([*scalars, *lists, errors], headers, self.header_prefix)
+
+    def _error_columns(self) -> dict[str, Column]:
+        rows, has_failed = list(self.failures), np.zeros(len(self), bool)
+        has_failed[rows] = True
+        columns = {}
+        for part in ("code", "pointer", "message"):
+            texts = np.full(len(self), "", object)
+            texts[rows] = objects([getattr(failure, part) for failure in self.failures.values()])
+            columns[part] = Column(part, texts, has_failed, group="error")
+        return columns
+
+
+def _of_one_type(ids: Column) -> Column:
+    """Ids as Arrow needs them: numbers if all are, and otherwise text."""
+    kinds = set(map(type, ids.scalars))
+    if int not in kinds:
+        return ids
+    if kinds == {int}:
+        return ids._replace(values=ids.scalars.astype(np.int64))
+    return ids._replace(values=objects(list(map(str, ids.scalars))))

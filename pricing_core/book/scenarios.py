@@ -1,73 +1,56 @@
 """A mixed book under scenarios, each a full revaluation."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-from math import ceil, fsum
-from typing import Annotated
+from collections.abc import Iterable
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import Inside, PricingError
-from pricing_core.base.fields import Flag, NonEmpty, Number, doc
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.fields import Flag, doc, require_one_of
 from pricing_core.base.limits import require_memory, spend
 from pricing_core.base.notices import Notice
-from pricing_core.base.pricer import bulk_pricer, not_finite, pricer
-from pricing_core.base.result import Result
-from pricing_core.book.failures import Failure, Failures, TradeError
+from pricing_core.base.pricer import bulk_pricer, not_finite
+from pricing_core.base.wording import listed
+from pricing_core.book.book import Book
+from pricing_core.book.failures import Failures, TradeError
 from pricing_core.book.groups import GroupBy, Groups
-from pricing_core.book.holdings import Book
-from pricing_core.book.market import Market
-from pricing_core.book.moves import Movable, Moves
-from pricing_core.book.positions import Positions
+from pricing_core.book.history import HistoricalScenarios, PastMarkets
+from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.progress import report_progress
-from pricing_core.book.replies import BookScenarios, FailedPosition, ScenarioTotals, TailRisk
+from pricing_core.book.replies import BookScenarios, Contribution, FailedPosition, ScenarioTotals, TotalRisk
 from pricing_core.book.report import Report
-from pricing_core.book.risk import risk_of
-from pricing_core.book.shocks import BookScenario
+from pricing_core.book.stresses import StatedScenarios, Stresses
+from pricing_core.book.tail_risk import Confidence, tail_losses, tail_size, worst_scenarios
+from pricing_core.book.valuation import Valuation
 from pricing_core.book.value import OneMarket, ReportingCurrency, value_totals
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
+from pricing_core.isda.valuation import MarkOptions
+from pricing_core.market.failures import Failure
+from pricing_core.market.scenario import Scenario
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Lists, always, objects
 
-Confidence = Annotated[Number, Field(gt=0, lt=1, description="A fraction, such as 0.99.")]
-_MOST_SCENARIOS = 100_000
-_REMEDY = "Send fewer scenarios in each request; they are independent."
-# A number, and its text.
+SpreadChanges = Literal["absolute", "relative"]
+# A P&L as a number, and as text.
 _BYTES_A_CELL = 60
-
-
-class ValueAtRisk(TailRisk, Result):
-    """Of a list of gains."""
-
-
-@pricer
-def value_at_risk(
-    pnls: Annotated[NonEmpty[Number], doc("The gain in each scenario, in currency.")], confidence: Confidence
-) -> ValueAtRisk:
-    """Value at risk and expected shortfall, for a run of `book_scenarios` that was split into parts.
-
-    >>> tail = pc.value_at_risk([-30, -10, 0, 5, 20, 25, 30, 35, 40, 45], confidence=0.8)
-    >>> tail.value_at_risk, tail.expected_shortfall
-    (10.0, 20.0)
-    """
-    return ValueAtRisk(warnings=[], **_tail(np.array(pnls), confidence))
-
-
-def _tail(pnls: Floats, confidence: float) -> dict[str, float]:
-    # As a decimal, since in floating point (1 - 0.95) * 20 is above 1.
-    worst = np.sort(pnls)[: ceil((1 - Fraction(repr(confidence))) * pnls.size)]
-    return {"value_at_risk": 0.0 - float(worst[-1]), "expected_shortfall": 0.0 - fsum(worst) / worst.size}
 
 
 @bulk_pricer(BookScenarios)
 def book_scenarios(
     market: OneMarket,
     positions: Positions,
-    scenarios: Annotated[NonEmpty[BookScenario], Field(max_length=_MOST_SCENARIOS, description="Each stands alone.")],
+    scenarios: StatedScenarios = None,
     *,
     valuation_date: TradeDate,
+    history: PastMarkets = None,
+    spread_changes: Annotated[
+        SpreadChanges | None, doc("With `history`: whether a quote moves by a day's difference, the default, or ratio.")
+    ] = None,
+    limit_moves: Annotated[
+        Flag | None,
+        doc("Whether a curve that cannot be built takes as much of its move as can be; by default for `history`."),
+    ] = None,
     reporting_currency: ReportingCurrency = None,
     confidence: Annotated[Confidence | None, doc("For value at risk: a fraction, such as 0.99.")] = None,
     risk: Annotated[Flag, doc("Whether the totals have the `risk` from before any shock.")] = False,
@@ -85,88 +68,117 @@ def book_scenarios(
     >>> round(pc.book_scenarios(market, [swap], [wider], valuation_date="2026-12-15").scenarios[0].pnl)
     414708
     """
-    book = Book(positions, market, Calendar(valuation_date, holidays), reporting_currency)
-    pv = np.nan_to_num(book.values(book.market, book.is_sound, book.failures))
-    measures, groups = risk_of(book, market, pv) if risk else None, Groups(book, group_by)
-    cells = len(scenarios) * (1 + len(groups.keys))
+    if require_one_of(scenarios=scenarios, history=history) == "scenarios" and spread_changes:
+        raise InvalidInputError("This says how a `history` is replayed. Remove it.", "spread_changes")
+    book = Book.on(columns_of(positions), market, Calendar(valuation_date, holidays), reporting_currency)
+    groups = Groups(book, group_by)
+    valuation = Valuation(book, MarkOptions(risk, quoted_spread=False), TotalRisk.model_fields)
+    source: Stresses | HistoricalScenarios
+    if history is None:
+        assert isinstance(scenarios, Stresses)
+        source, notices = scenarios, []
+    else:
+        source = HistoricalScenarios(book, history, has_relative_spreads=spread_changes == "relative")
+        notices = source.notices
+    names = source.names
+    cells = len(names) * (1 + len(groups.keys))
     spend(cells / 2, "Group by less, or send fewer scenarios.", cells=cells)
     require_memory(_BYTES_A_CELL * cells)
-    pnls, failures = _run(book, pv, market, scenarios, groups)
+    is_limiting = history is not None if limit_moves is None else limit_moves
+    run = _run(book, source.scenarios(book.market), len(names), groups, is_limiting)
 
-    sums = value_totals(book, groups, pv, measures)
-    tails = [_tail(own, confidence) if confidence and not failures else {} for own in pnls.T]
-    totals, *by_group = (ScenarioTotals(**own, **tail) for own, tail in zip(sums, tails, strict=True))
-    summary = BookScenarios(
+    is_valued, group_count = ~np.isin(np.arange(len(names)), list(run.failures)), len(groups.keys)
+    table = [always("name", objects(names)), Column("pnl", run.pnls[:, 0].copy(), is_valued)]
+    if group_count:
+        table.append(Column("groups", Lists.of(run.pnls[is_valued, 1:].ravel(), group_count * is_valued), is_valued))
+
+    def headers() -> dict[str, Coded]:
+        codes = np.tile(np.arange(group_count), int(is_valued.sum()))
+        return {"groups": Coded(groups.headers("pnl_"), codes)} if group_count else {}
+
+    summary = _summary(valuation, groups, run, None if run.failures else confidence, risk, bool(group_by))
+    warnings = notices + book.notices() + groups.notices + _notices(book, run, confidence)
+    return Report(warnings, summary, "scenarios", table, run.failures, headers=headers)
+
+
+class _Run(NamedTuple):
+    # A row a scenario, with the whole book's P&L and then each group's.
+    pnls: Floats
+    # By scenario.
+    failures: Failures
+    # By curve: whether it took only a share of its move in any scenario.
+    is_limited: Bools
+
+
+def _run(book: Book, scenarios: Iterable[Scenario], count: int, groups: Groups, is_limiting: bool) -> _Run:
+    is_sound = book.is_sound
+    pv = book.values(book.market, is_sound, Failures())
+    before = pv * book.fx(book.market)
+    run = _Run(np.zeros((count, 1 + len(groups.keys))), Failures(), np.zeros(len(book.market.keys), bool))
+    for number, scenario in enumerate(scenarios):
+        market, is_curve_touched, is_limited = scenario.applied(limit_moves=is_limiting)
+        run.is_limited[is_limited] = True
+        # A position without a curve has failed, and finds what is appended.
+        is_touched, failures = is_sound & np.append(is_curve_touched, False)[book.curves], Failures()
+        after = np.where(is_touched, book.values(market, is_touched, failures), pv)
+        if len(book) and not is_sound.any():
+            run.failures[number] = _first_of(book.failures, "")
+        elif failures:
+            run.failures[number] = _first_of(failures, f" on `{market.keys[book.curves[min(failures)]].name}`")
+        else:
+            gains = np.where(is_sound, after * book.fx(market) - before, 0)
+            run.pnls[number] = np.append(gains.sum(), groups.sums(gains))
+        report_progress(number + 1, count)
+    if not np.isfinite(run.pnls).all():
+        raise not_finite("P&L")
+    return run
+
+
+def _first_of(failures: Failures, where: str) -> Failure:
+    first = failures[min(failures)]
+    return first._replace(message=f"{len(failures)} positions cannot be valued. The first{where}: {first.message}")
+
+
+def _summary(
+    valuation: Valuation, groups: Groups, run: _Run, confidence: float | None, has_risk: bool, is_grouped: bool
+) -> BookScenarios:
+    book, columns, contributions = valuation.book, run.pnls.T, None
+    tails = [tail_losses(pnls, worst_scenarios(pnls, confidence)) if confidence else {} for pnls in columns]
+    sums = value_totals(valuation, groups, has_risk)
+    totals, *by_group = (ScenarioTotals(**amounts, **tail) for amounts, tail in zip(sums, tails, strict=True))
+    if confidence and is_grouped:
+        worst = worst_scenarios(columns[0], confidence)
+        by_key = zip(groups.keys, columns[1:], strict=True)
+        contributions = [Contribution(key=key, **tail_losses(pnls, worst)) for key, pnls in by_key]
+    return BookScenarios(
         warnings=[],
         reporting_currency=book.currency,
         value_at_risk=totals.value_at_risk,
         expected_shortfall=totals.expected_shortfall,
         totals=totals,
-        groups=by_group if group_by else None,
+        groups=by_group if is_grouped else None,
+        contributions=contributions,
         failed_positions=[
-            FailedPosition(id=positions[row].id, error=TradeError(**failure._asdict()))
+            FailedPosition(id=book.positions.ids[row], error=TradeError(**failure._asdict()))
             for row, failure in sorted(book.failures.items())
         ],
         scenarios=[],
     )
-    is_valued, count = ~np.isin(np.arange(len(scenarios)), list(failures)), len(groups.keys)
-    table = [
-        always("name", objects([scenario.name for scenario in scenarios])),
-        Column("pnl", pnls[:, 0].copy(), is_valued),
-    ]
-    headers = {}
-    if count:
-        table.append(Column("groups", Lists.of(pnls[is_valued, 1:].ravel(), count * is_valued), is_valued))
-        headers["groups"] = Coded(groups.headers("pnl_"), np.tile(np.arange(count), int(is_valued.sum())))
-    warnings = book.notices() + groups.notices + _notices(len(failures), len(scenarios), confidence)
-    return Report(warnings, summary, "scenarios", table, failures, headers=headers)
 
 
-def _run(
-    book: Book, pv: Floats, market: Market, scenarios: Sequence[BookScenario], groups: Groups
-) -> tuple[Floats, Failures]:
-    """A row a scenario, with the whole book's P&L and then each group's; and the failures, by scenario."""
-    base, is_sound = Movable(book.market), book.is_sound
-    before = pv * book.fx(book.market)
-    # By item of the market. The last place serves a position that names none.
-    has_moved = np.zeros(len(book.market.items) + 1, bool)
-    pnls, failures = np.zeros((len(scenarios), 1 + len(groups.keys))), Failures()
-    for number, scenario in enumerate(scenarios):
-        moves = Moves(base)
-        spend(3 * len(scenario.shocks), _REMEDY)
-        for place, shock in enumerate(scenario.shocks):
-            try:
-                shock.apply(moves, market)
-            except PricingError:
-                with Inside("scenarios", number, "shocks", place):
-                    raise
-        moved, has_moved[:-1] = moves.applied()
-        is_touched, own = is_sound & has_moved[book.items], Failures()
-        after = np.where(is_touched, book.values(moved, is_touched, own), pv)
-        if len(book) and not is_sound.any():
-            failures[number] = _explained(book.failures, "")
-        elif own:
-            failures[number] = _explained(own, f" on `{book.market.items[book.items[min(own)]].name}`")
-        else:
-            gains = np.where(is_sound, after * book.fx(moved) - before, 0)
-            pnls[number] = np.append(gains.sum(), groups.sums(gains))
-        report_progress(number + 1, len(scenarios))
-    if not np.isfinite(pnls).all():
-        raise not_finite("P&L")
-    return pnls, failures
-
-
-def _explained(failures: Failures, where: str) -> Failure:
-    first = failures[min(failures)]
-    return first._replace(message=f"{len(failures)} positions cannot be valued. The first{where}: {first.message}")
-
-
-def _notices(failed: int, count: int, confidence: float | None) -> list[Notice]:
-    if failed:
-        message = f"{failed} of {count} scenarios could not be valued."
-        tail = " Without them there is no value at risk: mend them or leave them out." if confidence else ""
-        return [Notice(code="scenarios_failed", message=message + tail)]
-    if confidence and (1 - Fraction(repr(confidence))) * count < 1:
+def _notices(book: Book, run: _Run, confidence: float | None) -> list[Notice]:
+    notices, count = [], len(run.pnls)
+    if limited := [book.market.keys[curve].name for curve in np.flatnonzero(run.is_limited).tolist()]:
+        message = (
+            f"In some scenarios no curve fits the whole move of {listed(limited)}. Each takes the largest share of its "
+            "move that a curve fits, so its P&L is smaller there."
+        )
+        notices.append(Notice(code="moves_limited", message=message))
+    if run.failures:
+        message = f"{len(run.failures)} of {count} scenarios could not be valued."
+        remedy = " Without them there is no value at risk: mend them, or give `limit_moves`." if confidence else ""
+        notices.append(Notice(code="scenarios_failed", message=message + remedy))
+    elif confidence and tail_size(confidence, count) < 1:
         message = f"{count} scenarios are too few for this confidence, so the value at risk is just the worst loss."
-        return [Notice(code="few_scenarios", message=message)]
-    return []
+        notices.append(Notice(code="few_scenarios", message=message))
+    return notices

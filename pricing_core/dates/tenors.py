@@ -16,6 +16,12 @@ def split_tenor(tenor: str) -> tuple[int, int] | None:
     return {"D": (0, count), "W": (0, 7 * count), "M": (count, 0), "Y": (12 * count, 0)}[match[2].upper()]
 
 
+def years_in_tenor(tenor: str) -> float:
+    """A tenor's length in years: its months over 12, or its days over 365. `ON` is one day."""
+    months, days = split_tenor(tenor) or (0, 1)
+    return months / 12 + days / 365
+
+
 def days_in_month(year: int, month: int) -> int:
     return monthrange(year, month)[1]
 

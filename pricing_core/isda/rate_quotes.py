@@ -34,13 +34,13 @@ _MAX_STEPS = 200
 # In months and days.
 _OVERNIGHT = (0, 1)
 
+RateTenor = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,3}[DWMYdwmy]|[Oo][Nn])$")]
+
 
 class RateQuote(Frozen):
     """A deposit (up to a year, paid once) or a par swap (longer)."""
 
-    tenor: Annotated[str, Field(pattern=r"^([1-9][0-9]{0,3}[DWMYdwmy]|[Oo][Nn])$")] = doc(
-        "From the spot date, such as `ON` (which is `1D`), `1W`, `6M` or `10Y`."
-    )
+    tenor: RateTenor = doc("From the spot date, such as `ON` (which is `1D`), `1W`, `6M` or `10Y`.")
     rate: InterestRate = doc("The quoted rate a year, as a decimal; it may be negative.")
 
 
@@ -108,10 +108,13 @@ class RateQuoteCurve(Frozen):
             order[failed],
         )
 
+    def end_dates(self, calendar: Calendar) -> list[date]:
+        """The last payment date of each quote, in the order sent."""
+        return [max(payments) for payments in self._payments(add_weekdays(calendar.today, self.spot_lag))]
+
     def by_maturity(self, calendar: Calendar) -> list[int]:
-        """The indices of the quotes, from the shortest tenor to the longest."""
-        payments = self._payments(add_weekdays(calendar.today, self.spot_lag))
-        return sorted(range(len(payments)), key=lambda place: max(payments[place]))
+        """The places of the quotes, from the shortest to the longest."""
+        return sorted(range(len(self.quotes)), key=self.end_dates(calendar).__getitem__)
 
     def _payments(self, spot: date) -> list[dict[date, float]]:
         """For each quote, its payment dates with their year fractions."""

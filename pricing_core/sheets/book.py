@@ -6,7 +6,7 @@ from dataclasses import replace
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.pricer import pricer_of
 from pricing_core.book.cds_book.price import price_book
-from pricing_core.book.cds_book.valued import ValuedBook
+from pricing_core.book.report import Report
 from pricing_core.sheets.curves import DayOfQuotes
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import BookOptions
@@ -23,7 +23,7 @@ def cds_book_of_files(
     options: BookOptions,
     size_limit: int,
     report: Callable[[str], None] = lambda stage: None,
-) -> ValuedBook:
+) -> Report:
     """What is not given is looked for in `quotes`. `size_limit` bounds an unpacked file; `report` hears of stages."""
     files = Files(options, size_limit)
     report("reading the quotes")
@@ -54,7 +54,7 @@ def cds_book_of_files(
             "quoted_spreads": options.quoted_spreads,
         }
     )
-    assert isinstance(book, ValuedBook)
+    assert isinstance(book, Report)
     # What tenors are left are those of indices, whose roll has not changed.
     warnings = [notice for notice in dict.fromkeys(notices + book.warnings) if notice.code != "tenors_on_todays_roll"]
     return replace(book, warnings=warnings, readings=readings)

@@ -1,5 +1,6 @@
 """A table as named, typed columns."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,31 @@ class Lists(NamedTuple):
     @classmethod
     def of(cls, values: Numbers, lengths: Ints) -> "Lists":
         return cls(values, np.append(0, lengths.cumsum()))
+
+    @classmethod
+    def of_grid(cls, grid: Numbers) -> "Lists":
+        """The rows of a matrix, without their NaNs."""
+        is_there = ~np.isnan(grid)
+        return cls.of(grid[is_there], is_there.sum(axis=1))
+
+    @classmethod
+    def merged(cls, parts: Sequence[tuple[Ints, "Lists"]], count: int) -> "Lists":
+        """`count` rows, from parts that each give the lists of some ascending rows. No row has values in two."""
+        if len(parts) == 1 and parts[0][0].size == count:
+            return parts[0][1]
+        owners = np.concatenate([rows.repeat(lists.lengths) for rows, lists in parts])
+        values = np.concatenate([lists.values for _, lists in parts])
+        return cls.of(values[owners.argsort(kind="stable")], np.bincount(owners, minlength=count))
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.offsets)
+
+    def taken(self, rows: Ints) -> "Lists":
+        """The lists of these rows, in this order. A row of -1 gives an empty list."""
+        lengths = np.append(self.lengths, 0)[rows]
+        offsets = np.append(0, lengths.cumsum())
+        return Lists(self.values[(self.offsets[rows] - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1])], offsets)
 
     def places(self) -> tuple[Ints, Ints]:
         """For each value, its row and its position in that row's list."""

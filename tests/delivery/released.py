@@ -1,6 +1,6 @@
 """What has been released, and what would break a program written against it.
 
-At a release, `python -m tests.delivery.released` records it beside the earlier ones.
+`python -m tests.delivery.released` records what is public now as `main.json`. A release keeps a copy under its version.
 """
 
 import inspect
@@ -139,4 +139,4 @@ if __name__ == "__main__":
         + "\n }"
         for part, items in current().items()
     )
-    (RECORDS / f"{VERSION}.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")
+    (RECORDS / "main.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")

@@ -41,7 +41,7 @@ def test_nothing_released_is_broken(record):
 
 def test_every_public_name_is_on_record():
     """So that nothing is exported by accident, or left unguarded."""
-    record, now = json.loads((RECORDS / f"{VERSION}.json").read_text()), current()
+    record, now = json.loads((RECORDS / "main.json").read_text()), current()
     assert {part: names.keys() for part, names in record.items()} == {part: names.keys() for part, names in now.items()}
 
 

@@ -1,1 +1,1 @@
-"""A book of single-name CDS in one currency, held in columns from the request to the reply."""
+"""A book of single-name CDS in one currency, as a view of the mixed book."""

@@ -1,38 +1,40 @@
-"""A book of single-name CDS in one currency: a view on the mixed book's market and marks, with a reply of its own."""
+"""A book of single-name CDS in one currency: a view of the mixed book's engine, with a reply of its own."""
 
-from itertools import chain
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.arrays import Bools, Ints
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.fields import Flag, Label, doc
-from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.base.notices import Notice, check_resendable, check_units
+from pricing_core.base.fields import Flag, Items, Label, doc
+from pricing_core.base.limits import current_limits, require_at_most
+from pricing_core.base.notices import Notice, check_resendable, distinct
 from pricing_core.base.pricer import bulk_pricer
-from pricing_core.book.built import BuiltMarket, Item
-from pricing_core.book.cds_book.terms import BookValuation
+from pricing_core.book.book import Book, admit
+from pricing_core.book.cds_book.terms import BookTrade, BookValuation
 from pricing_core.book.cds_book.totals import grand_totals, totals_by_curve
-from pricing_core.book.cds_book.trades import BookTrades, TradeColumns
-from pricing_core.book.cds_book.valuations import valuation_columns
-from pricing_core.book.cds_book.valued import ValuedBook
-from pricing_core.book.failures import Failure, failure_of
-from pricing_core.book.kinds.standard import maturity_days
+from pricing_core.book.positions import as_columns, columns_of
+from pricing_core.book.report import Report
+from pricing_core.book.valuation import Valuation
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
 from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
-from pricing_core.isda.maturities import check_roll
-from pricing_core.isda.valuation import MarkOptions, mark_many
+from pricing_core.isda.schedule import STEP_IN
+from pricing_core.isda.valuation import MarkOptions
+from pricing_core.market.building import bootstrapped, missing_curve
+from pricing_core.market.built import BuiltMarket, CurveKey
+from pricing_core.market.failures import failure_of
+from pricing_core.market.inputs import Market
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
-from pricing_core.tables.columns import Lists, Table, named
+from pricing_core.tables.coded import Coded
+from pricing_core.tables.columns import Column, Lists, Table, always, named, objects
 
-# For reading a trade and writing its row.
-_WORK_A_TRADE = 5
+BookTrades = Annotated[Items[BookTrade], as_columns({"cds": BookTrade}), doc("The contracts.")]
+_AMOUNTS = "accrued", "par_spread", "quoted_spread", "upfront", "clean_price", "cash_amount", "pv"
+_RISK = "cs01", "ir01", "recovery01", "jump_to_default", "cs01_buckets"
 
 
 @bulk_pricer(BookValuation)
@@ -41,7 +43,7 @@ def price_book(
     curves: Annotated[
         dict[Label, CdsQuoteCurve], Field(fail_fast=True, description="The credit curves, by your names.")
     ],
-    trades: Annotated[BookTrades, doc("The contracts.")],
+    trades: BookTrades,
     *,
     valuation_date: TradeDate,
     currency: Annotated[
@@ -50,7 +52,7 @@ def price_book(
     risk: WithRisk = False,
     quoted_spreads: Annotated[Flag, doc("Whether to solve for each trade's `quoted_spread`.")] = False,
     holidays: Holidays = None,
-) -> ValuedBook:
+) -> Report:
     """A book of standard CDS contracts, with totals.
 
     A curve that cannot be built, an unknown curve, a curve in another currency or a matured trade fails
@@ -62,54 +64,42 @@ def price_book(
     >>> round(book.totals.pv), book.totals.failed
     (85098, 0)
     """
-    limits = current_limits()
-    require_at_most(limits.trades, trades, "trades", "trades")
-    require_at_most(limits.curves, curves, "curves", "curves")
-    spend(_WORK_A_TRADE * len(trades), "Send fewer trades.", "trades")
-    book, calendar = TradeColumns.of(trades), Calendar(valuation_date, holidays)
+    positions, calendar = columns_of(trades), Calendar(valuation_date, holidays)
+    admit(positions, "trades")
+    require_at_most(current_limits().curves, curves, "curves", "curves")
     discounting = build_rates(rates, calendar)
     if currency and discounting.currency not in (None, currency):
         message = f"The rates are in {discounting.currency}, and a book is in the currency of its rates. Change one."
         raise InvalidInputError(message, "currency")
-    used = {name: curves[name] for name in book.curves.distinct if name in curves}
+    traded = positions.terms["cds"].coded("curve") if len(positions) else Coded([], np.empty(0, np.int64))
+    used = {name: curves[name] for name in traded.distinct if name in curves}
     currency = currency or discounting.currency or _only_currency(used)
-    market = _market_of(book.curves.distinct, used, currency, calendar, discounting)
-    built, index_of_curve = market.zones[0].curves, market.place_of.copy()
-    index_of_curve[list(market.errors)] = -1
-    days, maturity_errors = maturity_days(book.maturities, calendar)
-    on_curve = np.where(days > 0, index_of_curve[book.curves.codes], -1)
-    on_curve[list(book.refusals)] = -1
+    book = Book(positions, traded.codes, _market_of(traded.distinct, used, currency, calendar, discounting), currency)
+    valuation = Valuation(book, MarkOptions(risk, quoted_spreads), _RISK)
 
-    marks, bucket_counts, is_valued = mark_many(built, on_curve, days, book.coupons, MarkOptions(risk, quoted_spreads))
-    valuations = valuation_columns(marks, bucket_counts, is_valued, calendar.today, days, book.positions)
-    valued_curves = np.where(np.bincount(book.curves.codes, is_valued, index_of_curve.size) > 0, index_of_curve, -1)
-    by_curve = totals_by_curve(valuations, book.curves, is_valued, _quote_dates(built, valued_curves))
-
-    def failure(trade: int) -> Failure:
-        if trade in book.refusals:
-            return book.refusals[trade]
-        name = book.curves.distinct[item := book.curves.codes[trade]]
-        if name not in curves:
-            return failure_of(InvalidInputError(f"There is no curve `{name}`."), "trades", trade, "curve")
-        if item in market.errors:
-            return market.errors[item]
-        if error := maturity_errors.get(book.maturities.codes[trade]):
-            return failure_of(error, "trades", trade, "maturity")
-        return failure_of(risk_unavailable_error("quotes"), "curves", name)
-
-    warnings = discounting.notices(days.max(initial=0) / DAYS_A_YEAR)
-    warnings += check_units(max(built.largest_spread, book.coupons.max(initial=0)))
-    quoted = (quote.maturity for curve in used.values() if curve.currency in (None, currency) for quote in curve.quotes)
-    warnings += check_roll(chain(book.maturities.distinct, quoted), calendar.today)
-    return ValuedBook(
-        warnings=warnings + _notices(book, valuations, is_valued, quoted_spreads),
-        currency=currency,
-        trades=book,
-        is_valued=is_valued,
-        valuations=valuations,
-        failures={trade: failure(trade) for trade in np.flatnonzero(~is_valued).tolist()},
-        totals=grand_totals(by_curve),
-        by_curve=by_curve,
+    table = _columns(valuation, risk)
+    by_curve = totals_by_curve(table, traded, valuation.is_valued, book.market)
+    summary = BookValuation(warnings=[], currency=currency, trades=[], totals=grand_totals(by_curve))
+    failures = {
+        row: failure._replace(pointer=failure.pointer.replace("/positions/", "/trades/", 1))
+        if failure.pointer.startswith("/positions/")
+        else failure
+        for row, failure in book.failures.items()
+    }
+    descriptions = [
+        always("curve", objects(traded.distinct)[traded.codes]),
+        Column("currency", np.full(len(book), currency, object), valuation.is_valued & bool(currency)),
+    ]
+    return Report(
+        warnings=_notices(valuation, table, discounting, quoted_spreads),
+        summary=summary,
+        name="trades",
+        table=[always("id", positions.ids), *table],
+        failures=failures,
+        descriptions=descriptions.copy,
+        headers=partial(valuation.headers, table, prefix=""),
+        header_prefix="cs01_",
+        keyed_totals={"by_curve": by_curve},
     )
 
 
@@ -124,34 +114,51 @@ def _only_currency(curves: dict[str, CdsQuoteCurve]) -> str | None:
 def _market_of(
     names: list[str], curves: dict[str, CdsQuoteCurve], currency: str | None, calendar: Calendar, rates: Factor
 ) -> BuiltMarket:
-    """With one zone, whose rates may be a process."""
-    usable, faults = [], {}
-    for item, name in enumerate(names):
-        if (curve := curves.get(name)) and curve.currency in (None, currency):
-            usable.append(item)
-        elif curve:
+    """A market of one currency, whose rates may be a process."""
+    specs, usable, faults = {CurveKey("curves", name): curves.get(name) for name in names}, [], {}
+    for number, (key, curve) in enumerate(specs.items()):
+        if curve is None:
+            faults[number] = missing_curve(key, ())
+        elif curve.currency in (None, currency):
+            usable.append(number)
+        else:
             message = f"The curve is in {curve.currency}, and the book in {currency}. Value it in a book of its own."
-            faults[item] = failure_of(InvalidInputError(message, "currency"), "curves", name)
-    specs = {Item("curves", name): curves.get(name) for name in names}
-    return BuiltMarket.of(calendar, (), specs, {currency or "": (rates, usable)}, faults)
+            faults[number] = failure_of(InvalidInputError(message, "currency"), "curves", key.name)
+    return bootstrapped(calendar, Market(rates={}), (), specs, {currency or "": (rates, usable)}, faults)
 
 
-def _quote_dates(built: CreditCurves, indices: Ints) -> Lists:
-    """Of the curves of these indices, which ascend; none for an index of -1."""
-    sizes = built.quote_counts
-    is_listed = np.isin(np.arange(sizes.size), indices).repeat(sizes)
-    return Lists.of(np.datetime64(built.calendar.today) + built.pieces["day"][is_listed], np.append(sizes, 0)[indices])
+def _columns(valuation: Valuation, has_risk: bool) -> Table:
+    """The fields of a valued trade. Each has its column even if no trade has a value in it."""
+    market, is_valued = valuation.book.market, valuation.is_valued
+    today, zeros = np.datetime64(market.calendar.today), np.zeros(is_valued.size, np.int64)
+
+    def column(name: str, group: str = "") -> Column:
+        empty = Lists.of(np.empty(0), zeros) if name == "cs01_buckets" else zeros.astype(float)
+        return valuation.column(name, group) or Column(name, empty, zeros.astype(bool), group)
+
+    accrued_days = column("accrued_days").scalars.astype(np.int64)
+    days = {
+        "accrual_start": STEP_IN - accrued_days,
+        "step_in_date": zeros + STEP_IN,
+        "cash_settlement_date": zeros + market.currencies[0].hazard_curves.timeline.schedule.settlement_day,
+    }
+    return [
+        valuation.column("maturity_date") or Column("maturity_date", today + zeros, is_valued),
+        *(Column(name, today + day, is_valued) for name, day in days.items()),
+        Column("accrued_days", accrued_days, is_valued),
+        *map(column, _AMOUNTS),
+        *(column(name, "risk") for name in (_RISK if has_risk else ())),
+    ]
 
 
-def _notices(book: TradeColumns, valuations: Table, is_valued: Bools, quoted_spreads: bool) -> list[Notice]:
-    par, quoted = named(valuations, "par_spread"), named(valuations, "quoted_spread")
-    found = check_resendable(par_spread=par.scalars.max(initial=0), quoted_spread=quoted.scalars.max(initial=0))
-    if quoted_spreads and (count := (is_valued & ~quoted.present).sum()):
+def _notices(valuation: Valuation, table: Table, rates: Factor, has_quoted_spreads: bool) -> list[Notice]:
+    maturities, par, quoted = (named(table, name) for name in ("maturity_date", "par_spread", "quoted_spread"))
+    days = (maturities.scalars - np.datetime64(valuation.book.market.calendar.today)).astype(np.int64)
+    notices = rates.notices(days.max(initial=0) / DAYS_A_YEAR)
+    for notice in valuation.book.notices(noun="trades"):
+        notices.append(Notice(code="trades_failed", message=notice.message) if notice.code == "positions_failed" else notice)
+    notices += check_resendable(par_spread=par.scalars.max(initial=0), quoted_spread=quoted.scalars.max(initial=0))
+    if has_quoted_spreads and (count := (valuation.is_valued & ~quoted.present).sum()):
         message = f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."
-        found.append(Notice(code="no_quoted_spread", message=message))
-    if failed := (~is_valued).sum():
-        message = f"{failed} of {len(book)} trades could not be valued, and are left out of the totals."
-        found.append(Notice(code="trades_failed", message=message))
-    if len(set(book.ids)) < len(book):
-        found.append(Notice(code="duplicate_ids", message="Some trades share an `id`. Each is valued and counted."))
-    return found
+        notices.append(Notice(code="no_quoted_spread", message=message))
+    return distinct(notices)

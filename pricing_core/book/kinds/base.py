@@ -1,21 +1,29 @@
 """What the engine asks of a kind of position. Risk, scenarios, explain and the tables need nothing else."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.fields import Identifier, Label, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
-from pricing_core.book.built import BuiltMarket, Item
-from pricing_core.book.failures import Failure, Failures
+from pricing_core.book.failures import Failures
+from pricing_core.book.terms import Terms
+from pricing_core.isda.valuation import MarkOptions
+from pricing_core.market.built import BuiltMarket, CurveKey, Factors, Section
+from pricing_core.market.factors.base import Measure
+from pricing_core.market.failures import Failure
+from pricing_core.tables.coded import Coded
+from pricing_core.tables.columns import Lists
 
-# By the name of a field in the reply: a number for each position, or a row of them. NaN is no value.
-Figures = dict[str, Numbers]
+# By the name of a field in the reply, a number or a list for each position. NaN and an empty list are no value.
+Figures = dict[str, Any]
+
+VALUE_ONLY = MarkOptions(risk=False, quoted_spread=False)
 
 
 class Position(Frozen):
@@ -25,20 +33,8 @@ class Position(Frozen):
     )
 
 
-class OnCurve(Position):
-    curve: Label = doc("A key of the market's `curves`.")
-
-    @property
-    def item(self) -> Item:
-        return Item("curves", self.curve)
-
-
 class OnIndex(Position):
     index: Label = doc("A key of the market's `indices`.")
-
-    @property
-    def item(self) -> Item:
-        return Item("indices", self.index)
 
 
 class Carry(NamedTuple):
@@ -52,81 +48,119 @@ class Carry(NamedTuple):
     surviving: Floats
 
 
-Terms = TypeVar("Terms", bound=Any)
+class Exposures(NamedTuple):
+    """Positions' risk split by name: an entry for each pair of position and name, in the position's currency."""
+
+    # The position's place among those that were chosen, and the name's curve.
+    places: Ints
+    curves: Ints
+    # Protection sold and face held, less protection bought and face sold short.
+    net_notionals: Floats
+    # The name's share of the position's CS01, and of each of its buckets.
+    cs01_shares: Floats
+    # NaN where the position has none.
+    jumps: Floats
+    # For a position whose CS01 has no buckets, the tenor that it all counts under; otherwise None.
+    tenors: Numbers | None = None
 
 
-class Holding(ABC, Generic[Terms]):
+class Holding(ABC):
     """All of a book's positions of one kind, with their terms fixed on the first market.
 
-    `at` chooses among them, and holds only those that are alive and whose item can be read. What goes wrong for one is
-    put into `failures`, by its row in the book.
+    `chosen` holds places among them, only of positions that are outstanding and whose curve can be read. What goes
+    wrong for a position is put into `failures`, by its row in the book.
     """
 
-    # Measures of risk beyond those that every kind has.
-    more_risk: ClassVar[tuple[str, ...]] = ()
-    # Of the differences behind `cs01`.
-    spread_step: ClassVar[float] = 1e-6
-    # Whether `jump_to_default_by_name` is found by defaulting each name in turn, where `known_risk` has none.
-    jumps_by_revaluation: ClassVar[bool] = True
+    model: ClassVar[type[BaseModel]]
+    # The field that names a position's curve, and the section of the market that has it.
+    curve_field: ClassVar[tuple[str, Section]] = "index", "indices"
+    # Its measures of risk, and so the kinds of factor that it reads. One that `figures` lacks is found by bumping.
+    measures: ClassVar[tuple[Measure, ...]]
 
-    def __init__(self, positions: Sequence[Terms], rows: Ints, items: Ints, market: BuiltMarket, failures: Failures):
-        self.positions, self.rows, self.items = positions, rows, items
+    def __init__(self, terms: Terms, curves: Ints, market: BuiltMarket, failures: Failures):
+        self.terms, self.rows, self.curves = terms, terms.rows, curves
         self.notices: list[Notice] = []
         # From this day on a position is worth nothing, unless a default has left it a claim.
-        self.ends = np.full(rows.size, np.datetime64("9999-12-31"))
+        self.maturity_dates = np.full(len(terms), np.datetime64("9999-12-31"))
         self.fix_terms(market, failures)
+
+    @classmethod
+    def curve_keys(cls, terms: Terms) -> Coded:
+        """The `CurveKey` of each position."""
+        field, section = cls.curve_field
+        names, codes = terms.coded(field)
+        return Coded([CurveKey(section, name) for name in names], codes)
 
     @abstractmethod
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         """Resolves tenors, and whatever else is then held."""
 
     @abstractmethod
-    def figures(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
-        """`pv`, in the position's own currency, and whatever else the kind reports."""
+    def figures(self, market: BuiltMarket, chosen: Ints, options: MarkOptions, failures: Failures) -> Figures:
+        """`pv` in the position's own currency, what else the kind reports, and on request its risk by formula."""
 
-    def values(self, market: BuiltMarket, at: Ints, failures: Failures) -> Floats:
-        return self.figures(market, at, failures)["pv"]
-
-    def curves_read(self, market: BuiltMarket, item: int) -> list[int]:
-        """The items whose spreads move a position on this one."""
-        return [item]
-
-    def known_risk(self, market: BuiltMarket, at: Ints, failures: Failures) -> Figures:
-        """The measures that have a formula. The others, and any that is NaN, are found by moving the market."""
-        return {}
+    def values(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> Floats:
+        """The pv alone, which scenarios and bumps ask for again and again."""
+        pv: Floats = self.figures(market, chosen, VALUE_ONLY, failures)["pv"]
+        return pv
 
     def has_claim(self, market: BuiltMarket) -> Bools:
         """Which of all the positions hold the claim of a default, which outlives their maturity."""
         return np.zeros(self.rows.size, bool)
 
-    def require_explainable(self, start: BuiltMarket, end: BuiltMarket, at: Ints, failures: Failures) -> None:
+    def marked(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
+        """The first market, with the risk factors that the positions' prices imply."""
+        return market
+
+    def marked_at_end(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
+        """The end's market of an explain with those factors. One without a price there stays as at the start."""
+        return end
+
+    def implied_factors(self, past: BuiltMarket, chosen: Ints) -> Mapping[object, Factors]:
+        """Those factors on a day of a history, by kind. One without a price on that day is NaN."""
+        return {}
+
+    def curves_read(self, market: BuiltMarket, curve: int) -> list[int]:
+        """The curves whose spreads move a position on this one."""
+        return [curve]
+
+    def can_bump(self, measure: Measure, chosen: Ints) -> Bools:
+        """Which positions get this measure by bumping, where `figures` has none for them."""
+        return np.ones(chosen.size, bool)
+
+    @abstractmethod
+    def exposures(self, market: BuiltMarket, chosen: Ints, figures: Figures) -> Exposures:
+        """The positions' risk by name, from their `figures` with risk."""
+
+    def require_explainable(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints, failures: Failures) -> None:
         """Fails the positions whose P&L depends on something that the two markets leave open."""
         return
 
-    def carry(self, start: BuiltMarket, later: BuiltMarket, at: Ints) -> Carry:
-        """Up to the `later` market's date, under its defaults. Here `at` holds those too that mature in between."""
-        return Carry(cash=np.zeros(at.size), income=np.zeros(at.size), surviving=np.ones(at.size))
+    def carry(self, start: BuiltMarket, later: BuiltMarket, chosen: Ints) -> Carry:
+        """Up to the `later` market's date, under its defaults. `chosen` holds those too that mature in between."""
+        return Carry(cash=np.zeros(chosen.size), income=np.zeros(chosen.size), surviving=np.ones(chosen.size))
 
-    def settled(self, start: BuiltMarket, end: BuiltMarket, at: Ints) -> Floats:
-        """What the side receives for the defaults that an index's factor takes out between the two markets."""
-        return np.zeros(at.size)
+    def settled(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints) -> Floats:
+        """What the holder receives for the defaults that an index's factor takes out between the two markets."""
+        return np.zeros(chosen.size)
 
 
 def needs_default_date(market: BuiltMarket, name: int) -> Failure:
     message = (
-        f"`{market.items[name].name}` has defaulted, and the position matures by {market.calendar.today}. "
+        f"`{market.keys[name].name}` has defaulted, and the position matures by {market.calendar.today}. "
         "Give the `default_date`, which settles whether the position has a claim."
     )
-    return Failure("invalid_input", market.pointer(*market.items[name], "default_date"), message)
+    return market.failure(name, message, "default_date")
 
 
-def as_figures(found: dict[int, dict[str, Any]], at: Ints, *always: str) -> Figures:
-    """From those of each position, by its place in the holding. One that has failed has none."""
-    figures: Figures = {name: np.full(at.size, np.nan) for name in always}
-    for name in dict.fromkeys(name for own in found.values() for name in own):
-        cells = [found.get(place, {}).get(name) for place in at.tolist()]
-        if width := max(len(cell) if isinstance(cell, list) else 0 for cell in cells):
-            figures[name] = np.array([(cell or []) + [np.nan] * (width - len(cell or ())) for cell in cells])
+def as_figures(by_place: dict[int, dict[str, Any]], chosen: Ints) -> Figures:
+    """Columns from each position's own figures, by its place in the holding. One that has failed has none."""
+    figures: Figures = {"pv": np.full(chosen.size, np.nan)}
+    for name in dict.fromkeys(name for fields in by_place.values() for name in fields):
+        cells = [by_place.get(place, {}).get(name) for place in chosen.tolist()]
+        if any(isinstance(cell, list) for cell in cells):
+            values = np.array([value for cell in cells for value in cell or ()], float)
+            figures[name] = Lists.of(values, np.array([len(cell or ()) for cell in cells]))
         else:
             figures[name] = np.array(cells, dtype=float)
     return figures

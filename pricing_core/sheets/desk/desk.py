@@ -5,16 +5,18 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer_of
 from pricing_core.book.explain import explain_book
-from pricing_core.book.failures import Failure
-from pricing_core.book.positions import ReadPositions, Unread
+from pricing_core.book.positions import HOLDINGS, PositionColumns
 from pricing_core.book.report import Report
 from pricing_core.book.scenarios import book_scenarios
+from pricing_core.book.terms import Terms
 from pricing_core.book.value import value_book
-from pricing_core.sheets.desk.history import History
+from pricing_core.market.failures import Failure
 from pricing_core.sheets.desk.money import Money
 from pricing_core.sheets.desk.quotes import Quoted, QuoteHistory
 from pricing_core.sheets.desk.stresses import StressOptions, at_stresses, stresses_in
@@ -25,6 +27,7 @@ from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.rates.sheet import rate_file
 from pricing_core.sheets.trades.mixed import Holding, MixedSheet
 from pricing_core.sheets.trades.tags import OWN_GROUPS, tag_name
+from pricing_core.tables.columns import objects
 
 
 class DeskFiles(NamedTuple):
@@ -94,11 +97,28 @@ class Desk:
             raise
 
     def history(self, options: ScenarioOptions) -> Report:
-        currencies = {name: self._held.currencies[name] for name in _curves_of(self._rows)}
-        history = History(self._quotes, self._money, currencies, options)
-        request = self._market_on(self.today, self._quotes.now, self._rows)
-        request |= {"scenarios": history.scenarios(), "confidence": options.confidence}
-        return self._report(book_scenarios, request, notices=history.notices() + self._standing_still("the scenarios"))
+        quotes, money = self._quotes, self._money
+        if not (days := quotes.earlier_days[-(options.window or 0) :]):
+            message = f"Scenarios need a history, and there are no quotes before {quotes.today}. Add earlier days."
+            raise InvalidInputError(message, "quotes")
+        rate_days, fx_days = set(money.rate_file.days), set(money.fx_sheet.days if money.fx_sheet else ())
+        currencies, indices = {name: self._held.currencies[name] for name in _curves_of(self._rows)}, self._held.indices
+        history = []
+        for day in days:
+            curves = {name: curve for name, curve in quotes.on(day, self.today).items() if name in currencies}
+            market = {
+                "rates": money.rates_on(day) if len(rate_days) > 1 and day in rate_days else {},
+                "fx": money.fx_on(day) if len(fx_days) > 1 and day in fx_days else {},
+                "curves": {
+                    name: curve.as_curve(currencies[name]) for name, curve in curves.items() if name not in indices
+                },
+                "indices": {
+                    name: curve.as_index(currencies[name]) for name, curve in curves.items() if name in indices
+                },
+            }
+            history.append({"valuation_date": day, "market": market})
+        request = {"history": history, "spread_changes": options.spread_changes, "confidence": options.confidence}
+        return self._report(book_scenarios, self._market_on(self.today, quotes.now, self._rows) | request)
 
     def explain(self, options: ExplainOptions) -> Report:
         start = self._start(options.start_date)
@@ -179,7 +199,7 @@ class Desk:
         rows: list[Holding] | None = None,
         notices: list[Notice] | None = None,
     ) -> Report:
-        positions = ReadPositions(own.position or _unread(place, own) for place, own in enumerate(rows or self._rows))
+        positions = _in_columns(rows or self._rows)
         shared = {
             "positions": positions,
             "reporting_currency": self._money.reporting,
@@ -202,10 +222,22 @@ def _curves_of(rows: list[Holding]) -> list[str]:
     return names
 
 
-def _unread(place: int, holding: Holding) -> Unread:
-    message, field = holding.fault
-    failure = Failure(InvalidInputError.code, f"/positions/{place}/{field}".rstrip("/"), message)
-    return Unread(holding.id, failure, holding.tags)
+def _in_columns(rows: list[Holding]) -> PositionColumns:
+    by_kind: dict[str, dict[int, Any]] = {}
+    failures = {}
+    for place, holding in enumerate(rows):
+        if holding.position:
+            by_kind.setdefault(holding.position.type, {})[place] = holding.position
+        else:
+            message, field = holding.fault
+            failures[place] = Failure(InvalidInputError.code, f"/positions/{place}/{field}".rstrip("/"), message)
+    terms = {
+        kind: Terms.of_models(HOLDINGS[kind].model, np.array(list(positions)), list(positions.values()))
+        for kind, positions in by_kind.items()
+    }
+    names = dict.fromkeys(name for holding in rows for name in holding.tags)
+    tags = {name: [holding.tags.get(name, "") for holding in rows] for name in names}
+    return PositionColumns(objects([holding.id for holding in rows]), terms, tags, failures)
 
 
 def _fx_sheet(data: DeskFiles, files: Files, options: DeskOptions, currencies: set[str], today: date) -> FxSheet | None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
 from pricing_core.base.notices import Notice, check_units
-from pricing_core.book.market import MarketCurve
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.market.inputs import MarketCurve
 from pricing_core.sheets.cells.values import CellError, shown
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER

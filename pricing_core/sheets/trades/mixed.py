@@ -11,7 +11,7 @@ from pricing_core.base.arrays import Bools, Floats, Numbers
 from pricing_core.base.errors import Inside, PricingError
 from pricing_core.base.limits import current_limits, spend
 from pricing_core.base.validation import validated
-from pricing_core.book.kinds.bond import BondPosition
+from pricing_core.book.kinds.bond_position import BondPosition
 from pricing_core.book.kinds.cds import CdsPosition
 from pricing_core.book.kinds.index import IndexPosition
 from pricing_core.isda.maturities import days_until

@@ -10,9 +10,11 @@ import numpy as np
 from pricing_core.base.arrays import Numbers
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.book.cds_book.trades import TradeColumns
-from pricing_core.book.failures import Failure
+from pricing_core.book.kinds.cds import CdsPosition
+from pricing_core.book.positions import PositionColumns
 from pricing_core.book.readings import Reading
+from pricing_core.book.terms import Terms
+from pricing_core.market.failures import Failure
 from pricing_core.sheets.cells.values import label, shown
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.formats.grid import SMALLER
@@ -118,7 +120,7 @@ class TradeSheet:
         traded = {name for name, fault in map(self._matcher.match, self._identities.distinct) if not fault}
         return sorted({self._curves[name].identity.currency for name in traded} - {""})
 
-    def trades(self, currency: str | None) -> TradeColumns:
+    def trades(self, currency: str | None) -> PositionColumns:
         """In a book of one currency."""
         table, faults, codes = self.table, self._faults, self._identities.codes
         with Inside("trades"):
@@ -135,17 +137,18 @@ class TradeSheet:
             self._check_unused_columns()
         live = np.flatnonzero(table.is_live)
         places = dict(zip(faults.by_row, live.searchsorted(list(faults.by_row)).tolist(), strict=True))
-        return TradeColumns(
-            ids=ids[live],
-            curves=recoded(matched.distinct, codes[live]),
-            maturities=recoded(ends.distinct, ends.codes[live]),
-            coupons=np.array(self._coupons.values(0.0))[self._coupons.column.codes[live]],
-            positions=positions[live],
-            refusals={
-                places[row]: Failure(InvalidInputError.code, f"/trades/{places[row]}/{field}".rstrip("/"), message)
-                for row, (message, field) in faults.by_row.items()
-            },
-        )
+        columns: dict[str, Coded | Numbers] = {
+            "curve": recoded(matched.distinct, codes[live]),
+            "maturity": recoded(ends.distinct, ends.codes[live]),
+            "coupon": np.array(self._coupons.values(0.0))[self._coupons.column.codes[live]],
+            "notional": np.abs(positions[live]),
+            "side": Coded(["buy", "sell"], (positions[live] < 0).astype(np.int64)),
+        }
+        failures = {
+            places[row]: Failure(InvalidInputError.code, f"/trades/{places[row]}/{field}".rstrip("/"), message)
+            for row, (message, field) in faults.by_row.items()
+        }
+        return PositionColumns(ids[live], {"cds": Terms(CdsPosition, np.arange(live.size), columns)}, failures=failures)
 
     def _establish_products(self, *, values_bonds: bool) -> Products:
         """Fails each row that is no live standard CDS or index, nor, on a route that `values_bonds`, a plain bond."""

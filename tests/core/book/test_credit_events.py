@@ -197,7 +197,7 @@ def test_a_coupon_or_a_price_in_the_wrong_unit_is_warned_of(position, is_doubted
 
 def test_the_memory_of_long_bonds_is_booked():
     booked = []
-    bonds = [BOND | {"bond": {"maturity": "2125-06-15", "coupon": 0.05, "frequency": "monthly"}}] * 20
+    bonds = [BOND | {"bond": {"maturity": "2125-06-15", "coupon": k / 100, "frequency": "monthly"}} for k in range(20)]
     allowance = pc.limited()
     allowance.grant_memory = booked.append
     with allowance:

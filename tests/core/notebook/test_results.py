@@ -94,7 +94,7 @@ def test_groups_are_a_table_by_their_keys():
     groups, positions = result.to_pandas("groups"), result.to_pandas()
     close(groups.groupby("by_type").pv.sum(), positions.groupby("type").reporting_pv.sum())
     assert result.to_pandas("summary").cs01.item() == result.totals.risk.cs01
-    with refused("/table", saying="'positions', 'groups', 'summary'"):
+    with refused("/table", saying="'positions', 'groups', 'names', 'summary'"):
         result.to_pandas("trades")
 
 

@@ -7,7 +7,6 @@ import pytest
 
 import pricing_core as pc
 from pricing_core.base.limits import Allowance
-from pricing_core.base.pricer import pricer_of
 from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
 from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
 from tests.support import codes
@@ -20,35 +19,9 @@ def test_an_explain_is_that_of_the_json_route(client, start):
 
 
 @pytest.mark.parametrize("kind", ["absolute", "relative"])
-def test_a_scenario_is_the_days_change(client, kind):
-    before, after = (market(day)["market"] for day in (BEFORE, TODAY))
-    shocks = [{"type": "fx", "currencies": ["EUR"], "relative": after["fx"]["EUR"] / before["fx"]["EUR"] - 1}]
-    for name, curve in (after["curves"] | after["indices"]).items():
-        earlier = (before["curves"] | before["indices"])[name]["quotes"]
-        pairs = [(a["par_spread"], b["par_spread"]) for a, b in zip(earlier, curve["quotes"], strict=True)]
-        moves = [b - a if kind == "absolute" else b / a - 1 for a, b in pairs]
-        shocks.append({"type": "spread", "curves": [name], kind: moves})
-    for currency in after["rates"]:
-        old, new = (
-            pricer_of(pc.zero_bonds)
-            .run(
-                {
-                    "valuation_date": day,
-                    "model": {
-                        "intensity": {"type": "flat", "rate": 0},
-                        "rates": own["rates"][currency] | {"currency": currency},
-                    },
-                    "recovery": 0,
-                    "recovery_convention": "par",
-                    "maturities": [5],
-                }
-            )
-            .price[0]
-            for day, own in ((BEFORE, before), (TODAY, after))
-        )
-        shocks.append({"type": "rates", "currencies": [currency], "absolute": math.log(old / new) / 5})
-    request = market(TODAY) | {"scenarios": [{"name": TODAY, "shocks": shocks}], "confidence": 0.99}
-    assert_same(client, "scenarios", request, 1e-4, window="1", spread_changes=kind)
+def test_a_scenario_is_that_of_the_json_route(client, kind):
+    request = market(TODAY) | {"history": [market(BEFORE)], "spread_changes": kind, "confidence": 0.99}
+    assert_same(client, "scenarios", request, window="1", spread_changes=kind)
 
 
 def test_an_upfront_moves_as_its_quoted_spread():
@@ -105,10 +78,3 @@ def test_a_name_that_a_day_lacks_is_counted_among_the_gaps():
     warnings = {notice.code: notice.message for notice in run(book_scenarios_files, history_of(30, 20, 1)).warnings}
     assert "N1 on 2026-11-25 and 19 more days; N2" in warnings["history_has_gaps"]
     assert "N0" not in warnings["history_has_gaps"]
-
-
-def test_the_shocks_of_a_history_are_booked_as_memory():
-    booked = []
-    with Allowance(pc.Limits(), booked.append):
-        run(book_scenarios_files, history_of(40, 50, 40))
-    assert max(booked) > 1_000 * 40 * 50

@@ -1,4 +1,4 @@
-"""All that a book is valued on, as it is sent."""
+"""A market as it is sent: all that a book is valued on."""
 
 from typing import Annotated, Literal, Self
 
@@ -9,7 +9,7 @@ from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import Amount, Flag, Integer, Items, Label, NonEmpty, Spread, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
-from pricing_core.dates.calendar import Date
+from pricing_core.dates.calendar import Date, TradeDate
 from pricing_core.dates.currencies import CONVENTIONS, Conventions, Currency
 from pricing_core.instruments.options.index_option_terms import IndexFactor, Price, Volatility
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
@@ -46,7 +46,7 @@ class MarketCurve(CdsQuoteCurve):
 
 
 class VolatilityGrid(Frozen):
-    """Linear between its expiries and strikes, and flat outside them."""
+    """A volatility surface, linear between its expiries and strikes and flat outside them."""
 
     expiries: NonEmpty[Date] = Field(max_length=100, description="ISO dates, ascending.")
     strike_spreads: NonEmpty[Spread] | None = Field(None, max_length=100, description="Ascending; 0.01 is 100 bp.")
@@ -65,7 +65,7 @@ class VolatilityGrid(Frozen):
             raise InvalidInputError("Give a row for each expiry, with a number for each strike.", "volatilities")
         return self
 
-    def at(self, expiry: Date, strike: float) -> float:
+    def interpolated(self, expiry: Date, strike: float) -> float:
         by_expiry = [np.interp(strike, self.strike_spreads or self.strike_prices or [], r) for r in self.volatilities]
         return float(np.interp(expiry.toordinal(), [day.toordinal() for day in self.expiries], by_expiry))
 
@@ -120,7 +120,7 @@ class MarketIndex(CdsQuoteCurve):
 
 
 class Market(Frozen):
-    """Rates, exchange rates and credit, on one day."""
+    """Rates, exchange rates, credit and bond prices, on one day."""
 
     rates: dict[Currency, RateCurve] = Field(
         fail_fast=True, max_length=200, description="By ISO code. Each takes its currency's conventions and calendar."
@@ -130,11 +130,14 @@ class Market(Frozen):
     )
     curves: dict[Label, MarketCurve] = Field({}, fail_fast=True, description="Single names, by your names for them.")
     indices: dict[Label, MarketIndex] = Field({}, fail_fast=True, description="Indices, by your names for them.")
+    prices: dict[Label, Amount] = Field(
+        {}, fail_fast=True, description="By a bond's `security`, such as its ISIN: its clean price in points, as 98.5."
+    )
 
     @field_validator("curves", "indices", mode="before")
     @classmethod
     def _takes_plain_curves(cls, curves: object) -> object:
-        """Such as `read_quote_sheet` gives."""
+        """Plain curves, such as `read_quote_sheet` gives, serve as a market's."""
         if not isinstance(curves, dict):
             return curves
         return {name: dict(curve) if type(curve) is CdsQuoteCurve else curve for name, curve in curves.items()}
@@ -145,7 +148,15 @@ class Market(Frozen):
         return {code: _in_currency(curve, code) for code, curve in rates.items()}
 
 
+class MarketDay(Frozen):
+    """A market with its date."""
+
+    valuation_date: TradeDate
+    market: Market = doc("On that date.")
+
+
 def _in_currency(curve: RateCurve, code: str) -> RateCurve:
+    """Rate quotes with the conventions of the currency that they stand under."""
     if not isinstance(curve, RateQuoteCurve) or curve.currency == code:
         return curve
     given = {field: getattr(curve, field) for field in curve.model_fields_set}

@@ -1,0 +1,180 @@
+"""Interest rates: each currency's continuous zero rates at any tenors, and the quotes that they are built from."""
+
+from dataclasses import replace
+from itertools import chain
+from math import floor
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pricing_core.base.arrays import Bools, Floats
+from pricing_core.base.errors import InvalidInputError, NoSolutionError
+from pricing_core.base.fields import InterestRate, NonEmpty, doc
+from pricing_core.base.limits import current_limits, spend
+from pricing_core.base.models import unchecked_copy
+from pricing_core.curves.flat_forward import FlatForward
+from pricing_core.curves.points import FlatCurve
+from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.tenors import years_in_tenor
+from pricing_core.isda.marks import BASIS_POINT
+from pricing_core.isda.rate_quotes import RateQuoteCurve, RateTenor
+from pricing_core.market.building import build_discount_curve
+from pricing_core.market.built import BuiltMarket
+from pricing_core.market.factors.base import FactorKind, Measure
+from pricing_core.market.factors.shock import CurrencyShock
+from pricing_core.market.history import FactorHistory, ObservedDays, PastLevels
+from pricing_core.market.inputs import RateCurve
+from pricing_core.market.scenario import Scenario
+from pricing_core.processes.factor import Factor
+from pricing_core.tables.columns import Lists, objects
+
+# A flat curve has no tenors of its own, so its history is that of the most traded one.
+_YEARS_OF_A_FLAT_CURVE = 5.0
+
+
+class ZeroRate(FactorKind[list[Factor]]):
+    """Its levels are the discount curves of the market's currencies."""
+
+    pnl_part = "rates"
+
+    def levels(self, market: BuiltMarket) -> list[Factor]:
+        return [currency.rates for currency in market.currencies]
+
+    def moved(self, market: BuiltMarket, levels: list[Factor]) -> BuiltMarket:
+        currencies = [currency._replace(rates=rates) for currency, rates in zip(market.currencies, levels, strict=True)]
+        return replace(market, currencies=currencies)
+
+    def touched(self, market: BuiltMarket, levels: list[Factor]) -> Bools:
+        has_moved = [rates is not currency.rates for currency, rates in zip(market.currencies, levels, strict=True)]
+        return np.asarray(np.array([*has_moved, False])[market.currency_of])
+
+    def bump(self, market: BuiltMarket, levels: list[Factor], curves: Bools, size: float, pillars: slice) -> None:
+        for number in _currencies_of(market, curves):
+            levels[number] = levels[number].bumped(size)
+
+    def rewound(self, end: BuiltMarket, start: BuiltMarket) -> BuiltMarket:
+        """Rates are the first step of an explain, so all else is already as at the start."""
+        return start
+
+    def history(self, days: ObservedDays) -> FactorHistory:
+        """The zero rate moves at each of the curve's own points, and is interpolated between them as the curve is."""
+        market, names = days.market, []
+        for code, *_ in market.currencies:
+            knots = _knots(market.inputs.rates[code], market.calendar)
+            years = np.unique(knots[knots > 0]) if knots.size else np.array([_YEARS_OF_A_FLAT_CURVE])
+            spend(0, "Send fewer days, or rates with fewer points.", cells=len(days.markets) * years.size)
+            levels = np.full((len(days.markets), years.size), np.nan)
+            for day in (day for day, inputs in enumerate(days.markets) if code in inputs.rates):
+                levels[day] = days.rates_on(day, code).integral(years) / years
+            names.append(PastLevels(f"the {code} rates", levels, years, np.arange(years.size)))
+        points = [name.pillar_years for name in names]
+        stops = np.cumsum([years.size for years in points], dtype=np.int64)
+
+        def replay(rates: list[Factor], changes: Floats) -> None:
+            for number, (years, shifts) in enumerate(zip(points, np.split(changes, stops[:-1]), strict=True)):
+                if shifts.any():
+                    rates[number] = rates[number].bumped(np.diff(shifts * years, prepend=0) / np.diff(years, prepend=0))
+
+        return FactorHistory("interest rates", names, False, replay)
+
+
+class RateQuote(ZeroRate):
+    """The deposit and swap rates of the currencies that have `rate_quotes`. A bump builds the discount curve again."""
+
+    def bump(self, market: BuiltMarket, levels: list[Factor], curves: Bools, size: float, pillars: slice) -> None:
+        for number in _currencies_of(market, curves):
+            code = market.currencies[number].code
+            if not isinstance(curve := market.inputs.rates[code], RateQuoteCurve):
+                continue
+            quotes = list(curve.quotes)
+            for place in curve.by_maturity(market.calendar)[pillars]:
+                quotes[place] = unchecked_copy(quotes[place], rate=quotes[place].rate + size)
+            try:
+                levels[number] = build_discount_curve(code, unchecked_copy(curve, quotes=quotes), market.calendar)
+            except NoSolutionError as error:
+                message = f"This curve is too near its limits for risk. {error.faults[0].message}"
+                raise NoSolutionError(message, *market.root, "rates", code) from None
+
+    def pillars(self, market: BuiltMarket) -> Lists:
+        by_code = rate_tenors(market)
+        tenors = [by_code.get(currency.code, []) for currency in market.currencies]
+        by_currency = Lists.of(objects(list(chain.from_iterable(tenors))), np.array(list(map(len, tenors)), np.int64))
+        return by_currency.taken(market.currency_of)
+
+
+ZERO_RATE, RATE_QUOTE = ZeroRate(), RateQuote()
+IR01 = Measure("ir01", ZERO_RATE, BASIS_POINT, step=1e-5)
+IR01_BUCKETS = Measure("ir01_buckets", RATE_QUOTE, BASIS_POINT, step=1e-5, by="pillar", header="ir01")
+
+
+class RatesShock(CurrencyShock):
+    """Moves continuous zero rates, all alike or by tenor. Credit curves are rebuilt."""
+
+    type: Literal["rates"] = Field("rates", description="The kind of shock.")
+    absolute: InterestRate | NonEmpty[InterestRate] = doc(
+        "Added: 0.01 is 100 bp. With `tenors`, a list of one for each."
+    )
+    tenors: Annotated[NonEmpty[RateTenor], Field(max_length=200)] | None = Field(
+        None, description="Such as `2Y` and `10Y`. The shift is linear in time between them, and flat outside."
+    )
+
+    @model_validator(mode="after")
+    def _has_a_size_a_tenor(self) -> Self:
+        if self.tenors is None and isinstance(self.absolute, list):
+            raise InvalidInputError("A list of shifts needs the `tenors` that they are at. Add them.", "tenors")
+        if self.tenors and not (isinstance(self.absolute, list) and len(self.absolute) == len(self.tenors)):
+            raise InvalidInputError(f"Give a list of {len(self.tenors)} shifts, one for each of `tenors`.", "absolute")
+        years = [years_in_tenor(tenor) for tenor in self.tenors or ()]
+        for place, length in enumerate(years):
+            if length in years[:place]:
+                raise InvalidInputError("This tenor is given twice. Remove one.", "tenors", place)
+            if length > (longest := current_limits().years):
+                raise InvalidInputError(f"The limit is {longest:g} years.", "tenors", place)
+        return self
+
+    def apply(self, scenario: Scenario) -> None:
+        market, rates = scenario.market, scenario.levels(ZERO_RATE)
+        for number in self.chosen_currencies(market):
+            if isinstance(self.absolute, list):
+                years = np.array([years_in_tenor(tenor) for tenor in self.tenors or ()])
+                order, knots = (
+                    years.argsort(),
+                    _knots(market.inputs.rates[market.currencies[number].code], market.calendar),
+                )
+                rates[number] = _twisted(rates[number], knots, years[order], np.array(self.absolute)[order])
+            else:
+                rates[number] = rates[number].bumped(self.absolute)
+
+
+def _twisted(rates: Factor, knots: Floats, years: Floats, shifts: Floats) -> Factor:
+    """The rates with their zero rate shifted linearly between these ascending years, and flat outside.
+
+    The shift is exact at the `knots`, at the years and at each whole year up to the last. ln P is linear between.
+    """
+    times = np.unique(np.concatenate((knots, rates.curve.knots, years, np.arange(floor(years[-1]) + 1))))
+    integrals = np.interp(times, years, shifts) * times
+    forward_shifts = np.append(np.diff(integrals) / np.diff(times), shifts[-1])
+    forwards = np.append(rates.curve.rate(times[1:]), rates.curve.rates[-1])
+    return replace(rates, curve=FlatForward(times[1:], forwards + forward_shifts))
+
+
+def rate_tenors(market: BuiltMarket) -> dict[str, list[str]]:
+    """By currency with `rate_quotes`, their tenors in ascending order."""
+    return {
+        code: [curve.quotes[place].tenor.upper() for place in curve.by_maturity(market.calendar)]
+        for code, *_ in market.currencies
+        if isinstance(curve := market.inputs.rates.get(code), RateQuoteCurve)
+    }
+
+
+def _currencies_of(market: BuiltMarket, curves: Bools) -> list[int]:
+    return [number for number in np.unique(market.currency_of[curves]).tolist() if number >= 0]
+
+
+def _knots(curve: RateCurve, calendar: Calendar) -> Floats:
+    """The times of a curve's points, or of its quotes' end dates, in years."""
+    if isinstance(curve, FlatCurve):
+        return np.empty(0)
+    times = curve.end_dates(calendar) if isinstance(curve, RateQuoteCurve) else curve.times
+    return np.array([calendar.year_fraction(time) for time in times])
