@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.errors import InvalidInputError, Path
-from pricing_core.base.limits import checkpoint, current_limits, require_at_most, require_memory, spend
+from pricing_core.base.limits import checkpoint, current_limits, require_at_most, require_memory, require_work
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.base.wording import listed
 from pricing_core.book.failures import Failures, fail_not_finite
@@ -56,7 +56,7 @@ class Book:
         later: Sequence[Market] = (),
     ) -> "Book":
         """The book on a market as it was sent. `later` markets are those that it will also be valued on."""
-        admit(positions, "positions")
+        admit(positions, calendar, "positions")
         keys, curves = positions.curve_keys()
         market = build_market(inputs, with_listed_names(keys, inputs, *later), calendar, root)
         numbers = np.unique(market.currency_of[: len(keys)])
@@ -187,8 +187,8 @@ class Book:
         return [Notice(code="series_maturity_assumed", message=message)]
 
 
-def admit(positions: PositionColumns, noun: str) -> None:
+def admit(positions: PositionColumns, calendar: Calendar, noun: str) -> None:
     """Refuses a book that is too large. `noun` is the request's field that holds the positions."""
     require_at_most(current_limits().trades, positions, noun, noun)
-    spend(_WORK_A_POSITION * len(positions), f"Send fewer {noun}.", noun)
+    require_work(_WORK_A_POSITION * len(positions) + positions.setup_work(calendar), f"Send fewer {noun}.", noun)
     require_memory(_BYTES_A_POSITION * len(positions))

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells
 from pricing_core.book.kinds.base import Exposures
 from pricing_core.book.replies import NetRisk
 from pricing_core.book.risk import pillars_by_row
@@ -68,7 +68,7 @@ def _buckets(valuation: Valuation, rows: Ints, exposures: Exposures, name_of: In
     entries = np.flatnonzero(
         column.present[rows] & ~market.is_defaulted[exposures.curves] & (exposures.cs01_shares != 0)
     )
-    spend(0, "Ask without `by_name`.", cells=_CELLS_AN_ENTRY * column.lists.lengths[rows[entries]].sum())
+    require_cells(_CELLS_AN_ENTRY * column.lists.lengths[rows[entries]].sum(), "Ask without `by_name`.")
     buckets, (_, pillar_curves) = column.lists.taken(rows[entries]), pillars_by_row(valuation.book, CS01_BUCKETS)
     tenors, codes = coded([tenor for curve in range(len(market.keys)) for tenor in _tenors_as_written(market, curve)])
     tenor_of = Lists.of(codes, market.quotes.counts).taken(pillar_curves[rows[entries]]).values

@@ -8,6 +8,7 @@ import numpy as np
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import doc
+from pricing_core.base.limits import require_work
 from pricing_core.base.pricer import bulk_pricer
 from pricing_core.book.book import Book
 from pricing_core.book.failures import fail_not_finite
@@ -18,6 +19,7 @@ from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.replies import BookExplain, PnlParts, PnlTotals
 from pricing_core.book.report import Report
 from pricing_core.book.value import ReportingCurrency
+from pricing_core.book.work import BookWork
 from pricing_core.dates.calendar import Calendar, Holidays
 from pricing_core.market.building import build_market, with_fx
 from pricing_core.market.built import BuiltMarket
@@ -31,6 +33,8 @@ _START, _END = ("start", "market"), ("end", "market")
 _FACTOR_PARTS = list(dict.fromkeys(kind.pnl_part for kind in FACTOR_KINDS))
 # The part that takes what a default ends or pays, beside its own factors' move.
 _EVENTS_PART = "credit"
+# The usual explain values the book at the start, rolled forward, on new rates and at the end.
+_REVALUATIONS = 4
 
 
 @bulk_pricer(BookExplain)
@@ -60,6 +64,8 @@ def explain_book(
     calendar = Calendar(start.valuation_date, holidays)
     book = Book.on(columns_of(positions), start.market, calendar, reporting_currency, _START, later=[end.market])
     groups = Groups(book, group_by)
+    work = _REVALUATIONS * BookWork(book).whole_book + book.positions.setup_work(calendar)
+    require_work(work, "Send fewer positions.", "positions")
     final = build_market(end.market, book.market.keys, calendar.on(end.valuation_date), _END)
     first = with_hindsight(book.market, final)
     final = with_past_defaults(first, final)

@@ -9,7 +9,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Items, Label
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import require_memory, require_work
 from pricing_core.base.notices import Notice
 from pricing_core.book.book import Book
 from pricing_core.book.labels import FIELDS, labels
@@ -17,7 +17,7 @@ from pricing_core.tables.coded import coded
 from pricing_core.tables.sizes import reserve_output, text_sizes
 
 # A group's key and totals, as a model and as plain data.
-_BYTES_A_GROUP = 4_000
+_WORK_A_GROUP, _BYTES_A_GROUP = 40, 4_000
 
 GroupBy = Annotated[
     Annotated[Items[Label], Field(max_length=10)] | None,
@@ -36,7 +36,7 @@ class Groups:
                 raise InvalidInputError(f"`{name}` is both a field and a tag. Rename the tag.", "group_by", place)
         columns = {name: labels(book, name).tolist() for name in group_by or ()}
         combinations, self._codes = coded(list(zip(*columns.values(), strict=True)))
-        spend(40 * len(combinations), "Group by less.", "group_by")
+        require_work(_WORK_A_GROUP * len(combinations), "Group by less.", "group_by")
         require_memory(_BYTES_A_GROUP * len(combinations))
         self.keys = [dict(zip(columns, combination, strict=True)) for combination in combinations]
         self.notices = []

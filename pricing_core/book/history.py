@@ -11,11 +11,12 @@ from pydantic import Field, WrapValidator
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import NonEmpty, doc
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice
 from pricing_core.book.book import Book
 from pricing_core.book.failures import Failures
 from pricing_core.book.stresses import MOST_SCENARIOS
+from pricing_core.isda.bootstrap import UPFRONT
 from pricing_core.market.building import build_market
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.base import FactorKind
@@ -25,6 +26,7 @@ from pricing_core.market.inputs import MarketDay
 from pricing_core.market.scenario import Scenario
 
 _GAPS_LISTED = 10
+_WORK_A_QUOTE, _WORK_AN_UPFRONT, _WORK_A_RATE_CURVE = 0.3, 3, 300
 
 
 def _unless_in_columns(history: Any, validate: Callable[[Any], Any]) -> Any:
@@ -41,8 +43,7 @@ PastMarkets = Annotated[
 class HistoricalScenarios:
     """Each scenario is named by the day on which its change ended. The last ends in the book's own market."""
 
-    def __init__(self, book: Book, past: Sequence[MarketDay] | MarketHistory, *, has_relative_spreads: bool):
-        history = past if isinstance(past, MarketHistory) else _in_columns(past, book.market)
+    def __init__(self, book: Book, history: MarketHistory, *, has_relative_spreads: bool):
         implied = [_implied_factors(book, history, day) for day in range(len(history.days))]
         days = ObservedDays(history, book.market, book.currency, has_relative_spreads, implied)
         self.names = [str(day) for day in days.days[1:]]
@@ -56,9 +57,9 @@ class HistoricalScenarios:
                 message = f"The {factors.subject} have no history, so they do not move in the scenarios."
                 self.notices.append(Notice(code="no_history", message=message))
                 continue
+            require_cells(len(days.days) * sum(name.current_columns.size for name in factors.names), "Send fewer days.")
             changes, has_gap = zip(*(_daily_changes(name, factors.is_relative) for name in factors.names), strict=True)
             gaps |= {name.label: is_gap for name, is_gap in zip(factors.names, has_gap, strict=True) if is_gap.any()}
-            spend(0, "Send fewer days.", cells=sum(of_name.size for of_name in changes))
             self._changes.append((kind, factors._replace(names=()), np.hstack(changes)))
         self.notices[:0] = _gap_notices(gaps, days.days)
 
@@ -70,7 +71,20 @@ class HistoricalScenarios:
             yield scenario
 
 
-def _in_columns(past: Sequence[MarketDay], market: BuiltMarket) -> MarketHistory:
+def reading_work(history: MarketHistory, book: Book) -> float:
+    """The units of work to find the factors' past levels. Each day with prices prepares the book for that day."""
+    upfronts, priced_days = (
+        (history.quotes.kinds == UPFRONT).sum(),
+        sum(bool(inputs.prices) for inputs in history.markets),
+    )
+    work = _WORK_A_QUOTE * history.quotes.days.size + _WORK_AN_UPFRONT * upfronts
+    work += _WORK_A_RATE_CURVE * sum(len(inputs.rates) for inputs in history.markets)
+    return float(work + priced_days * book.positions.setup_work(book.market.calendar))
+
+
+def in_columns(past: Sequence[MarketDay] | MarketHistory, market: BuiltMarket) -> MarketHistory:
+    if isinstance(past, MarketHistory):
+        return past
     order = sorted(range(len(past)), key=lambda place: past[place].valuation_date)
     for earlier, later in pairwise(order):
         if past[earlier].valuation_date == past[later].valuation_date:

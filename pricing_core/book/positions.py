@@ -22,6 +22,7 @@ from pricing_core.book.kinds.index import IndexHolding, IndexPosition
 from pricing_core.book.kinds.index_option import IndexOptionHolding, IndexOptionPosition
 from pricing_core.book.kinds.tranche import TrancheHolding, TranchePosition
 from pricing_core.book.terms import Terms
+from pricing_core.dates.calendar import Calendar
 from pricing_core.tables.coded import Coded, coded, recoded
 from pricing_core.tables.columns import objects
 from pricing_core.tables.rows import Rows
@@ -50,6 +51,10 @@ class PositionColumns:
 
     def __len__(self) -> int:
         return self.ids.size
+
+    def setup_work(self, calendar: Calendar) -> float:
+        """The units of work to prepare all the positions for one day."""
+        return sum(HOLDINGS[kind].setup_work(terms, calendar) for kind, terms in self.terms.items())
 
     def curve_keys(self) -> Coded:
         """The `CurveKey` of each row, in the order of first use. The code of a row that could not be read is -1."""

@@ -8,10 +8,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells, require_work
 from pricing_core.book.book import Book
 from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Figures, Holding
+from pricing_core.book.work import BookWork
 from pricing_core.market.factors.base import ALL_PILLARS, Measure
 from pricing_core.market.scenario import Scenario
 from pricing_core.tables.columns import Lists
@@ -22,24 +23,42 @@ def measures_of(book: Book) -> list[Measure]:
 
 
 def add_bumped_risk(
-    book: Book, pv: Floats, kinds: Sequence[tuple[Holding, Ints, Figures]], names: Collection[str]
+    book: Book, pv: Floats, kinds: Sequence[tuple[Holding, Ints, Figures]], names: Collection[str], work: BookWork
 ) -> None:
     """Completes each kind's figures with the measures of these names."""
-    by_formula = [dict(figures) for _, _, figures in kinds]
-    for measure in (measure for measure in measures_of(book) if measure.name in names):
-        is_wanted = np.zeros(len(book), bool)
-        for (holding, chosen, _), known in zip(kinds, by_formula, strict=True):
-            if measure in holding.measures:
-                is_wanted[holding.rows[chosen]] = _is_missing(known.get(measure.name)) & holding.can_bump(
-                    measure, chosen
-                )
-        if not (is_wanted := is_wanted & book.is_sound).any():
-            continue
+    wanted = {measure: _lacking(book, kinds, measure) for measure in measures_of(book) if measure.name in names}
+    wanted = {measure: is_lacking for measure, is_lacking in wanted.items() if is_lacking.any()}
+    estimate = sum(_revaluations(book, *lacking) * work.revaluation(lacking[1]) for lacking in wanted.items())
+    require_work(estimate, "Send fewer positions, or ask without `risk`.", "risk")
+    for measure, is_lacking in wanted.items():
+        is_wanted = is_lacking & book.is_sound
         bumped = _Bumps(book, pv, measure).risk(is_wanted)
         for holding, chosen, figures in kinds:
             if (places := np.flatnonzero(is_wanted[holding.rows[chosen]])).size:
                 rows, so_far = holding.rows[chosen[places]], figures.get(measure.name)
                 figures[measure.name] = _completed(so_far, places, bumped, rows, chosen.size)
+
+
+def _lacking(book: Book, kinds: Sequence[tuple[Holding, Ints, Figures]], measure: Measure) -> Bools:
+    """Which positions get this measure by bumping."""
+    is_lacking = np.zeros(len(book), bool)
+    for holding, chosen, figures in kinds:
+        if measure in holding.measures:
+            is_lacking[holding.rows[chosen]] = _is_missing(figures.get(measure.name)) & holding.can_bump(
+                measure, chosen
+            )
+    return is_lacking & book.is_sound
+
+
+def _revaluations(book: Book, measure: Measure, is_wanted: Bools) -> int:
+    """How often these positions are valued for a measure."""
+    market, sides = book.market, 2 if measure.step else 1
+    if measure.by == "pillar":
+        return sides * int(measure.kind.pillars(market).lengths.max())
+    if measure.by == "constituent":
+        indices = [(holding, np.unique(holding.curves[chosen]).tolist()) for holding, chosen in book.by_kind(is_wanted)]
+        return sides * max(len(holding.curves_read(market, index)) for holding, read in indices for index in read)
+    return sides
 
 
 def _is_missing(figure: Floats | Lists | None) -> Bools | bool:
@@ -115,7 +134,7 @@ class _Bumps:
     def _by_pillar(self, is_wanted: Bools) -> Lists:
         pillars, pillar_curves = pillars_by_row(self._book, self._measure)
         counts = np.append(pillars.lengths, 0)[pillar_curves] * is_wanted
-        spend(0, "Send fewer positions.", cells=counts.sum())
+        require_cells(counts.sum(), "Send fewer positions.")
         buckets, curves = Lists.of(np.zeros(counts.sum()), counts), self._curves_read(is_wanted)
         for rank in range(counts.max()):
             has_bucket = (rank < counts) & self._book.is_sound
@@ -141,7 +160,7 @@ class _Bumps:
         for index, names in market.constituents.items():
             for holding, chosen in self._book.by_kind(is_wanted & (self._book.curves == index)):
                 rows, by_likeness, columns = holding.rows[chosen], {}, []
-                spend(0, "Send fewer positions on indices.", cells=rows.size * names.curves.size)
+                require_cells(rows.size * names.curves.size, "Send fewer positions on indices.")
                 is_on_index, read = np.isin(np.arange(len(self._book)), rows), set(holding.curves_read(market, index))
                 for name, share in zip(names.curves.tolist(), names.shares.tolist(), strict=True):
                     # Of a name whose curve is not read only the share and the recovery count, in which most are alike.

@@ -8,14 +8,14 @@ import numpy as np
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Flag, doc, require_one_of
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import require_cells, require_memory, require_work
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import bulk_pricer, not_finite
 from pricing_core.base.wording import listed
 from pricing_core.book.book import Book
 from pricing_core.book.failures import Failures, TradeError
 from pricing_core.book.groups import GroupBy, Groups
-from pricing_core.book.history import HistoricalScenarios, PastMarkets
+from pricing_core.book.history import HistoricalScenarios, PastMarkets, in_columns, reading_work
 from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.progress import report_progress
 from pricing_core.book.replies import BookScenarios, Contribution, FailedPosition, ScenarioTotals, TotalRisk
@@ -33,7 +33,7 @@ from pricing_core.tables.columns import Column, Lists, always, objects
 
 SpreadChanges = Literal["absolute", "relative"]
 # A P&L as a number, and as text.
-_BYTES_A_CELL = 60
+_WORK_A_CELL, _BYTES_A_CELL = 0.5, 60
 
 
 @bulk_pricer(BookScenarios)
@@ -76,14 +76,14 @@ def book_scenarios(
     source: Stresses | HistoricalScenarios
     if history is None:
         assert isinstance(scenarios, Stresses)
+        _admit(len(scenarios.names), valuation.work.scenarios(scenarios.reaches()), groups, "scenarios")
         source, notices = scenarios, []
     else:
-        source = HistoricalScenarios(book, history, has_relative_spreads=spread_changes == "relative")
+        past = in_columns(history, book.market)
+        _admit(len(past.days), len(past.days) * valuation.work.whole_book + reading_work(past, book), groups, "history")
+        source = HistoricalScenarios(book, past, has_relative_spreads=spread_changes == "relative")
         notices = source.notices
     names = source.names
-    cells = len(names) * (1 + len(groups.keys))
-    spend(cells / 2, "Group by less, or send fewer scenarios.", cells=cells)
-    require_memory(_BYTES_A_CELL * cells)
     is_limiting = history is not None if limit_moves is None else limit_moves
     run = _run(book, source.scenarios(book.market), len(names), groups, is_limiting)
 
@@ -99,6 +99,16 @@ def book_scenarios(
     summary = _summary(valuation, groups, run, None if run.failures else confidence, risk, bool(group_by))
     warnings = notices + book.notices() + groups.notices + _notices(book, run, confidence)
     return Report(warnings, summary, "scenarios", table, run.failures, headers=headers)
+
+
+def _admit(count: int, revaluations: float, groups: Groups, field: str) -> None:
+    """Refuses a run of so many scenarios if their revaluations and their table of P&Ls cannot fit."""
+    cells = count * (1 + len(groups.keys))
+    require_cells(cells, "Group by less, or send fewer scenarios.")
+    require_work(
+        revaluations + _WORK_A_CELL * cells, "Send fewer scenarios in each request; they are independent.", field
+    )
+    require_memory(_BYTES_A_CELL * cells)
 
 
 class _Run(NamedTuple):

@@ -47,6 +47,12 @@ class Stresses:
     def names(self) -> list[str]:
         return [stress.name for stress in self.stresses]
 
+    def reaches(self) -> Iterator[list[str] | None]:
+        """For each scenario, the names of the only curves that it can touch; None if it can touch any."""
+        for stress in self.stresses:
+            reaches = [step.names for step in stress.steps]
+            yield None if None in reaches else [name for names in reaches for name in names or ()]
+
     def scenarios(self, market: BuiltMarket) -> Iterator[Scenario]:
         for number, stress in enumerate(self.stresses):
             scenario, place = Scenario(market), 0

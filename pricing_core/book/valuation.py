@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
+from pricing_core.base.limits import require_work
 from pricing_core.book.book import Book
 from pricing_core.book.failures import fail_not_finite
 from pricing_core.book.kinds.base import Figures, Holding
 from pricing_core.book.risk import add_bumped_risk, measures_of, pillars_by_row
+from pricing_core.book.work import BookWork
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.factors.base import Measure
 from pricing_core.tables.coded import Coded, coded
@@ -17,6 +19,9 @@ from pricing_core.tables.columns import Column, Lists, Table
 
 # The figures that totals add up. A position fails if one of its own is not a number.
 _SUMMED = "pv", "reporting_pv", "cs01", "ir01", "recovery01"
+
+# As multiples of a revaluation.
+_COST_OF_FORMULA_RISK, _COST_OF_QUOTED_SPREADS = 3, 10
 
 
 class KindFigures(NamedTuple):
@@ -34,6 +39,10 @@ class Valuation:
 
     def __init__(self, book: Book, options: MarkOptions, risk_names: Collection[str]):
         self.book, self.fx = book, book.fx(book.market)
+        self.work = BookWork(book)
+        require_work(
+            self.work.whole_book * _cost_multiple(options), "Send fewer positions, or curves with fewer points."
+        )
         self.kinds = [
             KindFigures(holding, chosen, holding.figures(book.market, chosen, options, book.failures))
             for holding, chosen in book.by_kind(book.is_sound)
@@ -42,7 +51,7 @@ class Valuation:
             kind.figures["reporting_pv"] = kind.figures["pv"] * self.fx[kind.rows]
         self._require_finite("reporting_pv")
         if options.risk:
-            add_bumped_risk(book, self.numbers("pv"), self.kinds, risk_names)
+            add_bumped_risk(book, self.numbers("pv"), self.kinds, risk_names, self.work)
             self._require_finite(*_SUMMED)
         self.is_valued = book.is_sound
 
@@ -120,6 +129,10 @@ class Valuation:
             start = f"{measure.header}_" if prefix is None else prefix
             headers[measure.name] = Coded([f"{start}{label}" for label in distinct], codes)
         return headers
+
+
+def _cost_multiple(options: MarkOptions) -> float:
+    return 1 + _COST_OF_FORMULA_RISK * options.risk + _COST_OF_QUOTED_SPREADS * options.quoted_spread
 
 
 def _without_negative_zero(values: Numbers) -> Numbers:

@@ -1,7 +1,7 @@
 """The markets of past days, in columns, and the past levels of risk factors that are read from them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple

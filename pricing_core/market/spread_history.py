@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import PricingError
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.dates.tenors import years_in_tenor
 from pricing_core.isda.bootstrap import PAR_SPREAD, UPFRONT
@@ -32,7 +32,7 @@ def past_spreads(days: ObservedDays) -> dict[int, PastLevels]:
     order = curves.argsort(kind="stable")
     starts = curves[order].searchsorted(np.arange(len(market.keys) + 1))
 
-    by_curve = {}
+    by_curve, cells = {}, 0
     for curve in np.flatnonzero(is_moved).tolist():
         checkpoint()
         rows, places, spec = (
@@ -45,7 +45,8 @@ def past_spreads(days: ObservedDays) -> dict[int, PastLevels]:
         all_years = np.append(years[rows], [_years_to(quote.maturity, today) for quote in current])
         is_par = np.append(past.kinds[rows] == PAR_SPREAD, [quote.par_spread is not None for quote in current])
         first_rows, columns = coded_together(np.unique(all_years, return_inverse=True)[1], is_par.astype(np.int64))
-        spend(0, "Send fewer days, or quotes on the same maturities each day.", cells=len(days.days) * len(first_rows))
+        cells += len(days.days) * len(first_rows)
+        require_cells(cells, "Send fewer days, or quotes on the same maturities each day.")
         levels = np.full((len(days.days), len(first_rows)), np.nan)
         levels[past.days[rows], columns[: rows.size]] = spreads[rows]
         levels[-1, columns[rows.size :]] = market.quotes.spreads[places]

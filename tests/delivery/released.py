@@ -12,7 +12,6 @@ from pathlib import Path
 from fastapi.testclient import TestClient
 
 import pricing_core
-from app import VERSION
 from app.commands.dispatch import argument_parser
 from app.main import app
 from app.settings import Settings

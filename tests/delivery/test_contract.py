@@ -35,7 +35,7 @@ def test_every_route_is_a_public_function():
 @pytest.mark.parametrize("record", sorted(RECORDS.iterdir()), ids=lambda record: record.stem)
 def test_nothing_released_is_broken(record):
     found = breaks(json.loads(record.read_text()), current())
-    allowed = WIDENED if record.stem == "1.0.0" else OPTIONAL_ON_REQUEST
+    allowed = {"1.0.0": WIDENED, "1.1.0": OPTIONAL_ON_REQUEST}.get(record.stem, set())
     assert [change for change in found if change.partition(":")[0] not in allowed] == []
 
 

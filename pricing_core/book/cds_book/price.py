@@ -65,7 +65,7 @@ def price_book(
     (85098, 0)
     """
     positions, calendar = columns_of(trades), Calendar(valuation_date, holidays)
-    admit(positions, "trades")
+    admit(positions, calendar, "trades")
     require_at_most(current_limits().curves, curves, "curves", "curves")
     discounting = build_rates(rates, calendar)
     if currency and discounting.currency not in (None, currency):
@@ -156,7 +156,9 @@ def _notices(valuation: Valuation, table: Table, rates: Factor, has_quoted_sprea
     days = (maturities.scalars - np.datetime64(valuation.book.market.calendar.today)).astype(np.int64)
     notices = rates.notices(days.max(initial=0) / DAYS_A_YEAR)
     for notice in valuation.book.notices(noun="trades"):
-        notices.append(Notice(code="trades_failed", message=notice.message) if notice.code == "positions_failed" else notice)
+        notices.append(
+            Notice(code="trades_failed", message=notice.message) if notice.code == "positions_failed" else notice
+        )
     notices += check_resendable(par_spread=par.scalars.max(initial=0), quoted_spread=quoted.scalars.max(initial=0))
     if has_quoted_spreads and (count := (valuation.is_valued & ~quoted.present).sum()):
         message = f"No flat hazard curve gives the upfront of {count} of the trades, so they have no `quoted_spread`."

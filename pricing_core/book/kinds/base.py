@@ -13,6 +13,7 @@ from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
 from pricing_core.book.failures import Failures
 from pricing_core.book.terms import Terms
+from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.built import BuiltMarket, CurveKey, Factors, Section
 from pricing_core.market.factors.base import Measure
@@ -90,6 +91,15 @@ class Holding(ABC):
         field, section = cls.curve_field
         names, codes = terms.coded(field)
         return Coded([CurveKey(section, name) for name in names], codes)
+
+    @classmethod
+    def setup_work(cls, terms: Terms, calendar: Calendar) -> float:
+        """The units of work to prepare these positions for a day, beyond what reading any position takes."""
+        return 0.0
+
+    @abstractmethod
+    def valuation_work(self, market: BuiltMarket) -> Floats | float:
+        """The units of work to value each position once, on curves that are built."""
 
     @abstractmethod
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:

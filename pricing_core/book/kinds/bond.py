@@ -11,8 +11,9 @@ from pricing_core.book.failures import Failures, invalid_position
 from pricing_core.book.kinds.base import Carry, Exposures, Figures, Holding, needs_default_date
 from pricing_core.book.kinds.bond_position import BondPosition
 from pricing_core.book.kinds.bond_pricing import implied_spreads, on_market
-from pricing_core.book.kinds.bond_schedules import BondSchedules
+from pricing_core.book.kinds.bond_schedules import BondSchedules, coupon_counts
 from pricing_core.book.terms import Terms
+from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.bonds.risky_prices import CashFlows
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.built import BuiltMarket, CurveKey, Factors
@@ -28,6 +29,7 @@ from pricing_core.tables.coded import Coded, coded
 from pricing_core.tables.columns import objects
 
 _POINTS = 100.0
+_WORK_A_SCHEDULE, _WORK_A_COUPON_DATE, _WORK_A_STEP = 50, 2, 0.02
 _PRICE_HELD = Notice(
     code="price_held",
     message="A bond has a price only at the start, so its spread is held, or in default its price. Its P&L is not the "
@@ -48,6 +50,16 @@ class BondHolding(Holding):
             return CurveKey("issuers", issuer, currency) if issuer else CurveKey("riskless", "", currency)
 
         return coded(list(map(key, *(terms.cells(name) for name in ("curve", "issuer", "currency")))))
+
+    @classmethod
+    def setup_work(cls, terms: Terms, calendar: Calendar) -> float:
+        return float(
+            (_WORK_A_SCHEDULE + _WORK_A_COUPON_DATE * coupon_counts(terms.coded("bond").distinct, calendar)).sum()
+        )
+
+    def valuation_work(self, market: BuiltMarket) -> Floats:
+        knots = max(currency.rates.knots.size for currency in market.currencies) + market.quotes.counts[self.curves]
+        return np.asarray(_WORK_A_STEP * (self._schedules.coupon_counts[self._bonds] + knots))
 
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         terms = self.terms

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, PricingError
-from pricing_core.base.limits import checkpoint, require_memory
+from pricing_core.base.limits import checkpoint, current_limits, require_memory
 from pricing_core.base.models import unchecked_copy
 from pricing_core.dates.calendar import DAYS_A_YEAR, SHORTEST_MATURITY, Calendar
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
@@ -18,7 +18,17 @@ from pricing_core.instruments.bonds.terms import Bond
 
 # An explain holds the flows of two days, and each is copied once as it is built.
 _DAYS_KEPT, _BYTES_A_COUPON = 2, 80
-_LONGEST_YEARS = 1_000
+
+
+def coupon_counts(bonds: list[Bond], calendar: Calendar) -> Floats:
+    """About how many coupons each bond has left."""
+    payments_a_year = [PAYMENTS_A_YEAR.get(bond.frequency, 0) for bond in bonds]
+    return np.asarray(_years_left(bonds, calendar).clip(0) * payments_a_year + 1)
+
+
+def _years_left(bonds: list[Bond], calendar: Calendar) -> Floats:
+    """A bond beyond the limit of years gets no schedule, so it counts as just beyond it."""
+    return np.array([calendar.year_fraction(bond.maturity) for bond in bonds]).clip(max=current_limits().years + 1)
 
 
 class DayOfFlows(NamedTuple):
@@ -32,10 +42,9 @@ class BondSchedules:
 
     def __init__(self, bonds: list[Bond], start: Calendar):
         self.bonds, self._start = bonds, start
-        years = np.array([start.year_fraction(bond.maturity) for bond in bonds]).clip(max=_LONGEST_YEARS)
-        days = [ceil((length - SHORTEST_MATURITY) * DAYS_A_YEAR) for length in years.tolist()]
+        days = [ceil((years - SHORTEST_MATURITY) * DAYS_A_YEAR) for years in _years_left(bonds, start).tolist()]
         self.maturity_dates = np.datetime64(start.today) + np.array(days, np.int64)
-        self.coupon_counts: Floats = years.clip(0) * [PAYMENTS_A_YEAR.get(bond.frequency, 0) for bond in bonds] + 1
+        self.coupon_counts = coupon_counts(bonds, start)
         require_memory(int(_BYTES_A_COUPON * self.coupon_counts.sum()))
         self._by_day: dict[date, DayOfFlows] = {}
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells
 from pricing_core.book.kinds.base import Exposures, Figures
 from pricing_core.book.kinds.claims import NameShares
 from pricing_core.market.built import BuiltMarket
@@ -22,7 +22,7 @@ def paired(indices: Ints, names_by_index: Mapping[int, tuple[Ints, Floats]]) -> 
     entries = Lists.of(np.arange(names.size), np.array([len(listed_names) for listed_names, _ in listed]))
     entry_of_index = np.zeros(max([indices.max(initial=0), *names_by_index]) + 1, np.int64)
     entry_of_index[list(names_by_index)] = np.arange(1, len(listed))
-    spend(0, "Send fewer positions on indices.", cells=_CELLS_A_PAIR * entries.lengths[entry_of_index[indices]].sum())
+    require_cells(_CELLS_A_PAIR * entries.lengths[entry_of_index[indices]].sum(), "Send fewer positions on indices.")
     pairs = entries.taken(entry_of_index[indices])
     return NameShares(pairs.places()[0], names[pairs.values], shares[pairs.values])
 

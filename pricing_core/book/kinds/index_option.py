@@ -36,6 +36,7 @@ from pricing_core.market.inputs import VolatilityGrid
 
 # Bump size for CS01.
 _SPREAD_STEP = 2e-6
+_WORK_AN_OPTION = 500
 _EXPIRED = Notice(
     code="option_expired",
     message="An option expires between the two dates. It counts as exercised on the end date, if that pays.",
@@ -57,6 +58,9 @@ class IndexOptionHolding(Holding):
         *(measure._replace(step=_SPREAD_STEP) for measure in (CS01, CS01_BUCKETS)),
         *(IR01, IR01_BUCKETS, RECOVERY01, VEGA, JUMP_TO_DEFAULT_BY_NAME),
     )
+
+    def valuation_work(self, market: BuiltMarket) -> float:
+        return _WORK_AN_OPTION
 
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         self._start, today = market, market.calendar.today

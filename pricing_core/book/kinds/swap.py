@@ -22,6 +22,9 @@ from pricing_core.tables.columns import Lists
 SWAP_MEASURES = CS01, CS01_BUCKETS, IR01, IR01_BUCKETS, RECOVERY01
 _RISK_BY_FORMULA = "cs01", "ir01", "recovery01", "jump_to_default"
 
+# Contracts on one curve share all but their last period, and so few of the timeline's steps.
+_WORK_A_CONTRACT, _WORK_A_STEP = 0.1, 0.0005
+
 
 class _InCurrency(NamedTuple):
     currency: int
@@ -35,6 +38,10 @@ class Swap(WithClaims):
 
     _layout_key: object = None
     _layout: list[_InCurrency]
+
+    def valuation_work(self, market: BuiltMarket) -> float:
+        steps = max(currency.hazard_curves.timeline.steps.size for currency in market.currencies)
+        return _WORK_A_CONTRACT + _WORK_A_STEP * steps
 
     def values(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> Floats:
         alive = self.bought[chosen] * self.alive_shares(market, chosen) * self.unit_values(market, chosen)

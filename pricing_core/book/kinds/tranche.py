@@ -37,6 +37,8 @@ from pricing_core.market.factors.recovery import RECOVERY01
 
 # Bump size for CS01. The pool's grids adapt, and a smaller one would see them do so.
 _SPREAD_STEP = 2e-5
+# Tranches of one index and maturity share the pool's loss distribution.
+_WORK_A_TRANCHE, _WORK_A_STACK, _WORK_A_NAME = 200, 2_000, 60
 _REPORTED = ("pv", "accrued", "par_spread", "upfront", "clean_price", "cash_amount", "outstanding", "expected_loss")
 
 
@@ -64,6 +66,13 @@ class TrancheHolding(OnStandardDates):
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         super().fix_terms(market, failures)
         self._tranches: list[TranchePosition] = self.terms.models()
+
+    def valuation_work(self, market: BuiltMarket) -> Floats:
+        work = np.zeros(self.rows.size)
+        for index, _, places in self._stacks(market, np.arange(self.rows.size)):
+            names = market.constituents[index].curves.size if index in market.constituents else 0
+            work[places] = _WORK_A_TRANCHE + (_WORK_A_STACK + _WORK_A_NAME * names) / len(places)
+        return work
 
     def _stacks(self, market: BuiltMarket, chosen: Ints) -> Iterator[tuple[int, int, list[int]]]:
         """Each index and maturity, with the places of its tranches."""

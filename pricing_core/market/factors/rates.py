@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError, NoSolutionError
 from pricing_core.base.fields import InterestRate, NonEmpty, doc
-from pricing_core.base.limits import current_limits, spend
+from pricing_core.base.limits import current_limits, require_cells
 from pricing_core.base.models import unchecked_copy
 from pricing_core.curves.flat_forward import FlatForward
 from pricing_core.curves.points import FlatCurve
@@ -63,7 +63,7 @@ class ZeroRate(FactorKind[list[Factor]]):
         for code, *_ in market.currencies:
             knots = _knots(market.inputs.rates[code], market.calendar)
             years = np.unique(knots[knots > 0]) if knots.size else np.array([_YEARS_OF_A_FLAT_CURVE])
-            spend(0, "Send fewer days, or rates with fewer points.", cells=len(days.markets) * years.size)
+            require_cells(len(days.markets) * years.size, "Send fewer days, or rates with fewer points.")
             levels = np.full((len(days.markets), years.size), np.nan)
             for day in (day for day, inputs in enumerate(days.markets) if code in inputs.rates):
                 levels[day] = days.rates_on(day, code).integral(years) / years

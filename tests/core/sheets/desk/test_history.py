@@ -1,12 +1,10 @@
 """Scenarios and the explain, from a history of quotes."""
 
-import math
 from datetime import date, timedelta
 
 import pytest
 
 import pricing_core as pc
-from pricing_core.base.limits import Allowance
 from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
 from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
 from tests.support import codes
