@@ -12,11 +12,11 @@ from pricing_core import price_book
 ARROW = "application/vnd.apache.arrow.stream"
 
 
-def over_http(connection, book, accept="application/json"):
+def over_http(connection, book, accept="application/json", path="/v1/cds/book"):
     body = json.dumps(book).encode()
 
     def call():
-        status, reply = post(connection, "/v1/cds/book", body, accept)
+        status, reply = post(connection, path, body, accept)
         assert status == 200, reply[:300]
 
     return call
@@ -39,14 +39,16 @@ def against_quantlib(book, ours):
 
 def run():
     book, uneven = market.book(10_000, 500), market.uneven_book(10_000, 500)
+    mixed = market.as_mixed_book(book) | {"risk": True}
     with serving() as service:
         connection = service.connect()
         against_quantlib(
             book,
             {
-                ("JSON both ways", 60): over_http(connection, book),
+                ("cds/book, JSON both ways", 71): over_http(connection, book),
                 ("with an Arrow reply", 100): over_http(connection, book, ARROW),
-                ("in process, price_book with its objects", None): lambda: price_book(**book),
+                ("book/value, JSON both ways", 60): over_http(connection, mixed, path="/v1/book/value"),
+                ("in process, price_book with its objects", None): lambda: price_book(**book).trades,
             },
         )
         against_quantlib(uneven, {("JSON, with its own tenors and dates", 50): over_http(connection, uneven)})

@@ -40,6 +40,15 @@ def book(trades, curves):
     }
 
 
+def as_mixed_book(book):
+    """The same trades and curves, as the `book` routes take them."""
+    return {
+        "valuation_date": TODAY,
+        "market": {"rates": {"EUR": book["rates"]}, "curves": book["curves"]},
+        "positions": [trade | {"type": "cds"} for trade in book["trades"]],
+    }
+
+
 def uneven_book(trades, curves):
     """Each curve has its own 8 tenors out of 20, and each trade its own date within ten years."""
     random, uneven = np.random.default_rng(8), book(trades, curves)

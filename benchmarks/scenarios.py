@@ -14,10 +14,7 @@ PEERS_SCENARIOS = 3
 
 
 def request(book, shocks):
-    return {
-        "valuation_date": market.TODAY,
-        "market": {"rates": {"EUR": book["rates"]}, "curves": book["curves"]},
-        "positions": [trade | {"type": "cds"} for trade in book["trades"]],
+    return market.as_mixed_book(book) | {
         "scenarios": [{"name": f"day {day}", "shocks": own} for day, own in enumerate(shocks)],
         "confidence": 0.99,
     }

@@ -50,7 +50,7 @@ def _exposures(valuation: Valuation) -> tuple[Ints, Exposures]:
     """Those of all valued positions, with the row in the book of each entry."""
     columns: list[list[Floats]] = [[np.empty(0, kind)] for kind in (np.int64, np.int64, float, float, float, object)]
     for kind in valuation.kinds:
-        figures = {"jump_to_default": np.full(kind.chosen.size, np.nan)} | kind.figures
+        figures = dict.fromkeys(("cs01", "jump_to_default"), np.full(kind.chosen.size, np.nan)) | kind.figures
         exposures = kind.holding.exposures(valuation.book.market, kind.chosen, figures)
         tenors = np.full(exposures.places.size, None) if exposures.tenors is None else exposures.tenors
         exposures = exposures._replace(places=kind.rows[exposures.places], tenors=tenors)

@@ -203,3 +203,66 @@ def test_the_memory_of_long_bonds_is_booked():
     with allowance:
         valued("2026-12-15", market(), *bonds)
     assert max(booked) >= 20 * 1_180 * 16
+
+
+def test_a_name_that_was_settled_is_not_paid_again_at_the_next_default():
+    def with_a_third_name(curve, settled):
+        names = [{"curve": "TIGHT", "weight": 8}, {"curve": "WIDE", "settled": settled}, {"curve": "NEXT"}]
+        inputs = market("2026-06-10", factor=0.9, constituents=names)
+        return inputs | {"curves": inputs["curves"] | {"NEXT": curve}}
+
+    def pnl(settled_before, settled_after):
+        start = with_a_third_name(ALIVE["TIGHT"], settled_before)
+        end = with_a_third_name({"recovery": 0.1, "defaulted": True, "default_date": "2026-12-02"}, settled_after)
+        return explained("2026-12-01", start, "2026-12-02", end, INDEX).positions[0]
+
+    assert pnl(None, None) == pnl(True, True)
+    assert pnl(True, False).error.pointer == "/end/market/indices/IX/constituents"
+
+
+@pytest.mark.parametrize("position", [INDEX, maturing(INDEX, "2026-12-20")])
+@pytest.mark.parametrize(
+    "end", [market("2026-12-10", factor=0.9, settled=False), market("2026-12-10", factor=0.81, settled=True)]
+)
+def test_names_that_only_the_end_lists_count_as_if_the_start_did_too(end, position):
+    listed, unlisted = (
+        explained("2026-12-01", market(factor=0.9, **index), "2026-12-31", end, position).positions[0]
+        for index in ({}, {"constituents": None})
+    )
+    close(list(dict(unlisted.parts).values()), list(dict(listed.parts).values()), 1e-10, 1e-6)
+
+
+def test_a_date_that_only_the_end_gives_is_credit():
+    start, short = market(is_defaulted=True), maturing(CDS, "2026-12-20")
+    parts = explained("2026-12-15", start, "2026-12-31", market("2026-12-10"), short).totals.parts
+    close([parts.carry, parts.roll_down, parts.credit], [0, 0, 5 * PREMIUM_A_DAY], 1e-10, 1e-6)
+    (contradicted,) = explained("2026-12-15", start, "2026-12-31", market("2026-12-25"), short).positions
+    assert contradicted.error.pointer == "/end/market/curves/WIDE/default_date"
+
+
+@pytest.mark.parametrize("default_date", ["2026-12-09", "2026-12-11"])
+def test_a_coupon_that_had_gone_ex_dividend_is_lost_too(default_date):
+    gilt = BOND | {"bond": BOND["bond"] | {"ex_dividend_days": 7}}
+    pnl = explained("2026-12-10", market(), "2026-12-31", market(default_date), gilt).totals.pnl
+    close(pnl, 1e5 - 30_000 - valued("2026-12-10", market(), gilt).totals.pv)
+
+
+def test_a_series_claim_outlives_its_last_quote():
+    series = market("2026-12-10", family="CDX.NA.HY", series=37)
+    close(valued("2026-12-22", series, INDEX | {"maturity": "5Y"}, risk=True).totals.pv, 9e5 + PREMIUM_A_DAY)
+
+
+def test_a_series_goes_on_when_a_short_tenor_has_passed():
+    both, longer = (
+        market(family="CDX.NA.IG", series=41, **quote_curve(**spreads))
+        for spreads in ({"Y3": 0.01, "Y5": 0.012}, {"Y5": 0.012})
+    )
+    position = INDEX | {"maturity": "5Y"}
+    assert valued("2026-12-31", both, position) == valued("2026-12-31", longer, position)
+    assert explained("2026-12-01", both, "2026-12-31", both, position).totals.failed == 0
+
+
+def test_a_settled_name_may_trade_again():
+    end = market(factor=0.9, constituents=[{"curve": "TIGHT"}])
+    reply = explained("2026-12-15", market("2026-06-10", factor=0.9), "2026-12-15", end, INDEX)
+    close([reply.totals.valued, reply.totals.pnl], [1, 0], 0, 1e-6)
