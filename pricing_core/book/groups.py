@@ -56,9 +56,10 @@ class Groups:
 
     def totals(self, is_valued: Bools, amounts: dict[str, Floats]) -> list[dict[str, Any]]:
         """The counts and the sums of the valued positions' amounts: of the whole book first, and then of each group."""
-        columns = {"valued": is_valued, "failed": ~is_valued} | {
-            name: np.where(is_valued, values, 0) for name, values in amounts.items()
-        }
-        sums = {name: [fsum(values.tolist()), *self.sums(values).tolist()] for name, values in columns.items()}
+        counts = {"valued": is_valued, "failed": ~is_valued}
+        sums = {name: [int(is_counted.sum()), *self.sums(is_counted).tolist()] for name, is_counted in counts.items()}
+        for name, values in amounts.items():
+            valued = np.where(is_valued, values, 0)
+            sums[name] = [fsum(valued.tolist()), *self.sums(valued).tolist()]
         keys: list[dict[str, Any]] = [{}, *({"key": key} for key in self.keys)]
         return [key | {name: column[place] for name, column in sums.items()} for place, key in enumerate(keys)]

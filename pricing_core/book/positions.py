@@ -118,9 +118,8 @@ def as_columns(models: Mapping[str, type[BaseModel]]) -> WrapValidator:
     """Has a list of positions of these types arrive as `PositionColumns`. With one type, rows do not state it."""
 
     def kinds_of(positions: Sequence[Any], type_of: Callable[[Any], str]) -> Coded:
-        if len(models) == 1 and positions:
-            return Coded(list(models), np.zeros(len(positions), np.int64))
-        return coded(list(map(type_of, positions)))
+        kinds: list[Any] = list(models) if len(models) == 1 and positions else list(map(type_of, positions))
+        return Coded(kinds[:1], np.zeros(len(positions), np.int64)) if len(set(kinds)) == 1 else coded(kinds)
 
     def validate(positions: Any, as_models: Callable[[Any], Any]) -> PositionColumns:
         if isinstance(positions, PositionColumns):

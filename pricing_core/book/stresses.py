@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Annotated, Any, NamedTuple, get_args
 
@@ -51,7 +51,7 @@ class Stresses:
         """For each scenario, the names of the only curves that it can touch; None if it can touch any."""
         for stress in self.stresses:
             reaches = [step.names for step in stress.steps]
-            yield None if None in reaches else [name for names in reaches for name in names or ()]
+            yield None if None in reaches else list(chain.from_iterable(filter(None, reaches)))
 
     def scenarios(self, market: BuiltMarket) -> Iterator[Scenario]:
         for number, stress in enumerate(self.stresses):

@@ -34,12 +34,14 @@ class Terms:
 
     @classmethod
     def of_plain(cls, model: type[BaseModel], rows: Ints, plain: Rows) -> "Terms":
-        names = plain.given - _NO_TERMS
-        return cls(
-            model,
-            rows,
-            {name: plain.coded_column(name) if name in _REPEATING else objects(plain.column(name)) for name in names},
-        )
+        columns: dict[str, Coded | Numbers] = {}
+        for name in plain.given - _NO_TERMS:
+            if name in _REPEATING:
+                columns[name] = plain.coded_column(name)
+            else:
+                is_number = model.model_fields[name].annotation is float
+                columns[name] = np.array(plain.column(name), float) if is_number else objects(plain.column(name))
+        return cls(model, rows, columns)
 
     def __len__(self) -> int:
         return self.rows.size

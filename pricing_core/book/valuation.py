@@ -80,11 +80,14 @@ class Valuation:
             return None
         if isinstance(parts[0][1], Lists):
             return self._list_column(name, Lists.merged(parts, len(self.book)), group)
-        cells, is_present = np.zeros(len(self.book), parts[0][1].dtype), np.zeros(len(self.book), bool)
-        for rows, values in parts:
-            cells[rows], is_present[rows] = values, ~np.isnan(values)
-        is_present &= self.is_valued
-        cells[~is_present] = 0
+        if len(parts) == 1 and parts[0][0].size == len(self.book):
+            cells = parts[0][1]
+        else:
+            cells = np.full(len(self.book), None, parts[0][1].dtype)
+            for rows, values in parts:
+                cells[rows] = values
+        if not (is_present := self.is_valued & ~np.isnan(cells)).all():
+            cells = np.where(is_present, cells, np.zeros(1, cells.dtype))
         return Column(name, _without_negative_zero(cells), is_present, group)
 
     def _list_column(self, name: str, lists: Lists, group: str) -> Column:
@@ -136,4 +139,5 @@ def _cost_multiple(options: MarkOptions) -> float:
 
 
 def _without_negative_zero(values: Numbers) -> Numbers:
-    return values + 0.0 if values.dtype.kind == "f" else values
+    """Adding zero turns -0.0 into 0.0. It is done in place, since a large book's columns take much of its memory."""
+    return np.add(values, 0.0, out=values) if values.dtype.kind == "f" else values

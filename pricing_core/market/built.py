@@ -146,6 +146,11 @@ class BuiltMarket:
         return numbers
 
     @cached_property
+    def unique_numbers(self) -> dict[str, int]:
+        """The number of each name that is just one curve."""
+        return {name: numbers[0] for name, numbers in self.numbers_by_name.items() if len(numbers) == 1}
+
+    @cached_property
     def sections(self) -> Numbers:
         return np.array([key.section for key in self.keys], str)
 

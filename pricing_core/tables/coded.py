@@ -30,6 +30,16 @@ def map_distinct(function: Callable[[Value], Mapped], values: Sequence[Value]) -
     return list(map(results.__getitem__, values))
 
 
+def distinct_days(days: Ints) -> tuple[Ints, Ints]:
+    """The distinct day numbers in ascending order, and the place of each day among them. Counting beats sorting."""
+    offsets = days - (first := days.min())
+    is_used = np.zeros(offsets.max() + 1, bool)
+    is_used[offsets] = True
+    distinct, places = np.flatnonzero(is_used), np.empty(is_used.size, np.int64)
+    places[distinct] = np.arange(distinct.size)
+    return distinct + first, places[offsets]
+
+
 def coded_together(*columns: Ints) -> tuple[list[int], Ints]:
     """The first row of each distinct combination of these codes, and the combination of each row."""
     codes = columns[0]

@@ -8,6 +8,7 @@ import orjson
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.numerics.kernels import kernel_part
+from pricing_core.tables.coded import distinct_days
 
 _DATE_AND_COMMA = np.dtype((np.bytes_, len('"2030-06-20",')))
 
@@ -39,7 +40,7 @@ def as_json_cells(values: Numbers) -> Cells:
     """Each value as JSON text. The cells of numbers and dates stand in order, with commas between."""
     if values.dtype.kind == "M" and values.size:
         # Dates repeat, so each is formatted once. All are of one length.
-        distinct, places = np.unique(values.view(np.int64), return_inverse=True)
+        distinct, places = distinct_days(values.view(np.int64))
         formatted = np.frombuffer(orjson.dumps([*distinct.view(values.dtype).tolist(), 0])[1:-2], _DATE_AND_COMMA)
         starts = formatted.itemsize * np.arange(values.size)
         return Cells(formatted[places].tobytes(), starts, starts + (formatted.itemsize - 1))

@@ -45,8 +45,9 @@ def _cell_sizes(column: Column) -> Ints | int:
     if column.scalars.dtype != object and column.present.all():
         return CELL_BYTES
     sizes = np.where(column.present, CELL_BYTES, _EMPTY_CELL_BYTES)
-    if column.scalars.dtype == object:
-        sizes[column.present] += text_sizes(list(map(str, column.scalars[column.present].tolist())))
+    if column.scalars.dtype == object and (cells := column.scalars[column.present].tolist()):
+        # Only ids may be numbers.
+        sizes[column.present] += text_sizes(list(map(str, cells)) if int in set(map(type, cells)) else cells)
     return sizes
 
 

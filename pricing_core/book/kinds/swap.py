@@ -95,7 +95,10 @@ class Swap(WithClaims):
                 by_quote = sensitivities.by_quote * (bought[places] * BASIS_POINT).repeat(counts)
                 buckets.append((places, Lists.of(by_quote, counts)))
             for name, column in amounts.items():
-                figures.setdefault(name, np.full(chosen.size, np.nan))[places] = column
+                if places.size == chosen.size:
+                    figures[name] = np.ascontiguousarray(column)
+                else:
+                    figures.setdefault(name, np.full(chosen.size, np.nan))[places] = column
             for place in running[~is_valued].tolist():
                 error, path = risk_unavailable_error("quotes"), market.path_of(self.curves[place])
                 failures[int(self.rows[place])] = failure_of(error, *path)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -111,15 +111,16 @@ class _ShockForEachCurve:
 
     def apply(self, scenario: Scenario) -> None:
         market = scenario.market
-        # A name that is not just one curve of the book gets -1.
-        numbers = market.numbers_by_name
-        curves = np.array([named[0] if len(named := numbers.get(name, [])) == 1 else -1 for name in self.names])
-        counts = np.append(market.quotes.counts, 0)[curves]
-        is_list = np.array([type(size) is list for size in self.sizes])
-        lists = [size if isinstance(size, list) else [size] for size in self.sizes] if is_list.any() else None
-        lengths = np.array(list(map(len, lists))) if lists else np.ones(curves.size, np.int64)
-        sizes = np.fromiter(chain.from_iterable(lists) if lists else self.sizes, float)
-        is_plain = (counts > 0) & (~is_list | (lengths == counts))
+        curves = np.fromiter(map(market.unique_numbers.get, self.names, repeat(-1)), np.int64, len(self))
+        counts, lengths = np.append(market.quotes.counts, 0)[curves], np.ones(len(self), np.int64)
+        # Any other shock takes the way of a single one, which knows issuers and words the faults.
+        is_plain = counts > 0
+        if list in set(map(type, self.sizes)):
+            lists = [size if isinstance(size, list) else [size] for size in self.sizes]
+            sizes, lengths = np.fromiter(chain.from_iterable(lists), float), np.array(list(map(len, lists)))
+            is_plain &= (lengths == counts) | [not isinstance(size, list) for size in self.sizes]
+        else:
+            sizes = np.array(self.sizes)
         firsts = lengths.cumsum() - lengths
         _move_quotes(scenario, curves[is_plain], sizes, firsts[is_plain], lengths[is_plain], self.field == "relative")
         for place in np.flatnonzero(~is_plain).tolist():
