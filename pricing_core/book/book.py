@@ -113,9 +113,8 @@ class Book:
             failure, key = errors[int(self.curves[row])], market.keys[self.curves[row]]
             # Where there is only one market, the position's field is the likelier mistake.
             if len(market.root) < 2 and failure == missing_curve(key, market.root):
-                failure = failure._replace(
-                    pointer=f"/positions/{row}/{'curve' if key.section == 'curves' else 'index'}"
-                )
+                field = "curve" if key.section == "curves" else "index"
+                failure = failure._replace(pointer=f"/positions/{row}/{field}")
             failures[row] = failure
         return is_wanted & ~is_unreadable
 

@@ -1,10 +1,11 @@
 """A book's net risk in each name, looking through its indices."""
 
+from collections import defaultdict
 from datetime import date
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.arrays import Ints
 from pricing_core.base.limits import require_cells
 from pricing_core.book.kinds.base import Exposures
 from pricing_core.book.replies import NetRisk
@@ -20,20 +21,20 @@ _CELLS_AN_ENTRY = 3
 
 
 def risk_by_name(valuation: Valuation) -> list[NetRisk]:
-    """In the reporting currency, sorted by name. The valuation must have risk."""
-    market, (rows, exposures) = valuation.book.market, _exposures(valuation)
-    names, name_of = np.unique(objects([key.name for key in market.keys])[exposures.curves], return_inverse=True)
-    fx = valuation.fx[rows]
-    cs01 = valuation.numbers("cs01")[rows] * exposures.cs01_shares * fx
-    amounts = exposures.net_notionals * fx, cs01, exposures.jumps * fx
-    net_notionals, cs01s, jumps = (np.bincount(name_of, values, names.size) + 0.0 for values in amounts)
-    by_tenor: list[dict[str, float]] = [{} for _ in names]
-    for name, tenor, bucket in _buckets(valuation, rows, exposures, name_of):
+    """Each name's risk in the reporting currency, sorted by name. The valuation must have risk."""
+    exposures, curve_names = _exposures(valuation), objects([key.name for key in valuation.book.market.keys])
+    names, name_of = np.unique(curve_names[exposures.curves], return_inverse=True)
+    fx = valuation.fx[exposures.places]
+    cs01 = valuation.numbers("cs01")[exposures.places] * exposures.cs01_shares * fx
+    net_notionals, cs01s, jumps = (
+        np.bincount(name_of, amounts, names.size) + 0.0
+        for amounts in (exposures.net_notionals * fx, cs01, exposures.jumps * fx)
+    )
+    by_tenor: list[dict[str, float]] = [defaultdict(float) for _ in names]
+    for name, tenor, bucket in _buckets(valuation, exposures, name_of):
         by_tenor[name][tenor] = bucket
-    if exposures.tenors is not None:
-        for entry in np.flatnonzero(exposures.tenors.astype(bool)).tolist():
-            buckets, tenor = by_tenor[name_of[entry]], exposures.tenors[entry]
-            buckets[tenor] = buckets.get(tenor, 0.0) + cs01[entry]
+    for entry in np.flatnonzero(exposures.tenors.astype(bool)).tolist():
+        by_tenor[name_of[entry]][exposures.tenors[entry]] += cs01[entry]
     return [
         NetRisk(
             name=name,
@@ -46,37 +47,38 @@ def risk_by_name(valuation: Valuation) -> list[NetRisk]:
     ]
 
 
-def _exposures(valuation: Valuation) -> tuple[Ints, Exposures]:
-    """Those of all valued positions, with the row in the book of each entry."""
-    columns: list[list[Floats]] = [[np.empty(0, kind)] for kind in (np.int64, np.int64, float, float, float, object)]
+def _exposures(valuation: Valuation) -> Exposures:
+    """The exposures of all valued positions, whose `places` are rows of the book."""
+    parts = []
     for kind in valuation.kinds:
-        figures = dict.fromkeys(("cs01", "jump_to_default"), np.full(kind.chosen.size, np.nan)) | kind.figures
-        exposures = kind.holding.exposures(valuation.book.market, kind.chosen, figures)
-        tenors = np.full(exposures.places.size, None) if exposures.tenors is None else exposures.tenors
-        exposures = exposures._replace(places=kind.rows[exposures.places], tenors=tenors)
-        for column, values in zip(columns, exposures, strict=True):
-            column.append(np.asarray(values)[valuation.is_valued[exposures.places]])
-    exposures = Exposures._make(map(np.concatenate, columns))
-    return exposures.places, exposures
+        if valuation.is_valued[kind.rows].any():
+            figures = {"jump_to_default": np.full(kind.chosen.size, np.nan)} | kind.figures
+            exposures = kind.holding.exposures(valuation.book.market, kind.chosen, figures)
+            parts.append(exposures._replace(places=kind.rows[exposures.places]))
+    exposures = Exposures.joined(parts)
+    return exposures.where(valuation.is_valued[exposures.places])
 
 
-def _buckets(valuation: Valuation, rows: Ints, exposures: Exposures, name_of: Ints) -> list[tuple[int, str, float]]:
+def _buckets(valuation: Valuation, exposures: Exposures, name_of: Ints) -> list[tuple[int, str, float]]:
     """The sum of the CS01 buckets for each name and tenor, in the order of each curve's maturities."""
     market, column = valuation.book.market, valuation.column(CS01_BUCKETS.name)
     if column is None:
         return []
-    entries = np.flatnonzero(
-        column.present[rows] & ~market.is_defaulted[exposures.curves] & (exposures.cs01_shares != 0)
+    has_buckets = (
+        column.present[exposures.places] & ~market.is_defaulted[exposures.curves] & (exposures.cs01_shares != 0)
     )
-    require_cells(_CELLS_AN_ENTRY * column.lists.lengths[rows[entries]].sum(), "Ask without `by_name`.")
-    buckets, (_, pillar_curves) = column.lists.taken(rows[entries]), pillars_by_row(valuation.book, CS01_BUCKETS)
+    rows, shares = exposures.places[has_buckets], exposures.cs01_shares[has_buckets]
+    require_cells(_CELLS_AN_ENTRY * column.lists.lengths[rows].sum(), "Ask without `by_name`.")
+    buckets = column.lists.taken(rows)
+    amounts = buckets.values * (shares * valuation.fx[rows]).repeat(buckets.lengths)
+    names = name_of[has_buckets].repeat(buckets.lengths)
+
     tenors, codes = coded([tenor for curve in range(len(market.keys)) for tenor in _tenors_as_written(market, curve)])
-    tenor_of = Lists.of(codes, market.quotes.counts).taken(pillar_curves[rows[entries]]).values
-    names = name_of[entries].repeat(buckets.lengths)
-    weights = (exposures.cs01_shares * valuation.fx[rows])[entries].repeat(buckets.lengths)
-    first_entries, pairs = coded_together(names, tenor_of)
-    sums = np.bincount(pairs, buckets.values * weights, len(first_entries)) + 0.0
-    return [(names[first], tenors[tenor_of[first]], sums[pairs[first]]) for first in sorted(first_entries)]
+    _, pillar_curves = pillars_by_row(valuation.book, CS01_BUCKETS)
+    tenor_codes = Lists.of(codes, market.quotes.counts).taken(pillar_curves[rows]).values
+    firsts, pairs = coded_together(names, tenor_codes)
+    sums = np.bincount(pairs, amounts, len(firsts)) + 0.0
+    return [(names[first], tenors[tenor_codes[first]], sums[pairs[first]]) for first in sorted(firsts)]
 
 
 def _tenors_as_written(market: BuiltMarket, curve: int) -> list[str]:

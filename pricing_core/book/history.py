@@ -73,10 +73,8 @@ class HistoricalScenarios:
 
 def reading_work(history: MarketHistory, book: Book) -> float:
     """The units of work to find the factors' past levels. Each day with prices prepares the book for that day."""
-    upfronts, priced_days = (
-        (history.quotes.kinds == UPFRONT).sum(),
-        sum(bool(inputs.prices) for inputs in history.markets),
-    )
+    upfronts = (history.quotes.kinds == UPFRONT).sum()
+    priced_days = sum(bool(inputs.prices) for inputs in history.markets)
     work = _WORK_A_QUOTE * history.quotes.days.size + _WORK_AN_UPFRONT * upfronts
     work += _WORK_A_RATE_CURVE * sum(len(inputs.rates) for inputs in history.markets)
     return float(work + priced_days * book.positions.setup_work(book.market.calendar))

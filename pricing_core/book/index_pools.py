@@ -65,11 +65,9 @@ def pool_of(market: BuiltMarket, index: int, day: int) -> CopulaPool:
     pieces = currency.hazard_curves.pieces_of(curve)
     coupon = float(pieces["coupon"][np.abs(pieces["day"] - day).argmin()])
     options = MarkOptions(risk=False, quoted_spread=False)
-    value = mark_many(
-        currency.hazard_curves, np.array([curve]), np.array([day]), np.array([coupon]), options
-    ).marks.clean_value
+    marks, *_ = mark_many(currency.hazard_curves, np.array([curve]), np.array([day]), np.array([coupon]), options)
     try:
-        return scaled_to_value(pool, float(value[0]), day, coupon, market.calendar, currency.rates).pool
+        return scaled_to_value(pool, float(marks.clean_value[0]), day, coupon, market.calendar, currency.rates).pool
     except NoSolutionError as error:
         raise MarketError(market.failure(index, error.faults[0].message, "scale_constituents")) from None
 

@@ -28,7 +28,10 @@ def add_bumped_risk(
     """Completes each kind's figures with the measures of these names."""
     wanted = {measure: _lacking(book, kinds, measure) for measure in measures_of(book) if measure.name in names}
     wanted = {measure: is_lacking for measure, is_lacking in wanted.items() if is_lacking.any()}
-    estimate = sum(_revaluations(book, *lacking) * work.revaluation(lacking[1]) for lacking in wanted.items())
+    estimate = sum(
+        _revaluations(book, measure, is_lacking) * work.revaluation(is_lacking)
+        for measure, is_lacking in wanted.items()
+    )
     require_work(estimate, "Send fewer positions, or ask without `risk`.", "risk")
     for measure, is_lacking in wanted.items():
         is_wanted = is_lacking & book.is_sound
@@ -44,9 +47,8 @@ def _lacking(book: Book, kinds: Sequence[tuple[Holding, Ints, Figures]], measure
     is_lacking = np.zeros(len(book), bool)
     for holding, chosen, figures in kinds:
         if measure in holding.measures:
-            is_lacking[holding.rows[chosen]] = _is_missing(figures.get(measure.name)) & holding.can_bump(
-                measure, chosen
-            )
+            is_missing = _is_missing(figures.get(measure.name))
+            is_lacking[holding.rows[chosen]] = is_missing & holding.can_bump(measure, chosen)
     return is_lacking & book.is_sound
 
 
@@ -82,15 +84,14 @@ def _completed(
 def pillars_by_row(book: Book, measure: Measure) -> tuple[Lists, Ints]:
     """Each curve's pillars, and the curve whose pillars each position has. One that reads curves that differ has -1."""
     pillars, pillar_curves = measure.kind.pillars(book.market), np.full(len(book), -1)
+
+    def pillar_curve(read: list[int]) -> int:
+        others_agree = all(np.array_equal(pillars.of_row(curve), pillars.of_row(read[0])) for curve in read[1:])
+        return read[0] if others_agree else -1
+
     for holding in book.holdings:
-        curves, codes = np.unique(holding.curves, return_inverse=True)
-        for place, curve in enumerate(curves.tolist()):
-            curves[place], *others = read = holding.curves_read(book.market, curve)
-            if (
-                others
-                and len({tuple(pillars.values[pillars.offsets[name] : pillars.offsets[name + 1]]) for name in read}) > 1
-            ):
-                curves[place] = -1
+        distinct, codes = np.unique(holding.curves, return_inverse=True)
+        curves = np.array([pillar_curve(holding.curves_read(book.market, curve)) for curve in distinct.tolist()])
         pillar_curves[holding.rows] = curves[codes]
     return pillars, pillar_curves
 
@@ -142,10 +143,8 @@ class _Bumps:
         return buckets
 
     def _bucket(self, curves: Bools, rank: int, is_wanted: Bools) -> Floats:
-        sensitivities, step = (
-            self._sensitivity(curves, slice(rank, rank + 1), is_wanted, Failures()),
-            self._measure.step,
-        )
+        sensitivities = self._sensitivity(curves, slice(rank, rank + 1), is_wanted, Failures())
+        step = self._measure.step
         # Before a hazard of 0 a quote cannot move alone, but it can rise with all the later ones.
         if step and (is_stuck := np.isnan(sensitivities)).any():
             with_it, without_it = (
@@ -156,20 +155,25 @@ class _Bumps:
         return sensitivities
 
     def _by_constituent(self, is_wanted: Bools) -> Lists:
-        market, parts = self._book.market, [(np.empty(0, np.int64), Lists.of(np.empty(0), np.empty(0, np.int64)))]
-        for index, names in market.constituents.items():
+        no_rows = np.empty(0, np.int64)
+        parts = [(no_rows, Lists.of(np.empty(0), no_rows))]
+        for index in self._book.market.constituents:
             for holding, chosen in self._book.by_kind(is_wanted & (self._book.curves == index)):
-                rows, by_likeness, columns = holding.rows[chosen], {}, []
-                require_cells(rows.size * names.curves.size, "Send fewer positions on indices.")
-                is_on_index, read = np.isin(np.arange(len(self._book)), rows), set(holding.curves_read(market, index))
-                for name, share in zip(names.curves.tolist(), names.shares.tolist(), strict=True):
-                    # Of a name whose curve is not read only the share and the recovery count, in which most are alike.
-                    likeness = name if name in read else (share, market.recoveries[name], market.is_defaulted[name])
-                    if likeness not in by_likeness:
-                        is_name = np.arange(len(market.keys)) == name
-                        by_likeness[likeness] = self._sensitivity(
-                            is_name, ALL_PILLARS, is_on_index, self._book.failures
-                        )[rows]
-                    columns.append(by_likeness[likeness])
-                parts.append((rows, Lists.of(np.transpose(columns).ravel(), np.full(rows.size, len(columns)))))
+                rows = holding.rows[chosen]
+                parts.append((rows, self._of_each_name(index, rows, holding.curves_read(self._book.market, index))))
         return Lists.merged(parts, len(self._book))
+
+    def _of_each_name(self, index: int, rows: Ints, curves_read: list[int]) -> Lists:
+        """For positions on one index, the measure when each of its names moves alone."""
+        market, names = self._book.market, self._book.market.constituents[index]
+        require_cells(rows.size * names.curves.size, "Send fewer positions on indices.")
+        is_wanted, read = np.isin(np.arange(len(self._book)), rows), set(curves_read)
+        by_likeness, columns = {}, []
+        for name, share in zip(names.curves.tolist(), names.shares.tolist(), strict=True):
+            # Of a name whose curve is not read only the share and the recovery count, in which most are alike.
+            likeness = name if name in read else (share, market.recoveries[name], market.is_defaulted[name])
+            if likeness not in by_likeness:
+                is_name = np.arange(len(market.keys)) == name
+                by_likeness[likeness] = self._sensitivity(is_name, ALL_PILLARS, is_wanted, self._book.failures)[rows]
+            columns.append(by_likeness[likeness])
+        return Lists.of(np.transpose(columns).ravel(), np.full(rows.size, len(columns)))

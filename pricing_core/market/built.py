@@ -104,6 +104,8 @@ class BuiltMarket:
     # Why a curve cannot be read at all, and why the quotes that a shock has moved cannot be bootstrapped.
     faults: dict[int, Failure]
     quote_faults: dict[int, Failure] = field(default_factory=dict)
+    # The spread of each of `quotes`, if a scenario has moved them.
+    moved_spreads: Floats | None = None
     # By index: its names, and the share of its original notional that its settled defaults have lost.
     constituents: dict[int, Constituents] = field(default_factory=dict)
     settled_losses: dict[int, float] = field(default_factory=dict)

@@ -13,9 +13,10 @@ from pricing_core.market.failures import Failure
 from pricing_core.market.quoted_spreads import NO_SPREAD
 
 
-def rebuilt(market: BuiltMarket, base: BuiltMarket, spreads: Floats) -> BuiltMarket:
-    """The market with hazard curves that fit its rates, its recoveries and these spreads. `base` is before any move."""
+def rebuilt(market: BuiltMarket, base: BuiltMarket) -> BuiltMarket:
+    """The market with hazard curves that fit its rates, recoveries and spreads. `base` is the one before any move."""
     quotes = base.quotes
+    spreads = quotes.spreads if market.moved_spreads is None else market.moved_spreads
     is_requoted = market.quote_recoveries != base.quote_recoveries
     is_requoted[quotes.curves[spreads != quotes.spreads]] = True
     is_requoted &= ~base.is_defaulted & (base.hazard_curve_of >= 0)

@@ -55,11 +55,10 @@ class Scenario:
 
     def _moved(self, levels_by_kind: dict[FactorKind[Any], Any], similar: BuiltMarket | None = None) -> BuiltMarket:
         """`similar` is a market on the same rates, whose unchanged hazard curves are taken over."""
-        market, spreads = self.market, self.market.quotes.spreads
+        market = self.market
         for kind, levels in levels_by_kind.items():
             market = kind.moved(market, levels)
-            spreads = levels if kind.is_cds_quotes else spreads
-        return rebuilt(replace(market, currencies=similar.currencies) if similar else market, self.market, spreads)
+        return rebuilt(replace(market, currencies=similar.currencies) if similar else market, self.market)
 
     def _limited(self, market: BuiltMarket, is_limited: Bools) -> BuiltMarket:
         """Bisects the shares of all the curves that fail at once, since no curve's bootstrap depends on another's."""

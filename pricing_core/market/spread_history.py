@@ -35,11 +35,9 @@ def past_spreads(days: ObservedDays) -> dict[int, PastLevels]:
     by_curve, cells = {}, 0
     for curve in np.flatnonzero(is_moved).tolist():
         checkpoint()
-        rows, places, spec = (
-            order[starts[curve] : starts[curve + 1]],
-            market.quotes.slice_of(curve),
-            market.specs[curve],
-        )
+        rows = order[starts[curve] : starts[curve + 1]]
+        places = market.quotes.slice_of(curve)
+        spec = market.specs[curve]
         assert spec
         current = [spec.quotes[place] for place in market.quotes.sent_places[places].tolist()]
         all_years = np.append(years[rows], [_years_to(quote.maturity, today) for quote in current])

@@ -19,12 +19,6 @@ class Lists(NamedTuple):
         return cls(values, np.append(0, lengths.cumsum()))
 
     @classmethod
-    def of_grid(cls, grid: Numbers) -> "Lists":
-        """The rows of a matrix, without their NaNs."""
-        is_there = ~np.isnan(grid)
-        return cls.of(grid[is_there], is_there.sum(axis=1))
-
-    @classmethod
     def merged(cls, parts: Sequence[tuple[Ints, "Lists"]], count: int) -> "Lists":
         """`count` rows, from parts that each give the lists of some ascending rows. No row has values in two."""
         if len(parts) == 1 and parts[0][0].size == count:
@@ -36,6 +30,9 @@ class Lists(NamedTuple):
     @property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
+
+    def of_row(self, row: int) -> Numbers:
+        return self.values[self.offsets[row] : self.offsets[row + 1]]
 
     def taken(self, rows: Ints) -> "Lists":
         """The lists of these rows, in this order. A row of -1 gives an empty list."""

@@ -1,7 +1,7 @@
 """What the engine asks of a kind of position. Risk, scenarios, explain and the tables need nothing else."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -62,7 +62,22 @@ class Exposures(NamedTuple):
     # NaN where the position has none.
     jumps: Floats
     # For a position whose CS01 has no buckets, the tenor that it all counts under; otherwise None.
-    tenors: Numbers | None = None
+    tenors: Numbers
+
+    @classmethod
+    def whole(cls, curves: Ints, net_notionals: Floats, jumps: Floats) -> "Exposures":
+        """The exposures of positions that each count under their own curve alone."""
+        return cls(
+            np.arange(curves.size), curves, net_notionals, np.ones(curves.size), jumps, np.full(curves.size, None)
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Exposures"]) -> "Exposures":
+        nothing = cls.whole(np.empty(0, np.int64), np.empty(0), np.empty(0))
+        return cls._make(map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+    def where(self, is_kept: Bools) -> "Exposures":
+        return Exposures._make(column[is_kept] for column in self)
 
 
 class Holding(ABC):

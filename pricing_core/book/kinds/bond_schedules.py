@@ -72,14 +72,13 @@ class BondSchedules:
         terms, today = self.bonds[bond], self._start.today
         last_day = max(default_date, today)
         is_running = last_day < self.maturity_dates[bond].item()
-        start, at_default, unpaid = (
-            self._schedule(terms, today),
-            self._schedule(terms, last_day) if is_running else None,
-            self._schedule(unchecked_copy(terms, ex_dividend_days=None), max(default_date - timedelta(1), today)),
-        )
+        start = self._schedule(terms, today)
+        at_default = self._schedule(terms, last_day) if is_running else None
+        unpaid = self._schedule(unchecked_copy(terms, ex_dividend_days=None), max(default_date - timedelta(1), today))
         flows = CashFlows.of([start, at_default, unpaid])
-        due = flows.coupons_due
-        return float(due[0] - due[2]), float(due[0] - due[1] + flows.accrued[1] - flows.accrued[0])
+        due_at_start, due_at_default, never_paid = flows.coupons_due.tolist()
+        accrued_at_start, accrued_at_default, _ = flows.accrued.tolist()
+        return due_at_start - never_paid, due_at_start - due_at_default + accrued_at_default - accrued_at_start
 
     def _schedule(self, bond: Bond, day: date) -> BondSchedule:
         checkpoint()

@@ -44,5 +44,4 @@ class CdsHolding(Swap):
         return NameShares(places, names=self.curves[chosen[places]], shares=np.ones(places.size))
 
     def exposures(self, market: BuiltMarket, chosen: Ints, figures: Figures) -> Exposures:
-        places, whole = np.arange(chosen.size), np.ones(chosen.size)
-        return Exposures(places, self.curves[chosen], -self.bought[chosen], whole, figures["jump_to_default"])
+        return Exposures.whole(self.curves[chosen], -self.bought[chosen], figures["jump_to_default"])

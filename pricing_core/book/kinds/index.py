@@ -85,7 +85,7 @@ class IndexHolding(Swap):
 
     def _jumps(self, market: BuiltMarket, chosen: Ints) -> Lists:
         """For each position, the jump to default of each name's own CDS, on its share of the notional."""
-        pairs, _ = constituents_of(market, self.curves[chosen])
+        pairs = constituents_of(market, self.curves[chosen])
         is_alive, unit_jumps = ~market.is_defaulted[pairs.names], np.zeros(pairs.places.size)
         alive = pairs.where(is_alive)
         unit_jumps[is_alive] = self.claims(market, chosen, alive) - self._single_names(market, chosen, alive)
@@ -99,7 +99,7 @@ class IndexHolding(Swap):
 
     def exposures(self, market: BuiltMarket, chosen: Ints, figures: Figures) -> Exposures:
         """The index's CS01 is shared among its living names as their own CDS's are."""
-        pairs, _ = constituents_of(market, self.curves[chosen])
+        pairs = constituents_of(market, self.curves[chosen])
         is_alive, cs01_by_name = ~market.is_defaulted[pairs.names], np.zeros(pairs.places.size)
         alive = pairs.where(is_alive)
         cs01_by_name[is_alive] = alive.shares * self._single_names(market, chosen, alive, risk=True)

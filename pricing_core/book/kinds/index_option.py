@@ -14,7 +14,7 @@ from pricing_core.base.models import unchecked_copy
 from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.failures import Failures, failing_alone
 from pricing_core.book.kinds.base import Exposures, Figures, Holding, OnIndex, as_figures
-from pricing_core.book.kinds.index_names import constituents_of, exposures_through
+from pricing_core.book.kinds.index_names import exposures_through
 from pricing_core.instruments.options.index_option_market import (
     HeldVolatility,
     IndexMarket,
@@ -85,10 +85,7 @@ class IndexOptionHolding(Holding):
 
     def exposures(self, market: BuiltMarket, chosen: Ints, figures: Figures) -> Exposures:
         """Its CS01 stays under its index, and only its jumps to default count by name."""
-        pairs, _ = constituents_of(market, self.curves[chosen])
-        return exposures_through(
-            market, self.curves[chosen], figures, np.zeros(chosen.size), np.zeros(pairs.places.size)
-        )
+        return exposures_through(market, self.curves[chosen], figures, np.zeros(chosen.size), cs01_weights=0.0)
 
     def _figures_of(self, place: int, market: BuiltMarket) -> dict[str, Any]:
         checkpoint()

@@ -74,10 +74,8 @@ class Swap(WithClaims):
 
     def figures(self, market: BuiltMarket, chosen: Ints, options: MarkOptions, failures: Failures) -> Figures:
         figures: Figures = {name: np.zeros(chosen.size) for name in ("pv", *(_RISK_BY_FORMULA if options.risk else ()))}
-        currencies, bought = (
-            self._running_currencies(market, chosen),
-            self.bought[chosen] * self.alive_shares(market, chosen),
-        )
+        currencies = self._running_currencies(market, chosen)
+        bought = self.bought[chosen] * self.alive_shares(market, chosen)
         ended = np.flatnonzero(currencies < 0)
         counts = market.quotes.counts[self.curves[chosen[ended]]]
         buckets = [(ended, Lists.of(np.zeros(counts.sum()), counts))] if ended.size else []

@@ -109,10 +109,8 @@ class TrancheHolding(OnStandardDates):
 
     def carry(self, start: BuiltMarket, later: BuiltMarket, chosen: Ints) -> Carry:
         carry = self.coupon_carry(start, later, chosen, self.accruing(start, chosen))
-        in_all, settled = (
-            self._written_down(start, chosen, with_pending=True),
-            self._written_down(start, chosen, with_pending=False),
-        )
+        in_all = self._written_down(start, chosen, with_pending=True)
+        settled = self._written_down(start, chosen, with_pending=False)
         # A loss that was due at the start is paid by maturity.
         paid = np.where(self.days_left(later, chosen) > 0, 0, self.bought[chosen] * (in_all.lost - settled.lost))
         return carry._replace(cash=carry.cash + paid)
@@ -126,10 +124,8 @@ class TrancheHolding(OnStandardDates):
         return paid
 
     def figures(self, market: BuiltMarket, chosen: Ints, options: MarkOptions, failures: Failures) -> Figures:
-        in_all, settled = (
-            self._written_down(market, chosen, with_pending=True),
-            self._written_down(market, chosen, with_pending=False),
-        )
+        in_all = self._written_down(market, chosen, with_pending=True)
+        settled = self._written_down(market, chosen, with_pending=False)
         is_left = 1 - in_all.gone >= WIPED_OUT
         by_place: dict[int, dict[str, Any]] = {
             place: {"pv": 0, "outstanding": 0} for place in chosen[~is_left].tolist()
@@ -153,7 +149,7 @@ class TrancheHolding(OnStandardDates):
         return np.full(chosen.size, measure != CS01_BY_NAME)
 
     def exposures(self, market: BuiltMarket, chosen: Ints, figures: Figures) -> Exposures:
-        pairs, _ = constituents_of(market, self.curves[chosen])
+        pairs = constituents_of(market, self.curves[chosen])
         cs01_by_name = by_name(figures.get("cs01_by_name"), pairs)
         return exposures_through(market, self.curves[chosen], figures, np.zeros(chosen.size), cs01_by_name)
 
@@ -170,10 +166,8 @@ class TrancheHolding(OnStandardDates):
                 continue
             with failing_alone(self.rows[places].tolist(), failures):
                 pool, rates = pool_of(market, index, day), market.hazard_curve(index)[0].rates
-                stack, listed = (
-                    TrancheStack([self._tranches[place] for place in places]),
-                    market.constituents[index].curves.size,
-                )
+                stack = TrancheStack([self._tranches[place] for place in places])
+                listed = market.constituents[index].curves.size
                 legs = dated_legs(market.calendar, rates, day, pool, stack)
                 sensitivities = tranche_sensitivities(legs, pool, stack, self.coupons[places], rates)
                 for number, place in enumerate(places):

@@ -22,8 +22,6 @@ class FactorKind(ABC, Generic[Levels]):
 
     # The part of an explain that its change between two days falls into.
     pnl_part: str
-    # Whether its levels are the spreads that hazard curves are bootstrapped from.
-    is_cds_quotes = False
 
     @abstractmethod
     def levels(self, market: BuiltMarket) -> Levels:

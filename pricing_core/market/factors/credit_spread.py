@@ -17,14 +17,12 @@ from pricing_core.tables.columns import Lists
 
 class CreditSpread(BootstrapInput):
     pnl_part = "credit"
-    is_cds_quotes = True
 
     def factors(self, market: BuiltMarket) -> Factors:
         return Factors(market.quotes.curves, market.quotes.spreads, market.quotes.maturity_dates)
 
     def moved(self, market: BuiltMarket, levels: Floats) -> BuiltMarket:
-        """The spreads reach the market through its rebuilt hazard curves."""
-        return market
+        return replace(market, moved_spreads=levels)
 
     def bump(self, market: BuiltMarket, levels: Floats, curves: Bools, size: float, pillars: slice) -> None:
         quotes = market.quotes

@@ -79,7 +79,7 @@ class ZeroRate(FactorKind[list[Factor]]):
         return FactorHistory("interest rates", names, False, replay)
 
 
-class RateQuote(ZeroRate):
+class QuotedRate(ZeroRate):
     """The deposit and swap rates of the currencies that have `rate_quotes`. A bump builds the discount curve again."""
 
     def bump(self, market: BuiltMarket, levels: list[Factor], curves: Bools, size: float, pillars: slice) -> None:
@@ -103,7 +103,7 @@ class RateQuote(ZeroRate):
         return by_currency.taken(market.currency_of)
 
 
-ZERO_RATE, RATE_QUOTE = ZeroRate(), RateQuote()
+ZERO_RATE, RATE_QUOTE = ZeroRate(), QuotedRate()
 IR01 = Measure("ir01", ZERO_RATE, BASIS_POINT, step=1e-5)
 IR01_BUCKETS = Measure("ir01_buckets", RATE_QUOTE, BASIS_POINT, step=1e-5, by="pillar", header="ir01")
 
@@ -138,10 +138,8 @@ class RatesShock(CurrencyShock):
         for number in self.chosen_currencies(market):
             if isinstance(self.absolute, list):
                 years = np.array([years_in_tenor(tenor) for tenor in self.tenors or ()])
-                order, knots = (
-                    years.argsort(),
-                    _knots(market.inputs.rates[market.currencies[number].code], market.calendar),
-                )
+                order = years.argsort()
+                knots = _knots(market.inputs.rates[market.currencies[number].code], market.calendar)
                 rates[number] = _twisted(rates[number], knots, years[order], np.array(self.absolute)[order])
             else:
                 rates[number] = rates[number].bumped(self.absolute)

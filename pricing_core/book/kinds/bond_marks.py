@@ -1,0 +1,135 @@
+"""A book's bonds marked to their prices. A price fixes a live bond's spread x, and is all that one in default has."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.notices import Notice, check_price_units, check_units
+from pricing_core.book.failures import Failures, invalid_position
+from pricing_core.book.kinds.base import Holding
+from pricing_core.book.kinds.bond_pricing import implied_spreads, on_market
+from pricing_core.book.kinds.bond_schedules import BondSchedules
+from pricing_core.instruments.bonds.risky_prices import CashFlows, RiskyBonds
+from pricing_core.market.built import BuiltMarket, Factors
+from pricing_core.market.factors.bond_spread import BOND_BASIS, DEFAULTED_PRICE, ISSUER_SPREAD
+from pricing_core.market.failures import failure_of
+
+_POINTS = 100.0
+_TWO_PRICES = "The market's `prices` have this `security` too. Give one price."
+_NO_PRICE = "A bond of an `issuer` needs a price: its `security` in the market's `prices`, or a `clean_price`."
+_PRICE_HELD = Notice(
+    code="price_held",
+    message="A bond has a price only at the start, so its spread is held, or in default its price. Its P&L is not the "
+    "change in its mark. Give its `security`, and both days' `prices`.",
+)
+
+
+class MarkedBonds(Holding):
+    """The bonds' terms, and the risk factors that their prices put into a market. Prices are per unit of face."""
+
+    def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
+        terms = self.terms
+        # Positions in the same bond share its schedule.
+        distinct_bonds, self.bonds = terms.coded("bond")
+        self.schedules = BondSchedules(distinct_bonds, market.calendar)
+        self.maturity_dates = self.schedules.maturity_dates[self.bonds]
+        self.faces = np.array([bond.face for bond in distinct_bonds])[self.bonds]
+        self.held = terms.signed_notionals()
+        self.stated_recoveries = terms.numbers("recovery")
+        self.is_on_curve = market.sections[self.curves] == "curves"
+        self.is_issuer_bond = market.sections[self.curves] == "issuers"
+        self._securities = terms.cells("security")
+        self._is_marked_defaulted = terms.cells("defaulted").astype(bool)
+        self.notices += check_units(max(bond.coupon for bond in distinct_bonds))
+        is_overdue = self.has_claim(market) & (self.maturity_dates <= np.datetime64(market.calendar.today))
+        self.cash_flows(market, np.flatnonzero(~is_overdue), failures)
+        for place, stated in enumerate(terms.cells("currency").tolist()):
+            if stated and stated != (code := market.currencies[market.currency_of[self.curves[place]]].code):
+                self.fail([place], failures, f"The bond's curve is in {code}. Give it as an `issuer` bond.", "currency")
+
+    def fail(self, places: Ints | list[int], failures: Failures, message: str, field: str) -> None:
+        for row in self.rows[places].tolist():
+            failures.setdefault(row, invalid_position(row, message, field))
+
+    def cash_flows(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> CashFlows:
+        """All the distinct bonds' flows on the market's day. A chosen position whose bond has no schedule fails."""
+        flows, errors = self.schedules.on(market.calendar.today)
+        for place in chosen[np.isin(self.bonds[chosen], list(errors))].tolist() if errors else ():
+            row = int(self.rows[place])
+            failures[row] = failure_of(errors[self.bonds[place]], "positions", row)
+        return flows
+
+    def on_curves(self, market: BuiltMarket, live: Ints, failures: Failures) -> RiskyBonds:
+        return on_market(market, self.cash_flows(market, live, failures), self.bonds[live], self.curves[live])
+
+    def has_claim(self, market: BuiltMarket) -> Bools:
+        """A bond in default trades flat and does not mature, unless it was repaid before the default."""
+        was_repaid = market.default_dates[self.curves] > self.maturity_dates
+        return np.asarray(self._is_marked_defaulted | (market.is_defaulted[self.curves] & ~was_repaid))
+
+    def spreads(self, market: BuiltMarket) -> Floats:
+        """Each bond's x on this market."""
+        spreads = np.empty(self.rows.size)
+        spreads[self.is_issuer_bond] = ISSUER_SPREAD.factors(market).levels
+        spreads[~self.is_issuer_bond] = BOND_BASIS.factors(market).levels
+        return spreads
+
+    def marked(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
+        listed, stated = self._listed_prices(market), self.terms.numbers("clean_price") / self.faces
+        self.start_prices = np.where(np.isnan(listed), stated, listed)
+        is_live = ~self.has_claim(market)
+        is_live_issuer_bond = self.is_issuer_bond & is_live
+        self.fail(np.flatnonzero(~np.isnan(listed) & ~np.isnan(stated)), failures, _TWO_PRICES, "clean_price")
+        self.fail(np.flatnonzero(is_live_issuer_bond & np.isnan(self.start_prices)), failures, _NO_PRICE, "security")
+        unpriced_spreads = np.where(is_live & ~self.is_issuer_bond, 0.0, np.nan)
+        factors = self._factors(market, chosen, self.start_prices, unpriced_spreads, failures)
+        lacks_recovery = (is_live_issuer_bond & np.isnan(self.stated_recoveries))[chosen]
+        issuers = frozenset(self.curves[chosen[lacks_recovery]].tolist())
+        return replace(market, factors={**market.factors, **factors}, issuers_without_recovery=issuers)
+
+    def marked_at_end(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
+        prices, is_flat = self._listed_prices(end), self.has_claim(end)
+        is_held = np.isnan(prices) & ~np.isnan(self.start_prices) & (self.has_claim(start) == is_flat)
+        if is_held[chosen].any():
+            self.notices.append(_PRICE_HELD)
+        prices = np.where(is_held & is_flat, self.start_prices, prices)
+        factors = self._factors(end, chosen, prices, self.spreads(start), failures)
+        return replace(end, factors={**end.factors, **factors})
+
+    def implied_factors(self, past: BuiltMarket, chosen: Ints) -> Mapping[object, Factors]:
+        return self._factors(past, chosen, self._listed_prices(past), np.full(self.rows.size, np.nan), Failures())
+
+    def _listed_prices(self, market: BuiltMarket) -> Floats:
+        """Each bond's clean price in the market's `prices`, or NaN."""
+        return np.array([market.inputs.prices.get(security, np.nan) / _POINTS for security in self._securities])
+
+    def _factors(
+        self, market: BuiltMarket, chosen: Ints, prices: Floats, unpriced_spreads: Floats, failures: Failures
+    ) -> dict[object, Factors]:
+        """The factors that these clean prices imply for the chosen bonds, by kind."""
+        is_flat, spreads = self.has_claim(market), unpriced_spreads.copy()
+        if (priced := chosen[~np.isnan(prices[chosen]) & ~is_flat[chosen]]).size:
+            spreads[priced] = self._implied_spreads(market, priced, prices[priced], failures)
+
+        def factors_of(is_of_kind: Bools, levels: Floats) -> Factors:
+            return Factors(self.curves[is_of_kind], levels[is_of_kind], self._securities[is_of_kind])
+
+        return {
+            ISSUER_SPREAD: factors_of(self.is_issuer_bond, spreads),
+            BOND_BASIS: factors_of(~self.is_issuer_bond, spreads),
+            DEFAULTED_PRICE: Factors(self.curves, np.where(is_flat, prices, np.nan), self._securities),
+        }
+
+    def _implied_spreads(self, market: BuiltMarket, priced: Ints, prices: Floats, failures: Failures) -> Floats:
+        """A price that no spread gives fails its position, and the error points to where that price was given."""
+        self.notices += check_price_units(prices.min(), prices.max())
+        is_listed = ~np.isnan(self._listed_prices(market))[priced]
+        units = np.where(is_listed, _POINTS, self.faces[priced])
+        spreads, errors = implied_spreads(self.on_curves(market, priced, failures), prices, units)
+        for place, error in errors.items():
+            row, security = int(self.rows[priced[place]]), self._securities[priced[place]]
+            path = (*market.root, "prices", security) if is_listed[place] else ("positions", row, "clean_price")
+            failures.setdefault(row, failure_of(error, *path))
+        return spreads
