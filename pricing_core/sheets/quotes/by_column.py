@@ -10,10 +10,11 @@ from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell
-from pricing_core.sheets.quotes.column_names import column_names, could_be_name
+from pricing_core.sheets.quotes.column_names import MOST_FIGURES, column_names, could_be_name
 from pricing_core.sheets.quotes.defaults import is_default_header
 from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor
 from pricing_core.sheets.quotes.measures import SPREADS, Quotes, RowTerms
+from pricing_core.sheets.quotes.price_bars import refuse_price_bars
 from pricing_core.sheets.quotes.recoveries import RecoveryReader, recoveries
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
@@ -63,10 +64,16 @@ class ColumnAName(QuoteLayout):
             headers = ", ".join(column.header.text[:40] for column in table.columns[1:10])
             raise InvalidInputError(
                 f"Row {table.heading.row_number}: none of {headers} can be a name. A tranche gives no curve, and of "
-                "a day's open, high and low the last is needed. Head each column of spreads with its ticker."
+                "a day's open, high and low the last is needed. Call it Last, or head each column with its ticker."
             )
         self._refuse_default_row()
         mark = decimal_mark(table, named)
+        if (
+            self._days
+            and not self._maturities
+            and len({name for name, _ in names.values()}) == len(named) <= MOST_FIGURES
+        ):
+            refuse_price_bars(table, named, mark)
         alike: dict[tuple[str, str], list[tuple[Column, Header]]] = {}
         for column in named:
             name, details = names[column.position]

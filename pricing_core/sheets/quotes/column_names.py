@@ -14,6 +14,7 @@ from pricing_core.sheets.vocabulary.indices import parse_index_name
 from pricing_core.sheets.vocabulary.labels import is_label
 from pricing_core.sheets.vocabulary.sessions import SessionFigure, session_figure
 from pricing_core.sheets.vocabulary.term_search import is_tranche_name
+from pricing_core.sheets.vocabulary.tranches import SENIORITIES, has_range
 
 _DETAILS = re.compile(
     rf"(?:[\s_(\[-]+(?:cds|spreads?|par|mid|bid|ask|offer|bps?|%|pct|{COUNT}\s?(?:{PERIOD}))[)\]]?)+$", re.IGNORECASE
@@ -23,8 +24,8 @@ _FIGURES = word_set(
     "rate yield zero discount factor df hazard intensity survival probability default price upfront coupon notional "
     "spread bid ask mid model change volume volatility ois swap sofr libor oas asw annuity pv"
 )
-# Beside a tranche, these are tranches too.
-_SENIORITIES = word_set("equity eq junior senior super jr sr snr ss")
+# One name's history has at most so many columns.
+MOST_FIGURES = 8
 _LONGEST_TICKER = 4
 _SEPARATOR = re.compile(r"[\s_.:-]+")
 
@@ -50,18 +51,35 @@ def column_names(headers: Mapping[int, Header]) -> dict[int, ColumnName]:
     """By position, the columns that quote a name. Of one name's open, high, low and last, only the last does."""
     texts = {position: header.text for position, header in headers.items()}
     names: dict[int, ColumnName] = {}
-    for name, figures in _histories(texts).items():
+    histories = _histories(texts)
+    for name, figures in histories.items():
         names |= {position: _split(name) for position, figure in figures.items() if figure == "last"}
         texts = {position: text for position, text in texts.items() if position not in figures}
-    seniorities = {text.lower() for text in texts.values()} & _SENIORITIES
-    has_tranches = any(map(is_tranche_name, texts.values())) or ("equity" in seniorities and len(seniorities) > 1)
+    tranches, others = _tranches(texts), {}
     for position, text in texts.items():
         column = _split(text)
-        is_tranche = is_tranche_name(text) or (has_tranches and header_of(column.name).words <= _SENIORITIES)
         is_figure = is_label(header_of(column.name)) and not _could_be_ticker(column.name)
-        if could_be_name(headers[position]) and not (is_tranche or is_figure):
-            names[position] = column
+        if could_be_name(headers[position]) and not (position in tranches or is_figure):
+            others[position] = column
+    # Beside a bare open, high or low, a few unknown words are the day's other figures. One alone heads its last.
+    bare = set(histories.get("curve", {}).values())
+    if not (bare & {"open", "high", "low"} and len(others) > ("last" not in bare) and len(headers) <= MOST_FIGURES):
+        names |= others
     return dict(sorted(names.items()))
+
+
+def _tranches(texts: Mapping[int, str]) -> set[int]:
+    """The positions of the headers that name tranches, by themselves or by those beside them."""
+    tranches = {position for position, text in texts.items() if is_tranche_name(text)}
+    seniorities = {text.lower() for text in texts.values()} & SENIORITIES
+    has_index = any(parse_index_name(text).is_index for text in texts.values())
+    if not (tranches or ("equity" in seniorities and (len(seniorities) > 1 or has_index))):
+        return set()
+    return tranches | {
+        position
+        for position, text in texts.items()
+        if header_of(_split(text).name).words <= SENIORITIES or (has_range(text) and not parse_index_name(text).family)
+    }
 
 
 def _split(text: str) -> ColumnName:

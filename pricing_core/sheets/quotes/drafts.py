@@ -1,6 +1,5 @@
 """A curve while its rows are being read."""
 
-import re
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, lru_cache
@@ -13,13 +12,11 @@ from pricing_core.isda.maturities import SEMIANNUAL_ROLL, historical_roll_maturi
 from pricing_core.sheets.cells.values import shown
 from pricing_core.sheets.quotes.layout import SheetQuote
 from pricing_core.sheets.quotes.measures import Quote
-from pricing_core.sheets.reading.identity import Identity
+from pricing_core.sheets.reading.identity import QUOTED_BY_PRICE, Identity
 from pricing_core.sheets.reading.series import series_maturity
 from pricing_core.sheets.reading.table import Table
 
 _MAX_QUOTES = 200
-# Bloomberg marks so an index whose levels are prices.
-_QUOTED_BY_PRICE = re.compile(r"\bPRC\b", re.IGNORECASE)
 
 
 @lru_cache(maxsize=256)
@@ -70,7 +67,7 @@ class CurveDraft:
     def _require_spread(self, quote: Quote, row: int) -> None:
         header = quote.column.header
         says_spread = "spread" in header.words or header.unit == "bp" or "bp" in shown(quote.column[row])
-        if not says_spread and _QUOTED_BY_PRICE.search(self.identity.index_name or self.identity.ticker):
+        if not says_spread and QUOTED_BY_PRICE.search(self.identity.index_name or self.identity.ticker):
             cause = "is a price, as PRC in the name says. Call the column Price, and add a Coupon column."
             raise self.table.error(row, quote.column, cause)
 

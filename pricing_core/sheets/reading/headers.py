@@ -61,7 +61,8 @@ _KNOWN = word_set(
     "sold spot start state status strike sub swap termination ticker time trade tranche transaction type valuation "
     "value zero bp bps pct mm"
 ).union(_SPELLINGS, (spelling for spelling in _CANONICAL if len(spelling) > 2), ["dt"])
-_HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_HUMPS = re.compile(r"(?=[A-Z])(?:(?<=[a-z])|(?<=[A-Z])(?=.[a-z]{2}))")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 _TENOR = re.compile(rf"(?<![0-9.,]){COUNT}[\s_-]*(?:{PERIOD})(?=cds|par|mid|bid|ask|spread|[^a-z]|$)")
 _UNITS: dict[str, Unit] = UNITS | {"decimal": "decimal", "decimals": "decimal", "percentage": "percent"}
 _FILLERS = word_set("the in x")
@@ -104,8 +105,13 @@ class Header(NamedTuple):
 
 
 def words(text: str) -> list[str]:
-    """In lower case, split at spaces, signs, digits and the humps of camelCase."""
-    return re.findall(r"[^\W\d_]+|\d+", _HUMPS.sub(" ", text[:200]).lower())
+    """The words in a text's first 200 characters."""
+    return all_words(text[:200])
+
+
+def all_words(text: str) -> list[str]:
+    """A text's words in lower case, split at spaces, signs, digits and the humps of camelCase."""
+    return _WORD.findall(_HUMPS.sub(" ", text).lower())
 
 
 def letters(text: str) -> str:

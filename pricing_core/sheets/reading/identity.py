@@ -1,20 +1,34 @@
 """What tells one curve of a sheet from another, and the name that it gets."""
 
+import re
 from collections import defaultdict
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
+from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.isda.index_series import IndexSeries
 from pricing_core.sheets.cells.values import Cell, currency_code, label, shown
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
-from pricing_core.sheets.reading.headers import letters
-from pricing_core.sheets.reading.roles import NAMES
+from pricing_core.sheets.reading.headers import letters, word_set
+from pricing_core.sheets.reading.roles import NAMES, SERIES
 from pricing_core.sheets.reading.table import Table
-from pricing_core.sheets.vocabulary.indices import IndexName, parse_index_name, parse_series, starts_with_an_index
+from pricing_core.sheets.vocabulary.indices import (
+    IndexName,
+    could_be_index,
+    parse_index_name,
+    parse_series,
+    starts_with_an_index,
+)
+from pricing_core.tables.coded import Coded, coded, coded_together
 
+# Bloomberg marks so an index whose levels are prices.
+QUOTED_BY_PRICE = re.compile(r"\bPRC\b", re.IGNORECASE)
+_DESCRIPTIONS = word_set("description desc des security instrument contract product name symbol")
 _TIERS = {
     **dict.fromkeys(("sr", "snr", "sen", "senior", "seniorunsecured", "srunsecured"), "snrfor"),
     **dict.fromkeys(("sub", "subordinated", "lt2"), "sublt2"),
@@ -90,7 +104,7 @@ class Identities:
     """The columns of a table that name a curve. The first of `NAMES` that a row has is its ticker."""
 
     def __init__(self, table: Table, columns: dict[str, Column]):
-        self._table, self._memberships = table, columns.get("index")
+        self._table = table
         self.names = [Field(table, columns[role], role, label) for role in NAMES if role in columns]
         parsers = {"tier": _code, "currency": currency_code, "clause": _code, "series": _code, "version": _code}
         if "series" not in columns:  # A version alone is that of the record.
@@ -98,6 +112,10 @@ class Identities:
         self.parts = {
             role: Field(table, columns[role], role, parse) for role, parse in parsers.items() if role in columns
         }
+        described = [column for column in table.unused if column.header.words & _DESCRIPTIONS]
+        # An Index column spells nothing: it may list where a company is a member.
+        spelling = [field.column for field in self.names[1:] if field.column is not columns.get("index")]
+        self._spelled = [(c, indices) for c in spelling + described if (indices := _indices_spelled(c))]
 
     def at(self, row: int) -> Identity:
         # A list of tenors and spreads without any name is one curve.
@@ -106,18 +124,35 @@ class Identities:
             raise self._table.error(row, self.names[0].column, "should name the curve.")
         parts = {role: field.get(row) or "" for role, field in self.parts.items()}
         series = _series_code(parts.pop("series", ""), parts.pop("version", ""))
-        identity = Identity(ticker, series=series, **parts)
-        if not self.names:
-            identity = identity._replace(index_name=self._index_in_title)
-        elif len(self.names) > 1 and not identity.stated_index.is_index:
-            identity = identity._replace(index_name=self._index_name_at(row))
-        if series and parse_index_name(identity.index_name or ticker).series not in (
-            None,
-            identity.stated_index.series,
-        ):
-            cause = f"is not the series in the name `{identity.index_name or ticker}`."
+        identity = Identity(ticker, series=series, index_name="" if self.names else self._index_in_title, **parts)
+        spelled = self._index_spelled_at(row, identity)
+        named = parse_index_name(spelled or identity.index_name or ticker)
+        if series and named.series not in (None, identity.stated_index.series):
+            cause = f"is not the series in the name `{spelled or identity.index_name or ticker}`."
             raise self._table.error(row, self.parts["series"].column, cause)
+        if spelled:
+            # The text may hold a tenor too, and so differ between the rows of one curve.
+            family = f"{named.family} PRC" if QUOTED_BY_PRICE.search(spelled) else named.family or ""
+            in_name = _series_code(str(named.series or ""), str(named.version or ""))
+            identity = identity._replace(series=series or in_name, index_name=family)
+        if self._series_above and not identity.states_series and identity.stated_index.is_index:
+            return identity._replace(series=self._series_above)
         return identity
+
+    def keys(self) -> list[Ints]:
+        """Columns of codes such that rows which agree in all of them have the same identity."""
+        keys, is_named = [], np.zeros(self._table.is_live.size, bool)
+        for field in self.names:
+            keys.append(np.where(is_named, 0, 1 + field.column.codes))
+            is_named |= field.column.filled
+        keys += [field.column.codes for field in self.parts.values()]
+        return keys + [indices.codes for _, indices in self._spelled] or [np.zeros(is_named.size, np.int64)]
+
+    @cached_property
+    def _series_above(self) -> str:
+        """The series that a line such as `Series: 43` gives to the sheet's indices."""
+        text = _code(self._table.stated_above(SERIES) or "")
+        return _series_code(text, "") if parse_series(text)[0] else ""
 
     @cached_property
     def _index_in_title(self) -> str:
@@ -127,14 +162,44 @@ class Identities:
         titles = (shown(cells[c.position]) for cells in above for c in table.columns[:5] if c.position < len(cells))
         return next((title[:120] for title in titles if starts_with_an_index(title)), "")
 
-    def _index_name_at(self, row: int) -> str:
-        """The row's name of a known index. An Index column does not count: it may list where a company is a member."""
-        names = (field.get(row) or "" for field in self.names if field.column is not self._memberships)
-        return next((name for name in names if parse_index_name(name).family), "")
+    def _index_spelled_at(self, row: int, identity: Identity) -> str:
+        """The row's fuller name of a known index, where its ticker is only a code or lacks the series."""
+        stated = parse_index_name(identity.index_name or identity.ticker, has_series=bool(identity.series))
+        for column, indices in self._spelled if stated.series is None else ():
+            if not (text := indices.distinct[indices.codes[row]]):
+                continue
+            named = parse_index_name(text)
+            if stated.is_index and named.series and stated.family in (None, named.family):
+                return str(text)
+            if not stated.is_index and column in self._naming_codes:
+                return str(text)
+        return ""
+
+    @cached_property
+    def _naming_codes(self) -> set[Column]:
+        """The columns that can tell which index a code stands for. One that describes many tickers alike cannot."""
+        columns = {field.column for field in self.names}
+        for column, indices in self._spelled if self._table.kind == "quotes" and self.names else ():
+            is_spelled = np.array([bool(text) for text in indices.distinct])[indices.codes]
+            pairs, _ = coded_together(indices.codes[is_spelled], self.names[0].column.codes[is_spelled])
+            columns |= {column} if len(pairs) == np.unique(indices.codes[is_spelled]).size else set()
+        return columns
 
     def names_at(self, row: int) -> list[str]:
         """`NA` is a ticker, although it stands for a blank elsewhere."""
         return [field[row] for field in self.names if field.column.filled[row] or field.column[row] == "NA"]
+
+
+def _indices_spelled(column: Column) -> Coded | None:
+    """Each row's cell if it is the name of a known index, and otherwise nothing. None if no cell is."""
+    texts = [
+        cell if isinstance(cell, str) and could_be_index(cell) and parse_index_name(cell).family else ""
+        for cell in column.cells
+    ]
+    if not any(texts):
+        return None
+    distinct, codes = coded(list(texts))
+    return Coded(distinct, codes[column.codes])
 
 
 def curve_names(identities: list[Identity]) -> dict[Identity, str]:

@@ -16,11 +16,15 @@ class Role(NamedTuple):
     others: frozenset[str]
     # If so, of two columns that fit equally well the first is taken. Otherwise they are refused.
     takes_first: bool
+    # If so, a header in basis points or percent does not fit.
+    is_amount: bool = False
 
     def misfit(self, header: Header) -> tuple[int, int] | None:
         """The lower, the better it fits."""
+        if header.tenor or (self.is_amount and header.unit):
+            return None
         for place, key in enumerate(self.keys):
-            if key <= header.words and header.words - key <= self.others and not header.tenor:
+            if key <= header.words and header.words - key <= self.others:
                 return place, len(header.words - key) + bool(header.currency)
         return None
 
@@ -51,6 +55,7 @@ _NAMING = "name entity reference issuer company credit legal short long full sin
 CURRENCY = role(
     "currency", "currency|denomination", "notional trade deal contract curve quote code iso", takes_first=True
 )
+SERIES = role("series", "series", "index number")
 IDENTITY = [
     role("curve", "curve|cds index id", "name id credit code key", takes_first=True),
     role("ticker", "ticker|symbol", f"{_NAMING} markit bloomberg", takes_first=True),
@@ -64,7 +69,7 @@ IDENTITY = [
     role("index", "index", "name id family", takes_first=True),
     role("tier", "tier|seniority|rank|subordination", "debt level payment code", takes_first=True),
     role("clause", "clause|restructuring|documentation", "documentation restructuring type", takes_first=True),
-    role("series", "series", "index number"),
+    SERIES,
     role("version", "version", "index number", takes_first=True),
     CURRENCY,
 ]
@@ -95,4 +100,6 @@ NOTIONAL = role(
     "currency $ principal calculation k thousand thousands m mm mn mio mil mln million millions bn",
 )
 UNIT = role("unit", "unit", "quote spread rate price")
-FACTOR = role("factor", "factor", "index current pool notional remaining outstanding value adj adjustment currency")
+FACTOR = role(
+    "factor", "factor", "index current pool principal notional remaining outstanding value adj adjustment currency"
+)

@@ -24,7 +24,7 @@ FACE = role(
     "value val amount original current outstanding remaining held position shares quantity local currency $ "
     "k thousand thousands m mm mn mio mil mln million millions bn",
     takes_first=True,
-)
+)._replace(is_amount=True)
 ROLES = [
     role(
         "id",
@@ -43,6 +43,7 @@ ROLES = [
     FACTOR,
     COUPON,
     role("spread", "spread|rate|premium", "running annual"),
+    role("par_spread", "par cds", takes_first=True),
     FACE,
     NOTIONAL,
     # In a header, Rec is taken for Recovery.

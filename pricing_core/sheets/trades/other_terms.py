@@ -3,22 +3,32 @@
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.sheets.cells.numbers import parse_rate
 from pricing_core.sheets.cells.values import Cell, is_blank, shown
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, date_order
 from pricing_core.sheets.reading.headers import words
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.reading.unread import warn_of_ignored
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.rules import NOT_UNDERSTOOD, Context, Rule
-from pricing_core.sheets.trades.term_headers import rule_for
-from pricing_core.sheets.trades.term_rules import any_type, free_text, product, security_name
-from pricing_core.sheets.vocabulary.term_search import may_name_a_term
+from pricing_core.sheets.trades.term_headers import rule_for, subject_of
+from pricing_core.sheets.trades.term_rules import (
+    any_type,
+    bond_id,
+    category,
+    free_text,
+    product,
+    rate_index,
+    security_name,
+)
+from pricing_core.sheets.vocabulary.products import names_benchmark
+from pricing_core.sheets.vocabulary.term_search import may_name_terms
 from pricing_core.tables.coded import Coded, coded_together
 
-_WORK_A_VERDICT, _WORK_A_TEXT = 30, 10
+# These rules search long columns of text, most of whose cells a quick test clears.
+_SEARCHES = (free_text, security_name, bond_id, category)
 _OF_A_FIGURE = "0123456789.,-/:% "
 
 
@@ -34,7 +44,7 @@ def require_standard_terms(
             if (rule := rule_for(column.header.text, is_bond=of_bonds)) is None:
                 is_understood = False
                 continue
-            if rule is not free_text:
+            if rule not in (free_text, bond_id, category, rate_index):
                 faults.require_calculated(column, rows & faults.is_sound)
             is_understood &= _apply(rule, table, faults, column, rows, issuer_names, context._replace(is_bond=of_bonds))
         if is_understood and column.filled.any():
@@ -42,13 +52,27 @@ def require_standard_terms(
 
 
 def require_plain_names(
-    table: Table, faults: Faults, names: list[Column], is_bond: Bools, issuer_names: Coded, context: Context
+    table: Table,
+    faults: Faults,
+    names: list[Column],
+    ids: Column | None,
+    is_bond: Bools,
+    issuer_names: Coded,
+    context: Context,
 ) -> None:
     """Fails the rows in which a column that names the curve also names a term, as `ALDER FRN 05/15/33` does."""
-    for column in names:
-        for of_bonds, rows in ((False, ~is_bond), (True, is_bond)):
-            if (rows := rows & column.filled).any():
-                _apply(security_name, table, faults, column, rows, issuer_names, context._replace(is_bond=of_bonds))
+    for column in [*names, ids] if ids else names:
+        header, of_cds, of_bonds = column.header, column.filled & ~is_bond, column.filled & is_bond
+        is_id = column is ids
+        is_debt = subject_of(header.text) == "other_contract" and "curve" not in header.words
+        if of_cds.any() and not (is_id or is_debt):
+            _apply(security_name, table, faults, column, of_cds, issuer_names, context)
+        if of_bonds.any():
+            rule = rate_index if "index" in header.words else bond_id if is_id else security_name
+            _apply(rule, table, faults, column, of_bonds, issuer_names, context._replace(is_bond=True))
+        if "index" in header.words and column is not names[0] and (of_bonds := of_bonds & faults.is_sound).any():
+            is_known = column.where([names_benchmark(words(shown(cell))) for cell in column.cells])
+            warn_of_ignored(table, [column] if (of_bonds & ~is_known).any() else [])
 
 
 def _apply(
@@ -56,32 +80,29 @@ def _apply(
 ) -> bool:
     """Fails those of the rows whose cell the rule refuses. Returns whether it understood the cells of all others."""
     # A long sheet repeats a few products, statuses and dates.
-    cells, codes = {code: column.cells[code] for code in np.unique(column.codes[rows]).tolist()}, column.codes
+    used, codes = np.unique(column.codes[rows]).tolist(), column.codes
     verdicts: list[str | None] = [NOT_UNDERSTOOD] * len(column.cells)
     # These cells are judged again for each issuer, since a word of its name may pass for a term.
-    is_doubted = [False] * len(column.cells)
-    if rule in (free_text, security_name):
-        texts = {code: cell for code, cell in cells.items() if isinstance(cell, str) and cell.strip(_OF_A_FIGURE)}
-        spend(len(cells) / 2 + _WORK_A_TEXT * len(texts), SMALLER)
-        for code, text in texts.items():
-            checkpoint()
-            is_doubted[code] = may_name_a_term(text)
+    is_doubted = np.zeros(len(column.cells), bool)
+    if rule in _SEARCHES:
+        texts = {
+            code: cell for code in used if isinstance(cell := column.cells[code], str) and cell.strip(_OF_A_FIGURE)
+        }
+        is_doubted[list(texts)] = may_name_terms(list(texts.values()))
     else:
         context = context._replace(date_order=date_order(table, column))
-        for code, cell in cells.items():
-            spend(_WORK_A_VERDICT, SMALLER)
-            verdicts[code] = rule(cell, context)
-            is_doubted[code] = rule in (product, any_type) and verdicts[code] is not None
-    doubted = column.where(is_doubted) & rows
+        for code in used:
+            checkpoint()
+            verdicts[code] = rule(column.cells[code], context)
+            is_doubted[code] = rule in (product, any_type, rate_index) and verdicts[code] is not None
+    doubted = is_doubted[codes] & rows
     if doubted.any():
         first_rows, codes = coded_together(column.codes, np.where(doubted, 1 + issuer_names.codes, 0))
-        spend(_WORK_A_VERDICT * int(doubted[first_rows].sum()), SMALLER)
-        verdicts = [
-            rule(column[row], context._replace(issuer_names=issuer_names.distinct[issuer_names.codes[row]]))
-            if doubted[row]
-            else verdicts[column.codes[row]]
-            for row in first_rows
-        ]
+        by_cell, verdicts = verdicts, []
+        for row in first_rows:
+            checkpoint()
+            of_issuer = context._replace(issuer_names=issuer_names.distinct[issuer_names.codes[row]])
+            verdicts.append(rule(column[row], of_issuer) if doubted[row] else by_cell[column.codes[row]])
     is_refused = np.array([bool(verdict) for verdict in verdicts])[codes]
     faults.add(rows & is_refused, lambda row: table.message(row, column, verdicts[codes[row]] or ""))
     return not (rows & np.array([verdict == NOT_UNDERSTOOD for verdict in verdicts])[codes]).any()

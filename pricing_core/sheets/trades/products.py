@@ -16,9 +16,10 @@ from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.headers import word_set, words
+from pricing_core.sheets.reading.roles import role_of
 from pricing_core.sheets.reading.table import Table, listed
 from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.layout import FACE, STANDARD_COUPONS
+from pricing_core.sheets.trades.layout import FACE, ROLES, STANDARD_COUPONS
 from pricing_core.sheets.trades.term_headers import OTHER_CONTRACTS, subject_of
 from pricing_core.sheets.vocabulary.labels import SECURITY_IDS
 from pricing_core.sheets.vocabulary.products import (
@@ -28,11 +29,15 @@ from pricing_core.sheets.vocabulary.products import (
     names_fixed_income,
     names_index,
 )
+from pricing_core.sheets.vocabulary.term_search import speaks_of_a_hedge
 
 _OF_A_REFERENCE_BOND = OTHER_CONTRACTS | {"reference", "underlying"}
-# A CDS's row may have such a column too, but hardly one that matures off the roll dates.
+# A CDS's row may have such a column too, but hardly one with a bond's maturity or coupon.
 _USUAL_FOR_BONDS = SECURITY_IDS | word_set("bond yield ytm ytw oas price px shares issue dated principal convexity")
 _COUPON_AND_MATURITY = re.compile(r"[0-9]\.[0-9]{1,4} ?%? [0-9]{1,4}(?![0-9]? ?[YyMm])|[0-9] [1357]/[248] [0-9]")
+# The ISIN of a derivative starts with EZ.
+_ISIN = re.compile("(?!EZ)[A-Z]{2}[0-9A-Z]{9}[0-9]")
+_OF_THE_ASSET = word_set("asset investment security holding")
 _OF_THE_DEAL = word_set("trade deal")
 _WORK_A_CELL = 5
 
@@ -64,20 +69,26 @@ class Products:
         coupons: Field[float],
         remedy: str,
     ) -> Bools:
-        """Fails each row that states no product and speaks of a bond. Returns those that mature off a roll date.
+        """Fails each row that states no product and speaks of a bond. Returns those with a bond's terms.
 
         `is_cds` has the rows that are known to be CDS by their name.
         """
         unstated = self._table.is_live & ~(self.says_bond | is_cds | self._says_cds(side))
         is_off_roll = maturities.column.where([not _is_roll_date(maturity) for maturity in maturities.values("5Y")])
         has_odd_coupon = coupons.column.where([coupon not in STANDARD_COUPONS for coupon in coupons.values(0.01)])
+        # No bond's coupon is written in basis points.
+        has_bond_coupon = has_odd_coupon & (coupons.units != {"bp"}) & ("coupon" in coupons.column.header.words)
         cause = f"so the row is no CDS. {remedy} If it is a CDS, write `CDS` in a column Type."
         if unstated.any():
             for column, rows in self._marks_of_bonds(has_odd_coupon):
                 faults.add_at(rows & unstated, column, f"speaks of a bond, {cause}")
-            for column, rows in self._signs_of_bonds(unstated & is_off_roll):
-                faults.add_at(rows & unstated, column, f"and maturities off the roll dates speak of bonds, {cause}")
-        return np.asarray(unstated & is_off_roll)
+            for is_like_a_bond, what in (
+                (is_off_roll, "maturities off the roll dates"),
+                (has_bond_coupon, "the coupons"),
+            ):
+                for column, rows in self._signs_of_bonds(unstated & is_like_a_bond):
+                    faults.add_at(rows & unstated, column, f"and {what} speak of bonds, {cause}")
+        return np.asarray(unstated & (is_off_roll | (has_bond_coupon & ("percent" in coupons.units))))
 
     def _says_cds(self, side: Column | None) -> Bools:
         rows = self._rows_where(self._types, lambda cell: names_cds(cell) or names_index(cell) or "single" in cell)
@@ -89,35 +100,35 @@ class Products:
 
     def _marks_of_bonds(self, has_odd_coupon: Bools) -> Iterator[tuple[Column, Bools]]:
         """The columns that rule out a CDS, each with the rows in which it does."""
-        for column in self._types:
-            # As the type of a trade, Fixed Income is a line of business.
-            if column.header.words.isdisjoint(_OF_THE_DEAL):
-                yield column, self._rows_where([column], names_fixed_income)
         columns = self._columns_of_the_contract()
         has_identifier = np.zeros(has_odd_coupon.size, bool)
         for column in columns:
-            if FACE.misfit(column.header):
+            header = column.header
+            # As the type of a trade, Fixed Income is a line of business.
+            is_class = column in self._types or (column in self._unread and header.words & _OF_THE_ASSET)
+            if is_class and header.words.isdisjoint(_OF_THE_DEAL):
+                yield column, self._rows_where([column], names_fixed_income)
+            if role_of(header, ROLES) is FACE:
                 yield column, column.filled
-            if column.header.words & SECURITY_IDS or column.header.words >= {"bond", "id"}:
+            if _holds_security_ids(column):
                 has_identifier |= column.filled
         for column in columns:
             if column.header.words & {"price", "px"}:
                 yield column, column.filled & has_identifier & (has_odd_coupon | ("clean" in column.header.words))
 
-    def _signs_of_bonds(self, is_off_roll: Bools) -> Iterator[tuple[Column, Bools]]:
-        """The columns that are usual for bonds, where a row that fills one matures off the roll dates."""
-        for column in self._columns_of_the_contract() if is_off_roll.any() else ():
-            if column.header.words & _USUAL_FOR_BONDS:
+    def _signs_of_bonds(self, is_like_a_bond: Bools) -> Iterator[tuple[Column, Bools]]:
+        """The columns that are usual for bonds, where a row that fills one has a term that `is_like_a_bond`."""
+        for column in self._columns_of_the_contract() if is_like_a_bond.any() else ():
+            if column.header.words & _USUAL_FOR_BONDS or _holds_security_ids(column):
                 rows = column.filled
             elif subject_of(column.header.text) == "security":
-                spend(_WORK_A_CELL * len(column.cells), SMALLER)
-                rows = column.where([bool(_COUPON_AND_MATURITY.search(shown(cell)[:200])) for cell in column.cells])
+                rows = column.where([_is_name_of_a_bond(shown(cell)) for cell in column.cells])
             elif column in self._unread and not any(map(is_number, column.samples[:5])):
                 is_type = column in self._types and column.header.words.isdisjoint(_OF_THE_DEAL)
                 rows = self._rows_where([column], fits_plain_bond if is_type else _is_just_a_bond) & column.filled
             else:
                 continue
-            if (rows & is_off_roll).any():
+            if (rows & is_like_a_bond).any():
                 yield column, rows
 
     def _columns_of_the_contract(self) -> list[Column]:
@@ -133,14 +144,29 @@ class Products:
 
 
 def product_assumed(table: Table, rows: Bools) -> list[Notice]:
-    """The warning for rows that were valued as CDS although they mature as a bond may."""
+    """The warning for rows that were valued as CDS although their terms may be a bond's."""
     if not rows.any():
         return []
     message = (
-        "These rows state no product and were valued as CDS, although they do not mature on a CDS roll date: "
+        "These rows state no product and were valued as CDS, although their maturity or coupon is no standard one: "
         f"{listed(table.row_numbers[rows].tolist())}. Write CDS or Bond in a column Type."
     )
     return [Notice(code="product_assumed", message=message)]
+
+
+def _holds_security_ids(column: Column) -> bool:
+    """Whether a column identifies securities, by its header or by cells that are ISINs."""
+    if column.header.words & SECURITY_IDS or column.header.words >= {"bond", "id"}:
+        return True
+    return any(_ISIN.fullmatch(shown(cell)) for cell in column.samples[:20])
+
+
+def _is_name_of_a_bond(text: str) -> bool:
+    """Whether a text is like `ALDER 4.85 05/15/33` or `ALDER Senior Notes`, and unlike `ALDER CDS 1.00 2031`."""
+    text_words = words(text)
+    if names_cds(text_words) or speaks_of_a_hedge(text_words):
+        return False
+    return names_bond(text_words) or _COUPON_AND_MATURITY.search(text[:200]) is not None
 
 
 def _is_just_a_bond(cell_words: Sequence[str]) -> bool:

@@ -47,6 +47,8 @@ _STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECAS
 # For totals and notes.
 _SPARE_ROWS = 20_000
 _ISSUER_HEADERS = frozenset({"issuer", "entity", "obligor", "company", "borrower"})
+# From a coupon or a date on, a text is no longer a company's name.
+_TERMS_IN_A_NAME = re.compile(r" [0-9]+[./%][0-9 ].*")
 _NO_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
 _NO_DESK_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."
 
@@ -88,8 +90,7 @@ class TradeSheet:
         fields = [*names.names, *names.parts.values()]
         for field in fields:
             faults.add_invalid(field, "curve", field.column.filled)
-        keys = [field.column for field in fields] + ([convention] if convention else [])
-        first_rows, codes = coded_together(*(column.codes for column in keys))
+        first_rows, codes = coded_together(*names.keys(), *([convention.codes] if convention else []))
         spend(20 * len(first_rows), SMALLER)
         found = []
         for row in first_rows:
@@ -167,19 +168,20 @@ class TradeSheet:
         issuer_names = self._issuer_names()
         require_standard_terms(table, faults, self._other_columns(), is_bond, issuer_names, context)
         names = [self._columns[role] for role in (*NAMES, "tier", "series") if role in self._columns]
-        require_plain_names(table, faults, names, is_bond, issuer_names, context)
+        require_plain_names(table, faults, names, self._columns.get("id"), is_bond, issuer_names, context)
         return products
 
     def _issuer_names(self) -> Coded:
         """For each row, the names of its issuer: its own for its curve, the quote sheet's, and any under Issuer."""
         identities, codes = self._identities
         columns = [field.column for field in self._names.names if field.column.header.words & _ISSUER_HEADERS]
-        first_rows = np.unique(codes, return_index=True)[1].tolist()
+        known = [self._matcher.names_of(identity) for identity in identities]
+        first_rows, combined = coded_together(codes, *(column.codes for column in columns))
         names = [
-            (*self._matcher.names_of(identity), *(shown(column[row]) for column in columns))
-            for identity, row in zip(identities, first_rows, strict=True)
+            (*known[codes[row]], *(_TERMS_IN_A_NAME.sub("", shown(c[row])[:200]) for c in columns))
+            for row in first_rows
         ]
-        return Coded(names, codes)
+        return Coded(names, combined)
 
     def _indices_named(self, matched: Coded) -> set[str]:
         """The traded curves whose name or Series shows an index, in the quotes or in a trade's name."""
@@ -198,7 +200,7 @@ class TradeSheet:
         self.table.notices += product_assumed(self.table, self._is_assumed_cds & self._faults.is_sound)
         if not self._faults.is_sound.any():  # The rows' own faults say more.
             return
-        vital = {"maturity": "matur|termin|expir", "currency": "ccy|currency"}
+        vital = {"maturity": "matur|termin|expir", "currency": "(ccy|currency)(?!type)"}
         account_for_unread(self.table, "|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
 
     def _match_in(self, currency: str | None, identity: Identity) -> tuple[str, str | None]:

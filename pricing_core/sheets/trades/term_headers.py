@@ -5,10 +5,10 @@ from functools import lru_cache, partial
 from typing import Literal
 
 from pricing_core.sheets.cells.values import Cell
-from pricing_core.sheets.reading.headers import DATE_PATTERN, header_of, letters, split_word, word_set, words
+from pricing_core.sheets.reading.headers import DATE_PATTERN, Header, header_of, letters, split_word, word_set, words
 from pricing_core.sheets.trades import standard_terms, term_rules
 from pricing_core.sheets.trades.rules import Context, Rule
-from pricing_core.sheets.vocabulary.labels import is_label, is_note
+from pricing_core.sheets.vocabulary.labels import is_id_or_name, is_label, is_note, is_result
 from pricing_core.sheets.vocabulary.term_search import HEADER_WORDS, term_in_header
 from pricing_core.sheets.vocabulary.terms import Term
 
@@ -17,6 +17,7 @@ Subject = Literal[
     "product", "type", "cash_flow_type", "security", "standard_flag", "status", "status?", "ended_flag", "live_flag",
     "day_count", "day_count?", "frequency", "frequency?", "adjustment", "roll", "accrual_on_default", "start",
     "trade_date", "value_date", "end_date", "free_text", "unrelated",
+    "recovery_type", "rate_index", "id", "category", "other_contract",
 ]  # fmt: skip
 
 # Words that say whose term a column holds without changing which term it is.
@@ -28,6 +29,14 @@ OTHER_CONTRACTS = word_set(
     "counterparty cpty client customer broker collateral csa settlement obligation ob deliverable hedge hedged "
     "discount discounting funding curve"
 )
+# Beside a CDS, a header with a word of each is about the debt that it refers to.
+_REFERRING, _DEBT = word_set("reference ref underlying"), word_set("security bond note loan debt issue isin cusip")
+# A header with one of these names a figure that follows from the terms, whichever term it mentions: Flat Yield.
+_RESULT_WORDS = word_set(
+    "yield yld ytm asw oas z cost pnl pn loss gain 01 sensitivity exposure probability prob duration"
+)
+# These labels classify the security, where others such as Strategy say whose it is.
+_CATEGORIES = word_set("sector subsector industry section tag tags label rating accrued")
 # A header with one of these is not about the contract's product, status, dates or conventions.
 _OTHER_SUBJECTS = OTHER_CONTRACTS | word_set(
     "account book fund entity issuer margin reporting report restructuring reference ref underlying rating sector "
@@ -79,6 +88,7 @@ _CDS_RULES: dict[Subject, Rule] = {
     "value_date": standard_terms.near_value_date,
     "end_date": standard_terms.not_yet_ended,
     "free_text": term_rules.free_text,
+    "recovery_type": term_rules.recovery_type,
 }
 _BOND_RULES: dict[Subject, Rule] = _CDS_RULES | {
     "day_count": _read_as_a_bond_term,
@@ -87,6 +97,9 @@ _BOND_RULES: dict[Subject, Rule] = _CDS_RULES | {
     "frequency?": term_rules.free_text,
     "adjustment": standard_terms.unadjusted,
     "roll": standard_terms.unadjusted,
+    "rate_index": term_rules.rate_index,
+    "id": term_rules.bond_id,
+    "category": term_rules.category,
 }
 
 
@@ -95,7 +108,7 @@ def rule_for(header: str, *, is_bond: bool) -> Rule | None:
     subject = subject_of(header, is_bond=is_bond)
     if isinstance(subject, Term):
         return partial(term_rules.term_not_set, subject)
-    return None if subject == "unrelated" else (_BOND_RULES if is_bond else _CDS_RULES)[subject]
+    return (_BOND_RULES if is_bond else _CDS_RULES).get(subject)
 
 
 @lru_cache(maxsize=4_096)
@@ -104,23 +117,35 @@ def subject_of(header: str, *, is_bond: bool = False) -> Subject | Term:
     header = re.sub(DATE_PATTERN, "", header, flags=re.IGNORECASE)
     in_order = [part for word in words(header) for part in split_word(word, _VOCABULARY) or [word]]
     joined = letters(header)
-    every, is_a_label = set(in_order), is_label(header_of(header))
+    every = set(in_order)
     if _ACCRUAL_ON_DEFAULT.search(joined):
         return "accrual_on_default"
-    if not (is_a_label or every & OTHER_CONTRACTS) and (term := term_in_header(in_order, is_bond=is_bond)):
-        return term
+    if every & OTHER_CONTRACTS or (every & _REFERRING and every & _DEBT and not is_bond):
+        return "status?" if "status" in every else "other_contract"
+    if "recovery" in every and every & {"type", "kind", "style", "method", "float", "floating"}:
+        return "recovery_type"
+    is_a_result = is_result(header_of(header)) or every & _RESULT_WORDS or joined.startswith("spreadto")
+    if term := term_in_header(in_order, is_bond=is_bond):
+        return "unrelated" if is_a_result else term
     if every - _QUALIFIERS == {"underlying", "type"}:
         return "security"
     if not every & _OTHER_SUBJECTS and (
         subject := _description(every) or _status(every, joined) or _term(every, joined)
     ):
         return subject
-    if "status" in every:
-        return "status?"
+    return "status?" if "status" in every else _remark(header_of(header), is_bond=is_bond)
+
+
+def _remark(header: Header, *, is_bond: bool) -> Subject:
+    """The subject of a column that states no term by its header: a label, a note or an unknown one."""
     # A CDS's benchmark is the rate that discounts it.
-    if every & OTHER_CONTRACTS or ("benchmark" in every and not is_bond):
+    if "benchmark" in header.words and not is_bond:
         return "unrelated"
-    return "unrelated" if is_a_label and not is_note(header_of(header)) else "free_text"
+    if is_note(header) or not is_label(header):
+        return "free_text"
+    if is_id_or_name(header):
+        return "rate_index" if "index" in header.words else "id"
+    return "category" if header.words & _CATEGORIES else "unrelated"
 
 
 def _description(every: set[str]) -> Subject | None:

@@ -4,6 +4,7 @@ import re
 
 from pricing_core.sheets.cells.numbers import is_number
 from pricing_core.sheets.cells.values import Cell, shown
+from pricing_core.sheets.reading.headers import word_set, words
 from pricing_core.sheets.trades.rules import NOT_UNDERSTOOD, Context
 from pricing_core.sheets.vocabulary.flags import flag_in, is_placeholder_date
 from pricing_core.sheets.vocabulary.products import (
@@ -15,6 +16,8 @@ from pricing_core.sheets.vocabulary.products import (
 )
 from pricing_core.sheets.vocabulary.term_search import (
     says_standard_term,
+    term_alone,
+    term_in_id,
     term_in_name,
     term_in_note,
     term_in_type,
@@ -23,6 +26,10 @@ from pricing_core.sheets.vocabulary.term_search import (
 from pricing_core.sheets.vocabulary.terms import FIXED_RECOVERY, Term
 
 _BOND_COUPON = re.compile(r"\d\.\d")
+# Under Coupon Type these name no term, but are not surely the standard one either.
+_INCONCLUSIVE = word_set("f semi annual annually semiannual quarterly monthly periodic")
+_OF_A_FIXED_RECOVERY = word_set("fixed fix fxd lock locked zero digital binary")
+_OF_A_MARKET_RECOVERY = word_set("floating float variable market auction standard recovery")
 _HAS_WORD = re.compile(r"[^\W\d_]{2}")
 
 
@@ -56,23 +63,45 @@ def cash_flow_type(cell: Cell, context: Context) -> str | None:
     if says_standard_term(shown(cell)):
         return None
     verdict = any_type(cell, context)
-    if verdict == NOT_UNDERSTOOD and context.is_bond:
+    if verdict == NOT_UNDERSTOOD and context.is_bond and not _INCONCLUSIVE.issuperset(words(shown(cell))):
         return "is not known as a term of a plain fixed-coupon bond. Write Fixed or Bullet if it is one."
     return verdict
 
 
+def recovery_type(cell: Cell, context: Context) -> str | None:
+    """The rule for a column such as Recovery Type. The recovery of a standard contract floats."""
+    cell_words = words(shown(cell))
+    if _OF_A_FIXED_RECOVERY.intersection(cell_words):
+        return _names(FIXED_RECOVERY, context)
+    return None if _OF_A_MARKET_RECOVERY.issuperset(cell_words) else NOT_UNDERSTOOD
+
+
 def security_name(cell: Cell, context: Context) -> str | None:
     """The rule for a security's name or description."""
-    term = term_in_name(shown(cell), context.issuer_names, is_bond=context.is_bond)
-    return _names(term, context) if term else NOT_UNDERSTOOD
+    return _verdict(term_in_name(shown(cell), context.issuer_names, is_bond=context.is_bond), context)
+
+
+def bond_id(cell: Cell, context: Context) -> str | None:
+    """The rule for a bond's id or ticker, which may be its whole name."""
+    return _verdict(term_in_id(shown(cell), context.issuer_names), context)
+
+
+def rate_index(cell: Cell, context: Context) -> str | None:
+    """The rule for a bond's Index, which is the rate that its coupon follows, or else a benchmark of bonds."""
+    term = term_in_type(shown(cell), context.issuer_names)
+    return _verdict(term if term and term.is_of_bonds else None, context)
+
+
+def category(cell: Cell, context: Context) -> str | None:
+    """The rule for a bond's label such as Sector, which may say just `Convertible`."""
+    return _verdict(term_alone(shown(cell), context.issuer_names), context)
 
 
 def free_text(cell: Cell, context: Context) -> str | None:
     """The rule for a note, and for a column whose header is not known."""
     if not (isinstance(cell, str) and _HAS_WORD.search(cell)):
         return NOT_UNDERSTOOD
-    term = term_in_note(cell, context.issuer_names, is_bond=context.is_bond)
-    return _names(term, context) if term else NOT_UNDERSTOOD
+    return _verdict(term_in_note(cell, context.issuer_names, is_bond=context.is_bond), context)
 
 
 def term_not_set(term: Term, cell: Cell, context: Context) -> str | None:
@@ -89,6 +118,10 @@ def standard_term_set(cell: Cell, context: Context) -> str | None:
     if flag_in(cell) is False:
         return f"denies a term of {_standard_contract(context)}."
     return None if flag_in(cell) or says_standard_term(shown(cell)) else free_text(cell, context)
+
+
+def _verdict(term: Term | None, context: Context) -> str:
+    return _names(term, context) if term else NOT_UNDERSTOOD
 
 
 def _names(term: Term, context: Context) -> str:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pricing_core.isda.index_series import IndexFamily
+from pricing_core.sheets.reading.headers import split_word
 
 # IDXX is a company.
 _INDEX = re.compile(r"(?<![a-z])(cdx|itraxx|itrx|idx(?!x)|index|lcdx|mcdx|sovx|cdsi(?![a-z]))")
@@ -15,9 +16,9 @@ _SPELLINGS = {
     "cdx": "cdx",
     "itraxx": "itraxx itrx itrax itx",
     "index": "index idx",
-    "america": "na northamerica northamerican",
+    "america": "na us northamerica northamerican",
     "ig": "ig investmentgrade invgrade",
-    "hy": "hy highyield",
+    "hy": "hy highyield hiyld",
     "em": "em emergingmarkets emergingmarket",
     "europe": "europe european eur euro eu",
     "main": "main",
@@ -26,10 +27,11 @@ _SPELLINGS = {
     "sub": "subordinated subordinate sub",
     "financials": "financials financial finl fins fin",
     "": "markit ihs dowjones dj cdsi cds gen generic otr ontherun corp curncy prc sprd spread price usd ice "
-    "cme lch cbin cbil cmai",
+    "cme lch cbin cbil cmai snrfor",
 }
 _MEANINGS = {spelling: meaning for meaning, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_KNOWN_WORD = re.compile("|".join(sorted(_MEANINGS, key=len, reverse=True)))
+_KNOWN_WORDS = frozenset(_MEANINGS)
+_KNOWN_START = re.compile("|".join(["x.over", "cxpem", *_MEANINGS]))
 # For each family: the words that its name needs, and those that it may have besides.
 _FAMILIES: list[tuple[IndexFamily, set[str], set[str]]] = [
     ("CDX.NA.IG", {"ig"}, {"cdx", "america"}),
@@ -50,13 +52,13 @@ _SHORT_NAMES = {
     "itxes": "itraxx senior financials",
     "itxeu": "itraxx sub financials",
 }
-# A tenor, a coupon or a maturity says which contract of the series is meant.
+# A tenor, a coupon, a clause or a maturity says which contract of the series is meant.
 _CONTRACT_TERM = re.compile(
     r"(?<![0-9])(?:[0-9]{1,2}[ -]?(?:years?|yrs?|y)(?![a-z])|[0-9]{1,4} ?bps?(?![a-z])"
-    r"|[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}(?:/[0-9]{2,4}){1,2})"
-    r"|(?:(?<![0-9])20[ -]?)?(?<![a-z])(?:jun|dec)[ -]?[0-9]{2,4}"
+    r"|[0-9](?:\.[0-9]{1,3})? ?%|[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}(?:/[0-9]{2,4}){1,2})"
+    r"|(?:(?<![0-9])20[ -]?)?(?<![a-z])(?:jun|dec)[ -]?[0-9]{2,4}|\b(?:xr|mr|mm|cr)(?:14)?\b"
 )
-_VERSION = re.compile(r"(?<![a-z])(?:version|ver|v)[ .-]?([0-9]{1,2})(?![0-9])")
+_VERSION = re.compile(r"(?:(?<![a-z])(?:version|ver|v)[ .-]?|(?<=[0-9]{2})\.(?=[1-9]))([0-9]{1,2})(?![0-9])")
 _SERIES = re.compile(r"(?:series|ser|s)?[ .#-]{0,2}(?<![0-9])([0-9]{1,3})(?![0-9])")
 _SERIES_CELL = re.compile(r"(?:series|ser|s)?[ .#]{0,2}([0-9]{1,3})(?:\.0)?")
 
@@ -74,13 +76,19 @@ class IndexName(NamedTuple):
 def parse_index_name(name: str, *, has_series: bool = False) -> IndexName:
     """Reads a name. A bare `HY` or `Main` is an index only with a series, in it or (`has_series`) beside it."""
     text = _SHORT_TICKER.sub(lambda ticker: f"{_SHORT_NAMES.get(ticker[1], ticker[1])} {ticker[2]}", name[:120].lower())
-    if not (_KNOWN_WORD.match(text) or _INDEX.search(text)):
+    if not could_be_index(text):
         return IndexName()
     text, version = _take_number(_VERSION, _CONTRACT_TERM.sub(" ", text.replace("_", " ")))
     rest, series = _take_number(_SERIES, text)
     says_index = _INDEX.search(text) is not None
     family = _family(rest) if says_index or has_series or series is not None else None
     return IndexName(True, family, series, version) if says_index or family else IndexName()
+
+
+def could_be_index(name: str) -> bool:
+    """A quick test, which every name of an index passes and most others fail."""
+    text = name[:120].lower()
+    return bool(_KNOWN_START.match(text) or (("x" in text or "cdsi" in text) and _INDEX.search(text)))
 
 
 def starts_with_an_index(title: str) -> bool:
@@ -102,11 +110,8 @@ def _take_number(pattern: re.Pattern[str], text: str) -> tuple[str, int | None]:
 
 
 def _family(text: str) -> IndexFamily | None:
-    joined = re.sub(r"[\W_]", "", text.replace("s&p", ""))
-    spellings = _KNOWN_WORD.findall(joined)
-    if "".join(spellings) != joined:
-        return None
-    meanings = {_MEANINGS[spelling] for spelling in spellings} - {""}
+    spellings = split_word(re.sub(r"[\W_]", "", text.replace("s&p", "")), _KNOWN_WORDS) or ()
+    meanings = {_MEANINGS.get(spelling, spelling) for spelling in spellings} - {""}
     if meanings & {"cdx", "itraxx"}:  # Otherwise, as in IDX.HY, Index may be the name of another family.
         meanings.discard("index")
     return next((family for family, needed, optional in _FAMILIES if needed <= meanings <= needed | optional), None)

@@ -25,21 +25,25 @@ def _label(name: str, keys: str, others: str = "") -> Role:
 
 
 _NOTE = _label("note", "note|notes|comment|comments|remark|remarks|memo|text|rationale|reason", f"{_WHOSE} trader free")
+_ID = _label(
+    "id",
+    "|".join(SECURITY_IDS) + "|id|uti|usi|upi|lei|ric|red|code|key|number|ticket|reference|version|scheme|uuid",
+    f"{_WHOSE} pair clip global type",
+)
+_NAME = _label(
+    "name", "name|shortname|longname|ticker|symbol|issuer|entity|obligor|company|description|desc|des", _WHOSE
+)
 _LABELS = [
     _NOTE,
-    _label(
-        "id",
-        "|".join(SECURITY_IDS) + "|id|uti|usi|upi|lei|ric|red|code|key|number|ticket|reference|version|scheme|uuid",
-        f"{_WHOSE} pair clip global type",
-    ),
-    _label("name", "name|shortname|longname|ticker|symbol|issuer|entity|obligor|company|description|desc|des", _WHOSE),
+    _ID,
+    _NAME,
     _label(
         "tag",
         "|".join(TAGS) + "|ratings|rtg|moody|moodys|fitch|s p|sp|gics|bics|cntry|location|domicile|exchange|venue|"
         "broker|dealer|custodian|ccp|clearing house|clearinghouse|manager|pm|analyst|salesperson|owner|user|team|tag|"
         "tags|label|theme|business unit|client|customer|folder|source|contributor|contributors|provider|vendor|"
         "subsector|subindustry|created|updated|modified|entered|last update|"
-        "time|timestamp|section",
+        "time|timestamp|section|sleeve|mandate|custody",
         f"{_WHOSE} name code id type trading sub group level risk credit av average implied composite market des "
         "prime executing by at on date data quote price sales incorporation classification outlook",
     ),
@@ -65,6 +69,16 @@ def is_label(header: Header, *, beside_rates: bool = False) -> bool:
     if any(label.misfit(plain) for label in _LABELS) or session_figure(header.text) not in (None, "last"):
         return True
     return not beside_rates and _RESULTS.misfit(plain) is not None
+
+
+def is_result(header: Header) -> bool:
+    """Whether a column holds one of a vendor's results, such as Yield to Call or Initial Margin."""
+    return _RESULTS.misfit(header) is not None
+
+
+def is_id_or_name(header: Header) -> bool:
+    """Whether a column holds ids or names, among which a security's full name may stand."""
+    return bool(_ID.misfit(header) or _NAME.misfit(header))
 
 
 def is_note(header: Header) -> bool:

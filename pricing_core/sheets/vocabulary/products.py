@@ -8,6 +8,10 @@ from pricing_core.sheets.reading.headers import word_set
 _CDS = re.compile(r"\b(s?n?cdsi?|credit default swap|creditdefaultswap|cdsindex|cdx|itraxx|snac|stec)\b")
 _INDEX = word_set("index cdsi cdsindex cdx itraxx")
 _BOND = word_set("bond bonds note notes eurobond anleihe anleihen obligations obbligazioni bonos")
+_DERIVATIVES = word_set("derivative derivatives deriv derivs swap swaps otc cds")
+_BENCHMARKS = word_set(
+    "corporate corp corporates credit aggregate agg bond iboxx ig hy grade yield embi cembi cdx itraxx"
+)
 _OF_ANY_CREDIT = word_set(
     "corporate corp sovereign financial fixed income plain vanilla senior snr sr sub subordinated credit ig hy"
 )
@@ -34,7 +38,13 @@ def names_bond(cell_words: Sequence[str]) -> bool:
 
 
 def names_fixed_income(cell_words: Sequence[str]) -> bool:
-    return {"fixed", "income"} <= set(cell_words)
+    """Whether the words name the asset class of bonds. Its derivatives are something else."""
+    return {"fixed", "income"} <= set(cell_words) and _DERIVATIVES.isdisjoint(cell_words)
+
+
+def names_benchmark(cell_words: Sequence[str]) -> bool:
+    """Whether the words name an index of bonds or of CDS, as against one of rates."""
+    return not _BENCHMARKS.isdisjoint(cell_words)
 
 
 def fits_plain_bond(cell_words: Sequence[str]) -> bool:

@@ -32,7 +32,9 @@ def prices(*rows):
         *("HY43", "Markit CDX North America High Yield Index Series 43", "CDX.NA.IG.43 12/29", "CDX IG S43 Dec29"),
         *("ITRX XOVER CDSI S42 5Y Corp", "iTraxx Main S42", "ITRAXX-EUROPES42V1-5Y", "ITRX EUR SNR FIN S42"),
         *("iTraxx Europe Subordinated Financials 42", "SUBFIN CDSI S42 5Y", "CDX.EM.42", "ITXEB542 Curncy"),
-        "iTraxx Europe Crossover Series 42 Version 2",
+        *("iTraxx Europe Crossover Series 42 Version 2", "ITRAXX-FINSENS42V1-5Y", "ITRAXX-FINSUBS42V1-5Y", "FINSEN42"),
+        *("iTraxx Fin Sub 42", "X-Over S42", "CDX IG43 1% 20Dec29", "CDX.NA.IG.43 XR14", "CDX.NA.IG.43.1"),
+        "CDX US IG 43",
     ],
 )
 def test_a_name_may_state_its_family_and_series(name):
@@ -71,6 +73,32 @@ def test_a_code_takes_its_family_from_the_name_but_a_member_does_not():
     sheet = b"Ticker,Name,Index,Series,5Y\n2I65BY,CDX.NA.IG,,43,50bp\nALDER,Alder Inc,CDX.NA.IG,43,50bp"
     curves = pc.read_quote_sheet(sheet, recovery=0.4, valuation_date=TODAY).curves
     assert [str(curve.quotes[0].maturity) for curve in curves.values()] == ["2029-12-20", "5Y"]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Ticker,Description,5Y\nIBOXUMAE,CDX.NA.IG.43,50bp",
+        "Series: 43\nTicker,5Y\nCDX.NA.IG,50bp",
+        "Ticker,Name,Tenor,Spread\nCDX IG,CDX.NA.IG.43 5Y,5Y,50bp\nCDX IG,CDX.NA.IG.43 7Y,7Y,60bp",
+    ],
+)
+def test_a_description_or_a_line_above_may_state_the_series(sheet):
+    (curve,) = pc.read_quote_sheet(sheet.encode(), recovery=0.4, valuation_date=TODAY).curves.values()
+    assert str(curve.quotes[0].maturity) == "2029-12-20"
+
+
+def test_the_members_of_an_index_have_no_series():
+    sheet = b"Series: 43\nTicker,Description,5Y\nALDER,CDX.NA.IG.43,50bp\nBIRCH,CDX.NA.IG.43,50bp"
+    curves = pc.read_quote_sheet(sheet, recovery=0.4, valuation_date=TODAY).curves
+    assert [curve.quotes[0].maturity for curve in curves.values()] == ["5Y", "5Y"]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Description", "CDX.NA.HY.43 5Y"), ("Security", "CDX HY S43 5Y")])
+def test_a_trades_description_may_state_its_series(header, cell):
+    trades = TRADE.replace("Series", header).format("CDX.NA.HY", cell, "5Y").encode()
+    (trade,) = pc.price_book_files(prices((TODAY, "", "5Y", 107)), trades, RATES).trades
+    assert str(trade.maturity_date) == "2029-12-20"
 
 
 def test_a_title_may_name_the_series_of_a_history():

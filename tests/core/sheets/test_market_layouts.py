@@ -41,10 +41,28 @@ def spreads(sheet, **options):
         "Date,Close*,Open,High,Low,Volume,Adj Close**",
         "Date,Clôture*,Ouverture,Plus haut,Plus bas,Volume,Cours de clôture ajusté**",
         "Handelstag,Schlusskurs,Eröffnung,Tageshoch,Tagestief,Umsatz,Veränderung",
+        "Datum,Schlußkurs,Eröffnungskurs,Höchstkurs,Tiefstkurs,Umsatz,Vortag",
+        "Datum,Sluiten,Openen,Hoog,Laag,Volume,Verschil",
+        "Date,Fermer,Ouverture,Élevé,Faible,Volume,Variation",
     ],
 )
 def test_a_history_is_one_name_read_at_its_last(header):
     assert spreads(f"{header}\n{TODAY},250,240,260,230,12,3", spread_type="par_spread")[0] == {"curve": 0.025}
+
+
+def test_unknown_words_beside_a_high_and_a_low_are_no_names():
+    with refused("/quotes", saying="the last is needed"):
+        spreads(f"Date,Avaus,High,Low,Loppu\n{TODAY},240,260,230,250")
+
+
+def test_a_history_in_an_unlisted_language_is_known_by_its_values():
+    def sheet(*days):
+        return "Date,Avaus,Ylin,Alin,Loppu" + "".join(f"\n2026-12-{11 + n},{day}" for n, day in enumerate(days))
+
+    with refused("/quotes", saying="`Ylin` and `Alin` move as the high and the low"):
+        spreads(sheet("100,106,99,105", "105,107,101,102", "102,111,101,110"), valuation_date="2026-12-13")
+    names, _ = spreads(sheet("100,106,99,101", "111,116,108,110", "120,127,119,122"), valuation_date="2026-12-13")
+    assert len(names) == 4
 
 
 def test_a_history_of_a_bare_price_needs_its_meaning():
@@ -61,6 +79,10 @@ def test_a_history_of_a_bare_price_needs_its_meaning():
         ("ELM,Open,High,Low", {"ELM": 0.01}),
         ("ELM,Equity_0_3,Mezz 3-7%,Senior", {"ELM": 0.01}),
         ("0-3%,CDX IG,7-15,Super Senior", {"CDX IG": 0.02}),
+        ("ELM,0.00-0.03,0.03-0.07,0.07-0.15", {"ELM": 0.01}),
+        ("ELM,Equity 0 3,0x3,0/3", {"ELM": 0.01}),
+        ("ELM,0_4,4_8,8_12", {"ELM": 0.01}),
+        ("Index,Equity,ELM,CDX IG 12/30", {"Index": 0.01, "ELM": 0.03, "CDX IG 12/30": 0.04}),
         ("ELM,FIR,Weight,Duration", {"ELM": 0.01, "FIR": 0.02}),
     ],
 )
@@ -80,6 +102,18 @@ def test_companies_may_sound_like_figures():
         "Ticker,Attachment,Detachment,Spread\nGROVE,0,100,100\nGROVE,0,10,200",
         "Ticker,Quanto,Spread\nGROVE,N,100\nELM,Y,200",
         "Ticker,Product,Spread\nGROVE,Index,100\nELM,Bond,200",
+        *(
+            f"Ticker,{header},Spread\nGROVE,,100\nCDX IG,{cell},200"
+            for header, cell in {
+                "Description": "3-7% tranche",
+                "Notes": "3-7% tranche",
+                "Instrument": "3-7% tranche",
+                "Tranche": "Senior",
+                "Tranche Name": "Equity",
+                "Tranche ID": "3-7%",
+                "Attach/Detach": "3-7",
+            }.items()
+        ),
     ],
 )
 def test_a_row_that_quotes_another_product_is_no_curve(sheet):
@@ -99,6 +133,15 @@ def test_a_row_that_quotes_another_product_is_no_curve(sheet):
         "Curve,Tenor,Rate\nUST,1Y,4%\nUST,10Y,4%",
         "Security,Tenor,PX_LAST\nUSGG2YR Index,2Y,4%\nUSGG10YR Index,10Y,4%",
         "observation_date,DGS1,DGS10\n2026-12-15,4,4",
+        "Tenor,Rate\n1Y,4%\n10Y,4%\nSource: US Treasury par yield curve",
+        *(
+            f"{title}\nTenor,Rate\n1Y,4%\n10Y,4%"
+            for title in (
+                *("Bundeswertpapiere Renditen", "U.S. Treas. yields", "USTs", "US Sovereigns", "Gov curve"),
+                *("UKT curve", "DBR curve", "Titoli di Stato", "Bonos del Estado", "Taux des emprunts d'État"),
+                *("Staatsleningen", "H.15 Selected Interest Rates", "US Treasury yields (not SOFR swaps)"),
+            )
+        ),
     ],
 )
 def test_a_governments_par_yields_are_refused(rates):
@@ -115,6 +158,11 @@ def test_a_governments_par_yields_are_refused(rates):
         ("Treasury: SOFR swap curve\nTenor,Rate\n1Y,4%\n10Y,4%", []),
         ("Tenor,Rate,Treasury Yield\n1Y,4%,3%\n10Y,4%,3%", ["columns_ignored"]),
         ("Tenor,Rate,Type\n1Y,4%,Deposit\n10Y,4%,Cap", ["columns_ignored"]),
+        ("USD SOFR swaps\nTenor,Rate,Source\n1Y,4%,Treasury\n10Y,4%,Treasury", []),
+        ("Tenor,Rate,Type,Benchmark\n1Y,4%,Swap,UST 1Y\n10Y,4%,Swap,UST 10Y", []),
+        ("Government Employees Pension Fund\nUSD SOFR swap rates\nTenor,Rate\n1Y,4%\n10Y,4%", []),
+        ("SOFR swap curve\nTenor,Par Yield\n1Y,4%\n10Y,4%", []),
+        ("Tenor,Rate\n1Y,4%\n10Y,4%\nPrepared for Treasury", []),
         ("Tenor,Rate,Source\n1Y,4%,Broker\n10Y,4%,Broker", []),
     ],
 )
