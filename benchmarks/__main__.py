@@ -6,7 +6,20 @@ from pathlib import Path
 
 from app.tuning import tune_worker
 
-GROUPS = ("isda", "book", "scenarios", "sheets", "models", "portfolio", "options", "desk", "http", "load", "memory")
+GROUPS = (
+    "isda",
+    "book",
+    "scenarios",
+    "sheets",
+    "models",
+    "portfolio",
+    "options",
+    "desk",
+    "work",
+    "http",
+    "load",
+    "memory",
+)
 
 chosen = sys.argv[1:] or GROUPS
 if unknown := set(chosen) - set(GROUPS):

@@ -1,6 +1,7 @@
 """`hazardline book`: values a book of CDS from files, without a server."""
 
 import argparse
+import time
 from typing import cast, get_args
 
 from app.commands.files import read, write
@@ -33,7 +34,7 @@ def run(given: argparse.Namespace, settings: Settings) -> int:
     quotes, trades, rates = (
         read(getattr(given, name) or given.quotes, name, given.output, settings) for name in _FILES
     )
-    with limited(settings.limits), ticking() as report:
+    with limited(settings.limits, time.thread_time), ticking() as report:
         book = cds_book_of_files(quotes, trades, rates, options, settings.max_body_bytes, report)
         report("writing")
         write(b"".join(book.written(form)) + (b"\n" if form == "json" else b""), given.output)

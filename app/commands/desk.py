@@ -1,6 +1,7 @@
 """`hazardline desk`: a mixed book's values, risk, scenarios and P&L from files, without a server."""
 
 import argparse
+import time
 from typing import cast, get_args
 
 from app.commands.files import read, write
@@ -45,7 +46,7 @@ def run(given: argparse.Namespace, settings: Settings) -> int:
     with ProgressBar() as bar:
         reports = _reports(given, settings, bar, wants_all=form == "xlsx" and not given.report)
         bar.start("writing")
-        with limited(settings.limits):
+        with limited(settings.limits, time.thread_time):
             data = _written(reports, form)
     write(data, given.output)
     if given.show_reading:
@@ -62,14 +63,14 @@ def _reports(given: argparse.Namespace, settings: Settings, bar: ProgressBar, *,
     paths = {name: path for name in DeskFiles._fields if (path := getattr(given, name))}
     files = DeskFiles(**{name: read(path, name, given.output, settings) for name, path in paths.items()})
     bar.start("reading")
-    with limited(settings.limits):
+    with limited(settings.limits, time.thread_time):
         desk = Desk(files, options, settings.max_body_bytes)
     reports = {}
     reporters = reporters_for(desk, options) if wants_all else dict([_REPORTS[given.report or "value"]])
     for title, reporter in reporters.items():
         bar.start(title.lower())
         # Each has the work budget of one request.
-        with limited(settings.limits), following(bar.advance):
+        with limited(settings.limits, time.thread_time), following(bar.advance):
             reports[title] = reporter(desk, options)
     return reports
 

@@ -13,6 +13,7 @@ from app.http.negotiation import Coding, choose_coding, choose_media_type
 from app.http.replies import JSON, Reply
 from app.http.scheduler import QUICK_BODY_BYTES, Job
 from app.settings import Settings
+from pricing_core.base.limits import untimed
 
 # The most memory that a byte of a sheet takes on its way to a reply.
 _FOR_A_FORM_BYTE = 28
@@ -75,9 +76,9 @@ class PricingRequest(Request):
         """The one of these that the client prefers."""
         return choose_media_type(self._own_headers.get("accept", ""), offered)
 
-    async def answer(self, work: Callable[[], Reply], extra: Response, *, is_long: bool = True) -> Reply:
+    async def answer(self, work: Callable[[], Reply], extra: Response) -> Reply:
         """Runs the work where it belongs. `extra` holds the headers and cookies that dependencies have set."""
-        may_be_quick = not is_long and len(self._body) <= _SMALL_REQUEST
+        may_be_quick = len(self._body) <= _SMALL_REQUEST
         reply = await self.job.run(lambda: self._encoded(work()), may_be_quick=may_be_quick)
         reply.raw_headers += extra.raw_headers
         return reply
@@ -86,4 +87,6 @@ class PricingRequest(Request):
         if reply.size < self.settings.compress_from_bytes and self._coding.takes_identity:
             return reply
         reply.headers.add_vary_header("accept-encoding")
-        return reply.gzipped() if self._coding.prefers_gzip else reply
+        # A finished reply is not refused for the time that this takes: a batch may have used all of its own.
+        with untimed():
+            return reply.gzipped() if self._coding.prefers_gzip else reply

@@ -2,9 +2,11 @@
 
 import asyncio
 import gc
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import replace
 from typing import TypeVar
@@ -22,9 +24,16 @@ Outcome = TypeVar("Outcome")
 QUICK_BODY_BYTES = 32_768
 # About 4 ms. The hop to a thread would halve the rate of such requests, and they hold up no other for long.
 _QUICK_WORK = 4_000
+_QUICK_MEMORY = 8 * MEGABYTE
 # What any long request may use without asking for more.
 _LEAST_MEMORY = 48 * MEGABYTE
 _POLL_SECONDS = 0.01
+
+
+def _refuse_large_arrays(size: int) -> None:
+    """Sends a quick try to a thread: there its memory is counted, and a pass over an array holds up nobody."""
+    if size > _QUICK_MEMORY:
+        raise WorkExceededError("This needs a thread.")
 
 
 class Scheduler:
@@ -78,13 +87,17 @@ class Job:
     async def run(
         self, work: Callable[[], Outcome], *, may_be_quick: bool = False, leaves_cycles: bool = True
     ) -> Outcome:
-        """Work is booked before it is done, so little is lost if it turns out not to be quick."""
+        """Tries work that may be quick on the event loop, under a small budget, and otherwise runs it in a thread.
+
+        Most long work books its estimate first, so the try costs little. A checkpoint ends any other.
+        """
         if may_be_quick and self._allowance is None:
-            try:
-                with Allowance(self._scheduler.quick_limits):
-                    return work()
-            except WorkExceededError:
-                pass
+            quick = Allowance(self._scheduler.quick_limits, _refuse_large_arrays, time.thread_time)
+            with suppress(WorkExceededError), quick:
+                outcome = work()
+                # A refusal that was handled on the way may have shaped the outcome.
+                if not quick.has_refused:
+                    return outcome
         allowance = await self.admitted()
 
         def within_limits() -> Outcome:
@@ -123,7 +136,9 @@ class Job:
             scheduler.waiting.remove(self)
         scheduler.free_threads -= 1
         scheduler.admitted.add(self)
-        self._allowance = Allowance(scheduler.limits, lambda size: self._memory.grow_to(self._needs + size))
+        self._allowance = Allowance(
+            scheduler.limits, lambda size: self._memory.grow_to(self._needs + size), time.thread_time
+        )
         return self._allowance
 
     async def _unless_client_leaves(self, *awaited: asyncio.Future[Outcome], timeout: float | None = None) -> None:

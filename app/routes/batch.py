@@ -18,7 +18,7 @@ from app.routes.examples import MODEL
 from app.routes.pricing import ValidatedLater, documented
 from pricing_core.base.errors import PricingError
 from pricing_core.base.fields import Identifier, Items, Label, doc
-from pricing_core.base.limits import require_at_most, spend
+from pricing_core.base.limits import require_at_most, require_work
 from pricing_core.base.models import Frozen, Output, Request
 from pricing_core.base.result import Result
 from pricing_core.base.validation import validated
@@ -53,6 +53,7 @@ class BatchResult(Result):
 
 
 _PATH = "/v1/batch"
+_WORK_PER_REPLY_BYTE = 0.25
 _DESCRIPTION = """Many JSON pricing requests in one call.
 
 One failure spoils no other. They run in order and share one work budget: once that is spent, the rest get \
@@ -92,7 +93,7 @@ async def _answer(batch: PricingRequest, item: BatchItem, pricing_paths: Contain
             raise HttpError(answer.status, "refused", answer.body[:1_000].decode(errors="replace") or "It was refused.")
         # Replies count too, which bounds the size of the whole.
         with await batch.job.admitted():
-            spend(len(answer.body) / 4 if answer.status == 200 else 0, "Split the batch.")
+            require_work(len(answer.body) * _WORK_PER_REPLY_BYTE if answer.status == 200 else 0, "Split the batch.")
             batch.job.keep(len(answer.body))
         return answer
     except (HttpError, PricingError) as error:

@@ -40,4 +40,4 @@ def add_routes(router: APIRouter) -> None:
         ("scenarios", book_scenarios, today | {"scenarios": _SCENARIOS, "confidence": 0.5}),
         ("explain", explain_book, {"start": today, "end": tomorrow}),
     ):
-        add_pricing_route(router, "book", f"/v1/book/{path}", pricer, example | _BOOK, is_long=True)
+        add_pricing_route(router, "book", f"/v1/book/{path}", pricer, example | _BOOK)

@@ -21,7 +21,6 @@ def add_routes(router: APIRouter) -> None:
             "recovery": 0.4,
             "cds_quotes": CURVE["quotes"],
         },
-        is_long=True,
     )
     add_pricing_route(
         router,
@@ -35,5 +34,4 @@ def add_routes(router: APIRouter) -> None:
             "tranches": TRANCHE_QUOTES,
             "index": {"upfront": 0, "coupon": 0.0045},
         },
-        is_long=True,
     )

@@ -21,7 +21,6 @@ def add_routes(router: APIRouter) -> None:
         "/v1/cds/constant-maturity",
         constant_maturity_swap,
         {"model": MODEL, "recovery": 0.4, "maturity": 3, "tenor": 5, "cap": 0.02},
-        is_long=True,
     )
     add_pricing_route(
         router,

@@ -36,5 +36,4 @@ def add_routes(router: APIRouter) -> None:
             "volatilities": [{"sigma": 0.005, "decay": 0.2, "date_sigmas": [0.01, 0.02]}],
             "sample_paths": 2,
         },
-        is_long=True,
     )

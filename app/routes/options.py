@@ -21,7 +21,6 @@ def add_routes(router: APIRouter) -> None:
             "recovery": 0.4,
             "option": {"type": "payer", "strike": 0.016, "exercise_times": [1], "maturity": 6},
         },
-        is_long=True,
     )
     add_pricing_route(
         router,
@@ -32,7 +31,6 @@ def add_routes(router: APIRouter) -> None:
             "model": MODEL,
             "claim": {"maturity": 3, "payoff": {"points": [0.03, 0.08], "values": [0, 1]}, "default_payment": 1},
         },
-        is_long=True,
     )
     add_pricing_route(
         router,

@@ -33,7 +33,6 @@ def add_routes(router: APIRouter) -> None:
         "/v1/tranches/implied-correlation",
         implied_correlation,
         {"rates": RATES, "names": pool(125, 0.008), "maturity": 5, "quotes": TRANCHE_QUOTES},
-        is_long=True,
     )
     add_pricing_route(
         router,
@@ -74,5 +73,4 @@ def add_routes(router: APIRouter) -> None:
             "index": {"maturity": "5Y", "coupon": 0.01, "recovery": 0.4, "quoted_spread": 0.014},
             "risk": True,
         },
-        is_long=True,
     )

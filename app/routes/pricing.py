@@ -38,10 +38,7 @@ def add_pricing_route(
     path: str,
     function: Callable[..., Any],
     example: dict[str, Any],
-    *,
-    is_long: bool = False,
 ) -> None:
-    """A long route goes straight to a thread. One whose result depends on the work that is left must be long."""
     pricer = pricer_of(function)
     pricer.result_type.model_rebuild()
     request_type: Any = Annotated[pricer.request_type, ValidatedLater, Body()]
@@ -65,4 +62,4 @@ def add_pricing_route(
             accepted_format(request)
         else:
             request.media_type(JSON)
-        return await request.answer(work, response, is_long=is_long)
+        return await request.answer(work, response)

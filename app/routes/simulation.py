@@ -15,7 +15,6 @@ def add_routes(router: APIRouter) -> None:
         "/v1/simulate/defaults",
         simulate_defaults,
         {"model": MERTON_MODEL, "horizon": 5, "steps": 5, "sample_paths": 2, "seed": 1},
-        is_long=True,
     )
     add_pricing_route(
         router,
@@ -30,5 +29,4 @@ def add_routes(router: APIRouter) -> None:
             "tranches": [{"attachment": 0.03, "detachment": 0.06}],
             "seed": 1,
         },
-        is_long=True,
     )

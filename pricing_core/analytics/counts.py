@@ -8,7 +8,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.fields import Integer, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_work
 from pricing_core.base.notebook.tables import Tables, of_columns
 from pricing_core.base.notices import tolerance_not_reached
 from pricing_core.base.pricer import pricer
@@ -16,6 +16,7 @@ from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Time, ValuationDate
 from pricing_core.numerics.inversion import Circle
 from pricing_core.single_name.credit import Credit
+from pricing_core.single_name.default_dates import MAX_LOADED_DATES
 from pricing_core.single_name.model import Model
 
 _POINTS_PER_PASS = 128
@@ -56,6 +57,9 @@ def default_counts(
     horizon = calendar.time(time, "time")
     credit = model.build(calendar, discounting=False)
     circle = Circle(max_count + 1, oversampling=8, aliasing=1e-13)
+    # A default date that loads on the intensity doubles the terms of each expectation.
+    terms = 2 ** min(sum(kick.time <= horizon for kick in credit.dates.kicks.values()), MAX_LOADED_DATES)
+    require_work(terms * credit.transform_cost(horizon, 1, circle.log_points.size), "Lower `max_count`.", "max_count")
     if credit.rate_loading < 0:
         # Only a real weight shows that an expectation is infinite, and z = -1 is the worst point of the circle.
         credit.expectation(np.array([horizon]), 0.0, 2.0)
@@ -80,8 +84,7 @@ def _log_value(credit: Credit, horizon: float, losses: Numbers) -> Numbers:
     logs = []
     for start in range(0, losses.size, _POINTS_PER_PASS):
         part = losses[start : start + _POINTS_PER_PASS, None]
-        terms = 2 ** min(len(credit.dates.kicks), 20) * (1 + credit.knots.size)
-        spend(part.size * terms / 4, "Lower `max_count`.", "max_count")
+        checkpoint()
         logs.append(credit.expectation(np.array([horizon]), 0.0, part).log[:, 0])
     return np.concatenate(logs)
 

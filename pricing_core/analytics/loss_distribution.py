@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
 from pricing_core.base.fields import Flag, Integer, NonEmpty, Number, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells, require_work
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, of_columns, stacked
 from pricing_core.base.pricer import pricer
@@ -96,18 +97,26 @@ def loss_distribution(
     asked = calendar.times(times, "times")
     t, position = np.unique(asked, return_inverse=True)
     pool = undiscounted_pool(loss_model, rates, calendar)
+    pool.require_work(pool.cost(t))
     joint_outcomes = pool.joint_distribution(t) if joint else None
     distribution, counts, means = pool.loss_distribution(t), pool.count_distribution(t), pool.mean_loss(t)
     alphas = np.array(levels or _LEVELS)
     listed = asked.size * (2 * min(distribution.values.size, max_points) + (0 if counts is None else counts.shape[1]))
-    work = asked.size * (80 + distribution.values.size * (5 + alphas.size / 2) / 100) + listed / 2
-    spend(work, "Ask for fewer times.", "times", cells=max(4 * listed, distribution.values.size * alphas.size))
+    require_cells(max(4 * listed, distribution.values.size * alphas.size), "Ask for fewer times.", "times")
+    listed += (
+        0
+        if joint_outcomes is None
+        else 3 * int((joint_outcomes.probabilities > 10 * _NOISE).sum(axis=1)[position].sum())
+    )
+    scanned = asked.size * distribution.values.size * alphas.size
+    require_work(listed * work.PER_LISTED_NUMBER + scanned * work.PER_CELL, "Ask for fewer times.", "times")
     quantiles = np.array([_quantiles(distribution.values, pmf, alphas) for pmf in distribution.probabilities])
     excess = np.maximum(pool.excess_losses(distribution, t, quantiles), 0)
     # Rounding, divided by a small tail, must not carry a mean beyond the worst outcome.
     shortfalls = np.minimum(quantiles + excess / (1 - alphas), pool.largest_loss)
     rows: list[dict[str, Any]] = []
     for index in position:
+        checkpoint()
         pmf = distribution.probabilities[index]
         losses, probabilities = _merged(distribution.values[pmf > _NOISE], pmf[pmf > _NOISE], max_points)
         rows.append(
@@ -133,7 +142,7 @@ def loss_distribution(
 
 def _outcomes(distribution: JointDistribution, index: int) -> JointOutcomes:
     listed = np.flatnonzero(distribution.probabilities[index] > 10 * _NOISE)
-    spend(2 * listed.size, "Ask for fewer times.", "times")
+    checkpoint()
     return JointOutcomes(
         counts=distribution.counts[listed].tolist(),
         losses=distribution.losses[listed].tolist(),

@@ -45,6 +45,7 @@ def survival_curve(
     calendar = calendar_at(given, valuation_date, holidays)
     t = calendar.times(times, "times", earliest=SAME_TIME if given else 0.0)
     credit = model.build(calendar, discounting=False, given=given)
+    credit.require_work_for(t - calendar.now, integrates=False)
     log, hazard = credit.survival(t - calendar.now)
     curve = None
     if quotes := credit.intensity.quotes:

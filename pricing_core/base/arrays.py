@@ -26,3 +26,7 @@ def sorted_distinct(values: Floats) -> Floats:
 def record(**fields: type) -> np.dtype[np.void]:
     """The type of `Records` with these named fields, each `float`, `int` or `bool`."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def count_before(times: Floats, end: float) -> int:
+    return int((times < end).sum()) if times.size else 0

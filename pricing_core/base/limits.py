@@ -58,7 +58,7 @@ class Allowance:
     def __init__(self, limits: Limits, grant_memory: Callable[[int], None] | None = None, clock: Clock | None = None):
         self.limits, self.grant_memory = limits, grant_memory
         self.work_left = float(limits.work)
-        self.is_stopped = False
+        self.is_stopped = self.has_refused = False
         self.clock = clock or itertools.count(step=_SECONDS_PER_CHECKPOINT).__next__
         self.deadline = inf
         self._seconds_left = _SECONDS_ALLOWED_PER_UNIT * limits.work
@@ -70,7 +70,8 @@ class Allowance:
         self.is_stopped = True
 
     def refusal(self) -> WorkExceededError:
-        remedy, path = self.advice
+        """The error for work that does not fit."""
+        self.has_refused, (remedy, path) = True, self.advice
         message = f"This needs more than the work budget of {self.limits.work:,} units. {remedy}"
         return WorkExceededError(message, *path, rooted=True)
 
@@ -160,11 +161,6 @@ def require_at_most(limit: int, items: Sized | int, noun: str, *path: str | int)
     count = items if isinstance(items, int) else len(items)
     if count > limit:
         raise LimitExceededError(f"There are {count:,} {noun}, and the limit is {limit:,}. Send fewer.", *path)
-
-
-def work_left() -> float:
-    allowance = _ALLOWANCE.get()
-    return allowance.work_left if allowance else inf
 
 
 def spend(units: float, remedy: str, *path: str | int, cells: float = 0) -> None:

@@ -11,8 +11,9 @@ import numpy as np
 from pydantic import ValidationError, create_model
 from pydantic.fields import FieldInfo
 
+from pricing_core.base import work
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import require_memory, within_limits
+from pricing_core.base.limits import require_memory, require_work, within_limits
 from pricing_core.base.models import KeywordOptions, Request
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notebook.help_text import bare_signature, function_help, keywords, split_example
@@ -114,6 +115,7 @@ class Pricer(Generic[Reply]):
         arguments = files | {"options": request} if self.options_type else request.__dict__
         # Overflow on the way is harmless or ends in the result, which refuses it.
         with within_limits(), np.errstate(all="ignore"):
+            require_work(work.PER_CALL, "Send a smaller request, or fewer at once.")
             try:
                 return self.calculate(**arguments)
             except ValidationError as error:

@@ -13,6 +13,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.fields import NonEmpty, Spread, Upfront, doc
+from pricing_core.base.limits import require_work
 from pricing_core.base.notebook.tables import Tables, of_columns, stacked
 from pricing_core.base.notices import Notice, check_units, tolerance_not_reached
 from pricing_core.base.pricer import pricer
@@ -42,6 +43,8 @@ _NOISE = 1e-10
 _NEARBY = 0.01
 # The most times at which dated tranches are computed. They are fixed, so that prices are smooth in the correlation.
 _MAX_TIMES = 110
+# For the estimate of work: the correlation that it assumes, and the pricings that close in on one quote's roots.
+_TYPICAL_CORRELATION, _PRICINGS_PER_QUOTE = 0.5, 4
 
 # From an angle to the legs of the tranches from 0 to each cap, per unit of the pool.
 EquityLegs = Callable[[float], PoolLegs]
@@ -109,7 +112,7 @@ def implied_correlation(
     """
     calendar = Calendar(valuation_date, holidays)
     discounting = build_rates(rates, calendar)
-    pool = CopulaPool(Names(names, calendar, discounting), 0.0, degrees_of_freedom, recovery_floor)
+    pool = CopulaPool(Names(names, calendar, discounting), _TYPICAL_CORRELATION, degrees_of_freedom, recovery_floor)
     scaling = scaled_to_index(pool, index, calendar, discounting) if index else None
     pool = scaling.pool if scaling else pool
     require_alive(pool, quotes, "quotes")
@@ -122,14 +125,17 @@ def implied_correlation(
             raise InvalidInputError(message, "accrual_on_default" if frequency == "quarterly" else "frequency")
         require_outstanding(pool, quotes, "quotes")
         sampling = Sampling(calendar, discounting, day, pool)
-        equity_legs, horizon = _dated_equity(pool, caps, sampling), day / DAYS_A_YEAR
-        if (error := _fixed_grid(sampling).estimated_error) > TOLERANCE:
-            warnings += tolerance_not_reached("The integral over time", error)
+        grid = _fixed_grid(sampling)
+        equity_legs, horizon, times = _dated_equity(pool, caps, sampling, grid), day / DAYS_A_YEAR, grid.times
+        if grid.estimated_error > TOLERANCE:
+            warnings += tolerance_not_reached("The integral over time", grid.estimated_error)
         notionals = np.diff(caps) * outstanding_shares(pool, quotes)[order]
     else:
         assert isinstance(maturity, float | date)
         swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
         equity_legs, horizon, notionals = _undated_equity(pool, caps, swap), swap.maturity, np.diff(caps)
+        times = swap.times
+    require_work((len(_ANGLES) + _PRICINGS_PER_QUOTE * len(quotes)) * pool.cost(times, caps), pool.remedy, "names")
 
     def upfront(level: int, lower_angle: float, upper_angle: float) -> float:
         coupon = quotes[order[level]].coupon
@@ -211,8 +217,7 @@ def _fixed_grid(sampling: Sampling) -> TimeGrid:
     return min(grids, key=lambda grid: max(grid.estimated_error, TOLERANCE))
 
 
-def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling) -> EquityLegs:
-    grid = _fixed_grid(sampling)
+def _dated_equity(pool: CopulaPool, caps: Floats, sampling: Sampling, grid: TimeGrid) -> EquityLegs:
     weights = sampling.fine.through(grid.times, grid.basis)
 
     @cache

@@ -15,7 +15,7 @@ from pricing_core.base.notices import Notice, check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.calibration.free_parameters import FreeParameters, ParameterName
-from pricing_core.calibration.least_squares import Residual, fit
+from pricing_core.calibration.least_squares import Residual, Trial, fit, require_search_work
 from pricing_core.calibration.targets import Bonds, OptionQuote, Options, SpreadQuote, Spreads, StandardSwaps, Target
 from pricing_core.curves.flat_forward import NO_KNOTS, ZERO_CURVE
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
@@ -121,17 +121,19 @@ def calibrate_intensity(
         message = f"These are {free.given.size} unknowns for {count} quotes. Fit fewer, or add quotes."
         raise InvalidInputError(message, "parameters")
 
-    def gaps(point: Floats) -> Floats:
+    def trial_at(point: Floats) -> Trial:
         trial = free.model_at(point).build(calendar)
-        return np.concatenate([target.gaps(trial) for target in targets])
+        cost = sum(target.cost(trial) for target in targets)
+        return Trial(cost, lambda: np.concatenate([target.gaps(trial) for target in targets]))
 
-    _require_influence(free, gaps)
     # An option's price can fall again at a very high sigma, so that search starts on the ordinary branch.
     starts = [free.typical, free.given] if option_target else [free.given, free.typical]
     if free.is_speed.any() and not option_target:
         starts += [free.at_speed(speed) for speed in (0.03, 2.0)]
+    require_search_work(sum(target.cost(credit) for target in targets), starts)
+    _require_influence(free, lambda point: trial_at(point).residuals())
     solution = fit(
-        gaps,
+        trial_at,
         count,
         starts,
         free.bounds,

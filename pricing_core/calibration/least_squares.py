@@ -1,4 +1,4 @@
-"""Bounded least squares from several starts, which always ends within the work budget."""
+"""Bounded least squares from several starts, within a fixed bound on its estimated work."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -7,22 +7,23 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import OptimizeResult, least_squares
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import PricingError
 from pricing_core.base.fields import doc
-from pricing_core.base.limits import WorkExceededError, spend, work_left
+from pricing_core.base.limits import WorkExceededError, checkpoint, require_work
 from pricing_core.base.models import Output
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import not_finite
 
 # The residual of a trial point that cannot be priced.
 _REJECTED = 1e3
-# The share of the budget that is kept back for reporting the best point.
-_RESERVE = 0.2
 # A descent has stopped improving when this many steps take less than this share off the sum of squares.
 _PATIENCE, _PROGRESS = 5, 0.01
-# In units of work: about a second.
-_COSTLY = 1_000_000
+# In estimated units of work: a search counts as costly after the first, and ends with its best point at the second.
+_COSTLY, _MAX_COST = 500_000, 12_000_000
+# About how many trial points a search takes for each unknown, from each start.
+_TRIALS_PER_UNKNOWN = 6
 # The optimizer's status.
 _OUT_OF_STEPS = 0
 
@@ -53,6 +54,14 @@ class Fit(NamedTuple):
         return [] if self.converged else [Notice(code="not_converged", message=message)]
 
 
+class Trial(NamedTuple):
+    """The model at one point of a search, before it is priced."""
+
+    # The estimated work of `residuals`.
+    work: float
+    residuals: Callable[[], Floats]
+
+
 class _Descent(NamedTuple):
     cost: float
     converged: bool
@@ -67,11 +76,11 @@ class _FlatError(Exception):
 
 
 class _Search:
-    """Remembers the best point, and stops the optimizer when that is good enough or the work runs low."""
+    """Remembers the best point, and stops the optimizer when that is good enough or its work reaches the bound."""
 
-    def __init__(self, residuals: Callable[[Floats], Floats], size: int, good_enough: float):
-        self._residuals, self._size, self._good_enough = residuals, size, good_enough
-        self._floor = _RESERVE * work_left() if work_left() < np.inf else 0.0
+    def __init__(self, trial_at: Callable[[Floats], Trial], size: int, good_enough: float):
+        self._trial_at, self._size, self._good_enough = trial_at, size, good_enough
+        self.work = 0.0
         self.cost, self.largest, self.evaluations = np.inf, np.inf, 0
         self.point: Floats | None = None
         self.error: PricingError | None = None
@@ -81,18 +90,18 @@ class _Search:
         return self.largest <= self._good_enough
 
     def __call__(self, point: Floats) -> Floats:
-        if self.point is not None and work_left() < self._floor:
-            raise _StopError
+        checkpoint()
         if not np.isfinite(point).all():
             raise _FlatError
         self.evaluations += 1
         try:
-            spend(100 + point.size**2 / 10, "Fit fewer parameters.")
-            values = self._residuals(point)
+            trial = self._trial_at(point)
+            self.work += work.PER_TRIAL + trial.work
+            if self.point is not None and self.work > _MAX_COST:
+                raise _StopError
+            values = trial.residuals()
         except WorkExceededError:
-            if self.point is None:
-                raise
-            raise _StopError from None
+            raise
         except PricingError as error:
             self.error = self.error or error
             return np.full(self._size, _REJECTED)
@@ -105,8 +114,14 @@ class _Search:
         return np.clip(values, -_REJECTED, _REJECTED)
 
 
+def require_search_work(trial_cost: float, starts: list[Floats]) -> None:
+    """Books the work of a `fit` whose trial points cost about this much each. It needs at least one of them."""
+    expected = min(_TRIALS_PER_UNKNOWN * len(starts) * starts[0].size * (work.PER_TRIAL + trial_cost), _MAX_COST)
+    require_work(max(expected, trial_cost), "Fit fewer parameters or quotes, or use a model that is quicker to price.")
+
+
 def fit(
-    residuals: Callable[[Floats], Floats],
+    trial_at: Callable[[Floats], Trial],
     size: int,
     starts: Iterable[Floats],
     bounds: tuple[Floats, Floats],
@@ -119,7 +134,7 @@ def fit(
 
     Once the search has been costly, two starts that end equally well make the others needless.
     """
-    search, converged = _Search(residuals, size, good_enough), False
+    search, converged = _Search(trial_at, size, good_enough), False
 
     def run(start: Floats, steps: int, tolerance: float) -> _Descent:
         costs: list[float] = []
@@ -141,14 +156,9 @@ def fit(
 
     try:
         ends: list[float] = []
-        work_before = work_left()
         for start in starts:
             ends = sorted([*ends, run(start, scouting_steps, 1e-3).cost])
-            if (
-                work_before - work_left() > _COSTLY
-                and len(ends) > 1
-                and ends[1] < (1 + _PROGRESS) * ends[0] < size * _REJECTED
-            ):
+            if search.work > _COSTLY and len(ends) > 1 and ends[1] < (1 + _PROGRESS) * ends[0] < size * _REJECTED:
                 break
         if search.point is not None:
             converged = run(search.point, 150, 1e-6).converged

@@ -14,13 +14,14 @@ from pricing_core.base.notices import check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.calibration.implied_correlation import TrancheQuote
-from pricing_core.calibration.least_squares import Residual, fit
+from pricing_core.calibration.least_squares import Residual, Trial, fit, require_search_work
 from pricing_core.calibration.open_loss_models import HawkesToFit, LongstaffRajanToFit
 from pricing_core.dates.calendar import Calendar, Holidays, Maturity, ValuationDate
 from pricing_core.dates.periods import AccrualOnDefault, PremiumDayCount, PremiumFrequency
 from pricing_core.instruments.tranches.pool_legs import PoolLegs, PoolSwap
 from pricing_core.instruments.tranches.slices import require_alive
-from pricing_core.instruments.tranches.spreads import tranche_legs
+from pricing_core.instruments.tranches.spreads import tranche_legs, tranche_legs_cost
+from pricing_core.portfolio.base import Pool
 from pricing_core.portfolio.hawkes import Hawkes
 from pricing_core.portfolio.longstaff_rajan import LongstaffRajan
 from pricing_core.processes.catalog import Rates
@@ -108,18 +109,24 @@ def calibrate_loss_model(
             [{k: v if v is not None else part["initial"] * (k == "theta") for k, v in part.items()} for part in parts]
         )
 
-    def legs_at(logs: Floats) -> PoolLegs:
-        legs = tranche_legs(swap, model_at(logs).build(calendar, swap.rates), tranches)
-        return legs.first(len(quotes))
+    def pool_at(logs: Floats) -> Pool:
+        return model_at(logs).build(calendar, swap.rates)
+
+    def legs_of(pool: Pool) -> PoolLegs:
+        return tranche_legs(swap, pool, tranches).first(len(quotes))
 
     # A quote's cost, all told. An upfront is only a part of it, and so moves by a larger share.
     costs = np.abs(upfronts) + 0.8 * swap.maturity * coupons
     weights = np.where(upfronts == 0, 1, np.minimum(costs / np.abs(upfronts), 4))
 
-    def residuals(logs: Floats) -> Floats:
-        legs = legs_at(logs)
+    def residuals(pool: Pool) -> Floats:
+        legs = legs_of(pool)
         received, paid = legs.protection - np.minimum(upfronts, 0), np.maximum(upfronts, 0) + coupons * legs.annuity
         return np.asarray(weights * np.log((received + 1e-4 * costs) / (paid + 1e-4 * costs)))
+
+    def trial_at(logs: Floats) -> Trial:
+        pool = pool_at(logs)
+        return Trial(tranche_legs_cost(swap, pool, tranches), lambda: residuals(pool))
 
     spreads = np.maximum(coupons + upfronts / swap.maturity, 1e-6)
     # Without the index, the tranches bound the pool's rate of loss from below, and their reach suggests another.
@@ -131,10 +138,12 @@ def calibrate_loss_model(
     given_start = np.log(np.array([part[name] for part in given for name in names], dtype=float))
     if not np.isnan(given_start).all():
         starts.insert(0, np.where(np.isnan(given_start), starts[0], given_start))
-    require_alive(model_at(np.clip(starts[0], low, high)).build(calendar, swap.rates), tranches, "tranches")
-    solution = fit(residuals, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
+    first_pool = pool_at(np.clip(starts[0], low, high))
+    require_alive(first_pool, tranches, "tranches")
+    require_search_work(tranche_legs_cost(swap, first_pool, tranches), starts)
+    solution = fit(trial_at, len(quotes), starts, (low, high), good_enough=1e-7, scouting_steps=12)
 
-    fitted, legs = model_at(solution.point), legs_at(solution.point)
+    fitted, legs = model_at(solution.point), legs_of(pool_at(solution.point))
     market = np.array([quote.upfront or quote.coupon for quote in quotes])
     values = np.where(upfronts == 0, legs.protection / legs.annuity, legs.upfront(coupons))
     return LossModelFit(

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.fields import NonNegative, Spread, doc
-from pricing_core.base.limits import spend
 from pricing_core.base.models import Frozen
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
@@ -20,18 +20,22 @@ from pricing_core.instruments.cds.model_legs import model_marks
 from pricing_core.instruments.cds.spreads import swap_legs
 from pricing_core.instruments.options.black import BlackVolatility
 from pricing_core.instruments.options.cds_option import CdsOption, OptionContract, volatility_of_price
-from pricing_core.isda import work
 from pricing_core.isda.cds_quotes import CdsQuote
 from pricing_core.isda.credit_curves import as_pieces
 from pricing_core.isda.flat import clean_values, quoted_spreads
 from pricing_core.isda.marks import BASIS_POINT
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.timeline import timeline_for_any_model, timeline_for_hazards
-from pricing_core.pde.engine import price_on_grids, value_on_grid
+from pricing_core.pde.engine import grid_cost, price_on_grids, value_on_grid
 from pricing_core.pde.refinement import extrapolated
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.recovery import ConstantRecovery, Convention
 from pricing_core.single_name.swap_terms import SwapTerms
+
+# For the estimate of work.
+_PAYMENTS_A_YEAR = 4
+# The refinements on which an option is priced. They are fixed, so that its price is smooth in the parameters.
+_REFINEMENTS = (1, 2)
 
 
 class SpreadQuote(Frozen):
@@ -64,6 +68,11 @@ class Target(ABC):
     @abstractmethod
     def residuals(self, credit: Credit) -> list[Residual]: ...
 
+    def cost(self, credit: Credit) -> float:
+        """Work units for `gaps`."""
+        horizon = float(self.times.max())
+        return credit.legs_cost(horizon, int(self.times.size * horizon * _PAYMENTS_A_YEAR / 2))
+
 
 class StandardSwaps(Target):
     def __init__(self, quotes: list[CdsQuote], loss: float, credit: Credit, calendar: Calendar):
@@ -75,7 +84,6 @@ class StandardSwaps(Target):
         self.times, self._coupons = self._days / DAYS_A_YEAR, pieces["coupon"].copy()
         self._for_model = timeline_for_any_model(calendar, credit.rates, self._days)
         self._for_flat = timeline_for_hazards(calendar, credit.rates, days)
-        spend(work.bootstrap_cost(self._for_flat, len(quotes)), "Send fewer quotes.")
         self._values = clean_values(self._for_flat, pieces, loss)
         if np.isnan(self._values).any():
             index = int(self._values.argmax())
@@ -118,6 +126,9 @@ class Bonds(Target):
         self.times = np.array([schedule.flows.maturities[0] for schedule in self._schedules])
         self._market = np.array([quote.price for quote in quotes])
 
+    def cost(self, credit: Credit) -> float:
+        return sum(work.PER_CALL + credit.legs_cost(end, 1) for end in self.times.tolist())
+
     def _prices(self, credit: Credit) -> Floats:
         return np.array(
             [
@@ -139,7 +150,7 @@ class Bonds(Target):
 class Options(Target):
     def __init__(self, quotes: list[OptionQuote], terms: SwapTerms, credit: Credit, calendar: Calendar):
         self._quotes, self._terms, self._calendar = quotes, terms, calendar
-        contracts = self._contracts(credit)
+        self._first_contracts = contracts = self._contracts(credit)
         self.times = np.array([contract.end for contract in contracts])
         self.horizon = max(contract.horizon for contract in contracts)
         for index, (quote, contract) in enumerate(zip(quotes, contracts, strict=True)):
@@ -154,6 +165,10 @@ class Options(Target):
                 contracts.append(OptionContract(quote.option, self._terms, credit, self._calendar))
         return contracts
 
+    def cost(self, credit: Credit) -> float:
+        contracts = self._first_contracts
+        return sum(grid_cost(credit, contract, refinement) for contract in contracts for refinement in _REFINEMENTS)
+
     def require_within_bounds(self, credit: Credit) -> None:
         for index, (quote, contract) in enumerate(zip(self._quotes, self._contracts(credit), strict=True)):
             if quote.price is not None and contract.is_european:
@@ -165,8 +180,7 @@ class Options(Target):
             contract.require_grid()
             forward = contract.forward()
             market = quote.price if quote.price is not None else forward.price(quote.volatility or 0.0)
-            # Fixed grids, so that the price is smooth in the parameters.
-            price = extrapolated(*(value_on_grid(credit, contract, refinement).value for refinement in (1, 2)))
+            price = extrapolated(*(value_on_grid(credit, contract, refinement).value for refinement in _REFINEMENTS))
             # An option with less than a basis point of time value counts by its relative error instead.
             gap, time_value = np.subtract([price, market], [market, forward.price(0.0)]) / forward.annuity
             is_faint = 0 <= time_value < BASIS_POINT

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.fields import Flag, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells
 
 Frequency = Literal["annual", "semiannual", "quarterly", "monthly", "continuous"]
 PAYMENTS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
@@ -44,7 +44,7 @@ def roll_back(maturities: Floats, frequency: Frequency) -> Periods:
     counts = np.array([ceil((maturity - SAME_TIME) * per_year) or 1 for maturity in maturities.tolist()])
     stops = counts.cumsum()
     size = int(stops[-1])
-    spend(size / 4, "Ask for fewer maturities, or less frequent payments.", cells=8 * size)
+    require_cells(8 * size, "Ask for fewer maturities, or less frequent payments.")
     contract = np.arange(counts.size).repeat(counts)
     ends = maturities[contract] - (np.arange(size) - (stops - counts)[contract]) / per_year
     starts = np.empty(size)

@@ -58,8 +58,6 @@ CURVE = record(
     solved=int,
     lowest=float,
     highest=float,
-    # How many of its hazards needed the slow search.
-    searches=int,
 )
 
 
@@ -78,7 +76,7 @@ def quote_to_clean_value(
 def legs_to_quote(timeline: Timeline, contract: Contract, kind: int, legs: Legs, coupon: float, loss: float) -> float:
     """The quote of this `kind` for a contract with these legs: the inverse of `quote_to_clean_value`."""
     if kind == QUOTED_SPREAD:
-        return quoted_spread(timeline.steps, contract, loss, coupon, legs).spread
+        return quoted_spread(timeline.steps, contract, loss, coupon, legs)
     if kind == UPFRONT:
         return buyer_value(legs, loss, coupon) / timeline.settlement_discount
     return par_spread(legs, loss)
@@ -99,9 +97,8 @@ def bootstrap_curves(timeline: Timeline, curves: Records, all_pieces: Records) -
                 state = integrate_next_piece(steps, contract, pieces, state)
             equation = HazardEquation(contract, state, loss, coupon, piece["target"])
             guess = triangle_hazard(equation)
-            hazard, peak, needed_bracketing = solve_hazard(steps, equation, guess * (1 + piece["triangle_error"]))
+            hazard, peak = solve_hazard(steps, equation, guess * (1 + piece["triangle_error"]))
             piece["triangle_error"] = hazard / guess - 1 if 0.5 * guess < hazard < 2 * guess else 0.0
-            curve["searches"] += needed_bracketing
             if np.isnan(hazard):
                 cheapest = integrate_legs(steps, contract, state, contract.years, np.float64(0)).legs
                 dearest = integrate_legs(steps, contract, state, contract.years, peak).legs

@@ -9,6 +9,8 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Records
 from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
+from pricing_core.base.limits import require_work
+from pricing_core.base.work import batches
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda import work
@@ -22,6 +24,9 @@ from pricing_core.isda.unfit_quotes import unfit_quote_error
 def risk_unavailable_error(*path: str) -> NoSolutionError:
     message = "No flat hazard gives one of the upfronts, so it has no quoted spread for risk to move."
     return NoSolutionError(message + " Quote a par spread, or ask without `risk`.", *path)
+
+
+FEWER_CURVES = "Send fewer names, or curves with fewer points."
 
 
 def as_pieces(quotes: Sequence[CdsQuote], days: Sequence[int]) -> Records:
@@ -39,7 +44,8 @@ def as_pieces(quotes: Sequence[CdsQuote], days: Sequence[int]) -> Records:
 class CreditCurves:
     """Any number of curves on one trade date and rate curve. One that cannot be built has an entry in `errors`."""
 
-    def __init__(self, specs: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting):
+    def __init__(self, specs: Sequence[CdsQuoteCurve], calendar: Calendar, rates: Discounting, *, remedy: str = ""):
+        """With a `remedy`, the bootstrap's work is booked first: for a caller whose own estimate leaves it out."""
         self.calendar, self.rates = calendar, rates
         self.errors: dict[int, PricingError] = {}
         quotes, days, counts = self._sorted_quotes(specs)
@@ -51,14 +57,15 @@ class CreditCurves:
         self.timeline = timeline_for_hazards(calendar, rates, self.days)
         self.work = sum(counts.count(size) * work.bootstrap_cost(self.timeline, size) for size in set(counts))
         self._specs = specs
+        if remedy:
+            require_work(self.work, remedy)
         self._bootstrap(self.curves, self.work)
         solved = self.curves["solved"].tolist()
         self._record_errors([index for index, count in enumerate(counts) if solved[index] < count])
 
     def _bootstrap(self, curves: Records, total_work: float) -> None:
-        for batch in work.batches(curves.size, total_work):
+        for batch in batches(curves.size, total_work):
             bootstrap_curves(self.timeline, curves[batch], self.pieces)
-            work.book_searches(self.timeline, sum(curves["searches"][batch].tolist()))
 
     def _record_errors(self, unsolved: list[int]) -> None:
         for index in unsolved:
@@ -127,7 +134,7 @@ class _RebuiltCurves(CreditCurves):
             is_changed &= self._differs_from(before)
         changed = np.flatnonzero(is_changed)
         changed_curves = self.curves[changed]
-        changed_curves["solved"] = changed_curves["searches"] = 0
+        changed_curves["solved"] = 0
         self._bootstrap(changed_curves, self.work * changed.size / max(counts.size, 1))
         self.curves[changed] = changed_curves
         self.errors = {index: error for index, error in before.errors.items() if not is_changed[index]}

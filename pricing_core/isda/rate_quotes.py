@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, LimitExceededError, NoSolutionError
 from pricing_core.base.fields import Integer, InterestRate, NonEmpty, doc
-from pricing_core.base.limits import current_limits, spend
+from pricing_core.base.limits import checkpoint, current_limits
 from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward, time_in_pieces
@@ -83,7 +83,7 @@ class RateQuoteCurve(Frozen):
         payments = self._payments(spot)
         maturities, order = calendar.sorted_points([max(flows) for flows in payments], "quotes")
         days = sorted({spot}.union(*payments))
-        spend(len(days) * len(order) / 2, "Send fewer rate quotes.")
+        checkpoint()
         column = {day: index for index, day in enumerate(days)}
         accruals, principals = np.zeros((2, len(order), len(days)))
         for row, index in enumerate(order):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints, Records
+from pricing_core.base.work import batches
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda import work
 from pricing_core.isda.contract import contract_maturing
@@ -28,7 +29,7 @@ class Contracts:
     def values(self, curves: CreditCurves) -> Floats:
         """The pv to a buyer of unit notional. The curves must all be built."""
         timeline, values = timeline_covering(curves, self._days.tolist()), np.empty(self._order.size)
-        for batch in work.batches(values.size, work.revaluation_cost(timeline, self._curve_count, values.size)):
+        for batch in batches(values.size, work.revaluation_cost(timeline, self._curve_count, values.size)):
             values[self._order[batch]] = _values(
                 timeline,
                 curves.curves,

@@ -51,12 +51,6 @@ class Solution(NamedTuple):
     hazard: float
     # The hazard at which the contract is worth most: infinite, unless negative rates favour a late default.
     peak: float
-    needed_bracketing: bool
-
-
-class QuotedSpread(NamedTuple):
-    spread: float
-    needed_bracketing: bool
 
 
 @kernel_part
@@ -90,7 +84,7 @@ def solve_hazard(steps: Records, equation: HazardEquation, hazard: float) -> Sol
         step = -residual.value / residual.derivative
         hazard += step
         if abs(step) <= _TOLERANCE and hazard >= 0:
-            return Solution(hazard, INFINITE_HAZARD, needed_bracketing=False)
+            return Solution(hazard, INFINITE_HAZARD)
     return _search(steps, equation)
 
 
@@ -101,9 +95,9 @@ def _search(steps: Records, equation: HazardEquation) -> Solution:
     for trial, hazard in enumerate(_TRIAL_HAZARDS):
         residual = residual_at(steps, equation, hazard).value
         if trial == 0 and abs(residual) <= ROUNDING:
-            return _bracketed(0.0, INFINITE_HAZARD)
+            return Solution(0.0, INFINITE_HAZARD)
         if trial > 0 and residual > 0 and highest <= 0:
-            return _bracketed(_root_between(steps, equation, _TRIAL_HAZARDS[trial - 1], hazard), INFINITE_HAZARD)
+            return Solution(_root_between(steps, equation, _TRIAL_HAZARDS[trial - 1], hazard), INFINITE_HAZARD)
         if residual >= highest - ROUNDING:
             highest, peak = max(highest, residual), trial
     # No trial is high enough, but a peak between two of them may be.
@@ -112,19 +106,14 @@ def _search(steps: Records, equation: HazardEquation) -> Solution:
         peak_hazard = _peak_between(steps, equation, _TRIAL_HAZARDS[peak - 1], _TRIAL_HAZARDS[peak + 1])
         residual = residual_at(steps, equation, peak_hazard).value
         if highest <= 0 < residual:
-            return _bracketed(_root_between(steps, equation, _TRIAL_HAZARDS[peak - 1], peak_hazard), peak_hazard)
+            return Solution(_root_between(steps, equation, _TRIAL_HAZARDS[peak - 1], peak_hazard), peak_hazard)
         if highest <= -ROUNDING < residual:
-            return _bracketed(peak_hazard, peak_hazard)
+            return Solution(peak_hazard, peak_hazard)
     # Near certain default the value stands still, and may match only to rounding.
     for hazard in _TRIAL_HAZARDS:
         if -ROUNDING < highest <= 0 and residual_at(steps, equation, hazard).value > -ROUNDING:
-            return _bracketed(hazard, peak_hazard)
-    return _bracketed(np.nan, peak_hazard)
-
-
-@kernel
-def _bracketed(hazard: float, peak: float) -> Solution:
-    return Solution(hazard, peak, needed_bracketing=True)
+            return Solution(hazard, peak_hazard)
+    return Solution(np.nan, peak_hazard)
 
 
 @kernel
@@ -171,8 +160,8 @@ def flat_par_spread(steps: Records, contract: Contract, loss: float, hazard: flo
 
 
 @kernel_part
-def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> QuotedSpread:
+def quoted_spread(steps: Records, contract: Contract, loss: float, coupon: float, legs: Legs) -> float:
     """The spread of the flat curve that gives these legs' value. If several do, the search starts at the par spread."""
     equation = HazardEquation(contract, initial_legs(contract), loss, coupon, buyer_value(legs, loss, coupon))
     solution = solve_hazard(steps, equation, ACCRUAL_RATE * par_spread(legs, loss) / loss)
-    return QuotedSpread(flat_par_spread(steps, contract, loss, solution.hazard), solution.needed_bracketing)
+    return flat_par_spread(steps, contract, loss, solution.hazard)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints, Records, record, sorted_distinct
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.pricer import not_finite
 from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
@@ -97,7 +97,8 @@ def _log_linear_cuts(rates: Discounting, horizon: float) -> Floats:
         is_bent = np.abs(_chord_error(rates, cuts, rates.integral(cuts))) > _MAX_CHORD_ERROR
         if not is_bent.any():
             return cuts
-        spend(cuts.size, "Use rates that are less volatile.", cells=100 * cuts.size)
+        checkpoint()
+        require_cells(100 * cuts.size, "Use rates that are less volatile.")
         cuts = np.union1d(cuts, (cuts[1:] + cuts[:-1])[is_bent] / 2)
     raise not_finite("discount curve")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Records, record
 from pricing_core.base.limits import require_memory
+from pricing_core.base.work import batches
 from pricing_core.isda import work
 from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.credit_curves import CreditCurve, CreditCurves, risk_unavailable_error
@@ -73,9 +74,8 @@ def mark_many(curves: CreditCurves, curve: Ints, days: Ints, coupons: Floats, op
         + (curves.work if options.risk else 0)
     )
     total += work.quoted_spread_cost(timeline, days[live]) if options.quoted_spread else 0
-    for batch in work.batches(order.size, total):
-        searches = _mark(timeline, curves.curves, curves.pieces, trades, order[batch], options, buckets)
-        work.book_searches(timeline, searches)
+    for batch in batches(order.size, total):
+        _mark(timeline, curves.curves, curves.pieces, trades, order[batch], options, buckets)
     is_valued = trades["is_valued"].copy()
     if not is_valued[live].all():
         buckets, counts = buckets[is_valued.repeat(counts)], np.where(is_valued, counts, 0)
@@ -87,8 +87,7 @@ def mark_one(curve: CreditCurve, day: int, loss: float, coupon: float, options: 
     trades, buckets = np.zeros(1, _TRADE), np.zeros(curve.pieces.size)
     trade = trades[0]
     trade["day"], trade["loss"], trade["coupon"] = day, loss, coupon
-    for _ in work.batches(1, work.bootstrap_cost(timeline, buckets.size)):
-        _mark(timeline, curve.curves, curve.pieces, trades, np.zeros(1, np.int64), options, buckets)
+    _mark(timeline, curve.curves, curve.pieces, trades, np.zeros(1, np.int64), options, buckets)
     if not trade["is_valued"]:
         raise risk_unavailable_error("risk")
     return _as_marks(dict(zip(_TRADE.names or (), trade.item(), strict=True)), buckets, timeline, options)
@@ -126,12 +125,12 @@ def _mark(
     order: Ints,
     options: MarkOptions,
     buckets: Floats,
-) -> int:
-    """Values the trades in place, and returns how many quoted spreads needed the slow search.
+) -> None:
+    """Values the trades in place.
 
     `order` is by curve and then by maturity, so that trades share a Jacobian, and all or most of their legs.
     """
-    last_curve, searches, shared, state = -1, 0, empty_legs(), empty_legs()
+    last_curve, shared, state = -1, empty_legs(), empty_legs()
     jacobian = jacobian_of(timeline, all_pieces[:0], np.float64(1))
     for index in order:
         trade = trades[index]
@@ -150,10 +149,7 @@ def _mark(
         trade["protection"], trade["annuity"] = state.legs
         trade["accrued_days"] = contract.accrued_days
         if options.quoted_spread:
-            trade["quoted_spread"], needed_bracketing = quoted_spread(
-                timeline.steps, contract, loss, coupon, state.legs
-            )
-            searches += needed_bracketing
+            trade["quoted_spread"] = quoted_spread(timeline.steps, contract, loss, coupon, state.legs)
         trade["is_valued"] = jacobian.is_finite
         if not (options.risk and jacobian.is_finite):
             continue
@@ -173,4 +169,3 @@ def _mark(
                 buckets[trade["first_bucket"] + quote] += d_value * jacobian.by_quote[hazard, quote]
         for quote in range(pieces.size):
             trade["by_all_quotes"] += buckets[trade["first_bucket"] + quote]
-    return searches

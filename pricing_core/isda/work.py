@@ -1,18 +1,12 @@
-"""The work of the kernels, booked before they run and handed to them in batches."""
-
-from collections.abc import Iterator
+"""Estimates of the work of the standard contract's kernels."""
 
 from pricing_core.base.arrays import Ints
-from pricing_core.base.limits import checkpoint, spend
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.isda.timeline import Timeline
 
 # In units of work.
-_STEP_COST, _PIECE_COST, _PRODUCT_COST, _CALL_COST = 0.02, 0.05, 0.002, 60
-_PASSES_PER_SOLVE, _PASSES_PER_SEARCH = 8, 50
-# A kernel cannot be stopped, so each is given about a twentieth of a second of ordinary work.
-_BATCH_COST = 50_000
-_REMEDY = "Send fewer trades, or curves with fewer points."
+_STEP_COST, _PIECE_COST, _PRODUCT_COST = 0.02, 0.05, 0.002
+_PASSES_PER_SOLVE = 8
 
 
 def bootstrap_cost(timeline: Timeline, quotes: int) -> float:
@@ -42,20 +36,5 @@ def bucket_cost(quotes: Ints) -> float:
     return float((_PIECE_COST * quotes + _PRODUCT_COST * quotes**2 / 2).sum())
 
 
-def book_searches(timeline: Timeline, count: int) -> None:
-    """Books the slow searches of a batch after it has run, since nobody knows beforehand which hazards need one."""
-    if count:
-        spend(count * _PASSES_PER_SEARCH * _pass_cost(timeline, 1), _REMEDY)
-
-
 def _pass_cost(timeline: Timeline, pieces: int) -> float:
     return _STEP_COST * timeline.steps.size + _PIECE_COST * pieces
-
-
-def batches(count: int, work: float) -> Iterator[slice]:
-    """Books the work of `count` items, and cuts them up."""
-    spend(_CALL_COST + work, _REMEDY)
-    size = max(int(count * _BATCH_COST / (work + 1)), 1)
-    for start in range(0, count, size):
-        checkpoint()
-        yield slice(start, start + size)

@@ -30,8 +30,9 @@ def _compiled(function: Function, **options: Any) -> Function:
     compiled: Any = njit(nogil=True, error_model="numpy", **options)(function)
     # `cache=True` fails in a read-only installation and on a damaged file, and misses changes in imported modules.
     compiled._cache = _KernelCache(function)
-    # Numba calls this to load a kernel from its cache too.
-    compiled.compile = untimed()(compiled.compile)
+    if compiled is not function:
+        # Numba calls this to load a kernel from its cache too.
+        compiled.compile = untimed()(compiled.compile)
     return cast(Function, compiled)
 
 

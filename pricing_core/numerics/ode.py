@@ -7,11 +7,12 @@ import numpy as np
 from scipy.integrate import DOP853, odeint
 
 from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.limits import spend
+from pricing_core.base.errors import LimitExceededError
+from pricing_core.base.limits import checkpoint, require_cells
 
 _REMEDY = "Ask for fewer times, or use a model with a closed form."
 _BLOW_UP = 1e60
-_MAX_CALLS = 100_000
+_MAX_CALLS, _MAX_STEPS = 100_000, 100_000
 _SUCCEEDED = ("Integration successful.", "Nothing was done; the integration time was 0.")
 
 
@@ -26,16 +27,15 @@ def solve_batch(derivative: Callable[[Numbers], Any], start: Numbers, times: Flo
     """
     shape, dtype = start.shape, start.dtype
     flat_start = np.ascontiguousarray(start).view(float).ravel()
-    spend(flat_start.size * times.size / 50, _REMEDY, cells=flat_start.size * times.size)
+    require_cells(flat_start.size * times.size, _REMEDY)
     calls = 0
 
     def flat_derivative(y: Floats, _: float) -> Floats:
         nonlocal calls
         calls += 1
-        if calls % 32 == 0:
-            spend(32 * (15 + y.size / 15), _REMEDY)
-            if calls > _MAX_CALLS or not np.abs(y).max() < _BLOW_UP:
-                raise BlowUpError
+        checkpoint()
+        if calls % 32 == 0 and (calls > _MAX_CALLS or not np.abs(y).max() < _BLOW_UP):
+            raise BlowUpError
         return np.asarray(derivative(y.view(dtype).reshape(shape)), dtype).ravel().view(float)
 
     # The systems do not touch each other, so the Jacobian is banded.
@@ -55,13 +55,20 @@ def solve_in_step(derivative: Callable[[Numbers], Numbers], start: Numbers, time
     """The states, shaped (time, component), by an explicit method whose steps all components share.
 
     The error is then a smooth function of any parameter that varies across the components, which a Fourier
-    inversion of them needs. `derivative` must book its own work, which bounds the steps.
+    inversion of them needs.
     """
     states, done = np.empty((times.size, start.size), dtype=start.dtype), int(times.searchsorted(0, "right"))
     states[:done] = start
-    solver = DOP853(lambda _, y: derivative(y), 0.0, start, times[-1], rtol=tolerance, atol=tolerance / 10)
+
+    def checked_derivative(_: float, state: Numbers) -> Numbers:
+        checkpoint()
+        return derivative(state)
+
+    solver = DOP853(checked_derivative, 0.0, start, times[-1], rtol=tolerance, atol=tolerance / 10)
     try:
-        while done < times.size:
+        for _ in range(_MAX_STEPS):
+            if done == times.size:
+                return states
             solver.step()
             if solver.status == "failed":
                 raise BlowUpError
@@ -70,4 +77,5 @@ def solve_in_step(derivative: Callable[[Numbers], Numbers], start: Numbers, time
     finally:
         # The solver refers to itself, and would hold its large arrays until the garbage collector came by.
         vars(solver).clear()
-    return states
+    message = f"The model's equations need more than {_MAX_STEPS:,} steps. Lower its speeds, or ask for earlier times."
+    raise LimitExceededError(message, rooted=True)

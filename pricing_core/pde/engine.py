@@ -11,7 +11,7 @@ from pricing_core.numerics.cell_means import share_negative, smoothed_positive_p
 from pricing_core.numerics.finite_differences import interpolate, step_back
 from pricing_core.pde.barrier import Barrier
 from pricing_core.pde.barrier_monitor import BarrierMonitor
-from pricing_core.pde.grid import Grid, TimeStep
+from pricing_core.pde.grid import Grid, TimeStep, coarse_steps, rollback_cost
 from pricing_core.pde.refinement import (
     GridPrice,
     GridValue,
@@ -36,6 +36,8 @@ class Contract(ABC):
     exercise_times: Floats
     # A part of the price that is known without the grid.
     known_value = 0.0
+    # Whether the underlying is a fresh contract at every time, so that each reading of it is a rollback too.
+    has_constant_tenor = False
     # Whether `payments` reads the underlying.
     pays_on_level = False
     # Whether the payoff is no rougher than an option's. A step's error falls less evenly from grid to grid.
@@ -64,7 +66,19 @@ class Contract(ABC):
 
 
 def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> GridPrice:
-    return refined(partial(value_on_grid, credit, contract), tolerance, contract.has_no_steps)
+    value_at, cost_at = partial(value_on_grid, credit, contract), partial(grid_cost, credit, contract)
+    return refined(value_at, cost_at, tolerance, contract.has_no_steps)
+
+
+def grid_cost(credit: Credit, contract: Contract, refinement: int) -> float:
+    """Work units for `value_on_grid`."""
+    checks = contract.monitoring_times
+    kinks = 1 + contract.exercise_times.size + (0 if checks is None else checks.size)
+    steps = coarse_steps(credit, 0, contract.end, kinks * (1 + _GRADING.size) + contract.knots.size)
+    readings: float = kinks if contract.has_constant_tenor else 1
+    if contract.has_constant_tenor and (contract.pays_on_level or (contract.barrier and checks is None)):
+        readings += 2 * steps * 2 ** (refinement // 2)
+    return rollback_cost(steps + readings * coarse_steps(credit, contract.end, contract.horizon), refinement)
 
 
 def value_on_grid(credit: Credit, contract: Contract, refinement: int) -> GridValue:

@@ -5,14 +5,22 @@ from collections.abc import Callable
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
 from pricing_core.numerics.finite_differences import interpolation_weights, step_back
-from pricing_core.pde.grid import Grid
+from pricing_core.pde.grid import Grid, coarse_steps, rollback_cost
+from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.swap_terms import SwapTerms
 
 # The values that each fixing has on the grid: the legs of its swap, and its own payment.
 PROTECTION, ANNUITY, PAYMENT = range(3)
+
+
+def fixings_cost(credit: Credit, times: Floats, tenor: float, refinement: int) -> float:
+    """Work units for `FixingsOnGrid`. A swap's two legs are rolled back over its tenor, and a payment back to today."""
+    end = float(times[-1])
+    columns = times.size * (2 * tenor + end / 2) / (end + tenor)
+    return rollback_cost(coarse_steps(credit, 0, end + tenor, times.size * (1 + tenor / end)), refinement, columns)
 
 
 class FixingsOnGrid:
@@ -24,7 +32,7 @@ class FixingsOnGrid:
         self._premiums = np.diff(self._swap_dates)
         self._fixed_at, self._paid_at = self._on_grid(times[:-1]), self._on_grid(times[1:])
         count, size = self._fixed_at.size, grid.nodes.size
-        spend(0, "Use a shorter `maturity` or `tenor`.", cells=4 * count * max(self._swap_dates.size, 3 * size))
+        require_cells(4 * count * max(self._swap_dates.size, 3 * size), "Use a shorter `maturity` or `tenor`.")
         # Shaped (fixing, premium).
         self._premiums_at = self._on_grid(times[:-1, None] + self._swap_dates[1:])
         self._starts = np.array([self._fixed_at, self._fixed_at, np.zeros(count)])
@@ -41,11 +49,9 @@ class FixingsOnGrid:
         grid, values = self._grid, self._values
         dates = np.concatenate((self._fixed_at, self._paid_at, self._premiums_at.ravel()))
         cuts = grid.cuts(0.0, dates.max(), np.append(dates, self._terms.loss.knots))
-        steps_a_column = cuts.searchsorted(self._ends) - cuts.searchsorted(self._starts)
-        work = steps_a_column.sum() * 2**grid.refinement * grid.nodes.size / 80
-        spend(work, "Raise `tolerance`, or use a shorter `maturity` or `tenor`.")
         # Nothing is fixed or paid between two cuts.
         for end, steps in zip(cuts[:0:-1].tolist(), grid.steps_back_by_cut(cuts), strict=True):
+            checkpoint()
             self._fix_and_pay(end, paid)
             live = (self._starts < end) & (end <= self._ends)
             columns, at_default, accrual = values[live], self._at_default(end)[live], self._accrual[live]

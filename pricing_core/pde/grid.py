@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base import work
+from pricing_core.base.arrays import Floats, count_before
 from pricing_core.base.errors import UnsupportedModelError
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.dates.periods import SAME_TIME
 from pricing_core.numerics.finite_differences import ITSELF, derivative_operators
 from pricing_core.processes.diffusion import Diffusion
@@ -50,6 +51,22 @@ def require_one_factor(credit: Credit, horizon: float, otherwise: str = "") -> N
         raise UnsupportedModelError(f"{message}{otherwise}.", "model", "intensity")
 
 
+def _longest_step(credit: Credit) -> float:
+    return min(_LONGEST_STEP, 0.5 / max((credit.intensity.dynamics or ZERO_PROCESS).speed, 1))
+
+
+def coarse_steps(credit: Credit, start: float, end: float, events: float = 0) -> float:
+    """About how many steps the coarsest grid takes between two times, if it must also stop at this many events."""
+    knots = count_before(credit.knots, end) - count_before(credit.knots, start)
+    return max((end - start) / _longest_step(credit), events + knots)
+
+
+def rollback_cost(steps: float, refinement: int, columns: float = 3) -> float:
+    """Work units to roll this many columns of values back over this many steps of the coarsest grid."""
+    splits = 1 << refinement
+    return steps * splits * (work.PER_PDE_STEP + columns * _COARSEST_CELLS * splits * work.PER_PDE_NODE)
+
+
 def subdivided(cuts: Floats, parts: int) -> Floats:
     return np.asarray(np.interp(np.arange((cuts.size - 1) * parts + 1) / parts, np.arange(cuts.size), cuts))
 
@@ -78,7 +95,7 @@ class Grid:
             diffusion = _deterministic(diffusion)
         self._diffusion, self.nodes, self.start = diffusion, diffusion.nodes, diffusion.start
         self._first, self._second = derivative_operators(self.nodes)
-        self._longest_step = min(_LONGEST_STEP, 0.5 / max(dynamics.speed, 1))
+        self._longest_step = _longest_step(credit)
         self._dates = {time: position for position, time in enumerate(credit.dates.times.tolist())}
 
     def cuts(self, start: float, end: float, events: Sequence[float] | Floats) -> Floats:
@@ -86,12 +103,11 @@ class Grid:
         times = np.concatenate((self.credit.knots, self.credit.dates.snap(np.asarray(events, dtype=float))))
         times = np.unique(np.concatenate(([start, end], times[(times > start) & (times < end)])))
         counts = np.maximum(np.ceil(np.diff(times) / self._longest_step - 1e-6), 1)
-        spend(counts.sum(), "Lower `kappa`.", "model", cells=100 * counts.sum())
+        require_cells(100 * counts.sum(), "Lower `kappa`.", "model")
         return np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), times)
 
     def steps_back(self, cuts: Floats) -> Iterator[TimeStep]:
         t = subdivided(cuts, self._splits)
-        spend(150 + t.size * (50 + self.nodes.size / 5), "Raise `tolerance`, or use fewer dates.")
         rate, shift = self._average_rates(t, np.diff(t))
         shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_PER_PASS // self.nodes.size
         for first in reversed(range(0, rate.size, size)):

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import UnsupportedModelError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells, require_work
 from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
 
@@ -51,6 +51,8 @@ class Pool(ABC):
     largest_loss: float = 1.0
     # Whether tranche losses come from one distribution, so that a negative one can only be rounding.
     is_consistent = True
+    # The advice for a request whose `cost` is too high.
+    remedy: str
 
     @abstractmethod
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
@@ -98,11 +100,22 @@ class Pool(ABC):
         return None
 
     @abstractmethod
-    def path_cost(self, t: Floats) -> float:
-        """The work of one simulated path, so that a simulation can be refused before it starts."""
+    def cost(self, t: Floats, caps: Floats | None = None) -> float:
+        """Work units for `capped_losses`, or without caps for `loss_distribution`."""
 
-    def require_simulable(self, horizon: float, paths: int) -> None:  # noqa: B027
-        """Refuses, before it starts, a simulation whose work is not known until it runs."""
+    def require_work(self, cost: float) -> None:
+        require_work(cost, self.remedy, "loss_model")
+
+    def nth_default_cost(self, t: Floats, ranks: list[int]) -> float:
+        """Work units for `nth_default`."""
+        return 0.0
+
+    @abstractmethod
+    def simulation_cost(self, t: Floats, paths: int) -> float:
+        """Work units to simulate this many paths."""
+
+    def simulation_remedy(self, horizon: float) -> str:
+        return "Lower `paths` or `steps`."
 
     @abstractmethod
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
@@ -115,7 +128,7 @@ class Pool(ABC):
 def substeps(start: float, end: float, speed: float) -> Floats:
     """Cuts of a simulation step, fine enough for a process that changes at `speed` a year."""
     count = substep_count(end - start, speed)
-    spend(50 * count, "Lower `kappa`, `sigma` or the horizon.", "loss_model", cells=count)
+    require_cells(count, "Lower `kappa`, `sigma` or the horizon.", "loss_model")
     return np.linspace(start, end, count + 1)
 
 

@@ -5,12 +5,14 @@ the floor times g(p̃) / g(p), where g is its conditional default probability, a
 """
 
 from collections.abc import Iterator
+from math import log2
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Bools, Floats
-from pricing_core.base.limits import spend, work_left
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.portfolio.common_factor import FactorRule
 from pricing_core.portfolio.factor_distributions import NORMAL, FactorDistribution
 from pricing_core.portfolio.lattice import Lattice
@@ -21,9 +23,6 @@ from pricing_core.portfolio.recursion import mixed_pmf
 # What the rule for the common factor may leave out, as a share of the riskiest name's default probability.
 PRICE_TOLERANCE, DISTRIBUTION_TOLERANCE = 1e-9, 1e-14
 REMEDY = "Use fewer names, fewer distinct losses or fewer payment dates; a correlation of exactly 1 is cheap."
-_PRODUCTS_PER_UNIT = 4_000
-# A kernel cannot be stopped, so none is given more work than this at once.
-_UNITS_PER_CALL = 100_000
 # At a correlation of 1 a name's risk is a spike, which no rule can see.
 _HIGHEST_FOR_RISK = 0.9999
 # The mixtures behind the risk. Only a random recovery has the last.
@@ -115,9 +114,7 @@ class CopulaLossDistribution:
             headroom = caps[chosen] - self.so_far
             size = self.lattice.size_below(headroom.max())
             pmf = self.mixture(marginals, correlation, size, PRICE_TOLERANCE)
-            spend(
-                size * headroom.size * (1 + len(pmf) / 10) / 500, "Ask for fewer tranches.", cells=size * headroom.size
-            )
+            require_cells(size * headroom.size, "Ask for fewer tranches.")
             result[:, chosen] = self.so_far + pmf @ np.minimum(
                 np.append(self.lattice.values[:size], np.inf)[:, None], headroom
             )
@@ -126,37 +123,64 @@ class CopulaLossDistribution:
     def mixture(self, marginals: Floats, correlation: float, size: int, neglected: float) -> Floats:
         """The distribution on the first `size` points, and last the mass beyond them; shaped (time, point)."""
         lattice = self.lattice
-        spend(0, REMEDY, "loss_model", cells=len(marginals) * size + lattice.values.size)
+        require_cells(len(marginals) * size + lattice.values.size, REMEDY, "loss_model")
         if not lattice.counts.size:
             return np.eye(1, size + 1).repeat(len(marginals), axis=0)
         mixed, node_cost = np.zeros((len(marginals), size + 1)), self._node_cost(size)
-        for time, (pmf, row) in enumerate(zip(mixed, marginals[:, lattice.entries], strict=True)):
+        for pmf, row in zip(mixed, marginals[:, lattice.entries], strict=True):
             conditional = self._conditional(np.ascontiguousarray(row), correlation, neglected)
-            # What cannot be finished is refused before it starts.
-            if (len(mixed) - time) * conditional.rule.weights.size * node_cost > 2 * work_left():
-                spend(np.inf, REMEDY, "loss_model")
-            for nodes in _node_batches(conditional.rule.weights.size, node_cost, 10 + size / 200):
+            node_count = conditional.rule.weights.size
+            for nodes in work.batches(node_count, node_count * node_cost):
                 weights = conditional.rule.weights[nodes]
                 pmf += mixed_pmf(
                     conditional.default_probs[nodes], lattice.counts, conditional.points_at(nodes), weights, size
                 )
         return mixed
 
+    def capped_cost(self, marginals: Floats, caps: Floats, correlations: Floats) -> float:
+        """Work units for `capped`."""
+        return sum(
+            self.mixture_cost(marginals, correlation, self.lattice.size_below(caps[chosen].max() - self.so_far))
+            for chosen, correlation in self._binding(marginals, caps, correlations)
+        )
+
+    def mixture_cost(self, marginals: Floats, correlation: float, size: int) -> float:
+        """Work units for `mixture`, judging by the nodes that the middle time takes."""
+        if not self.lattice.counts.size:
+            return 0.0
+        row = marginals[len(marginals) // 2, self.lattice.entries]
+        distribution, rule, all_marginals = self._rule(row, correlation, PRICE_TOLERANCE)
+        node_cost = self._node_cost(size) + all_marginals.size * distribution.probability_cost
+        return len(marginals) * (work.PER_LOSS_DISTRIBUTION + rule.weights.size * node_cost)
+
+    @property
+    def risk_multiple(self) -> float:
+        """The work of `sensitivities`, as a multiple of that of `capped`."""
+        return 2 * (2 + log2(self.lattice.counts.size or 1))
+
     def _node_cost(self, size: int) -> float:
-        return self.lattice.terms(size) / _PRODUCTS_PER_UNIT + self.lattice.counts.size / 25
+        return self.lattice.terms(size) * work.PER_PRODUCT
+
+    def _rule(
+        self, marginals: Floats, correlation: float, neglected: float, highest: float = 1.0
+    ) -> tuple[FactorDistribution, FactorRule, Floats]:
+        """The factors' distribution, the rule over the common factor, and each p followed by any p̃."""
+        distribution = self._factor_distribution if 1e-12 < correlation < 1 else NORMAL
+        make_rule = distribution.rule
+        if self._floor is not None:
+            marginals, make_rule = (
+                np.append(marginals, marginals * self._shares_of_worst_loss),
+                distribution.rule_for_kinks,
+            )
+        return distribution, make_rule(marginals, min(correlation, highest), self._names.alive, neglected), marginals
 
     def _conditional(
         self, marginals: Floats, correlation: float, neglected: float, highest: float = 1.0
     ) -> _Conditional:
-        distribution, lattice = self._factor_distribution if 1e-12 < correlation < 1 else NORMAL, self.lattice
-        correlation = min(correlation, highest)
-        if self._floor is None:
-            all_marginals, rule = marginals, distribution.rule(marginals, correlation, self._names.alive, neglected)
-        else:
-            # Each p, and then each p̃.
-            all_marginals = np.append(marginals, marginals * self._shares_of_worst_loss)
-            rule = distribution.rule_for_kinks(all_marginals, correlation, self._names.alive, neglected)
-        spend(0, REMEDY, "loss_model", cells=rule.factors.size * all_marginals.size)
+        distribution, rule, all_marginals = self._rule(marginals, correlation, neglected, highest)
+        lattice, correlation = self.lattice, min(correlation, highest)
+        checkpoint()
+        require_cells(rule.factors.size * all_marginals.size, REMEDY, "loss_model")
         thresholds = distribution.thresholds(all_marginals, rule, correlation)
         probs = distribution.conditional(thresholds, rule.factors, correlation)
         if self._floor is None:
@@ -181,7 +205,7 @@ class CopulaLossDistribution:
     def sensitivities(self, marginals: Floats, caps: Floats, correlations: Floats) -> NameSensitivities:
         names, mean = self._names, self.mean(marginals)[:, None, None]
         is_open = np.broadcast_to(caps > self.so_far, (len(marginals), self.amounts.size, caps.size))
-        spend(is_open.size / 20, "Ask for fewer tranches.", cells=6 * is_open.size)
+        require_cells(6 * is_open.size, "Ask for fewer tranches.")
         after = mean + ((1 - marginals) * self.amounts)[..., None]
         sensitivities = NameSensitivities(
             by_default_prob=is_open * (names.counts * self.amounts)[:, None],
@@ -204,9 +228,9 @@ class CopulaLossDistribution:
             np.clip(group_marginals, 1e-13, 1 - 1e-13), correlation, PRICE_TOLERANCE, _HIGHEST_FOR_RISK
         )
         weights = self._weights(conditional, group_marginals, min(correlation, _HIGHEST_FOR_RISK))
-        spend(groups * size * headroom.size / 100, REMEDY, "loss_model", cells=groups * size * max(headroom.size, 5))
+        require_cells(groups * size * max(headroom.size, 5), REMEDY, "loss_model")
         pmfs = np.zeros((weights.shape[2], groups, size))
-        for nodes in _node_batches(len(weights), self._node_cost(size) * 2 * (2 + np.log2(groups)), 100):
+        for nodes in work.batches(len(weights), len(weights) * self._node_cost(size) * self.risk_multiple):
             pmfs += leave_one_out_pmfs(
                 conditional.default_probs[nodes], lattice.counts, conditional.points_at(nodes), weights[nodes], size
             )
@@ -254,10 +278,3 @@ class CopulaLossDistribution:
                 (1 - (self._floor or 0.0)) * self._shares_of_worst_loss * at_floor - losses * derivatives
             )
         return np.asarray(weights * rule.weights[:, None, None, None])
-
-
-def _node_batches(nodes: int, node_cost: float, other_work: float) -> Iterator[slice]:
-    size = int(_UNITS_PER_CALL / node_cost) + 1
-    for first in range(0, nodes, size):
-        spend(other_work + node_cost * min(size, nodes - first), REMEDY, "loss_model")
-        yield slice(first, first + size)

@@ -5,21 +5,24 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtri
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.portfolio.base import Distribution, Paths, Pool
 from pricing_core.portfolio.base_correlation import BaseCorrelation
-from pricing_core.portfolio.copula_loss import DISTRIBUTION_TOLERANCE, PRICE_TOLERANCE, CopulaLossDistribution
+from pricing_core.portfolio.copula_loss import DISTRIBUTION_TOLERANCE, PRICE_TOLERANCE, REMEDY, CopulaLossDistribution
 from pricing_core.portfolio.factor_distributions import NORMAL, DoubleT
 from pricing_core.portfolio.lattice import Lattice
 from pricing_core.portfolio.names import Names
 from pricing_core.portfolio.recursion import mixed_pmf
-from pricing_core.portfolio.unequal_basket import BASKET_TOLERANCE, UnequalBasket
+from pricing_core.portfolio.unequal_basket import BASKET_TOLERANCE, UNEQUAL_BASKET_MULTIPLE, UnequalBasket
 
 
 class CopulaPool(Pool):
+    remedy = REMEDY
+
     def __init__(
         self,
         names: Names,
@@ -112,11 +115,12 @@ class CopulaPool(Pool):
         return np.pad(pmf, ((0, 0), (self.defaults_so_far, 0)))
 
     def _counts_below(self, t: Floats, size: int, neglected: float, counted: Bools | bool = True) -> Floats:
-        one_point_each = Lattice.of(np.ones(self.names.counts.size) * counted, self.names.counts)
-        distribution = CopulaLossDistribution(
-            self.names, self._factor_distribution, None, of_losses=True, lattice=one_point_each
-        )
-        return distribution.mixture(self.marginals(t), self._single_correlation, size, neglected)
+        return self._counts(counted).mixture(self.marginals(t), self._single_correlation, size, neglected)
+
+    def _counts(self, counted: Bools | bool = True) -> CopulaLossDistribution:
+        """The distribution of the number of defaults among the `counted` entries."""
+        lattice = Lattice.of(np.ones(self.names.counts.size) * counted, self.names.counts)
+        return CopulaLossDistribution(self.names, self._factor_distribution, None, of_losses=True, lattice=lattice)
 
     def _at_least(self, t: Floats, further: Ints) -> Floats:
         """P(so many further defaults or more), shaped (time, count)."""
@@ -138,17 +142,29 @@ class CopulaPool(Pool):
             self._basket_error = max(self._basket_error, error)
         return paid, probability
 
-    def path_cost(self, t: Floats) -> float:
-        return self.names.alive * (0.02 + t.size / 500)
+    def cost(self, t: Floats, caps: Floats | None = None) -> float:
+        if caps is None:
+            return self.losses.mixture_cost(
+                self.marginals(t), self._single_correlation, self.losses.lattice.values.size
+            )
+        return self.losses.capped_cost(self.marginals(t), caps, self.correlations_at(caps))
+
+    def nth_default_cost(self, t: Floats, ranks: list[int]) -> float:
+        cost = self._counts().mixture_cost(
+            self.marginals(t), self._single_correlation, max(ranks) - self.defaults_so_far
+        )
+        return cost * (UNEQUAL_BASKET_MULTIPLE if np.ptp(self.names.losses) else 1)
+
+    def simulation_cost(self, t: Floats, paths: int) -> float:
+        """Each name draws one normal number, which is then compared with its threshold at each time."""
+        return paths * self.names.alive * (work.PER_DRAW / 2 + t.size * work.PER_CELL / 10)
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """Simulated paths. The intensity is that of the survivors given the common factor, over the step ahead."""
         _require_none("A simulation", degrees_of_freedom=self._degrees, recovery_floor=self._floor)
         names, correlation = self.names, self._single_correlation
         cells = names.alive * max(paths, t.size + 1)
-        spend(
-            names.alive * shown * t.size / 10, "Lower `sample_paths`, or use fewer names.", "sample_paths", cells=cells
-        )
+        require_cells(cells, "Lower `sample_paths`, or use fewer names.", "sample_paths")
         ahead = np.append(t, 2 * t[-1] - t[-2])
         thresholds = ndtri(self.marginals(ahead)).repeat(names.counts, axis=1)
         each_loss = names.losses.repeat(names.counts)

@@ -6,8 +6,9 @@ from math import ceil, log, sqrt
 import numpy as np
 from scipy.special import beta, ndtri, stdtr, stdtrit
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.numerics.roots import solve_increasing
 from pricing_core.portfolio.common_factor import FactorRule, factor_rule
 from pricing_core.portfolio.recursion import conditional_defaults
@@ -22,6 +23,9 @@ _TOO_RARE = 1e-10
 
 class FactorDistribution(ABC):
     """A name defaults if √ρ Y + √(1 - ρ) Z is below its threshold. Y is common, Z its own; both have variance 1."""
+
+    # Work units for one name's default probability at one node, the search for its threshold included.
+    probability_cost = work.PER_NORMAL_PROBABILITY
 
     @abstractmethod
     def rule(self, default_probs: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
@@ -60,7 +64,7 @@ class Normal(FactorDistribution):
         if 1 - 1e-6 < correlation < 1:  # The nodes grow without bound, so they are counted before they are made.
             finite = thresholds[np.isfinite(thresholds)].clip(-9, 9)
             span = np.ptp(finite) if finite.size else 0.0
-            spend(0, _NEAR_ONE, "loss_model", cells=span * sqrt((names + 6) / (1 - correlation)))
+            require_cells(span * sqrt((names + 6) / (1 - correlation)), _NEAR_ONE, "loss_model")
         return factor_rule(thresholds, correlation, names, neglected)
 
     def rule_for_kinks(self, default_probs: Floats, correlation: float, names: int, neglected: float) -> FactorRule:
@@ -78,7 +82,7 @@ class Normal(FactorDistribution):
         # A small pool has few kinks, and they are large. At a high correlation the steps are short already.
         sharpness = max(4 * names, _LEAST_NAMES_WITH_KINKS * min(max(200 / names * min(transition, 1) ** 2, 1), 12))
         step = 1 / sqrt(2 + sharpness / 2 / transition**2)
-        spend(reach / step / 20, _NEAR_ONE, "loss_model", cells=6 * reach / step)
+        require_cells(6 * reach / step, _NEAR_ONE, "loss_model")
         factors: Floats = step * np.arange(-ceil(reach / step), ceil(reach / step) + 1.0)
         weights = np.exp(self._log_density(factors))
         # Far down all names default, and far up none does: there one node takes all the weight beyond it.
@@ -102,6 +106,8 @@ NORMAL = Normal()
 
 class DoubleT(FactorDistribution):
     """Student's t factors, for a correlation strictly between 0 and 1. At either end the distribution is immaterial."""
+
+    probability_cost = work.PER_STUDENT_PROBABILITY
 
     def __init__(self, degrees: float):
         self._degrees, self._scale = degrees, sqrt(1 - 2 / degrees)
@@ -129,12 +135,7 @@ class DoubleT(FactorDistribution):
             return count, 5 / np.hypot(self._scale, y) + density / np.hypot(width, y - centre)
 
         first, last = position(np.array([-reach, reach]))[0]
-        spend(
-            (last - first) * (2 + default_probs.size),
-            _REMEDY,
-            "loss_model",
-            cells=4 * (last - first) * default_probs.size,
-        )
+        require_cells(4 * (last - first) * default_probs.size, _REMEDY, "loss_model")
         counts, bound = np.arange(np.floor(first), last), np.arcsinh(4 * reach)
 
         def residual(angle: Floats) -> tuple[Floats, Floats]:
@@ -165,7 +166,7 @@ class DoubleT(FactorDistribution):
         return thresholds
 
     def conditional(self, thresholds: Floats, factors: Floats, correlation: float) -> Floats:
-        spend(factors.size * thresholds.size / 4, _REMEDY, "loss_model")
+        checkpoint()
         return np.asarray(
             stdtr(self._degrees, _idiosyncratic_threshold(thresholds, factors, correlation) / self._scale)
         )

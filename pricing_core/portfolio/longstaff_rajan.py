@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import ceil, inf, log, prod
 from typing import Literal
 
 import numpy as np
@@ -9,9 +10,10 @@ from pydantic import Field
 from scipy.fft import irfft, next_fast_len
 from scipy.special import expm1
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
 from pricing_core.base.fields import NonEmpty, NonNegativeParameter, Number, doc
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import MAX_CELLS, checkpoint, require_cells
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
@@ -40,6 +42,12 @@ class LossFactor(Frozen):
     def intensity(self) -> SquareRoot:
         return SquareRoot.constant(self.initial, self.kappa, self.theta, self.sigma)
 
+    def largest_count(self, time: float) -> float:
+        """About the largest N(time) that has any mass."""
+        memory = float(decay_integral(self.kappa, time))
+        mean, dispersion = self.theta * time + (self.initial - self.theta) * memory, 1 + (self.sigma * memory) ** 2 / 2
+        return float(mean + 8 * (mean * dispersion) ** 0.5 + 9 * dispersion**1.5) if mean > 0 else 2
+
     def count_distribution(self, t: Floats, enough: float = np.inf) -> Floats:
         """P(N(t) = k), shaped (time, k), for as many k as hold any mass, or for k up to `enough`.
 
@@ -47,13 +55,12 @@ class LossFactor(Frozen):
         so the size doubles until the two agree.
         """
         means = self.theta * t + (self.initial - self.theta) * decay_integral(self.kappa, t)
-        mean, memory = float(means[-1]), float(decay_integral(self.kappa, t[-1]))
-        dispersion = 1 + (self.sigma * memory) ** 2 / 2
-        wanted, intensity = mean + 8 * (mean * dispersion) ** 0.5 + 9 * dispersion**1.5 if mean else 2, self.intensity()
-        while True:  # Bounded by the work budget and the largest grid.
+        mean, wanted, intensity = float(means[-1]), self.largest_count(float(t[-1])), self.intensity()
+        while True:  # Bounded by the largest grid.
             if wanted > _OVERSAMPLING * (enough + 1):
                 return self._first_counts(t, int(enough) + 1)
-            spend(40 + wanted * t.size / 6, _REMEDY, "loss_model", cells=8 * wanted * t.size)
+            checkpoint()
+            require_cells(8 * wanted * t.size, _REMEDY, "loss_model")
             size = 2 * next_fast_len(int(wanted / 2) + 1, real=True)
             weights = -np.expm1(-2j * np.pi / size * np.arange(size // 2 + 1))[:, None]
             logs = intensity.transform(t, weights).log if self.sigma else -weights * means
@@ -65,7 +72,7 @@ class LossFactor(Frozen):
     def _first_counts(self, t: Floats, count: int) -> Floats:
         """P(N(t) = k) for k below `count`, by inversion on a damped circle, where no tail's mass folds back."""
         circle = Circle(count, _OVERSAMPLING, aliasing=1e-14)
-        spend(40 + circle.size * t.size / 6, _REMEDY, "loss_model", cells=8 * circle.size * t.size)
+        require_cells(8 * circle.size * t.size, _REMEDY, "loss_model")
         logs = self.intensity().transform(t, -np.expm1(circle.log_points)[:, None]).log
         # Without the certainty of no event, rounding is a share of the probability of one.
         pmf = circle.probabilities(expm1(logs.T), is_pmf=True)
@@ -87,6 +94,8 @@ class LongstaffRajan(Frozen):
 
 
 class JumpPool(Pool):
+    remedy = _REMEDY
+
     def __init__(self, factors: Sequence[LossFactor], realized_loss: float):
         self._factors, self.realized_loss, self._outstanding = factors, realized_loss, 1 - realized_loss
 
@@ -118,8 +127,7 @@ class JumpPool(Pool):
             halves.sort(key=lambda half: half.values.size)
             halves[0] = _convolved(halves[0], distribution, reaches.max())
         short, long = sorted(halves, key=lambda half: half.values.size)
-        cells = t.size * short.values.size * caps.size
-        spend(60 + cells / 50, _REMEDY, "loss_model", cells=2 * cells)
+        require_cells(2 * t.size * short.values.size * caps.size, _REMEDY, "loss_model")
         sums = np.zeros((2, t.size, long.values.size + 1))
         np.cumsum([long.probabilities, long.probabilities * np.exp(-long.values)], axis=2, out=sums[:, :, 1:])
         within = sums[:, :, long.values.searchsorted(reaches - short.values[:, None])]
@@ -149,8 +157,19 @@ class JumpPool(Pool):
             total = _convolved(total, distribution, np.inf)
         return Distribution(self.realized_loss - self._outstanding * np.expm1(-total.values), total.probabilities)
 
-    def path_cost(self, t: Floats) -> float:
-        return sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors) / 12
+    def cost(self, t: Floats, caps: Floats | None = None) -> float:
+        """Each factor's counts are inverted, and the factors are then convolved: for caps, in two halves."""
+        cap = 1.0 if caps is None else float(caps.max(where=caps < 1, initial=0))
+        reach = max(log(self._outstanding / (1 - cap)), 0) if cap < 1 else inf
+        counts = [min(f.largest_count(float(t[-1])), 1 + reach / f.jump) for f in self._factors if f.jump]
+        outcomes = prod(counts) ** (1 if caps is None else ceil(len(counts) / 2) / max(len(counts), 1))
+        inverted, convolved = (min(size * t.size, MAX_CELLS) for size in (sum(counts), outcomes))
+        inversions = len(counts) * t.size * work.PER_LOSS_DISTRIBUTION / 4 + inverted * work.PER_INVERTED_POINT
+        return inversions + convolved * 4 * work.PER_CELL
+
+    def simulation_cost(self, t: Floats, paths: int) -> float:
+        steps = sum(t.size + substep_count(t[-1], factor.intensity().speed) for factor in self._factors)
+        return steps * (work.PER_SIMULATION_STEP + paths * work.PER_DRAW)
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         exponents, (intensities, jumps) = np.zeros((t.size, paths)), np.zeros((2, t.size, shown))
@@ -192,11 +211,12 @@ def _pruned(values: Floats, probabilities: Floats, reach: float) -> Distribution
 def _convolved(first: Distribution, second: Distribution, reach: float) -> Distribution:
     """The distribution of the sum of two independent variables, as far as `reach`."""
     pairs, times = first.values.size * second.values.size, len(first.probabilities)
-    spend(20 + pairs / 50, _REMEDY, "loss_model", cells=pairs)
+    checkpoint()
+    require_cells(pairs, _REMEDY, "loss_model")
     values = np.add.outer(first.values, second.values)
     likely = np.outer(first.probabilities.max(axis=0), second.probabilities.max(axis=0)) > _NEGLIGIBLE
     left, right = np.nonzero(likely & (values <= reach))
-    spend(left.size * (0.1 + times / 50), _REMEDY, "loss_model", cells=left.size * times)
+    require_cells(left.size * times, _REMEDY, "loss_model")
     order = values[left, right].argsort(kind="stable")
     left, right = left[order], right[order]
     return Distribution(values[left, right], first.probabilities[:, left] * second.probabilities[:, right])

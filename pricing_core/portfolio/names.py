@@ -10,12 +10,12 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, UnsupportedModelError
 from pricing_core.base.fields import Amount, Flag, Fraction, Integer, NonEmpty, doc
-from pricing_core.base.limits import MAX_CELLS, current_limits, require_at_most, spend
+from pricing_core.base.limits import MAX_CELLS, checkpoint, current_limits, require_at_most, require_cells
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import NO_KNOTS, time_in_pieces
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
+from pricing_core.isda.credit_curves import FEWER_CURVES, CreditCurves, risk_unavailable_error
 from pricing_core.isda.jacobian import jacobian_of
 from pricing_core.isda.maturities import check_roll
 from pricing_core.processes.catalog import Intensity
@@ -65,7 +65,6 @@ class Names:
         require_at_most(current_limits().names, names, "entries", *self._path)
         # Alike names cost little, so the work budget bounds them long before this does.
         require_at_most(MAX_CELLS, sum(name.count for name in names), "names", *self._path)
-        spend(4 * len(names), "Send fewer names.")
         living = self._living = [index for index, name in enumerate(names) if not name.defaulted]
         if not living:
             raise InvalidInputError("Every name has defaulted, so there is nothing left to price.", *self._path)
@@ -73,7 +72,6 @@ class Names:
         hazards = [_flat_hazard(names[index]) for index in living]
         others = {index: names[index].intensity for index, flat in zip(living, hazards, strict=True) if flat is None}
         self._flat_hazards = np.array([hazard or 0.0 for hazard in hazards])
-        spend(30 * len(others), "Send fewer names.")
         self._quotes = [quotes for spec in others.values() if (quotes := quotes_of(spec))]
         self._calendar = calendar
         require_rates_for(self._quotes, rates)
@@ -104,10 +102,10 @@ class Names:
 
     def cumulative_hazards(self, t: Floats) -> Floats:
         """Each entry's integrated hazard before the `hazard_scale`, shaped (time, entry)."""
-        cells = t.size * len(self._living)
-        spend(5 * len(self._factors) + cells / 20, "Ask for fewer times.", cells=cells)
+        require_cells(t.size * len(self._living), "Ask for fewer times.")
         integrals = t[:, None] * self._flat_hazards
         for index, factor in self._factors.items():
+            checkpoint()
             integrals[:, bisect_left(self._living, index)] = factor.integral(t)
         return np.asarray(integrals)
 
@@ -118,7 +116,7 @@ class Names:
         sensitivities = np.zeros((len(HazardSensitivities._fields), t.size, len(self._living)))
         for index, (curves, place) in self._bootstraps.items():
             pieces = curves.pieces_of(place)
-            spend(30 + pieces.size**2 * curves.timeline.steps.size / 50, "Send fewer names.")
+            checkpoint()
             jacobian = jacobian_of(curves.timeline, pieces, curves.curves["loss"][place])
             if not jacobian.is_finite:
                 raise risk_unavailable_error(*self._path, str(index), "intensity")
@@ -169,9 +167,10 @@ def _build_all(
 ) -> tuple[dict[int, Factor], Bootstraps]:
     """Each intensity and the place of any bootstrap behind it, by input position. Plain quotes share a bootstrap."""
     quoted = {index: spec for index, spec in specs.items() if spec.type == "cds_quotes"}
-    curves = CreditCurves(list(quoted.values()), calendar, rates) if quoted and rates else None
+    curves = CreditCurves(list(quoted.values()), calendar, rates, remedy=FEWER_CURVES) if quoted and rates else None
     factors, places = {}, {index: place for place, index in enumerate(quoted)}
     for index, spec in specs.items():
+        checkpoint()
         if curves and index in places:
             with Inside(index, "intensity"):
                 factors[index] = Factor(curves.hazard_curve(places[index]))

@@ -4,23 +4,23 @@ from itertools import pairwise
 
 import numpy as np
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import LimitExceededError
-from pricing_core.base.limits import spend, work_left
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice
 from pricing_core.portfolio.base import Distribution, JointDistribution, Paths, Pool, substep_count, substeps
 from pricing_core.portfolio.self_exciting_defaults import add_defaults
-from pricing_core.portfolio.self_exciting_process import SelfExcitingProcess
+from pricing_core.portfolio.self_exciting_process import REMEDY, SelfExcitingProcess
 
 # From this probability of more defaults than names, the reply warns of it.
 _EXHAUSTED = 0.001
-_DEFAULTS_PER_CALL, _COST_PER_DEFAULT = 2_000_000, 0.05
-_EXPLODES = "Lower `paths`, `delta` or the horizon."
+_DEFAULTS_PER_CALL = 2_000_000
 
 
 class SelfExcitingPool(Pool):
     # Nothing in the model stops its defaults at the size of the pool.
     largest_loss = np.inf
+    remedy = REMEDY
 
     def __init__(self, process: SelfExcitingProcess, name_count: int, defaults: int, realized_loss: float):
         self.name_count, self.defaults_so_far, self.realized_loss = name_count, defaults, realized_loss
@@ -50,6 +50,9 @@ class SelfExcitingPool(Pool):
         step = self._process.unit / self.name_count
         return Distribution(self.realized_loss + step * np.arange(probabilities.shape[1]), probabilities)
 
+    def _points_up_to(self, caps: Floats) -> int:
+        return int(max(caps.max() - self.realized_loss, 0) * self.name_count / self._process.unit) + 2
+
     def capped_losses(self, t: Floats, caps: Floats) -> Floats:
         mean = self.mean_loss(t[-1:])[0]
 
@@ -57,15 +60,11 @@ class SelfExcitingPool(Pool):
             distribution = self._as_distribution(probabilities[-1:])
             return bool(mean - distribution.capped_means(distribution.values[-1:])[0, 0] < 1e-10)
 
-        enough = int(max(caps.max() - self.realized_loss, 0) * self.name_count / self._process.unit) + 2
+        enough = self._points_up_to(caps)
         distribution = self._as_distribution(
             self._process.pmf(t, counting=False, enough=enough, is_complete=holds_the_mean)
         )
-        spend(
-            distribution.values.size * caps.size / 100,
-            "Ask for fewer tranches.",
-            cells=distribution.values.size * caps.size,
-        )
+        require_cells(distribution.values.size * caps.size, "Ask for fewer tranches.")
         # Mass lost to rounding counts as beyond every cap, which must not lift a mean above the uncapped one.
         return np.fmin(distribution.capped_means(np.minimum(caps, distribution.values[-1])), self.mean_loss(t)[:, None])
 
@@ -92,14 +91,27 @@ class SelfExcitingPool(Pool):
         # A default's size is drawn when it happens, so it is independent of its time.
         return self._process.mean_size * probability, probability
 
-    def path_cost(self, t: Floats) -> float:
-        return (t.size + substep_count(t[-1], self._speed)) / (6 if self._process.sigma else 15)
+    def cost(self, t: Floats, caps: Floats | None = None) -> float:
+        enough = np.inf if caps is None else self._points_up_to(caps)
+        # The second solve is for the number of defaults.
+        return self._process.pmf_cost(t, enough) + self._process.pmf_cost(t, self._names_left)
 
-    def require_simulable(self, horizon: float, paths: int) -> None:
-        mean = float(self._process.mean_count(np.array([horizon]))[0])
-        if not paths * mean * _COST_PER_DEFAULT <= work_left():
-            message = f"The intensity explodes: a path has {mean:.3g} defaults on average. {_EXPLODES}"
-            raise LimitExceededError(message, "paths")
+    def nth_default_cost(self, t: Floats, ranks: list[int]) -> float:
+        return self._process.pmf_cost(t, max(ranks) - self.defaults_so_far)
+
+    def simulation_cost(self, t: Floats, paths: int) -> float:
+        draws = (t.size + substep_count(t[-1], self._speed)) * (3 if self._process.sigma else 1)
+        return paths * (draws * work.PER_DRAW / 2 + self._mean_defaults(t[-1]) * work.PER_SIMULATED_DEFAULT)
+
+    def simulation_remedy(self, horizon: float) -> str:
+        if (mean := self._mean_defaults(horizon)) <= self.name_count:
+            return super().simulation_remedy(horizon)
+        return (
+            f"The intensity explodes: a path has {mean:.3g} defaults on average. Lower `paths`, `delta` or the horizon."
+        )
+
+    def _mean_defaults(self, horizon: float) -> float:
+        return float(self._process.mean_count(np.array([horizon]))[0])
 
     def simulate(self, t: Floats, paths: int, shown: int, random: np.random.Generator) -> Paths:
         """Paths by a second-order scheme: half a step of diffusion, the defaults with their feedback, the other half.
@@ -114,7 +126,8 @@ class SelfExcitingPool(Pool):
             for start, end in pairwise(substeps(t[index - 1], t[index], self._speed)):
                 state = diffusion.step(state, start, (start + end) / 2, random)
                 time_left, count = np.full(paths, end - start), _DEFAULTS_PER_CALL
-                while count == _DEFAULTS_PER_CALL:  # Bounded by the work budget.
+                # The mean number of defaults is booked, and so finite.
+                while count == _DEFAULTS_PER_CALL:
                     count = add_defaults(
                         state,
                         lost,
@@ -126,7 +139,7 @@ class SelfExcitingPool(Pool):
                         _DEFAULTS_PER_CALL,
                         random,
                     )
-                    spend(count * _COST_PER_DEFAULT, _EXPLODES, "paths")
+                    checkpoint()
                 state = diffusion.step(state, (start + end) / 2, end, random)
             losses[index], intensities[index], counts[index] = lost, state[:shown], defaults[:shown]
         return Paths(self.realized_loss + losses / self.name_count, intensities, counts)

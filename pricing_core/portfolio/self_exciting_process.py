@@ -11,11 +11,12 @@ import numpy as np
 from scipy.fft import fftfreq, irfft2, rfftfreq
 from scipy.special import expm1
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats, Ints, Numbers
 from pricing_core.base.errors import LimitExceededError
-from pricing_core.base.limits import spend, work_left
+from pricing_core.base.limits import require_cells
 from pricing_core.base.pricer import not_finite
-from pricing_core.numerics.exponentials import decay_moments
+from pricing_core.numerics.exponentials import decay_integral, decay_moments
 from pricing_core.numerics.inversion import Circle
 from pricing_core.numerics.ode import BlowUpError, solve_in_step
 from pricing_core.processes.cir import SquareRoot
@@ -24,9 +25,13 @@ MAX_LATTICE = 131_072
 _FIRST_LATTICE = 1_024
 # The tolerance of the differential equations behind an inversion.
 _TOLERANCE = 1e-9
-# About how often those equations are evaluated.
-_EVALUATIONS_PER_SOLVE = 1_000
-_REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
+# About how often those equations are evaluated: at least, and more for each unit of time over their shortest scale.
+_LEAST_EVALUATIONS, _EVALUATIONS_PER_TIME_SCALE = 200, 2
+# About how far the distribution reaches, in squares of the mean number of defaults that one default sets off.
+_CLUSTERS_IN_TAIL = 25
+# The most points times loss sizes that the joint distribution is solved on.
+_MAX_JOINT_TERMS = 3_000_000
+REMEDY = "Use `loss_sizes` with a larger common unit, such as multiples of 0.05, a lower `delta`, or earlier times."
 
 
 class Outcomes(NamedTuple):
@@ -80,7 +85,7 @@ class SelfExcitingProcess:
     def first_points(self, t: Floats, size: int, *, counting: bool) -> Floats:
         """The distribution on its first `size` points."""
         if size > MAX_LATTICE:
-            message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {_REMEDY}"
+            message = f"The law of the loss needs a lattice of more than {MAX_LATTICE:,} points. {REMEDY}"
             raise LimitExceededError(message, "loss_model", rooted=True)
         # More points magnify rounding less, and cost little on a short lattice.
         circle = Circle(size, oversampling=4 if size < 256 else 2, aliasing=1e-10)
@@ -98,11 +103,27 @@ class SelfExcitingProcess:
         is_complete: Callable[[Floats], bool] = _holds_all_mass,
     ) -> Floats:
         """The distribution, on a lattice that grows until it has `enough` points or is complete."""
-        mean = float(self.mean_count(t[-1:])[0]) * (1 if counting else self.mean_size / self.unit)
-        size = min(max(_FIRST_LATTICE, 2 * np.nan_to_num(mean)), enough, 2 * MAX_LATTICE)
+        size = self._first_size(t, enough, counting=counting)
         while not is_complete(pmf := self.first_points(t, int(size), counting=counting)) and size < enough:
             size = min(3 * size, enough, MAX_LATTICE if size < MAX_LATTICE else np.inf)
         return pmf
+
+    def _first_size(self, t: Floats, enough: float, *, counting: bool) -> float:
+        mean = float(self.mean_count(t[-1:])[0]) * (1 if counting else self.mean_size / self.unit)
+        return float(min(max(_FIRST_LATTICE, 2 * np.nan_to_num(mean)), enough, 2 * MAX_LATTICE))
+
+    def pmf_cost(self, t: Floats, enough: float) -> float:
+        """Work units for the loss's `pmf`, on a lattice that reaches the largest likely cluster of defaults."""
+        feedback = self.delta * self.mean_size
+        cluster = 1 + feedback * float(decay_integral(self.kappa - feedback, t[-1]))
+        tail = _CLUSTERS_IN_TAIL * cluster * cluster * self.mean_size / self.unit
+        first_size = self._first_size(t, enough, counting=False)
+        points = min(max(first_size, tail), enough)
+        if not points <= MAX_LATTICE:  # It may be refused as too large, which says more than that it is slow.
+            points = first_size = _FIRST_LATTICE
+        evaluations = _LEAST_EVALUATIONS + _EVALUATIONS_PER_TIME_SCALE * self.kappa * float(t[-1])
+        evaluation_cost = work.PER_ODE_EVALUATION + self._terms(points) * work.PER_ODE_TERM
+        return evaluations * evaluation_cost + first_size * t.size * work.PER_INVERTED_POINT
 
     def joint_distribution(self, t: Floats) -> Outcomes:
         """The joint distribution of count and loss, by a plain FFT in both on a lattice that holds all the mass.
@@ -114,7 +135,7 @@ class SelfExcitingProcess:
         most_defaults = _largest_outcome(self.pmf(t[-1:], counting=True))
         most_units = _largest_outcome(self.pmf(t[-1:], counting=False))
         rows, columns = most_defaults + 1, min(most_defaults * int(excess[-1]), most_units) // step + 1
-        if _EVALUATIONS_PER_SOLVE * self._evaluation_cost(rows * (columns // 2 + 1)) > work_left():
+        if self._terms(rows * (columns // 2 + 1)) > _MAX_JOINT_TERMS:
             message = f"The joint law needs a lattice of {rows:,} counts by {columns:,} losses."
             raise LimitExceededError(f"{message} Remove `joint`, or ask for earlier times.", "joint")
         frequencies = np.meshgrid(fftfreq(rows), rfftfreq(columns), indexing="ij")
@@ -133,12 +154,11 @@ class SelfExcitingProcess:
         default, an inversion's errors are a share of the default probability.
         """
         points = log_points.shape[1]
-        spend(points * t.size / 8, _REMEDY, "loss_model", cells=points * max(4 * t.size, len(marks) / 2))
+        require_cells(points * max(4 * t.size, len(marks) / 2), REMEDY, "loss_model")
         weights = self.probabilities[:, None] * np.exp(marks @ log_points)
         gaps = np.diff(self.units, prepend=0).tolist()
 
         def derivative(state: Numbers) -> Numbers:
-            spend(self._evaluation_cost(points), _REMEDY, "loss_model")
             b = state[:points]
             # E[exp((u + delta b) size)] by Horner's rule, for a single exponential.
             base, total = np.exp(self.delta * self.unit * b), 0
@@ -153,5 +173,6 @@ class SelfExcitingProcess:
         b, a = states[:, :points], states[:, points:]
         return np.asarray(expm1(self.initial * b + a))
 
-    def _evaluation_cost(self, points: int) -> float:
-        return 25 + points * (0.06 + len(self.units) / 100)
+    def _terms(self, points: float) -> float:
+        """The size of one evaluation of the equations. Their other parts weigh as much as six loss sizes."""
+        return points * (6 + len(self.units))

@@ -7,14 +7,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.portfolio.common_factor import factor_rule
-from pricing_core.portfolio.copula_loss import PRICE_TOLERANCE, REMEDY
+from pricing_core.portfolio.copula_loss import PRICE_TOLERANCE
 from pricing_core.portfolio.names import Names
 from pricing_core.portfolio.order_of_defaults import default_densities
 
 # The relative tolerance of a basket's protection leg.
 BASKET_TOLERANCE = 1e-5
+# The work of a basket of unequal losses, as a multiple of that of equal ones.
+UNEQUAL_BASKET_MULTIPLE = 30
 _STEPS_PER_PERIOD = (2, 4, 8, 16, 32, 64, 128)
 # At a correlation of 1 the densities are spikes; just short of it the order of defaults is the same.
 _HIGHEST_CORRELATION = 1 - 1e-6
@@ -62,7 +64,7 @@ class UnequalBasket:
         """The mean loss of each rank's default, if it comes at a time when the names have these thresholds."""
         names, correlation, most = self.names, min(self.correlation, _HIGHEST_CORRELATION), int(self.further.max())
         rule = factor_rule(thresholds, correlation, names.alive, PRICE_TOLERANCE)
-        spend(20 + rule.factors.size * (names.counts.size / 20 + names.alive * most / 300), REMEDY, "loss_model")
+        checkpoint()
         densities = default_densities(thresholds, rises, names.counts, self.losses, correlation, rule, most - 1)
         by_earlier_defaults = np.where(
             densities.density > 1e-300, densities.loss_density / densities.density, self.losses.mean()

@@ -10,6 +10,8 @@ from pricing_core.processes.ornstein_uhlenbeck import ZERO_PROCESS
 
 
 class WeightedFactors(Dynamics):
+    has_closed_form = False
+
     accuracy = consistency = 1e-10
 
     def __init__(self, factors: AffineFactors, weights: Weights):

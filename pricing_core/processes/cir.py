@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 from scipy.special import chndtr, gammainc
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base import work
+from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.fields import NonNegativeParameter, doc
-from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.exponentials import decay_integral
@@ -60,8 +60,7 @@ class SquareRoot(Dynamics):
         # Under a negative weight the formula passes through complex numbers, although its value is real.
         can_explode = isinstance(weight, float | int) and weight < 0
         weights = np.array(weight + 0.0, dtype=complex if can_explode else None).ravel()
-        spend(10 + len(table) * weights.size * t.size / 10, "Ask for fewer times, or use fewer pieces.")
-        log, mean = square_root_transform(self.initial, table, weights, t.ravel())
+        log, mean = self._transform_in_batches(table, weights, t.ravel())
         if can_explode:
             if not np.isfinite(log).all():
                 raise InfiniteExpectationError
@@ -69,6 +68,11 @@ class SquareRoot(Dynamics):
         if isinstance(weight, np.ndarray):
             return Transform(log, mean)
         return Transform(log.reshape(t.shape), mean.reshape(t.shape))
+
+    def _transform_in_batches(self, table: Floats, weights: Numbers, t: Floats) -> tuple[Numbers, Numbers]:
+        cost = len(table) * weights.size * t.size * work.PER_TRANSFORM_POINT
+        parts = [square_root_transform(self.initial, table, weights, t[part]) for part in work.batches(t.size, cost)]
+        return parts[0] if len(parts) == 1 else tuple(np.concatenate(parts, axis=2))
 
     def _table(self, kicks: Kicks) -> Floats:
         """A row for each piece, with the columns that the kernel names."""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from pricing_core.base.arrays import Floats, Numbers
+from pricing_core.base import work
+from pricing_core.base.arrays import Floats, Numbers, count_before
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import NO_KNOTS
@@ -62,9 +63,15 @@ class Dynamics(ABC):
     # How far its log may be from the integral of its mean; quadrature asks for no more than this.
     consistency = 1e-12
     can_be_negative = False
+    has_closed_form = True
 
     @abstractmethod
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform: ...
+
+    def transform_cost(self, horizon: float, times: int, weights: int) -> float:
+        """Work units for `transform` at this many times up to `horizon`, with this many weights."""
+        solve = 0 if self.has_closed_form else work.PER_NUMERICAL_SOLVE + weights * work.PER_SOLVED_WEIGHT
+        return (1 + count_before(self.knots, horizon)) * (solve + times * weights * work.PER_TRANSFORM_POINT)
 
     @abstractmethod
     def moments(self, t: Floats) -> tuple[Floats, Floats]:

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.fields import NonNegativeParameter, PositiveParameter, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.pricer import not_finite
 from pricing_core.dates.calendar import Calendar
 from pricing_core.numerics.quadrature import panel_rule
@@ -21,6 +22,8 @@ from pricing_core.processes.ornstein_uhlenbeck import OrnsteinUhlenbeck
 # An imaginary weight this small asks for moments. They come from a tail that no grid reaches.
 _INFINITESIMAL = 1e-19
 _MAX_CACHED = 16
+# The fewest steps that the density's grids take between them, in the time 1 / kappa.
+_STEPS_PER_REVERSION = 12
 
 
 class Lognormal(Process):
@@ -41,6 +44,7 @@ class Lognormal(Process):
 
 class LognormalDynamics(GaussianDriven):
     accuracy = 1e-7
+    has_closed_form = False
 
     def __init__(self, process: LogProcess):
         super().__init__(OrnsteinUhlenbeck.constant(*process))
@@ -59,6 +63,10 @@ class LognormalDynamics(GaussianDriven):
     def probability_below(self, level: Floats, t: Floats) -> Floats:
         return self.driver.probability_below(np.log(np.maximum(level, 0)), t)
 
+    def transform_cost(self, horizon: float, times: int, weights: int) -> float:
+        steps = _STEPS_PER_REVERSION * self._process.kappa * horizon
+        return super().transform_cost(horizon, times, weights) + weights * steps * work.PER_DENSITY_STEP
+
     def transform(self, t: Floats, weight: Weight, kicks: Kicks = ()) -> Transform:
         weights = np.ravel(weight) + 0.0
         shape, horizon = np.broadcast_shapes(np.shape(weight), t.shape), float(t.max())
@@ -76,7 +84,8 @@ class LognormalDynamics(GaussianDriven):
             if len(self._transforms) == _MAX_CACHED:
                 self._transforms.clear()
             cached = self._transforms[key] = LognormalTransform(self._process, weights, kicks, horizon)
-        spend(50 + t.size * (0.5 + weights.size / 10), "Ask for fewer times.", cells=45 * t.size * weights.size)
+        checkpoint()
+        require_cells(45 * t.size * weights.size, "Ask for fewer times.")
         log, mean = cached.evaluate(t)
         return Transform(log.reshape(shape), mean.reshape(shape))
 
@@ -91,7 +100,8 @@ class LognormalDynamics(GaussianDriven):
         cuts, previous = np.union1d(np.append(0, halvings), np.append(1, 1 - halvings)), np.zeros(2)
         for order in (6, 10, 16, 24, 40):
             shares, weights = (values.ravel() for values in panel_rule(cuts, order))
-            spend(shares.size**2 / 10, "Ask for an earlier time.", cells=4 * shares.size**2)
+            checkpoint()
+            require_cells(4 * shares.size**2, "Ask for an earlier time.")
             later = end * shares
             earlier = np.outer(later, shares)
             decay = np.exp(-self._process.kappa * (later[:, None] - earlier))

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats, Numbers
 from pricing_core.base.errors import UnsupportedModelError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells
 from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.processes.dynamics import Kicks, Transform
 from pricing_core.processes.lognormal_density import SPACING, Move, Nodes, Samples, band_width, march, transition
@@ -167,14 +168,7 @@ class LognormalTransform:
             last = self._nodes(panel, step, SPACING * min(deviations[index : index + 2]))
             node_pairs = (source, nodes), (nodes, nodes), (nodes, last)
             band_sizes = [start.size * band_width(end, deviation) for start, end in node_pairs]
-            cost_per_weight = (count * (1 + nodes.size / 65) + (sum(band_sizes) + count * band_sizes[1]) / 4_000) * (
-                4 if self._is_complex else 1
-            )
-            spend(
-                100 + weights.size * cost_per_weight + sum(band_sizes) / 100,
-                _REMEDY,
-                cells=max(count, *band_sizes, last.size * weights.size),
-            )
+            require_cells(max(count, *band_sizes, last.size * weights.size), _REMEDY)
             medians = process.median(panel.start + step * np.arange(count + 1))
             source_ratios = self._ratios(source)
             kick = np.zeros(weights.size)
@@ -188,9 +182,14 @@ class LognormalTransform:
                 Move(transition(*pair, decay, deviation), self._ratios(nodes)) for pair in node_pairs[:2]
             )
             leaving = inner if last == nodes else Move(transition(nodes, last, decay, deviation), self._ratios(last))
-            samples, densities = march(
-                densities, weights, source_ratios, (entering, inner, leaving), medians, step, count // _INTERVALS
-            )
+            moves = entering, inner, leaving
+            cost = weights.size * count * (work.PER_DENSITY_STEP + band_sizes[1] * work.PER_PRODUCT)
+            marched = [
+                march(densities[rows], weights[rows], source_ratios, moves, medians, step, count // _INTERVALS)
+                for rows in work.batches(weights.size, cost)
+            ]
+            samples = Samples(*np.concatenate([part for part, _ in marched], axis=1))
+            densities = np.concatenate([part for _, part in marched])
             if not self._is_complex and not densities[:, 0].max() < 1e-8:
                 raise _not_converged()  # The surviving paths have left the grid.
             panel_samples.append(Samples(samples.log + kick[:, None], samples.mean))

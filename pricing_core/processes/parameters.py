@@ -11,7 +11,7 @@ from pydantic import BaseModel, Discriminator, Tag, model_validator
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import NonEmpty, NonNegativeParameter, Parameter, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.models import Frozen
 from pricing_core.curves.points import require_same_length
 from pricing_core.dates.calendar import Calendar, TimeList
@@ -101,7 +101,7 @@ class Piece(NamedTuple):
 
 def pieces(t: Floats, knots: Sequence[float], kicks: Kicks, *, backwards: bool = False) -> Iterator[Piece]:
     """The pieces between knots and kicks, over which closed forms are chained. A piece after a time adds nothing."""
-    spend((len(knots) + len(kicks) + 1) * (40 + t.size / 10), "Ask for fewer times, or use fewer pieces.")
+    checkpoint()
     if not knots and not kicks:
         yield Piece(np.inf, t, None)
         return
@@ -111,5 +111,6 @@ def pieces(t: Floats, knots: Sequence[float], kicks: Kicks, *, backwards: bool =
     ends = ends[: bisect_right(ends, t.max()) + 1]
     spans = list(zip([0.0, *ends], ends, strict=False))
     for start, end in reversed(spans) if backwards else spans:
+        checkpoint()
         elapsed = np.minimum(np.maximum(t - start, 0), end - start)
         yield Piece(end, elapsed, np.where(t >= end, loadings[end], 0.0) if end in loadings else None)

@@ -42,6 +42,8 @@ class QuadraticGaussian(Process):
 
 
 class QuadraticGaussianDynamics(GaussianDriven):
+    has_closed_form = False
+
     accuracy = consistency = 1e-10
 
     def level(self, state: Floats, time: float = 0.0) -> Floats:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.fields import doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells, require_work
 from pricing_core.base.models import Output
 from pricing_core.simulation.forward_curve import ForwardDynamics
 from pricing_core.single_name.credit import Credit
@@ -47,18 +48,16 @@ class CurvePaths:
         self._times = np.union1d(credit.dates.snap(np.linspace(0, horizon, steps + 1)), dates[dates <= horizon])
         self._ends = np.concatenate((self._times, maturities))
         self._horizon, self._announcements = horizon, credit.announcements
-        spend(0, _REMEDY, "steps", cells=3 * dynamics.factor_count * self._times.size * self._ends.size)
+        require_cells(3 * dynamics.factor_count * self._times.size * self._ends.size, _REMEDY, "steps")
         middles, widths = (self._times[1:] + self._times[:-1]) / 2, np.diff(self._times)[:, None]
         self._shocks = (dynamics.bond_volatility(middles, self._ends) * widths**0.5).reshape(-1, self._ends.size).T
         arrivals = credit.announcements.rate * horizon if credit.announcements else 0
         self.cells_per_path = int(sum(self._shocks.shape) * 3 + 10 * arrivals)
-        spend(
-            paths * (self._shocks.size / 8_000 + self.cells_per_path / 100),
-            _REMEDY,
-            "paths",
-            cells=2 * paths * maturities.size,
+        require_cells(2 * paths * maturities.size, _REMEDY, "paths")
+        require_work(
+            paths * (self._shocks.size * work.PER_PRODUCT / 2 + self.cells_per_path * work.PER_CELL), _REMEDY, "paths"
         )
-        spend(0, "Lower the announcements' `rate`.", "model", "announcements", "rate", cells=100 * self.cells_per_path)
+        require_cells(100 * self.cells_per_path, "Lower the announcements' `rate`.", "model", "announcements", "rate")
         drift = (self._shocks**2).sum(axis=1) / 2 + dynamics.announced_drift(horizon, self._ends)
         self._centre = drift - np.maximum(credit.log_risky_discount(self._ends), -_CERTAIN)
         interest = -credit.log_discount(self._ends)

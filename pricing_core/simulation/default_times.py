@@ -3,7 +3,6 @@
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend
 from pricing_core.simulation.paths import Levels, Step
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.default_dates import Announcements
@@ -45,7 +44,6 @@ class DefaultsOnPaths:
     def _announced_dates(self, step: Step, announcements: Announcements) -> None:
         """Draws announced dates: each waits out an exponential delay, and is then a step of its path's hazard."""
         size, width, random = self._pending.size, step.end - step.start, self._random
-        spend(size * (0.2 + announcements.rate * width / 10), "Lower `paths`.", "paths")
         delays = width / max(announcements.mean_delay, 1e-100)
         arrivals, still_waiting = announcements.rate * width, -np.expm1(-delays) / delays
         old, new = (

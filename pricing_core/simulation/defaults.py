@@ -7,9 +7,11 @@ from typing import Annotated, get_args
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.fields import Integer, doc
+from pricing_core.base.limits import require_work
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, side_by_side, stacked
 from pricing_core.base.notices import Notice
@@ -17,7 +19,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, ValuationDate
 from pricing_core.simulation.default_times import DefaultsOnPaths
-from pricing_core.simulation.paths import PathSimulator
+from pricing_core.simulation.paths import REMEDY, PathSimulator
 from pricing_core.simulation.sampling import Horizon, Mean, PathCount, ReportSteps, Seed, ShownPaths, chunks
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import Convention, Recovery, constant_recovery
@@ -102,8 +104,9 @@ def simulate_defaults(
     end = calendar.maturity(horizon, "horizon")
     credit = model.build(calendar, discounting=recovery is not None)
     t = np.union1d(credit.dates.snap(np.linspace(0, end, steps + 1)), credit.dates.times[credit.dates.times <= end])
-    simulator = PathSimulator(credit, t, steps_per_year, paths)
+    simulator = PathSimulator(credit, t, steps_per_year)
     names = ("survival", "mean_exp_hazard", "mean_intensity", *(get_args(Convention) if recovery is not None else ()))
+    require_work(simulator.cost(paths) + paths * len(names) * t.size * work.PER_CELL, REMEDY, "paths")
     means, shown, was_negative = {name: Mean() for name in names}, None, False
     for size, random in chunks(paths, len(names) * t.size, seed):
         chunk = DefaultsOnPaths(credit, size, constant_recovery(recovery or 0.0), random)

@@ -6,8 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from pricing_core.base import work
 from pricing_core.base.fields import Items, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_work
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, side_by_side, stacked
 from pricing_core.base.pricer import pricer
@@ -77,9 +78,8 @@ def simulate_losses(
     t = np.linspace(0, calendar.maturity(horizon, "horizon"), steps + 1)
     pool = undiscounted_pool(loss_model, rates, calendar)
     slices = tranches or []
-    spend(paths * pool.path_cost(t), "Lower `paths` or `steps`.", "paths")
-    spend(paths * t.size * len(slices) / 100, "Lower `paths`, or ask for fewer tranches.", "paths")
-    pool.require_simulable(t[-1], paths)
+    means_cost = paths * t.size * (1 + len(slices)) * work.PER_CELL
+    require_work(pool.simulation_cost(t, paths) + means_cost, pool.simulation_remedy(t[-1]), "paths")
     total, parts, shown = Mean(), [Mean() for _ in slices], None
     for size, random in chunks(paths, t.size + int(min(pool.name_count, 1_000)), seed):
         drawn = pool.simulate(t, size, 0 if shown else min(sample_paths, size), random)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.processes.path_integrals import PathIntegrals
 from pricing_core.single_name.credit import Credit
+
+REMEDY = "Lower `paths` or `steps_per_year`."
 
 
 class Levels(NamedTuple):
@@ -33,22 +36,23 @@ class Step(NamedTuple):
 class PathSimulator:
     """Steps paths by exact transitions where these exist, and integrates the deterministic parts exactly."""
 
-    def __init__(self, credit: Credit, report_times: Floats, steps_per_year: int | None, paths: int):
+    def __init__(self, credit: Credit, report_times: Floats, steps_per_year: int | None):
         self._credit, horizon = credit, report_times[-1]
         self._dynamics = credit.rates.dynamics, credit.intensity.dynamics
         speed = max((dynamics.speed for dynamics in self._dynamics if dynamics), default=0.0)
         cuts = np.union1d(report_times, credit.knots[credit.knots <= horizon])
         counts = np.ceil(np.diff(cuts) * (steps_per_year or max(24, 8 * speed)) - 1e-9).clip(min=1)
-        cost = 0.04 + 0.06 * sum(
-            max(dynamics.loading_shape(), default=1) ** 1.5 for dynamics in self._dynamics if dynamics
-        )
-        spend(
-            counts.sum() * (100 + cost * paths), "Lower `paths` or `steps_per_year`.", "paths", cells=32 * counts.sum()
-        )
+        require_cells(32 * counts.sum(), REMEDY, "paths")
         parts = [np.linspace(a, b, int(n), endpoint=False) for a, b, n in zip(cuts, cuts[1:], counts, strict=False)]
         self.times = t = np.concatenate([*parts, cuts[-1:]])
         self._shifts = credit.rates.shift(t), credit.intensity.shift(t)
         self._integrals = [PathIntegrals(dynamics, t) if dynamics else None for dynamics in self._dynamics]
+
+    def cost(self, paths: int) -> float:
+        """Work units to step this many paths to the horizon. Announcements take one more draw a step."""
+        factors = sum(max(dynamics.loading_shape(), default=1) for dynamics in self._dynamics if dynamics)
+        draws = 0.5 + factors + bool(self._credit.announcements)
+        return float(self.times.size * (work.PER_SIMULATION_STEP + paths * draws * work.PER_DRAW))
 
     def first_levels(self, paths: int) -> Levels:
         return self._shifted(self._unshifted(self._first_states(paths), 0.0), 0)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.fields import Integer, doc
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Time
 
@@ -28,7 +28,6 @@ _MAX_Z = 5
 def chunks(paths: int, cells_per_path: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
     """The size and the generator of each chunk of paths. Memory holds one chunk at a time."""
     size = min(max(_CHUNK_CELLS // cells_per_path, 100), 16_384)
-    spend(paths * (0.05 + cells_per_path / 100), "Lower `paths`.", "paths")
     for index, start in enumerate(range(0, paths, size)):
         checkpoint()
         yield min(size, paths - start), np.random.default_rng([seed, index])

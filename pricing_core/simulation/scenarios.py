@@ -7,7 +7,7 @@ from pydantic import Field
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Fraction, NonEmpty, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_cells
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, of_columns, side_by_side, stacked
 from pricing_core.base.notices import Notice
@@ -105,7 +105,7 @@ def merton_scenarios(
     check = _check(drifts, required) if drifts else None
     # Each step takes the volatility of its middle, so that must change little within it.
     steps = max(steps, 20, int(10 * end * max(factor.decay for factor in volatilities)))
-    spend(0, "Lower `decay`, or the horizon.", "volatilities", cells=steps**2 * len(volatilities))
+    require_cells(steps**2 * len(volatilities), "Lower `decay`, or the horizon.", "volatilities")
     engine = CurvePaths(credit, dynamics, end, steps, t, paths)
     discounted, survivors, shown, negative = Mean(), [], None, 0.0
     for size, random in chunks(paths, engine.cells_per_path, seed):

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
+from pricing_core.base.arrays import Floats, count_before
+from pricing_core.base.limits import checkpoint, require_work
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.processes.dynamics import JointTransform, Kicks, Pair, Transform, Weight, normal_probability_below
@@ -16,6 +17,8 @@ from pricing_core.single_name.default_dates import Announcements, DefaultDates
 NO_RATES = Factor(ZERO_CURVE)
 
 _NEGATIVE_TOO_OFTEN = 0.05
+# The times at which the default measure reads the model between two dates or knots.
+_POINTS_PER_PANEL = 6
 _CHECK_POINTS = np.linspace(0, 1, 33) ** 2
 
 
@@ -52,6 +55,21 @@ class Credit:
     @property
     def consistency(self) -> float:
         return max(factor.dynamics.consistency if factor.dynamics else 1e-12 for factor in (self.rates, self.intensity))
+
+    def transform_cost(self, horizon: float, times: int, weights: int = 1) -> float:
+        """Work units for `expectation` at this many times up to `horizon`, with this many losses."""
+        processes = self.rates.dynamics, self.intensity.dynamics
+        return sum(process.transform_cost(horizon, times, weights) for process in processes if process)
+
+    def legs_cost(self, horizon: float, dates: int) -> float:
+        """Work units to integrate the default measure up to this many dates."""
+        return self.transform_cost(horizon, _POINTS_PER_PANEL * (dates + count_before(self.knots, horizon)))
+
+    def require_work_for(self, t: Floats, *, integrates: bool = True) -> None:
+        """Books the work of prices at these times. A payment at default `integrates` over the time of default."""
+        if self.rates.dynamics or self.intensity.dynamics:
+            cost = (self.legs_cost if integrates else self.transform_cost)(float(t.max()), t.size)
+            require_work(cost, "Ask for fewer or earlier times, or use fewer pieces or a lower `kappa`.")
 
     def log_discount(self, t: Floats) -> Floats:
         """ln P(t)."""
@@ -100,6 +118,7 @@ class Credit:
         sums: Any = 0.0
         scale: Any = -1e300
         for kicks, coefficient in self.dates.loaded_terms(t, loss):
+            checkpoint()
             log, rate, intensity = self._joint(t, rate_weight, loss, kicks)
             log = log + coefficient
             previous, scale = scale, np.maximum(scale, log.real)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, sorted_distinct
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.pricer import not_finite
 from pricing_core.numerics.exponentials import decay_moments
 from pricing_core.numerics.quadrature import gauss_legendre
@@ -45,7 +45,7 @@ def default_measure(credit: Credit, times: Floats, loss: float = 1.0, start: flo
     if knots.size:
         knots = knots[(knots > start) & (knots < times.max())]
     cuts = sorted_distinct(np.concatenate(([start], times, knots), axis=None))
-    spend(40 + cuts.size, _REMEDY, cells=16 * cuts.size)
+    require_cells(16 * cuts.size, _REMEDY)
     starts, ends = cuts[:-1], cuts[1:]
     # Between default dates first: a panel that ends on one stops just short of its step.
     stops = np.where(np.isin(ends, credit.dates.times), np.nextafter(ends, 0), ends) if credit.dates else ends
@@ -97,7 +97,8 @@ def _gauss_panels(credit: Credit, cuts: Floats, stops: Floats, loss: float) -> t
     for _ in range(_MAX_ROUNDS):
         edges = np.linspace(starts[failed], stops[failed], _SPLIT + 1, axis=1)
         starts, stops, owner = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner[failed].repeat(_SPLIT)
-        spend(40 + starts.size, _REMEDY, cells=16 * starts.size)
+        checkpoint()
+        require_cells(16 * starts.size, _REMEDY)
         _, parts, failed = _gauss_round(credit, starts, stops, loss, risky_discount[0])
         parts[_MOMENT] += (starts - cuts[owner]) * parts[_MASS]
         np.add.at(panels.T, owner[~failed], parts.T[~failed])

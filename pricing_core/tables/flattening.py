@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import LimitExceededError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import require_work
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Table, objects
 from pricing_core.tables.parts import reserved_row_ranges
@@ -47,7 +48,7 @@ class _CellOfPairs:
         self._column, self._labels = column, labels
         shortest_pairs = np.array([len(label) + _SHORTEST_PAIR for label in labels.distinct])
         self._require_room(int(self._row_sums(shortest_pairs).max(initial=0)))
-        spend(labels.codes.size, "Ask for JSON or Arrow.")
+        require_work(labels.codes.size * work.PER_LISTED_NUMBER, "Ask for JSON or Arrow.")
 
     def added_bytes(self) -> Ints:
         """The labels in each row's cell."""

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from pricing_core.base.arrays import Ints
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import require_memory, require_work
 from pricing_core.tables.coded import map_distinct
 from pricing_core.tables.columns import Column, Table
 
@@ -28,7 +28,7 @@ _SHORT_TEXT = 40
 def reserve_output(size: int) -> None:
     """Books the memory and the work to write this many bytes."""
     require_memory(size)
-    spend(size / _BYTES_PER_WORK_UNIT, f"The reply would take {size // 2**20:,} MB. Split the request.")
+    require_work(size / _BYTES_PER_WORK_UNIT, f"The reply would take {size // 2**20:,} MB. Split the request.")
 
 
 def row_sizes(table: Table) -> Ints:

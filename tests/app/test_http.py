@@ -1,4 +1,5 @@
 import copy
+import itertools
 import json
 
 import jsonschema
@@ -145,10 +146,31 @@ def test_a_batch_gives_each_request_what_it_would_get_alone(client):
     assert nested["status"] == 404
 
 
-def test_a_batch_shares_one_work_budget(client_with):
+def test_a_batch_shares_one_work_budget(client_with, monkeypatch):
     requests = [{"id": index, "route": SURVIVAL, "body": BODY} for index in range(100)]
+    monkeypatch.setattr("time.thread_time", lambda: 0.0)
     answers = client_with(work_budget=2_000).post("/v1/batch", json={"requests": requests}).json()["responses"]
     assert (answers[0]["status"], answers[-1]["body"]["code"]) == (200, "limit_exceeded")
+
+
+def test_a_batch_that_runs_out_of_time_keeps_its_first_answers(client_with, monkeypatch):
+    monkeypatch.setattr("time.thread_time", itertools.count(step=0.1).__next__)
+    requests = [{"id": index, "route": SURVIVAL, "body": BODY} for index in range(300)]
+    reply = client_with().post("/v1/batch", json={"requests": requests})
+    answers = reply.json()["responses"]
+    assert (answers[0]["status"], answers[-1]["body"]["code"]) == (200, "limit_exceeded")
+    assert reply.headers["content-encoding"] == "gzip"
+
+
+@pytest.mark.parametrize("route", EXAMPLES)
+def test_a_quick_try_that_runs_out_of_time_gives_the_same_reply_from_a_thread(client, monkeypatch, route):
+    monkeypatch.setattr("time.thread_time", lambda: 0.0)
+    expected = client.post(route, json=EXAMPLES[route])
+    # The quick try's 8 ms pass at its third checkpoint, and the clock then stands still.
+    readings = iter([0.0, 0.0, 0.0])
+    monkeypatch.setattr("time.thread_time", lambda: next(readings, 1.0))
+    reply = client.post(route, json=EXAMPLES[route])
+    assert (reply.status_code, reply.content) == (200, expected.content)
 
 
 def test_api_keys_guard_all_but_health_and_the_pages(client_with):

@@ -9,7 +9,7 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.fields import Amount, Flag, doc, optional
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice, check_price_units, check_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
@@ -170,7 +170,7 @@ def _implied_hazard(
     """The lowest hazard that gives the price. A low coupon's price dips below the recovery and back, so two can."""
     times, end = schedule.flows.times, schedule.flows.maturities[0]
     cuts = forward.cuts(end)
-    spend(100 * (20 + cuts.size / 10), "Use rates with fewer points.")
+    checkpoint()
     interest, widths = forward.integral(cuts), np.diff(cuts)
 
     def residual(hazard: float) -> float:

@@ -57,6 +57,7 @@ def zero_bonds(
     calendar = calendar_at(given, valuation_date, holidays)
     asked, recovered = calendar.maturities(maturities), resolved(recovery, calendar)
     credit, t = model.build(calendar, given=given), asked - calendar.now
+    credit.require_work_for(t, integrates=recovery_convention == "par")
     values = BondValues(credit, level_flows(t))
     log_price = values.log_price(recovered, recovery_convention)
     return ZeroBonds(
@@ -124,6 +125,7 @@ def coupon_bond(
     with Inside("bond"):
         schedule = schedule_of(bond, calendar)
     credit, recovered = model.build(calendar, given=given), resolved(recovery, calendar)
+    credit.require_work_for(schedule.flows.times, integrates=recovery_convention == "par")
     values = BondValues(credit, schedule.flows)
     log_price = values.log_price(recovered, recovery_convention)
     log_principal, coupons = values.parts_at_zero_recovery

@@ -71,6 +71,7 @@ def term_structure(
     calendar = calendar_at(given, valuation_date, holidays)
     asked, recovered = calendar.maturities(maturities), resolved(recovery or 0.0, calendar)
     credit, t = model.build(calendar, given=given), asked - calendar.now
+    credit.require_work_for(t, integrates=recovery_convention == "par")
     for index, default_date in enumerate(model.default_dates or ()):
         calendar.at(0.0).time(default_date.time, "model", "default_dates", index, "time")
     values = BondValues(credit, level_flows(t))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.dates.periods import PAYMENTS_A_YEAR, Frequency
 from pricing_core.instruments.bonds.flows import BondSchedule, Flows
@@ -129,11 +129,12 @@ class BondValues:
             return flows.times, flows.amounts + (np.diff(flows.bond, prepend=-1) > 0), flows.bond
         knots = self._credit.rates.knots
         size = 8 * (60 + knots.size) * flows.maturities.size
-        spend(size / 2, "Ask for fewer maturities.", cells=4 * size)
+        require_cells(4 * size, "Ask for fewer maturities.")
         # Graded towards 0, where a wide spread puts all the weight.
         shares = np.concatenate((0.5 ** np.arange(5, 44), np.arange(17) / 16))
         times, amounts = [], []
         for maturity in flows.maturities:
+            checkpoint()
             nodes, weights = panel_rule(np.union1d(maturity * shares, knots[knots < maturity]), 8)
             times.append(np.append(maturity, nodes))
             amounts.append(np.append(1, flows.continuous_coupon * weights))

@@ -7,13 +7,14 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
+from pricing_core.base.limits import require_work
 from pricing_core.base.notices import Notice
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
 from pricing_core.instruments.cds.replication import Replication
 from pricing_core.instruments.cds.spreads import forward_spreads
 from pricing_core.numerics.cell_means import smoothed_positive_part
-from pricing_core.pde.fixings import FixingsOnGrid
+from pricing_core.pde.fixings import FixingsOnGrid, fixings_cost
 from pricing_core.pde.grid import Grid, require_one_factor
 from pricing_core.pde.payoff_table import Payoff
 from pricing_core.pde.refinement import GridValue, extrapolated, refined
@@ -61,6 +62,7 @@ class PremiumLeg:
         self._credit, self._terms, self._tenor, self._paid = credit, terms, tenor, paid
         self.times = credit.dates.snap(payment_times(end, terms.frequency))
         self.horizon = max(calendar.time(float(self.times[-2]) + tenor, "tenor"), end)
+        credit.require_work_for(self.times)
         self.accruals = ANNUITY_SCALE[terms.day_count] * np.diff(self.times)
         self.risky = np.exp(credit.log_risky_discount(self.times[1:]))
         self.forwards = forward_spreads(credit, self.times[:-1], tenor, terms)
@@ -89,7 +91,8 @@ class PremiumLeg:
             by_grid.append(np.where(self.risky > 0, np.append(known[0] * self.risky[0], values) / self.risky, known))
             return GridValue(self.value(by_grid[-1]))
 
-        _, error, warnings = refined(value_at, tolerance, has_no_steps=self._paid.table is None)
+        cost_at = partial(fixings_cost, credit, self.times, self._tenor)
+        _, error, warnings = refined(value_at, cost_at, tolerance, has_no_steps=self._paid.table is None)
         return ExpectedFixings(extrapolated(by_grid[-2], by_grid[-1]), error, tuple(warnings))
 
     def by_replication(self, volatility: float) -> ExpectedFixings:
@@ -100,5 +103,6 @@ class PremiumLeg:
         if self._paid == PaidRate(None, None) and volatility**2 * self.times[-2] > _LARGEST_VARIANCE:
             raise InvalidInputError("The expected spreads overflow. Lower it, or give a `cap`.", "volatility")
         replication, paid = Replication(self._credit.rates, self._terms, self._tenor, volatility), self._paid
+        require_work(self.forwards.size * replication.fixing_cost, "Use fewer fixings, or a shorter `tenor`.")
         fixings = zip(self.times[:-1], self.forwards, strict=True)
         return ExpectedFixings(np.array([replication.expected(paid.at, paid.kinks, *fixing) for fixing in fixings]))

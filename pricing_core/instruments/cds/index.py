@@ -20,7 +20,7 @@ from pricing_core.instruments.cds.flat_quote import FlatQuote, flat_curve, marks
 from pricing_core.instruments.cds.model_legs import quoted_spread_of
 from pricing_core.instruments.cds.standard_terms import OneTrade, Valuation, WithRisk, spread_notices, valuation_of
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
-from pricing_core.isda.credit_curves import CreditCurves, risk_unavailable_error
+from pricing_core.isda.credit_curves import FEWER_CURVES, CreditCurves, risk_unavailable_error
 from pricing_core.isda.marks import Marks, Sensitivities
 from pricing_core.isda.valuation import MarkOptions, mark_many
 from pricing_core.processes.catalog import Rates
@@ -114,7 +114,7 @@ def _intrinsic_marks(
         raise InvalidInputError(
             f"The curves are in {', '.join(currencies)}; an index has one currency.", "constituents"
         )
-    curves, count = CreditCurves([name.curve for name in names], calendar, rates), len(names)
+    curves, count = CreditCurves([name.curve for name in names], calendar, rates, remedy=FEWER_CURVES), len(names)
     if curves.errors:
         with Inside("constituents", min(curves.errors), "curve"):
             raise curves.errors[min(curves.errors)]

@@ -63,6 +63,7 @@ def compare_recovery(
     calendar = calendar_at(given, valuation_date, holidays)
     asked, recovered = calendar.maturities(maturities), constant_recovery(recovery)
     credit, t = model.build(calendar, given=given), asked - calendar.now
+    credit.require_work_for(t)
     values = BondValues(credit, level_flows(t, coupon, frequency))
     prices = {}
     for convention in get_args(Convention):
@@ -111,6 +112,7 @@ def recovery_lock(
     calendar = Calendar(valuation_date, holidays)
     t = calendar.maturities(maturities)
     credit = model.build(calendar)
+    credit.require_work_for(t)
     default_leg = default_measure(credit, t).mass
     nodes, weights = recovery_rule(constant_recovery(recovery), 2)
     mean = weights @ nodes

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import softmax
 
+from pricing_core.base import work
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.curves.forward import ForwardRates
 from pricing_core.dates.periods import ANNUITY_SCALE, payment_times
 from pricing_core.numerics.exponentials import decay_moments
@@ -24,12 +25,19 @@ from pricing_core.single_name.swap_terms import SwapTerms
 _HAZARDS = np.geomspace(1e-11, 1e9, 300)
 # In standard deviations.
 _REACH = 9
+# About how often NumPy passes over the table of hazards and dates.
+_PASSES = 10
 
 
 class Replication:
     def __init__(self, rates: Factor, terms: SwapTerms, tenor: float, volatility: float):
         self._rates, self._terms, self._volatility = rates, terms, volatility
         self._dates = payment_times(tenor, terms.frequency)
+
+    @property
+    def fixing_cost(self) -> float:
+        """Work units for one call of `expected`."""
+        return _HAZARDS.size * self._dates.size * _PASSES * work.PER_CELL
 
     def expected(self, paid: Callable[[Floats], Floats], kinks: Floats, time: float, forward: float) -> float:
         """The expectation of `paid`, which is smooth between the `kinks`, on the spread fixed at `time`."""
@@ -42,7 +50,7 @@ class Replication:
         at_kinks = (np.log(kinks[kinks > 0]) - log_median) / deviation
         cuts = np.union1d(evenly, at_kinks.clip(evenly[0], evenly[-1]))
         shocks, weights = (values.ravel() for values in panel_rule(cuts, 8))
-        spend(300 + shocks.size / 5, "Use fewer fixings, or a shorter `payoff`.")
+        checkpoint()
         log_spreads = log_median + deviation * shocks
         probabilities = softmax(np.log(weights) - shocks**2 / 2 - self._log_annuity(time, log_spreads))
         return float(probabilities @ paid(np.exp(log_spreads)))
@@ -57,8 +65,7 @@ class Replication:
         """The legs of the swap that starts at `time`, on the forward rates, for each of `_HAZARDS`."""
         dates, rates = self._dates, ForwardRates(self._rates, time)
         cuts = np.union1d(dates, rates.cuts(dates[-1]))
-        cells = cuts.size * _HAZARDS.size
-        spend(cells / 8, "Use fewer fixings, or a shorter `tenor`.", cells=8 * cells)
+        require_cells(8 * cuts.size * _HAZARDS.size, "Use fewer fixings, or a shorter `tenor`.")
         exponents = rates.integral(cuts) + _HAZARDS[:, None] * cuts
         risky, widths = np.exp(-exponents), np.diff(cuts)
         zeroth, first, _ = decay_moments(np.diff(exponents)) * (_HAZARDS[:, None] * widths * risky[:, :-1])

@@ -132,6 +132,7 @@ def cds_spreads(
         raise InvalidInputError(f"A maturity must be after `start`, {start}.", "maturities", int(t.argmin()))
     terms = SwapTerms(losses_by_time(recovery, model, calendar), frequency, accrual_on_default, day_count)
     credit = model.build(calendar, given=given)
+    credit.require_work_for(t - calendar.now)
     legs = swap_legs(credit, t - calendar.now, terms, begins - calendar.now)
     return CdsSpreads(
         maturities=(years := t.tolist()),

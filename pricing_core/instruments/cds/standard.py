@@ -88,6 +88,7 @@ def price_cds(
     day = trade_day(trade, calendar)
     loss = loss_given_default(recovery, model)
     credit = model.build(calendar)
+    credit.require_work_for(np.array([day / DAYS_A_YEAR]))
     quotes = credit.intensity.quotes
     if quotes and model.is_plain and credit.intensity.is_piecewise_flat:
         marks = mark_one(quotes, day, loss, trade.coupon, MarkOptions(risk=risk, quoted_spread=True))

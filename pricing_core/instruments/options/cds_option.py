@@ -173,6 +173,7 @@ def price_option(
     credit = model.build(calendar)
     with Inside("option"):
         contract = OptionContract(option, terms, credit, calendar)
+    credit.require_work_for(np.array([contract.horizon]))
     forward, error = contract.forward(), 0.0
     warnings = credit.notices(contract.horizon) + check_units(option.strike)
     if price is not None:

@@ -117,6 +117,7 @@ class TableContract(Contract):
             message = f"Exercise must come by the claim's maturity, {claim.maturity}. Remove this time."
             raise InvalidInputError(message, "exercise_times", int(times.argmax()))
         self.exercise_times = times[times < self.end]
+        self.has_constant_tenor = claim.tenor is not None
         self.pays_on_level = any(isinstance(p, PayoffTable) for p in (claim.running_payment, claim.default_payment))
         self.has_no_steps = not (claim.barrier or self.pays_on_level or isinstance(claim.payoff, PayoffTable))
         with Inside("barrier"):

@@ -12,7 +12,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 from scipy.optimize import brentq
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.curves.flat_forward import Discounting, FlatForward
 from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.options.black import black
@@ -37,7 +37,7 @@ class Upfronts:
         """The calendar and the rates are as seen at expiry, and `day` counts from then."""
         self._day, self._coupon, self._loss = day, coupon, loss
         self.timeline = timeline_for_hazards(calendar, rates, [day])
-        spend(50 + _HAZARDS.size * self.timeline.steps.size / 30, "Use rates with fewer points.")
+        checkpoint()
         protection, annuity = flat_legs(self.timeline, day, np.concatenate(([0.0], _HAZARDS, [INFINITE_HAZARD])))
         values = self._upfront(protection, annuity)
         self.lowest, self.highest = float(values[0]), float(values[-1])
@@ -106,7 +106,7 @@ class TimeValue:
 
     def _log_median(self, deviation: float) -> float:
         shocks, weights = _normal_rule(-_REACH, _REACH, deviation)
-        spend(15 * (25 + shocks.size / 5), "Lower the volatility.")
+        checkpoint()
         moves, centre, reach = deviation * shocks, log(self.forward_spread), _REACH * deviation + 1e-3
 
         def residual(log_median: float) -> float:

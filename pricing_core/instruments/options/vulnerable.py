@@ -8,7 +8,6 @@ from pydantic import Field
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import UnsupportedModelError
 from pricing_core.base.fields import Amount, Correlation, Number, doc
-from pricing_core.base.limits import spend
 from pricing_core.base.models import Frozen
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
@@ -64,7 +63,6 @@ def vulnerable_option(
         raise UnsupportedModelError(message, "model", "rates")
     # The ends of the pieces in which the recovery is constant.
     t = credit.dates.snap(np.array([*(knot for knot in loss.knots if knot < expiry), expiry]))
-    spend(5 * t.size, "Use fewer pieces.")
     discount, deviation = np.exp(credit.log_discount(t[-1:])[0]), option.volatility * expiry**0.5
 
     def value(spot: float) -> float:

@@ -63,6 +63,7 @@ def basket_spreads(
         if not pool.defaults_so_far < rank <= pool.name_count:
             message = f"Use a rank from {pool.defaults_so_far + 1} to {pool.name_count}: a default that can still come."
             raise InvalidInputError(message, "ranks", index)
+    pool.require_work(pool.nth_default_cost(swap.times, ranks))
 
     def profile(t: Floats) -> tuple[Floats, Floats]:
         paid, probability = pool.nth_default(t, ranks)

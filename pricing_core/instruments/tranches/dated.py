@@ -17,7 +17,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.instruments.cds.standard_terms import Trade, Valuation, WithRisk, valuation_of
-from pricing_core.instruments.tranches.dated_legs import DatedLegs, TrancheStack, dated_legs
+from pricing_core.instruments.tranches.dated_legs import DatedLegs, TrancheStack, dated_legs, dated_legs_cost
 from pricing_core.instruments.tranches.dated_risk import TrancheSensitivities, tranche_sensitivities
 from pricing_core.instruments.tranches.index_scaling import PoolIndex, Scaling, scaled_to_index
 from pricing_core.instruments.tranches.slices import LOSS_ABOVE_NOTIONAL, MAX_TRANCHES, NEGATIVE_LOSS, Slice
@@ -105,10 +105,12 @@ def price_tranches(
     scaling = scaled_to_index(pool, index, calendar, discounting) if index else None
     pool = scaling.pool if scaling else pool
     require_outstanding(pool, tranches, "tranches")
+    stacks = {day: TrancheStack([tranches[place] for place in places]) for day, places in by_day.items()}
+    pool.require_work(sum(dated_legs_cost(day, pool, stack, risk=risk) for day, stack in stacks.items()))
     valuations, notices = {}, []
     for day, places in by_day.items():
         same_maturity = [tranches[place] for place in places]
-        stack, coupons = TrancheStack(same_maturity), np.array([tranche.coupon for tranche in same_maturity])
+        stack, coupons = stacks[day], np.array([tranche.coupon for tranche in same_maturity])
         legs = dated_legs(calendar, discounting, day, pool, stack)
         sensitivities = tranche_sensitivities(legs, pool, stack, coupons, discounting) if risk else None
         for column, (place, tranche) in enumerate(zip(places, same_maturity, strict=True)):

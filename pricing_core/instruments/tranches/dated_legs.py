@@ -14,8 +14,8 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.base.limits import spend, work_left
-from pricing_core.dates.calendar import Calendar
+from pricing_core.base.limits import checkpoint, require_cells
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
 from pricing_core.instruments.tranches.leg_weights import LegWeights, leg_weights
 from pricing_core.instruments.tranches.slices import Slice
 from pricing_core.portfolio.base import Pool
@@ -27,8 +27,8 @@ TOLERANCE = 5e-6
 _STEPS, _STEPS_PER_PIECE = (10, 20), (5, 10, 20, 40)
 # About how much larger a tranche's error is than that of the names' own legs.
 _LEVERAGE = 3
-# The share of the remaining work that a finer grid may take. The rest is for the risk and for other maturities.
-_SHARE_OF_WORK = 1 / 25
+# In units of work: the most that a grid of times beyond the second may cost.
+_MAX_GRID_COST = 400_000
 # The share of plain time in the clock, which keeps it running where nobody can default.
 _PLAIN_TIME = 1e-6
 
@@ -89,7 +89,8 @@ class Sampling:
 
     def _piecewise_spline(self, steps: int, degree: int) -> tuple[Ints, Floats]:
         t, knots = self.fine.times, self._pool.knots
-        spend(t.size**2 / 200 + 100 * knots.size, "Use curves with fewer points.", cells=t.size**2)
+        checkpoint()
+        require_cells(t.size**2, "Use curves with fewer points.")
         ends = np.unique(np.concatenate(([0], t.searchsorted(knots[knots < t[-1]]), [t.size - 1])))
         basis = np.zeros((t.size, t.size))
         for first, last in pairwise(ends.tolist()):
@@ -129,14 +130,20 @@ class DatedLegs(NamedTuple):
     unresolved: float
 
 
+def dated_legs_cost(day: int, pool: Pool, stack: TrancheStack, *, risk: bool = False) -> float:
+    """Work units for `dated_legs` on its first grid of times, and with `risk` for the sensitivities too."""
+    cost = pool.cost(np.linspace(0, day / DAYS_A_YEAR, _STEPS[0] + 1), stack.caps)
+    # The risk to the correlation reprices twice.
+    return cost * (3 + pool.losses.risk_multiple if risk and isinstance(pool, CopulaPool) else 1)
+
+
 def dated_legs(calendar: Calendar, rates: Factor, day: int, pool: Pool, stack: TrancheStack) -> DatedLegs:
     sampling = Sampling(calendar, rates, day, pool)
-    grids, work_before = sampling.grids(), work_left()
+    grids = sampling.grids()
     legs = _legs_on(next(grids), sampling, pool, stack)
     if legs.unresolved:
-        most_times = np.inf
-        if (spent := work_before - work_left()) > 0:
-            most_times = _SHARE_OF_WORK * work_left() / spent * legs.weights.times.size
+        times = legs.weights.times
+        most_times = _MAX_GRID_COST / (pool.cost(times, stack.caps) + 1) * times.size
         untried = None
         for grid in grids:
             # The second grid is always allowed.

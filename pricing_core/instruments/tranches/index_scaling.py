@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, NoSolutionError, UnsupportedModelError
 from pricing_core.base.fields import Spread, doc
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.models import Frozen
 from pricing_core.base.wording import workable_range
 from pricing_core.dates.calendar import Calendar
@@ -76,13 +76,13 @@ def scaled_to_value(
     """The pool with its hazards scaled to match `target`, the index's clean value per unit of surviving notional."""
     names, weights = pool.names, leg_weights(calendar, rates, day, pool.knots)
     hazards, surviving = names.cumulative_hazards(weights.times), names.counts @ names.sizes
-    spend(hazards.size / 5, "Send fewer names.")
     # What each default probability adds to the mean value of the names' own contracts.
     effects = np.outer(weights.loss_weights, names.losses) - coupon * np.outer(weights.reduction_weights, names.sizes)
     effects *= names.counts / surviving
     riskless = -coupon * float(weights.annuity(np.zeros(weights.times.size)))
 
     def residual(scale: Floats) -> tuple[Floats, Floats]:
+        checkpoint()
         default_probs = -np.expm1(-scale * hazards)
         return np.array([riskless + np.vdot(effects, default_probs) - target]), np.array(
             [np.vdot(effects, hazards * (1 - default_probs))]

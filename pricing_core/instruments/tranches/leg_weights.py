@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.contract import contract_maturing
 from pricing_core.isda.legs import ACCRUAL_RATE
@@ -66,7 +66,7 @@ def leg_weights(calendar: Calendar, rates: Factor, day: int, knots: Floats) -> L
     cuts = np.unique(
         np.concatenate(([0.0], steps["end"], min(contract.years, 0.25) * _EARLY, knots[knots < contract.years]))
     )
-    spend(200 + 3 * cuts.size, "Use curves with fewer points.")
+    checkpoint()
     step = steps[steps["end"].searchsorted(cuts[1:])]
     origins = np.minimum(step["accrues_from"], contract.last_accrues_from)
     coupons = np.where(

@@ -34,6 +34,11 @@ class Tranche(Slice):
     coupon: Spread | None = Field(None, description="A running coupon a year, for an `upfront`; 0.05 is 500 bp.")
 
 
+def tranche_legs_cost(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> float:
+    """Work units for `tranche_legs`."""
+    return pool.cost(swap.times, np.array([part.detachment for part in slices]))
+
+
 def tranche_legs(swap: PoolSwap, pool: Pool, slices: Sequence[Slice]) -> PoolLegs:
     """The legs of each tranche, and last those of the index."""
     points = np.array([(part.attachment, part.detachment) for part in slices]).reshape(-1, 2)
@@ -119,6 +124,7 @@ def tranche_spreads(
     swap = PoolSwap(rates, maturity, calendar, frequency, accrual_on_default, day_count)
     pool = loss_model.build(calendar, swap.rates)
     require_alive(pool, tranches, "tranches")
+    pool.require_work(tranche_legs_cost(swap, pool, tranches))
     legs = tranche_legs(swap, pool, tranches)
     coupons = [*(tranche.coupon for tranche in tranches), index_coupon]
     *prices, index = (_price(legs, column, coupon) for column, coupon in enumerate(coupons))

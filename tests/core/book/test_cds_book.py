@@ -108,15 +108,6 @@ def test_a_trade_is_charged_only_for_the_steps_that_it_walks():
         assert pc.price_book(**book(trades, rates=DAILY_RATES, curves=curves, quoted_spreads=True)).totals.failed == 0
 
 
-@pytest.mark.parametrize(("upfront", "is_slow"), [(0.1, False), (0.7, True)])
-def test_the_slow_search_is_charged_for(upfront, is_slow):
-    curve = QUOTES | {"quotes": [{"maturity": "30Y", "upfront": upfront, "coupon": 0.01}]}
-    curves = {str(index): curve for index in range(20)}
-    with pc.limited() as allowance:
-        pc.price_book(**book([TRADE | {"id": 1, "curve": name} for name in curves], rates=DAILY_RATES, curves=curves))
-    assert (allowance.limits.work - allowance.work_left > 200_000) == is_slow
-
-
 def curves_of_a_market(curve):
     return pc.Market(rates={"USD": ZERO_RATES}, curves={"A": curve}).curves
 

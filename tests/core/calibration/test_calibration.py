@@ -138,9 +138,9 @@ def test_the_self_exciting_model_recovers_its_own_prices():
     close([fit.loss_model.initial, fit.loss_model.delta], [0.5, 1], 1e-4)
 
 
-def test_a_calibration_stops_within_its_budget_with_the_best_so_far():
-    with pc.limited(pc.Limits(work=30_000)):
-        fit = pc.calibrate_loss_model(**itraxx_request("2007-01-31", {"type": "longstaff_rajan"}))
+def test_a_calibration_stops_at_its_bound_with_the_best_so_far(monkeypatch):
+    monkeypatch.setattr("pricing_core.calibration.least_squares._MAX_COST", 20_000)
+    fit = pc.calibrate_loss_model(**itraxx_request("2007-01-31", {"type": "longstaff_rajan"}))
     assert (fit.converged, codes(fit)) == (False, ["not_converged"])
 
 

@@ -27,9 +27,10 @@ def test_a_fit_that_cannot_match_stops_when_it_stops_improving():
     spreads = {"1Y": 0.05, "3Y": 0.04, "5Y": 0.02, "7Y": 0.02, "10Y": 0.03}
     quotes = [{"maturity": tenor, "par_spread": spread} for tenor, spread in spreads.items()]
     model = {"rates": RATES, "intensity": lognormal(kappa=0.3, sigma=0.6)}
-    with pc.limited() as allowance:
+    # Without a clock each checkpoint counts, so this bounds the work that is done as well as its estimate.
+    with pc.limited(pc.Limits(work=3_000_000)):
         fit = pc.calibrate_intensity(
             model, ["initial", "kappa", "theta", "sigma"], cds_quotes=quotes, recovery=0.4, valuation_date=TODAY
         )
     assert fit.converged
-    assert allowance.work_left > 0.9 * allowance.limits.work
+    assert fit.evaluations < 800

@@ -45,6 +45,7 @@ from contextlib import suppress
 import pricing_core as pc
 from app.warm_up import warm_up
 from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core.base.pricer import pricer_of
 from tests.support import MODELS
 warm_up()
 ready = signatures()

@@ -103,7 +103,7 @@ def test_formulas_lie_within_monte_carlo_error(model):
 
 def simulated_states(credit, time, paths):
     """The states at `time` as `given` takes them, and each path's discount and survival until then."""
-    steps = list(PathSimulator(credit, np.array([0, time]), None, paths).steps(paths, np.random.default_rng(8)))
+    steps = list(PathSimulator(credit, np.array([0, time]), None).steps(paths, np.random.default_rng(8)))
     exponent = sum(step.interest + step.hazard + (0 if step.date_jump is None else step.date_jump) for step in steps)
     announced = credit.announcements.hazard(np.array(time))[0] if credit.announcements else 0
     return steps[-1].states, np.exp(-exponent - announced)
