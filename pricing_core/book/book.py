@@ -40,8 +40,7 @@ class Book:
                 self._maturity_dates[terms.rows] = holding.maturity_dates
         # A fault of the market is named before any of the position's own.
         self.require_fx(market, market.root, is_readable)
-        is_mere_claim = ~self._is_running(market) & self.has_claim(market)
-        self._require_curves(market, is_readable & ~is_mere_claim, market.errors, self.failures)
+        self._require_curves(market, is_readable & ~self._is_mere_claim(market), market.errors, self.failures)
         for holding, chosen in self.by_kind(self.is_sound):
             self.market = holding.marked(self.market, chosen, self.failures)
 
@@ -118,24 +117,20 @@ class Book:
             failures[row] = failure
         return is_wanted & ~is_unreadable
 
-    def _is_running(self, market: BuiltMarket) -> Bools:
-        return np.asarray(self._maturity_dates > np.datetime64(market.calendar.today))
-
-    def has_claim(self, market: BuiltMarket) -> Bools:
-        has_claim = np.zeros(len(self), bool)
+    def _is_mere_claim(self, market: BuiltMarket) -> Bools:
+        is_mere_claim = np.zeros(len(self), bool)
         for holding in self.holdings:
-            has_claim[holding.rows] = holding.has_claim(market)
-        return has_claim
+            is_mere_claim[holding.rows] = holding.is_mere_claim(market)
+        return is_mere_claim
 
     def outstanding(self, market: BuiltMarket, is_wanted: Bools, failures: Failures) -> Bools:
         """Which of the wanted positions have a value on this market. One whose curve cannot be read fails."""
-        is_running = self._is_running(market)
-        is_outstanding = self._require_curves(market, is_wanted & is_running, market.errors, failures)
-        if (has_matured := is_wanted & ~is_running).any():
-            # A claim needs no hazard curve, which an index whose quotes have matured no longer has.
-            is_claim = self._require_curves(market, has_matured & self.has_claim(market), market.faults, failures)
-            return is_outstanding | is_claim
-        return is_outstanding
+        is_running = is_wanted & (self._maturity_dates > np.datetime64(market.calendar.today))
+        if not market.errors and np.array_equal(is_running, is_wanted):
+            return is_running
+        is_claim = is_wanted & self._is_mere_claim(market)
+        is_running = self._require_curves(market, is_running & ~is_claim, market.errors, failures)
+        return is_running | self._require_curves(market, is_claim, market.faults, failures)
 
     def values(self, market: BuiltMarket, is_wanted: Bools, failures: Failures) -> Floats:
         """Each pv in the position's own currency: 0 if it is not wanted or has matured, and NaN if it fails."""

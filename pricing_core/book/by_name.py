@@ -18,6 +18,8 @@ from pricing_core.tables.columns import Lists, objects
 
 # An entry by name and tenor takes about as much memory as so many cells of a grid.
 _CELLS_AN_ENTRY = 3
+# The key of a CS01 that has no buckets: that of a tranche whose names are quoted at different maturities.
+_NO_TENOR = "other"
 
 
 def risk_by_name(valuation: Valuation) -> list[NetRisk]:
@@ -33,8 +35,10 @@ def risk_by_name(valuation: Valuation) -> list[NetRisk]:
     by_tenor: list[dict[str, float]] = [defaultdict(float) for _ in names]
     for name, tenor, bucket in _buckets(valuation, exposures, name_of):
         by_tenor[name][tenor] = bucket
-    for entry in np.flatnonzero(exposures.tenors.astype(bool)).tolist():
-        by_tenor[name_of[entry]][exposures.tenors[entry]] += cs01[entry]
+    column = valuation.column(CS01_BUCKETS.name)
+    lacks_buckets = ~column.present[exposures.places] if column else True
+    for entry in np.flatnonzero(exposures.tenors.astype(bool) | (lacks_buckets & (cs01 != 0))).tolist():
+        by_tenor[name_of[entry]][exposures.tenors[entry] or _NO_TENOR] += cs01[entry]
     return [
         NetRisk(
             name=name,

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, WrapValidator
 
 from pricing_core.base.arrays import Bools, Floats
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import NonEmpty, doc
 from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice
@@ -17,7 +17,7 @@ from pricing_core.book.book import Book
 from pricing_core.book.failures import Failures
 from pricing_core.book.stresses import MOST_SCENARIOS
 from pricing_core.isda.bootstrap import UPFRONT
-from pricing_core.market.building import build_market
+from pricing_core.market.building import build_market, require_dates_up_to
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.base import FactorKind
 from pricing_core.market.factors.catalog import FACTOR_KINDS
@@ -80,7 +80,8 @@ def reading_work(history: MarketHistory, book: Book) -> float:
     return float(work + priced_days * book.positions.setup_work(book.market.calendar))
 
 
-def in_columns(past: Sequence[MarketDay] | MarketHistory, market: BuiltMarket) -> MarketHistory:
+def checked_history(past: Sequence[MarketDay] | MarketHistory, market: BuiltMarket) -> MarketHistory:
+    """The history in columns, by ascending day."""
     if isinstance(past, MarketHistory):
         return past
     order = sorted(range(len(past)), key=lambda place: past[place].valuation_date)
@@ -90,12 +91,16 @@ def in_columns(past: Sequence[MarketDay] | MarketHistory, market: BuiltMarket) -
     if past[order[-1]].valuation_date >= (today := market.calendar.today):
         message = f"It must be before the valuation date, {today}, whose market is `market`."
         raise InvalidInputError(message, "history", order[-1], "valuation_date")
-    return MarketHistory.of([past[place] for place in order], market.keys)
+    for place, day in enumerate(past):
+        with Inside("history", place, "market"):
+            require_dates_up_to(day.valuation_date, day.market)
+    with Inside("history"):
+        return MarketHistory.of([past[place] for place in order], market.keys)
 
 
 def _implied_factors(book: Book, history: MarketHistory, day: int) -> Mapping[object, Factors]:
     """The factors that a past day's prices imply for the book's positions, on that day's own curves."""
-    if not (inputs := history.markets[day]).prices:
+    if not ((inputs := history.markets[day]).prices and book.market.factors):
         return {}
     past = build_market(inputs, book.market.keys, book.market.calendar.on(history.days[day]), ("history",))
     is_priced = book.outstanding(past, book.is_sound, Failures())

@@ -15,7 +15,7 @@ from pricing_core.base.wording import listed
 from pricing_core.book.book import Book
 from pricing_core.book.failures import Failures, TradeError
 from pricing_core.book.groups import GroupBy, Groups
-from pricing_core.book.history import HistoricalScenarios, PastMarkets, in_columns, reading_work
+from pricing_core.book.history import HistoricalScenarios, PastMarkets, checked_history, reading_work
 from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.progress import report_progress
 from pricing_core.book.replies import BookScenarios, Contribution, FailedPosition, ScenarioTotals, TotalRisk
@@ -76,10 +76,10 @@ def book_scenarios(
     source: Stresses | HistoricalScenarios
     if history is None:
         assert isinstance(scenarios, Stresses)
-        _admit(len(scenarios.names), valuation.work.scenarios(scenarios.reaches()), groups, "scenarios")
+        _admit(len(scenarios.names), scenarios.work(valuation.work), groups, "scenarios")
         source, notices = scenarios, []
     else:
-        past = in_columns(history, book.market)
+        past = checked_history(history, book.market)
         _admit(len(past.days), len(past.days) * valuation.work.whole_book + reading_work(past, book), groups, "history")
         source = HistoricalScenarios(book, past, has_relative_spreads=spread_changes == "relative")
         notices = source.notices

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, groupby
+from itertools import groupby
 from operator import itemgetter
 from typing import Annotated, Any, NamedTuple, get_args
 
@@ -11,8 +11,10 @@ from pydantic import Field, WrapValidator
 
 from pricing_core.base.errors import Inside, PricingError
 from pricing_core.base.fields import Items, Label, NonEmpty, doc
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
+from pricing_core.book.work import BookWork
 from pricing_core.market.built import BuiltMarket
 from pricing_core.market.factors.catalog import AnyShock
 from pricing_core.market.factors.shock import Shock, Shocks
@@ -23,6 +25,7 @@ MOST_SCENARIOS = 100_000
 _SHOCKS_BY_TYPE: dict[str, type[Shock]] = {shock.model_fields["type"].default: shock for shock in get_args(AnyShock)}
 # Fewer shocks of one type in a row are read as quickly by their models.
 _LEAST_FOR_COLUMNS = 16
+_WORK_A_STEP = 10
 
 
 class BookScenario(Frozen):
@@ -47,16 +50,18 @@ class Stresses:
     def names(self) -> list[str]:
         return [stress.name for stress in self.stresses]
 
-    def reaches(self) -> Iterator[list[str] | None]:
-        """For each scenario, the names of the only curves that it can touch; None if it can touch any."""
-        for stress in self.stresses:
-            reaches = [step.names for step in stress.steps]
-            yield None if None in reaches else list(chain.from_iterable(filter(None, reaches)))
+    def work(self, book_work: BookWork) -> float:
+        """The units of work to apply all the shocks, and to revalue what each scenario can touch."""
+        return sum(
+            _WORK_A_STEP * len(stress.steps) + book_work.scenario([step.reach for step in stress.steps])
+            for stress in self.stresses
+        )
 
     def scenarios(self, market: BuiltMarket) -> Iterator[Scenario]:
         for number, stress in enumerate(self.stresses):
             scenario, place = Scenario(market), 0
             for step in stress.steps:
+                checkpoint()
                 try:
                     step.apply(scenario)
                 except PricingError as error:

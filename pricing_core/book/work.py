@@ -1,11 +1,15 @@
 """What a book's calculations cost, in units of work, estimated before they start."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.book.book import Book
+from pricing_core.market.factors.shock import Reach
 
 # To move a market and to sum a book on it, whatever moves; and for each of its quotes, curves and positions.
 _WORK_A_MOVE, _WORK_AN_ENTRY = 150, 0.02
@@ -27,23 +31,33 @@ class BookWork:
         self.whole_book = self.revaluation(book.is_sound)
 
     def revaluation(self, is_wanted: Bools) -> float:
-        """Of these positions, when all the curves that they read move."""
+        """The work of valuing these positions, when all the curves that they read move."""
         is_read = np.zeros(self._bootstraps.size, bool)
         is_read[self._curves[is_wanted]] = True
         bootstraps = self._bootstraps[self._market.with_constituents_of(is_read)]
         return float(self._overhead + self._by_position[is_wanted].sum() + bootstraps.sum())
 
-    def scenarios(self, reaches: Iterable[Sequence[str] | None]) -> float:
-        """Of scenarios that each move only the curves of these names, or with None any curve."""
+    def scenario(self, reaches: Sequence[Reach]) -> float:
+        """The work of a scenario whose shocks can touch these curves."""
+        by_name, by_currency, by_section = self._work_by_reach
+        work = self._overhead
+        for names, currencies, sections in reaches:
+            work += sum(map(by_name.get, names, repeat(0.0)))
+            work += sum(by_currency.get(code, 0.0) for code in currencies)
+            work += sum(by_section.get(section, 0.0) for section in sections)
+        return min(work, self.whole_book)
+
+    @cached_property
+    def _work_by_reach(self) -> tuple[dict[str, float], ...]:
+        """The work of moving all the curves of each name, of each currency, and of each section of the market."""
         market, is_placed = self._market, self._curves >= 0
         on_curve = np.bincount(self._curves[is_placed], self._by_position[is_placed], len(market.keys))
         by_curve = on_curve + self._bootstraps
         for index, names in market.constituents.items():
             by_curve[names.curves] += on_curve[index]
-        by_name = {name: float(by_curve[curves].sum()) for name, curves in market.numbers_by_name.items()}
-        return sum(
-            self.whole_book
-            if names is None or len(names) >= len(by_name)
-            else min(self._overhead + sum(by_name.get(name, 0.0) for name in names), self.whole_book)
-            for names in reaches
-        )
+        codes = [*(currency.code for currency in market.currencies), ""]
+        sums: tuple[dict[str, float], ...] = defaultdict(float), defaultdict(float), defaultdict(float)
+        for key, currency, work in zip(market.keys, market.currency_of.tolist(), by_curve.tolist(), strict=True):
+            for by_label, label in zip(sums, (key.name, codes[currency], key.section), strict=True):
+                by_label[label] += work
+        return sums

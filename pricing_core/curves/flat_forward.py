@@ -63,6 +63,12 @@ class FlatForward:
     def shifted(self, change: float | Floats) -> "FlatForward":
         return FlatForward(self.knots, self.rates + change)
 
+    def plus(self, other: "FlatForward") -> "FlatForward":
+        """The sum of two curves, with the knots of both."""
+        knots = np.union1d(self.knots, other.knots)
+        ends = np.append(knots, np.inf)
+        return FlatForward(knots, self.rate(ends) + other.rate(ends))
+
     def after(self, time: float) -> "FlatForward":
         """What is left of the curve at `time`, with its times counted from then."""
         if not self.knots.size:

@@ -43,7 +43,7 @@ def build_market(
     """Builds these curves, without exchange rates. `spare` rates stand in for any that cannot be built."""
     with Inside(*root):
         require_at_most(current_limits().curves, len(inputs.curves) + len(inputs.indices), "curves", "curves")
-        _require_dates_up_to(calendar.today, inputs)
+        require_dates_up_to(calendar.today, inputs)
         specs = [spec_of(key, inputs, calendar.today) for key in keys]
     only_currency = next(iter(inputs.rates)) if len(inputs.rates) == 1 else None
     by_currency, faults = defaultdict(list), {}
@@ -133,7 +133,8 @@ def spec_of(key: CurveKey, inputs: Market, today: date) -> CdsQuoteCurve | None:
     return unchecked_copy(index, quotes=running or quotes)
 
 
-def _require_dates_up_to(today: date, inputs: Market) -> None:
+def require_dates_up_to(today: date, inputs: Market) -> None:
+    """Refuses a default after this day, and an index series that is not quoted yet."""
     for name, curve in inputs.curves.items():
         if curve.default_date and curve.default_date > today:
             message = f"It must not be after the valuation date, {today}. Until it defaults, give the name its quotes."

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -64,13 +64,22 @@ class IndexDefaultState(NamedTuple):
     loss: float
 
 
-class Factors(NamedTuple):
+@dataclass(frozen=True)
+class Factors:
     """The risk factors of one kind, in columns. A factor is known by its kind, its curve's name and its pillar."""
 
     curves: Ints
     levels: Floats
-    # What tells a curve's factors apart, such as a maturity or a security. None where each curve has just one.
-    pillars: Numbers | None = None
+    # What tells a curve's factors apart, such as a maturity or a security. Empty where each curve has just one.
+    pillars: Numbers = field(default_factory=lambda: np.empty(0, object))
+
+    @cached_property
+    def places_by_curve(self) -> dict[int, list[int]]:
+        return _places_of(self.curves.tolist())
+
+    @cached_property
+    def places_by_pillar(self) -> dict[object, list[int]]:
+        return _places_of(self.pillars.tolist())
 
 
 @dataclass(frozen=True)
@@ -142,10 +151,7 @@ class BuiltMarket:
     @cached_property
     def numbers_by_name(self) -> dict[str, list[int]]:
         """A name may be a single name, an index and an issuer in several currencies at once."""
-        numbers: dict[str, list[int]] = {}
-        for number, key in enumerate(self.keys):
-            numbers.setdefault(key.name, []).append(number)
-        return numbers
+        return _places_of([key.name for key in self.keys])
 
     @cached_property
     def unique_numbers(self) -> dict[str, int]:
@@ -208,3 +214,11 @@ class BuiltMarket:
     def failure(self, curve: int, message: str, *path: str | int, code: str = InvalidInputError.code) -> Failure:
         """A failure that points to this path within the curve."""
         return Failure(code, Fault((*self.path_of(curve), *path), "").pointer, message)
+
+
+def _places_of(values: list[Any]) -> dict[Any, list[int]]:
+    """By each distinct value, the places at which it stands."""
+    places: dict[Any, list[int]] = {}
+    for place, value in enumerate(values):
+        places.setdefault(value, []).append(place)
+    return places

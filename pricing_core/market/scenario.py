@@ -48,7 +48,9 @@ class Scenario:
         for index, names in base.constituents.items():
             is_touched[index] |= is_touched[names.curves].any()
         market = self._moved(self._levels)
-        is_limited = _unbuilt(market) & ~_unbuilt(base) if limit_moves else np.zeros_like(is_touched)
+        is_limited = (
+            _unbuilt(market) & ~_unbuilt(base) & _needs_curve(market) if limit_moves else np.zeros_like(is_touched)
+        )
         if is_limited.any():
             market = self._limited(market, is_limited)
         return ShockedMarket(market, is_touched, is_limited)
@@ -67,14 +69,25 @@ class Scenario:
             levels = {kind: kind.partly(self.market, levels, shares) for kind, levels in self._levels.items()}
             return self._moved(levels, similar=market)
 
+        # What a default pays takes its whole move, even where the name's curve does not.
+        auction_prices = np.where(is_limited & market.is_defaulted, market.recoveries, market.auction_prices)
+
         working, failing = np.where(is_limited, 0.0, 1.0), np.ones(is_limited.size)
         for _ in range(_MOST_HALVINGS):
-            if (failing - working <= _SHARE_TOLERANCE * failing).all():
+            if not (is_open := failing - working > _SHARE_TOLERANCE * failing).any():
                 break
-            middle = (working + failing) / 2
-            fails = _unbuilt(with_shares(middle)) & is_limited
+            middle = np.where(is_open, (working + failing) / 2, working)
+            fails = _unbuilt(with_shares(middle)) & is_open
             working, failing = np.where(fails, working, middle), np.where(fails, middle, failing)
-        return with_shares(working)
+        return replace(with_shares(working), auction_prices=auction_prices)
+
+
+def _needs_curve(market: BuiltMarket) -> Bools:
+    """A name that has defaulted needs no hazard curve, except for the basis of an index that lists it."""
+    needs_curve = ~market.is_defaulted
+    for names in market.constituents.values():
+        needs_curve[names.curves] = True
+    return needs_curve
 
 
 def _unbuilt(market: BuiltMarket) -> Bools:

@@ -133,6 +133,10 @@ class Holding(ABC):
         """Which of all the positions hold the claim of a default, which outlives their maturity."""
         return np.zeros(self.rows.size, bool)
 
+    def is_mere_claim(self, market: BuiltMarket) -> Bools:
+        """Which of all the positions are nothing but such a claim, and so need no hazard curve."""
+        return self.has_claim(market) & (self.maturity_dates <= np.datetime64(market.calendar.today))
+
     def marked(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
         """The first market, with the risk factors that the positions' prices imply."""
         return market

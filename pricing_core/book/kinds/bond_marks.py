@@ -25,6 +25,10 @@ _PRICE_HELD = Notice(
     "change in its mark. Give its `security`, and both days' `prices`.",
 )
 
+_DEFAULTED_PRICE_HELD = Notice(
+    code="price_held", message="A bond in default keeps today's value in every scenario, whatever its past prices did."
+)
+
 
 class MarkedBonds(Holding):
     """The bonds' terms, and the risk factors that their prices put into a market. Prices are per unit of face."""
@@ -41,9 +45,14 @@ class MarkedBonds(Holding):
         self.is_on_curve = market.sections[self.curves] == "curves"
         self.is_issuer_bond = market.sections[self.curves] == "issuers"
         self._securities = terms.cells("security")
+        self._stated_prices = terms.numbers("clean_price") / self.faces
+        # The market's price or else the position's; NaN without either.
+        listed = self._listed_prices(market)
+        self.start_prices = np.where(np.isnan(listed), self._stated_prices, listed)
         self._is_marked_defaulted = terms.cells("defaulted").astype(bool)
         self.notices += check_units(max(bond.coupon for bond in distinct_bonds))
-        is_overdue = self.has_claim(market) & (self.maturity_dates <= np.datetime64(market.calendar.today))
+        self._is_flat_at_start = self.has_claim(market)
+        is_overdue = self._is_flat_at_start & (self.maturity_dates <= np.datetime64(market.calendar.today))
         self.cash_flows(market, np.flatnonzero(~is_overdue), failures)
         for place, stated in enumerate(terms.cells("currency").tolist()):
             if stated and stated != (code := market.currencies[market.currency_of[self.curves[place]]].code):
@@ -69,6 +78,9 @@ class MarkedBonds(Holding):
         was_repaid = market.default_dates[self.curves] > self.maturity_dates
         return np.asarray(self._is_marked_defaulted | (market.is_defaulted[self.curves] & ~was_repaid))
 
+    def is_mere_claim(self, market: BuiltMarket) -> Bools:
+        return self.has_claim(market)
+
     def spreads(self, market: BuiltMarket) -> Floats:
         """Each bond's x on this market."""
         spreads = np.empty(self.rows.size)
@@ -77,21 +89,20 @@ class MarkedBonds(Holding):
         return spreads
 
     def marked(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
-        listed, stated = self._listed_prices(market), self.terms.numbers("clean_price") / self.faces
-        self.start_prices = np.where(np.isnan(listed), stated, listed)
-        is_live = ~self.has_claim(market)
+        is_live = ~self._is_flat_at_start
         is_live_issuer_bond = self.is_issuer_bond & is_live
-        self.fail(np.flatnonzero(~np.isnan(listed) & ~np.isnan(stated)), failures, _TWO_PRICES, "clean_price")
+        has_two_prices = ~np.isnan(self._listed_prices(market)) & ~np.isnan(self._stated_prices)
+        self.fail(np.flatnonzero(has_two_prices), failures, _TWO_PRICES, "clean_price")
         self.fail(np.flatnonzero(is_live_issuer_bond & np.isnan(self.start_prices)), failures, _NO_PRICE, "security")
         unpriced_spreads = np.where(is_live & ~self.is_issuer_bond, 0.0, np.nan)
         factors = self._factors(market, chosen, self.start_prices, unpriced_spreads, failures)
-        lacks_recovery = (is_live_issuer_bond & np.isnan(self.stated_recoveries))[chosen]
-        issuers = frozenset(self.curves[chosen[lacks_recovery]].tolist())
+        lacks_recovery = is_live_issuer_bond & np.isnan(self.stated_recoveries) & ~np.isin(self.rows, list(failures))
+        issuers = frozenset(self.curves[lacks_recovery].tolist())
         return replace(market, factors={**market.factors, **factors}, issuers_without_recovery=issuers)
 
     def marked_at_end(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
         prices, is_flat = self._listed_prices(end), self.has_claim(end)
-        is_held = np.isnan(prices) & ~np.isnan(self.start_prices) & (self.has_claim(start) == is_flat)
+        is_held = np.isnan(prices) & ~np.isnan(self.start_prices) & (self._is_flat_at_start == is_flat)
         if is_held[chosen].any():
             self.notices.append(_PRICE_HELD)
         prices = np.where(is_held & is_flat, self.start_prices, prices)
@@ -99,7 +110,10 @@ class MarkedBonds(Holding):
         return replace(end, factors={**end.factors, **factors})
 
     def implied_factors(self, past: BuiltMarket, chosen: Ints) -> Mapping[object, Factors]:
-        return self._factors(past, chosen, self._listed_prices(past), np.full(self.rows.size, np.nan), Failures())
+        prices = self._listed_prices(past)
+        if (self._is_flat_at_start & ~np.isnan(prices)).any():
+            self.notices.append(_DEFAULTED_PRICE_HELD)
+        return self._factors(past, chosen, prices, np.full(self.rows.size, np.nan), Failures())
 
     def _listed_prices(self, market: BuiltMarket) -> Floats:
         """Each bond's clean price in the market's `prices`, or NaN."""

@@ -66,12 +66,11 @@ class CurveFactorKind(FactorKind[Floats]):
         return self.factors(market).levels.copy()
 
     def moved(self, market: BuiltMarket, levels: Floats) -> BuiltMarket:
-        return replace(market, factors={**market.factors, self: self.factors(market)._replace(levels=levels)})
+        return replace(market, factors={**market.factors, self: replace(self.factors(market), levels=levels)})
 
     def touched(self, market: BuiltMarket, levels: Floats) -> Bools:
-        curves, before, _ = self.factors(market)
-        is_touched = np.zeros(len(market.keys), bool)
-        is_touched[curves[(levels != before) & ~np.isnan(levels)]] = True
+        before, is_touched = self.factors(market), np.zeros(len(market.keys), bool)
+        is_touched[before.curves[(levels != before.levels) & ~np.isnan(levels)]] = True
         return is_touched
 
     def bump(self, market: BuiltMarket, levels: Floats, curves: Bools, size: float, pillars: slice) -> None:
@@ -82,8 +81,9 @@ class BootstrapInput(CurveFactorKind):
     """A kind that hazard curves are bootstrapped from, so that too large a move leaves no curve."""
 
     def partly(self, market: BuiltMarket, levels: Floats, shares: Floats) -> Floats:
-        curves, before, _ = self.factors(market)
-        return np.where(shares[curves] < 1, before + shares[curves] * (levels - before), levels)
+        before = self.factors(market)
+        share = shares[before.curves]
+        return np.where(share < 1, before.levels + share * (levels - before.levels), levels)
 
 
 class Measure(NamedTuple):

@@ -33,19 +33,19 @@ class BondSpread(ImpliedByPrices):
     """A continuous spread a year on the discount rate."""
 
     def history(self, days: ObservedDays) -> FactorHistory:
-        market = days.market
-        issuers, today, securities = self.factors(market)
-        if securities is None:
-            securities = np.empty(0, object)
-        # A bond on a curve moves with that curve, whether or not it has prices of its own.
-        is_priced = np.array([security in market.inputs.prices for security in securities], bool)
-        places = np.flatnonzero((is_priced | (market.sections[issuers] == "issuers")) & ~np.isnan(today))
+        market, bonds = days.market, self.factors(days.market)
+        issuers, today, securities = bonds.curves, bonds.levels, bonds.pillars
         unpriced = np.full(today.size, np.nan)
         past = [factors[self].levels if self in factors else unpriced for factors in days.implied_factors]
-        levels = np.array([day[places] for day in (*past, today)])
+        # Without a price a bond's spread is 0, which is no observation.
+        is_listed = np.array([security in market.inputs.prices for security in securities], bool)
+        levels = np.array([*past, np.where(is_listed | (today != 0), today, np.nan)])
+        # A bond on a curve moves with that curve, and so needs no prices of its own.
+        is_expected = is_listed | (market.sections[issuers] == "issuers") | ~np.isnan(levels[:-1]).all(axis=0)
+        places = np.flatnonzero(is_expected & ~np.isnan(today))
         names = [
-            PastLevels(securities[place] or f"a bond of {market.keys[issuers[place]].name}", levels[:, [column]])
-            for column, place in enumerate(places.tolist())
+            PastLevels(securities[place] or f"a bond of {market.keys[issuers[place]].name}", levels[:, [place]])
+            for place in places.tolist()
         ]
 
         def replay(spreads: Floats, changes: Floats) -> None:

@@ -13,7 +13,8 @@ from pricing_core.market.factors.recovery import RECOVERY, RecoveryShock
 from pricing_core.market.factors.spread_shock import SpreadShock
 from pricing_core.market.factors.volatility import VOLATILITY, VolatilityShock
 
-# In the order in which an explain moves them from the start's levels to the end's.
+# In the order in which an explain moves them from the start's levels to the end's. Rates and CDS quotes must come
+# first: they are rewound by going back to whole markets, which would undo any step before them.
 FACTOR_KINDS: tuple[FactorKind[Any], ...] = (
     ZERO_RATE,
     CREDIT_SPREAD,

@@ -8,7 +8,7 @@ from pydantic import Field
 from pricing_core.base.fields import Correlation, doc
 from pricing_core.market.factors.base import PERCENTAGE_POINT, Measure
 from pricing_core.market.factors.index_parameter import IndexParameter
-from pricing_core.market.factors.shock import CurveShock, curves_named
+from pricing_core.market.factors.shock import CurveShock
 from pricing_core.market.inputs import MarketIndex
 from pricing_core.market.scenario import Scenario
 
@@ -32,8 +32,10 @@ CORRELATION01 = Measure("correlation01", BASE_CORRELATION, PERCENTAGE_POINT, ste
 class CorrelationShock(CurveShock):
     """Moves the base correlations of indices."""
 
+    sections = ("indices",)
+
     type: Literal["correlation"] = Field("correlation", description="The kind of shock.")
     absolute: Correlation = doc("Added, as a fraction: 0.1 takes 0.3 to 0.4.")
 
     def apply(self, scenario: Scenario) -> None:
-        scenario.levels(BASE_CORRELATION)[curves_named(scenario.market, self.curves, "indices")] += self.absolute
+        scenario.levels(BASE_CORRELATION)[self.chosen_curves(scenario.market)] += self.absolute

@@ -1,6 +1,5 @@
 """Default: for each single name and issuer, whether it has defaulted, and the price at which its auction settles."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -12,7 +11,7 @@ from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Fraction, Label, NonEmpty, doc
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.base import CurveFactorKind, Measure
-from pricing_core.market.factors.shock import Shock, curves_named
+from pricing_core.market.factors.shock import Reach, Shock, curves_named
 from pricing_core.market.scenario import Scenario
 
 
@@ -22,7 +21,7 @@ class Default(CurveFactorKind):
     pnl_part = "credit"
 
     def factors(self, market: BuiltMarket) -> Factors:
-        return super().factors(market)._replace(levels=market.is_defaulted.astype(float))
+        return replace(super().factors(market), levels=market.is_defaulted.astype(float))
 
     def moved(self, market: BuiltMarket, levels: Floats) -> BuiltMarket:
         return replace(market, is_defaulted=levels > 0, is_shocked_into_default=(levels > 0) & ~market.is_defaulted)
@@ -34,7 +33,7 @@ class AuctionPrice(CurveFactorKind):
     pnl_part = "credit"
 
     def factors(self, market: BuiltMarket) -> Factors:
-        return super().factors(market)._replace(levels=market.auction_prices)
+        return replace(super().factors(market), levels=market.auction_prices)
 
     def moved(self, market: BuiltMarket, levels: Floats) -> BuiltMarket:
         return replace(market, auction_prices=levels)
@@ -55,8 +54,8 @@ class DefaultShock(Shock):
     recovery: Fraction | None = Field(None, description="As a fraction; by default each curve's or bond's own.")
 
     @property
-    def names(self) -> Sequence[str]:
-        return self.curves
+    def reach(self) -> Reach:
+        return Reach(names=self.curves)
 
     def apply(self, scenario: Scenario) -> None:
         market, auction_prices = scenario.market, scenario.levels(AUCTION_PRICE)

@@ -10,7 +10,7 @@ from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.fields import doc
 from pricing_core.market.built import BuiltMarket
 from pricing_core.market.factors.base import FactorKind, change
-from pricing_core.market.factors.shock import CurrencyShock, Growth
+from pricing_core.market.factors.shock import CurrencyShock, Growth, Reach
 from pricing_core.market.history import FactorHistory, ObservedDays, PastLevels
 from pricing_core.market.scenario import Scenario
 
@@ -53,6 +53,10 @@ class FxShock(CurrencyShock):
 
     type: Literal["fx"] = Field("fx", description="The kind of shock.")
     relative: Growth = doc("A fraction: -0.1 multiplies by 0.9.")
+
+    @property
+    def reach(self) -> Reach:
+        return Reach()
 
     def apply(self, scenario: Scenario) -> None:
         scenario.levels(EXCHANGE_RATE)[self.chosen_currencies(scenario.market)] *= 1 + self.relative

@@ -29,8 +29,8 @@ from pricing_core.market.scenario import Scenario
 from pricing_core.processes.factor import Factor
 from pricing_core.tables.columns import Lists, objects
 
-# A flat curve has no tenors of its own, so its history is that of the most traded one.
-_YEARS_OF_A_FLAT_CURVE = 5.0
+# Points of two days are the same if their times differ by less than this share of a year plus this share of the time.
+_SAME_POINT = 0.02
 
 
 class ZeroRate(FactorKind[list[Factor]]):
@@ -58,23 +58,16 @@ class ZeroRate(FactorKind[list[Factor]]):
         return start
 
     def history(self, days: ObservedDays) -> FactorHistory:
-        """The zero rate moves at each of the curve's own points, and is interpolated between them as the curve is."""
-        market, names = days.market, []
-        for code, *_ in market.currencies:
-            knots = _knots(market.inputs.rates[code], market.calendar)
-            years = np.unique(knots[knots > 0]) if knots.size else np.array([_YEARS_OF_A_FLAT_CURVE])
-            require_cells(len(days.markets) * years.size, "Send fewer days, or rates with fewer points.")
-            levels = np.full((len(days.markets), years.size), np.nan)
-            for day in (day for day, inputs in enumerate(days.markets) if code in inputs.rates):
-                levels[day] = days.rates_on(day, code).integral(years) / years
-            names.append(PastLevels(f"the {code} rates", levels, years, np.arange(years.size)))
+        """The zero rate moves at each of the curve's own points, and is interpolated between them as a curve is."""
+        names = [_past_zero_rates(days, currency.code) for currency in days.market.currencies]
         points = [name.pillar_years for name in names]
         stops = np.cumsum([years.size for years in points], dtype=np.int64)
 
         def replay(rates: list[Factor], changes: Floats) -> None:
             for number, (years, shifts) in enumerate(zip(points, np.split(changes, stops[:-1]), strict=True)):
                 if shifts.any():
-                    rates[number] = rates[number].bumped(np.diff(shifts * years, prepend=0) / np.diff(years, prepend=0))
+                    shift = FlatForward(years[:-1], _forward_shifts(years, shifts))
+                    rates[number] = replace(rates[number], curve=rates[number].curve.plus(shift))
 
         return FactorHistory("interest rates", names, False, replay)
 
@@ -137,24 +130,46 @@ class RatesShock(CurrencyShock):
         market, rates = scenario.market, scenario.levels(ZERO_RATE)
         for number in self.chosen_currencies(market):
             if isinstance(self.absolute, list):
-                years = np.array([years_in_tenor(tenor) for tenor in self.tenors or ()])
-                order = years.argsort()
                 knots = _knots(market.inputs.rates[market.currencies[number].code], market.calendar)
-                rates[number] = _twisted(rates[number], knots, years[order], np.array(self.absolute)[order])
+                shift = _twist(
+                    knots, {years_in_tenor(t): size for t, size in zip(self.tenors or (), self.absolute, strict=True)}
+                )
+                rates[number] = replace(rates[number], curve=rates[number].curve.plus(shift))
             else:
                 rates[number] = rates[number].bumped(self.absolute)
 
 
-def _twisted(rates: Factor, knots: Floats, years: Floats, shifts: Floats) -> Factor:
-    """The rates with their zero rate shifted linearly between these ascending years, and flat outside.
+def _twist(knots: Floats, shift_by_years: dict[float, float]) -> FlatForward:
+    """The change in the forward rates that shifts the zero rate linearly between these years, and flat outside.
 
     The shift is exact at the `knots`, at the years and at each whole year up to the last. ln P is linear between.
     """
-    times = np.unique(np.concatenate((knots, rates.curve.knots, years, np.arange(floor(years[-1]) + 1))))
-    integrals = np.interp(times, years, shifts) * times
-    forward_shifts = np.append(np.diff(integrals) / np.diff(times), shifts[-1])
-    forwards = np.append(rates.curve.rate(times[1:]), rates.curve.rates[-1])
-    return replace(rates, curve=FlatForward(times[1:], forwards + forward_shifts))
+    years, shifts = np.array(sorted(shift_by_years.items())).T
+    times = np.unique(np.concatenate((knots, years, np.arange(1, floor(years[-1]) + 1))))
+    return FlatForward(times, np.append(_forward_shifts(times, np.interp(times, years, shifts)), shifts[-1]))
+
+
+def _forward_shifts(times: Floats, zero_shifts: Floats) -> Floats:
+    """The shift of the forward rate up to each of these ascending times that shifts the zero rates there so."""
+    return np.diff(zero_shifts * times, prepend=0) / np.diff(times, prepend=0)
+
+
+def _past_zero_rates(days: ObservedDays, code: str) -> PastLevels:
+    """The zero rates at today's points, or if today's curve is flat, at those of the latest curve that has points."""
+    today = days.market.calendar
+    curves = {day: inputs.rates[code] for day, inputs in enumerate(days.markets) if code in inputs.rates}
+    knots = {day: _knots(curve, today.on(days.days[day])) for day, curve in curves.items()}
+    years = next((times for times in reversed(knots.values()) if times.size), np.ones(1))
+    require_cells(len(days.markets) * years.size, "Send fewer days, or rates with fewer points.")
+    levels = np.full((len(days.markets), years.size), np.nan)
+    for day, curve in curves.items():
+        levels[day] = days.rates_on(day, code).integral(years) / years
+        if knots[day].size:
+            # Away from a day's own points its rate is only interpolated. A dated point may stay put, or roll.
+            points = np.union1d(knots[day], knots[day] if isinstance(curve, RateQuoteCurve) else _knots(curve, today))
+            nearest = points[np.searchsorted((points[1:] + points[:-1]) / 2, years)]
+            levels[day, np.abs(nearest - years) > _SAME_POINT * (1 + years)] = np.nan
+    return PastLevels(f"the {code} rates", levels, years, np.arange(years.size))
 
 
 def rate_tenors(market: BuiltMarket) -> dict[str, list[str]]:
@@ -171,8 +186,9 @@ def _currencies_of(market: BuiltMarket, curves: Bools) -> list[int]:
 
 
 def _knots(curve: RateCurve, calendar: Calendar) -> Floats:
-    """The times of a curve's points, or of its quotes' end dates, in years."""
+    """The times of a curve's points, or of its quotes' end dates, in years and ascending."""
     if isinstance(curve, FlatCurve):
         return np.empty(0)
     times = curve.end_dates(calendar) if isinstance(curve, RateQuoteCurve) else curve.times
-    return np.array([calendar.year_fraction(time) for time in times])
+    years = np.unique([calendar.year_fraction(time) for time in times])
+    return years[years > 0]

@@ -11,7 +11,7 @@ from pricing_core.isda.marks import RECOVERY_POINT
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.base import BootstrapInput, Measure
 from pricing_core.market.factors.default import AUCTION_PRICE
-from pricing_core.market.factors.shock import CurveShock, curves_named
+from pricing_core.market.factors.shock import CurveShock
 from pricing_core.market.scenario import Scenario
 
 
@@ -19,7 +19,7 @@ class Recovery(BootstrapInput):
     pnl_part = "credit"
 
     def factors(self, market: BuiltMarket) -> Factors:
-        return super().factors(market)._replace(levels=market.quote_recoveries)
+        return replace(super().factors(market), levels=market.quote_recoveries)
 
     def moved(self, market: BuiltMarket, levels: Floats) -> BuiltMarket:
         return replace(market, quote_recoveries=levels)
@@ -36,6 +36,6 @@ class RecoveryShock(CurveShock):
     absolute: Correlation = doc("Added, as a fraction: -0.1 takes 40% to 30%.")
 
     def apply(self, scenario: Scenario) -> None:
-        curves = curves_named(scenario.market, self.curves, "curves", "indices", "issuers")
+        curves = self.chosen_curves(scenario.market)
         for kind in (RECOVERY, AUCTION_PRICE):
             scenario.levels(kind)[curves] += self.absolute

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Annotated, Any, Protocol
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, get_args
 
 from pydantic import Field
 
@@ -17,6 +17,17 @@ Shift = Annotated[Number, Field(ge=-MAX_SPREAD, le=MAX_SPREAD)]
 Growth = Annotated[Number, Field(ge=-1, le=1e6)]
 
 
+class Reach(NamedTuple):
+    """The curves that a shock can touch, for an estimate of its work: by name, by currency or by section."""
+
+    names: Sequence[str] = ()
+    currencies: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+
+
+EVERY_CURVE = Reach(sections=get_args(Section))
+
+
 class Shocks(Protocol):
     """Shocks in a row that apply at once. An error's path starts with the place of its shock among them."""
 
@@ -25,7 +36,7 @@ class Shocks(Protocol):
     def apply(self, scenario: Scenario) -> None: ...
 
     @property
-    def names(self) -> Sequence[str]: ...
+    def reach(self) -> Reach: ...
 
 
 class Shock(Frozen):
@@ -34,9 +45,8 @@ class Shock(Frozen):
         """Adds the shock's changes to the scenario."""
 
     @property
-    def names(self) -> Sequence[str] | None:
-        """The only curves that it can touch, by name; None if it can touch any."""
-        return None
+    def reach(self) -> Reach:
+        return EVERY_CURVE
 
     @classmethod
     def in_columns(cls, rows: list[Any]) -> Shocks | None:
@@ -45,15 +55,25 @@ class Shock(Frozen):
 
 
 class CurveShock(Shock):
+    # The sections of the market whose curves it moves.
+    sections: ClassVar[tuple[Section, ...]] = "curves", "indices", "issuers"
+
     curves: NonEmpty[Label] | None = Field(None, description="Names of curves or indices; by default all.")
 
     @property
-    def names(self) -> Sequence[str] | None:
-        return self.curves
+    def reach(self) -> Reach:
+        return Reach(names=self.curves) if self.curves else Reach(sections=self.sections)
+
+    def chosen_curves(self, market: BuiltMarket) -> list[int]:
+        return curves_named(market, self.curves, *self.sections)
 
 
 class CurrencyShock(Shock):
     currencies: NonEmpty[Currency] | None = Field(None, description="ISO codes; by default all.")
+
+    @property
+    def reach(self) -> Reach:
+        return Reach(currencies=self.currencies) if self.currencies else EVERY_CURVE
 
     def chosen_currencies(self, market: BuiltMarket) -> list[int]:
         """The places among the market's currencies of those that the shock moves."""

@@ -11,11 +11,12 @@ from pydantic import Field, model_validator
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import Label, NonEmpty
+from pricing_core.base.limits import checkpoint
 from pricing_core.market.built import BuiltMarket
 from pricing_core.market.factors.base import change
 from pricing_core.market.factors.bond_spread import BOND_BASIS, ISSUER_SPREAD
 from pricing_core.market.factors.credit_spread import CREDIT_SPREAD
-from pricing_core.market.factors.shock import CurveShock, Growth, Shift, Shocks, curves_named
+from pricing_core.market.factors.shock import CurveShock, Growth, Reach, Shift, Shocks
 from pricing_core.market.scenario import Scenario
 from pricing_core.tables.rows import Rows
 
@@ -45,20 +46,21 @@ class SpreadShock(CurveShock):
         return self
 
     @property
-    def names(self) -> Sequence[str] | None:
-        return None if self.securities else self.curves
+    def reach(self) -> Reach:
+        """The bonds of `securities` are taken to be few."""
+        return Reach() if self.securities and not self.curves else super().reach
 
     def apply(self, scenario: Scenario) -> None:
-        market, is_relative = scenario.market, self.absolute is None
-        size = self.absolute or self.relative or 0.0
-        names = self.curves or ([] if self.securities else None)
-        curves = np.array(curves_named(market, names, "curves", "indices", "issuers"), np.int64)
+        market, size = scenario.market, self.absolute or self.relative or 0.0
+        curves = np.array([] if self.securities and not self.curves else self.chosen_curves(market), np.int64)
         if isinstance(size, list):
             self._require_one_a_quote(len(size), curves, market)
         else:
             self._move_bonds(scenario, curves, size)
-        sizes = np.atleast_1d(size)
-        _move_quotes(scenario, curves, sizes, np.zeros_like(curves), np.full(curves.size, sizes.size), is_relative)
+        if market.quotes.counts[curves].any():
+            sizes = np.atleast_1d(size)
+            firsts, lengths = np.zeros_like(curves), np.full(curves.size, sizes.size)
+            _move_quotes(scenario, curves, sizes, firsts, lengths, is_relative=self.absolute is None)
 
     def _require_one_a_quote(self, count: int, curves: Ints, market: BuiltMarket) -> None:
         field = "relative" if self.absolute is None else "absolute"
@@ -71,20 +73,20 @@ class SpreadShock(CurveShock):
             raise InvalidInputError(f"{message} Give as many numbers, or just one.", field)
 
     def _move_bonds(self, scenario: Scenario, curves: Ints, size: float) -> None:
-        market, held = scenario.market, set[str]()
+        """Moves the spread of each bond of these issuers, and of each of `securities`, once."""
+        market, securities = scenario.market, self.securities or []
         for kind in (ISSUER_SPREAD, BOND_BASIS):
-            issuers, _, securities = kind.factors(market)
-            is_moved = (
-                np.isin(issuers, curves) if issuers.size and kind is ISSUER_SPREAD else np.zeros(issuers.size, bool)
-            )
-            if self.securities and securities is not None:
-                is_moved |= np.fromiter(map(set(self.securities).__contains__, securities), bool, securities.size)
-                held.update(securities)
-            if is_moved.any():
-                change(scenario.levels(kind), is_moved, size, is_relative=self.absolute is None)
-        for place, security in enumerate(self.securities or ()):
-            if security not in held and security not in market.inputs.prices:
-                raise InvalidInputError(f"No bond and no price has the security `{security}`.", "securities", place)
+            factors = kind.factors(market)
+            places = {place for security in securities for place in factors.places_by_pillar.get(security, ())}
+            if kind is ISSUER_SPREAD and factors.curves.size:
+                places.update(place for curve in curves.tolist() for place in factors.places_by_curve.get(curve, ()))
+            if places:
+                change(scenario.levels(kind), list(places), size, is_relative=self.absolute is None)
+        for place, security in enumerate(securities):
+            is_held = any(security in kind.factors(market).places_by_pillar for kind in (ISSUER_SPREAD, BOND_BASIS))
+            if not (is_held or security in market.inputs.prices):
+                message = f"No price, and no bond that can be valued, has the security `{security}`."
+                raise InvalidInputError(message, "securities", place)
 
     @classmethod
     def in_columns(cls, rows: list[Any]) -> Shocks | None:
@@ -109,6 +111,10 @@ class _ShockForEachCurve:
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def reach(self) -> Reach:
+        return Reach(names=self.names)
+
     def apply(self, scenario: Scenario) -> None:
         market = scenario.market
         curves = np.fromiter(map(market.unique_numbers.get, self.names, repeat(-1)), np.int64, len(self))
@@ -124,6 +130,7 @@ class _ShockForEachCurve:
         firsts = lengths.cumsum() - lengths
         _move_quotes(scenario, curves[is_plain], sizes, firsts[is_plain], lengths[is_plain], self.field == "relative")
         for place in np.flatnonzero(~is_plain).tolist():
+            checkpoint()
             with Inside(place):
                 fields: dict[str, Any] = {"curves": [self.names[place]], self.field: self.sizes[place]}
                 SpreadShock.model_construct(**fields).apply(scenario)

@@ -8,7 +8,7 @@ from pydantic import Field
 from pricing_core.base.fields import doc
 from pricing_core.market.factors.base import PERCENTAGE_POINT, Measure
 from pricing_core.market.factors.index_parameter import IndexParameter
-from pricing_core.market.factors.shock import CurveShock, Shift, curves_named
+from pricing_core.market.factors.shock import CurveShock, Shift
 from pricing_core.market.inputs import MarketIndex, VolatilityGrid
 from pricing_core.market.scenario import Scenario
 
@@ -30,8 +30,10 @@ VEGA = Measure("vega", VOLATILITY, PERCENTAGE_POINT, step=1e-5)
 class VolatilityShock(CurveShock):
     """Moves the volatilities of indices."""
 
+    sections = ("indices",)
+
     type: Literal["volatility"] = Field("volatility", description="The kind of shock.")
     absolute: Shift = doc("Added, as a fraction: 0.1 takes 50% to 60%.")
 
     def apply(self, scenario: Scenario) -> None:
-        scenario.levels(VOLATILITY)[curves_named(scenario.market, self.curves, "indices")] += self.absolute
+        scenario.levels(VOLATILITY)[self.chosen_curves(scenario.market)] += self.absolute

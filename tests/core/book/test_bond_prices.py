@@ -161,3 +161,14 @@ def test_an_issuer_defaults_with_the_curve_of_its_name():
     end = market({}, ALDER={"recovery": 0.1, "defaulted": True, "default_date": TODAY})
     bonds = ISSUERS | {"issuer": "ALDER"}, ISSUERS | {"issuer": "ALDER", "recovery": None}
     close([bond.parts.credit for bond in explained(end, *bonds).positions], [-4e5, -6e5])
+
+
+def test_a_bond_that_has_failed_does_not_stop_its_issuers_default():
+    unpriced = ISSUERS | {"id": "unpriced", "security": None, "recovery": None}
+    close(gains({"type": "default", "curves": ["ELM"]}, positions=[ISSUERS, unpriced]), [-4e5, 0])
+
+
+def test_a_bond_in_default_needs_no_hazard_curve():
+    unfit, in_default = market(ALDER=quote_curve(Y3=0.5, Y5=0.01)), ON_CURVE | {"defaulted": True}
+    close(valued(in_default, on=unfit, risk=True).totals.pv, 7.5e5)
+    close(gains({"type": "spread", "absolute": -0.5}, positions=[in_default]), [0])

@@ -18,6 +18,7 @@ def by_name(**fields):
         market(),
         market({"scale_constituents": True}),
         market({"constituents": None}),
+        market(curves={"N0": NAMES["N0"] | {"quotes": NAMES["N0"]["quotes"][1:]}}),
         market(curves={"N0": NAMES["N0"] | {"defaulted": True, "default_date": "2026-12-01"}}),
     ],
 )

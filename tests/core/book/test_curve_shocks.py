@@ -166,3 +166,40 @@ def test_a_run_that_cannot_fit_is_refused_before_its_first_scenario():
     with following(lambda number, count: done.append(number)), refused("/scenarios", "limit_exceeded"):
         pc.book_scenarios(**book(positions=POSITIONS, scenarios=scenarios))
     assert done == []
+
+
+def test_two_twists_add_up_in_either_order():
+    first = {"type": "rates", "tenors": ["10Y", "18M"], "absolute": [0.01, -0.005]}
+    second = {"type": "rates", "tenors": ["3M", "30M"], "absolute": [0.02, 0]}
+    reply = run({"rates": {"USD": flat(0)}}, [zero_bond(1.2)], [first], [second], [first, second], [second, first])
+    by_first, by_second, *by_both = (1 + scenario.pnl for scenario in reply.scenarios)
+    close(by_both, [by_first * by_second] * 2)
+
+
+@pytest.mark.parametrize("is_listed", [False, True])
+def test_a_default_pays_its_whole_move_in_recovery_although_its_curve_is_limited(is_listed):
+    index = {"indices": {"IX": quote_curve(Y5=0.01) | {"constituents": [{"curve": "A"}, {"curve": "B"}]}}}
+    positions = [SWAPS[0], *[SWAP | {"id": "index", "type": "index", "index": "IX"}] * is_listed]
+    lower = [{"type": "recovery", "curves": ["A"], "absolute": -0.2}, {"type": "default", "curves": ["A"]}]
+    through_zero = [{"type": "spread", "curves": ["A"], "absolute": -0.02}, *lower]
+    reply = run(TWO_NAMES | index, positions, lower, through_zero, limit_moves=True, group_by=["id"])
+    close(*(scenario.groups[0] for scenario in reply.scenarios))
+    assert codes(reply) == ["moves_limited"] * is_listed
+
+
+def test_a_limited_move_does_not_depend_on_the_other_curves():
+    market = TWO_NAMES | {"curves": TWO_NAMES["curves"] | {"B": quote_curve(Y5=0.0002)}}
+    alone, beside = (
+        run(market, swaps, [{"type": "spread", "absolute": -0.023}], limit_moves=True, group_by=["id"])
+        for swaps in (SWAPS[:1], SWAPS)
+    )
+    close(alone.scenarios[0].groups[0], beside.scenarios[0].groups[0])
+
+
+@pytest.mark.parametrize(
+    "shock", [{"type": "fx", "relative": 0.1}, {"type": "rates", "currencies": ["EUR"], "absolute": 0.01}]
+)
+def test_a_shock_is_charged_only_for_what_it_can_touch(shock):
+    with pc.limited(pc.Limits(work=100_000)):
+        reply = pc.book_scenarios(**book(scenarios=[{"name": "light", "shocks": [shock]}] * 100))
+    assert reply.scenarios[-1].pnl

@@ -125,3 +125,49 @@ def test_a_history_that_is_unclear_is_refused(fields, pointer):
     days = {"history": [{"valuation_date": day, "market": market()} for day in fields.get("history", ())] or None}
     with refused(pointer):
         pc.book_scenarios(**book(**fields | days))
+
+
+@pytest.mark.parametrize("missing", ["2Y", "10Y", "30Y"])
+def test_a_rate_that_is_missing_on_one_day_invents_no_great_move(missing):
+    quotes = [{"tenor": tenor, "rate": rate} for tenor, rate in (("2Y", 0.03), ("10Y", 0.04), ("30Y", 0.035))]
+    whole, short = (
+        {"rates": {"USD": {"type": "rate_quotes", "quotes": [quote for quote in quotes if quote["tenor"] != gone]}}}
+        for gone in (None, missing)
+    )
+    reply = replayed(whole, whole, short, positions=[TREASURY])
+    assert codes(reply) == ["history_has_gaps"]
+    # The rolling swap dates move a zero rate by a fraction of a basis point, and a missing quote moves the longer
+    # zero rates by a few. Read off the short curve, the missing rate would move by some seventy.
+    a_basis_point = abs(
+        pvs({"rates": {"USD": flat(0.0351)}}, [TREASURY])[0] - pvs({"rates": {"USD": flat(0.035)}}, [TREASURY])[0]
+    )
+    moves_in_bp = [abs(scenario.pnl) / a_basis_point for scenario in reply.scenarios]
+    assert max(moves_in_bp) < (0.25 if missing == "30Y" else 10)
+
+
+def test_a_flat_curve_twists_as_the_past_curves_did():
+    def on(long_rate):
+        return {"rates": {"USD": {"type": "zero_rates", "times": [5, 30], "rates": [0.04, long_rate]}}}
+
+    scenario, _ = replayed({"rates": {"USD": flat(0.04)}}, on(0.035), on(0.04), positions=[TREASURY]).scenarios
+    close(scenario.pnl, pvs(on(0.045), [TREASURY])[0] - pvs(on(0.04), [TREASURY])[0])
+
+
+def test_past_prices_count_whichever_way_todays_is_given():
+    def on(**prices):
+        return on_one_name(Y5=0.01) | {"prices": prices}
+
+    bond = TREASURY | {"security": "B1"}
+    listed = replayed(on(B1=95), on(B1=99), on(B1=97), positions=[bond])
+    stated = replayed(on(), on(B1=99), on(B1=97), positions=[bond | {"clean_price": 0.95}])
+    close(*([scenario.pnl for scenario in reply.scenarios] for reply in (stated, listed)))
+    in_default = bond | {"riskless": False, "issuer": "ELM", "defaulted": True}
+    assert codes(replayed(on(B1=30), on(B1=50), positions=[in_default])) == ["price_held"]
+
+
+@pytest.mark.parametrize("prices", [{}, {"B1": 99}])
+def test_each_day_of_a_history_is_checked(prices):
+    past = on_one_name(Y5=0.01) | {"prices": prices}
+    past["curves"]["Z"] = {"recovery": 0.1, "defaulted": True, "default_date": TODAY}
+    with refused("/history/0/market/curves/Z/default_date"):
+        replayed(on_one_name(Y5=0.01), past, positions=[SWAP])
