@@ -51,7 +51,7 @@ class Hazardline(FastAPI):
             "lifespan": lifespan,
             "root_path": settings.root_path,
             "redirect_slashes": False,
-            # Its own pages serve the spec and the docs, under any prefix and without a CDN.
+            # Hazardline's pages serve the spec and the docs, under any prefix and without a CDN.
             "openapi_url": None,
             # Client generators drop a reply whose schema is split in two.
             "separate_input_output_schemas": False,
@@ -101,7 +101,7 @@ def create_app(settings: Settings | None = None, **options: Any) -> FastAPI:
 
 
 async def _as_problem(request: Request, error: HTTPException) -> Response:
-    """For the router's own refusals, and for those that a dependency raises."""
+    """The problem document for a refusal by the router, or by a dependency."""
     status, headers = error.status_code, error.headers or {}
     if status < HTTPStatus.BAD_REQUEST:
         return Response(status_code=status, headers=headers)
@@ -115,7 +115,7 @@ async def _as_problem(request: Request, error: HTTPException) -> Response:
 
 
 async def _as_invalid_input(request: Request, error: RequestValidationError) -> Response:
-    """For a header or a query that an added dependency asks for."""
+    """The problem document for a bad header or query that an added dependency asks for."""
     fault = error.errors()[0]
     return problem(HttpError(422, "invalid_input", f"{' '.join(map(str, fault['loc']))}: {fault['msg']}."))
 

@@ -51,7 +51,7 @@ class Settings(BaseSettings):
 
     @property
     def most_items(self) -> int:
-        """No list or object of a valid request is longer, nor than any that the defaults allow."""
+        """The most items in any list or object of a valid request, under these limits or the default ones."""
         return max(self.max_trades, self.max_curves, self.max_times, self.max_names, self.max_batch, _DEFAULT.trades)
 
     @property

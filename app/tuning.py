@@ -7,7 +7,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-# From glibc's malloc.h.
+# The options of `mallopt`, from glibc's malloc.h.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 

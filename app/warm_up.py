@@ -30,7 +30,7 @@ def warm_up() -> None:
 
 
 def _run_every_kernel() -> None:
-    """With each of its argument types."""
+    """Runs every kernel with each of its argument types."""
     parse_json(b"[]".ljust(3 * 2**20))
     _standard_contracts()
     _single_names()

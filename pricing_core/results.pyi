@@ -4,8 +4,8 @@
 
 import datetime
 
-import pandas  # type: ignore[import-untyped, import-not-found, unused-ignore]
-import pyarrow  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import pandas  # type: ignore[import-untyped, import-not-families, unused-ignore]
+import pyarrow  # type: ignore[import-untyped, import-not-families, unused-ignore]
 from pydantic import BaseModel
 
 import pricing_core

@@ -60,8 +60,8 @@ class _Row(Protocol):
 _RESULTS_HEAD = """
 import datetime
 
-import pandas  # type: ignore[import-untyped, import-not-found, unused-ignore]
-import pyarrow  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import pandas  # type: ignore[import-untyped, import-not-families, unused-ignore]
+import pyarrow  # type: ignore[import-untyped, import-not-families, unused-ignore]
 from pydantic import BaseModel
 
 import pricing_core
@@ -101,14 +101,14 @@ def _unions_in(annotation: Any) -> Iterator[list[Any]]:
 
 @cache
 def _families() -> dict[type, str]:
-    """Of every class that stands in a union with one of `_FAMILIES`."""
-    found: dict[type, str] = {}
+    """The family of every class that stands in a union with one of `_FAMILIES`."""
+    families: dict[type, str] = {}
     for item in _public(pricing_core).values():
         fields = item.model_fields if is_model(item) else pricer_of(item).arguments if hasattr(item, "pricer") else {}
         for members in (union for field in fields.values() for union in _unions_in(field.annotation)):
             for family in (_FAMILIES[member] for member in members if member in _FAMILIES):
-                found |= dict.fromkeys(filter(is_model, members), family)
-    return found
+                families |= dict.fromkeys(filter(is_model, members), family)
+    return families
 
 
 def _union(names: list[str]) -> str:
@@ -116,7 +116,7 @@ def _union(names: list[str]) -> str:
 
 
 def _checked_type(annotation: Any, prefix: str = "") -> str:
-    """`prefix` leads to the classes of parameters."""
+    """A field's type once it is checked. `prefix` leads to the classes of parameters."""
 
     def spelled(member: Any) -> str:
         origin, arguments = get_origin(member), get_args(member)
@@ -193,13 +193,13 @@ def _function(name: str, function: Any) -> str:
 
 
 def _classes(module: ModuleType) -> list[str]:
-    """Parents before their children."""
+    """The stubs of a module's classes, parents before their children."""
     models = sorted(filter(is_model, _public(module).values()), key=lambda model: len(model.__mro__))
     return [_class(model, module) for model in models]
 
 
 def stubs() -> dict[Path, str]:
-    """Before formatting."""
+    """The text of each stub file, before formatting."""
     public, folder = _public(pricing_core), Path(pricing_core.__path__[0])
     functions = {name: item for name, item in public.items() if hasattr(item, "pricer")}
     by_module: dict[str, list[str]] = {}

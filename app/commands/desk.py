@@ -20,7 +20,7 @@ from pricing_core.sheets.desk.stresses import WholeDeskOptions
 from pricing_core.sheets.desk.workbook import Reporter, reporters_for, warnings_of, workbook
 
 _FORMATS = (*get_args(Format), "parquet")
-# By `--report`: its title, and how to make it.
+# For each value of `--report`: the report's title, and the function that makes it.
 _REPORTS: dict[str, tuple[str, Reporter]] = {
     "value": ("Values", Desk.value),
     "scenarios": ("Scenarios", Desk.scenarios),
@@ -69,7 +69,7 @@ def _reports(given: argparse.Namespace, settings: Settings, bar: ProgressBar, *,
     reporters = reporters_for(desk, options) if wants_all else dict([_REPORTS[given.report or "value"]])
     for title, reporter in reporters.items():
         bar.start(title.lower())
-        # Each has the work budget of one request.
+        # Each report has the work budget of one request.
         with limited(settings.limits, time.thread_time), following(bar.advance):
             reports[title] = reporter(desk, options)
     return reports

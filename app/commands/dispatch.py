@@ -56,7 +56,7 @@ def argument_parser() -> argparse.ArgumentParser:
 
 
 def _run_on_files(given: argparse.Namespace, settings: Settings) -> int:
-    """The command's `add_arguments` has set its `run` and the class of its `options`."""
+    """Runs a command that reads files. Its `add_arguments` has set its `run` and the class of its `options`."""
     tune_worker()
     # The spreadsheet reader warns of styles and extensions, which play no part here.
     warnings.filterwarnings("ignore", module="openpyxl")

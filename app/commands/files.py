@@ -22,7 +22,7 @@ def read(path: Path, name: str, output: Path | None, settings: Settings) -> byte
 
 
 def write(data: bytes, path: Path | None) -> None:
-    """The output appears whole or not at all."""
+    """Writes the output, which appears whole or not at all."""
     if path is None:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()

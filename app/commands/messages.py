@@ -14,7 +14,7 @@ from pricing_core.book.readings import Reading
 
 
 def say(text: str) -> None:
-    """A cell's text may hold control characters, which a terminal would obey."""
+    """Prints to standard error without control characters, which a cell may hold and a terminal would obey."""
     print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr, flush=True)
 
 

@@ -1,4 +1,4 @@
-"""How far a command is: as a line a second, or as a bar."""
+"""A command's progress, as a line a second, or as a bar."""
 
 import sys
 import threading
@@ -31,7 +31,7 @@ def ticking() -> Iterator[Callable[[str], None]]:
 
 
 class ProgressBar:
-    """It is drawn on a terminal only, so that a log stays clean."""
+    """A progress bar. It is drawn on a terminal only, so that a log stays clean."""
 
     def __init__(self) -> None:
         self._is_shown, self._stage, self._line = sys.stderr.isatty(), "", ""

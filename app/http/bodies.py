@@ -17,17 +17,17 @@ from app.settings import Settings
 from pricing_core.base.limits import checkpoint
 
 FORM = "multipart/form-data"
-# In a request's scope, if the server knows that the body cannot stall any more.
+# A key that is set in a request's scope if the server knows that the body cannot stall any more.
 BODY_HAS_ARRIVED = "hazardline.body_has_arrived"
 
 _MAX_FORM_PARTS = 50
 _FORM_PIECE = 2**18
-# In bytes a second. A body that drips in more slowly has stalled too.
+# A body that arrives at fewer bytes a second than this counts as stalled.
 _SLOWEST = 10_000
 
 
 async def read_body(request: Request, declared_length: str, settings: Settings, hold: Callable[[int], None]) -> bytes:
-    """`hold` is told the size so far, and refuses a body that the worker has no room for."""
+    """Reads the body. `hold` is told the size so far, and refuses a body that the worker has no room for."""
     limit, patience = settings.max_body_bytes, settings.body_timeout_seconds
     if declared_length.isdecimal() and (len(declared_length) > 18 or int(declared_length) > limit):
         raise _too_large(limit)

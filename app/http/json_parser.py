@@ -19,11 +19,11 @@ MAX_DEPTH = 32
 _PIECE = 2**20
 # Cutting up a body of less than this would cost more than the time it gives to others.
 _WHOLE = 2 * _PIECE
-# In bytes of memory, with a margin over what `make bench ARGS=memory` measures.
-_FOR_A_BYTE, _FOR_A_VALUE, _FOR_A_CONTAINER = 6, 100, 400
+# The bytes of memory that parsing takes, with a margin over what `make bench ARGS=memory` measures.
+_MEMORY_PER_BYTE, _MEMORY_PER_VALUE, _MEMORY_PER_CONTAINER = 6, 100, 400
 _QUOTE, _BACKSLASH, _COMMA = b'"\\,'
 _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT = b"[]{}"
-# By byte, 1 more than it adds to the depth. Looking it up is quicker than branches that cannot be predicted.
+# For each byte, 1 more than it adds to the depth. A look-up is quicker than branches that cannot be predicted.
 _NESTING = bytes(1 + (byte in b"[{") - (byte in b"]}") for byte in range(256))
 _SPACE = re.compile(rb"[ \t\r\n]*+")
 _KEY = re.compile(rb'[ \t\r\n]*+("(?:[^"\\]++|\\.)*+")[ \t\r\n]*+:')
@@ -38,22 +38,24 @@ class Census(NamedTuple):
 @kernel
 def census_of(text: bytes) -> Census:
     containers = commas = 0
-    for at in range(len(text)):
-        containers += (text[at] == _OPEN_LIST) | (text[at] == _OPEN_OBJECT)
-        commas += text[at] == _COMMA
+    for offset in range(len(text)):
+        containers += (text[offset] == _OPEN_LIST) | (text[offset] == _OPEN_OBJECT)
+        commas += text[offset] == _COMMA
     depth, deepest, outside_text, is_escaped = 0, 0, 1, False
-    for at in range(len(text)):
-        if is_escaped or text[at] == _BACKSLASH:
+    for offset in range(len(text)):
+        if is_escaped or text[offset] == _BACKSLASH:
             is_escaped = not is_escaped
         else:
-            outside_text ^= int(text[at] == _QUOTE)
-            depth += outside_text * (int(_NESTING[text[at]]) - 1)
+            outside_text ^= int(text[offset] == _QUOTE)
+            depth += outside_text * (int(_NESTING[text[offset]]) - 1)
             deepest = max(deepest, depth)
-    return Census(deepest, _FOR_A_BYTE * len(text) + _FOR_A_VALUE * commas + _FOR_A_CONTAINER * containers)
+    return Census(
+        deepest, _MEMORY_PER_BYTE * len(text) + _MEMORY_PER_VALUE * commas + _MEMORY_PER_CONTAINER * containers
+    )
 
 
 class _Outline(NamedTuple):
-    """Of the items of one list or object."""
+    """The outline of the items of one list or object."""
 
     items: int
     # Commas between items, so placed that what lies between two is a piece or a single item; then the end.
@@ -64,15 +66,15 @@ class _Outline(NamedTuple):
 def _end_of_item(body: bytes, start: int, stop: int) -> int:
     """The first comma or closing bracket that lies in no string, and in no bracket opened since `start`."""
     depth, outside_text, is_escaped = 0, 1, False
-    for at in range(start, stop):
-        byte = body[uint64(at)]  # Unsigned, to spare the check for a negative index.
+    for offset in range(start, stop):
+        byte = body[uint64(offset)]  # Unsigned, to spare the check for a negative index.
         if is_escaped or byte == _BACKSLASH:
             is_escaped = not is_escaped
         else:
             outside_text ^= int(byte == _QUOTE)
             depth += outside_text * (int(_NESTING[byte]) - 1)
             if depth <= 0 and (depth < 0 or (outside_text and byte == _COMMA)):
-                return at
+                return offset
     return stop
 
 
@@ -92,7 +94,7 @@ def _outline(body: bytes, start: int, stop: int) -> _Outline:
 
 
 def parse_json(body: bytes, most_items: float = inf, room: float = inf, census: Census | None = None) -> Any:
-    """Duplicate keys are refused. NaN and infinity are let through, so that validation can name their field.
+    """Parses a body. Duplicate keys are refused; NaN and infinity pass, so that validation can name their field.
 
     A list or an object of more than `most_items` is refused before any of it is built, and so is the piece that
     would need more memory than there is `room` for.

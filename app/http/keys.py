@@ -10,7 +10,7 @@ from app.http.problems import HttpError
 
 
 class Keys:
-    """With none, every request passes."""
+    """The valid API keys. If there are none, every request passes."""
 
     def __init__(self, keys: list[SecretStr]):
         # Digests are all of one length, so the comparison does not give away a key's.

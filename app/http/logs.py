@@ -41,7 +41,7 @@ class JsonHandler(logging.StreamHandler[Any]):
 def _log_warning(
     message: object, category: type[Warning], filename: str, lineno: int, *unused: Any, **more: Any
 ) -> None:
-    """A warning's own text may quote a cell of a user's sheet, so only its kind and place are kept."""
+    """Logs a warning's kind and place, but not its text, which may quote a cell of a user's sheet."""
     logger.warning("%s in %s, line %d", category.__name__, "/".join(Path(filename).parts[-3:]), lineno)
 
 
@@ -57,7 +57,7 @@ def logging_config(level: str) -> dict[str, Any]:
 
 
 def log_request(request_id: str, method: str, path: str, status: int, seconds: float) -> None:
-    """Written directly: the logging module would cost as much as a small price."""
+    """Writes the access log's line directly: the logging module would cost as much as a small price."""
     entry = {
         "time": time.time_ns() // 1_000_000 / 1_000,
         "level": "info",

@@ -15,7 +15,7 @@ class Memory:
         self.size, self._free, self._lock = size, size, threading.Lock()
 
     def take(self, size: int) -> bool:
-        """Whether there was room. A negative size gives some back."""
+        """Takes this many bytes, and returns whether there was room. A negative size gives some back."""
         with self._lock:
             if has_room := size <= self._free:
                 self._free -= size
@@ -29,7 +29,7 @@ class Share:
         self._memory, self.size = memory, 0
 
     def try_resize(self, size: int) -> bool:
-        """False if others hold too much for now; an error if there could never be room."""
+        """Resizes the share. Returns False if others hold too much for now, and raises if it could never fit."""
         if size > self._memory.size:
             raise LimitExceededError(
                 f"This needs about {size // MEGABYTE:,} MB of memory, and the limit is "
@@ -41,7 +41,7 @@ class Share:
         return has_room
 
     def grow_to(self, size: int) -> None:
-        """Without waiting, since two requests that both wait to grow would wait for ever."""
+        """Grows the share or raises at once, since two requests that both wait to grow would wait for ever."""
         if size > self.size and not self.try_resize(size):
             raise overloaded()
 

@@ -17,7 +17,7 @@ class Coding(NamedTuple):
 
 
 def _weights(header: str) -> dict[str, float]:
-    """By name, in lower case. Parameters other than the weight are passed over, and so is a weight that is none."""
+    """A header's weights, by lower-case name. Other parameters are ignored, and so is a malformed weight."""
     weights: dict[str, float] = {}
     for item in header[:_LONGEST_HEADER].lower().split(","):
         name, *parameters = (part.strip() for part in item.split(";"))

@@ -14,7 +14,7 @@ from app.http.logs import log_request, logger
 from app.http.metrics import Metrics
 from app.http.problems import MAX_HEADER_BYTES, headers_too_large, internal_error, problem, shutting_down
 
-# In a request's scope, once it is observed: the `Observation`.
+# The key of the `Observation` in the scope of a request that is observed.
 OBSERVATION = "hazardline.observation"
 
 _SAFE_ID = re.compile(rb"[\w.:-]{1,100}")

@@ -62,7 +62,7 @@ class Protocol(HttpToolsProtocol):
             self.transport.close()
 
     def _parse(self, data: bytes) -> bytes:
-        """Returns what is to be parsed again. The parser takes all after an `Upgrade` for another protocol.
+        """Parses data and returns what to parse again: the parser takes all after an `Upgrade` for another protocol.
 
         Java's client offers `h2c` on every request. A server may ignore that (RFC 9110, 7.8), and this one does.
         """

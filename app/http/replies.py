@@ -62,5 +62,5 @@ class Reply(Response):
 
 
 def to_json(result: BaseModel) -> bytes:
-    """A field without a value is left out, so that no reply holds a null."""
+    """A result as JSON. A field without a value is left out, so that no reply holds a null."""
     return result.__pydantic_serializer__.to_json(result, exclude_none=True)

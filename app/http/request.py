@@ -16,8 +16,9 @@ from app.settings import Settings
 from pricing_core.base.limits import untimed
 
 # The most memory that a byte of a sheet takes on its way to a reply.
-_FOR_A_FORM_BYTE = 28
-# In bytes. A larger one is rarely quick, and a first try would only read it twice.
+_MEMORY_PER_FORM_BYTE = 28
+# The most bytes of a body that is tried on the event loop. A larger one is rarely quick,
+# and a first try would only read it twice.
 _SMALL_REQUEST = 8_192
 _HEADERS = {
     name.encode(): name for name in ("accept", "accept-encoding", "content-encoding", "content-length", "content-type")
@@ -25,9 +26,9 @@ _HEADERS = {
 
 
 class PricingRequest(Request):
-    """Its body is read and parsed within the service's limits before FastAPI, or any dependency, asks for it."""
+    """A request whose body is read and parsed within the limits before FastAPI, or any dependency, asks for it."""
 
-    # Of a form: each part as it was sent.
+    # Each part of a form, as it was sent.
     parts: dict[str, bytes]
     _parsed: Any
     _coding: Coding
@@ -35,21 +36,23 @@ class PricingRequest(Request):
     def __init__(self, request: Request, settings: Settings, job: Job):
         super().__init__(request.scope, request.receive)
         self.settings, self.job = settings, job
-        # Those that reading and answering need, found in one pass. A list may be split over several lines.
-        self._own_headers: dict[str, str] = {}
+        # The headers that reading and answering need, from one pass. A list may be split over several lines.
+        self._needed_headers: dict[str, str] = {}
         for name, value in request.scope["headers"]:
             if field := _HEADERS.get(name):
-                before = self._own_headers.get(field) if field.startswith("accept") else None
-                self._own_headers[field] = f"{before},{value.decode('latin-1')}" if before else value.decode("latin-1")
+                before = self._needed_headers.get(field) if field.startswith("accept") else None
+                self._needed_headers[field] = (
+                    f"{before},{value.decode('latin-1')}" if before else value.decode("latin-1")
+                )
 
     async def read(self, files: set[str]) -> None:
-        """As a form if the route takes files, and otherwise as JSON."""
-        job, headers = self.job, self._own_headers
+        """Reads the body: as a form if the route takes files, and otherwise as JSON."""
+        job, headers = self.job, self._needed_headers
         self._body = body = await read_body(self, headers.get("content-length", ""), self.settings, job.hold_body)
         require_content_type(headers, FORM if files else JSON)
         self._coding = choose_coding(headers.get("accept-encoding", ""))
         if files:
-            job.expect_memory(_FOR_A_FORM_BYTE * len(body))
+            job.expect_memory(_MEMORY_PER_FORM_BYTE * len(body))
             self.parts = await job.run(lambda: parse_form(body, headers["content-type"]))
             self._parsed = as_form_data(self.parts, files)
         elif len(body) <= QUICK_BODY_BYTES:
@@ -73,8 +76,8 @@ class PricingRequest(Request):
         return self._parsed if isinstance(self._parsed, FormData) else FormData()
 
     def media_type(self, *offered: str) -> str:
-        """The one of these that the client prefers."""
-        return choose_media_type(self._own_headers.get("accept", ""), offered)
+        """The offered media type that the client prefers."""
+        return choose_media_type(self._needed_headers.get("accept", ""), offered)
 
     async def answer(self, work: Callable[[], Reply], extra: Response) -> Reply:
         """Runs the work where it belongs. `extra` holds the headers and cookies that dependencies have set."""

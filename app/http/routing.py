@@ -19,7 +19,7 @@ from pricing_core.base.errors import PricingError
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
-# In a request's scope: its `Job`. A request within a batch finds that of the batch there.
+# The key of the `Job` in a request's scope. A request within a batch finds the batch's job there.
 JOB = "hazardline.job"
 _OPEN_PATHS = frozenset({"/", "/docs", "/health", "/openapi.json", "/static/{path}"})
 
@@ -63,7 +63,7 @@ class ServiceRoute(APIRoute):
             except ClientDisconnect:
                 return Response(status_code=CLIENT_LEFT)
             except (HttpError, PricingError) as error:
-                if _has_own_handler(request, error):
+                if _app_has_handler(request, error):
                     raise
                 response = problem(error)
             if job.path == request.scope["path"]:
@@ -76,7 +76,7 @@ class ServiceRoute(APIRoute):
         return file_fields(self.body_field.field_info.annotation) if self.body_field else set()
 
 
-def _has_own_handler(request: Request, error: Exception) -> bool:
+def _app_has_handler(request: Request, error: Exception) -> bool:
     """Whether the app that serves this request has a handler for the error, short of the one for every fault."""
     handlers = request.app.exception_handlers
     return any(kind in handlers for kind in type(error).__mro__ if kind is not Exception)

@@ -22,10 +22,10 @@ from pricing_core.base.limits import Allowance, WorkExceededError
 Outcome = TypeVar("Outcome")
 
 QUICK_BODY_BYTES = 32_768
-# About 4 ms. The hop to a thread would halve the rate of such requests, and they hold up no other for long.
+# A quick request is about 4 ms of work. The hop to a thread would halve its rate, and it holds up no other for long.
 _QUICK_WORK = 4_000
 _QUICK_MEMORY = 8 * MEGABYTE
-# What any long request may use without asking for more.
+# The memory that any long request may use without asking for more.
 _LEAST_MEMORY = 48 * MEGABYTE
 _POLL_SECONDS = 0.01
 
@@ -55,12 +55,12 @@ class Job:
     """The work of one request, or of all those in a batch. It must be finished."""
 
     def __init__(self, scheduler: Scheduler, receive: Receive, path: str):
-        # Of the request that it began with, which for a batch is not that of the requests within it.
+        # The path of the request that began the job: a batch's path, and not those of the requests within it.
         self.path = path
         self._scheduler, self._receive = scheduler, receive
         self._body, self._memory = Share(scheduler.for_bodies), Share(scheduler.for_work)
         self._needs = _LEAST_MEMORY
-        # From its first work in a thread.
+        # The allowance is made when the job first works in a thread.
         self._allowance: Allowance | None = None
         self._running: asyncio.Future[object] | None = None
         self._client_left: asyncio.Future[None] | None = None
@@ -70,13 +70,13 @@ class Job:
             self._body.grow_to(size)
 
     def expect_memory(self, size: int) -> int:
-        """For the parsed body and the result, beside what a calculation asks for. Returns how much can be had."""
+        """Sets the memory for the parsed body and the result, beside any arrays. Returns how much can be had."""
         if self._allowance is None:
             self._needs = min(_LEAST_MEMORY + size, self._scheduler.for_work.size)
         return self._needs
 
     def keep(self, size: int) -> None:
-        """For a result that stays until the reply is sent."""
+        """Holds memory for a result that stays until the reply is sent."""
         self._memory.grow_to(self._needs + size)
         self._needs += size
 

@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Message, Scope
 
 from app.http.problems import HttpError
 
-# In a request's scope: the app that Hazardline is mounted on, if there is one.
+# The key, in a request's scope, of the app that Hazardline is mounted on, if there is one.
 MOUNTED_ON = "hazardline.mounted_on"
 
 # What routing has added to a scope on its way in.
@@ -24,9 +24,9 @@ class Answer(NamedTuple):
 
 def _outermost_app(scope: Scope) -> ASGIApp:
     # The scope keeps the first router that saw it. A FastAPI router knows its app, but Starlette's does not.
-    router, own = scope["router"], scope["app"]
-    named = getattr(own.state, "outermost_app", None)
-    for app in (getattr(router, "dependency_overrides_provider", None), scope.get(MOUNTED_ON), own):
+    router, hazardline = scope["router"], scope["app"]
+    named = getattr(hazardline.state, "outermost_app", None)
+    for app in (getattr(router, "dependency_overrides_provider", None), scope.get(MOUNTED_ON), hazardline):
         if named or getattr(app, "router", None) is router:
             return cast(ASGIApp, named or app)
     message = "A batch cannot find the outermost app, whose guards it must pass. Set `app.state.outermost_app`."

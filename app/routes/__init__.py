@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[str, Any]]) -> None:
-    """All on one router: FastAPI would match each request once more for every level of included ones."""
+    """Adds all routes to one router: FastAPI would match a request again at every level of included routers."""
     for resource in (curves, cds, book, bonds, merton, options, portfolio, calibration, simulation):
         resource.add_routes(router)
     pricing_paths = {path for route in router.routes if (path := getattr(route, "path", "")).startswith("/v1/")}

@@ -47,7 +47,7 @@ class BatchAnswer(Output):
 
 
 class BatchResult(Result):
-    """Each request's warnings are in its own body."""
+    """The answers to a batch. Each request's warnings are in its own body."""
 
     responses: list[BatchAnswer] = doc("In the order sent.")
 
@@ -83,7 +83,7 @@ def add_routes(router: APIRouter, pricing_paths: Container[str]) -> None:
 
 
 async def _answer(batch: PricingRequest, item: BatchItem, pricing_paths: Container[str]) -> Answer:
-    """Each request passes through the whole app again, as if it had been sent alone."""
+    """Answers one request of a batch, which passes through the whole app again as if it had been sent alone."""
     try:
         if item.route not in pricing_paths:
             raise HttpError(404, "not_found", "This is no JSON pricing route. Use a path such as `/v1/cds/spread`.")

@@ -62,7 +62,7 @@ With quotes of one day it has no scenarios and no P&L. Its reports share the wor
 
 def add_routes(router: APIRouter) -> None:
     def add(path: str, form: type[Form], work: Work[Form], spec: dict[str, Any], only: str | None = None) -> None:
-        """`only` is the media type of a route that has just one. Another `Accept` is then refused before any work."""
+        """Adds a route. If it has `only` one media type, another `Accept` is refused before any work."""
         form_type: Any = Annotated[form, ValidatedLater, File()]
 
         @router.post(path, tags=["files"], **spec)
@@ -135,5 +135,5 @@ def _desk(form: DeskForm, request: PricingRequest) -> Desk:
 
 
 def _format(form: BookFilesForm | ReportForm, request: PricingRequest) -> Format:
-    """The form's, or else that of `Accept`, which may refuse: so it is asked before the work."""
+    """The reply's format, from the form or else from `Accept`. It may refuse, so it is asked before the work."""
     return form.format if "format" in form.model_fields_set else accepted_format(request)

@@ -82,7 +82,7 @@ class WorkbookFilesForm(WholeDeskOptions, DeskForm):
 
 
 def validated_form(form: type[Form], parts: dict[str, bytes]) -> Form:
-    """From the parts as they were sent, so that an unknown one is refused and a file stays bytes."""
+    """Validates the parts as they were sent, so that an unknown part is refused and a file stays bytes."""
     files = file_fields(form)
     if empty := [name for name, data in parts.items() if name in files and not data]:
         raise InvalidInputError("This file is empty. Replace or remove it.", empty[0])

@@ -49,7 +49,7 @@ def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[st
     @router.get("/health", operation_id="health", summary="Whether the worker is up", tags=["service"])
     @page("/health")
     async def health() -> Health:
-        """It needs no API key, and answers at once even when the worker is full."""
+        """The health check needs no API key, and answers at once even when the worker is full."""
         await service.ready()
         return Health(status="ok", version=VERSION)
 
@@ -76,11 +76,12 @@ def add_routes(router: APIRouter, service: "Service", spec: Callable[[], dict[st
 
     package = find_spec("fastapi_offline")
     assert package and package.origin
-    swagger, own = StaticFiles(directory=Path(package.origin).parent / "static"), StaticFiles(directory=_WORKBENCH)
+    swagger_files = StaticFiles(directory=Path(package.origin).parent / "static")
+    workbench_files = StaticFiles(directory=_WORKBENCH)
 
     @page("/static/{path:path}")
     async def static_file(path: str, request: Request) -> Response:
-        files = swagger if path.startswith("swagger/") else own
+        files = swagger_files if path.startswith("swagger/") else workbench_files
         return await encoded(request, await files.get_response(path.removeprefix("swagger/"), request.scope))
 
 

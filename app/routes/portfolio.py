@@ -1,4 +1,4 @@
-"""Tranches, baskets and the law of a pool's loss."""
+"""Tranches, baskets and the distribution of a pool's loss."""
 
 from fastapi import APIRouter
 

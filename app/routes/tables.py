@@ -20,7 +20,7 @@ _CONTENT = {
     XLSX: _BINARY,
     _MEDIA_TYPES["arrow"]: _BINARY,
 }
-# For a route's decorator.
+# The responses that a route's decorator declares.
 IN_ANY_FORMAT: dict[str, Any] = {"responses": {200: {"content": _CONTENT}, **PROBLEMS}}
 AS_A_WORKBOOK: dict[str, Any] = {"responses": {200: {"content": {XLSX: _BINARY}}, **PROBLEMS}}
 

@@ -11,7 +11,7 @@ def is_model(item: object) -> bool:
 
 
 def members_of(annotation: Any) -> list[Any]:
-    """Of a union, without their constraints. Anything else is its own only member."""
+    """The members of a union, without their constraints. Any other type is a union of one."""
     if get_origin(annotation) is Annotated:
         return members_of(get_args(annotation)[0])
     if get_origin(annotation) in (Union, UnionType):
@@ -20,7 +20,7 @@ def members_of(annotation: Any) -> list[Any]:
 
 
 def classes_in(annotation: Any) -> set[type[BaseModel]]:
-    """The models, however deep in lists and unions."""
+    """The model classes in an annotation, however deep in lists and unions."""
     if is_model(annotation):
         return {annotation}
     return {model for argument in get_args(annotation) for model in classes_in(argument)}

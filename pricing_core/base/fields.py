@@ -17,7 +17,7 @@ def doc(description: str) -> Any:
 
 
 def optional(description: str) -> Any:
-    """The same for a field that may be absent."""
+    """The description of a field that may be absent."""
     return Field(None, description=description)
 
 

@@ -18,7 +18,7 @@ Copied = TypeVar("Copied", bound=BaseModel)
 
 
 def _for_client_generators(schema: dict[str, Any]) -> None:
-    """No reply holds a null and no request needs one, so an optional field is just not required."""
+    """Makes an optional field just not required in the schema: no reply holds a null, and no request needs one."""
     if description := without_fields(schema.pop("description", "")):
         schema["description"] = description
     for name, field in schema["properties"].items():
@@ -51,7 +51,7 @@ class KeywordOptions(Request):
 
 
 class _Documented(_Immutable):
-    """`help` lists its fields with their units."""
+    """A model whose fields `help` lists with their units."""
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -59,7 +59,7 @@ class _Documented(_Immutable):
 
     @classmethod
     def __pydantic_on_complete__(cls) -> None:
-        # Pydantic has just put its own in place.
+        # Pydantic has just put its signature in place.
         set_signature(cls)
 
 
@@ -74,7 +74,7 @@ class Frozen(_Documented):
         def __init__(self, /, **fields):
             super().__init__(**_plain_for(type(self), fields))
 
-        # As pydantic marks its own. Otherwise it would call this for every object of every request.
+        # Pydantic marks its `__init__` so. Without the mark it would call this for every object of every request.
         __init__.__pydantic_base_init__ = True
 
         @classmethod
@@ -91,29 +91,29 @@ class Frozen(_Documented):
         return copied if update is None else copied._with(dict(update))
 
     def _with(self, changes: dict[str, Any]) -> Self:
-        ours = our_class(type(self))
-        given = {name: getattr(self, name) for name in ours.model_fields if not self._has_our_default(name)}
-        users_fields = type(self).model_fields.keys() - ours.model_fields.keys()
+        library = library_class(type(self))
+        given = {name: getattr(self, name) for name in library.model_fields if not self._has_library_default(name)}
+        users_fields = type(self).model_fields.keys() - library.model_fields.keys()
         added = {name: changes.pop(name) for name in users_fields & changes.keys()}
-        checked = validated(ours, given | plain_fields(changes))
-        if type(self) is ours:
+        checked = validated(library, given | plain_fields(changes))
+        if type(self) is library:
             return cast(Self, checked)
         changed = unchecked_copy(self, **dict(checked), **added)
-        changed.model_fields_set.difference_update(ours.model_fields.keys() - checked.model_fields_set)
+        changed.model_fields_set.difference_update(library.model_fields.keys() - checked.model_fields_set)
         return changed
 
-    def _has_our_default(self, name: str) -> bool:
-        """Such a field is filled afresh in a copy, since its default may follow another field."""
-        own, ours = type(self).model_fields[name], our_class(type(self)).model_fields[name]
-        is_ours = (own.default, own.default_factory) == (ours.default, ours.default_factory)
-        return is_ours and name not in self.model_fields_set
+    def _has_library_default(self, name: str) -> bool:
+        """Whether a field has the library's default. A copy fills it afresh, since it may follow another field."""
+        field, library_field = type(self).model_fields[name], library_class(type(self)).model_fields[name]
+        is_same = (field.default, field.default_factory) == (library_field.default, library_field.default_factory)
+        return is_same and name not in self.model_fields_set
 
     def require_one_of(self, *names: str) -> str:
         return require_one_of(**{name: getattr(self, name) for name in names})
 
 
 @cache
-def our_class(model: type[BaseModel]) -> type[BaseModel]:
+def library_class(model: type[BaseModel]) -> type[BaseModel]:
     """The library's class that this is, or extends. What a user's subclass adds is the user's to check."""
     return next(
         kind for kind in model.__mro__ if kind.__module__.startswith("pricing_core.") and issubclass(kind, BaseModel)
@@ -121,9 +121,9 @@ def our_class(model: type[BaseModel]) -> type[BaseModel]:
 
 
 def _plain_for(model: type[BaseModel], fields: dict[str, Any]) -> dict[str, Any]:
-    ours = our_class(model).model_fields
+    library_fields = library_class(model).model_fields
     try:
-        return fields | plain_fields({name: value for name, value in fields.items() if name in ours})
+        return fields | plain_fields({name: value for name, value in fields.items() if name in library_fields})
     except InvalidInputError as error:
         # A class raises pydantic's error, whatever the fault.
         path, message = error.faults[0]
@@ -144,5 +144,5 @@ class Output(_Documented):
 
 
 def unchecked_copy(model: Copied, **changes: Any) -> Copied:
-    """For the library's own small moves, which may step just outside a field's range."""
+    """A copy without validation, for the library's small bumps, which may step just outside a field's range."""
     return BaseModel.model_copy(model, update=changes)

@@ -14,7 +14,7 @@ class Notice(Output):
 
 
 def check_units(largest_spread: float) -> list[Notice]:
-    """A spread or coupon of 100% a year or more was probably written in percent or in basis points."""
+    """Warns of a spread or coupon of 100% a year or more, which was probably written in percent or in basis points."""
     if largest_spread < 1:
         return []
     message = f"A spread or coupon of {largest_spread:g} is {largest_spread:.0%} a year. 100 bp is written 0.01."
@@ -22,7 +22,7 @@ def check_units(largest_spread: float) -> list[Notice]:
 
 
 def check_price_units(lowest: float, highest: float) -> list[Notice]:
-    """A live bond's price below 5% or above 300% of face is probably in the wrong unit.
+    """Warns of a live bond's price below 5% or above 300% of face, which is probably in the wrong unit.
 
     The arguments are the lowest and the highest of the prices, each per unit of face.
     """
@@ -37,7 +37,7 @@ def check_price_units(lowest: float, highest: float) -> list[Notice]:
 
 
 def check_resendable(**largest: float | None) -> list[Notice]:
-    """By field of a result, its largest spread or volatility. No request takes one above `MAX_SPREAD`."""
+    """Warns of each result field whose largest spread or volatility is above `MAX_SPREAD`, which no request takes."""
     fields = [f"`{field}`" for field, value in largest.items() if value is not None and value > MAX_SPREAD]
     if not fields:
         return []

@@ -24,7 +24,7 @@ class Result(Output):
         return arrow_table(chosen.columns(chosen.size))
 
     def to_pandas(self, table: str | None = None) -> Any:
-        """The same as a `pandas.DataFrame`, with dates as timestamps. It needs pandas to be installed."""
+        """The table of `to_arrow` as a `pandas.DataFrame`, with dates as timestamps. It needs pandas."""
         arrow = self.to_arrow(table)
         try:
             return arrow.to_pandas(date_as_object=False)
@@ -33,12 +33,12 @@ class Result(Output):
             raise
 
     def _tables(self) -> Tables:
-        """By name, the main one first."""
+        """The result's tables by name, the main one first."""
         return {}
 
     @cached_property
     def _row_labels(self) -> RowLabels:
-        """They repeat the request, and so are no field."""
+        """The labels of a book's rows. They repeat the request, and so are no field."""
         return RowLabels()
 
     def _with_summary(self) -> Tables:

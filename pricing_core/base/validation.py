@@ -43,7 +43,7 @@ def validated(model: type[Checked], arguments: Any) -> Checked:
 
 @cache
 def _adapter(model: type[BaseModel]) -> TypeAdapter[Any]:
-    """A parameter class's own `model_validate` would first look for frames, at twice the check's cost."""
+    """A model's validator. A parameter class's `model_validate` would first look for frames, at twice the cost."""
     return TypeAdapter(model)
 
 
@@ -78,7 +78,7 @@ def _fault(detail: ErrorDetails, model: type[BaseModel], arguments: Any) -> Faul
 
 
 def _without_union_tags(detail: ErrorDetails, node: Any) -> tuple[Path, Any]:
-    """Follow the location through the input; a step that the input does not have is a union's tag.
+    """An error's path in the input; a step that the input does not have is a union's tag.
 
     Also returns where that ends: for a missing or unknown field, the object that holds it.
     """
@@ -98,7 +98,7 @@ def _without_union_tags(detail: ErrorDetails, node: Any) -> tuple[Path, Any]:
 
 
 def _unknown_field(root: type[BaseModel], path: Path, siblings: set[str]) -> str:
-    """Suggestions come from the classes that can stand at this place and fit the object's other fields best."""
+    """The message for an unknown field, with suggestions from the classes here that best fit the other fields."""
     models, name = {root}, str(path[-1])
     for step in path[:-1]:
         # An index or a dictionary's key is no field, and leads to the same classes.

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 
 def workable_range(low: float, high: float) -> str:
-    """`from 0.0243 to 0.91`, rounded inwards so that both figures do work when pasted back."""
+    """A range such as `from 0.0243 to 0.91`, rounded inwards so that both figures do work when pasted back."""
     for digits in (4, 8, 15):
         first = Context(digits, ROUND_CEILING).create_decimal(f"{low:.15g}")
         last = Context(digits, ROUND_FLOOR).create_decimal(f"{high:.15g}")

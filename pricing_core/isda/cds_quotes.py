@@ -9,7 +9,7 @@ from pydantic import Field, ModelWrapValidatorHandler, model_validator
 from pricing_core.base.errors import Inside, InvalidInputError, PricingError
 from pricing_core.base.fields import NonEmpty, Number, Spread, Upfront, doc
 from pricing_core.base.limits import current_limits
-from pricing_core.base.models import Frozen, our_class
+from pricing_core.base.models import Frozen, library_class
 from pricing_core.base.notices import Notice, check_units
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import Currency
@@ -62,7 +62,7 @@ class CdsQuoteCurve(Frozen):
     def _from_market_curve(cls, value: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
         """Converts a market's curve to this class: pydantic would pass the subclass on, its extra fields unread."""
         curve = validate(value)
-        if cls is not CdsQuoteCurve or our_class(type(curve)) is cls:
+        if cls is not CdsQuoteCurve or library_class(type(curve)) is cls:
             return curve
         if curve.has_defaulted:
             message = "This name has defaulted, so it has no curve. Value its positions with `value_book`."

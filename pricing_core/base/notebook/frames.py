@@ -10,7 +10,7 @@ import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
 
-# By name, a value for each row; None where the cell is empty.
+# Each column by name, with a value for each row; None where the cell is empty.
 Columns = dict[str, list[Any]]
 # No argument nests half as deep. It stops a list that holds itself.
 DEEPEST = 20
@@ -27,7 +27,7 @@ def is_frame(value: object) -> bool:
 
 
 def is_row(value: Any) -> bool:
-    """pandas has one class for a row and a column. A row has names for its cells, and they are of several kinds."""
+    """Whether a pandas series is a row and not a column: its cells have names, and are of several kinds."""
     if not (_is_a(value, "pandas", "Series") and value.dtype == object):
         return False
     kinds = {(isinstance(cell, str), isinstance(cell, Real)) for cell in value.dropna()}
@@ -35,7 +35,7 @@ def is_row(value: Any) -> bool:
 
 
 def columns_of(frame: Any, *, with_labels: bool = False) -> Columns:
-    """A pandas index counts if it has a name. `with_labels` also keeps one of dates or of text that has none."""
+    """A frame's columns, with a named pandas index. `with_labels` also keeps an unnamed index of dates or text."""
     if _is_a(frame, "pandas", "DataFrame"):
         columns = [*_index_of(frame, with_labels), *frame.items()]
         if len(frame) and not columns:
@@ -53,7 +53,7 @@ def columns_of(frame: Any, *, with_labels: bool = False) -> Columns:
 
 
 def arrow_names(schema: Any) -> list[str]:
-    """pandas makes up a name for an index that has none. One of dates is the Date, unless a column is."""
+    """An Arrow table's column names. pandas makes one up for an unnamed index: of dates, it is Date if no column is."""
     has_date = any(name.lower() == "date" for name in schema.names)
 
     def is_index_of_dates(field: Any) -> bool:
@@ -86,14 +86,14 @@ def _cells(name: str, column: Any) -> list[Any]:
         raise InvalidInputError(f"The column `{name[:50]}` holds a date that is out of range.") from None
     if hasattr(type(column), "isna"):
         cells = [None if empty else cell for cell, empty in zip(cells, column.isna().tolist(), strict=True)]
-    # Its 0.4 is 0.4, and not 0.4000000059604645.
+    # A 32-bit float's 0.4 is read as 0.4, and not 0.4000000059604645.
     if str(column.type if is_arrow else column.dtype) in _SINGLE_PRECISION:
         return [None if cell is None else float(str(np.float32(cell))) for cell in cells]
     return cells
 
 
 def rows_of(columns: Columns) -> list[dict[str, Any]]:
-    """An empty cell is a field that is not given. A column `bond.coupon` is the `coupon` of the row's `bond`."""
+    """The rows as dictionaries, without their empty cells. A column `bond.coupon` is the `coupon` of a row's `bond`."""
     rows = [_as_meant(dict(zip(columns, cells, strict=True))) for cells in zip(*columns.values(), strict=True)]
     for column in columns:
         if "." in column:
@@ -117,7 +117,7 @@ def _nest(column: str, columns: Columns, rows: list[dict[str, Any]]) -> None:
 
 
 def _as_meant(cell: Any, depth: int = 0) -> Any:
-    """A struct has the fields of all rows, those of the others empty. A count that ever had a gap is a float."""
+    """A cell as it was meant: a struct without other rows' empty fields, and a count that a gap made a float as int."""
     if type(cell) is float:
         return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
     if type(cell) is dict and depth < DEEPEST:

@@ -22,7 +22,7 @@ class _Shown(str):
 
 
 def split_example(docstring: str) -> tuple[str, str]:
-    """The prose, and the doctest that ends it. That may use the library as `pc`."""
+    """A docstring's prose, and the doctest that ends it. The doctest may use the library as `pc`."""
     prose, prompt, example = docstring.partition(_PROMPT)
     return prose.rstrip(), prompt + example
 

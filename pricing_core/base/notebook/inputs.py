@@ -21,7 +21,7 @@ _LONGEST = 5_000_000
 
 def plain_fields(fields: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
     return {
-        name: value if type(value) in _ALREADY_PLAIN else _plain_at(name, value, depth)
+        name: value if type(value) in _ALREADY_PLAIN else _plain_inside(name, value, depth)
         for name, value in fields.items()
     }
 
@@ -69,17 +69,17 @@ def _plain_items(items: list[Any] | tuple[Any, ...], depth: int) -> list[Any]:
         kinds = set(map(type, chain.from_iterable(map(dict.values, items))))
     if kinds <= _ALREADY_PLAIN:
         return list(items)
-    return [_plain_at(place, item, depth) for place, item in enumerate(items)]
+    return [_plain_inside(place, item, depth) for place, item in enumerate(items)]
 
 
 def _fields_of_tuple(row: Any) -> dict[str, Any]:
-    """Of `itertuples`, which does not say what its `Index` was."""
+    """The fields of a row from `itertuples`, which does not say what its `Index` was."""
     if "Index" in row._fields:
         raise InvalidInputError("Give the data frame itself, or `itertuples(index=False)` if its index is no field.")
     return dict(row._asdict())
 
 
-def _plain_at(step: str | int, value: Any, depth: int) -> Any:
+def _plain_inside(step: str | int, value: Any, depth: int) -> Any:
     try:
         return plain(value, depth + 1)
     except InvalidInputError:
@@ -107,7 +107,7 @@ def _plain_scalar(value: np.generic) -> Any:
 
 
 def _day_of(moment: datetime) -> date:
-    """In its own time zone, if it has one."""
+    """The date of a midnight, in its time zone if it has one."""
     if moment != moment:
         raise InvalidInputError("NaT names no single day. Give a date.")
     if moment.time() != time():

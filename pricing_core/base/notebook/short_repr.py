@@ -9,7 +9,7 @@ _ITEMS_SHOWN, _FACTORS_SHOWN, _LONGEST_TEXT = 6, 3, 200
 
 
 def _short_fields(model: BaseModel) -> str:
-    """Fields without a value are left out. Warnings come last, by their codes."""
+    """A model's fields that have a value, as text. Warnings come last, by their codes."""
     fields = {name: value for name, value in model if value is not None}
     warnings = fields.pop("warnings", None)
     shown = [f"{name}={short(value)}" for name, value in fields.items()]
@@ -45,7 +45,7 @@ def _short_list(items: list[Any]) -> str:
 
 
 def _are_few_parameters(items: list[Any]) -> bool:
-    """A fitted model's few factors are what its reader looks for. Only parameters forbid other fields."""
+    """Whether these are a fitted model's few factors, which are shown. Only parameters forbid other fields."""
     return len(items) <= _FACTORS_SHOWN and getattr(items[0], "model_config", {}).get("extra") == "forbid"
 
 

@@ -11,7 +11,7 @@ from pricing_core.base.annotations import classes_in, members_of
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.frames import Columns
 
-# By field of a row's `error`. The Arrow replies of the service have them too.
+# The column for each field of a row's `error`. The Arrow replies of the service have them too.
 ERROR_COLUMNS = {"message": "error", "code": "error_code", "pointer": "error_pointer"}
 _UNPREFIXED = ("risk", "parts", "totals")
 _NAMING_A_ROW = ("key", "id", "attachment", "detachment")
@@ -21,7 +21,7 @@ Path = tuple[str, ...]
 
 class Table(NamedTuple):
     size: int
-    # Of the first so many rows.
+    # Returns the columns of the first so many rows.
     columns: Callable[[int], Columns]
 
 
@@ -41,7 +41,7 @@ class RowLabels:
     def of(self, rows: Sequence[BaseModel]) -> Columns:
         known = {id(row): place for place, row in enumerate(self._rows)}
         places = [known.get(id(row)) for row in rows]
-        return {name: [None if at is None else cells[at] for at in places] for name, cells in self._columns.items()}
+        return {name: [None if row is None else cells[row] for row in places] for name, cells in self._columns.items()}
 
 
 def of_columns(**columns: Sequence[Any]) -> Table:
@@ -50,34 +50,34 @@ def of_columns(**columns: Sequence[Any]) -> Table:
 
 
 def side_by_side(output: Output, **more: Sequence[Any]) -> Table:
-    """Of its parallel arrays, those of its inner objects included."""
-    fields = {name: _at(output, path) for name, path in _paths(type(output)).items()}
+    """A table of an output's parallel arrays, those of its inner objects included."""
+    fields = {name: _value_of(output, path) for name, path in _paths(type(output)).items()}
     return of_columns(**{name: values for name, values in fields.items() if _is_array(values)}, **more)
 
 
 def stacked(blocks: Iterable[Sequence[Any]], *names: str) -> Table:
-    """A block has a value for each of `names`. Its lists run down the rows, and the rest is repeated beside them."""
+    """A table of blocks with a value for each of `names`. Lists run down the rows, and the rest repeats beside them."""
     every = list(blocks)
     sizes = [max(len(values) for values in block if isinstance(values, list)) for block in every]
 
     def columns(count: int) -> Columns:
-        found: Columns = {name: [] for name in names}
+        by_name: Columns = {name: [] for name in names}
         for block, whole_size in zip(every, sizes, strict=True):
-            size = min(whole_size, count - len(found[names[0]]))
-            for cells, values in zip(found.values(), block, strict=True):
+            size = min(whole_size, count - len(by_name[names[0]]))
+            for cells, values in zip(by_name.values(), block, strict=True):
                 cells += values[:size] if isinstance(values, list | range) else [values] * size
-        return found
+        return by_name
 
     return Table(sum(sizes), columns)
 
 
 def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], labels: Columns | None = None) -> Table:
-    """`kinds` are the rows' classes. `labels` stand before their figures."""
+    """A table with a row for each object, whose classes are `kinds`. `labels` stand before their figures."""
     paths = {name: path for kind in kinds for name, path in _paths(kind).items()}
 
     def columns(count: int) -> Columns:
         first = (rows or [])[:count]
-        fields = {name: [_at(row, path) for row in first] for name, path in paths.items()}
+        fields = {name: [_value_of(row, path) for row in first] for name, path in paths.items()}
         errors = {name: fields.pop(name) for name in ERROR_COLUMNS.values() if name in fields}
         # If no row has a figure, nothing says which columns the others would have had.
         if first and not all(errors.get("error", [None])):
@@ -89,8 +89,8 @@ def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], labels: 
 
 
 def summary_of(output: Output, *but: str) -> Table:
-    """One row, of all that is no list. `but` names fields to leave out."""
-    fields = {name: _at(output, path) for name, path in _paths(type(output)).items() if path[0] not in but}
+    """A table with one row, of an output's fields that are no list. `but` names fields to leave out."""
+    fields = {name: _value_of(output, path) for name, path in _paths(type(output)).items() if path[0] not in but}
     row = {name: [value] for name, value in fields.items() if not isinstance(value, list | dict | NoneType)}
     return Table(1, lambda count: row)
 
@@ -104,7 +104,7 @@ def _is_array(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], float | int)
 
 
-def _at(value: Any, path: Path) -> Any:
+def _value_of(value: Any, path: Path) -> Any:
     for field in path:
         value = getattr(value, field, None)
     return value
@@ -112,7 +112,7 @@ def _at(value: Any, path: Path) -> Any:
 
 @cache
 def _paths(kind: type[BaseModel]) -> dict[str, Path]:
-    """By column, the way to its field. Lists of objects and whole models have no place in a cell."""
+    """The path to each column's field. Lists of objects and whole models have no place in a cell."""
     paths: dict[str, Path] = {}
     for field, about in kind.model_fields.items():
         inner, *_ = members_of(about.annotation)
