@@ -10,7 +10,7 @@ from app.commands.messages import say, say_readings, say_warnings
 from app.commands.progress import ticking
 from app.settings import Settings
 from pricing_core import limited
-from pricing_core.base.pricer import Format
+from pricing_core.base.bulk import Format
 from pricing_core.base.validation import validated
 from pricing_core.results import BookValuation
 from pricing_core.sheets.book import cds_book_of_files

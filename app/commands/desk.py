@@ -10,7 +10,7 @@ from app.commands.messages import say, say_readings, say_warnings
 from app.commands.progress import ProgressBar
 from app.settings import Settings
 from pricing_core import limited
-from pricing_core.base.pricer import Format
+from pricing_core.base.bulk import Format
 from pricing_core.base.validation import validated
 from pricing_core.book.progress import following
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue

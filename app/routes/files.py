@@ -22,7 +22,7 @@ from app.routes.forms import (
 )
 from app.routes.pricing import ValidatedLater, documented
 from app.routes.tables import AS_A_WORKBOOK, IN_ANY_FORMAT, XLSX, accepted_format, table_reply
-from pricing_core.base.pricer import Format
+from pricing_core.base.bulk import Format
 from pricing_core.book.cds_book.terms import BookValuation
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.sheets.book import cds_book_of_files

@@ -6,9 +6,9 @@ from pydantic import BaseModel, Field, WithJsonSchema
 
 from app.http.bodies import file_fields
 from pricing_core import InvalidInputError
+from pricing_core.base.bulk import Format
 from pricing_core.base.fields import doc
 from pricing_core.base.models import Request
-from pricing_core.base.pricer import Format
 from pricing_core.base.validation import validated
 from pricing_core.sheets.desk.stresses import StressOptions, WholeDeskOptions
 from pricing_core.sheets.options import BookOptions, DeskOptions, ExplainOptions, QuoteOptions, ValueOptions

@@ -10,8 +10,9 @@ from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply, to_json
 from app.http.request import PricingRequest
 from app.routes.tables import IN_ANY_FORMAT, accepted_format, table_reply
+from pricing_core.base.bulk import Bulk
 from pricing_core.base.models import Request
-from pricing_core.base.pricer import Bulk, pricer_of
+from pricing_core.base.pricer import pricer_of
 from pricing_core.base.validation import validated
 
 # FastAPI would validate a body on the event loop. Each route does so itself, within the limits and in its turn.

@@ -5,7 +5,7 @@ from typing import Any
 from app.http.problems import PROBLEMS
 from app.http.replies import JSON, Reply
 from app.http.request import PricingRequest
-from pricing_core.base.pricer import Bulk, Format
+from pricing_core.base.bulk import Bulk, Format
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MEDIA_TYPES: dict[Format, str] = {

@@ -1,24 +1,22 @@
 """The `pricer` decorator: one signature serves as the Python function and as the HTTP request."""
 
 import inspect
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import Any, Generic, Literal, ParamSpec, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 from pydantic import ValidationError, create_model
 from pydantic.fields import FieldInfo
 
 from pricing_core.base import work
+from pricing_core.base.bulk import Bulk
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import require_memory, require_work, within_limits
+from pricing_core.base.limits import require_work, within_limits
 from pricing_core.base.models import KeywordOptions, Request
-from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notebook.help_text import bare_signature, function_help, keywords, split_example
 from pricing_core.base.notebook.inputs import plain_fields
-from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
 from pricing_core.base.validation import validated
 
@@ -32,36 +30,6 @@ def not_finite(quantity: str) -> InvalidInputError:
         "Check the units of the model's parameters, or ask for an earlier time.",
         rooted=True,
     )
-
-
-Format = Literal["json", "csv", "xlsx", "arrow"]
-
-
-class Bulk(ABC):
-    """A result in columns, whose objects would cost more than its numbers. All of it is finite."""
-
-    warnings: list[Notice]
-    # The field of the result that holds its rows.
-    name: str
-
-    @abstractmethod
-    def parts(self, form: Format) -> Iterator[bytes]: ...
-
-    @abstractmethod
-    def row_labels(self) -> Columns:
-        """What each row is, beyond what its JSON says."""
-
-    def as_objects(self, result_type: type[Reply]) -> Reply:
-        result = result_type.model_validate_json(b"".join(self.parts("json")))
-        result._row_labels.attach(getattr(result, self.name), self.row_labels())
-        return result
-
-    def written(self, form: Format) -> list[bytes]:
-        parts, size = [], 0
-        for part in self.parts(form):
-            require_memory(size := size + len(part))
-            parts.append(part)
-        return parts
 
 
 @dataclass(frozen=True)
@@ -104,7 +72,7 @@ class Pricer(Generic[Reply]):
     def run(self, arguments: Any, **files: object) -> Reply:
         """Prices a request that is given as plain data, such as parsed JSON."""
         result = self.run_for_export(arguments, **files)
-        return result.as_objects(self.result_type) if isinstance(result, Bulk) else result
+        return self.result_type._of_bulk(result) if isinstance(result, Bulk) else result
 
     def run_for_export(self, arguments: Any, **files: object) -> Reply | Bulk:
         """Prices a request that is given as plain data, and leaves a bulk result in its columns."""

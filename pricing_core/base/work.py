@@ -39,12 +39,12 @@ PER_ODE_EVALUATION, PER_ODE_TERM = 20, 0.006
 PER_TRIAL = 300
 
 # A kernel cannot be stopped, so each call is given about a twentieth of a second of work.
-_PER_BATCH = 50_000
+PER_BATCH = 50_000
 
 
 def batches(count: int, cost: float) -> Iterator[slice]:
     """Slices of `count` items that cost this much in all, with a checkpoint before each slice."""
-    size = max(int(count * _PER_BATCH / (cost + 1)), 1)
+    size = max(int(count * PER_BATCH / (cost + 1)), 1)
     for start in range(0, count, size):
         checkpoint()
         yield slice(start, start + size)

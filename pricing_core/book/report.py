@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import orjson
 
+from pricing_core.base.bulk import Bulk, Format
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notebook.tables import ERROR_COLUMNS
 from pricing_core.base.notices import Notice
-from pricing_core.base.pricer import Bulk, Format
 from pricing_core.base.result import Result
 from pricing_core.book.failures import Failures
 from pricing_core.book.readings import Reading
@@ -56,6 +56,15 @@ class Report(Bulk):
         parts = self._sheet_parts()
         return csv_parts(parts) if form == "csv" else xlsx_parts(parts, self.name.title())
 
+    def summary_json(self) -> bytes:
+        return orjson.dumps(self._summary())
+
+    def rows_json(self) -> bytes:
+        return b"[%s]" % b"".join(self._json_rows())
+
+    def row_cells(self) -> dict[tuple[str, ...], list[Any]]:
+        return {(c.group, c.name) if c.group else (c.name,): c.as_list() for c in self._with_errors()}
+
     def row_labels(self) -> Columns:
         return as_lists(self.descriptions())
 
@@ -84,10 +93,15 @@ class Report(Bulk):
         fields = [b'"%s":%s' % (name.encode(), orjson.dumps(value)) for name, value in self._summary().items()]
         place = fields.index(b'"%s":[]' % self.name.encode())
         yield b"{" + b",".join(fields[: place + 1]).removesuffix(b"]")
-        table = [*self.table, *self._error_columns().values()] if self.failures else self.table
-        parts = parts_of(table, sum(map(len, fields)))
-        yield from json_items([ids, *(column for column in others if column.present.any())] for ids, *others in parts)
+        yield from self._json_rows(sum(map(len, fields)))
         yield b",".join([b"]", *fields[place + 1 :]]) + b"}"
+
+    def _json_rows(self, summary_size: int = 0) -> Iterator[bytes]:
+        parts = parts_of(self._with_errors(), summary_size)
+        return json_items([ids, *(column for column in others if column.present.any())] for ids, *others in parts)
+
+    def _with_errors(self) -> Table:
+        return [*self.table, *self._error_columns().values()] if self.failures else self.table
 
     def _as_arrow(self) -> Iterator[bytes]:
         from pricing_core.tables.as_arrow import arrow_parts  # noqa: PLC0415

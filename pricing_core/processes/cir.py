@@ -71,8 +71,10 @@ class SquareRoot(Dynamics):
 
     def _transform_in_batches(self, table: Floats, weights: Numbers, t: Floats) -> tuple[Numbers, Numbers]:
         cost = len(table) * weights.size * t.size * work.PER_TRANSFORM_POINT
+        if cost < work.PER_BATCH:
+            return square_root_transform(self.initial, table, weights, t)
         parts = [square_root_transform(self.initial, table, weights, t[part]) for part in work.batches(t.size, cost)]
-        return parts[0] if len(parts) == 1 else tuple(np.concatenate(parts, axis=2))
+        return tuple(np.concatenate(parts, axis=2))
 
     def _table(self, kicks: Kicks) -> Floats:
         """A row for each piece, with the columns that the kernel names."""

@@ -1,6 +1,7 @@
 """The file routes as functions of the library. Their options are the form fields of the routes."""
 
-from pricing_core.base.pricer import Bulk, bulk_pricer, pricer
+from pricing_core.base.bulk import Bulk
+from pricing_core.base.pricer import bulk_pricer, pricer
 from pricing_core.book.cds_book.terms import BookValuation
 from pricing_core.sheets.book import cds_book_of_files
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in

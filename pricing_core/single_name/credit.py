@@ -67,7 +67,9 @@ class Credit:
 
     def require_work_for(self, t: Floats, *, integrates: bool = True) -> None:
         """Books the work of prices at these times. A payment at default `integrates` over the time of default."""
-        if self.rates.dynamics or self.intensity.dynamics:
+        processes = self.rates.dynamics, self.intensity.dynamics
+        # A closed form in one piece is quick at any size that the limits allow.
+        if any(process.knots.size or not process.has_closed_form for process in processes if process):
             cost = (self.legs_cost if integrates else self.transform_cost)(float(t.max()), t.size)
             require_work(cost, "Ask for fewer or earlier times, or use fewer pieces or a lower `kappa`.")
 

@@ -1,7 +1,8 @@
 """A table as named, typed columns."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,6 +63,17 @@ class Column(NamedTuple):
         lists = Lists(self.values.values[offsets[0] : offsets[-1]], offsets - offsets[0])
         return self._replace(values=lists, present=self.present[rows])
 
+    def as_list(self) -> list[Any]:
+        """The cells as Python values, with None where a row has no value."""
+        if isinstance(self.values, Lists):
+            values = self.values.values.tolist()
+            cells = [values[start:stop] for start, stop in pairwise(self.values.offsets.tolist())]
+        else:
+            cells = self.values.tolist()
+        for row in np.flatnonzero(~self.present).tolist():
+            cells[row] = None
+        return cells
+
     @property
     def scalars(self) -> Numbers:
         assert not isinstance(self.values, Lists), "A sheet has one value a cell."
@@ -81,8 +93,8 @@ Table = list[Column]
 
 
 def as_lists(table: Table) -> dict[str, list[object]]:
-    """Each column as a list, with None where a row has no value. No column may hold lists."""
-    return {column.name: np.where(column.present, column.scalars, np.array(None)).tolist() for column in table}
+    """Each column as a list, with None where a row has no value."""
+    return {column.name: column.as_list() for column in table}
 
 
 def always(name: str, values: Numbers) -> Column:

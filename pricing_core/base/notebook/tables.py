@@ -17,6 +17,8 @@ _UNPREFIXED = ("risk", "parts", "totals")
 _NAMING_A_ROW = ("key", "id", "attachment", "detachment")
 
 Path = tuple[str, ...]
+# Returns the values of the fields at these paths, for the first so many rows.
+CellReader = Callable[[list[Path], int], list[list[Any]]]
 
 
 class Table(NamedTuple):
@@ -73,19 +75,29 @@ def stacked(blocks: Iterable[Sequence[Any]], *names: str) -> Table:
 
 def row_each(rows: Sequence[BaseModel] | None, *kinds: type[BaseModel], labels: Columns | None = None) -> Table:
     """A table with a row for each object, whose classes are `kinds`. `labels` stand before their figures."""
+    every_row = rows or []
+
+    def cells(paths: list[Path], count: int) -> list[list[Any]]:
+        return [[_value_of(row, path) for row in every_row[:count]] for path in paths]
+
+    return of_cells(len(every_row), cells, kinds, labels or {})
+
+
+def of_cells(size: int, cells: CellReader, kinds: Sequence[type[BaseModel]], labels: Columns) -> Table:
+    """The table of `row_each`, from whatever can read the fields of its rows."""
     paths = {name: path for kind in kinds for name, path in _paths(kind).items()}
 
     def columns(count: int) -> Columns:
-        first = (rows or [])[:count]
-        fields = {name: [_value_of(row, path) for row in first] for name, path in paths.items()}
+        count = min(count, size)
+        fields = dict(zip(paths, cells(list(paths.values()), count), strict=True))
         errors = {name: fields.pop(name) for name in ERROR_COLUMNS.values() if name in fields}
         # If no row has a figure, nothing says which columns the others would have had.
-        if first and not all(errors.get("error", [None])):
-            fields = {name: cells for name, cells in fields.items() if cells.count(None) < len(cells)}
+        if count and not all(errors.get("error", [None])):
+            fields = {name: values for name, values in fields.items() if values.count(None) < count}
         names = _by_key(fields.pop("key", [])) | {name: fields.pop(name) for name in _NAMING_A_ROW if name in fields}
-        return names | {name: cells[:count] for name, cells in (labels or {}).items()} | fields | errors
+        return names | {name: values[:count] for name, values in labels.items()} | fields | errors
 
-    return Table(len(rows or ()), columns)
+    return Table(size, columns)
 
 
 def summary_of(output: Output, *but: str) -> Table:

@@ -1,6 +1,7 @@
 """The desk's file routes as functions of the library. Their options are the form fields of the routes."""
 
-from pricing_core.base.pricer import Bulk, bulk_pricer
+from pricing_core.base.bulk import Bulk
+from pricing_core.base.pricer import bulk_pricer
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
 from pricing_core.sheets.desk.desk import Desk, DeskFiles
 from pricing_core.sheets.desk.stresses import StressOptions

@@ -1,5 +1,6 @@
 """Results as tables, and as a notebook shows them."""
 
+import copy
 import pickle
 import subprocess
 import sys
@@ -9,9 +10,14 @@ from xml.etree import ElementTree
 import pandas as pd
 import pyarrow as pa
 import pytest
+from fastapi import FastAPI
+from fastapi.testclient import TestClient
+from pydantic import create_model
+from pydantic_core import to_json
 
 import pricing_core as pc
 from benchmarks.examples import EXAMPLES, OPERATIONS
+from pricing_core.base.bulk import UnbuiltRows
 from pricing_core.base.pricer import pricer_of
 from tests.core.book.mixed import POSITIONS, book
 from tests.support import CIR, FLAT, QUOTES, TODAY, TRADE, close, refused
@@ -149,6 +155,7 @@ class NotInstalled:
             raise ModuleNotFoundError(f"No module named {name}")
 sys.meta_path.insert(0, NotInstalled())
 import pricing_core as pc
+from pricing_core.base.bulk import UnbuiltRows
 from pricing_core.base.pricer import pricer_of
 curve = pc.survival_curve({"intensity": pc.FlatCurve(rate=0)}, (1, 2))
 assert "<table" in curve._repr_html_() and "pyarrow" not in sys.modules
@@ -160,3 +167,61 @@ except ImportError as error:
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert run.stdout == "[1.0, 1.0]\nTrue\n", run.stderr
+
+
+BULK = [path for path in EXAMPLES if pricer_of(getattr(pc, OPERATIONS[path])).is_bulk]
+
+
+def unbuilt_and_built(path):
+    """A fresh result with a failed row, and the same result as pydantic makes it from the reply's JSON."""
+    pricer, request = pricer_of(getattr(pc, OPERATIONS[path])), dict(EXAMPLES[path])
+    rows = "trades" if "trades" in request else "positions"
+    request[rows] = [*request[rows], request[rows][0] | {"id": 7, "curve": "UNKNOWN"}]
+    reply = b"".join(pricer.run_for_export(request).written("json"))
+    return pricer.run(request), pricer.result_type.model_validate_json(reply)
+
+
+@pytest.mark.parametrize("path", BULK)
+def test_totals_and_tables_build_no_rows_and_are_those_of_the_built_rows(path, monkeypatch):
+    result, expected = unbuilt_and_built(path)
+    with monkeypatch.context() as patch:
+        patch.setattr(UnbuiltRows, "built", None)
+        assert (result.totals, result.warnings) == (expected.totals, expected.warnings)
+        tables = {name: result.to_arrow(name) for name in expected._with_summary()}
+        assert len(result.to_pandas()) == len(next(iter(tables.values())))
+    assert result == expected
+    assert tables == {name: result.to_arrow(name) for name in tables}
+
+
+def nested(result):
+    return create_model("Envelope", result=type(result))(result=result).model_dump_json()
+
+
+def served(result):
+    app = FastAPI()
+    app.get("/", response_model=type(result))(lambda: result)
+    return TestClient(app).get("/").content
+
+
+@pytest.mark.parametrize("path", BULK)
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda result: result,
+        lambda result: pickle.loads(pickle.dumps(result)),
+        lambda result: result.model_copy(),
+        lambda result: result.model_dump(exclude_unset=True),
+        lambda result: result.model_dump_json(),
+        *(copy.copy, copy.deepcopy, dict, repr, to_json, nested, served),
+    ],
+)
+def test_unbuilt_rows_show_in_no_use_of_a_result(path, use):
+    result, expected = unbuilt_and_built(path)
+    assert use(result) == use(expected)
+
+
+def test_rows_are_one_real_list_whatever_limits_hold_when_they_are_read():
+    result, expected = unbuilt_and_built("/v1/cds/book")
+    with pc.limited(pc.Limits(work=1)):
+        trades = result.trades
+    assert type(trades) is list and trades is result.trades and trades == expected.trades
