@@ -35,7 +35,9 @@ from pricing_core.calibration.intensity import calibrate_intensity
 from pricing_core.calibration.loss_model import IndexQuote, calibrate_loss_model
 from pricing_core.calibration.open_loss_models import FactorToFit, HawkesToFit, LongstaffRajanToFit
 from pricing_core.calibration.targets import OptionQuote, SpreadQuote
+from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
+from pricing_core.curves.quoted_rates import RateQuote
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.bootstrap import BondQuote
 from pricing_core.instruments.bonds.implied_survival import implied_survival
@@ -59,7 +61,7 @@ from pricing_core.instruments.tranches.index_scaling import PoolIndex
 from pricing_core.instruments.tranches.slices import Slice
 from pricing_core.instruments.tranches.spreads import Tranche, tranche_spreads
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
-from pricing_core.isda.rate_quotes import RateQuote, RateQuoteCurve
+from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.market.factors.correlation import CorrelationShock
 from pricing_core.market.factors.default import DefaultShock
 from pricing_core.market.factors.fx import FxShock
@@ -147,6 +149,7 @@ __all__ = [
     "NoSolutionError",
     "OptionIndex",
     "OptionQuote",
+    "ParYieldCurve",
     "PayoffTable",
     "PiecewiseCurve",
     "PiecewiseParameter",

@@ -73,6 +73,7 @@ __all__ = [
     "NoSolutionError",
     "OptionIndex",
     "OptionQuote",
+    "ParYieldCurve",
     "PayoffTable",
     "PiecewiseCurve",
     "PiecewiseParameter",
@@ -351,6 +352,7 @@ class CreditModel(BaseModel):
         | FactorCurve
         | ZeroRateCurve
         | RateQuoteCurve
+        | ParYieldCurve
         | HoLee
         | Vasicek
         | Cir
@@ -503,7 +505,7 @@ class LossFactor(BaseModel):
 class Market(BaseModel):
     """Rates, exchange rates, credit and bond prices, on one day."""
 
-    rates: dict[str, FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve]
+    rates: dict[str, FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve]
     fx: dict[str, float] = ...
     curves: dict[str, MarketCurve] = ...
     indices: dict[str, MarketIndex] = ...
@@ -553,6 +555,20 @@ class OptionQuote(BaseModel):
     volatility: float | None = ...
     def __init__(
         self, *, option: CdsOption | _Fields | _Row, price: _Number | None = ..., volatility: _Number | None = ...
+    ) -> None: ...
+
+class ParYieldCurve(_CurveOrProcess):
+    """A discount curve from par yields, such as the Treasury's. Discount factors are log-linear between the tenors."""
+
+    type: Literal["par_yields"] = ...
+    quotes: list[RateQuote]
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...
+    def __init__(
+        self,
+        *,
+        type: Literal["par_yields"] = ...,
+        quotes: Iterable[RateQuote | _Fields | _Row] | _DataFrame,
+        frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...,
     ) -> None: ...
 
 class PayoffTable(BaseModel):
@@ -645,7 +661,7 @@ class PoolName(BaseModel):
     ) -> None: ...
 
 class RateQuote(BaseModel):
-    """A deposit (up to a year, paid once) or a par swap (longer)."""
+    """In `rate_quotes` a deposit (up to a year, paid once) or a par swap (longer). In `par_yields` a par yield."""
 
     tenor: str
     rate: float
@@ -729,8 +745,12 @@ class VolatilityGrid(BaseModel):
 class Affine(_CurveOrProcess):
     """dX = (k0 + K X) dt + noise with covariance H0 + the sum of X[i] H[i]; the intensity is weights · X."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["affine"] = ...
     initial: list[float]
     drift_constant: list[float]
@@ -849,8 +869,12 @@ class BookTrade(Trade):
 class Cir(_CurveOrProcess):
     """dx = kappa (theta - x) dt + sigma sqrt(x) dW. It is never negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["cir"] = ...
     initial: float
     kappa: float | PiecewiseParameter
@@ -929,8 +953,12 @@ class Hawkes(_LossModel):
 class HoLee(_CurveOrProcess):
     """dx = drift dt + sigma dW. It can be negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["ho_lee"] = ...
     initial: float
     drift: float | PiecewiseParameter
@@ -981,8 +1009,12 @@ class LogitNormalRecovery(_Recovery):
 class Lognormal(_CurveOrProcess):
     """d ln x = kappa (ln theta - ln x) dt + sigma dW. It is always positive."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["lognormal"] = ...
     initial: float
     kappa: float
@@ -1085,8 +1117,12 @@ class PiecewiseCurve(_CurveOrProcess):
 class QuadraticGaussian(_CurveOrProcess):
     """x = X², where dX = kappa (theta - X) dt + sigma dW. An `initial` of 0.2 starts x at 0.04."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["quadratic_gaussian"] = ...
     initial: float
     kappa: float
@@ -1133,8 +1169,12 @@ class TrancheQuote(Slice):
 class Vasicek(_CurveOrProcess):
     """dx = kappa (theta - x) dt + sigma dW. It can be negative."""
 
-    shift: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
-    fit_to: FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | CdsQuoteCurve | None = ...
+    shift: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
+    fit_to: (
+        FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve | RateQuoteCurve | ParYieldCurve | CdsQuoteCurve | None
+    ) = ...
     type: Literal["vasicek"] = ...
     initial: float
     kappa: float | PiecewiseParameter

@@ -3,19 +3,19 @@
 from datetime import date, timedelta
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.linalg import solve_triangular
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError, LimitExceededError, NoSolutionError
-from pricing_core.base.fields import Integer, InterestRate, NonEmpty, doc
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.fields import Integer, NonEmpty
 from pricing_core.base.limits import checkpoint, current_limits
 from pricing_core.base.models import Frozen
-from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward, time_in_pieces
+from pricing_core.curves.quoted_rates import MAX_FORWARD, RateQuote, interpolate_quotes, no_forward_fits
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import (
     CONVENTIONS,
@@ -29,19 +29,9 @@ from pricing_core.dates.day_counts import DayCount, year_fraction
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.dates.tenors import add_months, add_weekdays, modified_following, split_tenor
 
-_MAX_FORWARD = 5.0
 _MAX_STEPS = 200
 # In months and days.
 _OVERNIGHT = (0, 1)
-
-RateTenor = Annotated[str, Field(pattern=r"^([1-9][0-9]{0,3}[DWMYdwmy]|[Oo][Nn])$")]
-
-
-class RateQuote(Frozen):
-    """A deposit (up to a year, paid once) or a par swap (longer)."""
-
-    tenor: RateTenor = doc("From the spot date, such as `ON` (which is `1D`), `1W`, `6M` or `10Y`.")
-    rate: InterestRate = doc("The quoted rate a year, as a decimal; it may be negative.")
 
 
 def _convention(field: str, about: str, **bounds: Any) -> Any:
@@ -96,17 +86,15 @@ class RateQuoteCurve(Frozen):
         if failed is None:
             return FlatForward(knots, forwards)
         bounds = []
-        for extreme in (-_MAX_FORWARD, _MAX_FORWARD):
+        for extreme in (-MAX_FORWARD, MAX_FORWARD):
             forwards[failed] = extreme
             factors = np.exp(-forwards[: failed + 1] @ exposure[: failed + 1])
             bounds.append(-(principals[failed] @ factors) / (accruals[failed] @ factors))
-        quote = self.quotes[order[failed]]
-        raise NoSolutionError(
-            f"The {quote.tenor} rate {quote.rate:g} needs a forward rate beyond ±{_MAX_FORWARD:.0%} after the "
-            f"shorter quotes. Rates {workable_range(*bounds)} would fit.",
-            "quotes",
-            order[failed],
-        )
+        raise no_forward_fits(self.quotes, order[failed], *bounds)
+
+    def quoted_rate(self, years: Floats) -> Floats:
+        """The deposit or swap rate at these times: linear in the tenors' years, and flat outside."""
+        return interpolate_quotes(self.quotes, years)
 
     def end_dates(self, calendar: Calendar) -> list[date]:
         """The last payment date of each quote, in the order sent."""
@@ -152,7 +140,7 @@ def _solve(flows: Floats, exposure: Floats, start: Floats) -> tuple[Floats, int 
         if not unmatched.any():
             return forwards, None
         step = solve_triangular(values @ exposure.T + 1e-300, residuals, lower=True, check_finite=False)
-        forwards = np.clip(forwards + np.clip(np.nan_to_num(step), -0.1, 0.1), -_MAX_FORWARD, _MAX_FORWARD)
+        forwards = np.clip(forwards + np.clip(np.nan_to_num(step), -0.1, 0.1), -MAX_FORWARD, MAX_FORWARD)
     # Rounding can keep a long, steep curve just short of the tolerance above.
     unmatched = ~(np.abs(residuals) <= 1e-12 * np.abs(values).sum(axis=1))
     return forwards, int(unmatched.argmax()) if unmatched.any() else None

@@ -10,6 +10,7 @@ import numpy as np
 from pricing_core.base.errors import Inside, InvalidInputError, Path, PricingError
 from pricing_core.base.limits import WorkExceededError, current_limits, require_at_most
 from pricing_core.base.models import unchecked_copy
+from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
@@ -34,7 +35,8 @@ def build_discount_curve(code: str, curve: RateCurve, calendar: Calendar) -> Fac
     if isinstance(curve, RateQuoteCurve):
         return Factor(curve.build(calendar), currency=code, holidays=curve.holidays)
     holidays = CONVENTIONS.get((code, "overnight"), WITHOUT_CURRENCY).holidays
-    return Factor(curve.build(calendar, "rates"), currency=code, holidays=holidays)
+    forwards = curve.build(calendar) if isinstance(curve, ParYieldCurve) else curve.build(calendar, "rates")
+    return Factor(forwards, currency=code, holidays=holidays)
 
 
 def build_market(

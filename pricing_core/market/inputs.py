@@ -16,9 +16,9 @@ from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.index_series import LAST_SERIES, IndexFamily, IndexSeries
 from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.portfolio.base_correlation import BaseCorrelation
-from pricing_core.processes.base import PointCurve
+from pricing_core.processes.base import PointCurve, QuotedRateCurve
 
-RateCurve = Annotated[PointCurve | RateQuoteCurve, Field(discriminator="type")]
+RateCurve = Annotated[PointCurve | QuotedRateCurve, Field(discriminator="type")]
 
 
 class MarketCurve(CdsQuoteCurve):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from pricing_core.base.errors import InvalidInputError, UnsupportedModelError
 from pricing_core.base.models import Frozen
+from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
@@ -17,7 +18,8 @@ from pricing_core.processes.dynamics import (
 )
 
 PointCurve = FlatCurve | PiecewiseCurve | FactorCurve | ZeroRateCurve
-Curve = PointCurve | RateQuoteCurve | CdsQuoteCurve
+QuotedRateCurve = RateQuoteCurve | ParYieldCurve
+Curve = PointCurve | QuotedRateCurve | CdsQuoteCurve
 AnyCurve = Annotated[Curve, Field(discriminator="type")]
 
 

@@ -5,9 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.processes.affine import Affine
-from pricing_core.processes.base import PointCurve
+from pricing_core.processes.base import PointCurve, QuotedRateCurve
 from pricing_core.processes.cir import Cir
 from pricing_core.processes.ho_lee import HoLee
 from pricing_core.processes.lognormal import Lognormal
@@ -17,7 +16,7 @@ from pricing_core.processes.vasicek import Vasicek
 OneFactor = HoLee | Vasicek | Cir | Lognormal | QuadraticGaussian
 
 Rates = Annotated[
-    PointCurve | RateQuoteCurve | OneFactor,
+    PointCurve | QuotedRateCurve | OneFactor,
     Field(discriminator="type", description="The riskless short rate: a curve or a process."),
 ]
 Intensity = Annotated[

@@ -10,13 +10,14 @@ from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.curves.flat_forward import ZERO_CURVE, FlatForward
+from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.curves.points import Role, check_rate
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.periods import snapped
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.rate_quotes import RateQuoteCurve
-from pricing_core.processes.base import Curve, Process
+from pricing_core.processes.base import Curve, Process, QuotedRateCurve
 from pricing_core.processes.diffusion import SAMPLE_SHARES
 from pricing_core.processes.dynamics import Dynamics, Kicks, Transform, Weight
 
@@ -142,7 +143,7 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
         dynamics, curve = spec.dynamics(calendar), spec.fit_to or spec.shift
         if curve is None:
             return Factor(ZERO_CURVE, dynamics)
-        if isinstance(curve, CdsQuoteCurve if role == "rates" else RateQuoteCurve):
+        if isinstance(curve, CdsQuoteCurve if role == "rates" else QuotedRateCurve):
             message = f"`{curve.type}` cannot describe {'rates' if role == 'rates' else 'an intensity'}."
             raise InvalidInputError(message + " Use another curve.", "fit_to" if spec.fit_to else "shift", "type")
         with Inside("fit_to" if spec.fit_to else "shift"):
@@ -154,4 +155,6 @@ def _build(spec: Curve | Process, calendar: Calendar, role: Role, rates: Factor 
         return Factor(bootstrapped.hazards, quotes=bootstrapped)
     if isinstance(spec, RateQuoteCurve):
         return Factor(spec.build(calendar), currency=spec.currency, holidays=spec.holidays)
+    if isinstance(spec, ParYieldCurve):
+        return Factor(spec.build(calendar))
     return Factor(spec.build(calendar, role))

@@ -14,19 +14,18 @@ from pricing_core.base.fields import InterestRate, NonEmpty, doc
 from pricing_core.base.limits import current_limits, require_cells
 from pricing_core.base.models import unchecked_copy
 from pricing_core.curves.flat_forward import FlatForward
-from pricing_core.curves.points import FlatCurve
-from pricing_core.dates.calendar import Calendar
+from pricing_core.curves.quoted_rates import RateTenor
 from pricing_core.dates.tenors import years_in_tenor
 from pricing_core.isda.marks import BASIS_POINT
-from pricing_core.isda.rate_quotes import RateQuoteCurve, RateTenor
 from pricing_core.market.building import build_discount_curve
 from pricing_core.market.built import BuiltMarket
 from pricing_core.market.factors.base import FactorKind, Measure
 from pricing_core.market.factors.shock import CurrencyShock
 from pricing_core.market.history import FactorHistory, ObservedDays, PastLevels
-from pricing_core.market.inputs import RateCurve
 from pricing_core.market.scenario import Scenario
+from pricing_core.processes.base import QuotedRateCurve
 from pricing_core.processes.factor import Factor
+from pricing_core.processes.pillars import pillar_years
 from pricing_core.tables.columns import Lists, objects
 
 # Points of two days are the same if their times differ by less than this share of a year plus this share of the time.
@@ -73,12 +72,12 @@ class ZeroRate(FactorKind[list[Factor]]):
 
 
 class QuotedRate(ZeroRate):
-    """The deposit and swap rates of the currencies that have `rate_quotes`. A bump builds the discount curve again."""
+    """The quotes of the currencies that have `rate_quotes` or `par_yields`. A bump builds the discount curve again."""
 
     def bump(self, market: BuiltMarket, levels: list[Factor], curves: Bools, size: float, pillars: slice) -> None:
         for number in _currencies_of(market, curves):
             code = market.currencies[number].code
-            if not isinstance(curve := market.inputs.rates[code], RateQuoteCurve):
+            if not isinstance(curve := market.inputs.rates[code], QuotedRateCurve):
                 continue
             quotes = list(curve.quotes)
             for place in curve.by_maturity(market.calendar)[pillars]:
@@ -130,7 +129,7 @@ class RatesShock(CurrencyShock):
         market, rates = scenario.market, scenario.levels(ZERO_RATE)
         for number in self.chosen_currencies(market):
             if isinstance(self.absolute, list):
-                knots = _knots(market.inputs.rates[market.currencies[number].code], market.calendar)
+                knots = pillar_years(market.inputs.rates[market.currencies[number].code], market.calendar)
                 shift = _twist(
                     knots, {years_in_tenor(t): size for t, size in zip(self.tenors or (), self.absolute, strict=True)}
                 )
@@ -158,7 +157,7 @@ def _past_zero_rates(days: ObservedDays, code: str) -> PastLevels:
     """The zero rates at today's points, or if today's curve is flat, at those of the latest curve that has points."""
     today = days.market.calendar
     curves = {day: inputs.rates[code] for day, inputs in enumerate(days.markets) if code in inputs.rates}
-    knots = {day: _knots(curve, today.on(days.days[day])) for day, curve in curves.items()}
+    knots = {day: pillar_years(curve, today.on(days.days[day])) for day, curve in curves.items()}
     years = next((times for times in reversed(knots.values()) if times.size), np.ones(1))
     require_cells(len(days.markets) * years.size, "Send fewer days, or rates with fewer points.")
     levels = np.full((len(days.markets), years.size), np.nan)
@@ -166,29 +165,22 @@ def _past_zero_rates(days: ObservedDays, code: str) -> PastLevels:
         levels[day] = days.rates_on(day, code).integral(years) / years
         if knots[day].size:
             # Away from a day's own points its rate is only interpolated. A dated point may stay put, or roll.
-            points = np.union1d(knots[day], knots[day] if isinstance(curve, RateQuoteCurve) else _knots(curve, today))
+            points = np.union1d(
+                knots[day], knots[day] if isinstance(curve, QuotedRateCurve) else pillar_years(curve, today)
+            )
             nearest = points[np.searchsorted((points[1:] + points[:-1]) / 2, years)]
             levels[day, np.abs(nearest - years) > _SAME_POINT * (1 + years)] = np.nan
     return PastLevels(f"the {code} rates", levels, years, np.arange(years.size))
 
 
 def rate_tenors(market: BuiltMarket) -> dict[str, list[str]]:
-    """By currency with `rate_quotes`, their tenors in ascending order."""
+    """By currency with `rate_quotes` or `par_yields`, their tenors in ascending order."""
     return {
         code: [curve.quotes[place].tenor.upper() for place in curve.by_maturity(market.calendar)]
         for code, *_ in market.currencies
-        if isinstance(curve := market.inputs.rates.get(code), RateQuoteCurve)
+        if isinstance(curve := market.inputs.rates.get(code), QuotedRateCurve)
     }
 
 
 def _currencies_of(market: BuiltMarket, curves: Bools) -> list[int]:
     return [number for number in np.unique(market.currency_of[curves]).tolist() if number >= 0]
-
-
-def _knots(curve: RateCurve, calendar: Calendar) -> Floats:
-    """The times of a curve's points, or of its quotes' end dates, in years and ascending."""
-    if isinstance(curve, FlatCurve):
-        return np.empty(0)
-    times = curve.end_dates(calendar) if isinstance(curve, RateQuoteCurve) else curve.times
-    years = np.unique([calendar.year_fraction(time) for time in times])
-    return years[years > 0]
