@@ -9,6 +9,7 @@ from pricing_core import results
 from pricing_core.analytics.counts import default_counts
 from pricing_core.analytics.loss_distribution import loss_distribution
 from pricing_core.analytics.merton_firm import merton_firm
+from pricing_core.analytics.rates import rate_curve
 from pricing_core.analytics.survival import survival_curve
 from pricing_core.base.errors import (
     InvalidInputError,
@@ -205,6 +206,7 @@ __all__ = [
     "price_index_option",
     "price_option",
     "price_tranches",
+    "rate_curve",
     "read_quote_sheet",
     "recovery_lock",
     "results",

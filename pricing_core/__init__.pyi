@@ -129,6 +129,7 @@ __all__ = [
     "price_index_option",
     "price_option",
     "price_tranches",
+    "rate_curve",
     "read_quote_sheet",
     "recovery_lock",
     "results",
@@ -1904,6 +1905,15 @@ def price_tranches(
     holidays: Iterable[_Date] | None = ...,
 ) -> results.TrancheValuations:
     """Tranches on the standard contract's dates, under any loss model, with risk by name."""
+
+def rate_curve(
+    rates: _CurveOrProcess | _Fields | _Row,
+    times: Iterable[_Number | _Date] | None = ...,
+    *,
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly"] | None = ...,
+    valuation_date: _Date | None = ...,
+) -> results.RateCurveValues:
+    """A rate curve's discount factors, zero rates, forward rates and par yields."""
 
 def read_quote_sheet(
     quotes: bytes | _DataFrame,

@@ -3,6 +3,7 @@
 from pricing_core.analytics.counts import DefaultCounts
 from pricing_core.analytics.loss_distribution import JointOutcomes, LossDistribution
 from pricing_core.analytics.merton_firm import MertonFirm
+from pricing_core.analytics.rates import RateCurveValues
 from pricing_core.analytics.survival import SurvivalCurve
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
@@ -103,6 +104,7 @@ __all__ = [
     "PositionRisk",
     "PositionValue",
     "QuoteSheetCurves",
+    "RateCurveValues",
     "Reading",
     "RecoveryComparison",
     "RecoveryLock",

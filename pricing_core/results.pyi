@@ -3,9 +3,10 @@
 # mypy: disable-error-code="assignment, override"
 
 import datetime
+from typing import Literal
 
-import pandas  # type: ignore[import-untyped, import-not-families, unused-ignore]
-import pyarrow  # type: ignore[import-untyped, import-not-families, unused-ignore]
+import pandas  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import pyarrow  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from pydantic import BaseModel
 
 import pricing_core
@@ -57,6 +58,7 @@ __all__ = [
     "PositionRisk",
     "PositionValue",
     "QuoteSheetCurves",
+    "RateCurveValues",
     "Reading",
     "RecoveryComparison",
     "RecoveryLock",
@@ -643,6 +645,19 @@ class QuoteSheetCurves(Result):
     curves: dict[str, pricing_core.CdsQuoteCurve]
     sources: dict[str, CurveSource]
     readings: list[Reading]
+
+class RateCurveValues(Result):
+    """Parallel arrays, in the order asked, and the whole curve."""
+
+    warnings: list[Notice]
+    times: list[float]
+    discount_factors: list[float]
+    zero_rates: list[float]
+    forward_rates: list[float]
+    par_yields: list[float]
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly"]
+    curve: pricing_core.PiecewiseCurve | None = ...
+    holidays: list[datetime.date] | None = ...
 
 class RecoveryComparison(Result):
     """Parallel arrays, in the order asked."""

@@ -59,9 +59,10 @@ class _Row(Protocol):
 
 _RESULTS_HEAD = """
 import datetime
+from typing import Literal
 
-import pandas  # type: ignore[import-untyped, import-not-families, unused-ignore]
-import pyarrow  # type: ignore[import-untyped, import-not-families, unused-ignore]
+import pandas  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import pyarrow  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from pydantic import BaseModel
 
 import pricing_core

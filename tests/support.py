@@ -109,3 +109,11 @@ WITHOUT_FLAT_HAZARD = QUOTES | {
     "recovery": 0.4,
     "quotes": [{"maturity": "3Y", "par_spread": 0.001}, {"maturity": "5Y", "upfront": 0.612, "coupon": 0}],
 }
+
+
+def par_yields(quotes, **fields):
+    """`quotes` has the rates by tenor."""
+    return {"type": "par_yields", "quotes": [{"tenor": t, "rate": rate} for t, rate in quotes.items()], **fields}
+
+
+TREASURY_YIELDS = {"10Y": 0.042, "4W": 0.039, "6M": 0.0375, "18M": 0.036, "5Y": 0.038, "30Y": 0.047}

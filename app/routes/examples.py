@@ -2,6 +2,13 @@
 
 TODAY = "2026-12-15"
 RATES = {"type": "flat", "rate": 0.04}
+PAR_YIELDS = {
+    "type": "par_yields",
+    "quotes": [
+        {"tenor": tenor, "rate": rate}
+        for tenor, rate in (("4W", 0.039), ("6M", 0.0375), ("2Y", 0.036), ("5Y", 0.038), ("10Y", 0.042), ("30Y", 0.047))
+    ],
+}
 CIR = {"type": "cir", "initial": 0.02, "kappa": 0.5, "theta": 0.03, "sigma": 0.12}
 MODEL = {"rates": RATES, "intensity": CIR}
 MERTON_MODEL = MODEL | {"default_dates": [{"time": 1, "probability": 0.05}, {"time": 3, "probability": 0.1}]}

@@ -35,6 +35,8 @@ PER_LOSS_DISTRIBUTION = 20
 PER_INVERTED_POINT = 0.08
 # One evaluation of the self-exciting model's equations, and in it each loss size at each point.
 PER_ODE_EVALUATION, PER_ODE_TERM = 20, 0.006
+# One par yield of a rate curve, and each coupon of its bond.
+PER_PAR_YIELD, PER_PAR_COUPON = 20, 0.01
 # One trial point of a calibration, apart from its prices.
 PER_TRIAL = 300
 

@@ -29,12 +29,12 @@ ParFrequency = Annotated[
 ]
 
 # Discount factors are capped at e to this power, so that a trial forward rate cannot overflow.
-_MAX_LOG_DISCOUNT = 600.0
+MAX_LOG_DISCOUNT = 600.0
 
 
 def par_yield(accruals: Floats, log_discounts: Floats) -> float:
     """The coupon a year at which a bond is worth 1, from its periods' lengths in years and ln P at their ends."""
-    log_discounts = np.minimum(log_discounts, _MAX_LOG_DISCOUNT)
+    log_discounts = np.minimum(log_discounts, MAX_LOG_DISCOUNT)
     return float((0 - np.expm1(log_discounts[-1])) / (accruals @ np.exp(log_discounts)))
 
 
