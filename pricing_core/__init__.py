@@ -39,6 +39,13 @@ from pricing_core.calibration.targets import OptionQuote, SpreadQuote
 from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.curves.points import FactorCurve, FlatCurve, PiecewiseCurve, ZeroRateCurve
 from pricing_core.curves.quoted_rates import RateQuote
+from pricing_core.desk.library import (
+    book_scenarios_files,
+    explain_book_files,
+    price_book_files,
+    read_quote_sheet,
+    value_book_files,
+)
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.bootstrap import BondQuote
 from pricing_core.instruments.bonds.implied_survival import implied_survival
@@ -85,8 +92,6 @@ from pricing_core.processes.lognormal import Lognormal
 from pricing_core.processes.parameters import PiecewiseParameter
 from pricing_core.processes.quadratic_gaussian import QuadraticGaussian
 from pricing_core.processes.vasicek import Vasicek
-from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files, value_book_files
-from pricing_core.sheets.library import price_book_files, read_quote_sheet
 from pricing_core.simulation.defaults import simulate_defaults
 from pricing_core.simulation.forward_curve import Drifts, VolatilityFactor
 from pricing_core.simulation.losses import simulate_losses

@@ -1519,6 +1519,7 @@ def book_scenarios_files(
     confidence: _Number = ...,
     window: _Integer | None = ...,
     spread_changes: Literal["absolute", "relative"] = ...,
+    limit_moves: _Flag | None = ...,
     stresses: Iterable[BookScenario | _Fields] | _DataFrame | str | None = ...,
 ) -> results.BookScenarios:
     """A book's P&L under each day's change in a history of quotes, and its value at risk."""

@@ -638,7 +638,7 @@ class PositionValue(BaseModel):
     risk: PositionRisk | None = ...
 
 class QuoteSheetCurves(Result):
-    """A curve is named by its ticker. Where tickers repeat, what differs is added: `ALDER.SUBLT2`."""
+    """The curves of a quote sheet."""
 
     warnings: list[Notice]
     valuation_date: datetime.date | None = ...

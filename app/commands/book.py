@@ -12,9 +12,9 @@ from app.settings import Settings
 from pricing_core import limited
 from pricing_core.base.bulk import Format
 from pricing_core.base.validation import validated
+from pricing_core.desk.cds_book import cds_book_of_files
+from pricing_core.desk.options import BookOptions
 from pricing_core.results import BookValuation
-from pricing_core.sheets.book import cds_book_of_files
-from pricing_core.sheets.options import BookOptions
 
 _FILES, _FORMATS = ("quotes", "trades", "rates"), get_args(Format)
 

@@ -25,11 +25,12 @@ from app.routes.tables import AS_A_WORKBOOK, IN_ANY_FORMAT, XLSX, accepted_forma
 from pricing_core.base.bulk import Format
 from pricing_core.book.cds_book.terms import BookValuation
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
-from pricing_core.sheets.book import cds_book_of_files
+from pricing_core.desk.cds_book import cds_book_of_files
+from pricing_core.desk.desk import Desk
+from pricing_core.desk.overview import DeskOverview, overview_of
+from pricing_core.desk.workbook import whole_workbook
 from pricing_core.sheets.curves import QuoteSheetCurves, curves_in
-from pricing_core.sheets.desk.desk import Desk, DeskFiles
-from pricing_core.sheets.desk.overview import DeskOverview, overview_of
-from pricing_core.sheets.desk.workbook import whole_workbook
+from pricing_core.sheets.desk_sheets import DeskFiles
 from pricing_core.tables.sizes import json_size, reserve_output
 
 Work = Callable[[Form, PricingRequest], Reply]
@@ -48,7 +49,7 @@ The result is that of `/v1/book/value`. A Type column says which rows are bonds,
 _SCENARIO_FILES = """Revalues a book under each day's change in a history of quotes, and gives its value at risk.
 
 The result is that of `/v1/book/scenarios`. Each spread moves as it did. Where they have a history too, exchange \
-rates move by their ratio, and a currency's zero rates in parallel, as its five-year one did."""
+rates move by their ratio, and a currency's zero rate moves at each of its curve's points."""
 _EXPLAIN_FILES = """Explains a book's P&L between two days of a history of quotes.
 
 The result is that of `/v1/book/explain`: by default from the last day but one to the last."""

@@ -10,8 +10,8 @@ from pricing_core.base.bulk import Format
 from pricing_core.base.fields import doc
 from pricing_core.base.models import Request
 from pricing_core.base.validation import validated
-from pricing_core.sheets.desk.stresses import StressOptions, WholeDeskOptions
-from pricing_core.sheets.options import BookOptions, DeskOptions, ExplainOptions, QuoteOptions, ValueOptions
+from pricing_core.desk.options import BookOptions, ExplainOptions, StressOptions, ValueOptions, WholeDeskOptions
+from pricing_core.sheets.options import DeskOptions, QuoteOptions
 
 Upload = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 Form = TypeVar("Form", bound=BaseModel)

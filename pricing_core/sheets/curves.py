@@ -28,7 +28,10 @@ class CurveSource(Output):
 
 
 class QuoteSheetCurves(Result):
-    """A curve is named by its ticker. Where tickers repeat, what differs is added: `ALDER.SUBLT2`."""
+    """The curves of a quote sheet.
+
+    A curve is named by its ticker. Where tickers repeat, what differs is added: `ALDER.SUBLT2`.
+    """
 
     valuation_date: date | None = Field(None, description="As given, or else the date in the sheet.")
     curves: dict[str, CdsQuoteCurve] = doc("To paste into `/v1/cds/book`.")
@@ -78,15 +81,15 @@ def curves_in(data: Source, options: QuoteOptions, size_limit: int) -> QuoteShee
     curves = quotes.living
     return QuoteSheetCurves(
         valuation_date=quotes.today,
-        curves={name: own.curve for name, own in curves.items()},
+        curves={name: quoted.curve for name, quoted in curves.items()},
         sources={
             name: CurveSource(
-                row=own.row,
-                ticker=own.identity.ticker,
-                tier=own.identity.tier or None,
-                clause=own.identity.clause or None,
+                row=quoted.row,
+                ticker=quoted.identity.ticker,
+                tier=quoted.identity.tier or None,
+                clause=quoted.identity.clause or None,
             )
-            for name, own in curves.items()
+            for name, quoted in curves.items()
         },
         readings=[quotes.reading],
         warnings=quotes.notices,

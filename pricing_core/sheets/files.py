@@ -15,7 +15,7 @@ Source = bytes | Grid
 
 
 class Files:
-    """A workbook that holds all the sheets is opened once."""
+    """The opened files of a request. A workbook that holds all the sheets is opened once."""
 
     def __init__(self, options: QuoteOptions, size_limit: int):
         self._encoding, self._size_limit = options.encoding, size_limit
@@ -29,7 +29,7 @@ class Files:
         return self._opened[data]
 
     def require_unclaimed(self, heading: Heading, kind: Kind) -> None:
-        """A sheet of spreads can pass for one of rates."""
+        """Refuses a table that was read as another kind of sheet. A sheet of spreads can pass for one of rates."""
         for other, claimed in self._claimed.items():
             if other != kind and heading.overlaps(claimed):
                 raise InvalidInputError(

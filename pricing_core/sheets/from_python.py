@@ -10,7 +10,7 @@ from pricing_core.sheets.formats.frame import frame_grid
 
 
 class DataFrame(Protocol):
-    """Of pandas or Polars, or an Arrow table."""
+    """A data frame of pandas or Polars, or an Arrow table."""
 
     @property
     def columns(self) -> Any: ...

@@ -86,11 +86,6 @@ class SheetOptions(QuoteOptions):
         return (self.holidays or "").replace(",", " ").split()
 
 
-class BookOptions(SheetOptions):
-    risk: bool = Field(False, description="Whether to add the risk measures.")
-    quoted_spreads: bool = Field(False, description="Whether to solve for each trade's quoted spread.")
-
-
 class DeskOptions(SheetOptions):
     valuation_date: Date | None = Field(None, description="An ISO date; by default the last in the quote sheet.")
     currency: Currency | None = Field(None, description="The ISO code of curves and rates that state none.")
@@ -101,25 +96,3 @@ class DeskOptions(SheetOptions):
     group_by: Label | None = Field(
         None, description="Columns of the trades such as `desk`, or `curve`, `currency`, `type`; separated by commas."
     )
-
-
-class ValueOptions(DeskOptions):
-    risk: bool = Field(False, description="Whether to add the risk measures.")
-
-
-class ScenarioOptions(DeskOptions):
-    confidence: float = Field(0.99, gt=0, lt=1, description="Of the value at risk; 0.99 by default.")
-    window: int | None = Field(None, ge=1, description="How many of the latest changes serve; all by default.")
-    spread_changes: Literal["absolute", "relative"] = Field(
-        "absolute", description="Whether a spread moves by a past day's difference, the default, or by its ratio."
-    )
-
-
-class ExplainOptions(DeskOptions):
-    start_date: Date | None = Field(
-        None, description="An ISO date of the quotes; by default the last before the valuation date."
-    )
-
-
-class WorkbookOptions(ExplainOptions, ScenarioOptions, ValueOptions):
-    """Those of all three reports."""

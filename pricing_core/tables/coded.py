@@ -57,3 +57,9 @@ def recoded(values: list[Hashable], codes: Ints) -> Coded:
     places = np.zeros(len(values), np.int64)
     places[used] = used_codes
     return Coded(distinct, places[codes])
+
+
+def rows_by_code(codes: Ints) -> list[Ints]:
+    """The ascending rows that have each code, for the codes that occur, in ascending order."""
+    order = codes.argsort(kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if codes.size else []

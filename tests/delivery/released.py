@@ -17,7 +17,7 @@ from app.main import app
 from app.settings import Settings
 from benchmarks.examples import EXAMPLES, OPERATIONS
 from pricing_core import results
-from pricing_core.sheets.options import BookOptions
+from pricing_core.desk.options import BookOptions
 
 RECORDS = Path(__file__).with_name("released_in")
 _PROSE = {"description", "title", "summary", "example"}

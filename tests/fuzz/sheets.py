@@ -10,17 +10,17 @@ from pathlib import Path
 
 import atheris
 
-import pricing_core.sheets.book
+import pricing_core.desk.cds_book
 
 # Atheris instruments a whole package, and Numba cannot compile what it has touched. So only the readers load anew.
-for module in [name for name in sys.modules if name.startswith("pricing_core.sheets")]:
+for module in [name for name in sys.modules if name.startswith(("pricing_core.sheets", "pricing_core.desk"))]:
     del sys.modules[module]
 
 with atheris.instrument_imports(include=["pricing_core.sheets", "xlrd", "olefile"]):
     import pricing_core.sheets.formats.parquet
     import pricing_core.sheets.formats.xls  # noqa: F401
-    from pricing_core.sheets.book import cds_book_of_files
-    from pricing_core.sheets.options import BookOptions
+    from pricing_core.desk.cds_book import cds_book_of_files
+    from pricing_core.desk.options import BookOptions
 
 from pricing_core import Limits, PricingError, limited  # noqa: E402
 from tests.core.sheets.samples import ICE, ISDA_XML, QUOTE_LAYOUTS, TODAY  # noqa: E402

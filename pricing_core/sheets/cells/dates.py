@@ -35,8 +35,8 @@ _ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
 
 
 def month_named(word: str) -> int | None:
-    found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
-    return found[0] if len(found) == 1 and len(word) > 2 else None
+    months = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
+    return months[0] if len(months) == 1 and len(word) > 2 else None
 
 
 def full_year(digits: str) -> int:

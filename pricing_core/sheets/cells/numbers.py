@@ -1,8 +1,8 @@
 """Rates and amounts, with either decimal mark."""
 
 import re
-from collections.abc import Iterable
-from math import isfinite
+from collections.abc import Iterable, Iterator
+from math import isfinite, nan
 from typing import NamedTuple
 
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, Labelled, Scaled
@@ -26,6 +26,7 @@ MULTIPLES = {
     **dict.fromkeys(("b", "bn", "bln", "billion", "billions"), 9),
 }
 _EXPONENTS = {"bp": -4, "percent": -2, "decimal": 0}
+_POWERS = {unit: f"e{exponent}" for unit, exponent in _EXPONENTS.items()}
 _SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "$": "$", "US$": "USD", "A$": "AUD", "C$": "CAD", "HK$": "HKD"}
 _CURRENCY = r"(?:us|a|c|hk)?\$|[€£¥]|" + "|".join(sorted(CURRENCIES))
 _MINUS = "[-\u2212\u2013]"
@@ -38,13 +39,17 @@ _NUMBER = re.compile(
 )
 # Most cells are like this, with a decimal point.
 _PLAIN = re.compile(r"(-?(?:[0-9]{1,20}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,6})(?:\.[0-9]{1,20})?)(bp|%|)")
+_PLAIN_RATES = {
+    mark: re.compile(rf"([0-9]{{1,20}}{fraction}) ?(bps?|%|)")
+    for mark, fraction in {None: "", ".": r"(?:\.[0-9]{1,20})?", ",": "(?:,[0-9]{1,20})?"}.items()
+}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[.,'\u2019\s][0-9]{3})+|[0-9]*")
 _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONGEST = 60
 
 
 class Number(NamedTuple):
-    """Kept as digits, so that `83bp`, `0.83%` and `0.0083` become the very same float."""
+    """A number, kept as digits, so that `83bp`, `0.83%` and `0.0083` become the very same float."""
 
     digits: str
     exponent: int = 0
@@ -86,7 +91,7 @@ def decimal_marks_shown(cells: Iterable[Cell]) -> set[str]:
 
 
 def parse_number(cell: Cell, mark: str | None) -> Number:
-    """`mark` is the file's decimal mark, if that is known."""
+    """Reads a number with any unit, multiple or currency. `mark` is the file's decimal mark, if that is known."""
     if not isinstance(cell, str):
         return _stored_number(cell)
     if (plain := _PLAIN.fullmatch(cell)) and (mark == "." or plain[1].isdecimal()):
@@ -116,6 +121,21 @@ def parse_rate(cell: Cell, mark: str | None) -> Number:
     return number
 
 
+def plain_decimals(cells: Iterable[Cell], mark: str | None, bare_unit: Unit | None) -> Iterator[tuple[float, str]]:
+    """Yields each plain rate as a decimal with its unit, as `parse_rate` would but quickly; NaN for any other cell."""
+    is_plain = _PLAIN_RATES[mark].fullmatch
+    for cell in cells:
+        if type(cell) is str and (parts := is_plain(cell)):
+            digits, unit = parts[1].replace(",", "."), UNITS.get(parts[2], bare_unit)
+        elif type(cell) is float and 1e-4 <= cell < 1e15:
+            digits, unit = repr(cell), bare_unit
+        else:
+            digits, unit = (
+                (repr(cell.value), "decimal") if type(cell) is Scaled and 1e-4 <= cell.value < 1e15 else ("", None)
+            )
+        yield (float(digits + _POWERS[unit]), unit) if unit else (nan, "")
+
+
 def _stored_number(cell: Cell) -> Number:
     value = cell.value if isinstance(cell, Scaled | Labelled) else cell
     if not (isinstance(value, float) and isfinite(value)):
@@ -126,12 +146,12 @@ def _stored_number(cell: Cell) -> Number:
 
 
 def _with_point(digits: str, mark: str | None) -> str:
-    own = _mark_shown(digits)
-    if mark and own and own != mark:
+    shown_mark = _mark_shown(digits)
+    if mark and shown_mark and shown_mark != mark:
         raise CellError(f"does not fit the decimal mark `{mark}`. Check it, or give `decimal_mark`.")
-    if not (mark or own) and ("." in digits or "," in digits):
+    if not (mark or shown_mark) and ("." in digits or "," in digits):
         raise AmbiguousCellError("could have a decimal mark or a thousands separator. Give `decimal_mark`.")
-    whole, _, fraction = digits.partition(mark or own or ".")
+    whole, _, fraction = digits.partition(mark or shown_mark or ".")
     if not (_GROUPED.fullmatch(whole) and re.fullmatch("[0-9]*", fraction) and whole + fraction):
         raise CellError("is not a number.")
     return f"0{re.sub('[^0-9]', '', whole)}.{fraction}0"

@@ -15,7 +15,7 @@ _BARE = re.compile(r"[0-9]{1,3}(?:[.,][0-9]+)?")
 
 
 def parse_tenor(cell: Cell, period: str | None = None) -> str | None:
-    """`5 Yr` as `5Y`, `0.5y` as `6M`, and `ON` as `1D`. A bare number counts `period`s, if those are known."""
+    """Reads `5 Yr` as `5Y`, `0.5y` as `6M`, and `ON` as `1D`. A bare number counts `period`s, if those are known."""
     text = shown(cell)[:30].lower()
     if text in ("on", "o/n", "overnight"):
         return "1D"
@@ -33,7 +33,10 @@ def parse_tenor(cell: Cell, period: str | None = None) -> str | None:
 
 
 def period_shown(cells: Iterable[Cell]) -> str | None:
-    """`Y` if these bare numbers can only be years: months have no fractions, and no 5, 7 or 10 without an 11."""
+    """The period `Y` if these bare numbers can only be years.
+
+    Months have no fractions, and no 5, 7 or 10 without an 11.
+    """
     counts = {float(text.replace(",", ".")) for cell in cells if _BARE.fullmatch(text := shown(cell))}
     has_fractions = any(count % 1 for count in counts)
     is_like_years = counts & {5, 7, 10} and not counts & {11, 18, 24}
@@ -41,7 +44,7 @@ def period_shown(cells: Iterable[Cell]) -> str | None:
 
 
 def parse_maturity(cell: Cell, period: str | None, order: DateOrder | None) -> str | date:
-    """Of a CDS. `Dec 31` is the roll date of that month."""
+    """The maturity of a CDS, as a tenor or a date. `Dec 31` is the roll date of that month."""
     if isinstance(cell, ShownAsMonth) and cell.day == 1:
         if cell.month % 3:
             raise CellError("is a month without a roll date. Write the whole date.")

@@ -41,11 +41,14 @@ class Uncalculated:
 
 
 class ShownAsMonth(date):
-    """Under a format without the day. A spreadsheet stores a typed `Dec 2031` so, as the first of that month."""
+    """A date under a format without the day. A spreadsheet stores a typed `Dec 2031` so, as the first of that month."""
 
 
 class ShownWithoutYear(date):
-    """A spreadsheet stores a typed `Dec-31` so, as a day of the present year."""
+    """A date under a format without the year.
+
+    A spreadsheet stores a typed `Dec-31` so, as a day of the present year.
+    """
 
 
 class NumberIn1904Workbook(float):
@@ -56,11 +59,11 @@ Cell = str | float | date | Scaled | Labelled | Uncalculated
 
 
 class CellError(ValueError):
-    """The cause and the remedy; the table adds the row and the column."""
+    """A cell cannot be read. The message has the cause and the remedy; the table adds the row and the column."""
 
 
 class AmbiguousCellError(CellError):
-    """An option would settle it."""
+    """A cell could mean two things, and an option would settle which."""
 
 
 def cleaned(cell: Cell) -> Cell:
@@ -81,8 +84,10 @@ def shown(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    """Bloomberg follows `#N/A` with a reason, and a report rules its lines with dashes."""
-    return isinstance(cell, str) and (cell.lower() in _BLANKS or cell[:5].upper() == "#N/A " or not cell.strip("-="))
+    """Whether a cell says nothing. Bloomberg follows `#N/A` with a reason, and a report rules its lines with dashes."""
+    if not isinstance(cell, str) or cell[:1].isdecimal():
+        return False
+    return cell.lower() in _BLANKS or cell[:5].upper() == "#N/A " or not cell.strip("-=")
 
 
 def label(cell: Cell) -> str:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from xml.parsers import expat
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import checkpoint, require_memory, spend
+from pricing_core.base.limits import checkpoint, require_memory
+from pricing_core.sheets.work import book_file
 
 _MAX_PARTS = 5_000
 _BLOCK = 2**20
@@ -18,14 +19,14 @@ _STREAMED = re.compile(r"xl/(worksheets/[^/]+|sharedStrings)\.xml", re.IGNORECAS
 _NEVER_READ = re.compile(r"xl/(media/|pivotCache/|embeddings/|externalLinks/|model/|calcChain|comments|vbaProject)")
 _MEMORY_A_BYTE = 24
 # The reader takes rows and texts one at a time, and keeps every other element, each at about a kilobyte.
-_MOST_ELEMENTS, _MEMORY_AN_ELEMENT, _WORK_AN_ELEMENT = 150_000, 1_000, 2
+_MOST_ELEMENTS, _MEMORY_AN_ELEMENT = 150_000, 1_000
 _ONE_AT_A_TIME = (["worksheet", "sheetData", "row"], ["sst", "si"])
 # Entities can swell a small part a hundredfold. No spreadsheet program writes any.
 _DECLARATIONS = [text.encode(encoding) for text in ("<!DOCTYPE", "<!ENTITY") for encoding in ("utf-8", "utf-16-le")]
 
 
 def unpacked(data: bytes, size_limit: int) -> dict[str, bytes]:
-    """By name. A damaged archive raises whatever `zipfile` does."""
+    """The archive's needed parts, by name. A damaged archive raises whatever `zipfile` does."""
     if data.count(b"PK\x01\x02") > _MAX_PARTS:
         raise LimitExceededError(f"The workbook has more than {_MAX_PARTS:,} parts. Save it as CSV.")
     parts, size = {}, 0
@@ -41,12 +42,13 @@ def unpacked(data: bytes, size_limit: int) -> dict[str, bytes]:
                         raise LimitExceededError(
                             f"The workbook unpacks to more than {size_limit:,} bytes. Save it as CSV."
                         )
-                    spend(len(block) / 4, "Send a smaller file.")
+                    checkpoint()
                     blocks.append(block)
             parts[member.filename] = b"".join(blocks)
     needed = {name: part for name, part in parts.items() if _is_needed(name, part)}
-    if (elements := sum(part.count(b"<") for part in needed.values())) > _MOST_ELEMENTS:
-        spend(_WORK_AN_ELEMENT * elements / 2, "Send a smaller file.")
+    elements = sum(part.count(b"<") for part in needed.values())
+    book_file(elements, "xlsx tag")
+    if elements > _MOST_ELEMENTS:
         elements = _Census(needed.values()).held
     require_memory(_MEMORY_A_BYTE * size + _MEMORY_AN_ELEMENT * elements)
     return needed
@@ -87,7 +89,7 @@ class _Census:
 
 
 def _is_needed(name: str, part: bytes) -> bool:
-    """Refuses a part that is needed and cannot be read safely."""
+    """Whether the reader needs a part. It refuses a part that is needed and cannot be read safely."""
     if _NEVER_READ.match(name):
         return False
     if any(declaration in part for declaration in _DECLARATIONS):

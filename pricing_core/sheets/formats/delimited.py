@@ -8,14 +8,17 @@ from itertools import chain
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.notices import Notice
-from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, require_within_bounds
+from pricing_core.sheets.formats.grid import Grid, Row, require_within_bounds
+from pricing_core.sheets.work import SMALLER, book_file
 
 _LONGEST_ROW, _PIECE = 1_000_000, 2**15
 _LINE, _LINE_END = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n"), re.compile(r"\r\n?|\n")
 
 
 def delimited_grids(text: str, notices: list[Notice]) -> list[Grid]:
-    """One for each separator that the text has."""
+    """A grid for each separator that the text has."""
+    book_file(len(text), "text byte")
+    book_file(max(text.count("\n"), text.count("\r")), "text line")
     start = text[: 2 * _LONGEST_ROW]
     separators = [separator for separator in ",;\t| " if separator in start] or [","]
     return [
@@ -28,7 +31,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     lines: list[str] = []
 
     def pieces() -> Iterator[list[str]]:
-        """Some lines at a time, since the parser builds a row whole, however long."""
+        """Yields some lines at a time, since the parser builds a row whole, however long."""
         nonlocal row_length, lines, lines_before
         start = 0
         while start < len(text):
@@ -60,7 +63,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _loosely(line: str, separator: str) -> list[str] | None:
-    """Text may follow a closing quotation mark, as in `"Draft" figures`, if the line leaves none open."""
+    """The cells of a line that strict CSV refuses, or None.
+
+    Text may follow a closing quotation mark, as in `"Draft" figures`, if the line leaves none open.
+    """
     if line.count('"') % 2 or len(line) > _PIECE:
         return None
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

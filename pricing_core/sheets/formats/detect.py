@@ -22,7 +22,7 @@ _DECLARED_ENCODING = re.compile(
 
 
 def grids_of(data: bytes, encoding: str | None, size_limit: int) -> list[Grid]:
-    """`size_limit` bounds what a packed file may unpack to, in bytes."""
+    """The grids in a file. `size_limit` bounds what a packed file may unpack to, in bytes."""
     # These two readers take a while to import.
     if data.startswith(_XLS_MARKS):
         from pricing_core.sheets.formats.xls import xls_grids  # noqa: PLC0415

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import Cell, cleaned
+from pricing_core.sheets.work import SMALLER
+from pricing_core.tables.coded import Coded
 
-MAX_ROWS, MAX_COLUMNS = 1_100_000, 16_384
-SMALLER = "Send a smaller file."
-_HEAD_ROWS, _HEAD_CELLS = 80, 300_000
+MAX_ROWS, MAX_COLUMNS = 2_500_000, 16_384
+# The head ends at so many rows or cells that hold anything, or after so many empty cells.
+_HEAD_ROWS, _HEAD_CELLS, _EMPTY_CELLS = 80, 300_000, 2_000_000
 
-# Its number, counted from 1, and its cells.
+# A row's number, counted from 1, and its cells.
 Row = tuple[int, Sequence[Cell]]
 
 
@@ -24,24 +26,28 @@ class Grid:
     format: str
     rows: Callable[[], Iterator[Row]]
     worksheet: str | None = None
-    # Of a text. A space stands for any run of them.
+    # The separator of a text. A space stands for any run of them.
     separator: str | None = None
-    # They count only if this grid is read.
+    # These warnings count only if this grid is read.
     notices: Sequence[Notice] = ()
+    # A format that holds columns gives the rows after the first more quickly so: in batches of coded columns.
+    batches: Callable[[], Iterator[list[Coded]]] | None = None
 
     @cached_property
     def head(self) -> list[Row]:
         """The first rows that hold anything, cleaned."""
         rows: list[Row] = []
-        size = 0
+        size = empty_cells = 0
+        checkpoint()
         try:
             for number, cells in self.rows():
-                spend(1 + len(cells), SMALLER)
                 row = [cleaned(cell) for cell in cells[:MAX_COLUMNS]]
                 if any(cell != "" for cell in row):
                     rows.append((number, row))
                     size += len(row)
-                if len(rows) == _HEAD_ROWS or size > _HEAD_CELLS:
+                else:
+                    empty_cells += 1 + len(cells)
+                if len(rows) == _HEAD_ROWS or size > _HEAD_CELLS or empty_cells > _EMPTY_CELLS:
                     break
         except InvalidInputError:
             # A text that is split at the wrong separator may not parse at all.

@@ -74,7 +74,9 @@ def _section(tokens: list[re.Match[str]]) -> _Section:
     commas = re.search(r"[0#?](,+)(?:\.[0#?]*)?[^0#?]*$", codes)
     shrunk = 3 * len(commas[1]) if commas else 0
     # Before the digits a letter is a currency, as the K of the kina is.
-    last_digit = max((at for at, token in enumerate(tokens) if token["code"] in ("0", "#", "?")), default=len(tokens))
+    last_digit = max(
+        (place for place, token in enumerate(tokens) if token["code"] in ("0", "#", "?")), default=len(tokens)
+    )
     label = "".join(t["quoted"] or t["escaped"] or t["currency"] or t["code"] or " " for t in tokens[last_digit + 1 :])
     for word in re.findall(r"%|[^\W\d_]+", label.lower()):
         for spellings, exponent in (_FRACTIONS | _MULTIPLES).items():

@@ -7,8 +7,7 @@ So the few fields that matter are read here, in Thrift's compact protocol.
 from io import BytesIO
 from typing import Any
 
-from pricing_core.base.limits import spend
-from pricing_core.sheets.formats.grid import SMALLER
+from pricing_core.base.limits import checkpoint
 
 _BOOLEANS, _BYTE, _INTEGERS, _DOUBLE, _BINARY, _LISTS, _STRUCTURE = (1, 2), 3, (4, 5, 6), 7, 8, (9, 10), 12
 # The numbers of the fields: of the file, a row group, a column, its metadata and a page.
@@ -16,21 +15,26 @@ _ROW_GROUPS, _COLUMNS, _METADATA = 4, 1, 3
 _COLUMN_SIZE, _FIRST_DATA, _DICTIONARY = 7, 9, 11
 _UNPACKED, _PACKED = 2, 3
 _DEEPEST = 12
+# The size in bytes of the largest footer, and so of any structure.
+LARGEST_STRUCTURE = 2**20
 
 
 def unpacked_size(data: bytes, footer_size: int) -> int:
-    """In bytes. A damaged file raises whatever it leads to."""
+    """The size of the unpacked pages, in bytes. A damaged file raises whatever it leads to."""
     stream = BytesIO(data)
     stream.seek(len(data) - 8 - footer_size)
-    groups = _structure(stream, 0)[_ROW_GROUPS]
-    return sum(_size_of_column(stream, column[_METADATA]) for group in groups for column in group[_COLUMNS])
+    columns = [column[_METADATA] for group in _structure(stream)[_ROW_GROUPS] for column in group[_COLUMNS]]
+    # Columns that overlap would have the same pages read many times.
+    if sum(max(column[_COLUMN_SIZE], 0) for column in columns) > len(data):
+        raise ValueError
+    return sum(_size_of_column(stream, column) for column in columns)
 
 
 def _size_of_column(stream: BytesIO, column: dict[int, Any]) -> int:
     start, size = min(filter(None, (column[_FIRST_DATA], column.get(_DICTIONARY))), default=0), 0
     stream.seek(start)
     while stream.tell() < start + column[_COLUMN_SIZE]:
-        page = _structure(stream, 0)
+        page = _structure(stream)
         if min(page[_UNPACKED], page[_PACKED]) < 0:
             raise ValueError
         size += page[_UNPACKED]
@@ -38,28 +42,30 @@ def _size_of_column(stream: BytesIO, column: dict[int, Any]) -> int:
     return size
 
 
-def _structure(stream: BytesIO, depth: int) -> dict[int, Any]:
-    fields, field = {}, 0
+def _structure(stream: BytesIO, depth: int = 0, stop: int = 0) -> dict[int, Any]:
+    """The fields by their numbers. `stop` is the place in the stream by which the outermost structure must end."""
+    checkpoint()
+    fields, field, stop = {}, 0, stop or stream.tell() + LARGEST_STRUCTURE
     while byte := stream.read(1)[0]:
         step, kind = divmod(byte, 16)
         field = field + step if step else _signed(stream)
-        spend(3, SMALLER)
-        fields[field] = None if kind in _BOOLEANS else _value(stream, kind, depth + 1)
+        if stream.tell() > stop:
+            raise ValueError
+        fields[field] = None if kind in _BOOLEANS else _value(stream, kind, depth + 1, stop)
     return fields
 
 
-def _value(stream: BytesIO, kind: int, depth: int) -> Any:
-    if depth > _DEEPEST:
+def _value(stream: BytesIO, kind: int, depth: int, stop: int) -> Any:
+    if depth > _DEEPEST or stream.tell() > stop:
         raise ValueError
     if kind in _INTEGERS:
         return _signed(stream)
     if kind == _STRUCTURE:
-        return _structure(stream, depth)
+        return _structure(stream, depth, stop)
     if kind in _LISTS:
         size, item = divmod(stream.read(1)[0], 16)
         size = _unsigned(stream) if size == 15 else size
-        spend(2 * size, SMALLER)
-        return [_value(stream, item, depth + 1) for _ in range(size)]
+        return [_value(stream, item, depth + 1, stop) for _ in range(size)]
     if kind not in (*_BOOLEANS, _BYTE, _DOUBLE, _BINARY):
         raise ValueError
     return stream.seek(_unsigned(stream) if kind == _BINARY else 8 if kind == _DOUBLE else 1, 1)

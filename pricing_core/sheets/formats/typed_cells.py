@@ -9,6 +9,8 @@ from pricing_core.sheets.cells.values import Cell
 
 
 def typed_cell(value: object) -> Cell:
+    if type(value) is float:
+        return value if value == value else ""
     if isinstance(value, np.generic):
         return typed_cell(value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else value.item())
     if isinstance(value, float | Decimal):
@@ -23,7 +25,10 @@ def typed_cell(value: object) -> Cell:
 
 
 def _day_of(moment: datetime) -> Cell:
-    """Midnight in one time zone is the day before in another. As text that is no date, it fails only if it is read."""
+    """A timestamp's date.
+
+    Midnight in one time zone is the day before in another. As text that is no date, it fails only if it is read.
+    """
     if moment.tzinfo and moment.time() != time():
         return f"{moment:%Y-%m-%d} with a time of day and a zone"
     return moment.date()

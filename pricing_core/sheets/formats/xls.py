@@ -10,12 +10,13 @@ import olefile
 import xlrd
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import checkpoint, require_cells, require_memory
 from pricing_core.sheets.cells.values import Cell
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.date_system import in_date_system
-from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows
+from pricing_core.sheets.formats.grid import Grid, Row, hidden_rows
 from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
+from pricing_core.sheets.work import SMALLER, book_file
 
 _XLS = "XLS workbook"
 # The reader takes a worksheet in one go, which nothing can stop.
@@ -27,21 +28,23 @@ _LARGEST_SHEET = 200 * 2**20
 
 
 def xls_grids(data: bytes) -> list[Grid]:
-    """Of the visible worksheets."""
+    """The grids of the visible worksheets."""
     if len(data) > _LARGEST:
         raise LimitExceededError(f"An XLS workbook holds at most {_LARGEST:,} bytes. Save it as CSV.")
     with reading(_XLS):
         stream = _workbook_stream(data)
         require_memory(_MEMORY_A_BYTE * len(stream) + min(_LARGEST_SHEET, 200 * len(stream)))
-        spend(len(stream) / 2, SMALLER)
+        book_file(len(stream), "xls byte")
         book = xlrd.open_workbook(
             file_contents=stream, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
         )
         if book.nsheets > _MOST_WORKSHEETS:
             raise LimitExceededError(f"An XLS workbook has at most {_MOST_WORKSHEETS} worksheets. Save it as CSV.")
-        grids = []
+        grids, cells = [], 0
         for index in range(book.nsheets):
             sheet = _loaded(book, index)
+            # A row is held up to its last cell, however few it has.
+            require_cells(cells := cells + sum(map(sheet.row_len, range(sheet.nrows))), SMALLER)
             notices = [hidden_rows(sheet.name)] if any(row.hidden for row in sheet.rowinfo_map.values()) else []
             if not sheet.visibility:
                 grids.append(Grid("xls", partial(_rows, book, index), worksheet=sheet.name, notices=notices))
@@ -49,11 +52,14 @@ def xls_grids(data: bytes) -> list[Grid]:
 
 
 def _workbook_stream(data: bytes) -> bytes:
-    """The spreadsheet reader would follow a damaged chain of sectors for ever, so another takes the file apart."""
+    """The workbook inside an OLE file.
+
+    The spreadsheet reader would follow a damaged chain of sectors for ever, so another takes the file apart.
+    """
     if not data.startswith(olefile.MAGIC):
         return data
     (shift,), (tables,), (table_indexes,) = (
-        struct.unpack_from(*at) for at in (("<H", data, 30), ("<I", data, 44), ("<I", data, 72))
+        struct.unpack_from(*field) for field in (("<H", data, 30), ("<I", data, 44), ("<I", data, 72))
     )
     if shift not in (9, 12) or max(tables, table_indexes) > len(data) // 10_000 + 2:
         raise ValueError
@@ -67,10 +73,10 @@ def _workbook_stream(data: bytes) -> bytes:
 
 
 def _loaded(book: Any, index: int) -> Any:
-    """The workbook does not keep it, so that only one is held at a time."""
+    """A worksheet, which the workbook does not keep, so that only one is held at a time."""
+    checkpoint()
     sheet = book.sheet_by_index(index)
     book.unload_sheet(index)
-    spend(sum(map(sheet.row_len, range(sheet.nrows))), SMALLER)
     return sheet
 
 

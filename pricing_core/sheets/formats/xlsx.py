@@ -6,12 +6,11 @@ from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
-from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.values import Cell, Uncalculated
 from pricing_core.sheets.formats.archive import repacked
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.date_system import in_date_system
-from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows, require_within_bounds
+from pricing_core.sheets.formats.grid import Grid, Row, hidden_rows, require_within_bounds
 from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
 
 XLSX = "XLSX workbook"
@@ -22,7 +21,7 @@ _HIDDEN_ROW = re.compile(rb"""<(?:\w{1,20}:)?row\s[^<>]{0,300}?hidden=["'](?:1|t
 
 
 def xlsx_grids(parts: dict[str, bytes]) -> list[Grid]:
-    """Of the visible worksheets."""
+    """The grids of the visible worksheets."""
     from openpyxl import load_workbook  # noqa: PLC0415
 
     zero_is_unsaved = any(map(_CALCULATE_ON_LOAD.search, parts.values()))
@@ -47,7 +46,7 @@ def xlsx_grids(parts: dict[str, bytes]) -> list[Grid]:
 
 
 def _hides_rows(sheet: Any, parts: dict[str, bytes]) -> bool:
-    """When it streams, the reader does not say."""
+    """Whether a worksheet has hidden rows, which the reader does not say when it streams."""
     part = parts.get(sheet._worksheet_path, b"")
     return b"hidden=" in part and _HIDDEN_ROW.search(part) is not None
 
@@ -60,7 +59,6 @@ def _rows(sheet: Any, as_typed: Any, zero_is_unsaved: bool) -> Iterator[Row]:
         typed_rows = None if as_typed is sheet else as_typed.iter_rows()
         for number, cells in enumerate(sheet.iter_rows(), start=1):
             require_within_bounds(number)
-            spend(1 + len(cells), SMALLER)
             row = [_cell(cell) for cell in cells]
             for position, typed in enumerate(next(typed_rows) if typed_rows else ()):
                 if typed.data_type == "f" and not _has_result(cells[position], zero_is_unsaved):

@@ -9,18 +9,21 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
-from pricing_core.base.limits import checkpoint, require_memory, spend
+from pricing_core.base.limits import checkpoint, require_cells, require_memory
 from pricing_core.sheets.cells.values import Cell, Uncalculated
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.date_system import in_date_system
-from pricing_core.sheets.formats.grid import SMALLER, Grid, Row, hidden_rows, require_within_bounds
+from pricing_core.sheets.formats.grid import Grid, Row, hidden_rows, require_within_bounds
 from pricing_core.sheets.formats.number_formats import number_as_shown
+from pricing_core.sheets.work import SMALLER, book_file
 
 # The column that names the element around each record.
 SECTION = "section"
 _MOST_TAGS, _MEMORY_A_TAG = 1_000_000, 300
 _DEEPEST, _MOST_FIELDS = 32, 200
 _PIECE = 2**18
+# A field of a record takes as much memory as so many cells of a grid.
+_CELLS_A_FIELD = 3
 
 
 def xml_grids(text: str) -> list[Grid]:
@@ -28,9 +31,9 @@ def xml_grids(text: str) -> list[Grid]:
     if root.tag != "Workbook":
         return [Grid("xml", partial(_record_rows, root))]
     formats = {
-        style.get("ID"): found.get("Format", "")
+        style.get("ID"): number_format.get("Format", "")
         for style in root.iter("Style")
-        for found in style.iterfind("NumberFormat")
+        for number_format in style.iterfind("NumberFormat")
     }
     grids = [
         Grid(
@@ -46,11 +49,11 @@ def xml_grids(text: str) -> list[Grid]:
 
 
 def _parsed(text: str) -> Element:
-    """Without the prefixes of namespaces."""
+    """The document's tree, without the prefixes of namespaces."""
     if (tags := text.count("<") + text.count("=")) > _MOST_TAGS:
         raise LimitExceededError(f"An XML file has at most {_MOST_TAGS:,} tags and attributes. Save the sheet as CSV.")
     require_memory(_MEMORY_A_TAG * tags)
-    spend(2 * tags, SMALLER)
+    book_file(tags, "markup tag")
     tree, parser, open_tags = TreeBuilder(), expat.ParserCreate("utf-8"), []
 
     def refuse_declarations(*declaration: object) -> None:
@@ -75,10 +78,16 @@ def _parsed(text: str) -> Element:
 
 
 def _record_rows(root: Element) -> Iterator[Row]:
-    """A record is the commonest element with only plain fields. It inherits those of the elements around it."""
-    records = list(_records(root, {}))
+    """Yields a header, and a row for each record.
+
+    A record is the commonest element with only plain fields. It inherits those of the elements around it.
+    """
+    records, size = [], 0
+    for record in _records(root, {}):
+        records.append(record)
+        require_cells(size := size + _CELLS_A_FIELD * len(record[1]), SMALLER)
     tag = Counter(tag for tag, _ in records).most_common(1)[0][0] if records else None
-    rows = [fields for own, fields in records if own == tag]
+    rows = [fields for record_tag, fields in records if record_tag == tag]
     header = list(dict.fromkeys(name for fields in rows for name in fields))
     require_within_bounds(len(rows), len(header))
     yield 1, header
@@ -90,7 +99,7 @@ def _records(element: Element, inherited: dict[str, str]) -> Iterator[tuple[str,
     fields = inherited | {child.tag: child.text or "" for child in element if not len(child)}
     if len(fields) > _MOST_FIELDS:
         raise LimitExceededError(f"An XML record has at most {_MOST_FIELDS} fields. Save the sheet as CSV.")
-    spend(5 * len(fields), SMALLER)
+    checkpoint()
     if inner := [child for child in element if len(child)]:
         for child in inner:
             yield from _records(child, fields | {SECTION: element.tag})
@@ -109,7 +118,6 @@ def _worksheet_rows(sheet: Element, formats: dict[str | None, str]) -> Iterator[
                 require_within_bounds(number, max(before, len(cells)) + max(after, 0))
                 cells += [""] * (before - len(cells))
                 cells += [_cell(cell, formats, f"row {number}, column {len(cells) + 1}"), *[""] * after]
-            spend(1 + len(cells), SMALLER)
             yield number, cells
 
 

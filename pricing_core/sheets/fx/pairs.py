@@ -15,7 +15,7 @@ _SENIORITY = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")
 
 
 class Pair(NamedTuple):
-    """A rate is the price of one `base` in `quote`."""
+    """Two currencies, whose rate is the price of one `base` in `quote`."""
 
     base: str
     quote: str
@@ -26,19 +26,19 @@ def _rank(currency: str) -> int:
 
 
 def _parts(cell: Cell) -> re.Match[str] | None:
-    found = _PAIR.fullmatch(" ".join(shown(cell)[:60].upper().split()))
-    return found if found and found[1] != found[3] and CURRENCIES & {found[1], found[3]} else None
+    parts = _PAIR.fullmatch(" ".join(shown(cell)[:60].upper().split()))
+    return parts if parts and parts[1] != parts[3] and CURRENCIES & {parts[1], parts[3]} else None
 
 
 def is_pair(cell: Cell) -> bool:
-    """For a header, where `USD Mid` must not pass for one."""
-    return (found := _parts(cell)) is not None and not {found[1], found[3]} & {"MID", "BID", "ASK", "PER", "OIS", "CDS"}
+    """Whether a header is a pair of currencies. `USD Mid` must not pass for one."""
+    return (parts := _parts(cell)) is not None and not {parts[1], parts[3]} & {"MID", "BID", "ASK", "PER", "OIS", "CDS"}
 
 
 def parse_pair(cell: Cell) -> Pair:
-    if (found := _parts(cell)) is None:
+    if (parts := _parts(cell)) is None:
         raise CellError("is no pair of currencies. Write EURUSD, or USD per EUR, for the price of a euro in dollars.")
-    first, between, second = found.groups()
+    first, between, second = parts.groups()
     if between == " PER ":
         return Pair(base=second, quote=first)
     # Central banks write JPY/USD for yen per dollar, which a dealer reads as dollars per yen.
@@ -48,7 +48,10 @@ def parse_pair(cell: Cell) -> Pair:
 
 
 def price_of(currency: str, reporting: str, rates: Mapping[Pair, float]) -> float | None:
-    """From their own pair, either way round, or else through the most senior currency that both are quoted against."""
+    """A currency's price in the reporting one.
+
+    It comes from their pair, either way round, or else through the most senior currency that both are quoted against.
+    """
     both_ways = {Pair(pair.quote, pair.base): 1 / rate for pair, rate in rates.items()} | dict(rates)
     if direct := both_ways.get(Pair(currency, reporting)):
         return direct

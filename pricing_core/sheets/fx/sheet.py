@@ -5,13 +5,11 @@ from datetime import date
 from functools import partial
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import spend
 from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.sheets.cells.numbers import parse_number
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code
 from pricing_core.sheets.files import Files, Source
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.fx.pairs import Pair, is_pair, parse_pair
 from pricing_core.sheets.options import DeskOptions
 from pricing_core.sheets.reading.days import Days
@@ -32,7 +30,6 @@ _ROLES = [
     role("rate", "mid|rate|spot|price|close|fx|px last", "fx exchange spot rate mid price"),
     AS_OF,
 ]
-_WORK_A_RATE = 10
 
 
 class _Layout:
@@ -43,7 +40,7 @@ class _Layout:
         roles = roles_among(heading.headers.values(), _ROLES)
         if any(is_pair(header.text) for header in heading.headers.values()) or roles >= {"base", "quote", "rate"}:
             return 0
-        has_pairs = any(is_pair(cell) for at in heading.headers for cell in heading.samples(at)[:3])
+        has_pairs = any(is_pair(cell) for position in heading.headers for cell in heading.samples(position)[:3])
         return 0 if roles >= {"pair", "rate"} and has_pairs else None
 
 
@@ -57,9 +54,9 @@ def _rate(cell: Cell, mark: str | None) -> float:
 class FxSheet:
     def __init__(self, data: Source, files: Files, options: DeskOptions, today: date):
         with Inside("fx"):
-            found = find_table(files.grids(data), [_Layout], "fx", options.fx_worksheet, _EXPECTED)
-            files.require_unclaimed(found.heading, "fx")
-            table = self._table = Table(found, "fx", options)
+            located = find_table(files.grids(data), [_Layout], "fx", options.fx_worksheet, _EXPECTED)
+            files.require_unclaimed(located.heading, "fx")
+            table = self._table = Table(located, "fx", options)
             columns = table.assign(_ROLES)
             wide = [column for column in table.columns if is_pair(column.header.text)]
             figures = wide or [columns["rate"]]
@@ -81,20 +78,19 @@ class FxSheet:
         return self._days.dated
 
     def rates_on(self, today: date) -> dict[Pair, float]:
-        """A history that lacks the day gives the last before it."""
-        found: dict[Pair, float] = {}
+        """The exchange rates of a day. A history that lacks the day gives the last before it."""
+        rates: dict[Pair, float] = {}
 
         def read(row: int) -> None:
-            spend(_WORK_A_RATE * len(self._rates), SMALLER)
             for pair, field in self._pairs_in(row):
-                if pair in found or Pair(pair.quote, pair.base) in found:
+                if pair in rates or Pair(pair.quote, pair.base) in rates:
                     raise self._table.error(row, field.column, f"is a second rate of {pair.base} and {pair.quote}.")
-                found[pair] = field[row]
+                rates[pair] = field[row]
 
         self._read.add(day := self._days.serving(today, or_earlier=True))
         with Inside("fx"):
-            self._table.read_each(self._days.rows_of(day), read)
-        return found
+            self._days.read(day, read)
+        return rates
 
     def _pairs_in(self, row: int) -> Iterator[tuple[Pair, Field[float]]]:
         for place, field in enumerate(self._rates):

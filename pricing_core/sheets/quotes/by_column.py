@@ -1,8 +1,5 @@
 """A column a name. Each row is a tenor, or a day of one tenor's history."""
 
-from collections.abc import Iterator
-from datetime import date
-
 import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
@@ -12,12 +9,12 @@ from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell
 from pricing_core.sheets.quotes.column_names import MOST_FIGURES, column_names, could_be_name
 from pricing_core.sheets.quotes.defaults import is_default_header
-from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote, given_tenor
+from pricing_core.sheets.quotes.layout import ByRow, QuoteLayout, QuoteSeries, constant, given_tenor, optional
 from pricing_core.sheets.quotes.measures import SPREADS, Quotes, RowTerms
 from pricing_core.sheets.quotes.price_bars import refuse_price_bars
 from pricing_core.sheets.quotes.recoveries import RecoveryReader, recoveries
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
+from pricing_core.sheets.reading.fields import Field, RowsByDay, decimal_mark, maturities
 from pricing_core.sheets.reading.headers import Header, header_of
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.roles import AS_OF, MATURITY, RECOVERY, TENOR, role_of
@@ -28,7 +25,7 @@ from pricing_core.sheets.vocabulary.flags import flag_in
 
 
 def _key_role(header: Header, samples: list[Cell]) -> str | None:
-    """By its header; failing that, by its first cell."""
+    """Whether the first column holds a `date` or a `maturity`, by its header or else by its first cell."""
     if role := role_of(header, [AS_OF, MATURITY, TENOR]):
         return "date" if role is AS_OF else "maturity"
     if samples and parse_tenor(samples[0]):
@@ -46,8 +43,8 @@ class ColumnAName(QuoteLayout):
         (position, first), *others = heading.headers.items()
         if not _key_role(first, heading.samples(position)):
             return None
-        names = [at for at, header in others if could_be_name(header)]
-        has_numbers = any(is_number(cell) for at in names[:50] for cell in heading.samples(at)[:1])
+        names = [position for position, header in others if could_be_name(header)]
+        has_numbers = any(is_number(cell) for position in names[:50] for cell in heading.samples(position)[:1])
         return 3 if has_numbers and 2 * len(names) >= len(others) else None
 
     def __init__(self, table: Table):
@@ -56,7 +53,7 @@ class ColumnAName(QuoteLayout):
         stated = table.assign([AS_OF, MATURITY, TENOR, RECOVERY])
         self._days = keys.get("date") or stated.get("date")
         terms_column = keys.get("maturity") or stated.get("maturity") or stated.get("tenor")
-        self._maturities = maturities(table, terms_column) if terms_column else None
+        ends = maturities(table, terms_column) if terms_column else None
         self._numeric = {c for c in table.unused if c is not table.columns[0] and any(map(is_number, c.samples))}
         self._numeric -= set(stated.values())
         names = column_names({c.position: c.header for c in table.columns if c in self._numeric})
@@ -68,26 +65,32 @@ class ColumnAName(QuoteLayout):
             )
         self._refuse_default_row()
         mark = decimal_mark(table, named)
-        if (
-            self._days
-            and not self._maturities
-            and len({name for name, _ in names.values()}) == len(named) <= MOST_FIGURES
-        ):
+        if self._days and not ends and len({name for name, _ in names.values()}) == len(named) <= MOST_FIGURES:
             refuse_price_bars(table, named, mark)
         alike: dict[tuple[str, str], list[tuple[Column, Header]]] = {}
         for column in named:
             name, details = names[column.position]
-            tenor = details.tenor or ("" if self._maturities else given_tenor(table))
+            tenor = details.tenor or ("" if ends else given_tenor(table))
             alike.setdefault((name, tenor), []).append((column, details))
             column.header = column.header._replace(unit=details.unit)
         table.take_unit_from_caption(named, SPREADS)
         terms = RowTerms(table, {}, mark)
-        self._quotes = {key: Quotes(terms, columns, " ".join(key).strip()) for key, columns in alike.items()}
-        self._of_all = recoveries(table, stated.get("recovery"), mark)
-        self._recoveries = self._recovery_row({name: columns[0][0] for (name, _), columns in alike.items()}, mark)
+        quotes = {key: Quotes(terms, columns, " ".join(key).strip()) for key, columns in alike.items()}
+        of_all = recoveries(table, stated.get("recovery"), mark)
+        by_name = self._recovery_row({name: columns[0][0] for (name, _), columns in alike.items()}, mark)
+        of_rows, recovery = ByRow(ends.__getitem__, ends.column.codes) if ends else None, optional(of_all)
+        self.series = [
+            QuoteSeries(
+                of_name,
+                constant(Identity(name)),
+                of_rows if of_rows and not tenor else constant(tenor),
+                recovery if of_all else constant(by_name.get(name)),
+            )
+            for (name, tenor), of_name in quotes.items()
+        ]
 
     def _refuse_default_row(self) -> None:
-        """A row of flags or dates of default would be skipped as a note, and its names taken to be alive."""
+        """Refuses a row of flags or dates of default. Skipped as a note, it would leave its names alive."""
         key, *others = self.table.columns
         is_default_row = key.where([isinstance(cell, str) and is_default_header(header_of(cell)) for cell in key.cells])
         for column in others if is_default_row.any() else ():
@@ -97,7 +100,7 @@ class ColumnAName(QuoteLayout):
         self.table.skip(is_default_row, "marks no default")
 
     def _recovery_row(self, columns: dict[str, Column], mark: str | None) -> dict[str, float | None]:
-        """A row may give each name's recovery in place of its quote."""
+        """Each name's recovery, if a row gives those in place of quotes."""
         key = self.table.columns[0]
         is_recovery = key.where([bool(RECOVERY.misfit(header_of(cell))) for cell in key.cells])
         if is_recovery.sum() != 1:
@@ -107,17 +110,9 @@ class ColumnAName(QuoteLayout):
         reader = RecoveryReader(header_of(key[row]).unit, mark)
         return {name: Field(self.table, column, name, reader).get(row) for name, column in columns.items()}
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        has_quote = np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()])
-        return self.quoted_rows_by_day(self._days, has_quote)
+    def rows_by_day(self) -> RowsByDay:
+        return self.quoted_rows_by_day(self._days, self.has_quote)
 
     def check_unused_columns(self) -> None:
-        """Here any column of numbers may have been meant as a name, so none that is left out goes unnamed."""
+        """Warns of every column of numbers that is left out, since any may have been meant as a name."""
         account_for_unread(self.table, "recov", no_labels=self._numeric)
-
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        for (name, tenor), quotes in self._quotes.items():
-            if quotes.filled[row]:
-                maturity = self._maturities[row] if self._maturities and not tenor else tenor
-                recovery = self._of_all.get(row) if self._of_all else self._recoveries.get(name)
-                yield SheetQuote(Identity(name), maturity, quotes.at(row), recovery)

@@ -1,15 +1,9 @@
 """A row a name, and a column a tenor. Markit's composites are such, as is one name's history."""
 
-from collections.abc import Iterator
-from datetime import date
-from functools import cached_property
-
-import numpy as np
-
-from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure, measure_of
+from pricing_core.sheets.quotes.layout import QuoteSeries, constant
+from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.headers import Header, header_of
@@ -23,7 +17,7 @@ def _has_tenor(header: Header) -> bool:
 
 
 def _take_group_headers(table: Table) -> None:
-    """The row above may say what each run of bare tenors holds, as in `Bid`, `Ask` or `Upfront (%)`."""
+    """Lets the row above say what each run of bare tenors holds, as in `Bid`, `Ask` or `Upfront (%)`."""
     place, group = table.heading.place, Header("")
     above = dict(enumerate(table.grid.head[place - 1][1])) if place else {}
     for column in table.columns:
@@ -53,7 +47,10 @@ class RowAName(NamedRows):
         for column in self.measures:
             if column.header.tenor and _has_tenor(column.header):
                 by_tenor.setdefault(column.header.tenor, []).append((column, column.header))
-        self._quotes = {tenor: Quotes(self.terms, columns, tenor) for tenor, columns in by_tenor.items()}
+        self.series = [
+            QuoteSeries(Quotes(self.terms, columns, tenor), self.identity, constant(tenor), self.recovery)
+            for tenor, columns in by_tenor.items()
+        ]
         after_a_tenor = {column.position + 1 for columns in by_tenor.values() for column, _ in columns}
         for column in table.unused:
             if not column.header.text and column.position in after_a_tenor and any(map(is_number, column.samples)):
@@ -61,12 +58,3 @@ class RowAName(NamedRows):
                     f"Column {column.position + 1} has numbers but no header, as under a merged cell. "
                     "Write Bid and Ask under the tenor."
                 )
-
-    @cached_property
-    def has_quote(self) -> Bools:
-        return np.asarray(np.logical_or.reduce([quotes.filled for quotes in self._quotes.values()]))
-
-    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
-        for tenor, quotes in self._quotes.items():
-            if quotes.filled[row]:
-                yield tenor, quotes.at(row)

@@ -1,12 +1,10 @@
 """A row a quote, with its tenor or its maturity. Markit's index composites are such."""
 
-from collections.abc import Iterator
 from datetime import date
 
-from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.sheets.quotes.layout import given_tenor
-from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure, measure_of
+from pricing_core.sheets.quotes.layout import ByRow, QuoteSeries, constant, given_tenor
+from pricing_core.sheets.quotes.measures import Quotes, has_measure, measure_of
 from pricing_core.sheets.quotes.named_rows import ROLES, NamedRows, doubt_of_names
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import maturities
@@ -32,19 +30,15 @@ class RowAQuote(NamedRows):
 
     def __init__(self, table: Table):
         super().__init__(table)
-        self._quotes = Quotes(self.terms, self._quoted_columns())
-        self._maturities = [
-            maturities(table, self.columns[role]) for role in ("maturity", "tenor") if role in self.columns
-        ]
-        self._tenor = "" if self._maturities else given_tenor(table)
+        quotes = Quotes(self.terms, self._quoted_columns())
+        ends = [maturities(table, self.columns[role]) for role in ("maturity", "tenor") if role in self.columns]
 
-    @property
-    def has_quote(self) -> Bools:
-        return self._quotes.filled
+        def first_filled(row: int) -> str | date:
+            return next((field for field in ends if field.column.filled[row]), ends[0])[row]
 
-    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
-        filled = [field for field in self._maturities if field.column.filled[row]] or self._maturities
-        yield filled[0][row] if filled else self._tenor, self._quotes.at(row)
+        keys = [field.column.codes for field in ends]
+        maturity: ByRow[str | date] = ByRow(first_filled, *keys) if ends else constant(given_tenor(table))
+        self.series = [QuoteSeries(quotes, self.identity, maturity, self.recovery)]
 
     def _quoted_columns(self) -> list[tuple[Column, Header]]:
         """The columns that quote, each with what it holds. A finance site heads the day's last spread Price."""

@@ -48,7 +48,7 @@ def could_be_name(header: Header) -> bool:
 
 
 def column_names(headers: Mapping[int, Header]) -> dict[int, ColumnName]:
-    """By position, the columns that quote a name. Of one name's open, high, low and last, only the last does."""
+    """The columns that quote a name, by position. Of one name's open, high, low and last, only the last does."""
     texts = {position: header.text for position, header in headers.items()}
     names: dict[int, ColumnName] = {}
     histories = _histories(texts)
@@ -95,7 +95,7 @@ def _could_be_ticker(text: str) -> bool:
 
 
 def _histories(texts: Mapping[int, str]) -> dict[str, dict[int, SessionFigure]]:
-    """By name, the columns of each history: `ALDER Open` beside `ALDER Close` or `ALDER`, or bare figures."""
+    """The columns of each name's history: `ALDER Open` beside `ALDER Close` or `ALDER`, or bare figures."""
     by_name: dict[str, dict[int, SessionFigure]] = defaultdict(dict)
     for position, text in texts.items():
         name, figure = _name_and_figure(text)

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools
+from pricing_core.base.arrays import Bools, Ints
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError, is_blank, shown
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import DateOrder
 from pricing_core.sheets.reading.fields import Field, date_order
 from pricing_core.sheets.reading.headers import Header, words
@@ -32,7 +31,6 @@ _EVENT = r"(in )?default(ed)?|credit event|bankrupt(cy)?|failure to pay|chapter 
 _SAYS_DEFAULTED = re.compile(rf"(?<!\bno )(?<!\bnot )(?<!\bnon )(?<!\bnot in )(?<!\bnear )\b({_EVENT})\b")
 _NOTE_OF_DEFAULT = re.compile(rf"({_EVENT})( on)?( [0-9]+)*|defaulted\b.*")
 _SAYS_ALIVE = re.compile(r"alive|live|active|performing|current|(no|not|non|not in) (default|defaulted|credit event)")
-_WORK_A_CELL = 5
 
 # A cell says that its name has defaulted, or that it has not, or gives the day; or it says nothing.
 Mark = bool | date | None
@@ -91,7 +89,7 @@ class DefaultMarks:
                 self._fields.append(Field(table, column, name, partial(parse_mark, order=date_order(table, column))))
             elif column.header.words & {"status", "state", "rating"} or is_note(column.header):
                 parse = _note_mark if is_note(column.header) else _status_mark
-                spend(_WORK_A_CELL * len(column.cells), SMALLER)
+                checkpoint()
                 if any(map(parse, column.cells)):
                     self._fields.append(Field(table, column, "defaulted", parse))
                 elif "status" in column.header.words and all(map(_says_alive, column.cells)):
@@ -100,6 +98,17 @@ class DefaultMarks:
         self.is_marked: Bools = np.zeros(table.is_live.size, bool)
         for field in self._fields:
             self.is_marked |= field.column.where([bool(mark) for mark in field.values(None)])
+
+    def have_defaulted(self, rows: Ints, ordinals: Ints) -> Bools:
+        """Whether each of these rows marks a default by the day that has that ordinal."""
+        has_defaulted = np.zeros(rows.size, bool)
+        for field in self._fields:
+            self._table.read_each(rows[~field.is_valid[rows]].tolist(), field.__getitem__)
+            since = [
+                mark.toordinal() if isinstance(mark, date) else 0 if mark else np.inf for mark in field.values(None)
+            ]
+            has_defaulted |= np.array(since)[field.column.codes[rows]] <= ordinals
+        return has_defaulted
 
     def state_on(self, day: date | None, rows: Sequence[int], last_day: date | None) -> DefaultState:
         """The state on `day` of the curve in these rows. A history may show a default ahead, up to its `last_day`."""

@@ -16,13 +16,22 @@ from pricing_core.sheets.reading.identity import QUOTED_BY_PRICE, Identity
 from pricing_core.sheets.reading.series import series_maturity
 from pricing_core.sheets.reading.table import Table
 
-_MAX_QUOTES = 200
+MAX_QUOTES = 200
 
 
 @lru_cache(maxsize=256)
-def _length(maturity: str | date) -> object:
+def length_of(maturity: str | date) -> object:
     """A maturity's length, which is the same for `12M` and `1Y`."""
     return split_tenor(maturity) if isinstance(maturity, str) else maturity
+
+
+def quoted_maturity(maturity: str | date, is_index: bool, series: IndexSeries | None, today: date | None) -> str | date:
+    """A quote's maturity for use on `today`: a date, wherever today's roll would give its tenor another one."""
+    if series and isinstance(maturity, str):
+        return series_maturity(series, maturity, today)
+    if today and today < SEMIANNUAL_ROLL and not is_index:
+        return historical_roll_maturity(maturity, today)
+    return maturity
 
 
 @dataclass
@@ -36,7 +45,7 @@ class CurveDraft:
     aliases: frozenset[str]
     recovery: float | None = None
     table_rows: list[int] = field(default_factory=list)
-    # By tenor in months, or by date.
+    # The quotes, by tenor in months, or by date.
     quotes: dict[object, dict[str, Any]] = field(default_factory=dict)
 
     def add(self, sheet_quote: SheetQuote, row: int) -> None:
@@ -51,15 +60,18 @@ class CurveDraft:
         self.table_rows.append(row)
 
     def _add_quote(self, maturity: str | date, quote: Quote, row: int) -> None:
-        if (length := _length(maturity)) in self.quotes:
+        if (length := length_of(maturity)) in self.quotes:
             cause = f"repeats the {maturity} quote of the curve in row {self.row}. Remove one."
             raise self.table.error(row, quote.column, cause)
-        if len(self.quotes) == _MAX_QUOTES:
-            raise self.table.error(row, quote.column, f"is beyond the {_MAX_QUOTES} quotes that a curve can have.")
+        if len(self.quotes) == MAX_QUOTES:
+            raise self.table.error(row, quote.column, f"is beyond the {MAX_QUOTES} quotes that a curve can have.")
         if self._is_index and "upfront" not in quote.fields:
             self._require_spread(quote, row)
         try:
-            self.quotes[length] = {"maturity": self._resolved(maturity), **quote.fields}
+            self.quotes[length] = {
+                "maturity": quoted_maturity(maturity, self._is_index, self._series, self.today),
+                **quote.fields,
+            }
         except InvalidInputError as error:
             cause = f"is a {maturity} quote that has no maturity date. {error.faults[0].message}"
             raise self.table.error(row, quote.column, cause) from None
@@ -70,14 +82,6 @@ class CurveDraft:
         if not says_spread and QUOTED_BY_PRICE.search(self.identity.index_name or self.identity.ticker):
             cause = "is a price, as PRC in the name says. Call the column Price, and add a Coupon column."
             raise self.table.error(row, quote.column, cause)
-
-    def _resolved(self, maturity: str | date) -> str | date:
-        """The maturity as a date, wherever today's roll would give a tenor another one."""
-        if self._series and isinstance(maturity, str):
-            return series_maturity(self._series, maturity, self.today)
-        if self.today and self.today < SEMIANNUAL_ROLL and not self._is_index:
-            return historical_roll_maturity(maturity, self.today)
-        return maturity
 
     @cached_property
     def _is_index(self) -> bool:

@@ -1,16 +1,18 @@
 """ICE's end-of-day prices. The instrument's name holds its terms: `ALDER.SNRFOR.USD.XR14.100.2031-12-20`."""
 
 import re
-from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from pricing_core.base.arrays import Bools
+import numpy as np
+
+from pricing_core.base.arrays import Ints
 from pricing_core.sheets.cells.dates import parse_date
 from pricing_core.sheets.cells.values import Cell, CellError, shown
-from pricing_core.sheets.quotes.measures import Quote, Quotes, has_measure
+from pricing_core.sheets.quotes.layout import ByRow, QuoteSeries
+from pricing_core.sheets.quotes.measures import Quotes, has_measure
 from pricing_core.sheets.quotes.named_rows import NamedRows
-from pricing_core.sheets.reading.fields import Field
+from pricing_core.sheets.reading.fields import Field, RowsByDay
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table
@@ -43,27 +45,31 @@ class IcePrices(NamedRows):
     def doubt(cls, heading: Heading) -> int | None:
         if not has_measure(header for header in heading.headers.values() if not header.tenor):
             return None
-        return 0 if any(_is_instrument(cell) for at in heading.headers for cell in heading.samples(at)[:1]) else None
+        return (
+            0
+            if any(_is_instrument(cell) for position in heading.headers for cell in heading.samples(position)[:1])
+            else None
+        )
 
     def __init__(self, table: Table):
         column = next(c for c in table.columns if any(map(_is_instrument, c.samples[:2])))
         self._instruments = Field(table, column, "instrument", _instrument)
         super().__init__(table)
         self.terms.has_coupons = True
-        self._quotes = Quotes(self.terms, [(c, c.header) for c in self.measures if not c.header.tenor])
+        self._quotes, instruments = Quotes(self.terms, self.measures_without_tenor()), self._instruments
+        self.identity = ByRow(lambda row: instruments[row].identity, column.codes)
+        maturity = ByRow[str | date](lambda row: instruments[row].maturity, column.codes)
+        coupon = ByRow[float | None](lambda row: instruments[row].coupon, column.codes)
+        self.series = [QuoteSeries(self._quotes, self.identity, maturity, self.recovery, coupon)]
 
-    @property
-    def has_quote(self) -> Bools:
-        return self._quotes.filled
+    def rows_by_day(self) -> RowsByDay:
+        return {day: self._one_a_maturity(rows.tolist()) for day, rows in super().rows_by_day().items()}
 
-    def identity(self, row: int) -> Identity:
-        return self._instruments[row].identity
+    def _one_a_maturity(self, rows: list[int]) -> Ints:
+        """The rows to read.
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        return {day: self._one_a_maturity(rows) for day, rows in super().rows_by_day().items()}
-
-    def _one_a_maturity(self, rows: list[int]) -> list[int]:
-        """A name may clear at two coupons, and a curve takes one quote a maturity: the one nearer to par."""
+        A name may clear at two coupons, and a curve takes one quote a maturity: the one nearer to par.
+        """
         alike: dict[object, dict[float, list[int]]] = {}
 
         def sort_in(row: int) -> None:
@@ -71,18 +77,14 @@ class IcePrices(NamedRows):
             alike.setdefault((identity, maturity), {}).setdefault(coupon, []).append(row)
 
         def upfront(same: list[int]) -> float:
-            return abs(self._quotes.at(same[0], 0.0).fields.get("upfront", 0.0))
+            return abs(self._quotes.of_row(same[0], 0.0).fields.get("upfront", 0.0))
 
         self.table.read_each((row for row in rows if self.has_quote[row]), sort_in)
         kept = {row for row in rows if not self.has_quote[row]} | {
             row
-            for own in alike.values()
-            for row in (min(own.values(), key=upfront) if len(own) > 1 else next(iter(own.values())))
+            for by_coupon in alike.values()
+            for row in (min(by_coupon.values(), key=upfront) if len(by_coupon) > 1 else next(iter(by_coupon.values())))
         }
         others = [int(self.table.row_numbers[row]) for row in rows if row not in kept]
         self.table.note_skipped(others, "quotes the same contract at a coupon further from par")
-        return sorted(kept)
-
-    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
-        _, coupon, maturity = self._instruments[row]
-        yield maturity, self._quotes.at(row, coupon)
+        return np.array(sorted(kept), np.int64)

@@ -1,13 +1,14 @@
 """The columns that quote a contract: by spread, by upfront or by price."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools
+from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.fields import MAX_SPREAD
+from pricing_core.isda.bootstrap import PAR_SPREAD, QUOTED_SPREAD, UPFRONT
 from pricing_core.sheets.cells.values import Cell, CellError
 from pricing_core.sheets.options import Unit
 from pricing_core.sheets.reading.columns import Column
@@ -16,6 +17,8 @@ from pricing_core.sheets.reading.figures import SNAPSHOT, Figure, is_whole, pars
 from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import COUPON, UNIT, role
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.work import book_irregular_quotes
+from pricing_core.tables.coded import coded_together, rows_by_code
 
 # A plain `spread` is what the option `spread_type` says.
 Measure = Literal["par_spread", "quoted_spread", "spread", "upfront", "price"]
@@ -36,6 +39,7 @@ _WORDS: dict[Measure, tuple[frozenset[str], frozenset[str]]] = {
         word_set("credit fair senior snr sr pa"),
     ),
 }
+_KINDS = {"par_spread": PAR_SPREAD, "quoted_spread": QUOTED_SPREAD, "upfront": UPFRONT}
 # The words of a caption that is about spreads.
 SPREADS = word_set("spread quote par mid credit")
 
@@ -48,14 +52,14 @@ class Quote(NamedTuple):
 
 
 def measure_of(header: Header) -> Measure | None:
-    own = header.words
-    if (header.tenor and own <= _OF_A_TENOR) or own == {"cds", "rate"}:
+    header_words = header.words
+    if (header.tenor and header_words <= _OF_A_TENOR) or header_words == {"cds", "rate"}:
         return "spread"
-    if "composite" in own and own.isdisjoint(("spread", "price", "upfront")):
+    if "composite" in header_words and header_words.isdisjoint(("spread", "price", "upfront")):
         return None
     for measure, (needed, beside) in _WORDS.items():
-        if own & needed and own <= needed | beside | _ANY:
-            return "par_spread" if measure == "spread" and "composite" in own else measure
+        if header_words & needed and header_words <= needed | beside | _ANY:
+            return "par_spread" if measure == "spread" and "composite" in header_words else measure
     return None
 
 
@@ -80,7 +84,9 @@ def _stated_measure(cell: Cell) -> Measure:
 def _speaks_of_quotes(cell: Cell) -> bool:
     header = header_of(cell)
     return (
-        bool(header.unit) or "points" in header.words or any(header.words & own - {"cds"} for own, _ in _WORDS.values())
+        bool(header.unit)
+        or "points" in header.words
+        or any(header.words & needed - {"cds"} for needed, _ in _WORDS.values())
     )
 
 
@@ -100,6 +106,10 @@ class RowTerms:
     @property
     def varies_by_row(self) -> bool:
         return bool(self._unit or self._measure)
+
+    def keys(self) -> list[Ints]:
+        """The codes of the columns of these terms."""
+        return [self._columns[role.name].codes for role in TERMS if role.name in self._columns]
 
     def unit(self, row: int) -> Unit | None:
         return self._unit.get(row) if self._unit else None
@@ -153,13 +163,13 @@ class Quotes:
 
     @cached_property
     def filled(self) -> Bools:
-        found = np.zeros(self._table.is_live.size, bool)
+        filled = np.zeros(self._table.is_live.size, bool)
         for figure in self._figures.values():
-            found |= figure.filled
-        return found
+            filled |= figure.filled
+        return filled
 
-    def at(self, row: int, coupon: float | None = None) -> Quote:
-        """`coupon` serves in place of a column."""
+    def of_row(self, row: int, coupon: float | None = None) -> Quote:
+        """The quote in a row. `coupon` serves in place of a Coupon column."""
         if figure := self._par_spreads:
             return Quote({"par_spread": _spread(self._table, figure, row, self._options.unit)}, figure.column_at(row))
         measure, *others = [measure for measure, figure in self._figures.items() if figure.filled[row]]
@@ -179,6 +189,39 @@ class Quotes:
         if measure != "par_spread":
             fields["coupon"] = self._terms.coupon(row, column) if coupon is None else coupon
         return Quote(fields, column)
+
+    def of_rows(self, rows: Ints, coupon: Callable[[int], float | None]) -> tuple[Ints, Floats, Floats]:
+        """The kind, the level and the coupon of the quote in each of these rows, as in `PastQuotes`."""
+        kinds, levels, coupons = np.full(rows.size, PAR_SPREAD), np.full(rows.size, np.nan), np.zeros(rows.size)
+
+        def read(place: int) -> Quote:
+            quote = self.of_row(row := rows.item(place), coupon(row))
+            (name, levels[place]), coupons[place] = next(iter(quote.fields.items())), quote.fields.get("coupon", 0.0)
+            kinds[place] = _KINDS[name]
+            return quote
+
+        def read_alike(places: Ints) -> None:
+            """The first of the rows shows how to read the plain spreads of all."""
+            first, column = places.item(0), read(places.item(0)).column
+            if kinds[first] != UPFRONT and coupon(rows.item(first)) is None:
+                figure = next(figure for figure in self._figures.values() if column in figure.columns)
+                kinds[places], coupons[places] = kinds[first], coupons[first]
+                levels[places] = figure.plain_values(
+                    rows[places], self._terms.unit(rows.item(first)) or self._options.unit
+                )
+
+        keys = [] if self._par_spreads else [*self._terms.keys(), *(f.filled for f in self._figures.values())]
+        alike = (
+            rows_by_code(coded_together(*(key[rows].astype(np.int64) for key in keys))[1])
+            if keys
+            else [np.arange(rows.size)]
+        )
+        by_first_row = {rows.item(places[0]): places for places in alike}
+        self._table.read_each(by_first_row, lambda row: read_alike(by_first_row[row]))
+        others = np.flatnonzero(~(levels <= MAX_SPREAD))
+        book_irregular_quotes(others.size)
+        self._table.read_each(rows[others].tolist(), lambda row: read(int(rows.searchsorted(row))))
+        return kinds, levels, coupons
 
     def _upfront(self, figure: Figure, row: int, *, is_price: bool) -> float:
         options, column = self._options, figure.column_at(row)

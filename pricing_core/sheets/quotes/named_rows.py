@@ -1,20 +1,19 @@
 """What the layouts share in which each row belongs to one curve."""
 
-from abc import abstractmethod
 from collections.abc import Iterator
 from datetime import date
 
-from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import is_number
-from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
-from pricing_core.sheets.quotes.measures import SPREADS, TERMS, Quote, RowTerms, is_spread, measure_of
+from pricing_core.sheets.quotes.layout import ByRow, QuoteLayout, SheetQuote, optional
+from pricing_core.sheets.quotes.measures import SPREADS, TERMS, RowTerms, is_spread, measure_of
 from pricing_core.sheets.quotes.other_products import skip_other_products
 from pricing_core.sheets.quotes.recoveries import recoveries
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import decimal_mark
-from pricing_core.sheets.reading.identity import Identities, Identity
+from pricing_core.sheets.reading.fields import RowsByDay, decimal_mark
+from pricing_core.sheets.reading.headers import Header
+from pricing_core.sheets.reading.identity import Identities
 from pricing_core.sheets.reading.roles import (
     AS_OF,
     IDENTITY,
@@ -34,12 +33,17 @@ ROLES = [*IDENTITY, AS_OF, RECOVERY, MATURITY, TENOR, *TERMS]
 
 
 def doubt_of_names(heading: Heading) -> int:
-    """Without names it could be a sheet of rates, and with notionals one of trades."""
+    """The doubt that a header is one of quotes.
+
+    Without names it could be a sheet of rates, and with notionals one of trades.
+    """
     roles = roles_among(heading.headers.values(), [*ROLES, NOTIONAL])
     return int(roles.isdisjoint((*NAMES, "recovery"))) + 5 * ("notional" in roles)
 
 
 class NamedRows(QuoteLayout):
+    """A layout in which each row belongs to one curve."""
+
     def __init__(self, table: Table):
         super().__init__(table)
         self.columns = table.assign(ROLES)
@@ -50,9 +54,16 @@ class NamedRows(QuoteLayout):
         mark = decimal_mark(table, [*self.measures, self.columns.get("coupon"), self.columns.get("recovery")])
         self.identities, self.terms = Identities(table, self.columns), RowTerms(table, self.columns, mark)
         self._recoveries = recoveries(table, self.columns.get("recovery"), mark)
+        self.identity, self.recovery = (
+            ByRow(self.identities.of_row, *self.identities.keys()),
+            optional(self._recoveries),
+        )
 
     def _unnamed_names(self) -> Column | None:
-        """Text that differs from row to row may tell names apart. In the first column, it does."""
+        """The column of names, in a table that heads none as such.
+
+        Text that differs from row to row may tell names apart. In the first column, it does.
+        """
         unused = set(self.table.unused)
         for column in self.table.columns:
             cells = column.samples
@@ -71,30 +82,18 @@ class NamedRows(QuoteLayout):
         vital = "^(quote|spread|price)(type|units?)$"
         account_for_unread(self.table, vital if self._recoveries else f"{vital}|recov|lgd|lossgiven")
 
-    def recovery(self, row: int) -> float | None:
-        return self._recoveries.get(row) if self._recoveries else None
+    def measures_without_tenor(self) -> list[tuple[Column, Header]]:
+        """The columns of quotes whose header names no tenor, each with that header."""
+        return [(column, column.header) for column in self.measures if not column.header.tenor]
 
-    def identity(self, row: int) -> Identity:
-        """The curve that a row belongs to."""
-        return self.identities.at(row)
-
-    @property
-    @abstractmethod
-    def has_quote(self) -> Bools:
-        """For each row, whether it holds a quote."""
-
-    @abstractmethod
-    def contracts_in(self, row: int) -> Iterator[tuple[str | date, Quote]]:
-        """The maturity and the quote of each contract in a row that `has_quote`."""
-
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         skip_other_products(self.table, [field.column for field in self.identities.names], self.has_quote)
         return self.quoted_rows_by_day(self.columns.get("date"), self.has_quote | self.defaults.is_marked)
 
     def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        identity, aliases, recovery = self.identity(row), self.identities.names_at(row), self.recovery(row)
-        if not self.has_quote[row]:
-            yield SheetQuote(identity, "", None, recovery, aliases)
-            return
-        for maturity, quote in self.contracts_in(row):
-            yield SheetQuote(identity, maturity, quote, recovery, aliases)
+        if self.has_quote[row]:
+            return super().quotes_in(row, day)
+        return iter([SheetQuote(self.identity.read(row), "", None, self.recovery.read(row))])
+
+    def aliases(self, row: int) -> list[str]:
+        return self.identities.names_at(row)

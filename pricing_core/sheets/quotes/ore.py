@@ -1,14 +1,13 @@
 """ORE's lines `CDS/CREDIT_SPREAD/name/tier/currency[/clause]/tenor`, with their `RECOVERY_RATE/RATE/…`."""
 
-from collections.abc import Iterator
 from datetime import date
 
 from pricing_core.sheets.cells.tenors import parse_maturity
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code, label, shown
-from pricing_core.sheets.quotes.layout import QuoteLayout, SheetQuote
+from pricing_core.sheets.quotes.layout import ByRow, QuoteLayout, QuoteSeries
 from pricing_core.sheets.quotes.measures import Quotes, RowTerms
 from pricing_core.sheets.quotes.recoveries import RecoveryReader
-from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.fields import Field, RowsByDay, dates, decimal_mark, rows_by_day
 from pricing_core.sheets.reading.headers import Header, header_of
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.ore import is_ore, keys_starting
@@ -48,7 +47,7 @@ class OreQuotes(QuoteLayout):
         value.header = Header(value.header.text, unit="decimal")
         self._days = dates(table, day, "date", table.options.valuation_date)
         self._keys = Field(table, key, "key", _spread_key)
-        self._quotes = Quotes(RowTerms(table, {}, mark), [(value, header_of("par spread"))])
+        quotes = Quotes(RowTerms(table, {}, mark), [(value, header_of("par spread"))])
         self._is_spread = keys_starting(key, "CDS/CREDIT_SPREAD/")
         is_recovery = keys_starting(key, "RECOVERY_RATE/RATE/")
         table.skip(~(self._is_spread | is_recovery), "is neither a par spread nor a recovery")
@@ -57,15 +56,19 @@ class OreQuotes(QuoteLayout):
         self._recovery_rows = {
             (day, self._recovery_keys[row]): row
             for day, rows in rows_by_day(table, self._days, is_recovery).items()
-            for row in rows
+            for row in rows.tolist()
         }
+        identity = ByRow(lambda row: self._keys[row][0], key.codes)
+        maturity = ByRow(lambda row: self._keys[row][1], key.codes)
+        self.series = [QuoteSeries(quotes, identity, maturity, ByRow(self._recovery, key.codes, day.codes))]
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         return rows_by_day(self.table, self._days, self._is_spread)
 
-    def quotes_in(self, row: int, day: date | None) -> Iterator[SheetQuote]:
-        identity, tenor = self._keys[row]
-        # A recovery may leave out the clause, or all but the name.
-        keys = [(day, one) for one in (identity, identity._replace(clause=""), Identity(identity.ticker))]
-        recoveries = (self._recovery_values[self._recovery_rows[key]] for key in keys if key in self._recovery_rows)
-        yield SheetQuote(identity, tenor, self._quotes.at(row), next(recoveries, None))
+    def _recovery(self, row: int) -> float | None:
+        """The recovery of a spread's curve on its day. Its key may leave out the clause, or all but the name."""
+        identity, day = self._keys[row][0], self._days.get(row)
+        keys = [(day, spelled) for spelled in (identity, identity._replace(clause=""), Identity(identity.ticker))]
+        return next(
+            (self._recovery_values[self._recovery_rows[key]] for key in keys if key in self._recovery_rows), None
+        )

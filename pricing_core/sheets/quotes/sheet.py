@@ -7,14 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import current_limits, require_at_most, spend
+from pricing_core.base.limits import current_limits, require_at_most
 from pricing_core.base.notices import Notice, check_units
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.market.inputs import MarketCurve
 from pricing_core.sheets.cells.values import CellError, shown
 from pricing_core.sheets.files import Files, Source
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.quotes.drafts import CurveDraft
@@ -26,17 +25,15 @@ from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.series import series_maturity_assumed
 from pricing_core.sheets.reading.table import Table, listed
 
-_WORK_A_QUOTE = 12
-
 
 class SheetCurve(NamedTuple):
     # A name that has defaulted has a `MarketCurve`, which may have no quotes.
     curve: CdsQuoteCurve
     identity: Identity
     aliases: frozenset[str]
-    # Its first, as the sheet counts them.
+    # The curve's first row, as the sheet counts them.
     row: int
-    # One for each quote, as the table counts them.
+    # The row of each quote, as the table counts them.
     table_rows: Sequence[int]
 
     @property
@@ -48,19 +45,19 @@ class SheetCurve(NamedTuple):
 class QuoteSheet:
     def __init__(self, data: Source, files: Files, options: QuoteOptions):
         with Inside("quotes"):
-            found = find_table(files.grids(data), LAYOUTS, "quotes", options.quotes_worksheet, EXPECTED)
-            files.require_unclaimed(found.heading, "quotes")
-            self.table = Table(found, "quotes", options)
-            self._layout = found.layout(self.table)
-            self.days = Days(self.table, self._layout.rows_by_day())
+            located = find_table(files.grids(data), LAYOUTS, "quotes", options.quotes_worksheet, EXPECTED)
+            files.require_unclaimed(located.heading, "quotes")
+            self.table = Table(located, "quotes", options)
+            self.layout = located.layout(self.table)
+            self.days = Days(self.table, self.layout.rows_by_day())
             if not self.days.rows:
                 raise InvalidInputError("No row has a quote.")
         self._are_columns_checked = False
         self._rows_without_curves: set[int] = set()
 
     @cached_property
-    def _recovery_for_all(self) -> float | None:
-        """For the curves without their own: that of a line above the header, or else the option."""
+    def recovery_for_all(self) -> float | None:
+        """The recovery of curves that state none: that of a line above the header, or else the option."""
         cell = self.table.stated_above(RECOVERY)
         option = self.table.options.recovery
         if cell is None or not re.search("[0-9]", shown(cell)):
@@ -74,14 +71,13 @@ class QuoteSheet:
             raise InvalidInputError(f"The recovery above the header, `{shown(cell)[:60]}`, {cause}") from None
 
     def curves_on(self, day: date | None, today: date | None) -> dict[str, SheetCurve]:
-        """From the rows of `day`, for use on `today`."""
+        """The curves in the rows of `day`, for use on `today`."""
         drafts: dict[Identity, CurveDraft] = {}
         spellings: dict[str, str] = {}
-        table, defaults = self.table, self._layout.defaults
+        table, defaults = self.table, self.layout.defaults
 
         def read(row: int) -> None:
-            quotes = list(self._layout.quotes_in(row, day))
-            spend(_WORK_A_QUOTE * (1 + len(quotes)), SMALLER)
+            quotes = list(self.layout.quotes_in(row, day))
             if defaults.is_marked[row] and len({quote.identity for quote in quotes}) > 1:
                 raise defaults.refusal([row], "does not say which of the row's names has defaulted. Give each a row.")
             for quote in quotes:
@@ -90,14 +86,14 @@ class QuoteSheet:
                     identity = identity._replace(ticker=ticker)
                 if identity not in drafts:
                     number = int(table.row_numbers[row])
-                    drafts[identity] = CurveDraft(table, identity, number, today, frozenset(quote.aliases))
+                    drafts[identity] = CurveDraft(table, identity, number, today, frozenset(self.layout.aliases(row)))
                     require_at_most(current_limits().curves, drafts, "curves")
                 drafts[identity].add(quote, row)
 
         with Inside("quotes"):
-            table.read_each(self.days.rows_of(day), read)
+            self.days.read(day, read)
             if not self._are_columns_checked:
-                self._layout.check_unused_columns()
+                self.layout.check_unused_columns()
                 self._are_columns_checked = True
             curves = [curve for draft in drafts.values() if (curve := self._finished(draft, day or today))]
         names = curve_names([curve.identity for curve in curves])
@@ -105,9 +101,9 @@ class QuoteSheet:
 
     def _finished(self, draft: CurveDraft, day: date | None) -> SheetCurve | None:
         """The draft's curve. A name without quotes has one only if it has defaulted, and has a recovery."""
-        defaults = self._layout.defaults
+        defaults = self.layout.defaults
         state = defaults.state_on(day, draft.table_rows, next(reversed(self.days.dated), day))
-        recovery = self._recovery_for_all if draft.recovery is None else draft.recovery
+        recovery = self.recovery_for_all if draft.recovery is None else draft.recovery
         if not draft.quotes and (recovery is None or not state.has_defaulted):
             self._rows_without_curves.add(draft.row)
             return None
@@ -129,19 +125,23 @@ class QuoteSheet:
         return SheetCurve(curve, draft.identity, draft.aliases, draft.row, draft.table_rows)
 
     def notices(self, curves: dict[str, SheetCurve]) -> list[Notice]:
-        largest = max((quote.largest_spread for own in curves.values() for quote in own.curve.quotes), default=0.0)
-        found = list(dict.fromkeys(self.table.notices)) + check_units(largest)
+        largest = max(
+            (quote.largest_spread for quoted in curves.values() for quote in quoted.curve.quotes), default=0.0
+        )
+        notices = list(dict.fromkeys(self.table.notices)) + check_units(largest)
         undated = [name for name, curve in curves.items() if curve.identity.states_series and curve.has_tenors]
-        found += series_maturity_assumed(undated, "These quotes are of a series whose dates are not known")
+        notices += series_maturity_assumed(undated, "These quotes are of a series whose dates are not known")
         if rows := sorted(self._rows_without_curves):
             message = f"These rows speak of a default, but have no quote and were skipped: {listed(rows)}."
-            found.append(Notice(code="rows_without_quotes", message=message))
+            notices.append(Notice(code="rows_without_quotes", message=message))
         if 0 < largest < 1e-4:
-            found.append(Notice(code="check_units", message="Every spread is below 1 bp. Check that `unit` is right."))
+            notices.append(
+                Notice(code="check_units", message="Every spread is below 1 bp. Check that `unit` is right.")
+            )
         if self.table.options.recovery == 0:
             message = "The option `recovery` is 0, so names without one recover nothing. 40% is written 0.4."
-            found.append(Notice(code="zero_recovery", message=message))
-        return found
+            notices.append(Notice(code="zero_recovery", message=message))
+        return notices
 
     def reading(self, day: date | None) -> Reading:
-        return self.table.reading(self._layout.name, day)
+        return self.table.reading(self.layout.name, day)

@@ -11,7 +11,7 @@ from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.by_rate import CURVE, doubt_of_others
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, skip_without_rates
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field, dates, rows_by_day
+from pricing_core.sheets.reading.fields import Field, RowsByDay, dates, rows_by_day
 from pricing_core.sheets.reading.figures import Figure, is_whole, side_of
 from pricing_core.sheets.reading.roles import AS_OF, CURRENCY
 from pricing_core.sheets.reading.search import Heading
@@ -36,13 +36,13 @@ class RowADay(RateLayout):
                 if header.words <= {"rate"} and self.is_titled_zero_rates:
                     measure = "zero_rate"
                 alike.setdefault((measure, header.tenor, header.currency), []).append(column)
-        figures = [column for own in alike.values() for column in own]
+        figures = [column for of_tenor in alike.values() for column in of_tenor]
         self.take_unit_from_caption(figures)
         mark = self.decimal_mark(figures)
         self._figures = {
-            key: Figure(table, own, f"{key[1]} {key[0]}", mark)
-            for key, own in alike.items()
-            if is_whole(side_of(c.header) for c in own)
+            key: Figure(table, of_tenor, f"{key[1]} {key[0]}", mark)
+            for key, of_tenor in alike.items()
+            if is_whole(side_of(c.header) for c in of_tenor)
         }
         first = table.columns[0]
         days = columns.get("date") or (
@@ -54,7 +54,7 @@ class RowADay(RateLayout):
         )
         self._curves = Field(table, columns["curve"], "curve", label) if "curve" in columns else None
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         has_rate = np.zeros(self.table.is_live.size, bool)
         for figure in self._figures.values():
             has_rate |= figure.filled

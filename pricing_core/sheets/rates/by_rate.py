@@ -15,7 +15,7 @@ from pricing_core.sheets.options import DateOrder, SheetOptions
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint, measure_of, rate_tenor, skip_without_rates
 from pricing_core.sheets.rates.terms import TERMS, RateTerms
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field, date_order, dates, period_of, rows_by_day
+from pricing_core.sheets.reading.fields import Field, RowsByDay, date_order, dates, period_of, rows_by_day
 from pricing_core.sheets.reading.figures import Figure, is_whole, parse_unit, side_of
 from pricing_core.sheets.reading.headers import Header
 from pricing_core.sheets.reading.roles import (
@@ -40,19 +40,25 @@ _TIMES = ("tenor", "maturity", "years", "date")
 
 
 def doubt_of_others(heading: Heading) -> int:
-    """With names, recoveries or notionals it is more likely a sheet of quotes or of trades."""
+    """The doubt that a header is one of rates.
+
+    With names, recoveries or notionals it is more likely a sheet of quotes or of trades.
+    """
     roles = roles_among(heading.headers.values(), [*IDENTITY, RECOVERY, NOTIONAL])
     return bool(roles & {"ticker", "name"}) + 5 * bool(roles & {"recovery", "notional"})
 
 
 def _measure_among(headers: list[Header]) -> Measure | None:
-    """A column that says plainly what it holds goes before one of yields or of bids and asks."""
-    own = [header for header in headers if not (header.tenor or role_of(header, _ROLES))]
-    rates = [header for header in own if measure_of(header) == "rate"]
+    """What the table's rates are.
+
+    A column that says plainly what it holds goes before one of yields or of bids and asks.
+    """
+    figures = [header for header in headers if not (header.tenor or role_of(header, _ROLES))]
+    rates = [header for header in figures if measure_of(header) == "rate"]
     if any(header.words <= {"rate", "par", "swap", "quote", "mid"} for header in rates):
         return "rate"
     for measure in ("factor", "zero_rate", "rate"):
-        if is_whole(side_of(header) for header in own if measure_of(header) == measure):
+        if is_whole(side_of(header) for header in figures if measure_of(header) == measure):
             return measure
     return None
 
@@ -70,20 +76,20 @@ class RowARate(RateLayout):
         super().__init__(table, options, today)
         columns = self._columns = table.assign(_ROLES)
         self._measure = _measure_among([column.header for column in table.columns]) or "rate"
-        own = [
+        rate_columns = [
             c
             for c in table.columns
             if measure_of(c.header) == self._measure and not (c.header.tenor or role_of(c.header, _ROLES))
         ]
-        self.take_unit_from_caption(own)
+        self.take_unit_from_caption(rate_columns)
         # A plain Rate holds what the title says.
-        is_plain = all(column.header.words <= {"rate"} for column in own)
+        is_plain = all(column.header.words <= {"rate"} for column in rate_columns)
         if is_plain and self.is_titled_zero_rates:
             self._measure = "zero_rate"
-        mark = self.decimal_mark(list(filter(None, [*own, columns.get("years")])))
+        mark = self.decimal_mark(list(filter(None, [*rate_columns, columns.get("years")])))
         self._figures = {
-            currency: Figure(table, [c for c in own if c.header.currency == currency], self._measure, mark)
-            for currency in dict.fromkeys(column.header.currency for column in own)
+            currency: Figure(table, [c for c in rate_columns if c.header.currency == currency], self._measure, mark)
+            for currency in dict.fromkeys(column.header.currency for column in rate_columns)
         }
         self._days = self._as_of()
         self._times = self._time_field(mark)
@@ -95,13 +101,16 @@ class RowARate(RateLayout):
         self._units = Field(table, columns["unit"], "unit", parse_unit) if "unit" in columns else None
 
     def _as_of(self) -> Field[date] | None:
-        """Beside a tenor, a plain Date is the day of the quotes if either repeats, and otherwise the point's own."""
+        """The column of the quotes' day, if any.
+
+        Beside a tenor, a plain Date is the day of the quotes if either repeats, and otherwise the point's own.
+        """
         column = self._columns.get("date")
         others = [self._columns[role] for role in _TIMES if role != "date" and role in self._columns]
         if column is None or not others:
             return None
         rows = column.filled & others[0].filled
-        repeats = any(np.unique(own.codes[rows]).size < rows.sum() for own in (column, others[0]))
+        repeats = any(np.unique(times.codes[rows]).size < rows.sum() for times in (column, others[0]))
         days = partial(dates, self.table, column, "date", self.today)
         if (
             repeats
@@ -126,7 +135,7 @@ class RowARate(RateLayout):
         )
         return Field(self.table, column, "time", parse)
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         table, figures = self.table, self._figures.values()
         has_number = [c.where([is_number(cell) for cell in c.cells]) for figure in figures for c in figure.columns]
         table.skip_summaries(self._times.column)
@@ -136,7 +145,7 @@ class RowARate(RateLayout):
 
     def points_in(self, row: int) -> Iterator[RatePoint]:
         time = self._times[row]
-        stated = self._terms.at(row, self._measure, time)
+        stated = self._terms.of_row(row, self._measure, time)
         currency = (self._currencies and self._currencies.get(row)) or stated.pop("currency", None)
         if self._currencies and not currency and self._currencies.column.filled[self.table.is_live].any():
             raise self.table.error(row, self._currencies.column, "should give the rate's currency, as others do.")

@@ -14,7 +14,7 @@ FIELDS = ("swap_frequency", "swap_day_count", "deposit_day_count", "spot_lag")
 
 class RateCurve(NamedTuple):
     rates: dict[str, Any]
-    # Of the currency, whatever the curve's type.
+    # The holidays of the currency, whatever the curve's type.
     holidays: frozenset[date]
     notices: list[Notice]
 
@@ -22,15 +22,15 @@ class RateCurve(NamedTuple):
 class RateFile(Protocol):
     @property
     def days(self) -> list[date]:
-        """Those that the file states, in order."""
+        """The days that the file states, in order."""
 
     def currencies_on(self, today: date) -> list[str]:
-        """Those that the file states."""
+        """The currencies that the file states."""
 
     def curve_on(self, today: date, currency: str | None) -> RateCurve: ...
 
     def account(self) -> tuple[Reading, list[Notice]]:
-        """Once all that is wanted has been read."""
+        """How the file was read, and its warnings. Call it once all that is wanted has been read."""
 
 
 def with_options(stated: dict[str, Any], options: SheetOptions) -> dict[str, Any]:

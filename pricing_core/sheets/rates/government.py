@@ -72,7 +72,7 @@ def require_swap_rates(table: Table, points: list[tuple[int, RatePoint]]) -> lis
 
 
 def refuse_government_layout(grids: Iterable[Grid]) -> None:
-    """For a file in which no table of rates was found: says so if its first rows name a government's yields."""
+    """Refuses a file without a table of rates, with that cause, if its first rows name a government's yields."""
     for grid in reversed(list(grids)):
         for number, cells in grid.head[:5]:
             for text in map(shown, cells[:50]):

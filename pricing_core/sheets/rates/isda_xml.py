@@ -11,7 +11,7 @@ from pricing_core.sheets.formats.xml import SECTION
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.layout import RateLayout, RatePoint, rate_tenor
 from pricing_core.sheets.rates.terms import day_count, frequency, is_swap
-from pricing_core.sheets.reading.fields import Field, dates, rows_by_day
+from pricing_core.sheets.reading.fields import Field, RowsByDay, dates, rows_by_day
 from pricing_core.sheets.reading.figures import Figure
 from pricing_core.sheets.reading.headers import letters
 from pricing_core.sheets.reading.search import Heading
@@ -21,7 +21,7 @@ _NEEDED = {"effectiveasof", "currency", "tenor", "parrate", "spotdate", SECTION}
 
 
 def _day_count(cell: Cell) -> str:
-    """What these files call ACT/365 counts each calendar year at its own length."""
+    """A day count. What these files call ACT/365 counts each calendar year at its own length."""
     return "ACT/ACT ISDA" if letters(shown(cell)) == "act365" else day_count(cell)
 
 
@@ -57,7 +57,7 @@ class IsdaXml(RateLayout):
         self._spots = dates(table, columns["spotdate"], "spot_date")
         self._rates = Figure(table, [columns["parrate"]], "rate", ".")
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         return rows_by_day(self.table, self._days, self.table.is_live)
 
     def points_in(self, row: int) -> Iterator[RatePoint]:

@@ -41,9 +41,11 @@ class JsonRates:
         return [stated] if isinstance(stated := self._rates.get("currency"), str) else []
 
     def curve_on(self, today: date, currency: str | None) -> RateCurve:
-        rates, own = self._rates, CONVENTIONS.get((currency or "", "overnight"), WITHOUT_CURRENCY)
+        rates, conventions = self._rates, CONVENTIONS.get((currency or "", "overnight"), WITHOUT_CURRENCY)
         is_silent = rates.get("type") == "rate_quotes" and "currency" not in rates
-        if is_silent and any(f not in rates and getattr(own, f) != getattr(WITHOUT_CURRENCY, f) for f in FIELDS):
+        if is_silent and any(
+            f not in rates and getattr(conventions, f) != getattr(WITHOUT_CURRENCY, f) for f in FIELDS
+        ):
             message = (
                 f"The rates state no `currency`, so SOFR's conventions serve, and not those of {currency}. Add it."
             )

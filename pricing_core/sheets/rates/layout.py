@@ -14,7 +14,7 @@ from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, CellError, shown
 from pricing_core.sheets.options import SheetOptions, Unit
 from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import decimal_mark
+from pricing_core.sheets.reading.fields import RowsByDay, decimal_mark
 from pricing_core.sheets.reading.figures import SNAPSHOT, Figure
 from pricing_core.sheets.reading.headers import Header, word_set
 from pricing_core.sheets.reading.roles import UNIT
@@ -43,7 +43,7 @@ class RatePoint(NamedTuple):
     currency: str | None = None
     # Which curve it is on, where a file holds several.
     curve: str = ""
-    # Those fields of `rate_quotes` that the file states.
+    # The fields of `rate_quotes` that the file states.
     conventions: Mapping[str, object] = MappingProxyType({})
 
 
@@ -59,8 +59,8 @@ class RateLayout(ABC):
         self.table, self.options, self.today = table, options, today
 
     @abstractmethod
-    def rows_by_day(self) -> dict[date | None, list[int]]:
-        """The rows that hold a rate. Those without a date are under None."""
+    def rows_by_day(self) -> RowsByDay:
+        """The rows that hold a rate, by their day."""
 
     @abstractmethod
     def points_in(self, row: int) -> Iterator[RatePoint]: ...
@@ -70,7 +70,7 @@ class RateLayout(ABC):
 
     @cached_property
     def is_titled_zero_rates(self) -> bool:
-        """It warns, once, of a title that leaves that unclear."""
+        """Whether a title says that the rates are zero rates. A title that leaves it unclear is warned of once."""
         if any(measure_of(caption) == "zero_rate" for caption in self.table.captions(_CAPTIONS)):
             return True
         if any("zero" in title.words for title in self.table.titles()):
@@ -78,7 +78,10 @@ class RateLayout(ABC):
         return False
 
     def decimal_mark(self, columns: list[Column]) -> str | None:
-        """Unless it is in basis points, no rate is in the thousands, so `4,210` shows its mark."""
+        """The rates' decimal mark.
+
+        Unless it is in basis points, no rate is in the thousands, so `4,210` shows its mark.
+        """
         if mark := decimal_mark(self.table, columns):
             return mark
         texts = " ".join(shown(cell) for column in columns for cell in column.samples if could_be_thousands(cell))
@@ -88,7 +91,7 @@ class RateLayout(ABC):
         return marks.pop() if is_small and len(marks) == 1 else None
 
     def value(self, figure: Figure, row: int, measure: Measure, unit: Unit | None = None) -> float:
-        """`unit` is that of bare numbers, where the layout says."""
+        """A row's rate or discount factor. `unit` is that of bare numbers, where the layout says."""
         if measure == "factor":
             if not 0 < (factor := figure.value(row, "decimal", "")) < 10:
                 raise self.table.error(row, figure.column_at(row), "is no discount factor, such as 0.96.")
@@ -99,13 +102,22 @@ class RateLayout(ABC):
 
 
 def measure_of(header: Header) -> Measure | None:
-    own = header.words
-    if own & {"discount", "df", "factor"} and own <= {"discount", "df", "factor", "curve", "mid"} | BENCHMARKS:
+    header_words = header.words
+    if (
+        header_words & {"discount", "df", "factor"}
+        and header_words <= {"discount", "df", "factor", "curve", "mid"} | BENCHMARKS
+    ):
         return "factor"
-    if own & {"zero", "spot"} and own <= _ANY | word_set("zero spot coupon continuous continuously compounded cc"):
-        return "zero_rate" if "zero" in own or own & {"rate", "yield"} else None
-    is_plain = own <= _ANY | word_set("par swap deposit fixed quote") and own - {"curve", "price", "market"}
-    return "rate" if is_plain or (not own and (header.tenor or header.currency)) else None
+    if header_words & {"zero", "spot"} and header_words <= _ANY | word_set(
+        "zero spot coupon continuous continuously compounded cc"
+    ):
+        return "zero_rate" if "zero" in header_words or header_words & {"rate", "yield"} else None
+    is_plain = header_words <= _ANY | word_set("par swap deposit fixed quote") and header_words - {
+        "curve",
+        "price",
+        "market",
+    }
+    return "rate" if is_plain or (not header_words and (header.tenor or header.currency)) else None
 
 
 def rate_tenor(cell: Cell, period: str | None = None) -> str:

@@ -11,7 +11,7 @@ from pricing_core.sheets.cells.values import Cell, CellError, currency_code, sho
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.layout import Measure, RateLayout, RatePoint
 from pricing_core.sheets.rates.terms import day_count
-from pricing_core.sheets.reading.fields import Field, dates, decimal_mark, rows_by_day
+from pricing_core.sheets.reading.fields import Field, RowsByDay, dates, decimal_mark, rows_by_day
 from pricing_core.sheets.reading.figures import Figure
 from pricing_core.sheets.reading.ore import is_ore, keys_starting
 from pricing_core.sheets.reading.search import Heading
@@ -55,7 +55,7 @@ class OreRates(RateLayout):
                 "Of ORE's rates, `ZERO/RATE` and `DISCOUNT/RATE` lines are read, and there is none."
             )
 
-    def rows_by_day(self) -> dict[date | None, list[int]]:
+    def rows_by_day(self) -> RowsByDay:
         return rows_by_day(self.table, self._days, self.table.is_live)
 
     def points_in(self, row: int) -> Iterator[RatePoint]:

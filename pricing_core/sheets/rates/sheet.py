@@ -4,14 +4,13 @@ from datetime import date, timedelta
 from typing import Any
 
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
 from pricing_core.sheets.cells.numbers import CURRENCIES
 from pricing_core.sheets.cells.values import shown
 from pricing_core.sheets.files import Files, Source
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.catalog import EXPECTED, LAYOUTS
 from pricing_core.sheets.rates.curve import RateCurve, RateFile, on_conventions
@@ -23,8 +22,6 @@ from pricing_core.sheets.reading.roles import CURRENCY
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.reading.unread import account_for_unread
-
-_WORK_A_POINT = 20
 
 
 def rate_file(data: Source, files: Files, options: SheetOptions, today: date) -> RateFile:
@@ -39,13 +36,13 @@ class RateSheet:
         with Inside("rates"):
             grids = files.grids(data)
             try:
-                found = find_table(grids, LAYOUTS, "rates", options.rates_worksheet, EXPECTED)
+                located = find_table(grids, LAYOUTS, "rates", options.rates_worksheet, EXPECTED)
             except InvalidInputError:
                 refuse_government_layout(grids if options.rates_worksheet is None else ())
                 raise
-            files.require_unclaimed(found.heading, "rates")
-            self.table = Table(found, "rates", options)
-            self._layout = found.layout(self.table, options, today)
+            files.require_unclaimed(located.heading, "rates")
+            self.table = Table(located, "rates", options)
+            self._layout = located.layout(self.table, options, today)
             self._days = Days(self.table, self._layout.rows_by_day())
             if not self._days.rows:
                 raise InvalidInputError("No row has a rate.")
@@ -65,12 +62,11 @@ class RateSheet:
             day, points = self._days.serving(today, or_earlier=True), list[tuple[int, RatePoint]]()
 
             def read(row: int) -> None:
-                own = [(row, p._replace(currency=p.currency or self._currency)) for p in self._layout.points_in(row)]
-                spend(_WORK_A_POINT * len(own), SMALLER)
-                points.extend(own)
+                for point in self._layout.points_in(row):
+                    points.append((row, point._replace(currency=point.currency or self._currency)))
 
             with Inside("rates"):
-                self.table.read_each(self._days.rows_of(day), read)
+                self._days.read(day, read)
             self._read[today] = day, points
         return self._read[today][1]
 
@@ -79,7 +75,7 @@ class RateSheet:
 
     def curve_on(self, today: date, currency: str | None) -> RateCurve:
         points, stated = self._points_on(today), self.currencies_on(today)
-        spend(len(points), SMALLER)
+        checkpoint()
         with Inside("rates"):
             if stated and currency not in stated:
                 raise InvalidInputError(f"The rates are in {', '.join(stated)}. Give one of these as `currency`.")
@@ -107,7 +103,10 @@ class RateSheet:
         return curve
 
     def _of_one_curve(self, points: list[tuple[int, RatePoint]]) -> list[tuple[int, RatePoint]]:
-        """Names that never share a time are one curve, as the deposits and the swaps of a benchmark are."""
+        """The points of the curve that discounts.
+
+        Names that never share a time are one curve, as the deposits and the swaps of a benchmark are.
+        """
         names = list(dict.fromkeys(point.curve for _, point in points))
         wanted = {name.strip().casefold() for name in (self._options.rate_curve or "").split(",")} - {""}
         chosen = [(row, point) for row, point in points if point.curve.casefold() in wanted] or points

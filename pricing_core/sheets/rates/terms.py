@@ -43,9 +43,9 @@ _DEPOSITS_AND_SWAPS = BENCHMARKS | word_set(
 
 
 def day_count(cell: Cell) -> DayCount:
-    if (found := _DAY_COUNTS.get(re.sub("actual|act", "a", letters(shown(cell))))) is None:
+    if (convention := _DAY_COUNTS.get(re.sub("actual|act", "a", letters(shown(cell))))) is None:
         raise CellError(f"is no day count of a rate quote. Write one of {', '.join(get_args(DayCount))}.")
-    return found
+    return convention
 
 
 def frequency(cell: Cell) -> SwapFrequency:
@@ -53,18 +53,21 @@ def frequency(cell: Cell) -> SwapFrequency:
     for name in get_args(SwapFrequency):
         spellings = (name, name[0], name[:4], f"{name}ly", str(PAYMENTS_A_YEAR[name]))
         if code in spellings or months * PAYMENTS_A_YEAR[name] == 12:
-            found: SwapFrequency = name
-            return found
+            spelled: SwapFrequency = name
+            return spelled
     raise CellError("is no frequency of a swap's fixed leg, such as annual or 6M.")
 
 
 def is_swap(tenor: str) -> bool:
-    """The standard curve takes whatever is longer than a year as a swap, and all else as paid once."""
+    """Whether a tenor is a swap's.
+
+    The standard curve takes whatever is longer than a year as a swap, and all else as paid once.
+    """
     return (split_tenor(tenor) or (0, 0))[0] > 12
 
 
 def _convention(cell: Cell) -> dict[str, str]:
-    """Strata's `USD-ISDA` is the curve on LIBOR's conventions."""
+    """The currency and the benchmark that a cell names. Strata's `USD-ISDA` is the curve on LIBOR's conventions."""
     parts = set(words(shown(cell).lower()))
     currency = next((code for code, _ in CONVENTIONS if code.lower() in parts), "")
     rest = parts - {currency.lower()}
@@ -109,8 +112,8 @@ class RateTerms:
         field = self._fields.get(name)
         return field if field and field.column.filled[row] else None
 
-    def at(self, row: int, measure: Measure, time: object) -> dict[str, object]:
-        """Fields of `rate_quotes`, with any `currency`."""
+    def of_row(self, row: int, measure: Measure, time: object) -> dict[str, object]:
+        """The fields of `rate_quotes` that a row states, with any `currency`."""
         if measure == "zero_rate":
             for name, standard in (("day_count", "ACT/365F"), ("compounding", True)):
                 if (field := self._filled(name, row)) and field[row] != standard:
@@ -119,16 +122,16 @@ class RateTerms:
                     )
         if not (measure == "rate" and isinstance(time, str)):
             return {}
-        found: dict[str, object] = {}
+        stated: dict[str, object] = {}
         if field := self._filled("convention", row):
-            found |= field[row]
+            stated |= field[row]
         if field := self._filled("day_count", row):
-            found["swap_day_count" if is_swap(time) else "deposit_day_count"] = field[row]
+            stated["swap_day_count" if is_swap(time) else "deposit_day_count"] = field[row]
         if is_swap(time) and (field := self._filled("frequency", row)):
-            found["swap_frequency"] = field[row]
+            stated["swap_frequency"] = field[row]
         if field := self._filled("instrument", row):
-            self._require_standard(row, field.column, time, found.get("benchmark") == "ibor")
-        return found
+            self._require_standard(row, field.column, time, stated.get("benchmark") == "ibor")
+        return stated
 
     def _require_standard(self, row: int, column: Column, tenor: str, is_ibor: bool) -> None:
         kind = " ".join(words(shown(column[row])))

@@ -10,19 +10,21 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Ints
 from pricing_core.base.errors import LimitExceededError
-from pricing_core.base.limits import require_memory, spend
+from pricing_core.base.limits import checkpoint, require_memory
 from pricing_core.sheets.cells.values import Cell, cleaned, is_blank
-from pricing_core.sheets.formats.grid import SMALLER, Row
+from pricing_core.sheets.formats.grid import Grid
 from pricing_core.sheets.reading.headers import Header
 from pricing_core.sheets.reading.search import Heading
 
-_ROWS_A_PASS, _MOST_CELLS = 256, 12_000_000
+_ROWS_A_PASS, _MOST_CELLS = 256, 20_000_000
+# This limit counts empty cells and those beside the table too, of which a worksheet holds thousands in a few bytes.
+_MOST_CELLS_PASSED = 40_000_000
 _BYTES_A_CELL, _BYTES_A_DISTINCT_CELL = 24, 250
 
 
 @dataclass(eq=False)
 class Column:
-    """Row i holds `cells[codes[i]]`."""
+    """The cells under one header. Row i holds `cells[codes[i]]`."""
 
     position: int
     header: Header
@@ -39,7 +41,7 @@ class Column:
     def where(self, by_cell: Sequence[bool]) -> Bools:
         return np.asarray(np.array(by_cell, dtype=bool)[self.codes])
 
-    @property
+    @cached_property
     def samples(self) -> list[Cell]:
         return [cell for cell in self.cells[:2_000] if not is_blank(cell)]
 
@@ -51,48 +53,75 @@ class Body(NamedTuple):
     misaligned: Bools
 
 
+class _Pass(NamedTuple):
+    """Some rows of a grid: their numbers, their lengths, and their cells by position."""
+
+    numbers: Sequence[int] | Ints
+    lengths: Sequence[int] | Ints
+    # With `codes`, row i holds `cells[position][codes[position][i]]`.
+    cells: Sequence[Sequence[Cell]]
+    codes: Sequence[Ints] = ()
+
+
 def body_under(heading: Heading, most_rows: int) -> Body:
-    """Empty rows are left out."""
+    """The columns under a header, without the empty rows."""
     grid, positions = heading.grid, list(heading.headers)
     last_of_header, width = grid.head[heading.first - 1][0], len(grid.head[heading.place][1])
-    first_rows: list[dict[Cell, int]] = [{} for _ in positions]
-    firsts: list[list[Ints]] = [[np.empty(0, np.int64)] for _ in positions]
-    numbers: list[int] = []
-    lengths: list[int] = []
-    for rows in _in_passes(dropwhile(lambda row: row[0] <= last_of_header, grid.rows()), positions[-1] + 1):
-        done, cells = len(numbers), (len(numbers) + len(rows)) * len(positions)
-        if done + len(rows) > most_rows or cells > _MOST_CELLS:
-            limit = f"{most_rows:,} rows" if cells <= _MOST_CELLS else f"{_MOST_CELLS:,} cells"
+    # For each column: a rising serial number for each distinct cell, and that of each row's cell.
+    serials: list[dict[Cell, int]] = [{} for _ in positions]
+    serials_of_rows: list[list[Ints]] = [[np.empty(0, np.int64)] for _ in positions]
+    numbers, lengths, done = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
+    for rows in _passes(grid, last_of_header, width, positions[-1] + 1):
+        checkpoint()
+        start, done = done, done + len(rows.numbers)
+        if done > most_rows or done * len(positions) > _MOST_CELLS:
+            limit = f"{most_rows:,} rows" if done > most_rows else f"{_MOST_CELLS:,} cells"
             raise LimitExceededError(f"The table has more than the limit of {limit}. Send fewer.")
-        numbers += [number for number, _ in rows]
-        lengths += [len(row) if len(row) <= width else _length_beyond(row, width) for _, row in rows]
-        by_position = list(islice(zip_longest(*[row for _, row in rows], fillvalue=""), positions[-1] + 1))
-        for position, first_row, own in zip(positions, first_rows, firsts, strict=True):
-            column = by_position[position] if position < len(by_position) else [""] * len(rows)
-            own.append(np.fromiter(map(first_row.setdefault, column, count(done)), np.int64, len(rows)))
-        require_memory(_BYTES_A_CELL * cells + _BYTES_A_DISTINCT_CELL * sum(map(len, first_rows)))
+        numbers.append(np.array(rows.numbers, np.int64))
+        lengths.append(np.array(rows.lengths, np.int64))
+        for position, by_cell, of_rows in zip(positions, serials, serials_of_rows, strict=True):
+            cells = rows.cells[position] if position < len(rows.cells) else [""] * (done - start)
+            of_cells = np.fromiter(map(by_cell.setdefault, cells, count(start)), np.int64, len(cells))
+            of_rows.append(of_cells[rows.codes[position]] if rows.codes else of_cells)
+        require_memory(_BYTES_A_CELL * done * len(positions) + _BYTES_A_DISTINCT_CELL * sum(map(len, serials)))
     columns = [
-        _column(position, heading.headers[position], first_row, own)
-        for position, first_row, own in zip(positions, first_rows, firsts, strict=True)
+        _column(position, heading.headers[position], serials.pop(0), serials_of_rows.pop(0)) for position in positions
     ]
-    return Body(np.array(numbers, np.int64), columns, _misaligned(np.array(lengths, np.int64), width, grid.separator))
+    return Body(np.concatenate(numbers), columns, _misaligned(np.concatenate(lengths), width, grid.separator))
 
 
-def _in_passes(rows: Iterator[Row], width: int) -> Iterator[list[Row]]:
+def _passes(grid: Grid, last_of_header: int, width: int, wanted: int) -> Iterator[_Pass]:
+    """Yields the rows under a header of that width, with their first `wanted` cells."""
+    if grid.batches and last_of_header == 1:
+        number = 2
+        for batch in grid.batches():
+            cells, codes = zip(*batch, strict=True)
+            yield _Pass(number + np.arange(codes[0].size), np.full(codes[0].size, width), cells, codes)
+            number += codes[0].size
+        return
+    rows, passed = dropwhile(lambda row: row[0] <= last_of_header, grid.rows()), 0
     while part := list(islice(rows, _ROWS_A_PASS)):
-        spend(len(part) * (1 + width / 3) + sum(len(cells) for _, cells in part) / 10, SMALLER)
-        yield [row for row in part if any(row[1]) or 0.0 in row[1]]
+        if (passed := passed + sum(len(cells) for _, cells in part)) > _MOST_CELLS_PASSED:
+            raise LimitExceededError(f"The sheet spans more than {_MOST_CELLS_PASSED:,} cells. Save it as CSV.")
+        part = [row for row in part if any(row[1]) or 0.0 in row[1]]
+        yield _Pass(
+            numbers=[number for number, _ in part],
+            lengths=[len(row) if len(row) <= width else _length_beyond(row, width) for _, row in part],
+            cells=list(islice(zip_longest(*[row for _, row in part], fillvalue=""), wanted)),
+        )
 
 
-def _column(position: int, header: Header, first_rows: dict[Cell, int], firsts: list[Ints]) -> Column:
-    """`firsts` has, for each row, the first row with the same cell."""
-    spend(len(first_rows), SMALLER)
-    codes = np.fromiter(first_rows.values(), np.int64).searchsorted(np.concatenate(firsts))
-    return Column(position, header, list(map(cleaned, first_rows)), codes)
+def _column(position: int, header: Header, serials: dict[Cell, int], serials_of_rows: list[Ints]) -> Column:
+    checkpoint()
+    codes = np.fromiter(serials.values(), np.int64).searchsorted(np.concatenate(serials_of_rows))
+    return Column(position, header, list(map(cleaned, serials)), codes)
 
 
 def _length_beyond(row: Sequence[Cell], width: int) -> int:
-    """Of a row longer than the header; -1 if that cannot be harmless. After an empty cell starts a side table."""
+    """The length of a row that is longer than the header, or -1 if that cannot be harmless.
+
+    After an empty cell starts a side table.
+    """
     if cleaned(row[width]) != "":
         return -1
     return width if any(row[width:]) else len(row)

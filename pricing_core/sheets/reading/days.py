@@ -1,20 +1,26 @@
 """The days of a market sheet, and which of them serves for a valuation date."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
+
+import numpy as np
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import CellError
+from pricing_core.sheets.reading.fields import RowsByDay
 from pricing_core.sheets.reading.roles import AS_OF
 from pricing_core.sheets.reading.table import Table
+from pricing_core.sheets.work import book_day
 
 
 class Days:
-    def __init__(self, table: Table, rows: dict[date | None, list[int]]):
-        """Rows without a date are under None."""
+    """The rows of a market sheet, by their day."""
+
+    def __init__(self, table: Table, rows: RowsByDay):
         self._table, self.rows = table, rows
         self.dated = sorted(day for day in rows if day)
         # The readings of a date above the header. Only one that is clear dates the sheet.
@@ -25,7 +31,10 @@ class Days:
             self.dated = list(self._stated) if len(self._stated) == 1 else []
 
     def serving(self, wanted: date | None, *, or_earlier: bool = False) -> date | None:
-        """The wanted day, or the only one. With `or_earlier`, a history that lacks the day gives the last before it."""
+        """The day to read: the wanted one, or the only one.
+
+        With `or_earlier`, a history that lacks the day gives the last before it.
+        """
         days, kind = self.dated, self._table.kind
         count = bisect_right(days, wanted) if wanted else 0
         latest = [days[count - 1]] if count else []
@@ -41,10 +50,17 @@ class Days:
             self._table.notices.append(Notice(code="quotes_of_another_day", message=message))
         return day
 
-    def rows_of(self, day: date | None) -> list[int]:
-        return sorted({*self.rows.get(day, ()), *self.rows.get(None, ())})
+    def read(self, day: date | None, read_row: Callable[[int], object]) -> None:
+        """Reads each row of a day, and each that has no date."""
+        rows = sorted({row for key in (day, None) if key in self.rows for row in self.rows[key].tolist()})
+        book_day(self._table.kind, len(rows) * len(self._table.used))
+        self._table.read_each(rows, read_row)
 
     def skip_others(self, *days: date | None) -> None:
-        read = {row for day in days for row in self.rows_of(day)}
-        others = {row for rows in self.rows.values() for row in rows} - read
-        self._table.note_unread(self._table.row_numbers[sorted(others)].tolist(), "is of another day")
+        """Records that the rows of all other days were not read."""
+        is_other = np.zeros(self._table.is_live.size, bool)
+        read = {*days, None}
+        # A row of several days counts as read if any of them is.
+        for day in sorted(self.rows, key=read.__contains__):
+            is_other[self.rows[day]] = day not in read
+        self._table.note_unread(self._table.row_numbers[is_other].tolist(), "is of another day")

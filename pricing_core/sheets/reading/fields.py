@@ -7,20 +7,24 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools
-from pricing_core.base.limits import spend
+from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.limits import checkpoint
 from pricing_core.sheets.cells.dates import is_date, order_giving, order_shown, parse_date
 from pricing_core.sheets.cells.numbers import decimal_marks_shown
 from pricing_core.sheets.cells.tenors import parse_maturity, period_shown
 from pricing_core.sheets.cells.values import Cell, CellError, Uncalculated
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import DateOrder
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.table import Table
+from pricing_core.tables.coded import recoded, rows_by_code
 
 Value = TypeVar("Value")
 
-_WORK_A_CELL, _CELLS_A_PASS = 4, 10_000
+# The ascending rows of each day. Those without a date are under None.
+RowsByDay = dict[date | None, Ints]
+
+# A loop over cells passes a checkpoint after so many.
+CELLS_A_PASS = 10_000
 
 
 class Field(Generic[Value]):
@@ -30,7 +34,7 @@ class Field(Generic[Value]):
         self._known: dict[int, Value] = {}
 
     def __getitem__(self, row: int) -> Value:
-        """A fault names the cell."""
+        """The value in a row. A fault names the cell."""
         code = self.column.codes.item(row)
         if code not in self._known:
             if isinstance(cell := self.column.cells[code], Uncalculated):
@@ -46,30 +50,34 @@ class Field(Generic[Value]):
 
     @cached_property
     def by_cell(self) -> list[Value | CellError]:
-        """For each distinct cell, its value or its fault."""
-        found: list[Value | CellError] = []
-        for start in range(0, len(self.column.cells), _CELLS_A_PASS):
-            cells = self.column.cells[start : start + _CELLS_A_PASS]
-            spend(_WORK_A_CELL * len(cells), SMALLER)
+        """The value or the fault of each distinct cell."""
+        values: list[Value | CellError] = []
+        for start in range(0, len(self.column.cells), CELLS_A_PASS):
+            cells = self.column.cells[start : start + CELLS_A_PASS]
+            checkpoint()
             for cell in cells:
                 try:
-                    found.append(self._parse(cell))
+                    values.append(self._parse(cell))
                 except CellError as cause:
-                    found.append(cause.with_traceback(None))
-        return found
+                    values.append(cause.with_traceback(None))
+        return values
 
     @cached_property
     def is_valid(self) -> Bools:
-        """For each row."""
+        """Whether each row's cell can be read."""
         return self.column.where([not isinstance(value, CellError) for value in self.by_cell])
 
     def values(self, otherwise: Value) -> list[Value]:
-        """For each distinct cell."""
+        """The value of each distinct cell, or `otherwise` where it has a fault."""
         return [otherwise if isinstance(value, CellError) else value for value in self.by_cell]
+
+    def of_rows(self, otherwise: Value, dtype: type | None = None) -> Numbers:
+        """Each row's value, or `otherwise` where its cell has a fault."""
+        return np.asarray(np.array(self.values(otherwise), dtype)[self.column.codes])
 
 
 def decimal_mark(table: Table, columns: Iterable[Column | None]) -> str | None:
-    """From the option, else from the numbers in these columns, else from the format."""
+    """The decimal mark: from the option, else from the numbers in these columns, else from the format."""
     if option := table.options.decimal_mark:
         return "." if option == "point" else ","
     samples = [cell for column in columns if column for cell in column.samples[:500]]
@@ -82,13 +90,16 @@ def decimal_mark(table: Table, columns: Iterable[Column | None]) -> str | None:
 
 
 def date_order(table: Table, column: Column, expected: date | None = None) -> DateOrder | None:
-    """From the option, the column's dates or the table's; failing those, the one that gives the day expected."""
+    """The order of day and month, from the option, the column's dates or the table's.
+
+    Failing those, it is the order that gives the day expected.
+    """
     if table.options.date_order or not any(
         isinstance(cell, str) and not cell[:4].isdecimal() for cell in column.samples
     ):
         return table.options.date_order
-    if own := order_shown(column.samples):
-        return own
+    if of_column := order_shown(column.samples):
+        return of_column
     others = [other for other in table.columns[:50] if other.samples and is_date(other.samples[0])]
     if shared := order_shown(cell for other in others for cell in other.samples[:200]):
         return shared
@@ -114,15 +125,15 @@ def maturities(table: Table, column: Column) -> Field[str | date]:
     return field
 
 
-def rows_by_day(table: Table, days: Field[date] | None, rows: Bools) -> dict[date | None, list[int]]:
-    """Of these rows. Those without a date are under None."""
+def rows_by_day(table: Table, days: Field[date] | None, rows: Bools) -> RowsByDay:
+    """These rows by their day. Rows of totals are skipped."""
     if days is None:
-        return {None: np.flatnonzero(rows).tolist()} if rows.any() else {}
+        return {None: np.flatnonzero(rows)} if rows.any() else {}
     table.skip_summaries(days.column)
     rows = rows & table.is_live
     table.read_each(np.flatnonzero(rows & days.column.filled & ~days.is_valid).tolist(), days.get)
-    found: dict[date | None, list[int]] = {}
-    by_cell = [None if isinstance(day, CellError) else day for day in days.by_cell]
-    for row, code in zip(np.flatnonzero(rows).tolist(), days.column.codes[rows].tolist(), strict=True):
-        found.setdefault(by_cell[code], []).append(row)
-    return found
+    chosen = np.flatnonzero(rows)
+    distinct, codes = recoded(
+        [None if isinstance(day, CellError) else day for day in days.by_cell], days.column.codes[chosen]
+    )
+    return {day: chosen[places] for day, places in zip(distinct, rows_by_code(codes), strict=True)}

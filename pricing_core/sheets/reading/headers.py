@@ -100,7 +100,7 @@ class Header(NamedTuple):
 
     @property
     def power(self) -> int:
-        """Of ten, for the bare numbers of an amount column."""
+        """The power of ten of the bare numbers of an amount column."""
         return max((MULTIPLES.get(word, 0) for word in self.words), default=0)
 
 
@@ -132,15 +132,15 @@ def _parsed(text: str) -> Header:
     rest = _HUMPS.sub(" ", _MULTIPLE_OF_CURRENCY.sub(r"\1 ", text)).lower()
     for pattern, word in _PHRASES.items():
         rest = re.sub(pattern, f" {word} ", rest)
-    if found := _TENOR.search(rest):
-        tenor, rest = parse_tenor(found[0]), rest.replace(found[0], " ", 1)
-    found_words = {_CANONICAL.get(part, part) for word in words(rest) for part in split_word(word, _KNOWN) or [word]}
-    units = {_UNITS[word] for word in found_words & _UNITS.keys()}
-    codes = {word for word in found_words if word.upper() in CURRENCIES}
+    if match := _TENOR.search(rest):
+        tenor, rest = parse_tenor(match[0]), rest.replace(match[0], " ", 1)
+    header_words = {_CANONICAL.get(part, part) for word in words(rest) for part in split_word(word, _KNOWN) or [word]}
+    units = {_UNITS[word] for word in header_words & _UNITS.keys()}
+    codes = {word for word in header_words if word.upper() in CURRENCIES}
     if len(units) > 1 or len(codes) > 1:
-        return Header(text, frozenset(found_words))
-    own = frozenset(found_words - _UNITS.keys() - codes - _FILLERS)
-    return Header(text, own, tenor, next(iter(units), None), next((code.upper() for code in codes), None))
+        return Header(text, frozenset(header_words))
+    plain_words = frozenset(header_words - _UNITS.keys() - codes - _FILLERS)
+    return Header(text, plain_words, tenor, next(iter(units), None), next((code.upper() for code in codes), None))
 
 
 @lru_cache(maxsize=16_384)

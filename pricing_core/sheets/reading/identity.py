@@ -36,13 +36,13 @@ _TIERS = {
 
 
 class Identity(NamedTuple):
-    """A part that a sheet does not give is empty."""
+    """What tells a curve from the others. A part that a sheet does not give is empty."""
 
     ticker: str
     tier: str = ""
     currency: str = ""
     clause: str = ""
-    # Of an index, as in `S41V2`.
+    # The series of an index, as in `S41V2`.
     series: str = ""
     # The name that spells an index, where the ticker is only a code for it.
     index_name: str = ""
@@ -117,7 +117,7 @@ class Identities:
         spelling = [field.column for field in self.names[1:] if field.column is not columns.get("index")]
         self._spelled = [(c, indices) for c in spelling + described if (indices := _indices_spelled(c))]
 
-    def at(self, row: int) -> Identity:
+    def of_row(self, row: int) -> Identity:
         # A list of tenors and spreads without any name is one curve.
         ticker = next(iter(self.names_at(row)), "") if self.names else "curve"
         if not ticker:
@@ -186,7 +186,7 @@ class Identities:
         return columns
 
     def names_at(self, row: int) -> list[str]:
-        """`NA` is a ticker, although it stands for a blank elsewhere."""
+        """A row's filled names. `NA` is a ticker, although it stands for a blank elsewhere."""
         return [field[row] for field in self.names if field.column.filled[row] or field.column[row] == "NA"]
 
 

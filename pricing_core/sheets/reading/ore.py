@@ -7,9 +7,8 @@ from functools import partial
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
 from pricing_core.sheets.cells.values import Cell, shown
-from pricing_core.sheets.formats.grid import SMALLER, Grid, Row
+from pricing_core.sheets.formats.grid import Grid, Row
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.search import Heading
 
@@ -19,12 +18,12 @@ _LINE = re.compile(rf"([^#].{{4,30}}?)[\s,;|]+({_KEY}[^,;|\t]+?)[\s,;|]+([^\s,;|
 
 
 def with_ore_header(grids: list[Grid]) -> list[Grid]:
-    """A grid of such lines is given the header that it lacks. Each line may have its own separator."""
-    found = [grid for grid in grids if any(_line(cells, grid) for _, cells in grid.head)]
-    if found and found[0].separator:
-        grids = found = [max(found, key=lambda grid: len(grid.head))]
+    """The grids, with a header for any that holds ORE's lines. Each line may have its own separator."""
+    of_ore = [grid for grid in grids if any(_line(cells, grid) for _, cells in grid.head)]
+    if of_ore and of_ore[0].separator:
+        grids = of_ore = [max(of_ore, key=lambda grid: len(grid.head))]
     return [
-        replace(grid, rows=partial(_rows, grid), separator=grid.separator and ",") if grid in found else grid
+        replace(grid, rows=partial(_rows, grid), separator=grid.separator and ",") if grid in of_ore else grid
         for grid in grids
     ]
 
@@ -44,7 +43,6 @@ def _line(cells: Sequence[Cell], grid: Grid) -> re.Match[str] | None:
 def _rows(grid: Grid) -> Iterator[Row]:
     yield 0, _HEADER
     for number, cells in grid.rows():
-        spend(10, SMALLER)
         if line := _line(cells, grid):
             yield number, line.groups()
         elif not (text := _text(cells, grid)).startswith("#") and re.search(_KEY, text):

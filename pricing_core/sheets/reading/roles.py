@@ -9,7 +9,10 @@ _ALWAYS = word_set("cds of")
 
 
 class Role(NamedTuple):
-    """A header fits if it has all the words of one key, and beside them only `others`. Earlier keys win."""
+    """A part that a column can play.
+
+    A header fits if it has all the words of one key, and beside them only `others`. Earlier keys win.
+    """
 
     name: str
     keys: list[frozenset[str]]
@@ -20,7 +23,7 @@ class Role(NamedTuple):
     is_amount: bool = False
 
     def misfit(self, header: Header) -> tuple[int, int] | None:
-        """The lower, the better it fits."""
+        """How badly a header fits the role, or None if it does not fit at all."""
         if header.tenor or (self.is_amount and header.unit):
             return None
         for place, key in enumerate(self.keys):
@@ -38,17 +41,20 @@ def role_of(header: Header, roles: Sequence[Role]) -> Role | None:
 
 
 def roles_among(headers: Iterable[Header], roles: Sequence[Role]) -> set[str]:
-    return {found.name for header in headers if (found := role_of(header, roles))}
+    return {played.name for header in headers if (played := role_of(header, roles))}
 
 
 def candidates(headers: Mapping[int, Header], roles: Sequence[Role]) -> dict[str, list[int]]:
-    """For each role, the positions that fit it best."""
+    """The positions that fit each role best."""
     misfits: dict[str, dict[int, tuple[int, int]]] = {}
     for position, header in headers.items():
-        if (found := role_of(header, roles)) and (misfit := found.misfit(header)):
-            misfits.setdefault(found.name, {})[position] = misfit
-    least = {name: min(own.values()) for name, own in misfits.items()}
-    return {name: [at for at, misfit in own.items() if misfit == least[name]] for name, own in misfits.items()}
+        if (played := role_of(header, roles)) and (misfit := played.misfit(header)):
+            misfits.setdefault(played.name, {})[position] = misfit
+    least = {name: min(by_position.values()) for name, by_position in misfits.items()}
+    return {
+        name: [position for position, misfit in by_position.items() if misfit == least[name]]
+        for name, by_position in misfits.items()
+    }
 
 
 _NAMING = "name entity reference issuer company credit legal short long full single underlying obligor code id"

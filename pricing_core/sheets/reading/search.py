@@ -6,14 +6,15 @@ from itertools import groupby, zip_longest
 from typing import Generic, Literal, Protocol, TypeVar
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.sheets.cells.dates import is_date
 from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.tenors import parse_tenor
 from pricing_core.sheets.cells.values import Cell, is_blank, shown
-from pricing_core.sheets.formats.grid import SMALLER, Grid
+from pricing_core.sheets.formats.grid import Grid
 from pricing_core.sheets.reading.headers import Header, header_of, word_set, words
 from pricing_core.sheets.reading.roles import AS_OF, COUPON, IDENTITY, MATURITY, NOTIONAL, TENOR, roles_among
+from pricing_core.sheets.work import book_header_search
 
 Kind = Literal["quotes", "rates", "trades", "fx"]
 
@@ -35,14 +36,14 @@ class Heading:
     """A row of a grid's head, taken as the header of some of its columns."""
 
     grid: Grid
-    # Its place in the head, and that of the first row under it.
+    # The row's place in the head, and that of the first row under it.
     place: int
     first: int
-    # By position.
+    # Each column's header, by its position.
     headers: dict[int, Header]
 
     def overlaps(self, other: "Heading") -> bool:
-        """ORE's lines, which have no header, hold rates and quotes alike."""
+        """Whether two headings share a column. ORE's lines, which have no header, hold rates and quotes alike."""
         is_same_row = self.grid is other.grid and self.row_number == other.row_number > 0
         return is_same_row and not self.headers.keys().isdisjoint(other.headers)
 
@@ -65,14 +66,19 @@ class Layout(Protocol):
     has_gaps: bool
 
     def doubt(self, heading: Heading) -> int | None:
-        """None if the heading is not this layout's. Of several that fit, the one with least doubt is read."""
+        """The doubt that a heading is this layout's, or None if it is not.
+
+        Of several that fit, the one with least doubt is read.
+        """
 
 
 Chosen = TypeVar("Chosen", bound=Layout)
 
 
 @dataclass(frozen=True)
-class Found(Generic[Chosen]):
+class LocatedTable(Generic[Chosen]):
+    """A table's header, with the layout that fits it best."""
+
     layout: Chosen
     heading: Heading
     doubt: int
@@ -82,24 +88,24 @@ class Found(Generic[Chosen]):
 
 def find_table(
     grids: list[Grid], layouts: Sequence[Chosen], kind: Kind, worksheet: str | None, expected: str
-) -> Found[Chosen]:
+) -> LocatedTable[Chosen]:
     if worksheet is not None:
         names = ", ".join(f"`{grid.worksheet[:40]}`" for grid in grids[:20] if grid.worksheet) or "none"
         if not (grids := [grid for grid in grids if (grid.worksheet or "").casefold() == worksheet.casefold()]):
             raise InvalidInputError(
                 f"There is no worksheet `{worksheet}`. The file has {names}.", f"{kind}_worksheet", rooted=True
             )
-    found: list[Found[Chosen]] = []
+    tables: list[LocatedTable[Chosen]] = []
     for grid in grids:
         # A comma that is a decimal mark, or a space, can pass for a separator only where nothing else does.
-        if found and grid.separator and (grid.separator == " " or not found[0].doubt):
+        if tables and grid.separator and (grid.separator == " " or not tables[0].doubt):
             continue
         if best := _best_in(grid, layouts):
-            found.append(replace(best, doubt=best.doubt + _doubt_of_title(grid.worksheet, kind)))
-    if not found:
+            tables.append(replace(best, doubt=best.doubt + _doubt_of_title(grid.worksheet, kind)))
+    if not tables:
         raise InvalidInputError(f"No header was found. Expected {expected}.{_nearest_header(grids)}")
-    best = min(found, key=lambda one: one.doubt)
-    rivals = [one.heading.grid.worksheet for one in found if one is not best and one.doubt == best.doubt]
+    best = min(tables, key=lambda table: table.doubt)
+    rivals = [table.heading.grid.worksheet for table in tables if table is not best and table.doubt == best.doubt]
     return replace(best, rivals=list(filter(None, rivals)))
 
 
@@ -108,18 +114,18 @@ def _doubt_of_title(worksheet: str | None, kind: Kind) -> int:
     return 10 if named and kind not in named else 0
 
 
-def _best_in(grid: Grid, layouts: Sequence[Chosen]) -> Found[Chosen] | None:
+def _best_in(grid: Grid, layouts: Sequence[Chosen]) -> LocatedTable[Chosen] | None:
     best = None
-    for place in range(min(len(grid.head), _HEADER_WITHIN)):
-        cells = grid.head[place][1]
-        spend(40 * len(cells), SMALLER)
-        if 2 * sum(map(is_number, cells)) > len(cells) + 1:
-            continue
-        found = _best_at(_heading(grid, place), layouts)
+    rows = enumerate(cells for _, cells in grid.head[:_HEADER_WITHIN])
+    wordy = {place: cells for place, cells in rows if 2 * sum(map(is_number, cells)) <= len(cells) + 1}
+    book_header_search(sum(map(len, wordy.values())))
+    for place in wordy:
+        checkpoint()
+        table = _best_at(_heading(grid, place), layouts)
         if (both := _with_second_row(grid, place)) and not _stands_alone(grid, place + 1, layouts):
-            found = _best_at(both, layouts) or found
-        if found and (best is None or found.doubt < best.doubt):
-            best = found
+            table = _best_at(both, layouts) or table
+        if table and (best is None or table.doubt < best.doubt):
+            best = table
         if best and not best.doubt:
             break
     return best
@@ -133,12 +139,15 @@ def _heading(grid: Grid, place: int) -> Heading:
 
 
 def _stands_alone(grid: Grid, place: int, layouts: Sequence[Layout]) -> bool:
-    found = _best_at(_heading(grid, place), layouts)
-    return found is not None and found.doubt < 2
+    table = _best_at(_heading(grid, place), layouts)
+    return table is not None and table.doubt < 2
 
 
 def _with_second_row(grid: Grid, place: int) -> Heading | None:
-    """Under a header may stand its units, or Bid and Ask under a tenor that spans both."""
+    """A header of two rows, if there is one.
+
+    Under a header may stand its units, or Bid and Ask under a tenor that spans both.
+    """
     lower = grid.head[place + 1][1] if place + 1 < len(grid.head) else ()
     if not any(map(_qualifies, lower)) or any(
         is_number(c) or is_date(c) or parse_tenor(c) for c in lower if not _qualifies(c)
@@ -160,19 +169,19 @@ def _qualifies(cell: Cell) -> bool:
     return says_something and not header.tenor and header.words <= _UNDER_A_HEADER
 
 
-def _best_at(heading: Heading, layouts: Sequence[Chosen]) -> Found[Chosen] | None:
-    blocks, found = _blocks(heading), []
+def _best_at(heading: Heading, layouts: Sequence[Chosen]) -> LocatedTable[Chosen] | None:
+    blocks, fits = _blocks(heading), []
     for layout in layouts:
         for start, stop in [(0, len(blocks))] if layout.has_gaps else _runs_of(len(blocks)):
-            own = [position for block in blocks[start:stop] for position in block]
-            if (doubt := layout.doubt(heading.of(own))) is not None:
-                found.append(_Fit(doubt, stop - start, layout, own, blocks[:start] + blocks[stop:]))
-    if not found:
+            positions = [position for block in blocks[start:stop] for position in block]
+            if (doubt := layout.doubt(heading.of(positions))) is not None:
+                fits.append(_Fit(doubt, stop - start, layout, positions, blocks[:start] + blocks[stop:]))
+    if not fits:
         return None
-    best = min(found, key=lambda fit: (fit.doubt, not fit.layout.has_gaps, fit.blocks))
+    best = min(fits, key=lambda fit: (fit.doubt, not fit.layout.has_gaps, fit.blocks))
     table = heading.of(best.positions)
     attached = [position for block in best.other_blocks if _belongs(table, heading.of(block)) for position in block]
-    return Found(best.layout, heading.of(best.positions + attached), best.doubt)
+    return LocatedTable(best.layout, heading.of(best.positions + attached), best.doubt)
 
 
 @dataclass(frozen=True)
@@ -186,7 +195,9 @@ class _Fit(Generic[Chosen]):
 
 def _blocks(heading: Heading) -> list[list[int]]:
     """The runs of positions between empty columns."""
-    runs = groupby(heading.headers, lambda at: heading.headers[at].text != "" or bool(heading.samples(at)))
+    runs = groupby(
+        heading.headers, lambda position: heading.headers[position].text != "" or bool(heading.samples(position))
+    )
     return [list(positions) for is_filled, positions in runs if is_filled]
 
 
@@ -206,7 +217,7 @@ def _belongs(table: Heading, block: Heading) -> bool:
 
 
 def _filled_rows(heading: Heading) -> set[int]:
-    return {row for at in heading.headers for row, cell in enumerate(heading.cells_under(at)) if cell != ""}
+    return {row for position in heading.headers for row, cell in enumerate(heading.cells_under(position)) if cell != ""}
 
 
 def _nearest_header(grids: list[Grid]) -> str:
@@ -216,8 +227,10 @@ def _nearest_header(grids: list[Grid]) -> str:
 
     rows = (row for grid in grids for row in grid.head[:_HEADER_WITHIN] if grid.separator != " " or len(grids) == 1)
     number, cells = max(rows, key=lambda row: len(known(row[1])), default=(0, []))
-    found = known(cells)
-    others = ", ".join([shown(cell)[:40] for cell in cells[:200] if cell != "" and cell not in found][:8])
-    if not found:
+    understood = known(cells)
+    others = ", ".join([shown(cell)[:40] for cell in cells[:200] if cell != "" and cell not in understood][:8])
+    if not understood:
         return f" The file starts with: {others}."
-    return f" Row {number} has {', '.join(found[:10])}" + (f"; not understood are {others}." if others else " only.")
+    return f" Row {number} has {', '.join(understood[:10])}" + (
+        f"; not understood are {others}." if others else " only."
+    )

@@ -10,18 +10,19 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import Fault, InvalidInputError
-from pricing_core.base.limits import checkpoint, spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.base.validation import MAX_FAULTS
 from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.values import Cell, Uncalculated, shown
-from pricing_core.sheets.formats.grid import MAX_ROWS, SMALLER
+from pricing_core.sheets.formats.grid import MAX_ROWS
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.reading.columns import Column, body_under
 from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import Role, candidates
-from pricing_core.sheets.reading.search import Found, Kind
+from pricing_core.sheets.reading.search import Kind, LocatedTable
+from pricing_core.sheets.work import book_table
 
 _LISTED_ROWS = 20
 _IN_A_CAPTION = word_set("all are cds figures values").union(MULTIPLES)
@@ -30,18 +31,19 @@ _PROSE = re.compile(r"\D*$|.*[^\W\d]{3} [^\W\d]{2}")
 
 
 class Table:
-    """Its rows are counted from 0; `row_numbers` has their places in the sheet."""
+    """The columns under a header. Its rows are counted from 0; `row_numbers` has their places in the sheet."""
 
-    def __init__(self, found: Found[Any], kind: Kind, options: QuoteOptions, most_rows: int = MAX_ROWS):
-        self.heading, self.grid, self.kind, self.options = found.heading, found.heading.grid, kind, options
+    def __init__(self, located: LocatedTable[Any], kind: Kind, options: QuoteOptions, most_rows: int = MAX_ROWS):
+        self.heading, self.grid, self.kind, self.options = located.heading, located.heading.grid, kind, options
         for cell in self.grid.head[self.heading.place][1]:
             if isinstance(cell, Uncalculated):
                 raise cell.error()
         self.row_numbers, self.columns, self.misaligned = body_under(self.heading, most_rows)
+        book_table(kind, sum(len(column.cells) for column in self.columns))
         self.notices = list(self.grid.notices)
-        if found.rivals:
+        if located.rivals:
             message = (
-                f"The {kind} were read from `{self.grid.worksheet}`, although `{found.rivals[0][:40]}` fits too. "
+                f"The {kind} were read from `{self.grid.worksheet}`, although `{located.rivals[0][:40]}` fits too. "
                 f"`{kind}_worksheet` chooses."
             )
             self.notices.append(Notice(code="sheets_skipped", message=message))
@@ -58,15 +60,18 @@ class Table:
             raise InvalidInputError(f"There are no rows under the header in row {self.heading.row_number}.")
 
     def _skip_repeated_headers(self) -> None:
-        """One that differs is refused, since the rows under it would be read by the wrong one."""
+        """Skips the rows that repeat the header.
+
+        One that differs is refused, since the rows under it would be read by the wrong one.
+        """
         top = dict(enumerate(self.grid.head[self.heading.place][1]))
         named = {c: shown(top[c.position]).lower() for c in self.columns if top.get(c.position, "") != ""}
         texts = {text for text in named.values() if not is_number(text)}
         repeats = np.zeros(self.is_live.size, bool)
         for column in sorted(named, key=lambda column: len(column.cells))[:3]:
             repeats |= column.where([isinstance(cell, str) and cell.lower() in texts for cell in column.cells])
-        spend(repeats.sum() * len(named), SMALLER)
         for row in np.flatnonzero(repeats).tolist():
+            checkpoint()
             repeats[row] = len(texts.intersection(shown(column[row]).lower() for column in named)) > 1
             for column in named if repeats[row] else ():
                 if column.filled[row] and not header_of(column[row]).means(header_of(top[column.position])):
@@ -78,12 +83,14 @@ class Table:
         by_position = {column.position: column for column in self.columns}
         takes_first = {role.name for role in roles if role.takes_first}
         return {
-            name: by_position[positions[0]] if name in takes_first else self.only([by_position[at] for at in positions])
+            name: by_position[positions[0]]
+            if name in takes_first
+            else self.only([by_position[position] for position in positions])
             for name, positions in candidates(self.heading.headers, roles).items()
         }
 
     def only(self, alike: list[Column]) -> Column:
-        """Of columns that mean the same, the one that says anything."""
+        """The one column that says anything, of several that mean the same."""
         first, *others = [column for column in alike if column.samples] or alike
         for other in others:
             if (
@@ -98,7 +105,10 @@ class Table:
         return first
 
     def use(self, column: Column, field: str) -> set[str]:
-        """Returns the set in which to note the units that the column is read in."""
+        """Records that a column is read as a field.
+
+        Returns the set in which to note the units that the column is read in.
+        """
         return self._used.setdefault(column, (field, set()))[1]
 
     @property
@@ -110,7 +120,7 @@ class Table:
         return [column for column in self.columns if column not in self._used]
 
     def skip(self, rows: Bools, reason: str) -> list[int]:
-        """Returns the numbers of those rows that were still live."""
+        """Skips these rows, and returns the numbers of those that were still live."""
         numbers: list[int] = self.row_numbers[rows & self.is_live].tolist()
         self.note_skipped(numbers, reason)
         self.is_live = self.is_live & ~rows
@@ -121,7 +131,7 @@ class Table:
             self._skipped.setdefault(reason, []).extend(row_numbers)
 
     def note_unread(self, row_numbers: list[int], reason: str) -> None:
-        """In place of those noted for this reason before, which may have been read since."""
+        """Records skipped rows in place of those noted for this reason before, which may have been read since."""
         self._skipped.pop(reason, None)
         self.note_skipped(row_numbers, reason)
 
@@ -139,8 +149,11 @@ class Table:
             return f"Row {self.row_numbers[row]} has not one word for each of the header's. Separate cells by commas."
         return f"Row {self.row_numbers[row]} has more cells than the header. Quote numbers with commas."
 
+    def require_aligned(self, rows: Bools) -> None:
+        self.read_each(np.flatnonzero(rows & self.misaligned).tolist(), lambda row: None)
+
     def read_each(self, rows: Iterable[int], read: Callable[[int], object]) -> None:
-        """Gathers the errors of the rows, so that a user can mend many at once."""
+        """Reads the rows and gathers their errors, so that a user can mend many at once."""
         faults: list[Fault] = []
         for row in rows:
             checkpoint()
@@ -162,9 +175,9 @@ class Table:
             pairs: list[tuple[Cell, Cell]] = list(pairwise(filled))
             for cell in filled:
                 if isinstance(cell, str) and (
-                    found := re.search(r"(?i)(\bas (?:of|at)|^[a-z ]+(?=:))[: ]+(.+)", cell[:200])
+                    line := re.search(r"(?i)(\bas (?:of|at)|^[a-z ]+(?=:))[: ]+(.+)", cell[:200])
                 ):
-                    pairs.append((found[1].lower().replace("as at", "as of"), found[2]))
+                    pairs.append((line[1].lower().replace("as at", "as of"), line[2]))
             for name, value in pairs:
                 if role.misfit(header_of(name)):
                     return value
@@ -185,12 +198,15 @@ class Table:
             column.header = column.header._replace(unit=column.header.unit or next(iter(units)))
 
     def skip_summaries(self, times: Column) -> None:
-        """By a label in place of a date or a tenor. In place of a name, Total may be the company."""
+        """Skips totals, known by a label in place of a date or a tenor.
+
+        In place of a name, Total may be the company.
+        """
         labels = [isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell)) for cell in times.cells]
         self.skip(times.where(labels), "is a total")
 
     def skip_notes(self, spared: Bools | None = None) -> None:
-        """Rows of words alone: a note's commas spill it into the columns of figures."""
+        """Skips rows of words alone: a note's commas spill it into the columns of figures."""
         rows = self.is_live if spared is None else self.is_live & ~spared
         for column in sorted(self.columns, key=lambda column: len(column.cells)):
             if rows.any():
@@ -202,7 +218,7 @@ class Table:
             column.position: column.header.text for column in self.unused if column.header.text or column.samples
         }
         beside = enumerate(map(shown, self.grid.head[self.heading.place][1]))
-        skipped |= {at: text[:80] for at, text in beside if text and at not in self.heading.headers}
+        skipped |= {position: text[:80] for position, text in beside if text and position not in self.heading.headers}
         return Reading(
             file=self.kind,
             format=self.grid.format,
@@ -216,7 +232,9 @@ class Table:
                 )
                 for c, (field, units) in sorted(self._used.items(), key=lambda item: item[0].position)
             ],
-            skipped_columns=[ColumnSkipped(column=at + 1, header=skipped[at]) for at in sorted(skipped)],
+            skipped_columns=[
+                ColumnSkipped(column=position + 1, header=skipped[position]) for position in sorted(skipped)
+            ],
             skipped_rows=[
                 RowsSkipped(reason=reason, count=len(rows), rows=sorted(rows)[:_LISTED_ROWS])
                 for reason, rows in self._skipped.items()

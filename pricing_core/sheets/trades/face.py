@@ -11,7 +11,7 @@ from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.layout import FACE
 
 # An amount with its sign, and the currency that it states.
-Amounts = Field[tuple[float, str | None]]
+AmountField = Field[tuple[float, str | None]]
 
 AFTER_FACTOR = word_set("current outstanding remaining")
 # Par may be that of one bond, and not of the holding.
@@ -19,7 +19,7 @@ _DENOMINATIONS = (1, 25, 100, 1_000)
 _HIGHEST_VALUE_TO_FACE = 3.5
 
 
-def amounts_of_rows(amounts: Amounts) -> Floats:
+def amounts_of_rows(amounts: AmountField) -> Floats:
     """The signed amount of each row; 1 where it has none."""
     return np.asarray(np.array([amount for amount, _ in amounts.values((1.0, None))])[amounts.column.codes])
 
@@ -36,7 +36,7 @@ def with_amount_columns(columns: dict[str, Column]) -> dict[str, Column]:
     return columns | {"notional": notional, "face": face, "other_amount": other}
 
 
-def rows_read_at_face(faults: Faults, face: Amounts, other: Amounts) -> Bools:
+def rows_read_at_face(faults: Faults, face: AmountField, other: AmountField) -> Bools:
     """The rows whose face is under Par or Face. Those in which it could be under either column fail."""
     faces, others, header = amounts_of_rows(face), amounts_of_rows(other), other.column.header
     has_both = face.is_valid & other.is_valid & (faces != others)
@@ -53,7 +53,7 @@ def rows_read_at_face(faults: Faults, face: Amounts, other: Amounts) -> Bools:
     return np.asarray(at_face)
 
 
-def require_face_held(faults: Faults, amounts: Amounts, rows: Bools) -> None:
+def require_face_held(faults: Faults, amounts: AmountField, rows: Bools) -> None:
     """Fails those of the rows whose amount may be something other than the face that is held."""
     column = amounts.column
     if "quantity" in column.header.words and not FACE.misfit(column.header):

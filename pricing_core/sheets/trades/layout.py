@@ -68,7 +68,10 @@ class RowATrade:
 
 
 def with_stand_ins(columns: dict[str, Column]) -> dict[str, Column]:
-    """For want of better, a Spread is the coupon and an Expiry the maturity. Beside a tenor it is an option's."""
+    """The columns, with a coupon and a maturity.
+
+    For want of better, a Spread is the coupon and an Expiry the maturity. Beside a tenor it is an option's.
+    """
     if "coupon" not in columns:
         columns["coupon"] = columns["spread"]
     if columns.keys().isdisjoint(("maturity", "tenor")):

@@ -3,27 +3,28 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.quotes.sheet import SheetCurve
 from pricing_core.sheets.reading.identity import Identity
 
-_WORK_A_CANDIDATE = 8
-
 
 class Matcher:
+    """Finds the curves of a quote sheet by their names, their aliases or their index series."""
+
     def __init__(self, curves: dict[str, SheetCurve]):
         self._curves = curves
         self._by_name: dict[str, dict[str, Identity]] = defaultdict(dict)
         self._by_alias: dict[str, dict[str, Identity]] = defaultdict(dict)
         self._by_index: dict[tuple[str | None, int | None], dict[str, Identity]] = defaultdict(dict)
-        for name, own in curves.items():
-            if (index := own.identity.stated_index).family:
-                self._by_index[index.family, index.series][name] = own.identity
-            self._by_name[name.casefold()][name] = self._by_name[own.identity.ticker.casefold()][name] = own.identity
-            for alias in own.aliases:
-                self._by_alias[alias.casefold()][name] = own.identity
+        for name, curve in curves.items():
+            if (index := curve.identity.stated_index).family:
+                self._by_index[index.family, index.series][name] = curve.identity
+            self._by_name[name.casefold()][name] = self._by_name[curve.identity.ticker.casefold()][name] = (
+                curve.identity
+            )
+            for alias in curve.aliases:
+                self._by_alias[alias.casefold()][name] = curve.identity
 
     def knows(self, name: str) -> bool:
         return name.casefold() in self._by_name or name.casefold() in self._by_alias
@@ -41,7 +42,7 @@ class Matcher:
     def match(self, wanted: Identity) -> tuple[str, str | None]:
         """The curve's name; or else what the trade asks for, with the reason why there is no such curve."""
         candidates = self._candidates(wanted)
-        spend(_WORK_A_CANDIDATE * len(candidates), SMALLER)
+        checkpoint()
         fitting = [name for name, identity in candidates.items() if wanted.agrees_with(identity)]
         if len(fitting) == 1:
             return fitting[0], None
@@ -59,7 +60,7 @@ class Matcher:
         for name, wanted in matched:
             if wanted.tier and name in self._curves and not self._curves[name].identity.tier:
                 tiers[name].add(wanted.tier)
-        shared = [name for name, own in tiers.items() if len(own) > 1]
+        shared = [name for name, traded in tiers.items() if len(traded) > 1]
         message = f"Trades of different tiers share a curve that states none: {', '.join(shared[:10])}."
         return [Notice(code="tiers_share_a_curve", message=message)] if shared else []
 

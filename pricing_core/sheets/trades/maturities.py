@@ -8,10 +8,9 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.isda.index_series import IndexSeries
 from pricing_core.isda.maturities import days_until, historical_roll_maturity
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.quotes.sheet import SheetCurve
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field, dates
@@ -21,8 +20,6 @@ from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.standard_terms import is_spot
 from pricing_core.tables.coded import Coded, coded, coded_together
-
-_WORK_A_MATURITY = 10
 
 
 class Underlying(NamedTuple):
@@ -57,7 +54,10 @@ class Maturities:
     """The columns Maturity and Tenor, of which the first that a row fills counts."""
 
     def __init__(self, table: Table, fields: Sequence[Field[str | date]], beginnings: list[Column], today: date):
-        """`beginnings` are the dates that show a trade to be seasoned; the first that a row has counts."""
+        """Takes the columns' `fields`.
+
+        `beginnings` are the dates that show a trade to be seasoned; the first that a row has counts.
+        """
         self._table, self.fields, self._beginnings, self._today = table, fields, beginnings, today
 
     def of_rows(self, faults: Faults, underlyings: Coded) -> Coded:
@@ -68,9 +68,9 @@ class Maturities:
         has_series = np.array([series is not None for _, series in kinds.distinct])[kinds.codes][underlyings.codes]
         self._require_new_trades(faults, is_tenor & ~has_series)
         first_rows, codes = coded_together(stated.codes, kinds.codes[underlyings.codes])
-        spend(_WORK_A_MATURITY * len(first_rows), SMALLER)
         maturities, causes = [], []
         for row in first_rows:
+            checkpoint()
             maturity, cause = stated.distinct[stated.codes[row]], ""
             try:
                 maturity = self._resolved(maturity, underlyings.distinct[underlyings.codes[row]])
@@ -78,8 +78,7 @@ class Maturities:
                 cause = f"the tenor {maturity} has no maturity date. {error.faults[0].message}"
             maturities.append(maturity)
             causes.append(cause)
-        has_cause, numbers = np.array([bool(cause) for cause in causes])[codes], self._table.row_numbers
-        faults.add(has_cause, lambda row: f"Row {numbers[row]}: {causes[codes[row]]}", "maturity")
+        faults.add_causes(causes, codes, "maturity")
         self._warn_of_assumed_dates(underlyings, faults.is_sound, is_tenor & ~has_series)
         return Coded(maturities, codes)
 

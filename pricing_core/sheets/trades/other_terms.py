@@ -109,13 +109,16 @@ def _apply(
 
 
 def _is_recovery(header: str) -> bool:
-    """By its words as written, since Rec, which is Recovery in a quote sheet, may be Receive here."""
-    own = set(words(header)) - {"rate", "fixed", "assumed", "trade", "pct", "percent"}
-    return own in ({"recovery"}, {"recov"}, {"rr"})
+    """Whether a header is a recovery's.
+
+    It goes by the words as written, since Rec, which is Recovery in a quote sheet, may be Receive here.
+    """
+    header_words = set(words(header)) - {"rate", "fixed", "assumed", "trade", "pct", "percent"}
+    return header_words in ({"recovery"}, {"recov"}, {"rr"})
 
 
 def require_curves_recovery(table: Table, faults: Faults, recoveries: Floats, mark: str | None) -> None:
-    """`recoveries` has that of each row's curve."""
+    """Fails the rows that state another recovery than their curve's, which `recoveries` has for each row."""
 
     def stated(cell: Cell) -> float:
         is_silent = is_blank(cell) or shown(cell).lower() in ("n", "no", "false")
@@ -125,6 +128,6 @@ def require_curves_recovery(table: Table, faults: Faults, recoveries: Floats, ma
         if _is_recovery(column.header.text):
             field = Field(table, column, "checked", stated)
             faults.add_invalid(field, "")
-            values = np.array(field.values(np.nan))[column.codes]
+            values = field.of_rows(np.nan)
             differs = np.minimum(np.abs(values - recoveries), np.abs(values / 100 - recoveries)) > 1e-9
             faults.add_at(differs, column, "is not its curve's recovery, at which a standard CDS is valued.")

@@ -1,180 +1,74 @@
-"""How much protection each row buys: from its notional, its side and its factor."""
+"""The positions of a trade sheet, with what a desk needs to know of their rows."""
 
-import re
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Numbers
-from pricing_core.base.notices import Notice
-from pricing_core.sheets.cells.numbers import could_be_thousands, parse_number, parse_rate
-from pricing_core.sheets.cells.values import AmbiguousCellError, Cell, CellError
-from pricing_core.sheets.options import SheetOptions, Unit
-from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field
-from pricing_core.sheets.reading.headers import Header, word_set
-from pricing_core.sheets.reading.roles import role
-from pricing_core.sheets.reading.table import Table
-from pricing_core.sheets.trades.face import AFTER_FACTOR, Amounts, amounts_of_rows, require_face_held, rows_read_at_face
-from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.sides import bond_sign, protection_sign, side_by_cells
-
-_AMOUNTS = word_set("notional nominal amount")
-_REMAINDER = role("remainder", "current notional|outstanding notional|remaining notional|current face", "amount mm k")
-_DIGITS = re.compile("[1-9][0-9]{0,17}").fullmatch
-_SIGNS = {"buy": 1.0, "sell": -1.0, None: 0.0}
-_NO_SIDE = "has no side. Give `positive_notional`: whether a positive notional is to `buy` or to `sell` protection."
+from pricing_core.base.arrays import Bools, Ints, Numbers
+from pricing_core.base.errors import InvalidInputError
+from pricing_core.book.positions import PositionColumns
+from pricing_core.market.failures import Failure
+from pricing_core.sheets.cells.dates import date_readings
+from pricing_core.sheets.cells.values import Cell, CellError
+from pricing_core.sheets.options import DateOrder
+from pricing_core.sheets.reading.fields import date_order
+from pricing_core.sheets.trades.table import TradeTable
+from pricing_core.tables.coded import Coded
 
 
-def _amount(
-    header_unit: Unit | None, power: int, mark: str | None, is_mark_given: bool, cell: Cell
-) -> tuple[float, str | None]:
-    """With its sign, and the currency that it states."""
-    # Every trade of a large book may have its own, and most are just digits.
-    if not (header_unit or power) and isinstance(cell, str) and _DIGITS(cell):
-        return float(cell), None
-    number = parse_number(cell, mark)
-    if number.unit or header_unit in ("bp", "percent"):
-        raise CellError("is in percent or basis points. Give an amount.")
-    amount = number.times_ten_to(number.power or power)
-    if not 0 < abs(amount) <= 1e18:
-        raise CellError("is no amount above 0.")
-    if abs(amount) < 1_000 and not is_mark_given and could_be_thousands(cell):
-        raise AmbiguousCellError("could be in thousands. Give `decimal_mark`.")
-    return amount, number.currency
+@dataclass(frozen=True)
+class SheetPositions:
+    """A book's `columns`, and beside them arrays with a place for each position."""
+
+    columns: PositionColumns
+    # Each position's row in the sheet, the name of its curve, and the ordinal of its Trade Date or else 0.
+    row_numbers: Ints
+    curves: Coded
+    trade_dates: Ints
+    # The currency of each traded curve, and the curves that are indices.
+    currencies: Mapping[str, str]
+    indices: set[str]
+    # The names of all columns of tags, the empty ones too.
+    tag_names: list[str]
+
+    @property
+    def is_sound(self) -> Bools:
+        is_sound = np.ones(len(self.columns), bool)
+        is_sound[list(self.columns.failures)] = False
+        return is_sound
+
+    def held_curves(self) -> dict[str, str]:
+        """The currency of each curve that a sound position is on. A sheet without such a position is refused."""
+        if not (codes := self.curves.codes[self.is_sound]).size:
+            raise InvalidInputError(f"No trade can be valued. {self.columns.failures[0].message}", "trades")
+        names = [self.curves.distinct[code] for code in dict.fromkeys(codes.tolist())]
+        return {name: self.currencies[name] for name in names}
+
+    def failing(self, causes: Numbers, field: str = "") -> "SheetPositions":
+        """The same positions, of which each sound one fails if it has a cause."""
+        failures = {
+            place: failure(place, f"Row {self.row_numbers[place]}: {causes[place]}", field)
+            for place in np.flatnonzero(causes.astype(bool) & self.is_sound).tolist()
+        }
+        return replace(self, columns=replace(self.columns, failures=self.columns.failures | failures))
 
 
-def parse_factor(cell: Cell, header: Header, mark: str | None) -> float:
-    number = parse_rate(cell, mark)
-    if not 0 < (factor := number.as_decimal(number.unit or header.unit or "decimal")) <= 1:
-        raise CellError("is no index factor, which is above 0 and at most 1.")
-    return factor
+def failure(place: int, message: str, field: str) -> Failure:
+    return Failure(InvalidInputError.code, f"/positions/{place}/{field}".rstrip("/"), message)
 
 
-def _side_of_positive(amounts: Floats, sides: Floats) -> float:
-    """A sign may repeat the side, if it does so in the same way throughout. 0 if it does not."""
-    agreement = np.sign(amounts) * sides
-    if (agreement > 0).all():
-        return 1.0
-    return -1.0 if (agreement < 0).all() and (amounts > 0).any() else 0.0
+def latest_trade_dates(trades: TradeTable) -> Ints:
+    """The ordinal of the latest day that each row's Trade Date could be, or 0."""
+    if (column := trades.columns.get("traded")) is None:
+        return np.zeros(trades.table.is_live.size, np.int64)
+    order = date_order(trades.table, column)
+    return np.array([_latest(cell, order) for cell in column.cells], np.int64)[column.codes]
 
 
-def _power(column: Column, captions: list[Header]) -> int:
-    """The power of ten of a column's bare amounts, from its header or a line above it."""
-    return next((header.power for header in (column.header, *captions) if header.power), 0)
-
-
-def _amounts(
-    table: Table, captions: list[Header], mark: str | None, is_mark_given: bool, column: Column, name: str
-) -> Amounts:
-    power = _power(column, captions)
-    amounts = Field(table, column, name, partial(_amount, column.header.unit, power, mark, is_mark_given))
-    amounts.units |= {f"times {10**power:,}"} if power else set()
-    return amounts
-
-
-class Positions:
-    def __init__(self, table: Table, columns: dict[str, Column], options: SheetOptions, mark: str | None):
-        self._positive = _SIGNS[options.positive_notional]
-        notional, factor = columns["notional"], columns.get("factor")
-        others = [column for column in table.unused if column not in columns.values()]
-        side = columns.get("side") or side_by_cells(others)
-        # `MM` alone may be a trader's initials.
-        captions = [line for line in table.captions(_AMOUNTS) if len(line.text) > 2]
-        self._read_amounts = partial(_amounts, table, captions, mark, bool(options.decimal_mark))
-        self.amounts, self._power = self._read_amounts(notional, "notional"), _power(notional, captions)
-        self._face, self._other_amount = columns.get("face"), columns.get("other_amount")
-        # Without a factor, only such a column shows that a trade has been partly unwound.
-        self._remainders = [
-            Field(table, column, "checked", partial(_amount, None, column.header.power or self._power, mark, True))
-            for column in others
-            if not factor and _REMAINDER.misfit(column.header)
-        ]
-        self.sides = (
-            Field(table, side, "side", partial(protection_sign, header=side.header, positive=self._positive))
-            if side
-            else None
-        )
-        self.factors = (
-            Field(table, factor, "factor", partial(parse_factor, header=factor.header, mark=mark)) if factor else None
-        )
-
-    def bought(self, faults: Faults, currencies: Numbers) -> Floats:
-        """The notional of protection, for each row."""
-        column = self.amounts.column
-        factors = self._factors_of_rows(faults, column)
-        faults.add_invalid(self.amounts, "notional")
-        _require_currency(self.amounts, faults, currencies)
-        amounts = amounts_of_rows(self.amounts)
-        self._check_sizes(faults, np.abs(amounts))
-        by_sign = np.sign(amounts) * self._positive
-        if not self.sides:
-            if not self._positive and faults.is_sound.any():
-                raise self.amounts.table.error(int(faults.is_sound.argmax()), column, _NO_SIDE)
-            return np.asarray(by_sign * np.abs(amounts) * factors)
-        has_side = self.sides.column.filled
-        faults.add_invalid(self.sides, "side", has_side | (not self._positive))
-        signs = np.where(has_side, np.array(self.sides.values(1.0))[self.sides.column.codes], by_sign)
-        positive = self._positive or _side_of_positive(amounts[faults.is_sound], signs[faults.is_sound])
-        cause = "is negative beside a side, where other rows are not. Remove the sign, or give `positive_notional`."
-        faults.add_at((amounts < 0) & (signs != -positive), column, cause, "notional")
-        return np.asarray(signs * np.abs(amounts) * factors)
-
-    def held(self, faults: Faults, currencies: Numbers) -> Floats:
-        """The face amount of a bond, for each row. It is negative where the bond is sold short."""
-        if self._face is None or self._other_amount is None:
-            return self._held_under(self.amounts, faults, currencies)
-        face, other = self._read_amounts(self._face, "face"), self._read_amounts(self._other_amount, "checked")
-        at_face = rows_read_at_face(faults, face, other)
-        with faults.among(at_face):
-            faces = self._held_under(face, faults, currencies)
-        with faults.among(~at_face):
-            return np.where(at_face, faces, self._held_under(other, faults, currencies))
-
-    def _held_under(self, field: Amounts, faults: Faults, currencies: Numbers) -> Floats:
-        column = field.column
-        factors = self._factors_of_rows(faults, column)
-        faults.add_invalid(field, "notional")
-        require_face_held(faults, field, column.filled)
-        _require_currency(field, faults, currencies)
-        amounts = amounts_of_rows(field)
-        self._check_sizes(faults, np.abs(amounts))
-        if not self.sides:
-            return np.asarray(amounts * factors)
-        sides = Field(self.sides.table, self.sides.column, "side", partial(bond_sign, header=self.sides.column.header))
-        has_side = sides.column.filled
-        faults.add_invalid(sides, "side", has_side | (not self._positive))
-        signs = np.where(has_side, np.array(sides.values(1.0))[sides.column.codes], np.sign(amounts))
-        faults.add_at((amounts < 0) & (signs > 0), column, "is negative, but the bond is bought.", "notional")
-        return np.asarray(signs * np.abs(amounts) * factors)
-
-    def _check_sizes(self, faults: Faults, sizes: Floats) -> None:
-        for field in self._remainders:
-            column = field.column
-            left = np.array([abs(amount) for amount, _ in field.values((0.0, None))])[column.codes]
-            cause = "differs from the notional. Keep only the column that is to be valued."
-            faults.add_at(column.filled & (left != sizes), column, cause, "notional")
-        if faults.is_sound.any() and sizes[faults.is_sound].max() < 1_000:
-            message = "Every notional is below 1,000. If they are in millions, call the column `Notional (mm)`."
-            self.amounts.table.notices.append(Notice(code="check_units", message=message))
-
-    def _factors_of_rows(self, faults: Faults, amounts: Column) -> Floats | float:
-        """The share of an index's notional that has not defaulted."""
-        if not self.factors:
-            return 1.0
-        column = self.factors.column
-        faults.add_invalid(self.factors, "", column.filled)
-        factors = np.array(self.factors.values(1.0))[column.codes]
-        if amounts.header.words & AFTER_FACTOR:
-            faults.add_at(factors != 1, column, "may already be in the current notional. Give the original one.")
-        return np.asarray(factors)
-
-
-def _require_currency(amounts: Amounts, faults: Faults, currencies: Numbers) -> None:
-    """Fails the rows whose amount states another currency than the row's in `currencies`, which may be empty."""
-    column = amounts.column
-    stated = [currency or column.header.currency for _, currency in amounts.values((1.0, None))]
-    for sign in set(filter(None, stated)):
-        fitting = ["", "USD", "AUD", "CAD", "HKD", "NZD", "SGD"] if sign == "$" else ["", sign]
-        rows = column.where([currency == sign for currency in stated]) & ~np.isin(currencies, fitting)
-        faults.add_at(rows, column, "is in another currency than its trade is valued in.", "notional")
+def _latest(cell: Cell, order: DateOrder | None) -> int:
+    try:
+        return date.toordinal(max(date_readings(cell, order)))
+    except CellError:
+        return 0

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from pricing_core.base.arrays import Bools
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.numbers import is_number
 from pricing_core.sheets.cells.values import shown
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.headers import word_set, words
@@ -39,10 +38,9 @@ _COUPON_AND_MATURITY = re.compile(r"[0-9]\.[0-9]{1,4} ?%? [0-9]{1,4}(?![0-9]? ?[
 _ISIN = re.compile("(?!EZ)[A-Z]{2}[0-9A-Z]{9}[0-9]")
 _OF_THE_ASSET = word_set("asset investment security holding")
 _OF_THE_DEAL = word_set("trade deal")
-_WORK_A_CELL = 5
 
 
-class Products:
+class ProductEvidence:
     """What the columns of a trade sheet say of each row's product."""
 
     def __init__(self, table: Table):
@@ -138,7 +136,7 @@ class Products:
         """The rows in which the words of a cell of any of these columns pass the test."""
         rows = np.zeros(self._table.is_live.size, bool)
         for column in columns:
-            spend(_WORK_A_CELL * len(column.cells), SMALLER)
+            checkpoint()
             rows |= column.where([test(words(shown(cell))) for cell in column.cells])
         return rows
 

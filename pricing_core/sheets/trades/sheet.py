@@ -1,250 +1,218 @@
-"""A sheet of trades as columns, each trade matched to a curve of the quote sheet."""
+"""The one reader of trades: a sheet of CDS, indices and bonds as the columns of a book's positions."""
 
-import re
-from collections.abc import Callable, Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from datetime import date
-from functools import partial
 
 import numpy as np
 
-from pricing_core.base.arrays import Numbers
-from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import current_limits, require_at_most, spend
-from pricing_core.book.kinds.cds import CdsPosition
-from pricing_core.book.positions import PositionColumns
+from pricing_core.base.arrays import Bools, Numbers
+from pricing_core.base.errors import Inside
+from pricing_core.base.notices import Notice
+from pricing_core.book.positions import HOLDINGS, PositionColumns
 from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Terms
-from pricing_core.market.failures import Failure
-from pricing_core.sheets.cells.values import label, shown
 from pricing_core.sheets.files import Files, Source
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import SheetCurve
-from pricing_core.sheets.reading.columns import Column
-from pricing_core.sheets.reading.fields import Field, decimal_mark, maturities
-from pricing_core.sheets.reading.identity import Identities, Identity
+from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.roles import NAMES
-from pricing_core.sheets.reading.search import find_table
-from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.reading.unread import account_for_unread
-from pricing_core.sheets.trades.coupons import coupons_in
-from pricing_core.sheets.trades.face import with_amount_columns
-from pricing_core.sheets.trades.faults import Faults
-from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowATrade, with_stand_ins
+from pricing_core.sheets.trades.kinds.base import MatchedTrades
+from pricing_core.sheets.trades.kinds.catalog import PRODUCTS
+from pricing_core.sheets.trades.kinds.cds import CdsRows
+from pricing_core.sheets.trades.layout import RowATrade
 from pricing_core.sheets.trades.matching import Matcher
-from pricing_core.sheets.trades.maturities import Maturities, Underlying
 from pricing_core.sheets.trades.other_terms import require_curves_recovery, require_plain_names, require_standard_terms
-from pricing_core.sheets.trades.positions import Positions
-from pricing_core.sheets.trades.products import Products, product_assumed
+from pricing_core.sheets.trades.positions import SheetPositions, failure, latest_trade_dates
+from pricing_core.sheets.trades.products import ProductEvidence, product_assumed
 from pricing_core.sheets.trades.rules import Context
-from pricing_core.sheets.trades.totals import skip_totals_and_notes
+from pricing_core.sheets.trades.table import TradeTable
+from pricing_core.sheets.trades.tags import tags_of_rows
 from pricing_core.sheets.vocabulary.indices import parse_index_name
-from pricing_core.tables.coded import Coded, coded_together, recoded
-from pricing_core.tables.columns import objects
+from pricing_core.tables.coded import Coded, recoded
 
-_STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECASE)
-# For totals and notes.
-_SPARE_ROWS = 20_000
-_ISSUER_HEADERS = frozenset({"issuer", "entity", "obligor", "company", "borrower"})
-# From a coupon or a date on, a text is no longer a company's name.
-_TERMS_IN_A_NAME = re.compile(r" [0-9]+[./%][0-9 ].*")
 _NO_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
 _NO_DESK_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."
 
 
 class TradeSheet:
+    """A sheet of trades on the `curves` of a quote sheet. A row with a fault fails alone."""
+
     def __init__(self, data: Source, files: Files, options: SheetOptions, today: date, curves: dict[str, SheetCurve]):
-        self._today, self._curves, self._matcher = today, curves, Matcher(curves)
         with Inside("trades"):
-            found = find_table(files.grids(data), [RowATrade], "trades", options.trades_worksheet, EXPECTED)
-            table = self.table = Table(found, "trades", options, current_limits().trades + _SPARE_ROWS)
-            columns = self._columns = with_amount_columns(with_stand_ins(table.assign(ROLES)))
-            self._mark = decimal_mark(table, [columns.get(role) for role in ("coupon", "notional", "face", "factor")])
-            self._ids = Field(table, columns["id"], "id", label) if "id" in columns else None
-            self._names = Identities(table, columns)
-            ends = [maturities(table, columns[role]) for role in ("maturity", "tenor") if role in columns]
-            self._maturities = Maturities(table, ends, [columns[role] for role in BEGINNINGS if role in columns], today)
-            self._coupons = coupons_in(table, columns["coupon"], options, self._mark)
-            self._positions = Positions(table, columns, options, self._mark)
-            self._skip_totals_and_notes()
-            require_at_most(current_limits().trades, int(table.is_live.sum()), "trades")
-            self._faults = Faults(table)
-            self._faults.add(table.misaligned, table.misalignment)
-            self._identities = self._identities_of_rows()
-
-    def _skip_totals_and_notes(self) -> None:
-        names, sides = [field.column for field in self._names.names], self._positions.sides
-        skip_totals_and_notes(
-            self.table,
-            terms=[*self._maturities.fields, sides] if sides else self._maturities.fields,
-            coupons=self._coupons,
-            amounts=self._positions.amounts,
-            ids=self._columns.get("id"),
-            has_name=np.logical_or.reduce([column.filled for column in names]),
-            is_quoted=names[0].where([self._matcher.knows(shown(cell)) for cell in names[0].cells]),
-        )
-
-    def _identities_of_rows(self) -> Coded:
-        names, faults, convention = self._names, self._faults, self._columns.get("convention")
-        fields = [*names.names, *names.parts.values()]
-        for field in fields:
-            faults.add_invalid(field, "curve", field.column.filled)
-        first_rows, codes = coded_together(*names.keys(), *([convention.codes] if convention else []))
-        spend(20 * len(first_rows), SMALLER)
-        found = []
-        for row in first_rows:
-            try:
-                identity = names.at(row)
-            except InvalidInputError:
-                identity = Identity("")
-            if (
-                convention
-                and not identity.currency
-                and (stated := _STRATA_CONVENTION.fullmatch(shown(convention[row])))
-            ):
-                identity = identity._replace(currency=stated[1].upper())
-            found.append(identity)
-        faults.add_at(
-            np.array([not one.ticker for one in found])[codes], names.names[0].column, "should name the curve.", "curve"
-        )
-        return Coded(found, codes)
+            self._trades = TradeTable(data, files, options, today, Matcher(curves))
+        self._curves, self._table, self._faults = curves, self._trades.table, self._trades.faults
 
     @property
     def currencies(self) -> list[str]:
-        """Those that the trades state."""
-        used = np.unique(self._identities.codes[self._faults.is_sound]).tolist()
-        return sorted({self._identities.distinct[code].currency for code in used} - {""})
+        """The currencies that the trades state."""
+        identities, codes = self._trades.identities
+        return sorted({identities[code].currency for code in np.unique(codes[self._faults.is_sound]).tolist()} - {""})
 
     @property
     def currencies_of_curves(self) -> list[str]:
-        traded = {name for name, fault in map(self._matcher.match, self._identities.distinct) if not fault}
+        """The currencies that the quotes state for the traded curves."""
+        traded = {
+            name for name, cause in map(self._trades.matcher.match, self._trades.identities.distinct) if not cause
+        }
         return sorted({self._curves[name].identity.currency for name in traded} - {""})
 
-    def trades(self, currency: str | None) -> PositionColumns:
-        """In a book of one currency."""
-        table, faults, codes = self.table, self._faults, self._identities.codes
+    def positions(
+        self,
+        currency: str | None,
+        *,
+        is_cds_only: bool = False,
+        currency_of_rates: str | None = None,
+        factors: Mapping[str, float] | None = None,
+        tags: Collection[str] = (),
+    ) -> SheetPositions:
+        """Reads the rows. `factors` are those that the quotes give, and `tags` name further columns to keep.
+
+        A curve that states no currency is in `currency`, else in that of its trades, else in `currency_of_rates`.
+        A book that `is_cds_only` is in `currency`, has no tags, and fails bonds and trades on a defaulted name.
+        """
+        trades, faults, factors = self._trades, self._faults, factors or {}
         with Inside("trades"):
             # Another product need not have the terms of a CDS, so this comes first.
-            self._establish_products(values_bonds=False)
-            matched = self._matched(partial(self._match_in, currency))
-            curves = [self._curves.get(name) for name in matched.distinct]
-            recoveries = np.array([quoted.curve.recovery if quoted else np.nan for quoted in curves])
-            require_curves_recovery(table, faults, recoveries[codes], self._mark)
-            positions = self._positions.bought(faults, np.full(codes.size, currency or ""))
-            faults.add_invalid(self._coupons, "coupon")
-            ends = self._maturities_of_rows(matched, self._indices_named(matched))
-            ids = self._ids_of_rows()
-            self._check_unused_columns()
-        live = np.flatnonzero(table.is_live)
-        places = dict(zip(faults.by_row, live.searchsorted(list(faults.by_row)).tolist(), strict=True))
-        columns: dict[str, Coded | Numbers] = {
-            "curve": recoded(matched.distinct, codes[live]),
-            "maturity": recoded(ends.distinct, ends.codes[live]),
-            "coupon": np.array(self._coupons.values(0.0))[self._coupons.column.codes[live]],
-            "notional": np.abs(positions[live]),
-            "side": Coded(["buy", "sell"], (positions[live] < 0).astype(np.int64)),
-        }
-        failures = {
-            places[row]: Failure(InvalidInputError.code, f"/trades/{places[row]}/{field}".rstrip("/"), message)
-            for row, (message, field) in faults.by_row.items()
-        }
-        return PositionColumns(ids[live], {"cds": Terms(CdsPosition, np.arange(live.size), columns)}, failures=failures)
+            evidence = ProductEvidence(self._table)
+            is_bond = evidence.says_bond & (not is_cds_only)
+            is_assumed = self._require_known_products(evidence, is_bond, is_cds_only)
+            names = self._matched(currency, is_cds_only)
+            if is_cds_only:
+                currencies, indices = dict.fromkeys(names.distinct, currency or ""), self._indices(names, False, {})
+            else:
+                currencies = self._currencies(names, currency, currency_of_rates)
+                indices = self._indices(names, evidence.says_index, factors)
+            recoveries = [
+                self._curves[name].curve.recovery if name in self._curves else np.nan for name in names.distinct
+            ]
+            require_curves_recovery(self._table, faults, np.array(recoveries)[names.codes], trades.mark)
+            of_rows = np.array([currencies.get(name, "") for name in names.distinct])[names.codes]
+            matched = MatchedTrades(trades, self._curves, is_cds_only, names, of_rows, is_bond, indices, factors)
+            ids, terms = self._read_products(matched)
+            tagged = {} if is_cds_only else tags_of_rows(self._table, trades.other_columns, tags)
+            self._table.notices += product_assumed(self._table, is_assumed & faults.is_sound)
+            self._account_for_unread()
+        live = np.flatnonzero(self._table.is_live)
+        places = live.searchsorted(list(faults.by_row)).tolist()
+        failures = {place: failure(place, *fault) for place, fault in zip(places, faults.by_row.values(), strict=True)}
+        columns = PositionColumns(ids[live], terms, _in_order_of_use(tagged), dict(sorted(failures.items())))
+        curves, dates = recoded(names.distinct, names.codes[live]), latest_trade_dates(trades)[live]
+        return SheetPositions(columns, self._table.row_numbers[live], curves, dates, currencies, indices, list(tagged))
 
-    def _establish_products(self, *, values_bonds: bool) -> Products:
-        """Fails each row that is no live standard CDS or index, nor, on a route that `values_bonds`, a plain bond."""
-        table, faults, (identities, codes) = self.table, self._faults, self._identities
-        products = Products(table)
-        is_bond, remedy = products.says_bond & values_bonds, products.bond_remedy(values_bonds=values_bonds)
-        self._is_assumed_cds = products.rule_out_bonds(
+    def account(self) -> tuple[Reading, list[Notice]]:
+        """How the sheet was read, and its warnings."""
+        return self._table.reading(RowATrade.name, None), self._table.notices
+
+    def _require_known_products(self, evidence: ProductEvidence, is_bond: Bools, is_cds_only: bool) -> Bools:
+        """Fails each row that is no live standard CDS, index or plain bond. Returns those that may not be CDS."""
+        trades, table, faults = self._trades, self._table, self._faults
+        (identities, codes), remedy = trades.identities, evidence.bond_remedy(values_bonds=not is_cds_only)
+        is_assumed = evidence.rule_out_bonds(
             faults,
             is_cds=np.array([parse_index_name(identity.ticker).is_index for identity in identities])[codes],
-            side=self._positions.sides.column if self._positions.sides else None,
-            maturities=self._maturities.fields[0],
-            coupons=self._coupons,
+            side=trades.amounts.sides.column if trades.amounts.sides else None,
+            maturities=trades.maturities.fields[0],
+            coupons=trades.coupons,
             remedy=remedy,
         )
-        context = Context(self._today, _NO_DESK_PRODUCT if values_bonds else _NO_CDS, remedy)
-        issuer_names = self._issuer_names()
-        require_standard_terms(table, faults, self._other_columns(), is_bond, issuer_names, context)
-        names = [self._columns[role] for role in (*NAMES, "tier", "series") if role in self._columns]
-        require_plain_names(table, faults, names, self._columns.get("id"), is_bond, issuer_names, context)
-        return products
-
-    def _issuer_names(self) -> Coded:
-        """For each row, the names of its issuer: its own for its curve, the quote sheet's, and any under Issuer."""
-        identities, codes = self._identities
-        columns = [field.column for field in self._names.names if field.column.header.words & _ISSUER_HEADERS]
-        known = [self._matcher.names_of(identity) for identity in identities]
-        first_rows, combined = coded_together(codes, *(column.codes for column in columns))
-        names = [
-            (*known[codes[row]], *(_TERMS_IN_A_NAME.sub("", shown(c[row])[:200]) for c in columns))
-            for row in first_rows
-        ]
-        return Coded(names, combined)
-
-    def _indices_named(self, matched: Coded) -> set[str]:
-        """The traded curves whose name or Series shows an index, in the quotes or in a trade's name."""
-        return {
-            name
-            for name, traded in zip(matched.distinct, self._identities.distinct, strict=True)
-            if name in self._curves and (self._curves[name].identity.is_index or traded.index_series)
-        }
-
-    def _other_columns(self) -> list[Column]:
-        """Those that may make a row something other than a standard contract."""
-        dated = [self._columns[role] for role in BEGINNINGS if role in self._columns]
-        return sorted({*self.table.unused, *dated}, key=lambda column: column.position)
-
-    def _check_unused_columns(self) -> None:
-        self.table.notices += product_assumed(self.table, self._is_assumed_cds & self._faults.is_sound)
-        if not self._faults.is_sound.any():  # The rows' own faults say more.
-            return
-        vital = {"maturity": "matur|termin|expir", "currency": "(ccy|currency)(?!type)"}
-        account_for_unread(self.table, "|".join(["^units?$", *(vital[role] for role in vital.keys() - self._columns)]))
-
-    def _match_in(self, currency: str | None, identity: Identity) -> tuple[str, str | None]:
-        if identity.currency not in ("", currency):
-            return identity.ticker, _foreign(identity, currency)
-        name, cause = self._matcher.match(identity)
-        if not cause and (quoted := self._curves[name]).curve.has_defaulted:
-            return name, f"the quotes mark `{name}` as defaulted, in their row {quoted.row}. {USE_THE_DESK}"
-        return name, cause
-
-    def _matched(self, match: Callable[[Identity], tuple[str, str | None]]) -> Coded:
-        (identities, codes), matcher = self._identities, self._matcher
-        names, causes = [], []
-        for identity in identities:
-            name, cause = match(identity)
-            names.append(name or "?")
-            causes.append(cause)
-        numbers = self.table.row_numbers
-        self._faults.add(
-            np.array([bool(cause) for cause in causes])[codes],
-            lambda row: f"Row {numbers[row]}: {causes[codes[row]]}",
-            "curve",
+        context, issuer_names = (
+            Context(trades.today, _NO_CDS if is_cds_only else _NO_DESK_PRODUCT, remedy),
+            trades.issuer_names(),
         )
-        self.table.notices += matcher.notices(zip(names, identities, strict=True))
+        require_standard_terms(table, faults, trades.other_columns, is_bond, issuer_names, context)
+        names = [trades.columns[role] for role in (*NAMES, "tier", "series") if role in trades.columns]
+        require_plain_names(table, faults, names, trades.columns.get("id"), is_bond, issuer_names, context)
+        return is_assumed
+
+    def _matched(self, currency: str | None, is_cds_only: bool) -> Coded:
+        """The name of each row's curve. A row that has none fails, and keeps the name that it asks for."""
+        (identities, codes), matcher = self._trades.identities, self._trades.matcher
+        matches = [
+            self._match_in(currency, identity) if is_cds_only else matcher.match(identity) for identity in identities
+        ]
+        names = [name or "?" for name, _ in matches]
+        self._faults.add_causes([cause for _, cause in matches], codes, "curve")
+        self._table.notices += matcher.notices(zip(names, identities, strict=True))
         return Coded(names, codes)
 
-    def _maturities_of_rows(self, matched: Coded, indices: Collection[str]) -> Coded:
-        underlyings = [
-            Underlying.of(name, traded, self._curves.get(name), is_index=name in indices)
-            for name, traded in zip(matched.distinct, self._identities.distinct, strict=True)
+    def _match_in(self, currency: str | None, traded: Identity) -> tuple[str, str | None]:
+        """A trade's curve in a book of CDS on live names in one currency, or why it has none there."""
+        if traded.currency not in ("", currency):
+            cause = f"the trade is in {traded.currency}, and the book in {currency}. Value it in a book of its own."
+            return traded.ticker, cause
+        name, mismatch = self._trades.matcher.match(traded)
+        if not mismatch and (quoted := self._curves[name]).curve.has_defaulted:
+            return name, f"the quotes mark `{name}` as defaulted, in their row {quoted.row}. {USE_THE_DESK}"
+        return name, mismatch
+
+    def _currencies(self, names: Coded, given: str | None, of_rates: str | None) -> dict[str, str]:
+        """The currency of each traded curve. A row fails if that is not known, or is not the row's."""
+        identities, codes = self._trades.identities
+        stated: dict[str, set[str]] = defaultdict(set)
+        for code in np.unique(codes[self._faults.is_sound]).tolist():
+            stated[names.distinct[code]] |= {identities[code].currency} - {""}
+        currencies = {}
+        for name, traded in stated.items():
+            of_trades = None if len(traded) > 1 else next(iter(traded), of_rates)
+            currencies[name] = self._curves[name].identity.currency or given or of_trades or ""
+        causes = [
+            _currency_fault(name, currencies.get(name, ""), identity.currency)
+            for name, identity in zip(names.distinct, identities, strict=True)
         ]
-        return self._maturities.of_rows(self._faults, Coded(underlyings, matched.codes))
+        self._faults.add_causes(causes, codes, "curve")
+        return currencies
 
-    def _ids_of_rows(self) -> Numbers:
-        ids = np.full(self.table.is_live.size, "", object)
-        if self._ids:
-            self._faults.add_invalid(self._ids, "id")
-            ids = objects(self._ids.values(""))[self._ids.column.codes]
-        ids[ids == ""] = [f"row {number}" for number in self.table.row_numbers[ids == ""].tolist()]
-        return ids
+    def _indices(self, names: Coded, says_index: Bools | bool, factors: Mapping[str, float]) -> set[str]:
+        """The curves that a name, a Series or a Factor below 1 shows to be indices, or that a trade calls one."""
+        named = {
+            name
+            for name, traded in zip(names.distinct, self._trades.identities.distinct, strict=True)
+            if name in self._curves and (self._curves[name].identity.is_index or traded.index_series)
+        }
+        called = {names.distinct[code] for code in np.unique(names.codes[self._faults.is_sound & says_index]).tolist()}
+        return named | called | {name for name, factor in factors.items() if factor < 1}
 
-    def reading(self) -> Reading:
-        return self.table.reading(RowATrade.name, None)
+    def _read_products(self, matched: MatchedTrades) -> tuple[Numbers, dict[str, Terms]]:
+        """Every row's id, and the terms of each product, in the order of their first rows."""
+        is_live, faults, claimed = self._table.is_live, self._faults, []
+        is_open = is_live.copy()
+        for product in [CdsRows] if matched.is_cds_only else PRODUCTS:
+            if (rows := is_open & product.claims(matched)).any():
+                claimed.append((product(matched), rows))
+                is_open &= ~rows
+        columns = {}
+        for reader, rows in claimed:
+            with faults.among(rows):
+                columns[reader.kind] = reader.terms()
+        ids, places, terms = self._trades.ids(), np.cumsum(is_live) - 1, []
+        for reader, is_claimed in claimed:
+            # A book of CDS names the curve of a failed trade too.
+            if (kept := np.flatnonzero(is_claimed & (faults.is_sound | matched.is_cds_only))).size:
+                taken = {
+                    name: recoded(column.distinct, column.codes[kept]) if isinstance(column, Coded) else column[kept]
+                    for name, column in columns[reader.kind].items()
+                }
+                terms.append((reader.kind, Terms(HOLDINGS[reader.kind].model, places[kept], taken)))
+        return ids, dict(sorted(terms, key=lambda kind: kind[1].rows[0]))
+
+    def _account_for_unread(self) -> None:
+        # Where every row has failed, their faults say more.
+        if self._faults.is_sound.any():
+            vital = {"maturity": "matur|termin|expir", "currency": "(ccy|currency)(?!type)"}
+            lacking = [pattern for role, pattern in vital.items() if role not in self._trades.columns]
+            account_for_unread(self._table, "|".join(["^units?$", *lacking]))
 
 
-def _foreign(identity: Identity, currency: str | None) -> str:
-    return f"the trade is in {identity.currency}, and the book in {currency}. Value it in a book of its own."
+def _currency_fault(name: str, of_curve: str, of_trade: str) -> str | None:
+    if not of_curve:
+        return f"the currency of `{name}` is not known. Add a Ccy column to the quotes, or give `currency`."
+    return None if of_trade in ("", of_curve) else f"the trade is in {of_trade}, and its curve in {of_curve}."
+
+
+def _in_order_of_use(tags: Mapping[str, Numbers]) -> dict[str, list[str]]:
+    """The tags that any row has, in the order of their first rows."""
+    first_rows = {name: int(filled.argmax()) for name, texts in tags.items() if (filled := texts != "").any()}
+    return {name: tags[name].tolist() for name in sorted(first_rows, key=first_rows.__getitem__)}

@@ -12,11 +12,14 @@ _OTHER_PARTIES = word_set("counterparty cpty client customer dealer broker their
 
 
 def protection_sign(cell: Cell, header: Header, positive: float) -> float:
-    """1 for bought protection. A plain Long is of risk on some desks, and of protection on others."""
-    own = set(words(shown(cell))) - {"of"}
-    subject = own & (_OF_PROTECTION | _OF_RISK) or header.words & (_OF_PROTECTION | _OF_RISK)
-    verb, *others = own - subject or {""}
-    if own & {"pay", "receive", "rec"} and subject & {"protection", "prot", "risk", "credit"}:
+    """The sign of a side: 1 for bought protection.
+
+    A plain Long is of risk on some desks, and of protection on others.
+    """
+    cell_words = set(words(shown(cell))) - {"of"}
+    subject = cell_words & (_OF_PROTECTION | _OF_RISK) or header.words & (_OF_PROTECTION | _OF_RISK)
+    verb, *others = cell_words - subject or {""}
+    if cell_words & {"pay", "receive", "rec"} and subject & {"protection", "prot", "risk", "credit"}:
         raise CellError("could name either leg. Write `buy` or `sell` (of protection).")
     turn = -1.0 if subject & _OF_RISK and not subject & _OF_PROTECTION else 1.0
     if not others and verb in _BUYING | _SELLING:
@@ -31,7 +34,7 @@ def protection_sign(cell: Cell, header: Header, positive: float) -> float:
 
 
 def bond_sign(cell: Cell, header: Header) -> float:
-    """1 for a bond that is held."""
+    """The sign of a side: 1 for a bond that is held."""
     if header.words & _OF_PROTECTION:
         raise CellError("stands in a column about protection, and this is a bond. Call the column Side.")
     if (side := " ".join(set(words(shown(cell))) - _OF_RISK - {"bond"})) not in _PLAIN_SIDES:
@@ -40,12 +43,12 @@ def bond_sign(cell: Cell, header: Header) -> float:
 
 
 def side_by_cells(columns: list[Column]) -> Column | None:
-    """A column of buys and sells is the side under any header, unless that makes it another party's."""
+    """The first column of buys and sells. It is the side under any header, unless that makes it another party's."""
     for column in columns:
         if not _OTHER_PARTIES.isdisjoint(column.header.words):
             continue
         cells = [set(words(shown(cell))) - _OF_PROTECTION - _OF_RISK for cell in column.samples[:20]]
-        sides = [own for own in cells if len(own) == 1 and own <= _PLAIN_SIDES]
+        sides = [cell_words for cell_words in cells if len(cell_words) == 1 and cell_words <= _PLAIN_SIDES]
         # B alone may be a rating or a book.
         if 2 * len(sides) > len(cells) and set().union(*sides) not in ({"b"}, {"s"}):
             return column

@@ -123,12 +123,15 @@ def past_trade_date(cell: Cell, context: Context) -> str | None:
 
 
 def is_spot(cell: Cell) -> bool:
-    """Whether it names no date, but the usual lag after the trade's."""
+    """Whether a cell names no date, but the usual lag after the trade's."""
     return re.fullmatch(r"t\s*(\+\s*[0-3])?|spot", shown(cell).lower()) is not None
 
 
 def near_value_date(cell: Cell, context: Context) -> str | None:
-    """It may be the start or the cash settlement, so only one after the settlement of today's trades is forward."""
+    """The rule for a Value Date.
+
+    It may be the start or the cash settlement, so only one after the settlement of today's trades is forward.
+    """
     if is_spot(cell):
         return None
     settlement = date.fromisoformat(str(np.busday_offset(context.today, _WEEKDAYS_TO_SETTLE, roll="backward")))
@@ -137,7 +140,10 @@ def near_value_date(cell: Cell, context: Context) -> str | None:
 
 
 def _by(cell: Cell, latest: date, date_order: DateOrder | None, cause: str) -> str | None:
-    """The order of day and month need not be known if every reading is early enough."""
+    """The verdict on a date that must not be after `latest`.
+
+    The order of day and month need not be known if every reading is early enough.
+    """
     try:
         readings = date_readings(cell, date_order)
     except CellError:

@@ -8,10 +8,9 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import shown
-from pricing_core.sheets.formats.grid import SMALLER
 from pricing_core.sheets.reading.columns import Column
 from pricing_core.sheets.reading.fields import Field
 from pricing_core.sheets.reading.table import Table, listed
@@ -29,18 +28,22 @@ def skip_totals_and_notes(
     has_name: Bools,
     is_quoted: Bools,
 ) -> None:
-    """`terms` are the maturity and the side, of which a total has neither. A name `is_quoted` if it has a curve."""
+    """Skips the rows that are no trades.
+
+    `terms` are the maturity and the side, of which a total has neither. A name `is_quoted` if it has a curve.
+    """
     without_terms = table.is_live & ~np.logical_or.reduce([field.is_valid for field in terms])
     # The total of one side has that side, but neither a name nor a maturity.
     suspects = without_terms | (table.is_live & ~has_name & ~terms[0].column.filled)
     if not suspects.any():
         return
-    spend(2 * suspects.sum() * len(table.columns), SMALLER)
-    is_total = suspects.copy()
-    is_total[suspects] = [
-        any(_TOTAL.search(shown(column[row])[:100]) for column in table.columns)
-        for row in np.flatnonzero(suspects).tolist()
-    ]
+    is_total = np.zeros(suspects.size, bool)
+    for column in table.columns:
+        checkpoint()
+        used = np.unique(column.codes[suspects]).tolist()
+        is_total |= suspects & np.isin(
+            column.codes, [code for code in used if _TOTAL.search(shown(column.cells[code])[:100])]
+        )
     table.skip(is_total, "is a total")
     # A note's commas may spill it into a few of these cells.
     attempts = sum(field.column.filled.astype(int) for field in (*terms, coupons))

@@ -15,7 +15,7 @@ _LATEST_EPOCH = date(1970, 1, 1)
 
 
 def flag_in(cell: Cell) -> bool | None:
-    """True for a cell that says yes, False for one that says no, and otherwise None."""
+    """A cell as a flag: True if it says yes, False for one that says no, and otherwise None."""
     text = shown(cell)[:20].lower().rstrip(".")
     return True if text in _YES else False if text in _NO else None
 

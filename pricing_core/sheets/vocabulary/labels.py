@@ -49,7 +49,7 @@ _LABELS = [
     ),
     _label("quality", "depth|heat|on run|liquidity|composite level|score", "composite quote recovery curve count"),
 ]
-# They say nothing that the row's own terms do not. Beside interest rates, though, a yield could be the rate.
+# A vendor's results say nothing that the row's terms do not. Beside interest rates, though, a yield could be the rate.
 _RESULTS = _label(
     "result",
     "market value|mv|mtm|mark to market|fair value|book value|present value|pv|npv|nav|pnl|p l|pl|gain|cost|"

@@ -47,7 +47,7 @@ def session_figure(header: str) -> SessionFigure | None:
 
 
 def english_word(header: str) -> str | None:
-    """`date`, `last` or `price`, for a header that is just that in another language."""
+    """The word `date`, `last` or `price`, for a header that is just that in another language."""
     if not (plain_words := _plain_words(header)) or {"last", "close", "closing", "price", "px"} & set(plain_words):
         return None
     if len(plain_words) == 1 and plain_words[0] in _DATES:

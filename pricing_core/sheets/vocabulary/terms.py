@@ -14,13 +14,13 @@ class Term(NamedTuple):
     noun: str
     # Spellings that mean nothing else, and so count in any text and any header.
     anywhere: str = ""
-    # Those that may also be a company's name. They count after the issuer's name, in any note and in any header.
+    # Spellings that may also be a company's name. They count after the issuer's name, in any note and in any header.
     after_issuer: str = ""
     # Ordinary words. They count after the issuer's name, in a column of types, and in a note of no other words.
     in_names: str = ""
-    # Those that count only in a column of types, such as Product.
+    # Spellings that count only in a column of types, such as Product.
     in_types: str = ""
-    # Those that count in a header; and those that do so for a bond's row alone.
+    # Spellings that count in a header; and those that do so for a bond's row alone.
     in_headers: str = ""
     in_bond_headers: str = ""
     # If so, a CDS's note that names the term is taken to speak of some bond.

@@ -3,8 +3,9 @@
 import pytest
 
 import pricing_core as pc
-from pricing_core.sheets.desk.desk import Desk, DeskFiles
-from pricing_core.sheets.desk.overview import overview_of
+from pricing_core.desk.desk import Desk
+from pricing_core.desk.overview import overview_of
+from pricing_core.sheets.desk_sheets import DeskFiles
 from pricing_core.sheets.options import DeskOptions
 from tests.support import TODAY, codes, refused
 

@@ -54,3 +54,17 @@ def test_many_rows_are_not_too_many_elements(book):
 
 def test_a_vast_json_file_of_rates_is_refused_unread(book):
     assert book(rates=b'{"times": [' + b"{}," * 400_000).json()["code"] == "limit_exceeded"
+
+
+def test_cells_that_spans_make_are_counted(sheet):
+    page = "<table>" + '<tr><td colspan="16000">x</td></tr>' * 5_000 + "</table>"
+    assert sheet(page).json()["code"] == "limit_exceeded"
+
+
+def test_empty_cells_beside_a_table_are_counted(sheet):
+    cells = "<Cell><Data>{}</Data></Cell><Cell><Data>{}</Data></Cell>"
+    rows = f"<Row>{cells.format('Ticker', '5Y')}</Row>" + f"<Row>{cells.format('ELM', '1%')}</Row>" * 100
+    rows += '<Row><Cell Index="16000"/></Row>' * 5_000
+    assert (
+        sheet(f"<Workbook><Worksheet><Table>{rows}</Table></Worksheet></Workbook>").json()["code"] == "limit_exceeded"
+    )

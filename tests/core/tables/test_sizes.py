@@ -9,7 +9,7 @@ import pytest
 import pricing_core as pc
 from pricing_core.base.limits import Allowance
 from pricing_core.base.pricer import pricer_of
-from pricing_core.sheets.desk.workbook import workbook
+from pricing_core.desk.workbook import workbook
 from tests.core.book.mixed import NAMES, TRADE, USD, book, market
 from tests.support import TODAY
 

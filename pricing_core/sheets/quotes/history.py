@@ -1,22 +1,28 @@
 """The curves of any day of a quote sheet, under the names that they have on the valuation date."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import Inside, InvalidInputError
-from pricing_core.base.limits import spend
+from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
-from pricing_core.sheets.formats.grid import SMALLER
+from pricing_core.market.built import CurveKey
+from pricing_core.market.history import PastQuotes
+from pricing_core.sheets.quotes.past import SheetQuotes, curve_key, quotes_of_days, taken
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
 from pricing_core.sheets.reading.fields import Field, Value, decimal_mark
+from pricing_core.sheets.reading.figures import parse_factor
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.roles import FACTOR
-from pricing_core.sheets.trades.positions import parse_factor
+from pricing_core.tables.coded import Coded, rows_by_code
 
 
 class Quoted(NamedTuple):
@@ -29,11 +35,13 @@ class Quoted(NamedTuple):
         return self.curve.model_dump(exclude_none=True) | {"currency": currency}
 
     def as_index(self, currency: str) -> dict[str, Any]:
-        own = self.curve.model_dump(exclude_none=True, exclude={"type"})
-        return own | {"currency": currency, "factor": self.factor or 1.0}
+        fields = self.curve.model_dump(exclude_none=True, exclude={"type"})
+        return fields | {"currency": currency, "factor": self.factor or 1.0}
 
 
 class QuoteHistory:
+    """A quote sheet's curves of the valuation date, which are `now`, and their quotes on its earlier days."""
+
     def __init__(self, sheet: QuoteSheet, wanted: date | None):
         self._sheet, table = sheet, sheet.table
         self.days = sheet.days.dated
@@ -48,8 +56,8 @@ class QuoteHistory:
             parse = partial(parse_factor, header=column.header, mark=decimal_mark(table, [column]))
             self._factors = Field(table, column, "factor", parse)
         self.curves = sheet.curves_on(self._day, today)
-        self.now = {name: self._quoted(own) for name, own in self.curves.items()}
-        self._names = {_key(curve.identity): name for name, curve in self.curves.items()}
+        self.now = {name: self._quoted(curve) for name, curve in self.curves.items()}
+        self._names = {curve_key(curve.identity): name for name, curve in self.curves.items()}
         # Today's indices with a Factor, by their identity without the version.
         self._versions: dict[Identity, list[str]] = defaultdict(list)
         for key, name in self._names.items():
@@ -60,14 +68,42 @@ class QuoteHistory:
     def earlier_days(self) -> list[date]:
         return [day for day in self.days if self._day and day < min(self._day, self.today)]
 
-    def on(self, day: date, used_on: date) -> dict[str, Quoted]:
-        """Those of today's curves that the day has. With a Factor to tell its loss, an index may change its version."""
+    def on(self, day: date) -> dict[str, Quoted]:
+        """The day's quotes of today's curves. With a Factor to tell its loss, an index may change its version."""
         self._read.add(day)
-        curves = {_key(own.identity): self._quoted(own) for own in self._sheet.curves_on(day, used_on).values()}
-        by_series = {_unversioned(key): own for key, own in sorted(curves.items()) if own.factor}
+        curves = {curve_key(curve.identity): self._quoted(curve) for curve in self._sheet.curves_on(day, day).values()}
+        by_series = {_unversioned(key): curve for key, curve in sorted(curves.items()) if curve.factor}
         quoted = {name: curve for key, curve in by_series.items() for name in self._versions.get(key, ())}
-        spend(len(quoted), SMALLER)
         return quoted | {self._names[key]: curve for key, curve in curves.items() if key in self._names}
+
+    def past(self, days: list[date], keys: Mapping[str, CurveKey]) -> PastQuotes:
+        """The quotes on these earlier days of today's curves that have `keys`. Versions are matched as in `on`."""
+        self._read.update(days)
+        with Inside("quotes"):
+            quotes = quotes_of_days(self._sheet, days, self.today)
+        identities, codes = quotes.identities
+        by_identity = {identities[codes[places[0]]]: places for places in rows_by_code(codes)}
+        versions = defaultdict(list)
+        for identity in sorted(by_identity, reverse=True):
+            versions[_unversioned(identity)].append(by_identity[identity])
+        chosen = []
+        for name in keys:
+            identity = curve_key(self.curves[name].identity)
+            others = versions[_unversioned(identity)] if self.now[name].factor else []
+            chosen.append(self._with_other_versions(quotes, by_identity.get(identity, np.empty(0, np.int64)), others))
+        curves = Coded(list(keys.values()), np.arange(len(keys)).repeat([places.size for places in chosen]))
+        held = taken(quotes, np.concatenate(chosen))
+        return PastQuotes(held.days, curves, held.maturities, held.kinds, held.levels, held.coupons, held.recoveries)
+
+    def _with_other_versions(self, quotes: SheetQuotes, places: Ints, versions: list[Ints]) -> Ints:
+        """The places of a curve's quotes, and on each day that it lacks those of the first version with a Factor."""
+        for version in versions if self._factors else ():
+            checkpoint()
+            assert self._factors
+            days = quotes.days[version]
+            with_factor = days[self._factors.column.filled[quotes.table_rows[version]]]
+            places = np.append(places, version[np.isin(days, np.setdiff1d(with_factor, quotes.days[places]))])
+        return places
 
     def _quoted(self, curve: SheetCurve) -> Quoted:
         with Inside("quotes"):
@@ -79,7 +115,7 @@ class QuoteHistory:
 
 
 def _of_curve(field: Field[Value] | None, rows: Sequence[int]) -> Value | None:
-    """Any of a curve's rows may state it, and those that do must agree."""
+    """A field's value for a curve. Any of its rows may state it, and those that do must agree."""
     if field is None or not (stating := [row for row in rows if field.column.filled[row]]):
         return None
     first, *others = stating
@@ -89,10 +125,6 @@ def _of_curve(field: Field[Value] | None, rows: Sequence[int]) -> Value | None:
                 row, field.column, f"differs from this curve's in row {field.table.row_numbers[first]}."
             )
     return field[first]
-
-
-def _key(identity: Identity) -> Identity:
-    return identity._replace(ticker=identity.ticker.casefold())
 
 
 def _unversioned(identity: Identity) -> Identity:

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import pytest
 
 import pricing_core as pc
-from pricing_core.sheets.desk.library import book_scenarios_files, explain_book_files
-from tests.core.sheets.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
+from pricing_core.desk.library import book_scenarios_files, explain_book_files
+from tests.core.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
 from tests.support import codes
 
 

@@ -1,19 +1,21 @@
 """A desk at a glance: each position's terms beside its risk, and the risk of each name, in one currency."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.result import Result
 from pricing_core.book.failures import TradeError
 from pricing_core.book.readings import Reading
-from pricing_core.book.replies import BookValue, PositionValue, ValueTotals
+from pricing_core.book.replies import BookValue, NetRisk, PositionValue, ValueTotals
 from pricing_core.book.report import Report
 from pricing_core.dates.tenors import split_tenor
-from pricing_core.sheets.desk.desk import Desk
-from pricing_core.sheets.options import ValueOptions
-from pricing_core.sheets.trades.mixed import Holding
+from pricing_core.desk.desk import Desk
+from pricing_core.desk.options import ValueOptions
+from pricing_core.sheets.desk_sheets import DeskSheets
+from pricing_core.sheets.trades.positions import SheetPositions
 
 
 class DeskPosition(Output):
@@ -57,44 +59,58 @@ class DeskOverview(Result):
 
 
 def overview_of(desk: Desk) -> DeskOverview:
-    return overview(desk, desk.value(ValueOptions(risk=True)))
-
-
-def overview(desk: Desk, values: Report) -> DeskOverview:
-    """`values` is the desk's value, with risk."""
+    values, sheets = desk.value(ValueOptions(risk=True), by_name=True), desk.sheets
     book = BookValue.model_validate_json(b"".join(values.parts("json")))
-    prices = desk.exchange_rates()
-    positions, by_curve = [], defaultdict(list)
-    for holding, value in zip(desk.holdings, book.positions, strict=True):
-        fx = prices.get(value.currency or "", 1.0)
-        positions.append(_position(holding, value, fx))
-        if value.risk:
-            by_curve[holding.curve].append((value, fx))
-    names = [_name_risk(desk, curve, own) for curve, own in by_curve.items()]
+    prices, (tenors, names) = sheets.money.fx_on(sheets.today), risk_by_name(desk, values)
     return DeskOverview(
         warnings=book.warnings,
-        valuation_date=desk.today,
+        valuation_date=sheets.today,
         has_history=desk.has_history,
         reporting_currency=book.reporting_currency,
         readings=book.readings or [],
         totals=book.totals,
-        tenors=sorted({tenor for name in names for tenor in name.cs01_by_tenor}, key=_months_in),
-        names=sorted(names, key=lambda name: -abs(name.cs01)),
-        positions=positions,
+        tenors=tenors,
+        names=names,
+        positions=[
+            _position(terms, value, prices.get(value.currency or "", 1.0))
+            for terms, value in zip(_terms_read(sheets.positions), book.positions, strict=True)
+        ],
     )
 
 
-def _position(holding: Holding, value: PositionValue, fx: float) -> DeskPosition:
-    terms, risk = holding.position, value.risk
+def risk_by_name(desk: Desk, values: Report) -> tuple[list[str], list[NameRisk]]:
+    """The overview's `tenors` and `names`, from a report of the desk's values with risk by name."""
+    assert isinstance(values.summary, BookValue)
+    risks, (curves, codes) = {risk.name: risk for risk in values.summary.names or ()}, desk.sheets.positions.curves
+    valued = dict.fromkeys(code for row, code in enumerate(codes.tolist()) if row not in values.failures)
+    names = [_name_risk(risks[curves[code]], desk.sheets) for code in valued]
+    tenors = sorted({tenor for name in names for tenor in name.cs01_by_tenor}, key=_months_in)
+    return tenors, sorted(names, key=lambda name: -abs(name.cs01))
+
+
+def _terms_read(positions: SheetPositions) -> Iterator[dict[str, Any]]:
+    """Yields the fields of each `DeskPosition` that come from its row. A row with a fault has only a curve and tags."""
+    columns, (curves, codes) = positions.columns, positions.curves
+    terms = {
+        row: {"type": kind, "side": side, "notional": notional}
+        for kind, of_kind in columns.terms.items()
+        for row, side, notional in zip(
+            of_kind.rows.tolist(), of_kind.cells("side"), of_kind.cells("notional"), strict=True
+        )
+        if row not in columns.failures
+    }
+    for row, code in enumerate(codes.tolist()):
+        tags = {name: texts[row] for name, texts in columns.tags.items() if texts[row]}
+        yield terms.get(row, {}) | {"curve": curves[code], "tags": tags or None}
+
+
+def _position(terms: dict[str, Any], value: PositionValue, fx: float) -> DeskPosition:
+    risk = value.risk
     return DeskPosition(
+        **terms,
         id=value.id,
-        type=getattr(terms, "type", None),
-        curve=holding.curve or None,
         currency=value.currency,
-        side=getattr(terms, "side", None),
-        notional=getattr(terms, "notional", getattr(terms, "face", None)),
         maturity_date=value.maturity_date,
-        tags=holding.tags or None,
         pv=value.reporting_pv,
         cs01=risk.cs01 * fx if risk else None,
         ir01=risk.ir01 * fx if risk else None,
@@ -103,34 +119,25 @@ def _position(holding: Holding, value: PositionValue, fx: float) -> DeskPosition
     )
 
 
-def _name_risk(desk: Desk, curve: str, values: list[tuple[PositionValue, float]]) -> NameRisk:
-    risks = [(value.risk, fx) for value, fx in values if value.risk]
-    tenors = [_tenor(months) for months in sorted(_months(own, desk.today) for own in desk.maturities_quoted(curve))]
-    by_tenor: dict[str, float] = defaultdict(float)
-    for risk, fx in risks:
-        if risk.cs01_buckets:
-            for tenor, cs01 in zip(tenors, risk.cs01_buckets, strict=True):
-                by_tenor[tenor] += cs01 * fx
-    jumps = [risk.jump_to_default * fx for risk, fx in risks if risk.jump_to_default is not None]
-    return NameRisk(
-        curve=curve,
-        cs01=sum(risk.cs01 * fx for risk, fx in risks),
-        cs01_by_tenor=by_tenor,
-        jump_to_default=sum(jumps) if jumps else None,
-    )
+def _name_risk(risk: NetRisk, sheets: DeskSheets) -> NameRisk:
+    """A name's risk under the overview's tenors. Dated quotes of the same year share one."""
+    # A name that has defaulted has no risk at any of its quotes.
+    quoted = (_tenor(str(quote.maturity), sheets.today) for quote in sheets.quotes.now[risk.name].curve.quotes)
+    by_tenor = dict.fromkeys(sorted(quoted, key=_months_in), 0.0)
+    for maturity, cs01 in risk.cs01_by_tenor.items():
+        by_tenor[_tenor(maturity, sheets.today)] += cs01
+    return NameRisk(curve=risk.name, cs01=risk.cs01, cs01_by_tenor=by_tenor, jump_to_default=risk.jump_to_default)
 
 
-def _months(maturity: date | str, today: date) -> int:
-    if isinstance(maturity, date):
-        years = (maturity - today).days / 365.25
-        return 6 if years < 0.75 else 12 * round(years)
-    return _months_in(maturity)
+def _tenor(maturity: str, today: date) -> str:
+    """A tenor in years if it is whole ones, and an ISO date as the nearest year or `6M`."""
+    if "-" in maturity:
+        years = (date.fromisoformat(maturity) - today).days / 365.25
+        return "6M" if years < 0.75 else f"{round(years)}Y"
+    months = _months_in(maturity)
+    return f"{months // 12}Y" if months and not months % 12 else f"{months}M"
 
 
 def _months_in(tenor: str) -> int:
     months, _ = split_tenor(tenor) or (0, 0)
     return months
-
-
-def _tenor(months: int) -> str:
-    return f"{months // 12}Y" if months and not months % 12 else f"{months}M"

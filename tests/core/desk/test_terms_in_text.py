@@ -3,8 +3,8 @@
 import pytest
 
 import pricing_core as pc
-from tests.core.sheets.desk.example import BOND, CDS, sheet_of
-from tests.core.sheets.desk.test_products_and_terms import QUOTES, RATES, book, last, pairs
+from tests.core.desk.example import BOND, CDS, sheet_of
+from tests.core.desk.test_products_and_terms import QUOTES, RATES, book, last, pairs
 from tests.support import codes
 
 

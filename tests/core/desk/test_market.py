@@ -3,8 +3,8 @@
 import pytest
 
 import pricing_core as pc
-from pricing_core.sheets.desk.library import explain_book_files, value_book_files
-from tests.core.sheets.desk.example import CDS, TODAY, run, sheet_of, without
+from pricing_core.desk.library import explain_book_files, value_book_files
+from tests.core.desk.example import CDS, TODAY, run, sheet_of, without
 
 
 @pytest.mark.parametrize(

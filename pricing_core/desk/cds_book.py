@@ -1,15 +1,14 @@
 """A book of CDS from its files: what `/v1/cds/book-files` and `hazardline book` share."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from pricing_core.base.errors import InvalidInputError
-from pricing_core.base.pricer import pricer_of
 from pricing_core.book.cds_book.price import price_book
 from pricing_core.book.report import Report
+from pricing_core.desk.options import BookOptions
+from pricing_core.desk.reports import report_of, with_readings
 from pricing_core.sheets.curves import DayOfQuotes
 from pricing_core.sheets.files import Files, Source
-from pricing_core.sheets.options import BookOptions
 from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.rates.sheet import rate_file
@@ -24,7 +23,10 @@ def cds_book_of_files(
     size_limit: int,
     report: Callable[[str], None] = lambda stage: None,
 ) -> Report:
-    """What is not given is looked for in `quotes`. `size_limit` bounds an unpacked file; `report` hears of stages."""
+    """Values the book. A sheet that is not given is looked for in `quotes`.
+
+    `size_limit` bounds an unpacked file, and `report` hears of each stage.
+    """
     files = Files(options, size_limit)
     report("reading the quotes")
     market = DayOfQuotes.of(QuoteSheet(quotes, files, options), options.valuation_date)
@@ -36,28 +38,22 @@ def cds_book_of_files(
     report("reading the trades")
     trade_sheet = TradeSheet(quotes if trades is None else trades, files, options, today, market.curves)
     currency = options.currency or _only_currency(rate_sheet.currencies_on(today), trade_sheet)
-    curve, columns = rate_sheet.curve_on(today, currency), trade_sheet.trades(currency)
-    rate_reading, rate_notices = rate_sheet.account()
-    readings = [market.reading, trade_sheet.reading(), rate_reading]
-    notices = market.notices + rate_notices + curve.notices + trade_sheet.table.notices
+    curve, positions = rate_sheet.curve_on(today, currency), trade_sheet.positions(currency, is_cds_only=True).columns
+    (rate_reading, rate_notices), (trade_reading, trade_notices) = rate_sheet.account(), trade_sheet.account()
     del files, trade_sheet, rate_sheet
-    report(f"valuing {len(columns):,} trades on {len(market.curves):,} curves")
-    book = pricer_of(price_book).run_for_export(
-        {
-            "valuation_date": today,
-            "holidays": [*options.holiday_list, *sorted(curve.holidays)],
-            "currency": currency,
-            "rates": curve.rates,
-            "curves": {name: quoted.curve for name, quoted in market.living.items()},
-            "trades": columns,
-            "risk": options.risk,
-            "quoted_spreads": options.quoted_spreads,
-        }
-    )
-    assert isinstance(book, Report)
-    # What tenors are left are those of indices, whose roll has not changed.
-    warnings = [notice for notice in dict.fromkeys(notices + book.warnings) if notice.code != "tenors_on_todays_roll"]
-    return replace(book, warnings=warnings, readings=readings)
+    report(f"valuing {len(positions):,} trades on {len(market.curves):,} curves")
+    request = {
+        "valuation_date": today,
+        "holidays": [*options.holiday_list, *sorted(curve.holidays)],
+        "currency": currency,
+        "rates": curve.rates,
+        "curves": {name: quoted.curve for name, quoted in market.living.items()},
+        "trades": positions,
+        "risk": options.risk,
+        "quoted_spreads": options.quoted_spreads,
+    }
+    notices = market.notices + rate_notices + curve.notices + trade_notices
+    return with_readings(report_of(price_book, request), [market.reading, trade_reading, rate_reading], notices)
 
 
 def _only_currency(of_rates: list[str], trades: TradeSheet) -> str | None:

@@ -3,8 +3,8 @@
 import pytest
 
 import pricing_core as pc
-from pricing_core.sheets.desk.library import value_book_files
-from tests.core.sheets.desk.example import BOND, CDS, DESK, INDEX, TODAY, assert_same, market, run, sheet_of, valued
+from pricing_core.desk.library import value_book_files
+from tests.core.desk.example import BOND, CDS, DESK, INDEX, TODAY, assert_same, market, run, sheet_of, valued
 from tests.sheets import as_xlsx, rows_of
 from tests.support import codes
 

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from pricing_core.sheets.desk.library import value_book_files
+from pricing_core.desk.library import value_book_files
 from tests.sheets import EXAMPLES
 
 DESK = {name: (EXAMPLES / "desk" / f"{name}.csv").read_text() for name in ("quotes", "trades", "rates", "fx")}

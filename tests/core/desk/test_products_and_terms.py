@@ -3,7 +3,7 @@
 import pytest
 
 import pricing_core as pc
-from tests.core.sheets.desk.example import BOND, CDS, TODAY, sheet_of
+from tests.core.desk.example import BOND, CDS, TODAY, sheet_of
 from tests.support import codes
 
 QUOTES = f"Date,Ticker,Ccy,5Y,Recovery\n{TODAY},ALDER,USD,125bp,40%\n{TODAY},FIR,USD,90bp,40%".encode()

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
 from pricing_core.book.report import Report
-from pricing_core.sheets.desk.desk import Desk, DeskFiles
-from pricing_core.sheets.desk.overview import DeskOverview, overview
-from pricing_core.sheets.desk.stresses import WholeDeskOptions
+from pricing_core.desk.desk import Desk
+from pricing_core.desk.options import WholeDeskOptions
+from pricing_core.desk.overview import risk_by_name
+from pricing_core.sheets.desk_sheets import DeskFiles
 from pricing_core.tables.as_xlsx import workbook_of
 from pricing_core.tables.columns import Table
 from pricing_core.tables.flattening import table_of_rows
@@ -17,37 +18,41 @@ Reporter = Callable[[Desk, WholeDeskOptions], Report]
 
 
 def reporters_for(desk: Desk, options: WholeDeskOptions) -> dict[str, Reporter]:
-    """By title, every report that the files and the options allow."""
-    found: dict[str, Reporter] = {"Values": Desk.value}
+    """Every report that the files and the options allow, by its title."""
+    reporters: dict[str, Reporter] = {"Values": Desk.value}
     if options.stresses is not None:
-        found["Stresses"] = Desk.stresses
+        reporters["Stresses"] = Desk.stresses
     if desk.has_history:
-        found |= {"Scenarios": Desk.history, "P&L": Desk.explain}
-    return found
+        reporters |= {"Scenarios": Desk.history, "P&L": Desk.explain}
+    return reporters
 
 
 def whole_workbook(desk: Desk, options: WholeDeskOptions) -> bytes:
-    """Every report, and with `risk` the risk by name. One that the files cannot give is left out with a warning."""
-    reports, left_out = {}, []
-    for title, report in reporters_for(desk, options).items():
+    """A workbook of every report, and with `risk` of the risk by name.
+
+    A report that the files cannot give is left out with a warning.
+    """
+    reports, left_out = {"Values": desk.value(options, by_name=options.risk)}, []
+    for title, report in list(reporters_for(desk, options).items())[1:]:
         try:
             reports[title] = report(desk, options)
         except InvalidInputError as error:
             fault = error.faults[0]
-            if title == "Values" or not fault.path or fault.path[0] not in DeskFiles._fields:
+            if not fault.path or fault.path[0] not in DeskFiles._fields:
                 raise
             code = "positions_failed" if title == "P&L" else "scenarios_failed"
             left_out.append(Notice(code=code, message=f"There is no {title} sheet. {fault.message}"))
-    more = {"Risk by name": _risk_by_name(overview(desk, reports["Values"]))} if options.risk else {}
+    more = {"Risk by name": _names_table(desk, reports["Values"])} if options.risk else {}
     return workbook(reports, more, left_out)
 
 
-def _risk_by_name(desk: DeskOverview) -> Table:
+def _names_table(desk: Desk, values: Report) -> Table:
+    tenors, names = risk_by_name(desk, values)
     return table_of_rows(
         [
             name.model_dump(exclude={"cs01_by_tenor"}, exclude_none=True)
-            | {f"cs01_{tenor}": name.cs01_by_tenor.get(tenor, 0.0) for tenor in desk.tenors}
-            for name in desk.names
+            | {f"cs01_{tenor}": name.cs01_by_tenor.get(tenor, 0.0) for tenor in tenors}
+            for name in names
         ]
     )
 
@@ -59,7 +64,7 @@ def warnings_of(reports: Mapping[str, Report]) -> list[Notice]:
 def workbook(
     reports: Mapping[str, Report], more: Mapping[str, Table] | None = None, notices: Sequence[Notice] = ()
 ) -> bytes:
-    """By the title of each report, which its main table takes and its other tables start with."""
+    """A workbook of these reports. Each one's title names its main table, and starts the names of its others."""
     sheets: dict[str, Iterable[Table]] = {}
     for title, report in reports.items():
         (_, main), *others = report.sheets().items()

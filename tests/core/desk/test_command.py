@@ -9,8 +9,8 @@ import pytest
 from pyarrow import parquet
 
 from app.cli import main
-from pricing_core.sheets.desk.library import value_book_files
-from tests.core.sheets.desk.example import (
+from pricing_core.desk.library import value_book_files
+from tests.core.desk.example import (
     BOND,
     CDS,
     DESK,

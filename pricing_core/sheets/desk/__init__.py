@@ -1,1 +1,0 @@
-"""A desk's sheets as the requests of the `book` routes."""
