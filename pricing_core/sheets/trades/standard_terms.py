@@ -22,6 +22,7 @@ DEAD = re.compile(
     r"\b(cancel\w*|cxl\w*|canc|cncl|void\w*|terminat\w+|unw[io]\w+|novated|assigned|closed|matured|expired|dead|deleted"
     r"|rejected|inactive|defaulted|triggered|compressed|torn|reversed)\b"
 )
+STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECASE)
 _DAY_COUNT = re.compile(r"(act|actual|a|30|30e|30u|bus|nl)(360|365|act|actual|252)\w*")
 _ACT_360 = word_set("act360 actual360 a360")
 _QUARTERLY = word_set("q quarterly quarter qtr qtrly qrtly qtly 3m p3m 3mo 3month 3months 4 imm quarterlyimm")
@@ -75,6 +76,8 @@ def act_360(cell: Cell, context: Context) -> str | None:
 
 
 def act_360_if_any(cell: Cell, context: Context) -> str | None:
+    if STRATA_CONVENTION.fullmatch(shown(cell)):
+        return None
     return (
         act_360(cell, context)
         if isinstance(cell, str) and _DAY_COUNT.fullmatch(_code(cell))

@@ -23,11 +23,11 @@ from pricing_core.sheets.trades.faults import Faults
 from pricing_core.sheets.trades.layout import BEGINNINGS, EXPECTED, ROLES, RowATrade, with_stand_ins
 from pricing_core.sheets.trades.matching import Matcher
 from pricing_core.sheets.trades.maturities import Maturities
+from pricing_core.sheets.trades.standard_terms import STRATA_CONVENTION
 from pricing_core.sheets.trades.totals import skip_totals_and_notes
 from pricing_core.tables.coded import Coded, coded_together
 from pricing_core.tables.columns import objects
 
-_STRATA_CONVENTION = re.compile(r"([A-Z]{3})(-[A-Z]{2})*-STANDARD", re.IGNORECASE)
 # Beyond the limit on trades, a table may have so many rows of totals and notes.
 _SPARE_ROWS = 20_000
 _ISSUER_HEADERS = frozenset({"issuer", "entity", "obligor", "company", "borrower"})
@@ -92,7 +92,7 @@ class TradeTable:
             identity = self._names.of_row(row)
         except InvalidInputError:
             identity = Identity("")
-        if convention and not identity.currency and (stated := _STRATA_CONVENTION.fullmatch(shown(convention[row]))):
+        if convention and not identity.currency and (stated := STRATA_CONVENTION.fullmatch(shown(convention[row]))):
             return identity._replace(currency=stated[1].upper())
         return identity
 

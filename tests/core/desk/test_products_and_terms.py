@@ -78,7 +78,7 @@ class TestOnEveryRoute:
                 for pair in pairs(
                     """Quanto=N; Notes=against the callable FRN; Notes=put on by Anna; Desk=Tranches; Trader=Sonia;
                     Asset Class=Fixed Income; Jump to Default=3000000; CS01=2200; Initial Margin=100000; UTI=ABC123;
-                    Reference Obligation=ALDER FRN 2030"""
+                    Reference Obligation=ALDER FRN 2030; Convention=USD-STANDARD"""
                 )
             ),
             *(
