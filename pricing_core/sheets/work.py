@@ -23,7 +23,7 @@ _WORK_A_HEADER_CELL = 40
 _WORK_A_DISTINCT_CELL, _WORK_A_DISTINCT_TRADE_CELL = 1.5, 5
 # A day's market is read a cell at a time, into objects; so are those past quotes that are no plain spreads.
 _WORK_A_CELL_OF_A_DAY, _BYTES_A_CELL_OF_A_DAY = 6, 300
-_WORK_A_PAST_QUOTE, _BYTES_A_PAST_QUOTE, _WORK_AN_IRREGULAR_QUOTE = 1.5, 350, 15
+_WORK_A_PAST_QUOTE, _BYTES_A_PAST_QUOTE, _WORK_AN_IRREGULAR_QUOTE = 1.5, 200, 15
 _SHORTER = "Give a smaller `window`."
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats, Ints
+from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.limits import checkpoint
 from pricing_core.sheets.quotes.drafts import MAX_QUOTES, length_of, quoted_maturity
@@ -61,35 +61,61 @@ class _Codes:
 def quotes_of_days(sheet: QuoteSheet, days: list[date], today: date) -> SheetQuotes:
     """The quotes of the names that are alive on each of these ascending days, for use on `today`."""
     quotes = _as_written(sheet, days)
-    (identities, identity_codes), (written, written_codes) = quotes.identities, quotes.maturities
-    first_quotes, curve_days = coded_together(quotes.days * len(identities) + identity_codes)
-
-    # Any of a curve's rows may give its recovery.
-    lowest, highest = np.full((2, len(first_quotes)), np.nan)
-    np.fmin.at(lowest, curve_days, quotes.recoveries)
-    np.fmax.at(highest, curve_days, quotes.recoveries)
-    for_all = np.nan if (stated := sheet.recovery_for_all) is None else stated
-    recoveries = np.where(np.isnan(lowest), for_all, lowest)[curve_days]
-
-    first_pairs, pairs = coded_together(identity_codes * len(written) + written_codes)
-    maturities = [
-        _maturity(identities[identity_codes[first]], written[written_codes[first]], today) for first in first_pairs
-    ]
-    lengths = coded([length_of(maturity) for maturity in written]).codes[written_codes]
-    contracts = coded_together(curve_days * len(written) + lengths)[1]
-    has_fault = (lowest < highest)[curve_days] | (np.bincount(curve_days) > MAX_QUOTES)[curve_days]
-    has_fault |= np.isnan(recoveries) | (np.bincount(contracts) > 1)[contracts]
-    has_fault |= np.array([maturity is None for maturity in maturities], bool)[pairs]
+    # Each curve has a number for each day.
+    curve_days = _numbered(quotes.days * len(quotes.identities.distinct) + quotes.identities.codes)
+    has_fault = _share_recoveries(quotes.recoveries, curve_days, sheet.recovery_for_all)
+    has_fault |= _is_surplus(quotes.maturities, curve_days)
+    quotes = quotes._replace(maturities=_resolved(quotes.identities, quotes.maturities, today))
+    has_fault |= np.array([maturity is None for maturity in quotes.maturities.distinct], bool)[quotes.maturities.codes]
     if has_fault.any():
         # The reader of one day names the row and the cause.
         sheet.curves_on(days[quotes.days[has_fault].min()], today)
-
     ordinals = np.array([day.toordinal() for day in days])[quotes.days]
     is_marked = sheet.layout.defaults.have_defaulted(quotes.table_rows, ordinals)
-    is_alive = (np.bincount(curve_days, is_marked) == 0)[curve_days] & ~has_fault
-    distinct, codes = coded([maturity or today for maturity in maturities])
-    quotes = quotes._replace(maturities=Coded(distinct, codes[pairs]), recoveries=recoveries)
+    is_alive = (np.bincount(curve_days, is_marked) == 0)[curve_days]
     return quotes if is_alive.all() else taken(quotes, np.flatnonzero(is_alive))
+
+
+def _numbered(keys: Ints) -> Ints:
+    """A number from 0 for each distinct key. It takes less memory than `np.unique` does for the same."""
+    return _distinct(keys).searchsorted(keys)
+
+
+def _distinct(keys: Ints) -> Ints:
+    ordered = np.sort(keys)
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: keys.size]])
+
+
+def _share_recoveries(recoveries: Floats, curve_days: Ints, for_all: float | None) -> Bools:
+    """Gives each quote the recovery that any row of its curve states. Returns those that have none, or several."""
+    lowest, highest = np.full((2, curve_days.max(initial=0) + 1), np.nan)
+    np.fmin.at(lowest, curve_days, recoveries)
+    np.fmax.at(highest, curve_days, recoveries)
+    recoveries[:] = np.where(np.isnan(lowest), np.nan if for_all is None else for_all, lowest)[curve_days]
+    return np.asarray((lowest < highest)[curve_days] | np.isnan(recoveries))
+
+
+def _is_surplus(maturities: Coded, curve_days: Ints) -> Bools:
+    """Whether each quote's curve has that maturity twice, or too many quotes."""
+    lengths = coded([length_of(maturity) for maturity in maturities.distinct]).codes
+    contracts = _numbered(curve_days * lengths.size + lengths[maturities.codes])
+    return np.asarray((np.bincount(contracts) > 1)[contracts] | (np.bincount(curve_days) > MAX_QUOTES)[curve_days])
+
+
+def _resolved(identities: Coded, written: Coded, today: date) -> Coded:
+    """Each quote's maturity for use on `today`, or None if it has none."""
+    keys = identities.codes * len(written.distinct) + written.codes
+    pairs = _distinct(keys)
+    maturities: list[Hashable] = []
+    for identity_code, written_code in zip(*np.divmod(pairs, len(written.distinct)), strict=True):
+        checkpoint()
+        identity, maturity = identities.distinct[identity_code], written.distinct[written_code]
+        try:
+            maturities.append(quoted_maturity(maturity, identity.is_index, identity.index_series, today))
+        except InvalidInputError:
+            maturities.append(None)
+    distinct, codes = coded(maturities)
+    return Coded(distinct, codes[pairs.searchsorted(keys)])
 
 
 def taken(quotes: SheetQuotes, places: Ints) -> SheetQuotes:
@@ -127,9 +153,9 @@ def _as_written(sheet: QuoteSheet, days: list[date]) -> SheetQuotes:
             columns = *labels, *quotes.of_rows(rows, coupon.read), recoveries.of(recovery, rows)
             for part, column in zip(parts, columns, strict=True):
                 part.append(column)
-    rows, identity_codes, day_places, maturity_codes, kinds, levels, coupons, recovery_codes = map(
-        np.concatenate, parts
-    )
+    # Each column's parts are let go as soon as they are joined.
+    joined = (np.concatenate(parts.pop(0)) for _ in range(len(parts)))
+    rows, identity_codes, day_places, maturity_codes, kinds, levels, coupons, recovery_codes = joined
     keys, key_codes = coded([curve_key(identity) for identity in identities.by_value])
     return SheetQuotes(
         table_rows=rows,
@@ -141,12 +167,3 @@ def _as_written(sheet: QuoteSheet, days: list[date]) -> SheetQuotes:
         coupons=coupons,
         recoveries=np.array(list(recoveries.by_value), float)[recovery_codes],
     )
-
-
-def _maturity(identity: Identity, maturity: str | date, today: date) -> str | date | None:
-    """A past quote's maturity for use on `today`, or None if it has none."""
-    checkpoint()
-    try:
-        return quoted_maturity(maturity, identity.is_index, identity.index_series, today)
-    except InvalidInputError:
-        return None

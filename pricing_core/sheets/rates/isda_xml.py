@@ -13,7 +13,7 @@ from pricing_core.sheets.rates.layout import RateLayout, RatePoint, rate_tenor
 from pricing_core.sheets.rates.terms import day_count, frequency, is_swap
 from pricing_core.sheets.reading.fields import Field, RowsByDay, dates, rows_by_day
 from pricing_core.sheets.reading.figures import Figure
-from pricing_core.sheets.reading.headers import letters
+from pricing_core.sheets.reading.headers import letters, word_set
 from pricing_core.sheets.reading.search import Heading
 from pricing_core.sheets.reading.table import Table
 
@@ -33,6 +33,8 @@ def _modified_following(cell: Cell) -> None:
 class IsdaXml(RateLayout):
     name = "ISDA's rates XML"
     has_gaps = True
+    # A floating leg is worth par on any conventions, and a point's date follows from its tenor.
+    labels = word_set("snaptime maturitydate floatingdaycountconvention floatingpaymentfrequency")
 
     @classmethod
     def doubt(cls, heading: Heading) -> int | None:

@@ -50,6 +50,8 @@ class RatePoint(NamedTuple):
 class RateLayout(ABC):
     name: ClassVar[str]
     has_gaps: ClassVar[bool] = False
+    # The headers that this layout knows to change no price, in lower case.
+    labels: ClassVar[frozenset[str]] = frozenset()
 
     @classmethod
     @abstractmethod

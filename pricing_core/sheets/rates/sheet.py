@@ -144,5 +144,5 @@ class RateSheet:
         unused = {row for _, points in self._read.values() for row, _ in points} - self._rows_used
         self.table.note_unread(self.table.row_numbers[sorted(unused)].tolist(), "is of another currency or curve")
         with Inside("rates"):
-            account_for_unread(self.table, "^units?$|compounding")
+            account_for_unread(self.table, "^units?$|compounding", labels=self._layout.labels)
         return self.table.reading(self._layout.name, max(filter(None, days), default=None)), self.table.notices

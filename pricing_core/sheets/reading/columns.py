@@ -19,7 +19,7 @@ from pricing_core.sheets.reading.search import Heading
 _ROWS_A_PASS, _MOST_CELLS = 256, 20_000_000
 # This limit counts empty cells and those beside the table too, of which a worksheet holds thousands in a few bytes.
 _MOST_CELLS_PASSED = 40_000_000
-_BYTES_A_CELL, _BYTES_A_DISTINCT_CELL = 24, 250
+_BYTES_A_CELL, _BYTES_A_DISTINCT_CELL = 24, 150
 
 
 @dataclass(eq=False)

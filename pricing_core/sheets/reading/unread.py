@@ -14,10 +14,12 @@ from pricing_core.sheets.vocabulary.labels import is_label
 _LISTED_COLUMNS = 100
 
 
-def account_for_unread(table: Table, vital: str, no_labels: Collection[Column] = ()) -> None:
+def account_for_unread(
+    table: Table, vital: str, no_labels: Collection[Column] = (), labels: Collection[str] = ()
+) -> None:
     """Refuses a filled, unread column whose header matches `vital`, and warns of the others that are not labels.
 
-    The columns `no_labels` are named whatever their header is.
+    The columns `no_labels` are named whatever their header is, and `labels` are further headers of labels.
     """
     ignored = []
     for column in table.unused:
@@ -28,7 +30,7 @@ def account_for_unread(table: Table, vital: str, no_labels: Collection[Column] =
             place = f"Column {column.position + 1} ({header.text[:60]})"
             raise InvalidInputError(f"{place} is not understood, yet could change the prices. Rename or remove it.")
         is_harmless = is_label(header, beside_rates=table.kind in ("rates", "fx")) or _counts_rows(column)
-        if column in no_labels or not is_harmless:
+        if column in no_labels or not (is_harmless or header.text.lower() in labels):
             ignored.append(column)
     warn_of_ignored(table, ignored)
 

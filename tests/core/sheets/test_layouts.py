@@ -116,6 +116,11 @@ def test_rates(data, expected):
     assert "quotes_of_another_day" not in codes(book)
 
 
+def test_the_usual_fields_of_isdas_xml_are_not_warned_of():
+    fields = "<swaps><snaptime>2027-02-02T21:00:00Z</snaptime><floatingpaymentfrequency>3M</floatingpaymentfrequency>"
+    assert codes(value(rates=ISDA_XML.replace("<swaps>", fields))) == []
+
+
 def test_a_history_of_rates_that_lacks_the_day_gives_the_last_before_it():
     book = value(rates="Date,3M,1Y,5Y\n2027-02-01,1%,1%,1%\n2027-02-02,4.25%,4%,3.75%\n2027-02-04,1%,1%,1%")
     assert (book.totals.pv, codes(book)) == (value().totals.pv, ["quotes_of_another_day"])
