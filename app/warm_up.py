@@ -34,6 +34,7 @@ def _run_every_kernel() -> None:
     parse_json(b"[]".ljust(3 * 2**20))
     _standard_contracts()
     _single_names()
+    _bonds()
     _pools()
 
 
@@ -51,6 +52,12 @@ def _standard_contracts() -> None:
     index = {"maturity": "1Y", "coupon": 0.01, "quoted_spread": 0.01}
     option = {"type": "payer", "expiry": TODAY, "notional": 1, "strike_price": 100}
     pc.price_index_option(RATES, 0.4, index, option, price_volatility=0, valuation_date=TODAY)
+
+
+def _bonds() -> None:
+    dates = {"issue_date": TODAY, "first_coupon_date": "2027-06-15", "maturity": "2027-12-15"}
+    bond = dates | {"coupon": 0.05, "calls": [{"date": "2027-06-15", "price": 1}]}
+    pc.bond_analytics(RATES, [{"id": "B", "bond": bond, "clean_price": 1}], valuation_date=TODAY)
 
 
 def _single_names() -> None:

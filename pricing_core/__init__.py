@@ -46,10 +46,14 @@ from pricing_core.desk.library import (
     read_quote_sheet,
     value_book_files,
 )
+from pricing_core.instruments.bonds.analytics import bond_analytics
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.bootstrap import BondQuote
+from pricing_core.instruments.bonds.features import CouponStep, Exercise, FloatingCoupon, Redemption
+from pricing_core.instruments.bonds.hull_white_lattice import RateModel
 from pricing_core.instruments.bonds.implied_survival import implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
+from pricing_core.instruments.bonds.quoted_bonds import QuotedBond
 from pricing_core.instruments.bonds.term_structure import term_structure
 from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap
@@ -121,14 +125,17 @@ __all__ = [
     "Claim",
     "Constituent",
     "CorrelationShock",
+    "CouponStep",
     "CreditModel",
     "DatedTranche",
     "DefaultDate",
     "DefaultShock",
     "Drifts",
+    "Exercise",
     "FactorCurve",
     "FactorToFit",
     "FlatCurve",
+    "FloatingCoupon",
     "FxShock",
     "GaussianCopula",
     "Given",
@@ -166,10 +173,13 @@ __all__ = [
     "PoolName",
     "PricingError",
     "QuadraticGaussian",
+    "QuotedBond",
+    "RateModel",
     "RateQuote",
     "RateQuoteCurve",
     "RatesShock",
     "RecoveryShock",
+    "Redemption",
     "Slice",
     "SpreadQuote",
     "SpreadShock",
@@ -184,6 +194,7 @@ __all__ = [
     "VolatilityShock",
     "ZeroRateCurve",
     "basket_spreads",
+    "bond_analytics",
     "bond_basis",
     "book_scenarios",
     "book_scenarios_files",

@@ -39,14 +39,17 @@ __all__ = [
     "Claim",
     "Constituent",
     "CorrelationShock",
+    "CouponStep",
     "CreditModel",
     "DatedTranche",
     "DefaultDate",
     "DefaultShock",
     "Drifts",
+    "Exercise",
     "FactorCurve",
     "FactorToFit",
     "FlatCurve",
+    "FloatingCoupon",
     "FxShock",
     "GaussianCopula",
     "Given",
@@ -84,10 +87,13 @@ __all__ = [
     "PoolName",
     "PricingError",
     "QuadraticGaussian",
+    "QuotedBond",
+    "RateModel",
     "RateQuote",
     "RateQuoteCurve",
     "RatesShock",
     "RecoveryShock",
+    "Redemption",
     "Slice",
     "SpreadQuote",
     "SpreadShock",
@@ -102,6 +108,7 @@ __all__ = [
     "VolatilityShock",
     "ZeroRateCurve",
     "basket_spreads",
+    "bond_analytics",
     "bond_basis",
     "book_scenarios",
     "book_scenarios_files",
@@ -216,27 +223,49 @@ class BaseCorrelation(BaseModel):
     def __init__(self, *, detachments: Iterable[_Number], correlations: Iterable[_Number]) -> None: ...
 
 class Bond(BaseModel):
-    """A fixed-coupon bond. Its coupon dates roll back from maturity."""
+    """A bond as it is issued. Its coupon dates roll back from maturity. Lists may come in any order."""
 
-    maturity: float | datetime.date
-    coupon: float
+    maturity: float | datetime.date | None = ...
+    coupon: float | None = ...
     frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...
     face: float = ...
     day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...
     issue_date: datetime.date | None = ...
     first_coupon_date: datetime.date | None = ...
     ex_dividend_days: int | None = ...
+    end_of_month: bool = ...
+    last_coupon_date: datetime.date | None = ...
+    coupon_steps: list[CouponStep] | None = ...
+    floating: FloatingCoupon | None = ...
+    redemptions: list[Redemption] | None = ...
+    paid_in_kind_until: datetime.date | None = ...
+    calls: list[Exercise] | None = ...
+    call_style: Literal["american", "bermudan"] = ...
+    puts: list[Exercise] | None = ...
+    make_whole_spread: float | None = ...
+    perpetual: bool = ...
     def __init__(
         self,
         *,
-        maturity: _Number | _Date,
-        coupon: _Number,
+        maturity: _Number | _Date | None = ...,
+        coupon: _Number | None = ...,
         frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...,
         face: _Number = ...,
         day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...,
         issue_date: _Date | None = ...,
         first_coupon_date: _Date | None = ...,
         ex_dividend_days: _Integer | None = ...,
+        end_of_month: _Flag = ...,
+        last_coupon_date: _Date | None = ...,
+        coupon_steps: Iterable[CouponStep | _Fields | _Row] | _DataFrame | None = ...,
+        floating: FloatingCoupon | _Fields | _Row | None = ...,
+        redemptions: Iterable[Redemption | _Fields | _Row] | _DataFrame | None = ...,
+        paid_in_kind_until: _Date | None = ...,
+        calls: Iterable[Exercise | _Fields | _Row] | _DataFrame | None = ...,
+        call_style: Literal["american", "bermudan"] = ...,
+        puts: Iterable[Exercise | _Fields | _Row] | _DataFrame | None = ...,
+        make_whole_spread: _Number | None = ...,
+        perpetual: _Flag = ...,
     ) -> None: ...
 
 class BookScenario(BaseModel):
@@ -331,6 +360,13 @@ class Constituent(BaseModel):
     weight: float = ...
     def __init__(self, *, curve: CdsQuoteCurve | _Fields | _Row, weight: _Number = ...) -> None: ...
 
+class CouponStep(BaseModel):
+    """A change of the fixed coupon."""
+
+    date: datetime.date
+    coupon: float
+    def __init__(self, *, date: _Date, coupon: _Number) -> None: ...
+
 class CreditModel(BaseModel):
     """One name. Every single-name instrument takes it, and calibration returns it."""
 
@@ -399,6 +435,13 @@ class Drifts(BaseModel):
     dates: list[float]
     def __init__(self, *, forward: Iterable[_Number], dates: Iterable[_Number]) -> None: ...
 
+class Exercise(BaseModel):
+    """A date and a price at which the bond can be called or put."""
+
+    date: datetime.date
+    price: float
+    def __init__(self, *, date: _Date, price: _Number) -> None: ...
+
 class FactorCurve(_CurveOrProcess):
     """Discount factors or survival probabilities, log-linear between the points and beyond the last."""
 
@@ -415,6 +458,30 @@ class FlatCurve(_CurveOrProcess):
     type: Literal["flat"] = ...
     rate: float
     def __init__(self, *, type: Literal["flat"] = ..., rate: _Number) -> None: ...
+
+class FloatingCoupon(BaseModel):
+    """A coupon of an index plus a margin. The index is projected on the request's rate curve."""
+
+    margin: float
+    start: datetime.date | None = ...
+    frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...
+    day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...
+    fixing: float | None = ...
+    in_arrears: bool = ...
+    floor: float | None = ...
+    cap: float | None = ...
+    def __init__(
+        self,
+        *,
+        margin: _Number,
+        start: _Date | None = ...,
+        frequency: Literal["annual", "semiannual", "quarterly", "monthly"] = ...,
+        day_count: Literal["30/360", "ACT/ACT", "ACT/360", "ACT/365F", "30E/360"] = ...,
+        fixing: _Number | None = ...,
+        in_arrears: _Flag = ...,
+        floor: _Number | None = ...,
+        cap: _Number | None = ...,
+    ) -> None: ...
 
 class GaussianCopula(_LossModel):
     """Names that default independently once a common factor is known."""
@@ -661,6 +728,39 @@ class PoolName(BaseModel):
         defaulted: _Flag = ...,
     ) -> None: ...
 
+class QuotedBond(BaseModel):
+    """A bond with exactly one quote, from which the other measures follow. For rates, 0.05 is 5% a year."""
+
+    id: str | int
+    bond: Bond
+    settlement_date: datetime.date | None = ...
+    clean_price: float | None = ...
+    yield_to_maturity: float | None = ...
+    yield_to_worst: float | None = ...
+    z_spread: float | None = ...
+    discount_margin: float | None = ...
+    oas: float | None = ...
+    def __init__(
+        self,
+        *,
+        id: str | _Integer,
+        bond: Bond | _Fields | _Row,
+        settlement_date: _Date | None = ...,
+        clean_price: _Number | None = ...,
+        yield_to_maturity: _Number | None = ...,
+        yield_to_worst: _Number | None = ...,
+        z_spread: _Number | None = ...,
+        discount_margin: _Number | None = ...,
+        oas: _Number | None = ...,
+    ) -> None: ...
+
+class RateModel(BaseModel):
+    """The Hull-White model of the short rate, fitted to the request's `rates`."""
+
+    kappa: float
+    sigma: float
+    def __init__(self, *, kappa: _Number, sigma: _Number) -> None: ...
+
 class RateQuote(BaseModel):
     """In `rate_quotes` a deposit (up to a year, paid once) or a par swap (longer). In `par_yields` a par yield."""
 
@@ -691,6 +791,13 @@ class RateQuoteCurve(_CurveOrProcess):
         deposit_day_count: Literal["ACT/360", "ACT/365F", "30/360", "ACT/ACT ISDA"] = ...,
         spot_lag: _Integer = ...,
     ) -> None: ...
+
+class Redemption(BaseModel):
+    """A repayment at par before maturity, as by a sinking fund."""
+
+    date: datetime.date
+    amount: float
+    def __init__(self, *, date: _Date, amount: _Number) -> None: ...
 
 class Slice(BaseModel):
     """A range of the pool's losses."""
@@ -822,7 +929,7 @@ class BondPosition(_Position):
 class BondQuote(Bond):
     """A bond with its `clean_price` or its `dirty_price`."""
 
-    maturity: float | datetime.date
+    maturity: float | datetime.date | None = ...
     coupon: float = ...
     frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...
     face: float = ...
@@ -830,12 +937,23 @@ class BondQuote(Bond):
     issue_date: datetime.date | None = ...
     first_coupon_date: datetime.date | None = ...
     ex_dividend_days: int | None = ...
+    end_of_month: bool = ...
+    last_coupon_date: datetime.date | None = ...
+    coupon_steps: list[CouponStep] | None = ...
+    floating: FloatingCoupon | None = ...
+    redemptions: list[Redemption] | None = ...
+    paid_in_kind_until: datetime.date | None = ...
+    calls: list[Exercise] | None = ...
+    call_style: Literal["american", "bermudan"] = ...
+    puts: list[Exercise] | None = ...
+    make_whole_spread: float | None = ...
+    perpetual: bool = ...
     clean_price: float | None = ...
     dirty_price: float | None = ...
     def __init__(
         self,
         *,
-        maturity: _Number | _Date,
+        maturity: _Number | _Date | None = ...,
         coupon: _Number = ...,
         frequency: Literal["annual", "semiannual", "quarterly", "monthly", "continuous"] = ...,
         face: _Number = ...,
@@ -843,6 +961,17 @@ class BondQuote(Bond):
         issue_date: _Date | None = ...,
         first_coupon_date: _Date | None = ...,
         ex_dividend_days: _Integer | None = ...,
+        end_of_month: _Flag = ...,
+        last_coupon_date: _Date | None = ...,
+        coupon_steps: Iterable[CouponStep | _Fields | _Row] | _DataFrame | None = ...,
+        floating: FloatingCoupon | _Fields | _Row | None = ...,
+        redemptions: Iterable[Redemption | _Fields | _Row] | _DataFrame | None = ...,
+        paid_in_kind_until: _Date | None = ...,
+        calls: Iterable[Exercise | _Fields | _Row] | _DataFrame | None = ...,
+        call_style: Literal["american", "bermudan"] = ...,
+        puts: Iterable[Exercise | _Fields | _Row] | _DataFrame | None = ...,
+        make_whole_spread: _Number | None = ...,
+        perpetual: _Flag = ...,
         clean_price: _Number | None = ...,
         dirty_price: _Number | None = ...,
     ) -> None: ...
@@ -1453,6 +1582,21 @@ def basket_spreads(
 ) -> results.BasketSpreads:
     """Fair spreads of nth-to-default baskets, under a loss model that counts names."""
 
+def bond_analytics(
+    rates: _CurveOrProcess | _Fields | _Row,
+    bonds: Iterable[QuotedBond | _Fields | _Row] | _DataFrame,
+    *,
+    valuation_date: _Date,
+    settlement_date: _Date | None = ...,
+    government_rates: ParYieldCurve | _Fields | _Row | None = ...,
+    rate_model: RateModel | _Fields | _Row | None = ...,
+    spread_compounding: Literal["continuous", "bond"] = ...,
+    cash_flows: _Flag = ...,
+    workouts: _Flag = ...,
+    holidays: Iterable[_Date] | None = ...,
+) -> results.BondAnalytics:
+    """Yield to worst, z-spread, OAS and durations of fixed, floating, amortising and callable bonds."""
+
 def bond_basis(
     rates: _CurveOrProcess | _Fields | _Row,
     bond: Bond | _Fields | _Row,
@@ -1463,6 +1607,7 @@ def bond_basis(
     settlement_date: _Date | None = ...,
     curve: CdsQuoteCurve | _Fields | _Row | None = ...,
     require_hazard: _Flag = ...,
+    spread_compounding: Literal["continuous", "bond"] = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.BondBasis:
     """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS."""

@@ -5,11 +5,10 @@ from pricing_core.analytics.loss_distribution import JointOutcomes, LossDistribu
 from pricing_core.analytics.merton_firm import MertonFirm
 from pricing_core.analytics.rates import RateCurveValues
 from pricing_core.analytics.survival import SurvivalCurve
+from pricing_core.base.failures import TradeError
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
 from pricing_core.book.cds_book.terms import BookTotals, BookValuation, FailedTrade, Totals, ValuedTrade
-from pricing_core.book.failures import TradeError
-from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.book.replies import (
     BookExplain,
     BookScenarios,
@@ -32,6 +31,7 @@ from pricing_core.calibration.implied_correlation import ImpliedCorrelation
 from pricing_core.calibration.intensity import IntensityFit
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.calibration.loss_model import LossModelFit
+from pricing_core.instruments.bonds.analytics_reply import BondAnalytics, BondCashFlows, BondFigures, BondWorkouts
 from pricing_core.instruments.bonds.basis import BondBasis
 from pricing_core.instruments.bonds.implied_survival import ImpliedSurvival
 from pricing_core.instruments.bonds.prices import CashFlow, CouponBond, ZeroBonds
@@ -56,11 +56,16 @@ from pricing_core.simulation.curve_paths import Scenario
 from pricing_core.simulation.defaults import Estimate, SamplePath, SimulatedBonds, SimulatedDefaults
 from pricing_core.simulation.losses import SimulatedLosses, SimulatedTranche
 from pricing_core.simulation.scenarios import Band, DriftCheck, Scenarios
+from pricing_core.tables.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 
 __all__ = [
     "Band",
     "BasketSpreads",
+    "BondAnalytics",
     "BondBasis",
+    "BondCashFlows",
+    "BondFigures",
+    "BondWorkouts",
     "BookExplain",
     "BookScenarios",
     "BookTotals",

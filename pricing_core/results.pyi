@@ -14,7 +14,11 @@ import pricing_core
 __all__ = [
     "Band",
     "BasketSpreads",
+    "BondAnalytics",
     "BondBasis",
+    "BondCashFlows",
+    "BondFigures",
+    "BondWorkouts",
     "BookExplain",
     "BookScenarios",
     "BookTotals",
@@ -100,6 +104,52 @@ class Band(BaseModel):
     level: float
     price: list[float]
     spread: list[float]
+
+class BondCashFlows(BaseModel):
+    """Parallel arrays, earliest first. Amounts are in the currency of `face`, per face outstanding at settlement."""
+
+    payment_dates: list[datetime.date]
+    interest: list[float]
+    principal: list[float]
+    outstanding: list[float]
+    discount_factors: list[float]
+
+class BondFigures(BaseModel):
+    """One bond. Amounts are in the currency of `face`, per face outstanding at settlement. 0.01 a year is 100 bp."""
+
+    id: str | int
+    clean_price: float | None = ...
+    dirty_price: float | None = ...
+    accrued: float | None = ...
+    factor: float | None = ...
+    yield_to_maturity: float | None = ...
+    yield_to_worst: float | None = ...
+    workout_date: datetime.date | None = ...
+    workout_price: float | None = ...
+    modified_duration: float | None = ...
+    convexity: float | None = ...
+    dv01: float | None = ...
+    average_life: float | None = ...
+    z_spread: float | None = ...
+    z_spread_to_worst: float | None = ...
+    i_spread: float | None = ...
+    g_spread: float | None = ...
+    discount_margin: float | None = ...
+    oas: float | None = ...
+    option_value: float | None = ...
+    effective_duration: float | None = ...
+    spread_duration: float | None = ...
+    make_whole_price: float | None = ...
+    cash_flows: BondCashFlows | None = ...
+    workouts: BondWorkouts | None = ...
+    error: TradeError | None = ...
+
+class BondWorkouts(BaseModel):
+    """Parallel arrays of the dates on which the bond may end, earliest first. The last is its maturity."""
+
+    dates: list[datetime.date]
+    prices: list[float]
+    yields: list[float]
 
 class CashFlow(BaseModel):
     """One promised payment."""
@@ -401,6 +451,13 @@ class BasketSpreads(Result):
     protection_leg: list[float]
     annuity: list[float]
 
+class BondAnalytics(Result):
+    """Prices, yields, spreads and risk of many bonds."""
+
+    warnings: list[Notice]
+    failed: int
+    bonds: list[BondFigures]
+
 class BondBasis(Result):
     """Amounts are in the currency of `face`, as of settlement. For spreads, 0.01 is 100 bp."""
 
@@ -464,7 +521,7 @@ class ConstantMaturitySwap(Result):
     error_estimate: float
 
 class CouponBond(Result):
-    """Amounts are in the currency of `face`."""
+    """Amounts are in the currency of `face`, per face outstanding. Yield and spread are on the flows to maturity."""
 
     warnings: list[Notice]
     dirty_price: float
@@ -477,6 +534,7 @@ class CouponBond(Result):
     coupon_value: float
     principal_value: float
     recovery_value: float
+    option_value: float | None = ...
     cash_flows: list[CashFlow]
 
 class DefaultCounts(Result):

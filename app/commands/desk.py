@@ -14,11 +14,11 @@ from pricing_core.base.bulk import Format
 from pricing_core.base.validation import validated
 from pricing_core.book.progress import following
 from pricing_core.book.replies import BookExplain, BookScenarios, BookValue
-from pricing_core.book.report import Report
 from pricing_core.desk.desk import Desk
 from pricing_core.desk.options import WholeDeskOptions
 from pricing_core.desk.workbook import Reporter, reporters_for, warnings_of, workbook
 from pricing_core.sheets.desk_sheets import DeskFiles
+from pricing_core.tables.report import Report
 
 _FORMATS = (*get_args(Format), "parquet")
 # For each value of `--report`: the report's title, and the function that makes it.

@@ -10,7 +10,7 @@ from app.commands.flags import flag_of
 from pricing_core import PricingError
 from pricing_core.base.errors import Fault
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
+from pricing_core.tables.readings import Reading
 
 
 def say(text: str) -> None:

@@ -4,13 +4,34 @@ from fastapi import APIRouter
 
 from app.routes.examples import CURVE, MODEL, RATES, TODAY
 from app.routes.pricing import add_pricing_route
+from pricing_core.instruments.bonds.analytics import bond_analytics
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.implied_survival import implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
 
+_FIXED = {"maturity": "2033-02-15", "coupon": 0.0525, "face": 100}
+_CALLS = [{"date": "2029-02-15", "price": 102.625}, {"date": "2030-02-15", "price": 100}]
+_FLOATER = {"maturity": "2030-10-20", "floating": {"margin": 0.0095, "fixing": 0.0392}, "face": 100}
+
 
 def add_routes(router: APIRouter) -> None:
+    add_pricing_route(
+        router,
+        "bonds",
+        "/v1/bonds/analytics",
+        bond_analytics,
+        {
+            "valuation_date": TODAY,
+            "rates": RATES,
+            "rate_model": {"kappa": 0.05, "sigma": 0.01},
+            "bonds": [
+                {"id": "fixed", "bond": _FIXED, "yield_to_maturity": 0.055},
+                {"id": "callable", "bond": _FIXED | {"calls": _CALLS}, "clean_price": 97.5},
+                {"id": "floater", "bond": _FLOATER, "discount_margin": 0.012},
+            ],
+        },
+    )
     add_pricing_route(
         router,
         "bonds",

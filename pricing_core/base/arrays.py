@@ -12,6 +12,8 @@ Bools = NDArray[np.bool_]
 Numbers = NDArray[Any]
 # Rows of named numbers, which a kernel reads and writes as `row["name"]`.
 Records = NDArray[Any]
+# One such row.
+Record = Any
 
 
 def sorted_distinct(values: Floats) -> Floats:

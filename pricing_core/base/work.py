@@ -21,6 +21,8 @@ PER_NUMERICAL_SOLVE, PER_SOLVED_WEIGHT = 3_000, 60
 PER_DENSITY_STEP = 1
 # One time step of the pricing PDE, and each node of each column of values in it.
 PER_PDE_STEP, PER_PDE_NODE = 12, 0.01
+# One day on which a bond may be called or put: under a deterministic intensity, and on the pricing PDE.
+PER_EXERCISE_DAY, PER_PDE_EXERCISE = 1, 10
 # One step of a simulation, and one path's draw of one factor in it.
 PER_SIMULATION_STEP, PER_DRAW = 50, 0.04
 # One default on a path of the self-exciting model.

@@ -6,16 +6,16 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.errors import InvalidInputError, Path
+from pricing_core.base.failures import Failure, Failures, failure_of
 from pricing_core.base.limits import checkpoint, current_limits, require_at_most, require_memory, require_work
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.base.wording import listed
-from pricing_core.book.failures import Failures, fail_not_finite
+from pricing_core.book.failures import fail_not_finite
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.positions import HOLDINGS, PositionColumns
 from pricing_core.dates.calendar import Calendar
 from pricing_core.market.building import build_market, missing_curve, with_fx, with_listed_names
 from pricing_core.market.built import BuiltMarket
-from pricing_core.market.failures import Failure, failure_of
 from pricing_core.market.inputs import Market, MarketIndex
 from pricing_core.market.notices import market_notices, undated_defaults
 from pricing_core.tables.columns import objects

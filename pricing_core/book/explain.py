@@ -17,7 +17,6 @@ from pricing_core.book.kinds.base import Carry
 from pricing_core.book.labels import description_columns, name_columns
 from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.replies import BookExplain, PnlParts, PnlTotals
-from pricing_core.book.report import Report
 from pricing_core.book.value import ReportingCurrency
 from pricing_core.book.work import BookWork
 from pricing_core.dates.calendar import Calendar, Holidays
@@ -27,6 +26,7 @@ from pricing_core.market.factors.catalog import FACTOR_KINDS
 from pricing_core.market.inputs import MarketDay
 from pricing_core.market.two_days import contradictions, rolled_forward, with_hindsight, with_past_defaults
 from pricing_core.tables.columns import Column
+from pricing_core.tables.report import Report
 
 _START, _END = ("start", "market"), ("end", "market")
 # The parts that the market's factors fall into, in the order in which they move.

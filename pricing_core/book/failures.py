@@ -7,14 +7,10 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.base.errors import InvalidInputError, PricingError
-from pricing_core.base.fields import doc
+from pricing_core.base.failures import Failure, Failures, failure_of
 from pricing_core.base.limits import WorkExceededError, current_limits
-from pricing_core.base.models import Output
 from pricing_core.base.pricer import not_finite
-from pricing_core.market.failures import Failure, MarketError, failure_of
-
-# By row of the book.
-Failures = dict[int, Failure]
+from pricing_core.market.failures import MarketError
 
 
 def invalid_position(row: int, message: str, *path: str | int) -> Failure:
@@ -42,11 +38,3 @@ def failing_alone(rows: Iterable[int], failures: Failures) -> Iterator[None]:
         failures |= {row: failure_of(error, "positions", row) for row in rows}
     except ArithmeticError:
         failures |= {row: failure_of(not_finite("value"), "positions", row) for row in rows}
-
-
-class TradeError(Output):
-    """Why a trade could not be valued."""
-
-    code: str = doc("`invalid_input`, `limit_exceeded` or `no_solution`.")
-    pointer: str = doc("A JSON Pointer to the cause: the trade's field, or the quote of its curve.")
-    message: str = doc("The cause and the remedy.")

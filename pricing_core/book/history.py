@@ -10,11 +10,11 @@ from pydantic import Field, WrapValidator
 
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.failures import Failures
 from pricing_core.base.fields import NonEmpty, doc
 from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice
 from pricing_core.book.book import Book
-from pricing_core.book.failures import Failures
 from pricing_core.book.stresses import MOST_SCENARIOS
 from pricing_core.isda.bootstrap import UPFRONT
 from pricing_core.market.building import build_market, require_dates_up_to

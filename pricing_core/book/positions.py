@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import BaseModel, Field, WrapValidator
 
 from pricing_core.base.arrays import Ints, Numbers
+from pricing_core.base.failures import Failures
 from pricing_core.base.fields import Items, doc
 from pricing_core.base.validation import validated
-from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.kinds.bond import BondHolding
 from pricing_core.book.kinds.bond_position import BondPosition

@@ -2,12 +2,12 @@
 
 from datetime import date
 
+from pricing_core.base.failures import TradeError
 from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.result import Result
-from pricing_core.book.failures import TradeError
-from pricing_core.book.readings import Reading
+from pricing_core.tables.readings import Reading
 
 
 class PositionRisk(Output):

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.failures import Failures
 from pricing_core.base.limits import require_cells, require_work
 from pricing_core.book.book import Book
-from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Figures, Holding
 from pricing_core.book.work import BookWork
 from pricing_core.market.factors.base import ALL_PILLARS, Measure

@@ -7,29 +7,28 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.failures import Failure, Failures, TradeError
 from pricing_core.base.fields import Flag, doc, require_one_of
 from pricing_core.base.limits import require_cells, require_memory, require_work
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import bulk_pricer, not_finite
 from pricing_core.base.wording import listed
 from pricing_core.book.book import Book
-from pricing_core.book.failures import Failures, TradeError
 from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.history import HistoricalScenarios, PastMarkets, checked_history, reading_work
 from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.progress import report_progress
 from pricing_core.book.replies import BookScenarios, Contribution, FailedPosition, ScenarioTotals, TotalRisk
-from pricing_core.book.report import Report
 from pricing_core.book.stresses import StatedScenarios, Stresses
 from pricing_core.book.tail_risk import Confidence, tail_losses, tail_size, worst_scenarios
 from pricing_core.book.valuation import Valuation
 from pricing_core.book.value import OneMarket, ReportingCurrency, value_totals
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.isda.valuation import MarkOptions
-from pricing_core.market.failures import Failure
 from pricing_core.market.scenario import Scenario
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Lists, always, objects
+from pricing_core.tables.report import Report
 
 SpreadChanges = Literal["absolute", "relative"]
 # A P&L as a number, and as text.

@@ -13,7 +13,6 @@ from pricing_core.book.groups import GroupBy, Groups
 from pricing_core.book.labels import description_columns, name_columns
 from pricing_core.book.positions import Positions, columns_of
 from pricing_core.book.replies import BookValue, PositionRisk, PositionValue, TotalRisk, ValueTotals
-from pricing_core.book.report import Report
 from pricing_core.book.valuation import Valuation
 from pricing_core.dates.calendar import Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
@@ -21,6 +20,7 @@ from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.factors.rates import rate_tenors
 from pricing_core.market.inputs import Market
+from pricing_core.tables.report import Report
 
 OneMarket = Annotated[Market, doc("What the book is valued on.")]
 ReportingCurrency = Annotated[Currency | None, doc("The ISO code of the totals; needed if the book has several.")]

@@ -14,7 +14,7 @@ from pricing_core.base.models import Frozen
 from pricing_core.calibration.least_squares import Residual
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Time
 from pricing_core.instruments.bonds.bootstrap import BondQuote
-from pricing_core.instruments.bonds.flows import schedule_of
+from pricing_core.instruments.bonds.single_bond import schedule_of
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.instruments.cds.model_legs import model_marks
 from pricing_core.instruments.cds.spreads import swap_legs

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.book.cds_book.price import price_book
-from pricing_core.book.report import Report
 from pricing_core.desk.options import BookOptions
 from pricing_core.desk.reports import report_of, with_readings
 from pricing_core.sheets.curves import DayOfQuotes
@@ -13,6 +12,7 @@ from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.rates.sheet import rate_file
 from pricing_core.sheets.trades.sheet import TradeSheet
+from pricing_core.tables.report import Report
 
 
 def cds_book_of_files(

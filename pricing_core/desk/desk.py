@@ -10,7 +10,6 @@ import orjson
 from pricing_core.base.errors import Fault, InvalidInputError, LimitExceededError, PricingError
 from pricing_core.base.notices import Notice
 from pricing_core.book.explain import explain_book
-from pricing_core.book.report import Report
 from pricing_core.book.scenarios import book_scenarios
 from pricing_core.book.value import value_book
 from pricing_core.desk.options import ExplainOptions, ScenarioOptions, StressOptions, ValueOptions
@@ -18,6 +17,7 @@ from pricing_core.desk.reports import report_of, with_readings
 from pricing_core.sheets.desk_sheets import DeskFiles, DeskSheets
 from pricing_core.sheets.options import DeskOptions
 from pricing_core.sheets.trades.positions import SheetPositions
+from pricing_core.tables.report import Report
 
 
 class Desk:

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from pricing_core.base.failures import TradeError
 from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.result import Result
-from pricing_core.book.failures import TradeError
-from pricing_core.book.readings import Reading
 from pricing_core.book.replies import BookValue, NetRisk, PositionValue, ValueTotals
-from pricing_core.book.report import Report
 from pricing_core.dates.tenors import split_tenor
 from pricing_core.desk.desk import Desk
 from pricing_core.desk.options import ValueOptions
 from pricing_core.sheets.desk_sheets import DeskSheets
 from pricing_core.sheets.trades.positions import SheetPositions
+from pricing_core.tables.readings import Reading
+from pricing_core.tables.report import Report
 
 
 class DeskPosition(Output):

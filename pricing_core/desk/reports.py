@@ -6,8 +6,8 @@ from typing import Any
 
 from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer_of
-from pricing_core.book.readings import Reading
-from pricing_core.book.report import Report
+from pricing_core.tables.readings import Reading
+from pricing_core.tables.report import Report
 
 # The tenors that the sheets leave are those of indices, whose roll has not changed. And a sheet's held price has the
 # warning `clean_price_at_start`, since a file cannot give what `price_held` asks for.

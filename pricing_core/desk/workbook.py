@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.book.report import Report
 from pricing_core.desk.desk import Desk
 from pricing_core.desk.options import WholeDeskOptions
 from pricing_core.desk.overview import risk_by_name
@@ -13,6 +12,7 @@ from pricing_core.tables.as_xlsx import workbook_of
 from pricing_core.tables.columns import Table
 from pricing_core.tables.flattening import table_of_rows
 from pricing_core.tables.parts import parts_of
+from pricing_core.tables.report import Report
 
 Reporter = Callable[[Desk, WholeDeskOptions], Report]
 

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from pricing_core.base.errors import Inside, InvalidInputError, Path, PricingError
+from pricing_core.base.failures import Failure, failure_of
 from pricing_core.base.limits import WorkExceededError, current_limits, require_at_most
 from pricing_core.base.models import unchecked_copy
 from pricing_core.curves.par_yields import ParYieldCurve
@@ -18,7 +19,6 @@ from pricing_core.isda.credit_curves import CreditCurves
 from pricing_core.isda.rate_quotes import RateQuoteCurve
 from pricing_core.market.built import BuiltMarket, CurrencyMarket, CurveKey
 from pricing_core.market.constituents import with_constituents
-from pricing_core.market.failures import Failure, failure_of
 from pricing_core.market.inputs import Market, RateCurve
 from pricing_core.processes.factor import Factor
 

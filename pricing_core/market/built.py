@@ -10,10 +10,11 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.errors import Fault, InvalidInputError, Path
+from pricing_core.base.failures import Failure, failure_of
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.isda.credit_curves import CreditCurves
-from pricing_core.market.failures import Failure, MarketError, failure_of
+from pricing_core.market.failures import MarketError
 from pricing_core.market.inputs import Market, MarketIndex
 from pricing_core.market.quoted_spreads import QuotedSpreads
 from pricing_core.processes.factor import Factor

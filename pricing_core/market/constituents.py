@@ -7,8 +7,8 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, PricingError
+from pricing_core.base.failures import failure_of
 from pricing_core.market.built import BuiltMarket, Constituents, CurveKey
-from pricing_core.market.failures import failure_of
 from pricing_core.market.inputs import MarketIndex
 
 # Tight, since 123 / 124 is within 7e-5 of 124 / 125, and is the weight after a new default in a seasoned index.

@@ -1,22 +1,6 @@
-"""A fault that spoils one curve or position, kept as data so that the rest can go on."""
+"""The error of a position whose market is at fault."""
 
-from typing import NamedTuple
-
-from pricing_core.base.errors import PricingError
-
-
-class Failure(NamedTuple):
-    """An error's code, a JSON Pointer to its cause, and its message."""
-
-    code: str
-    pointer: str
-    message: str
-
-
-def failure_of(error: PricingError, *path: str | int) -> Failure:
-    """The error's first fault, with `path` put before its own."""
-    fault = error.faults[0]
-    return Failure(error.code, fault._replace(path=path + fault.path).pointer, fault.message)
+from pricing_core.base.failures import Failure
 
 
 class MarketError(Exception):

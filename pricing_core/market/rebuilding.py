@@ -6,10 +6,10 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.errors import NoSolutionError
+from pricing_core.base.failures import Failure
 from pricing_core.base.fields import MAX_SPREAD
 from pricing_core.isda.spread_moves import with_levels
 from pricing_core.market.built import BuiltMarket, CurrencyMarket
-from pricing_core.market.failures import Failure
 from pricing_core.market.quoted_spreads import NO_SPREAD
 
 

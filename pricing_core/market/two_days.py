@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from pricing_core.base.errors import PricingError
+from pricing_core.base.failures import Failure
 from pricing_core.base.models import unchecked_copy
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
@@ -15,7 +16,6 @@ from pricing_core.isda.maturities import maturity_day
 from pricing_core.market.building import build_market
 from pricing_core.market.built import BuiltMarket, Constituents
 from pricing_core.market.constituents import settlement_between, with_constituents
-from pricing_core.market.failures import Failure
 from pricing_core.market.inputs import Market
 from pricing_core.processes.factor import Factor
 

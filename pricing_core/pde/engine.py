@@ -65,6 +65,11 @@ class Contract(ABC):
         """The running payment a year and the payment at default, given the underlying's level."""
 
 
+def graded_times(kinks: Floats) -> Floats:
+    """Times between the ascending `kinks`, which crowd just before each."""
+    return np.ravel(kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING)
+
+
 def price_on_grids(credit: Credit, contract: Contract, tolerance: float) -> GridPrice:
     value_at, cost_at = partial(value_on_grid, credit, contract), partial(grid_cost, credit, contract)
     return refined(value_at, cost_at, tolerance, contract.has_no_steps)
@@ -96,8 +101,7 @@ class _Rollback:
         self._grid = grid = Grid(credit, min({self._end, *self._exercises}), contract.horizon, refinement)
         self._underlying = underlying = contract.underlying(grid)
         kinks = np.array(sorted({0.0, self._end, *self._exercises, *self._checks}))
-        graded = kinks[:-1, None] + np.diff(kinks)[:, None] * _GRADING
-        events = np.concatenate((kinks, graded.ravel(), underlying.events, contract.knots))
+        events = np.concatenate((kinks, graded_times(kinks), underlying.events, contract.knots))
         underlying.cuts = grid.cuts(0.0, self._end, events)
         self._monitor = BarrierMonitor(grid, self._barrier, underlying) if self._barrier and not self._checks else None
         self._unread_level = Sweep(np.zeros(grid.nodes.size))

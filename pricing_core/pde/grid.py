@@ -106,8 +106,11 @@ class Grid:
         require_cells(100 * counts.sum(), "Lower `kappa`.", "model")
         return np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), times)
 
-    def steps_back(self, cuts: Floats) -> Iterator[TimeStep]:
+    def steps_back(self, cuts: Floats, stops: Floats | None = None) -> Iterator[TimeStep]:
+        """The time steps, latest first. They also end at `stops`, which no refinement subdivides."""
         t = subdivided(cuts, self._splits)
+        if stops is not None:
+            t = np.union1d(t, stops)
         rate, shift = self._average_rates(t, np.diff(t))
         shift, times, size = shift + self.credit.rate_loading * rate, t.tolist(), _CELLS_PER_PASS // self.nodes.size
         for first in reversed(range(0, rate.size, size)):

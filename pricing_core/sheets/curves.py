@@ -10,12 +10,12 @@ from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
-from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import QuoteOptions
 from pricing_core.sheets.quotes.defaults import USE_THE_DESK
 from pricing_core.sheets.quotes.sheet import QuoteSheet, SheetCurve
+from pricing_core.tables.readings import Reading
 
 
 class CurveSource(Output):

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.market.built import CurveKey
 from pricing_core.market.history import MarketHistory
 from pricing_core.sheets.files import Files, Source
@@ -19,6 +18,7 @@ from pricing_core.sheets.trades.positions import SheetPositions
 from pricing_core.sheets.trades.sheet import TradeSheet
 from pricing_core.sheets.trades.tags import BUILT_IN_GROUPS, tag_name
 from pricing_core.tables.columns import objects
+from pricing_core.tables.readings import Reading
 
 
 class DeskFiles(NamedTuple):

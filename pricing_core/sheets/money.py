@@ -8,13 +8,13 @@ from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.base.validation import validated
-from pricing_core.book.readings import Reading
 from pricing_core.market.inputs import Market
 from pricing_core.sheets.fx.pairs import price_of
 from pricing_core.sheets.fx.sheet import FxSheet
 from pricing_core.sheets.options import DeskOptions
 from pricing_core.sheets.rates.curve import RateFile
 from pricing_core.sheets.rates.json_file import JsonRates
+from pricing_core.tables.readings import Reading
 
 
 class Money:

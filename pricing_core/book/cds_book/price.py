@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.failures import failure_of
 from pricing_core.base.fields import Flag, Items, Label, doc
 from pricing_core.base.limits import current_limits, require_at_most
 from pricing_core.base.notices import Notice, check_resendable, distinct
@@ -15,7 +16,6 @@ from pricing_core.book.book import Book, admit
 from pricing_core.book.cds_book.terms import BookTrade, BookValuation
 from pricing_core.book.cds_book.totals import grand_totals, totals_by_curve
 from pricing_core.book.positions import as_columns, columns_of
-from pricing_core.book.report import Report
 from pricing_core.book.valuation import Valuation
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Holidays, TradeDate
 from pricing_core.dates.currencies import Currency
@@ -25,12 +25,12 @@ from pricing_core.isda.schedule import STEP_IN
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.building import bootstrapped, missing_curve
 from pricing_core.market.built import BuiltMarket, CurveKey
-from pricing_core.market.failures import failure_of
 from pricing_core.market.inputs import Market
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import Factor, build_rates
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Lists, Table, always, named, objects
+from pricing_core.tables.report import Report
 
 BookTrades = Annotated[Items[BookTrade], as_columns({"cds": BookTrade}), doc("The contracts.")]
 _AMOUNTS = "accrued", "par_spread", "quoted_spread", "upfront", "clean_price", "cash_amount", "pv"

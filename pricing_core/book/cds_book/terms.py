@@ -4,17 +4,17 @@ from typing import Annotated
 
 from pydantic import Field
 
+from pricing_core.base.failures import TradeError
 from pricing_core.base.fields import Identifier, Label, doc
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each
 from pricing_core.base.result import Result
-from pricing_core.book.failures import TradeError
-from pricing_core.book.readings import Reading
 from pricing_core.instruments.cds.standard_terms import (
     Risk,
     Trade,
     Valuation,
 )
+from pricing_core.tables.readings import Reading
 
 
 class BookTrade(Trade):

@@ -8,16 +8,15 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
+from pricing_core.base.failures import Failure, Failures
 from pricing_core.base.fields import Identifier, Label, doc
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
-from pricing_core.book.failures import Failures
 from pricing_core.book.terms import Terms
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.built import BuiltMarket, CurveKey, Factors, Section
 from pricing_core.market.factors.base import Measure
-from pricing_core.market.failures import Failure
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Lists
 

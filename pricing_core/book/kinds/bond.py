@@ -3,11 +3,11 @@
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.book.failures import Failures
+from pricing_core.base.failures import Failures
 from pricing_core.book.kinds.base import Carry, Exposures, Figures, needs_default_date
 from pricing_core.book.kinds.bond_marks import MarkedBonds
 from pricing_core.book.kinds.bond_position import BondPosition
-from pricing_core.book.kinds.bond_schedules import coupon_counts
+from pricing_core.book.kinds.bond_schedules import coupon_counts, coupons_due
 from pricing_core.book.terms import Terms
 from pricing_core.dates.calendar import Calendar
 from pricing_core.isda.valuation import MarkOptions
@@ -22,7 +22,7 @@ from pricing_core.market.rebuilding import recovery_out_of_range
 from pricing_core.tables.coded import Coded, coded
 from pricing_core.tables.columns import objects
 
-_WORK_A_SCHEDULE, _WORK_A_COUPON_DATE, _WORK_A_STEP = 50, 2, 0.02
+_WORK_A_SCHEDULE, _WORK_A_COUPON_DATE, _WORK_A_STEP = 5, 0.2, 0.02
 
 
 class BondHolding(MarkedBonds):
@@ -110,7 +110,7 @@ class BondHolding(MarkedBonds):
     def carry(self, start: BuiltMarket, later: BuiltMarket, chosen: Ints) -> Carry:
         (before, _), (after, _) = (self.schedules.on(market.calendar.today) for market in (start, later))
         bonds, is_live = self.bonds[chosen], ~self.has_claim(start)[chosen]
-        coupons = (before.coupons_due - after.coupons_due)[bonds]
+        coupons = (coupons_due(before) - coupons_due(after))[bonds]
         cash = is_live * (coupons + (self.maturity_dates[chosen] <= np.datetime64(later.calendar.today)))
         income = is_live * (coupons + (after.accrued - before.accrued)[bonds])
         default_dates = later.default_dates[self.curves[chosen]]

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.notices import Notice, check_price_units, check_units
-from pricing_core.book.failures import Failures, invalid_position
+from pricing_core.base.failures import Failures, failure_of
+from pricing_core.base.notices import Notice, check_price_units
+from pricing_core.book.failures import invalid_position
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.kinds.bond_pricing import implied_spreads, on_market
 from pricing_core.book.kinds.bond_schedules import BondSchedules
-from pricing_core.instruments.bonds.risky_prices import CashFlows, RiskyBonds
+from pricing_core.instruments.bonds.cash_flows import CashFlows
+from pricing_core.instruments.bonds.risky_prices import RiskyBonds
+from pricing_core.instruments.bonds.terms import check_bond_units
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.bond_spread import BOND_BASIS, DEFAULTED_PRICE, ISSUER_SPREAD
-from pricing_core.market.failures import failure_of
 
 _POINTS = 100.0
 _TWO_PRICES = "The market's `prices` have this `security` too. Give one price."
@@ -50,7 +52,7 @@ class MarkedBonds(Holding):
         listed = self._listed_prices(market)
         self.start_prices = np.where(np.isnan(listed), self._stated_prices, listed)
         self._is_marked_defaulted = terms.cells("defaulted").astype(bool)
-        self.notices += check_units(max(bond.coupon for bond in distinct_bonds))
+        self.notices += check_bond_units(distinct_bonds)
         self._is_flat_at_start = self.has_claim(market)
         is_overdue = self._is_flat_at_start & (self.maturity_dates <= np.datetime64(market.calendar.today))
         self.cash_flows(market, np.flatnonzero(~is_overdue), failures)
@@ -67,7 +69,7 @@ class MarkedBonds(Holding):
         flows, errors = self.schedules.on(market.calendar.today)
         for place in chosen[np.isin(self.bonds[chosen], list(errors))].tolist() if errors else ():
             row = int(self.rows[place])
-            failures[row] = failure_of(errors[self.bonds[place]], "positions", row)
+            failures[row] = failure_of(errors[self.bonds[place]], "positions", row, "bond")
         return flows
 
     def on_curves(self, market: BuiltMarket, live: Ints, failures: Failures) -> RiskyBonds:

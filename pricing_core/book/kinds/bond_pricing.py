@@ -5,17 +5,15 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import InvalidInputError, NoSolutionError, PricingError
 from pricing_core.base.wording import workable_range
+from pricing_core.instruments.bonds.cash_flows import CashFlows
+from pricing_core.instruments.bonds.price_checks import is_of_another_face
 from pricing_core.instruments.bonds.risky_prices import (
     HIGHEST_SPREAD,
     LOWEST_SPREAD,
-    CashFlows,
     PiecewiseRates,
     RiskyBonds,
 )
 from pricing_core.market.built import BuiltMarket
-
-# A price above so many times the face, and the price without a spread, is in the wrong unit.
-_MOST_TIMES_PAR = 10
 
 
 def on_market(market: BuiltMarket, flows: CashFlows, bonds: Ints, curves: Ints) -> RiskyBonds:
@@ -46,7 +44,7 @@ def implied_spreads(priced: RiskyBonds, clean_prices: Floats, units: Floats) -> 
         priced.dirty_prices(np.full(accrued.size, spread)) for spread in (HIGHEST_SPREAD, 0.0, LOWEST_SPREAD)
     )
     dirty, errors = clean_prices + accrued, dict[int, PricingError]()
-    is_too_large = dirty > _MOST_TIMES_PAR * np.maximum(unspread, 1)
+    is_too_large = is_of_another_face(dirty, unspread)
     is_solvable = (lowest < dirty) & (dirty < highest) & ~is_too_large
     for place in np.flatnonzero(~is_solvable).tolist():
         if is_too_large[place]:

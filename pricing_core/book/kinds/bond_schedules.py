@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import Inside, PricingError
+from pricing_core.base.errors import InvalidInputError, PricingError
 from pricing_core.base.limits import checkpoint, current_limits, require_memory
 from pricing_core.base.models import unchecked_copy
 from pricing_core.dates.calendar import DAYS_A_YEAR, SHORTEST_MATURITY, Calendar
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
-from pricing_core.instruments.bonds.flows import BondSchedule, schedule_of
-from pricing_core.instruments.bonds.risky_prices import CashFlows
-from pricing_core.instruments.bonds.terms import Bond
+from pricing_core.instruments.bonds.cash_flows import CashFlows
+from pricing_core.instruments.bonds.schedules import sound_schedules
+from pricing_core.instruments.bonds.single_bond import schedule_of, years_to_maturity
+from pricing_core.instruments.bonds.terms import Bond, final_maturity
 
-# An explain holds the flows of two days, and each is copied once as it is built.
-_DAYS_KEPT, _BYTES_A_COUPON = 2, 80
+# An explain holds the flows of two days, and the coupon periods of one as they are built.
+_DAYS_KEPT, _BYTES_A_COUPON = 2, 250
 
 
 def coupon_counts(bonds: list[Bond], calendar: Calendar) -> Floats:
@@ -28,7 +29,9 @@ def coupon_counts(bonds: list[Bond], calendar: Calendar) -> Floats:
 
 def _years_left(bonds: list[Bond], calendar: Calendar) -> Floats:
     """A bond beyond the limit of years gets no schedule, so it counts as just beyond it."""
-    return np.array([calendar.year_fraction(bond.maturity) for bond in bonds]).clip(max=current_limits().years + 1)
+    return np.array([calendar.year_fraction(final_maturity(bond)) for bond in bonds]).clip(
+        max=current_limits().years + 1
+    )
 
 
 class DayOfFlows(NamedTuple):
@@ -53,16 +56,28 @@ class BondSchedules:
         if day not in self._by_day:
             if len(self._by_day) == _DAYS_KEPT:
                 self._by_day.popitem()
-            schedules: list[BondSchedule | None] = [None] * len(self.bonds)
-            errors = {}
             is_scheduled = (self.maturity_dates > np.datetime64(day)) | (day == self._start.today)
-            for bond in np.flatnonzero(is_scheduled).tolist():
-                try:
-                    schedules[bond] = self._schedule(self.bonds[bond], day)
-                except PricingError as error:
-                    errors[bond] = error.with_traceback(None)
-            self._by_day[day] = DayOfFlows(CashFlows.of(schedules), errors)
+            self._by_day[day] = self._flows(np.flatnonzero(is_scheduled).tolist(), day)
         return self._by_day[day]
+
+    def _flows(self, numbers: list[int], day: date) -> DayOfFlows:
+        calendar, dated, parts, errors = self._start.on(day), [], [], dict[int, PricingError]()
+        for number in numbers:
+            bond = self.bonds[number]
+            try:
+                _require_bullet(bond)
+                if bond.is_dated:
+                    years_to_maturity(bond, calendar)
+                    dated.append(number)
+                else:
+                    parts.append((np.array([number]), self._flows_of_one(bond, day)))
+            except PricingError as error:
+                errors[number] = error.with_traceback(None)
+        bonds, settlements = [self.bonds[number] for number in dated], np.full(len(dated), day.toordinal())
+        schedules, sound, unsound = sound_schedules(bonds, settlements, calendar.holidays_with(frozenset()))
+        parts.append((np.array(dated, np.int64)[sound], schedules.cash_flows()))
+        errors |= {dated[place]: error for place, error in unsound.items()}
+        return DayOfFlows(CashFlows.merged(parts, len(self.bonds)), errors)
 
     def earned_by_default(self, bond: int, default_date: date) -> tuple[float, float]:
         """From the start to a default, per unit of face: the coupons received, and the interest earned.
@@ -72,19 +87,29 @@ class BondSchedules:
         terms, today = self.bonds[bond], self._start.today
         last_day = max(default_date, today)
         is_running = last_day < self.maturity_dates[bond].item()
-        start = self._schedule(terms, today)
-        at_default = self._schedule(terms, last_day) if is_running else None
-        unpaid = self._schedule(unchecked_copy(terms, ex_dividend_days=None), max(default_date - timedelta(1), today))
-        flows = CashFlows.of([start, at_default, unpaid])
-        due_at_start, due_at_default, never_paid = flows.coupons_due.tolist()
-        accrued_at_start, accrued_at_default, _ = flows.accrued.tolist()
-        return due_at_start - never_paid, due_at_start - due_at_default + accrued_at_default - accrued_at_start
+        start = self._flows_of_one(terms, today)
+        without_ex_days = unchecked_copy(terms, ex_dividend_days=None)
+        never_paid = self._flows_of_one(without_ex_days, max(default_date - timedelta(1), today))
+        earned = coupons_due(start) - start.accrued
+        if is_running:
+            at_default = self._flows_of_one(terms, last_day)
+            earned -= coupons_due(at_default) - at_default.accrued
+        return (coupons_due(start) - coupons_due(never_paid)).item(), earned.item()
 
-    def _schedule(self, bond: Bond, day: date) -> BondSchedule:
+    def _flows_of_one(self, bond: Bond, day: date) -> CashFlows:
         checkpoint()
-        if not isinstance(bond.maturity, date):
+        if isinstance(bond.maturity, float):
             bond = unchecked_copy(bond, maturity=bond.maturity - self._start.year_fraction(day))
-        with Inside("bond"):
-            flows, accrued, *_ = schedule_of(bond, self._start.on(day))
-        # Without its dates, which would take most of the memory.
-        return BondSchedule(flows, accrued, flows.times)
+        return schedule_of(bond, self._start.on(day)).flows
+
+
+def _require_bullet(bond: Bond) -> None:
+    for field in ("perpetual", "floating", "redemptions", "paid_in_kind_until", "calls", "puts"):
+        if getattr(bond, field):
+            message = "A book takes bonds with fixed coupons that repay at maturity. `bonds/analytics` takes this one."
+            raise InvalidInputError(message, field)
+
+
+def coupons_due(flows: CashFlows) -> Floats:
+    """By bond, the sum of its remaining coupons."""
+    return flows.totals(flows.interest + flows.continuous_coupons[flows.owners] * flows.times)

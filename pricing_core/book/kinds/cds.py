@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.failures import Failures
 from pricing_core.base.fields import Label, doc
-from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Exposures, Figures, Position
 from pricing_core.book.kinds.claims import NameShares
 from pricing_core.book.kinds.swap import SWAP_MEASURES, Swap

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.book.failures import Failures
+from pricing_core.base.failures import Failures
 from pricing_core.book.kinds.base import Carry, needs_default_date
 from pricing_core.book.kinds.standard import OnStandardDates
 from pricing_core.isda.schedule import ACCRUAL_BASIS

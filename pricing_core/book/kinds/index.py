@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.failures import Failures
 from pricing_core.base.notices import Notice
-from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Exposures, Figures, OnIndex
 from pricing_core.book.kinds.claims import NameShares
 from pricing_core.book.kinds.index_names import constituents_of, exposures_through, paired

@@ -8,11 +8,12 @@ from pydantic import Field
 
 from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import Inside, InvalidInputError
+from pricing_core.base.failures import Failures
 from pricing_core.base.fields import Spread, doc
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.models import unchecked_copy
 from pricing_core.base.notices import Notice, check_units
-from pricing_core.book.failures import Failures, failing_alone
+from pricing_core.book.failures import failing_alone
 from pricing_core.book.kinds.base import Exposures, Figures, Holding, OnIndex, as_figures
 from pricing_core.book.kinds.index_names import exposures_through
 from pricing_core.instruments.options.index_option_market import (

@@ -6,14 +6,13 @@ import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import PricingError
+from pricing_core.base.failures import Failures, failure_of
 from pricing_core.base.notices import check_units
-from pricing_core.book.failures import Failures
 from pricing_core.book.kinds.base import Carry, Holding
 from pricing_core.isda.contract import accrued_days_of
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.schedule import ACCRUAL_BASIS
 from pricing_core.market.built import BuiltMarket
-from pricing_core.market.failures import failure_of
 from pricing_core.tables.coded import coded_together
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats, Ints
-from pricing_core.book.failures import Failures
+from pricing_core.base.failures import Failures, failure_of
 from pricing_core.book.kinds.base import Figures
 from pricing_core.book.kinds.claims import WithClaims
 from pricing_core.isda.credit_curves import risk_unavailable_error
@@ -16,7 +16,6 @@ from pricing_core.market.built import BuiltMarket
 from pricing_core.market.factors.credit_spread import CS01, CS01_BUCKETS
 from pricing_core.market.factors.rates import IR01, IR01_BUCKETS
 from pricing_core.market.factors.recovery import RECOVERY01
-from pricing_core.market.failures import failure_of
 from pricing_core.tables.columns import Lists
 
 SWAP_MEASURES = CS01, CS01_BUCKETS, IR01, IR01_BUCKETS, RECOVERY01

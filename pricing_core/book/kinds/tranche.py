@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.base.failures import Failures
 from pricing_core.base.notices import distinct
-from pricing_core.book.failures import Failures, failing_alone, invalid_position
+from pricing_core.book.failures import failing_alone, invalid_position
 from pricing_core.book.index_pools import defaults_of, pool_of
 from pricing_core.book.kinds.base import Carry, Exposures, Figures, OnIndex, as_figures
 from pricing_core.book.kinds.index_names import by_name, constituents_of, exposures_through

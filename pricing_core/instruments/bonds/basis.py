@@ -6,38 +6,45 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.arrays import Floats
 from pricing_core.base.errors import Inside, InvalidInputError, NoSolutionError
 from pricing_core.base.fields import Amount, Flag, doc, optional
 from pricing_core.base.limits import checkpoint
-from pricing_core.base.notices import Notice, check_price_units, check_units
+from pricing_core.base.notices import Notice, check_price_units
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.base.wording import workable_range
-from pricing_core.curves.flat_forward import ZERO_CURVE
 from pricing_core.curves.forward import ForwardRates
-from pricing_core.dates.calendar import Calendar, Date, Holidays, TradeDate
+from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Date, Holidays, TradeDate
 from pricing_core.dates.tenors import add_months
 from pricing_core.instruments.bonds.bootstrap import TRIAL_HAZARDS
-from pricing_core.instruments.bonds.flows import BondSchedule, schedule_of
+from pricing_core.instruments.bonds.cash_flows import CashFlows
+from pricing_core.instruments.bonds.price_checks import above_ten_times_face, is_of_another_face
 from pricing_core.instruments.bonds.prices import DURATION, YIELD
-from pricing_core.instruments.bonds.terms import Bond
-from pricing_core.instruments.bonds.values import BondValues, flat_spread
+from pricing_core.instruments.bonds.risky_prices import PiecewiseRates, RiskyBonds
+from pricing_core.instruments.bonds.single_bond import require_dated, schedule_of, years_to_maturity
+from pricing_core.instruments.bonds.spreads import ContinuousSpread, SpreadCompounding, z_spread_discounting
+from pricing_core.instruments.bonds.terms import Bond, check_bond_units, has_rate_limits, maturity_date
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
 from pricing_core.isda.credit_curves import CreditCurve
 from pricing_core.isda.flat import flat_legs
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.isda.timeline import timeline_for_hazards
 from pricing_core.isda.valuation import MarkOptions, mark_one
-from pricing_core.numerics.exponentials import decay_integral
 from pricing_core.numerics.roots import scan_for_roots
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import Factor, build_rates
-from pricing_core.single_name.credit import NO_RATES, Credit
-from pricing_core.single_name.default_dates import NO_DEFAULT_DATES
+from pricing_core.processes.factor import build_rates
 
 _NEGATIVE = Notice(
     code="negative_intensity", message="The price is above that of a riskless bond, so the implied hazard is negative."
+)
+_OPTIONS_IGNORED = Notice(
+    code="options_ignored",
+    message="These measures are on the flows to maturity, as if the bond had no calls or puts. `bonds/analytics` gives "
+    "its yield to worst and its OAS.",
+)
+_LIMITS_ON_THE_CURVE = Notice(
+    code="no_rate_volatility",
+    message="The floor or cap counts only where the forward rates reach it. `bonds/analytics` values it in full.",
 )
 
 
@@ -48,7 +55,7 @@ class BondBasis(Result):
     dirty_price: float = doc("`clean_price` plus `accrued`, in currency.")
     yield_to_maturity: float = doc(YIELD)
     modified_duration: float = doc(DURATION)
-    z_spread: float = doc("The continuous spread a year over the riskless curve.")
+    z_spread: float = doc("The spread a year over the riskless curve, compounded as `spread_compounding` says.")
     asset_swap_spread: float = doc("The spread of a par asset swap that pays quarterly; a year, ACT/360.")
     implied_hazard: float | None = optional(
         "The lowest flat hazard a year that gives the price, with recovery of par. Absent only if none does, and "
@@ -75,6 +82,7 @@ def bond_basis(
     require_hazard: Annotated[
         Flag, doc("Whether to refuse a price that no hazard gives. If false, it gets the other measures and a warning.")
     ] = True,
+    spread_compounding: SpreadCompounding = "continuous",
     holidays: Holidays = None,
 ) -> BondBasis:
     """A bond's yield, z-spread, asset-swap spread and implied hazard from its price, and its basis to CDS.
@@ -85,31 +93,33 @@ def bond_basis(
     >>> round(measures.z_spread, 4), round(measures.basis, 4)
     (0.0156, -0.0029)
     """
-    if not (bond.is_dated and isinstance(bond.maturity, date)):
-        field = "frequency" if isinstance(bond.maturity, date) else "maturity"
-        raise InvalidInputError("This needs a maturity that is a date, and coupons on dates.", "bond", field)
-    calendar, settlement = Calendar(valuation_date, holidays), settlement_date or valuation_date
-    if settlement_date and not valuation_date <= settlement < bond.maturity:
-        message = f"The bond must settle from {valuation_date} up to the day before it matures, on {bond.maturity}."
-        raise InvalidInputError(message, "settlement_date")
     with Inside("bond"):
-        end = calendar.maturity(bond.maturity, "maturity")
-        schedule = schedule_of(bond, Calendar(settlement, holidays))
+        require_dated(bond)
+    calendar, settlement = Calendar(valuation_date, holidays), settlement_date or valuation_date
+    maturity = maturity_date(bond)
+    if settlement_date and not valuation_date <= settlement < maturity:
+        message = f"The bond must settle from {valuation_date} up to the day before it matures, on {maturity}."
+        raise InvalidInputError(message, "settlement_date")
     discounting = build_rates(rates, calendar)
     forward = ForwardRates(discounting, calendar.year_fraction(settlement))
+    with Inside("bond"):
+        end = years_to_maturity(bond, calendar)
+        schedule = schedule_of(bond, Calendar(settlement, holidays), lambda times: -forward.integral(times))
     if (dirty := clean_price / bond.face + schedule.accrued) <= 0:
         raise InvalidInputError(
             f"The bond is ex-dividend: give a price above {-bond.face * schedule.accrued:.6g}.", "clean_price"
         )
 
     flows, log_price = schedule.flows, np.log([dirty])
-    riskless = (flows.amounts + (np.arange(flows.times.size) == 0)) * np.exp(-forward.integral(flows.times))
-    require_price_of_face(dirty, riskless.sum())
-    hazard, hazard_notices = _implied_hazard(schedule, riskless, forward, recovery, dirty, bond.face)
+    log_discounts = -forward.integral(flows.times)
+    riskless = flows.amounts @ np.exp(log_discounts)
+    if is_of_another_face(dirty, riskless):
+        raise above_ten_times_face()
+    hazard, hazard_notices = _implied_hazard(flows, forward, recovery, dirty, bond.face)
     if hazard is None and require_hazard:
         remedy = "For the yield and the spreads alone, set `require_hazard` to false."
         raise NoSolutionError(f"{hazard_notices[0].message} {remedy}", "clean_price")
-    twentieth = add_months(bond.maturity.replace(day=20), bond.maturity.day > 20)
+    twentieth = add_months(maturity.replace(day=20), maturity.day > 20)
     roll = add_months(twentieth, -twentieth.month % 3)
     with Inside("bond", "maturity"):
         day = maturity_day(roll, calendar)
@@ -121,40 +131,40 @@ def bond_basis(
         with Inside("curve"):
             built = CreditCurve(curve, calendar, discounting)
         spread = mark_one(built, day, built.loss, 0.0, MarkOptions(risk=False, quoted_spread=False)).par_spread
-    values = BondValues(Credit(NO_RATES, Factor(ZERO_CURVE), NO_DEFAULT_DATES), flows)
-    rate, duration = values.yield_of(log_price, schedule, bond.frequency)
+    assert schedule.dated
+    on_curve = flows.offsets, flows.amounts, flows.times, log_discounts
+    under_z_spread = z_spread_discounting(spread_compounding, *on_curve, schedule.dated.compounding_periods)
+    yields = schedule.yield_basis(bond, ContinuousSpread(*on_curve)).yields(log_price)
     return BondBasis(
         accrued=bond.face * schedule.accrued,
         dirty_price=bond.face * dirty,
-        yield_to_maturity=rate,
-        modified_duration=duration,
-        z_spread=flat_spread(flows.times, np.log(riskless), flows.bond, log_price)[0],
-        asset_swap_spread=(riskless.sum() - dirty) / _floating_annuity(bond.maturity, settlement, forward),
+        yield_to_maturity=yields.rates[0],
+        modified_duration=yields.modified_durations[0],
+        z_spread=under_z_spread.implied_spreads(log_price)[0],
+        asset_swap_spread=(riskless - dirty) / _floating_annuity(flows, maturity, settlement, forward),
         implied_hazard=hazard,
         par_equivalent_spread=equivalent,
         cds_maturity=roll,
         cds_spread=spread,
         basis=None if spread is None or equivalent is None else spread - equivalent,
         warnings=discounting.notices(end)
-        + check_units(bond.coupon)
+        + check_bond_units([bond])
+        + ([_OPTIONS_IGNORED] if bond.calls or bond.puts else [])
+        + ([_LIMITS_ON_THE_CURVE] if has_rate_limits(bond) else [])
         + check_price_units(clean_price / bond.face, clean_price / bond.face)
         + hazard_notices
         + (curve.notices() if curve else []),
     )
 
 
-def require_price_of_face(dirty: float, riskless: float) -> None:
-    if dirty > 10 * max(riskless, 1):
-        message = "The price is over ten times the face. It is in the currency of `face`, which is 1 by default."
-        raise InvalidInputError(message, "clean_price")
-
-
-def _floating_annuity(maturity: date, settlement: date, forward: ForwardRates) -> float:
+def _floating_annuity(flows: CashFlows, maturity: date, settlement: date, forward: ForwardRates) -> float:
+    """The value of 1 a year on the asset swap's quarters, each on the face outstanding once it has begun."""
     dates = [maturity]
     while (earlier := add_months(maturity, -3 * len(dates), keep_month_end=True)) > settlement:
         dates.append(earlier)
-    days = np.array([(day - settlement).days for day in reversed(dates)])
-    return float(np.diff(days, prepend=0) / 360 @ np.exp(-forward.integral(days / 365)))
+    days = np.array([(day - settlement).days for day in (settlement, *reversed(dates))])
+    faces = flows.outstanding[flows.times.searchsorted(days[:-1] / DAYS_A_YEAR, "right")]
+    return float(faces * np.diff(days) / 360 @ np.exp(-forward.integral(days[1:] / DAYS_A_YEAR)))
 
 
 class _ImpliedHazard(NamedTuple):
@@ -165,18 +175,19 @@ class _ImpliedHazard(NamedTuple):
 
 
 def _implied_hazard(
-    schedule: BondSchedule, riskless: Floats, forward: ForwardRates, recovery: float, dirty: float, face: float
+    flows: CashFlows, forward: ForwardRates, recovery: float, dirty: float, face: float
 ) -> _ImpliedHazard:
     """The lowest hazard that gives the price. A low coupon's price dips below the recovery and back, so two can."""
-    times, end = schedule.flows.times, schedule.flows.maturities[0]
-    cuts = forward.cuts(end)
+    end, only = flows.times[-1], np.zeros(1, np.int64)
+    cuts = np.union1d(forward.cuts(end), flows.times)
     checkpoint()
-    interest, widths = forward.integral(cuts), np.diff(cuts)
+    forwards = PiecewiseRates(cuts[1:], np.diff(forward.integral(cuts)) / np.diff(cuts), only, only + cuts.size - 1)
+    hazards = PiecewiseRates(np.zeros(1), np.zeros(1), only, only + 1)
+    risky, no_spread = RiskyBonds(flows, only, forwards, hazards, np.array([recovery])), np.zeros(1)
 
     def residual(hazard: float) -> float:
-        exponents = interest + hazard * cuts
-        defaults = hazard * np.exp(-exponents[:-1]) @ decay_integral(np.diff(exponents) / widths, widths)
-        return float(riskless @ np.exp(-hazard * times) + recovery * defaults - dirty)
+        hazards.rates[0] = hazard
+        return float(risky.dirty_prices(no_spread)[0] - dirty)
 
     scan = scan_for_roots(residual, TRIAL_HAZARDS, 1e-14 * dirty)
     if len(scan.roots) > 1:
@@ -186,9 +197,9 @@ def _implied_hazard(
     if scan.roots:
         return _ImpliedHazard(scan.roots[0], [])
     negative = [-hazard for hazard in reversed(TRIAL_HAZARDS) if hazard * end < 50]
-    if dirty > riskless.sum() and (roots := scan_for_roots(residual, negative, 0.0).roots):
+    if residual(0.0) < 0 and (roots := scan_for_roots(residual, negative, 0.0).roots):
         return _ImpliedHazard(roots[-1], [_NEGATIVE])
-    low, high = (face * (dirty + bound - schedule.accrued) for bound in (scan.lowest, scan.highest))
+    low, high = (face * (dirty + bound - flows.accrued[0]) for bound in (scan.lowest, scan.highest))
     prices = workable_range(max(low, 0), high)
     message = f"No hazard gives this price at the recovery {recovery:g}. Prices {prices} would fit."
     return _ImpliedHazard(None, [Notice(code="no_implied_hazard", message=message)])

@@ -5,13 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pricing_core.base.errors import LimitExceededError, NoSolutionError
+from pricing_core.base.errors import InvalidInputError, LimitExceededError, NoSolutionError
 from pricing_core.base.fields import Amount, Spread
-from pricing_core.base.notices import Notice, check_price_units, check_units
+from pricing_core.base.notices import Notice, check_price_units
 from pricing_core.base.wording import workable_range
 from pricing_core.curves.flat_forward import FlatForward
-from pricing_core.instruments.bonds.flows import BondSchedule
-from pricing_core.instruments.bonds.terms import Bond
+from pricing_core.instruments.bonds.single_bond import BondSchedule
+from pricing_core.instruments.bonds.terms import Bond, check_bond_units
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.numerics.roots import Scan, scan_for_roots
 from pricing_core.processes.factor import Factor
@@ -42,6 +42,10 @@ class BondQuote(Bond):
     @model_validator(mode="after")
     def _one_price(self) -> Self:
         self.require_one_of("clean_price", "dirty_price")
+        for field in ("floating", "calls", "puts"):
+            if getattr(self, field):
+                message = "A curve is fitted only to bonds whose flows are fixed. Leave this bond out."
+                raise InvalidInputError(message, field)
         return self
 
     @property
@@ -59,7 +63,7 @@ class BondQuote(Bond):
 def check_quote_units(bonds: list[BondQuote]) -> list[Notice]:
     """Warnings for any of these bonds' coupons and prices that look as if they were in the wrong unit."""
     prices = [bond.price / bond.face for bond in bonds]
-    return check_units(max(bond.coupon for bond in bonds)) + check_price_units(min(prices), max(prices))
+    return check_bond_units(bonds) + check_price_units(min(prices), max(prices))
 
 
 class Piece(NamedTuple):

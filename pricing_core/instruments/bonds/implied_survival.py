@@ -19,7 +19,8 @@ from pricing_core.instruments.bonds.bootstrap import (
     Piece,
     check_quote_units,
 )
-from pricing_core.instruments.bonds.flows import schedule_of
+from pricing_core.instruments.bonds.single_bond import schedule_of
+from pricing_core.instruments.bonds.terms import final_maturity
 from pricing_core.processes.catalog import Rates
 from pricing_core.processes.factor import build_rates
 from pricing_core.single_name.recovery import (
@@ -72,7 +73,7 @@ def implied_survival(
     for index, bond in enumerate(bonds):
         with Inside("bonds", index):
             schedules.append(schedule_of(bond, calendar))
-    maturities, order = calendar.sorted_points([bond.maturity for bond in bonds], "bonds")
+    maturities, order = calendar.sorted_points([final_maturity(bond) for bond in bonds], "bonds")
     pieces = [Piece(index, bonds[index], schedules[index]) for index in order]
     hazards, ambiguity = Bootstrap(discounting, maturities, pieces, recovered, recovery_convention).lowest_curve()
     curve, t = FlatForward(maturities[:-1], hazards), np.array(maturities)[np.argsort(order)]
@@ -81,7 +82,9 @@ def implied_survival(
         survival=np.exp(-curve.integral(t)).tolist(),
         hazard_rate=curve.rate(t).tolist(),
         curve=PiecewiseCurve(times=list(maturities), rates=hazards),
-        assumptions=_assumptions(recovery_convention, any(bond.coupon for bond in bonds)),
+        assumptions=_assumptions(
+            recovery_convention, any(bond.coupon or bond.coupon_steps or bond.redemptions for bond in bonds)
+        ),
         warnings=discounting.notices(maturities[-1]) + check_quote_units(bonds) + ambiguity,
     )
 

@@ -6,21 +6,32 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from pricing_core.base.errors import Inside
-from pricing_core.base.fields import doc
+from pricing_core.base.errors import Inside, UnsupportedModelError
+from pricing_core.base.fields import doc, optional
 from pricing_core.base.models import Output
 from pricing_core.base.notebook.tables import Tables, row_each, side_by_side
-from pricing_core.base.notices import check_units
+from pricing_core.base.notices import Notice
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
-from pricing_core.instruments.bonds.flows import BondSchedule, level_flows, schedule_of
-from pricing_core.instruments.bonds.terms import Bond
+from pricing_core.dates.day_numbers import as_dates
+from pricing_core.instruments.bonds.cash_flows import level_flows
+from pricing_core.instruments.bonds.credit_exercise import value_with_options
+from pricing_core.instruments.bonds.daily_flows import daily_flows
+from pricing_core.instruments.bonds.exercise import has_live_options
+from pricing_core.instruments.bonds.single_bond import BondSchedule, schedule_of
+from pricing_core.instruments.bonds.terms import Bond, check_bond_units, has_rate_limits
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.given import FutureState, calendar_at
 from pricing_core.single_name.model import Model
 from pricing_core.single_name.recovery import Recovery, RecoveryConvention, resolved
+
+_NO_RATE_VOLATILITY = Notice(
+    code="no_rate_volatility",
+    message="Rates follow their curve here, so calls, puts, floors and caps get no value from moves in rates. "
+    "`bonds/analytics` gives them that under a `rate_model`.",
+)
 
 
 class ZeroBonds(Result):
@@ -75,7 +86,7 @@ class CashFlow(Output):
 
     time: float = doc("Years.")
     date: datetime.date | None = Field(None, description="The payment date, for a dated bond.")
-    amount: float = doc("The coupon, with the face at maturity; in currency.")
+    amount: float = doc("The coupon and any face that is repaid, in currency.")
     discount_factor: float = doc("The value of 1 paid then for certain.")
     risky_discount_factor: float = doc("The value of 1 paid then if there has been no default.")
 
@@ -85,7 +96,7 @@ DURATION = "The fall of the dirty price, as a share of itself, for each unit of 
 
 
 class CouponBond(Result):
-    """Amounts are in the currency of `face`."""
+    """Amounts are in the currency of `face`, per face outstanding. Yield and spread are on the flows to maturity."""
 
     dirty_price: float = doc("The value of all remaining flows, in currency.")
     clean_price: float = doc("`dirty_price` less `accrued`, in currency.")
@@ -96,7 +107,10 @@ class CouponBond(Result):
     z_spread: float = doc("The continuous spread over the riskless curve; 0.01 is 100 bp.")
     coupon_value: float = doc("The value of the coupons paid before default, in currency.")
     principal_value: float = doc("The value of the face if it is paid in full, in currency.")
-    recovery_value: float = doc("The value of what is recovered: the rest of `dirty_price`, in currency.")
+    recovery_value: float = doc("The value of what is recovered, in currency.")
+    option_value: float | None = optional(
+        "Given for a bond with calls or puts: the three values above, which are without them, less `dirty_price`."
+    )
     cash_flows: list[CashFlow] = doc("The promised payments, earliest first; a continuous coupon is not listed.")
 
     def _tables(self) -> Tables:
@@ -116,43 +130,56 @@ def coupon_bond(
 ) -> CouponBond:
     """The price, yield and z-spread of a risky coupon bond.
 
+    Recovery of par is on the face outstanding. Under a random intensity the issuer calls as its credit improves.
+
     >>> model = pc.CreditModel(rates=pc.FlatCurve(rate=0.04), intensity=pc.FlatCurve(rate=0.02))
     >>> bond = pc.coupon_bond(model, 0.4, "par", pc.Bond(maturity=5, coupon=0.05, face=100))
     >>> round(bond.clean_price, 2), round(bond.yield_to_maturity, 4)
     (98.81, 0.0527)
     """
     calendar = calendar_at(given, valuation_date, holidays)
-    with Inside("bond"):
-        schedule = schedule_of(bond, calendar)
     credit, recovered = model.build(calendar, given=given), resolved(recovery, calendar)
+    if bond.floating and credit.rates.dynamics:
+        message = "A floating coupon is projected on a curve. Give the rates as one, such as `rate_quotes`."
+        raise UnsupportedModelError(message, "model", "rates")
+    with Inside("bond"):
+        schedule = schedule_of(bond, calendar, credit.log_discount)
     credit.require_work_for(schedule.flows.times, integrates=recovery_convention == "par")
-    values = BondValues(credit, schedule.flows)
-    log_price = values.log_price(recovered, recovery_convention)
+    values, notices = BondValues(credit, schedule.flows), check_bond_units([bond])
+    log_price = log_straight_price = values.log_price(recovered, recovery_convention)
+    has_options = bool(schedule.dated and has_live_options(bond, schedule.dated.settlements[0]))
+    if schedule.dated and has_options:
+        daily = daily_flows(schedule.dated, schedule.flows, 0)
+        with_options, accuracy_notices = value_with_options(credit, daily, recovered, recovery_convention)
+        log_price, notices = np.log([with_options]), notices + accuracy_notices
+    if has_options or has_rate_limits(bond):
+        notices.append(_NO_RATE_VOLATILITY)
     log_principal, coupons = values.parts_at_zero_recovery
-    rate, duration = values.yield_of(log_price, schedule, bond.frequency)
-    dirty = bond.face * np.exp(log_price[0])
+    yields = schedule.yield_basis(bond, values.payments).yields(log_price)
+    dirty, straight = bond.face * np.exp(log_price[0]), bond.face * np.exp(log_straight_price[0])
     return CouponBond(
         dirty_price=dirty,
         clean_price=dirty - bond.face * schedule.accrued,
         accrued=bond.face * schedule.accrued,
         riskless_price=bond.face * np.exp(values.log_riskless[0]),
-        yield_to_maturity=rate,
-        modified_duration=duration,
+        yield_to_maturity=yields.rates[0],
+        modified_duration=yields.modified_durations[0],
         z_spread=values.z_spread(log_price)[0],
         coupon_value=bond.face * coupons[0],
         principal_value=bond.face * np.exp(log_principal[0]),
-        recovery_value=dirty - bond.face * np.exp(values.log_zero_recovery[0]),
+        recovery_value=straight - bond.face * np.exp(values.log_zero_recovery[0]),
+        option_value=straight - dirty if has_options else None,
         cash_flows=_cash_flows(credit, schedule, bond.face),
         warnings=credit.notices(schedule.flows.maturities[0])
-        + check_units(bond.coupon)
+        + notices
         + values.notices(recovered, recovery_convention),
     )
 
 
 def _cash_flows(credit: Credit, schedule: BondSchedule, face: float) -> list[CashFlow]:
     times = credit.dates.snap(schedule.flows.times)
-    amounts = face * (schedule.flows.amounts + (np.arange(times.size) == 0))
+    amounts = face * schedule.flows.amounts
     factors = np.exp([credit.log_discount(times), credit.log_risky_discount(times)])
-    dates = schedule.dates or (None,) * times.size
+    dates = as_dates(schedule.dated.periods["end"]).tolist() if schedule.dated else [None] * times.size
     rows = zip(credit.age + times, dates, amounts, *factors, strict=True)
-    return [CashFlow(**dict(zip(CashFlow.model_fields, row, strict=True))) for row in rows if row[2]][::-1]
+    return [CashFlow(**dict(zip(CashFlow.model_fields, row, strict=True))) for row in rows if row[2]]

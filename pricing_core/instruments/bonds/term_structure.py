@@ -12,7 +12,7 @@ from pricing_core.base.notebook.tables import Tables, row_each, side_by_side
 from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Holidays, Maturities, ValuationDate
-from pricing_core.instruments.bonds.flows import level_flows
+from pricing_core.instruments.bonds.cash_flows import level_flows
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.credit import Credit
 from pricing_core.single_name.given import FutureState, calendar_at

@@ -12,7 +12,7 @@ from pricing_core.base.pricer import pricer
 from pricing_core.base.result import Result
 from pricing_core.dates.calendar import Calendar, Holidays, Maturities, ValuationDate
 from pricing_core.dates.periods import Frequency
-from pricing_core.instruments.bonds.flows import level_flows
+from pricing_core.instruments.bonds.cash_flows import level_flows
 from pricing_core.instruments.bonds.values import BondValues
 from pricing_core.single_name.default_measure import default_measure
 from pricing_core.single_name.given import FutureState, calendar_at

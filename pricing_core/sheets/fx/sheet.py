@@ -6,7 +6,6 @@ from functools import partial
 
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.sheets.cells.numbers import parse_number
 from pricing_core.sheets.cells.values import Cell, CellError, currency_code
 from pricing_core.sheets.files import Files, Source
@@ -18,6 +17,7 @@ from pricing_core.sheets.reading.roles import AS_OF, role, roles_among
 from pricing_core.sheets.reading.search import Heading, find_table
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.reading.unread import account_for_unread
+from pricing_core.tables.readings import Reading
 
 _EXPECTED = (
     "the columns Pair and Rate, or Base, Quote and Rate, or a column a pair such as EURUSD. "

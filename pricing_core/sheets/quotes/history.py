@@ -12,7 +12,6 @@ from pricing_core.base.arrays import Ints
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.market.built import CurveKey
 from pricing_core.market.history import PastQuotes
@@ -23,6 +22,7 @@ from pricing_core.sheets.reading.figures import parse_factor
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.roles import FACTOR
 from pricing_core.tables.coded import Coded, rows_by_code
+from pricing_core.tables.readings import Reading
 
 
 class Quoted(NamedTuple):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import current_limits, require_at_most
 from pricing_core.base.notices import Notice, check_units
-from pricing_core.book.readings import Reading
 from pricing_core.isda.cds_quotes import CdsQuoteCurve
 from pricing_core.market.inputs import MarketCurve
 from pricing_core.sheets.cells.values import CellError, shown
@@ -24,6 +23,7 @@ from pricing_core.sheets.reading.roles import RECOVERY
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.series import series_maturity_assumed
 from pricing_core.sheets.reading.table import Table, listed
+from pricing_core.tables.readings import Reading
 
 
 class SheetCurve(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY, conventions_of
 from pricing_core.sheets.options import SheetOptions
+from pricing_core.tables.readings import Reading
 
 FIELDS = ("swap_frequency", "swap_day_count", "deposit_day_count", "spot_lag")
 

@@ -7,10 +7,10 @@ import jiter
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.dates.currencies import CONVENTIONS, WITHOUT_CURRENCY
 from pricing_core.sheets.options import SheetOptions
 from pricing_core.sheets.rates.curve import FIELDS, RateCurve, with_options
+from pricing_core.tables.readings import Reading
 
 # Twice what the longest curve takes.
 _LARGEST = 2**20

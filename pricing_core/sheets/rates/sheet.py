@@ -6,7 +6,6 @@ from typing import Any
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
-from pricing_core.book.readings import Reading
 from pricing_core.dates.tenors import add_months, split_tenor
 from pricing_core.sheets.cells.numbers import CURRENCIES
 from pricing_core.sheets.cells.values import shown
@@ -22,6 +21,7 @@ from pricing_core.sheets.reading.roles import CURRENCY
 from pricing_core.sheets.reading.search import find_table
 from pricing_core.sheets.reading.table import Table
 from pricing_core.sheets.reading.unread import account_for_unread
+from pricing_core.tables.readings import Reading
 
 
 def rate_file(data: Source, files: Files, options: SheetOptions, today: date) -> RateFile:

@@ -13,7 +13,6 @@ from pricing_core.base.errors import Fault, InvalidInputError
 from pricing_core.base.limits import checkpoint
 from pricing_core.base.notices import Notice
 from pricing_core.base.validation import MAX_FAULTS
-from pricing_core.book.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 from pricing_core.sheets.cells.numbers import MULTIPLES, is_number
 from pricing_core.sheets.cells.values import Cell, Uncalculated, shown
 from pricing_core.sheets.formats.grid import MAX_ROWS
@@ -23,6 +22,7 @@ from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import Role, candidates
 from pricing_core.sheets.reading.search import Kind, LocatedTable
 from pricing_core.sheets.work import book_table
+from pricing_core.tables.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 
 _LISTED_ROWS = 20
 _IN_A_CAPTION = word_set("all are cds figures values").union(MULTIPLES)

@@ -8,8 +8,8 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Ints, Numbers
 from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.failures import Failure
 from pricing_core.book.positions import PositionColumns
-from pricing_core.market.failures import Failure
 from pricing_core.sheets.cells.dates import date_readings
 from pricing_core.sheets.cells.values import Cell, CellError
 from pricing_core.sheets.options import DateOrder

@@ -10,7 +10,6 @@ from pricing_core.base.arrays import Bools, Numbers
 from pricing_core.base.errors import Inside
 from pricing_core.base.notices import Notice
 from pricing_core.book.positions import HOLDINGS, PositionColumns
-from pricing_core.book.readings import Reading
 from pricing_core.book.terms import Terms
 from pricing_core.sheets.files import Files, Source
 from pricing_core.sheets.options import SheetOptions
@@ -32,6 +31,7 @@ from pricing_core.sheets.trades.table import TradeTable
 from pricing_core.sheets.trades.tags import tags_of_rows
 from pricing_core.sheets.vocabulary.indices import parse_index_name
 from pricing_core.tables.coded import Coded, recoded
+from pricing_core.tables.readings import Reading
 
 _NO_CDS = "is not a standard CDS, the only product that this sheet can hold. Write CDS if it is one."
 _NO_DESK_PRODUCT = "is no standard CDS, index or fixed-coupon bond. Write CDS, Index or Bond if it is one."

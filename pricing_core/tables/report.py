@@ -1,4 +1,4 @@
-"""The one writer of a book's results: a summary and a table of rows, in each format."""
+"""The one writer of a bulk result: a summary and a table of rows, in each format."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,12 +8,11 @@ import numpy as np
 import orjson
 
 from pricing_core.base.bulk import Bulk, Format
+from pricing_core.base.failures import Failures
 from pricing_core.base.notebook.frames import Columns
 from pricing_core.base.notebook.tables import ERROR_COLUMNS
 from pricing_core.base.notices import Notice
 from pricing_core.base.result import Result
-from pricing_core.book.failures import Failures
-from pricing_core.book.readings import Reading
 from pricing_core.tables.as_csv import csv_parts
 from pricing_core.tables.as_json import json_items
 from pricing_core.tables.as_xlsx import xlsx_parts
@@ -21,6 +20,7 @@ from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Column, Table, as_lists, objects
 from pricing_core.tables.flattening import sheet_parts, table_of_rows
 from pricing_core.tables.parts import parts_of
+from pricing_core.tables.readings import Reading
 from pricing_core.tables.sizes import json_size, reserve_output
 
 # The JSON of a summary is held as it is made, and once more within the reply; Arrow's metadata takes a third copy.

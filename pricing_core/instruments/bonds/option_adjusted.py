@@ -1,0 +1,162 @@
+"""Bonds' prices at an option-adjusted spread (OAS), which is added to the short rate in every state."""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import inf, isfinite, log, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.base.arrays import Bools, Floats, Records
+from pricing_core.base.limits import checkpoint, require_work
+from pricing_core.dates.calendar import DAYS_A_YEAR
+from pricing_core.instruments.bonds.cash_flows import CashFlows
+from pricing_core.instruments.bonds.daily_flows import daily_flows
+from pricing_core.instruments.bonds.exercise import has_live_options
+from pricing_core.instruments.bonds.hull_white_lattice import RESET, HullWhite, LatticeBond, LatticePricer, RateModel
+from pricing_core.instruments.bonds.schedules import Schedules
+from pricing_core.instruments.bonds.spreads import ContinuousSpread
+from pricing_core.instruments.bonds.terms import has_rate_limits
+from pricing_core.instruments.bonds.workouts import LogDiscounts
+
+# Durations are central differences over this move of the rates, or of the spread.
+BUMP = 0.001
+_LOWEST_SPREAD, _HIGHEST_SPREAD = -5.0, 1_000.0
+_SECANT_STEPS, _LOG_PRICE_TOLERANCE = 100, 1e-11
+# With a larger `price_step`, the lattice may miss a price by more than 0.002 on 100.
+_LARGEST_PRICE_STEP = 0.08
+# The work of all the passes that one bond needs: for each day, and for each node on each day.
+_WORK_A_DAY, _WORK_A_NODE = 0.1, 0.001
+
+
+class OptionAdjusted(NamedTuple):
+    """By bond. NaN stands for a measure that has no solution, and for the option value of a bond without options."""
+
+    oas: Floats
+    option_value: Floats
+    effective_duration: Floats
+    spread_duration: Floats
+
+
+class OasPricer:
+    """Bonds with calls, puts, floors or caps go on the lattice. The others are worth their discounted flows."""
+
+    def __init__(self, schedules: Schedules, flows: CashFlows, log_discounts: LogDiscounts, model: RateModel):
+        self._schedules, self._flows, self._log_discounts, self._model = schedules, flows, log_discounts, model
+        self._at_flows = log_discounts(schedules.settlements[schedules.owners], schedules.periods["end"])
+        self.has_options = np.array(list(map(has_live_options, schedules.bonds, schedules.settlements.tolist())))
+        self._has_limits = np.array(list(map(has_rate_limits, schedules.bonds)))
+        self._floats = flows.totals(schedules.periods["is_floating"].astype(float)) > 0
+        self._on_lattice = np.flatnonzero(self.has_options | self._has_limits).tolist()
+        self._days = np.rint(flows.maturities * DAYS_A_YEAR).astype(np.int64).tolist()
+        cells = [(self._days[bond], sum(self._hull_white.node_counts(self._days[bond]))) for bond in self._on_lattice]
+        work = sum(days * (_WORK_A_DAY + _WORK_A_NODE * nodes) for days, nodes in cells)
+        require_work(work, "Send fewer bonds with calls, puts, floors or caps.", "bonds")
+
+    @cached_property
+    def _hull_white(self) -> HullWhite:
+        return HullWhite(self._model, max(self._days[bond] for bond in self._on_lattice))
+
+    @property
+    def is_coarse(self) -> Bools:
+        """By bond, whether the volatility is too high for the lattice to be sure of its accuracy."""
+        is_coarse = np.zeros(len(self._days), bool)
+        for bond in self._on_lattice:
+            is_coarse[bond] = self._hull_white.price_step(self._days[bond]) > _LARGEST_PRICE_STEP
+        return is_coarse
+
+    def log_prices(self, spreads: Floats) -> Floats:
+        """The logs of the dirty prices per unit of face; NaN where the spread is."""
+        log_prices = self._without_options(0.0).log_values(spreads)
+        for bond in self._on_lattice:
+            if not np.isnan(spreads[bond]):
+                log_prices[bond] = np.log(self._pricer(bond).dirty_price(spreads[bond]))
+        return log_prices
+
+    def measures(self, log_prices: Floats, known_spreads: Floats) -> OptionAdjusted:
+        """The measures at these prices. `known_spreads` are NaN where the OAS has to be solved for."""
+        straight, prices = self._without_options(0.0), np.exp(log_prices)
+        spreads = np.where(np.isnan(known_spreads), straight.implied_spreads(log_prices), known_spreads)
+        # Dirty prices after a fall and after a rise.
+        by_spread = np.exp([straight.log_values(spreads + move) for move in (-BUMP, BUMP)])
+        by_rates = by_spread.copy()
+        if self._floats.any():
+            by_rates = np.exp([self._without_options(move).log_values(spreads) for move in (-BUMP, BUMP)])
+        durations = (by_spread[0] - by_spread[1]) / (2 * BUMP * prices)
+        with_limits = np.full(prices.size, np.nan)
+        for bond in self._on_lattice:
+            pricer = self._pricer(bond)
+            if np.isnan(known_spreads[bond]):
+                spreads[bond] = _implied_spread(pricer.dirty_price, prices[bond], spreads[bond], durations[bond])
+            spread = float(spreads[bond])
+            by_rates[:, bond] = by_spread[:, bond] = [pricer.dirty_price(spread + move) for move in (-BUMP, BUMP)]
+            if self._floats[bond]:
+                by_rates[:, bond] = [self._pricer(bond, move).dirty_price(spread) for move in (-BUMP, BUMP)]
+            if self._has_limits[bond] and self.has_options[bond]:
+                with_limits[bond] = self._pricer(bond, with_options=False).dirty_price(spread)
+        option_values = np.full(prices.size, np.nan)
+        if self.has_options.any():
+            option_free = np.where(self._has_limits, with_limits, np.exp(straight.log_values(spreads)))
+            option_values[self.has_options] = (option_free - prices)[self.has_options]
+        effective, in_spread = ((down - up) / (2 * BUMP * prices) for down, up in (by_rates, by_spread))
+        return OptionAdjusted(spreads, option_values, effective, in_spread)
+
+    @cached_property
+    def _moved_flows(self) -> dict[float, CashFlows]:
+        """The flows by the move of all zero rates, which floating coupons follow."""
+        times = self._flows.times
+        moved = {move: self._schedules.cash_flows(self._at_flows - move * times) for move in (-BUMP, BUMP)}
+        return moved | {0.0: self._flows}
+
+    def _flows_after(self, rate_move: float) -> CashFlows:
+        return self._moved_flows[rate_move] if rate_move else self._flows
+
+    def _without_options(self, rate_move: float) -> ContinuousSpread:
+        flows = self._flows_after(rate_move)
+        return ContinuousSpread(flows.offsets, flows.amounts, flows.times, self._at_flows - rate_move * flows.times)
+
+    def _pricer(self, bond: int, rate_move: float = 0.0, *, with_options: bool = True) -> LatticePricer:
+        checkpoint()
+        flows, settlement = self._flows_after(rate_move), self._schedules.settlements[bond : bond + 1]
+        times, payments, _, calls, puts = daily_flows(self._schedules, flows, bond)
+        log_discounts = self._log_discounts(settlement, settlement + np.arange(times.size)) - rate_move * times
+        resets = np.empty(0, RESET)
+        if self._floats[bond]:
+            resets = self._resets(bond, flows, payments)
+            self._hull_white.fit_resets(resets, log_discounts)
+        if not with_options:
+            calls[:], puts[:] = np.inf, -np.inf
+        return self._hull_white.pricer(LatticeBond(payments, calls, puts, log_discounts, resets))
+
+    def _resets(self, bond: int, flows: CashFlows, payments: Floats) -> Records:
+        """The floating coupons after the running one, which the model fixes. They are taken out of `payments`."""
+        schedules, terms = self._schedules, self._schedules.floating
+        assert terms
+        chosen = np.arange(*terms.periods.searchsorted([schedules.running[bond] + 1, schedules.offsets[bond + 1]]))
+        chosen = chosen[terms.lengths[chosen] > 0]
+        rows, settlement = terms.periods[chosen], schedules.settlements[bond]
+        periods, resets = schedules.periods[rows], np.zeros(chosen.size, RESET)
+        payments[periods["end"] - settlement] = flows.principal[rows]
+        resets["day"] = periods["start"] - settlement
+        resets["years"] = (periods["end"] - periods["start"]) / DAYS_A_YEAR
+        resets["length"], resets["face"] = periods["length"], periods["outstanding"]
+        resets["margin"] = terms.margins[chosen]
+        resets["floor"], resets["cap"] = terms.floors[chosen], terms.caps[chosen]
+        return resets
+
+
+def _implied_spread(price_at: Callable[[float], float], price: float, spread: float, duration: float) -> float:
+    """The spread that gives a price, or NaN: by secants on the log price, which fall back on halving a bracket."""
+    low, high, before = _LOWEST_SPREAD, _HIGHEST_SPREAD, (nan, nan)
+    for _ in range(_SECANT_STEPS):
+        checkpoint()
+        spread = spread if low < spread < high else (low + high) / 2
+        value = price_at(spread)
+        gap = log(value / price) if value > 0 else -inf if value <= 0 else inf
+        if abs(gap) < _LOG_PRICE_TOLERANCE:
+            return spread
+        low, high = (spread, high) if gap > 0 else (low, spread)
+        if isfinite(secant := np.divide(before[1] - gap, spread - before[0])) and secant > 0:
+            duration = secant
+        before, spread = (spread, gap), spread + gap / duration
+    return nan
