@@ -10,6 +10,7 @@ GROUPS = (
     "isda",
     "book",
     "scenarios",
+    "bonds",
     "sheets",
     "models",
     "portfolio",

@@ -15,7 +15,7 @@ NOTICE_DAYS = 30
 def by_day(bond: Bond, entries: list[Exercise] | None) -> dict[int, float]:
     """The prices of a bond's calls or puts, by ascending day. One at maturity changes nothing, and is left out."""
     maturity = maturity_date(bond)
-    pairs = ((entry.date.toordinal(), entry.price / bond.face) for entry in entries or () if entry.date < maturity)
+    pairs = [(entry.date.toordinal(), entry.price / bond.face) for entry in entries or () if entry.date < maturity]
     return dict(sorted(pairs))
 
 
@@ -44,7 +44,10 @@ def call_days(schedules: Schedules, number: int, *, first_only: bool = False) ->
         coupon_dates = ends[:-1][ends[:-1] >= earliest]
         every_day = np.arange(earliest, (min(earliest, last_fixed_day) if first_only else last_fixed_day) + 1)
         later = np.concatenate((every_day, coupon_dates[coupon_dates > last_fixed_day]))
-        days = np.union1d(days, later[:1] if first_only else later)
+        if first_only:
+            days = np.array(sorted({*days.tolist(), *later[:1].tolist()}), np.int64)
+        else:
+            days = np.concatenate((days[days < earliest], later))
     return days, prices[dates.searchsorted(days, "right") - 1]
 
 

@@ -132,34 +132,18 @@ class LatticePricer(NamedTuple):
 
     def dirty_price(self, spread: float) -> float:
         """The value per unit of face, discounted at the short rate plus this spread."""
-        return _roll_back(self, spread)
+        return _dirty_price(self, spread)
 
 
 @kernel
-def _roll_back(pricer: LatticePricer, spread: float) -> float:
-    bond, branches, first_day = pricer.bond, pricer.branches, pricer.first_day
-    last_day, reset = bond.payments.size - 1, bond.resets.size - 1
-    values, later = np.zeros(branches.rates.size), np.zeros(branches.rates.size)
-    spread_discount = np.exp(-spread * _DAY)
-    for day in range(last_day, first_day - 1, -1):
-        is_reset = reset >= 0 and bond.resets[reset]["day"] == day
-        is_kinked = day < last_day and bond.calls[day] + _JUMP_IN_CALL < bond.calls[day + 1]
-        has_events = is_reset or is_kinked or day == first_day or bond.payments[day] != 0 or bond.puts[day] > -np.inf
-        if day < last_day:
-            values, later = later, values
-            discount = pricer.day_discounts[day + 1] * spread_discount
-            _step_back(values, later, branches, discount, np.inf if has_events else bond.calls[day])
-        if has_events:
-            rates = branches.rates
-            if day == first_day:
-                values, rates = _interpolated(values, rates, pricer.first_rates), pricer.first_rates
-            if is_reset:
-                _add_floating_coupon(values, rates, bond.resets[reset], spread)
-                reset -= 1
-            _exercise(values, bond.calls[day], 1.0, is_kinked or is_reset or day == first_day)
-            _exercise(values, bond.puts[day], -1.0, True)
-            for node in range(values.size):
-                values[node] += bond.payments[day]
+def _dirty_price(pricer: LatticePricer, spread: float) -> float:
+    bond, first_day, rates = pricer.bond, pricer.first_day, pricer.branches.rates
+    on_lattice = np.zeros((2, rates.size))
+    _roll_back(pricer, spread, on_lattice)
+    values = _interpolated(on_lattice[first_day % 2], rates, pricer.first_rates)
+    if bond.resets.size and bond.resets[0]["day"] == first_day:
+        _add_floating_coupon(values, pricer.first_rates, bond.resets[0], spread)
+    _exercise_and_pay(values, bond, first_day, True)
     price = 0.0
     for point in range(values.size):
         price += _NORMAL_WEIGHTS[point] * values[point]
@@ -171,14 +155,46 @@ def _roll_back(pricer: LatticePricer, spread: float) -> float:
 
 
 @kernel_part
+def _roll_back(pricer: LatticePricer, spread: float, by_parity: Floats) -> None:
+    """Takes the values from maturity to the first day, before that day's events. Even and odd days have a row each."""
+    bond, rates, first_day = pricer.bond, pricer.branches.rates, pricer.first_day
+    last_day, reset = bond.payments.size - 1, bond.resets.size - 1
+    spread_discount = np.exp(-spread * _DAY)
+    if first_day < last_day:
+        _exercise_and_pay(by_parity[last_day % 2], bond, last_day, False)
+    for day in range(last_day - 1, first_day - 1, -1):
+        is_reset = reset >= 0 and bond.resets[reset]["day"] == day
+        has_kink = is_reset or bond.calls[day] + _JUMP_IN_CALL < bond.calls[day + 1]
+        is_ordinary = not (has_kink or day == first_day or bond.payments[day] or bond.puts[day] > -np.inf)
+        values, discount = by_parity[day % 2], pricer.day_discounts[day + 1] * spread_discount
+        _step_back(
+            values, by_parity[1 - day % 2], pricer.branches, discount, bond.calls[day] if is_ordinary else np.inf
+        )
+        if not is_ordinary and day > first_day:
+            if is_reset:
+                _add_floating_coupon(values, rates, bond.resets[reset], spread)
+                reset -= 1
+            _exercise_and_pay(values, bond, day, has_kink)
+
+
+@kernel_part
 def _step_back(values: Floats, later: Floats, branches: _Branches, discount: float, call: float) -> None:
     """The values a day before `later`, of which none is above the call's. The outermost nodes copy their neighbours."""
     _, down, middle, up = branches
     for below in range(values.size - 2):
         node, above = below + 1, below + 2
         value = discount * (down[node] * later[below] + middle[node] * later[node] + up[node] * later[above])
-        values[node] = call if value > call else value
+        values[node] = min(call, value)
     values[0], values[-1] = values[1], values[-2]
+
+
+@kernel_part
+def _exercise_and_pay(values: Floats, bond: LatticeBond, day: int, call_has_kink: bool) -> None:
+    """Going back in time the call comes first, then the put, and then the day's payment, which neither affects."""
+    _exercise(values, bond.calls[day], 1.0, call_has_kink)
+    _exercise(values, bond.puts[day], -1.0, True)
+    for node in range(values.size):
+        values[node] += bond.payments[day]
 
 
 @kernel_part

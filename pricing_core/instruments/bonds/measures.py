@@ -99,7 +99,7 @@ class BondMeasures:
         if self._has_calls:
             under_z_spread = self._payments(workout).under_z_spread(market.log_discounts, market.compounding)
             z_spreads_to_worst = under_z_spread.implied_spreads(log_prices)
-        adjusted = self.oas_pricer.measures(log_prices, quoted_oas)
+        adjusted = self.oas_pricer.measures(log_prices, quoted_oas, guesses=z_spreads_to_worst)
         measures = {
             "clean_price": Measure(dirty_prices - faces * flows.accrued),
             "dirty_price": Measure(dirty_prices),

@@ -22,7 +22,7 @@ from pricing_core.instruments.bonds.workouts import LogDiscounts
 # Durations are central differences over this move of the rates, or of the spread.
 BUMP = 0.001
 _LOWEST_SPREAD, _HIGHEST_SPREAD = -5.0, 1_000.0
-_SECANT_STEPS, _LOG_PRICE_TOLERANCE = 100, 1e-11
+_SECANT_STEPS, _LOG_PRICE_TOLERANCE, _SMALL_GAP = 100, 1e-11, 1e-7
 # With a larger `price_step`, the lattice may miss a price by more than 0.002 on 100.
 _LARGEST_PRICE_STEP = 0.08
 # The work of all the passes that one bond needs: for each day, and for each node on each day.
@@ -73,10 +73,10 @@ class OasPricer:
                 log_prices[bond] = np.log(self._pricer(bond).dirty_price(spreads[bond]))
         return log_prices
 
-    def measures(self, log_prices: Floats, known_spreads: Floats) -> OptionAdjusted:
-        """The measures at these prices. `known_spreads` are NaN where the OAS has to be solved for."""
+    def measures(self, log_prices: Floats, known_spreads: Floats, guesses: Floats) -> OptionAdjusted:
+        """The measures at these prices. `known_spreads` are NaN where the OAS is to be solved for, from a guess."""
         straight, prices = self._without_options(0.0), np.exp(log_prices)
-        spreads = np.where(np.isnan(known_spreads), straight.implied_spreads(log_prices), known_spreads)
+        spreads = np.where(np.isnan(known_spreads), straight.implied_spreads(log_prices, guesses), known_spreads)
         # Dirty prices after a fall and after a rise.
         by_spread = np.exp([straight.log_values(spreads + move) for move in (-BUMP, BUMP)])
         by_rates = by_spread.copy()
@@ -87,7 +87,7 @@ class OasPricer:
         for bond in self._on_lattice:
             pricer = self._pricer(bond)
             if np.isnan(known_spreads[bond]):
-                spreads[bond] = _implied_spread(pricer.dirty_price, prices[bond], spreads[bond], durations[bond])
+                spreads[bond] = _implied_spread(pricer.dirty_price, prices[bond], guesses[bond], durations[bond])
             spread = float(spreads[bond])
             by_rates[:, bond] = by_spread[:, bond] = [pricer.dirty_price(spread + move) for move in (-BUMP, BUMP)]
             if self._floats[bond]:
@@ -158,5 +158,8 @@ def _implied_spread(price_at: Callable[[float], float], price: float, spread: fl
         low, high = (spread, high) if gap > 0 else (low, spread)
         if isfinite(secant := np.divide(before[1] - gap, spread - before[0])) and secant > 0:
             duration = secant
+        # The error of a secant step is about the product of the last two errors, so the last needs no check.
+        if abs(gap) < _SMALL_GAP and abs(gap * before[1]) < _LOG_PRICE_TOLERANCE / 10:
+            return spread + gap / duration
         before, spread = (spread, gap), spread + gap / duration
     return nan

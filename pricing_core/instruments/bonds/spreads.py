@@ -48,12 +48,13 @@ class Discounted(ABC):
         log_values = _moments(self.offsets, self.amounts, *self.discounts(spreads))[0]
         return np.where(spreads <= self.lowest_spreads, np.inf, log_values)
 
-    def implied_spreads(self, log_prices: Floats) -> Floats:
+    def implied_spreads(self, log_prices: Floats, guesses: Floats | None = None) -> Floats:
         """The spreads that give these prices, or NaN.
 
         A log value is convex and falling in the spread, so Newton's method converges from any start.
         """
-        spreads, lowest = np.zeros(log_prices.size), self.lowest_spreads
+        spreads = np.zeros(log_prices.size) if guesses is None else np.where(np.isfinite(guesses), guesses, 0)
+        lowest = self.lowest_spreads
         tolerance = _TOLERANCE * (1 + np.abs(log_prices))
         is_open = np.ones(log_prices.size, bool)
         for _ in range(_NEWTON_STEPS):
