@@ -161,9 +161,3 @@ def require_at_most(limit: int, items: Sized | int, noun: str, *path: str | int)
     count = items if isinstance(items, int) else len(items)
     if count > limit:
         raise LimitExceededError(f"There are {count:,} {noun}, and the limit is {limit:,}. Send fewer.", *path)
-
-
-def spend(units: float, remedy: str, *path: str | int, cells: float = 0) -> None:
-    """`require_cells` and `require_work` in one call, for code that still books its work as it goes."""
-    require_cells(cells, remedy, *path)
-    require_work(units, remedy, *path)

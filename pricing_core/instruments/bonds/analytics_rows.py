@@ -104,7 +104,7 @@ class AnalysedBonds:
                 error = InvalidInputError("This needs all remaining coupons to float. Give a `z_spread`.", quote)
             elif is_too_high[bond]:
                 error = above_ten_times_face()
-            elif quote == "clean_price":
+            elif quote == "clean_price" and np.isfinite(accrued[bond]):
                 message = f"The dirty price is not above 0. Give a price above {-faces[bond] * accrued[bond]:.6g}."
                 error = InvalidInputError(message, quote)
             self._fail(int(self._rows[bond]), error)
@@ -162,7 +162,10 @@ class AnalysedBonds:
 
     def _note_coarse(self, is_coarse: Bools) -> None:
         if is_coarse.any():
-            message = f"At this volatility the model may misprice {self._named(is_coarse)} by more than 0.002 on 100."
+            message = (
+                f"The model may misprice {self._named(is_coarse)} by more than 0.002 on 100: the volatility is high, "
+                "or two exercise dates are only days away."
+            )
             self._notices.append(Notice(code="tolerance_not_reached", message=message))
 
     def notices(self, *, has_rate_model: bool) -> list[Notice]:

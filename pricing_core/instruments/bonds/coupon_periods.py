@@ -3,7 +3,7 @@
 A leg is a run of periods with one frequency and one day count. A fixed-to-floating bond has two, and others have one.
 """
 
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -17,21 +17,24 @@ _US_30_360, _ACT_ACT, _ACT_360, _ACT_365, _EUROPEAN_30_360 = DAY_COUNT_CODES.val
 NO_DATE = 0
 _FEBRUARY = 1
 
-LEG = record(
-    bond=int,
+
+class Leg(NamedTuple):
+    bond: int
     # Only the periods that end after this day are wanted.
-    since=int,
+    since: int
     # The first period runs from `start` to `first_coupon`. Either may be `NO_DATE`.
-    start=int,
-    first_coupon=int,
+    start: int
+    first_coupon: int
     # Dates roll back from `anchor`. If `end` is later, the last period is odd.
-    anchor=int,
-    end=int,
-    months=int,
-    day_count=int,
-    end_of_month=bool,
-    is_floating=bool,
-)
+    anchor: int
+    end: int
+    months: int
+    day_count: int
+    end_of_month: bool
+    is_floating: bool
+
+
+LEG = record(**Leg.__annotations__)
 PERIOD = record(
     bond=int,
     leg=int,
@@ -88,7 +91,7 @@ def _period_numbers(leg: Record) -> tuple[int, int, int]:
     wanted = min(periods_from_anchor(leg, leg["since"]) + 1, last) if leg["since"] < leg["end"] else last + 1
     first = wanted - 1
     if leg["first_coupon"] != NO_DATE:
-        first = periods_from_anchor(leg, leg["first_coupon"])
+        first = min(periods_from_anchor(leg, leg["first_coupon"]), last)
     elif leg["start"] != NO_DATE:
         first = min(periods_from_anchor(leg, leg["start"]) + 1, last)
     return first, max(first, wanted), last

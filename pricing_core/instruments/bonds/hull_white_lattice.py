@@ -191,8 +191,11 @@ def _step_back(values: Floats, later: Floats, branches: _Branches, discount: flo
 @kernel_part
 def _exercise_and_pay(values: Floats, bond: LatticeBond, day: int, call_has_kink: bool) -> None:
     """Going back in time the call comes first, then the put, and then the day's payment, which neither affects."""
-    _exercise(values, bond.calls[day], 1.0, call_has_kink)
-    _exercise(values, bond.puts[day], -1.0, True)
+    if bond.puts[day] < bond.calls[day]:
+        _exercise(values, bond.calls[day], 1.0, call_has_kink)
+        _exercise(values, bond.puts[day], -1.0, True)
+    else:
+        values.fill(bond.puts[day])
     for node in range(values.size):
         values[node] += bond.payments[day]
 

@@ -12,7 +12,7 @@ from pricing_core.base.limits import checkpoint, require_work
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.instruments.bonds.cash_flows import CashFlows
 from pricing_core.instruments.bonds.daily_flows import daily_flows
-from pricing_core.instruments.bonds.exercise import has_live_options
+from pricing_core.instruments.bonds.exercise import by_day, has_live_options
 from pricing_core.instruments.bonds.hull_white_lattice import RESET, HullWhite, LatticeBond, LatticePricer, RateModel
 from pricing_core.instruments.bonds.schedules import Schedules
 from pricing_core.instruments.bonds.spreads import ContinuousSpread
@@ -25,6 +25,8 @@ _LOWEST_SPREAD, _HIGHEST_SPREAD = -5.0, 1_000.0
 _SECANT_STEPS, _LOG_PRICE_TOLERANCE, _SMALL_GAP = 100, 1e-11, 1e-7
 # With a larger `price_step`, the lattice may miss a price by more than 0.002 on 100.
 _LARGEST_PRICE_STEP = 0.08
+# So it may with a much smaller one, if a second call or put date lies within this many days of settlement.
+_FEWEST_STEPS = 14
 # The work of all the passes that one bond needs: for each day, and for each node on each day.
 _WORK_A_DAY, _WORK_A_NODE = 0.1, 0.001
 
@@ -59,10 +61,14 @@ class OasPricer:
 
     @property
     def is_coarse(self) -> Bools:
-        """By bond, whether the volatility is too high for the lattice to be sure of its accuracy."""
+        """By bond, whether the lattice is too coarse to be sure of its accuracy."""
         is_coarse = np.zeros(len(self._days), bool)
         for bond in self._on_lattice:
-            is_coarse[bond] = self._hull_white.price_step(self._days[bond]) > _LARGEST_PRICE_STEP
+            terms, settlement = self._schedules.bonds[bond], self._schedules.settlements[bond]
+            dates = {*by_day(terms, terms.calls), *by_day(terms, terms.puts)} if self.has_options[bond] else ()
+            has_close_dates = sum(0 < day - settlement <= _FEWEST_STEPS for day in dates) > 1
+            largest_step = _LARGEST_PRICE_STEP / 20 if has_close_dates else _LARGEST_PRICE_STEP
+            is_coarse[bond] = self._hull_white.price_step(self._days[bond]) > largest_step
         return is_coarse
 
     def log_prices(self, spreads: Floats) -> Floats:

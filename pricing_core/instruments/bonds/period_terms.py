@@ -7,29 +7,48 @@ import numpy as np
 from pricing_core.base.arrays import Record, Records
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
-from pricing_core.instruments.bonds.coupon_periods import DAY_COUNT_CODES, NO_DATE, periods_from_anchor, rolled_date
-from pricing_core.instruments.bonds.terms import FACE_ROUNDING, Bond, maturity_date
+from pricing_core.instruments.bonds.coupon_periods import (
+    DAY_COUNT_CODES,
+    NO_DATE,
+    Leg,
+    periods_from_anchor,
+    rolled_date,
+)
+from pricing_core.instruments.bonds.terms import FACE_ROUNDING, Bond, keeps_month_ends, maturity_date
 
 
-def legs_of(bond: Bond, number: int, settlement: int) -> list[tuple[int, ...]]:
-    """The fields of each `LEG` of a dated bond. Past periods are wanted only where they have changed the face."""
-    since, end = settlement, maturity_date(bond).toordinal()
-    issued, first_coupon = _day_number(bond.issue_date), _day_number(bond.first_coupon_date)
+def legs_of(bond: Bond, number: int, settlement: int) -> list[Leg]:
+    """The legs of a dated bond. Past periods are wanted only where they have changed the face."""
+    since, end, issued = settlement, maturity_date(bond).toordinal(), _day_number(bond.issue_date)
     if bond.paid_in_kind_until:
         since = min(since, issued)
     elif bond.redemptions:
         since = min(since, min(redemption.date for redemption in bond.redemptions).toordinal() - 1)
-    anchor = _day_number(bond.last_coupon_date) or end
-    fixed = 12 // PAYMENTS_A_YEAR[bond.frequency], DAY_COUNT_CODES[bond.day_count], bond.end_of_month, False
-    if (terms := bond.floating) is None:
-        return [(number, since, issued, first_coupon, anchor, end, *fixed)]
-    floating = 12 // PAYMENTS_A_YEAR[terms.frequency], DAY_COUNT_CODES[terms.day_count], bond.end_of_month, True
-    if (switch := _day_number(terms.start)) == NO_DATE:
-        return [(number, since, issued, first_coupon, anchor, end, *floating)]
-    return [
-        (number, since, issued, first_coupon, switch, switch, *fixed),
-        (number, since, switch, NO_DATE, anchor, end, *floating),
-    ]
+    coupon = bond.floating or bond
+    last_leg = Leg(
+        bond=number,
+        since=since,
+        start=issued,
+        first_coupon=_day_number(bond.first_coupon_date),
+        anchor=_day_number(bond.last_coupon_date) or end,
+        end=end,
+        months=12 // PAYMENTS_A_YEAR[coupon.frequency],
+        day_count=DAY_COUNT_CODES[coupon.day_count],
+        end_of_month=keeps_month_ends(bond),
+        is_floating=bond.floating is not None,
+    )
+    if not (bond.floating and bond.floating.start):
+        return [last_leg]
+    switch = bond.floating.start.toordinal()
+    fixed_leg = last_leg._replace(
+        anchor=switch,
+        end=switch,
+        months=12 // PAYMENTS_A_YEAR[bond.frequency],
+        day_count=DAY_COUNT_CODES[bond.day_count],
+        end_of_month=bond.end_of_month,
+        is_floating=False,
+    )
+    return [fixed_leg, last_leg._replace(start=switch, first_coupon=NO_DATE)]
 
 
 def _day_number(day: date | None) -> int:
@@ -53,11 +72,8 @@ def apply_terms(bond: Bond, periods: Records, settlement: int) -> None:
         _redeem(bond, periods)
     if bond.paid_in_kind_until:
         _pay_in_kind(bond.paid_in_kind_until, periods)
-    running = periods[periods["end"].searchsorted(settlement, "right")]
-    if not running["outstanding"]:
-        raise InvalidInputError("These have repaid the whole face by settlement.", "redemptions")
     if bond.floating:
-        _check_floating(bond, periods, running, settlement)
+        _check_floating(bond, periods, settlement)
 
 
 def _redeem(bond: Bond, periods: Records) -> None:
@@ -69,7 +85,10 @@ def _redeem(bond: Bond, periods: Records) -> None:
             raise InvalidInputError(message, "redemptions", place, "date")
         period["principal"] = redemption.amount
     left = 1 - periods["principal"][:-1].cumsum()
-    periods["outstanding"][1:] = np.where(left > FACE_ROUNDING, left, 0)
+    if (left <= FACE_ROUNDING).any():
+        repaid_on = date.fromordinal(periods["end"][(left <= FACE_ROUNDING).argmax()])
+        raise InvalidInputError(f"These repay the whole face by {repaid_on}. Give that as the maturity.", "redemptions")
+    periods["outstanding"][1:] = left
     periods["principal"] = -np.diff(periods["outstanding"], append=0)
 
 
@@ -79,8 +98,9 @@ def _pay_in_kind(until: date, periods: Records) -> None:
     periods["outstanding"][1:], periods["principal"][-1] = grown[:-1], grown[-1]
 
 
-def _check_floating(bond: Bond, periods: Records, running: Record, settlement: int) -> None:
+def _check_floating(bond: Bond, periods: Records, settlement: int) -> None:
     assert bond.floating
+    running: Record = periods[periods["end"].searchsorted(settlement, "right")]
     starts_to_compound = bond.floating.in_arrears and running["start"] == settlement
     if running["is_floating"] and bond.floating.fixing is None and not starts_to_compound:
         message = f"Add the index of the period that began on {date.fromordinal(running['start'])}."

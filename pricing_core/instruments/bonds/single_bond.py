@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import InvalidInputError, LimitExceededError
+from pricing_core.base.limits import current_limits
 from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.instruments.bonds.cash_flows import CashFlows, level_flows
@@ -43,7 +44,11 @@ def require_dated(bond: Bond) -> None:
 
 def years_to_maturity(bond: Bond, calendar: Calendar) -> float:
     """From the valuation date. A maturity that has passed, or lies beyond the limits, is refused."""
-    return calendar.maturity(final_maturity(bond), "perpetual" if bond.perpetual else "maturity")
+    maturity, longest = final_maturity(bond), current_limits().years
+    if bond.perpetual and calendar.year_fraction(maturity) > longest:
+        message = f"This perpetual is valued up to {maturity}, which is beyond the limit of {longest:g} years."
+        raise LimitExceededError(f"{message} Give a `maturity` within it instead.", "perpetual")
+    return calendar.maturity(maturity, "perpetual" if bond.perpetual else "maturity")
 
 
 def schedule_of(bond: Bond, calendar: Calendar, log_discount: Callable[[Floats], Floats] | None = None) -> BondSchedule:

@@ -51,22 +51,26 @@ class Discounted(ABC):
     def implied_spreads(self, log_prices: Floats, guesses: Floats | None = None) -> Floats:
         """The spreads that give these prices, or NaN.
 
-        A log value is convex and falling in the spread, so Newton's method converges from any start.
+        A log value is convex and falling in the spread, so Newton's method converges from any start. With negative
+        coupons a step can reach a value below zero, and is then halved.
         """
         spreads = np.zeros(log_prices.size) if guesses is None else np.where(np.isfinite(guesses), guesses, 0)
-        lowest = self.lowest_spreads
-        tolerance = _TOLERANCE * (1 + np.abs(log_prices))
-        is_open = np.ones(log_prices.size, bool)
+        lowest, tolerance = self.lowest_spreads, _TOLERANCE * (1 + np.abs(log_prices))
+        is_open, is_solved, steps = np.isfinite(log_prices), np.zeros(spreads.size, bool), np.full(spreads.size, np.nan)
         for _ in range(_NEWTON_STEPS):
             checkpoint()
             log_values, durations, _ = _moments(self.offsets, self.amounts, *self.discounts(spreads))
-            steps = (log_values - log_prices) / durations
-            spreads = np.where(is_open, np.maximum(spreads + steps, (spreads + lowest) / 2), spreads)
+            gaps = log_values - log_prices
+            if (has_overshot := np.isnan(gaps) & is_open).any():
+                spreads = np.where(has_overshot, spreads - steps, spreads)
+            steps = np.where(has_overshot, steps / 2, np.maximum(gaps / durations, (lowest - spreads) / 2))
+            spreads = np.where(is_open, spreads + steps, spreads)
             # The error that a step leaves is about its square.
-            is_open &= ((log_values - log_prices) ** 2 > tolerance) | (steps**2 > _TOLERANCE * (1 + spreads**2))
+            is_solved |= is_open & (gaps**2 <= tolerance) & (steps**2 <= _TOLERANCE * (1 + spreads**2))
+            is_open &= ~is_solved & np.isfinite(spreads)
             if not is_open.any():
                 break
-        return np.where(is_open, np.nan, spreads)
+        return np.where(is_solved, spreads, np.nan)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The terms of a bond, and the rules by which they go together."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from math import fsum
 from typing import Annotated, Literal, Self, TypeVar
 
@@ -82,6 +82,10 @@ class Bond(Frozen):
             _check_face(self)
         return self
 
+    def __hash__(self) -> int:
+        # A book schedules equal bonds once, and a list has no hash.
+        return hash(tuple(tuple(value) if isinstance(value, list) else value for value in vars(self).values()))
+
     @property
     def is_dated(self) -> bool:
         return not isinstance(self.maturity, float) and self.frequency != "continuous"
@@ -91,8 +95,18 @@ def final_maturity(bond: Bond) -> float | date:
     """The bond's maturity, or the date at which a perpetual is taken to mature."""
     if bond.maturity is not None:
         return bond.maturity
-    first_call = min(call.date for call in bond.calls or ())
-    return add_months(first_call, _MONTHS_OF_A_PERPETUAL, keep_month_end=bond.end_of_month)
+    return add_months(_first_call(bond), _MONTHS_OF_A_PERPETUAL, keep_month_end=bond.end_of_month)
+
+
+def keeps_month_ends(bond: Bond) -> bool:
+    """Whether dates that roll from a month's end stay at month ends. A perpetual's follow its first call."""
+    if bond.perpetual and not bond.last_coupon_date:
+        return bond.end_of_month and (_first_call(bond) + timedelta(1)).day == 1
+    return bond.end_of_month
+
+
+def _first_call(bond: Bond) -> date:
+    return min(call.date for call in bond.calls or ())
 
 
 def maturity_date(bond: Bond) -> date:
@@ -138,7 +152,7 @@ def _check_coupon(bond: Bond) -> None:
             raise InvalidInputError("This field is required. Add it.", "coupon")
         return
     for field in ("coupon", "coupon_steps", "paid_in_kind_until"):
-        if getattr(bond, field) not in (None, []):
+        if field in bond.model_fields_set and getattr(bond, field) not in (None, []):
             message = "All this bond's coupons float. Remove this, or say in `floating.start` when they start to."
             raise InvalidInputError(message, field)
     for field in ("frequency", "day_count"):
