@@ -15,8 +15,8 @@ PER_LISTED_NUMBER = 0.3
 PER_CELL = 0.005
 # A process's transform: a closed form at one time and weight, in one piece of its parameters.
 PER_TRANSFORM_POINT = 0.03
-# A transform without a closed form: the solver's start, and each weight that it carries.
-PER_NUMERICAL_SOLVE, PER_SOLVED_WEIGHT = 3_000, 60
+# A transform without a closed form: the solver's start, each further piece, and each weight that it carries.
+PER_NUMERICAL_SOLVE, PER_SOLVER_RESTART, PER_SOLVED_WEIGHT = 3_000, 400, 60
 # One time step of the lognormal process's density.
 PER_DENSITY_STEP = 1
 # One time step of the pricing PDE, and each node of each column of values in it.

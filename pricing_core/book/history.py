@@ -53,7 +53,7 @@ class HistoricalScenarios:
         for kind in FACTOR_KINDS:
             if not ((factors := kind.history(days)) and factors.names):
                 continue
-            if all(np.isnan(name.levels[:-1]).all() for name in factors.names):
+            if factors.is_optional and all(np.isnan(name.levels[:-1]).all() for name in factors.names):
                 message = f"The {factors.subject} have no history, so they do not move in the scenarios."
                 self.notices.append(Notice(code="no_history", message=message))
                 continue

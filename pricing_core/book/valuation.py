@@ -20,9 +20,6 @@ from pricing_core.tables.columns import Column, Lists, Table
 # The figures that totals add up. A position fails if one of its own is not a number.
 _SUMMED = "pv", "reporting_pv", "cs01", "ir01", "recovery01"
 
-# As multiples of a revaluation.
-_COST_OF_FORMULA_RISK, _COST_OF_QUOTED_SPREADS = 3, 10
-
 
 class KindFigures(NamedTuple):
     holding: Holding
@@ -40,9 +37,7 @@ class Valuation:
     def __init__(self, book: Book, options: MarkOptions, risk_names: Collection[str]):
         self.book, self.fx = book, book.fx(book.market)
         self.work = BookWork(book)
-        require_work(
-            self.work.whole_book * _cost_multiple(options), "Send fewer positions, or curves with fewer points."
-        )
+        require_work(self.work.valuation(options), "Send fewer positions, or curves with fewer points.")
         self.kinds = [
             KindFigures(holding, chosen, holding.figures(book.market, chosen, options, book.failures))
             for holding, chosen in book.by_kind(book.is_sound)
@@ -132,10 +127,6 @@ class Valuation:
             start = f"{measure.header}_" if prefix is None else prefix
             headers[measure.name] = Coded([f"{start}{label}" for label in distinct], codes)
         return headers
-
-
-def _cost_multiple(options: MarkOptions) -> float:
-    return 1 + _COST_OF_FORMULA_RISK * options.risk + _COST_OF_QUOTED_SPREADS * options.quoted_spread
 
 
 def _without_negative_zero(values: Numbers) -> Numbers:

@@ -9,10 +9,13 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools
 from pricing_core.book.book import Book
+from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.factors.shock import Reach
 
 # To move a market and to sum a book on it, whatever moves; and for each of its quotes, curves and positions.
 _WORK_A_MOVE, _WORK_AN_ENTRY = 150, 0.02
+# What risk by formula and quoted spreads add to a position, as multiples of its value's work.
+_COST_OF_FORMULA_RISK, _COST_OF_QUOTED_SPREADS = 3, 10
 
 
 class BookWork:
@@ -29,6 +32,11 @@ class BookWork:
             self._bootstraps[currency.curves] = currency.hazard_curves.work * counts / max(counts.sum(), 1)
         self._overhead = _WORK_A_MOVE + _WORK_AN_ENTRY * (market.quotes.curves.size + len(market.keys) + len(book))
         self.whole_book = self.revaluation(book.is_sound)
+
+    def valuation(self, options: MarkOptions) -> float:
+        """The work of the whole book's figures, with its bootstraps. Risk takes each curve's Jacobian."""
+        multiple = 1 + _COST_OF_FORMULA_RISK * options.risk + _COST_OF_QUOTED_SPREADS * options.quoted_spread
+        return float(self._overhead + multiple * self._by_position.sum() + (1 + options.risk) * self._bootstraps.sum())
 
     def revaluation(self, is_wanted: Bools) -> float:
         """The work of valuing these positions, when all the curves that they read move."""

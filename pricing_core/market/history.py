@@ -119,3 +119,5 @@ class FactorHistory(NamedTuple):
     is_relative: bool
     # Changes the kind's levels in place, by one day's changes of all the names' current factors.
     replay: Callable[[Any, Floats], None]
+    # Whether a history may well leave this kind out altogether. If not, what is missing counts as gaps.
+    is_optional: bool = True

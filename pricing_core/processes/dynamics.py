@@ -70,8 +70,13 @@ class Dynamics(ABC):
 
     def transform_cost(self, horizon: float, times: int, weights: int) -> float:
         """Work units for `transform` at this many times up to `horizon`, with this many weights."""
-        solve = 0 if self.has_closed_form else work.PER_NUMERICAL_SOLVE + weights * work.PER_SOLVED_WEIGHT
-        return (1 + count_before(self.knots, horizon)) * (solve + times * weights * work.PER_TRANSFORM_POINT)
+        pieces = 1 + count_before(self.knots, horizon)
+        solve = (
+            work.PER_NUMERICAL_SOLVE
+            + (pieces - 1) * work.PER_SOLVER_RESTART
+            + pieces * weights * work.PER_SOLVED_WEIGHT
+        )
+        return (0 if self.has_closed_form else solve) + pieces * times * weights * work.PER_TRANSFORM_POINT
 
     @abstractmethod
     def moments(self, t: Floats) -> tuple[Floats, Floats]:

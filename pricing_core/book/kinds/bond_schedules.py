@@ -63,6 +63,7 @@ class BondSchedules:
     def _flows(self, numbers: list[int], day: date) -> DayOfFlows:
         calendar, dated, parts, errors = self._start.on(day), [], [], dict[int, PricingError]()
         for number in numbers:
+            checkpoint()
             bond = self.bonds[number]
             try:
                 _require_bullet(bond)
@@ -84,6 +85,7 @@ class BondSchedules:
 
         Nothing is paid on the day of the default or later, even a coupon for which the bond was ex-dividend.
         """
+        checkpoint()
         terms, today = self.bonds[bond], self._start.today
         last_day = max(default_date, today)
         is_running = last_day < self.maturity_dates[bond].item()
@@ -97,7 +99,6 @@ class BondSchedules:
         return (coupons_due(start) - coupons_due(never_paid)).item(), earned.item()
 
     def _flows_of_one(self, bond: Bond, day: date) -> CashFlows:
-        checkpoint()
         if isinstance(bond.maturity, float):
             bond = unchecked_copy(bond, maturity=bond.maturity - self._start.year_fraction(day))
         return schedule_of(bond, self._start.on(day)).flows

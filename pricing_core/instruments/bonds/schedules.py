@@ -62,11 +62,13 @@ class Schedules:
     def _apply_other_terms(self, settlements: list[int]) -> None:
         has_past_periods = False
         for number, bond in enumerate(self.bonds):
+            is_plain = not (bond.coupon_steps or bond.floating or bond.redemptions or bond.paid_in_kind_until)
+            if bond.first_coupon_date or not is_plain:
+                checkpoint()
             try:
                 if bond.issue_date:
                     self._check_issue(number, bond.issue_date)
-                if bond.coupon_steps or bond.floating or bond.redemptions or bond.paid_in_kind_until:
-                    checkpoint()
+                if not is_plain:
                     apply_terms(bond, self.periods[self.periods_of(number)], settlements[number])
                     has_past_periods = True
             except PricingError as error:

@@ -45,7 +45,7 @@ class CreditSpread(BootstrapInput):
         def replay(spreads: Floats, changes: Floats) -> None:
             change(spreads, places, changes, is_relative=is_relative)
 
-        return FactorHistory("credit spreads", list(by_curve.values()), is_relative, replay)
+        return FactorHistory("credit spreads", list(by_curve.values()), is_relative, replay, is_optional=False)
 
 
 CREDIT_SPREAD = CreditSpread()

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.limits import checkpoint, require_memory
-from pricing_core.sheets.work import book_file
+from pricing_core.sheets.work import require_work_for_file
 
 _MAX_PARTS = 5_000
 _BLOCK = 2**20
@@ -47,7 +47,7 @@ def unpacked(data: bytes, size_limit: int) -> dict[str, bytes]:
             parts[member.filename] = b"".join(blocks)
     needed = {name: part for name, part in parts.items() if _is_needed(name, part)}
     elements = sum(part.count(b"<") for part in needed.values())
-    book_file(elements, "xlsx tag")
+    require_work_for_file(elements, "xlsx tag")
     if elements > _MOST_ELEMENTS:
         elements = _Census(needed.values()).held
     require_memory(_MEMORY_A_BYTE * size + _MEMORY_AN_ELEMENT * elements)

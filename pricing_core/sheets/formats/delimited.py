@@ -9,7 +9,7 @@ from itertools import chain
 from pricing_core.base.errors import InvalidInputError, LimitExceededError
 from pricing_core.base.notices import Notice
 from pricing_core.sheets.formats.grid import Grid, Row, require_within_bounds
-from pricing_core.sheets.work import SMALLER, book_file
+from pricing_core.sheets.work import SMALLER, require_work_for_file
 
 _LONGEST_ROW, _PIECE = 1_000_000, 2**15
 _LINE, _LINE_END = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n"), re.compile(r"\r\n?|\n")
@@ -17,8 +17,8 @@ _LINE, _LINE_END = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n"), re.compile(r"\
 
 def delimited_grids(text: str, notices: list[Notice]) -> list[Grid]:
     """A grid for each separator that the text has."""
-    book_file(len(text), "text byte")
-    book_file(max(text.count("\n"), text.count("\r")), "text line")
+    require_work_for_file(len(text), "text byte")
+    require_work_for_file(max(text.count("\n"), text.count("\r")), "text line")
     start = text[: 2 * _LONGEST_ROW]
     separators = [separator for separator in ",;\t| " if separator in start] or [","]
     return [

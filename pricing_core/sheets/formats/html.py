@@ -12,7 +12,7 @@ from pricing_core.base.notices import Notice
 from pricing_core.sheets.cells.values import Cell, Scaled
 from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import MAX_COLUMNS, Grid, Row, require_within_bounds
-from pricing_core.sheets.work import SMALLER, book_file
+from pricing_core.sheets.work import SMALLER, require_work_for_file
 
 _PIECE, _LONGEST_TAG = 2**16, 2**19
 _MOST_TABLES = 200
@@ -123,7 +123,7 @@ def _feed(page: _Page, piece: str, padding: int = 0) -> None:
 
 
 def html_grids(text: str, notices: list[Notice]) -> list[Grid]:
-    book_file(text.count("<"), "markup tag")
+    require_work_for_file(text.count("<"), "markup tag")
     require_memory(10 * len(text))
     page = _Page()
     with reading("web page"):

@@ -16,7 +16,7 @@ from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.grid import Grid, Row, require_within_bounds
 from pricing_core.sheets.formats.parquet_pages import LARGEST_STRUCTURE, unpacked_size
 from pricing_core.sheets.formats.typed_cells import typed_cell
-from pricing_core.sheets.work import SMALLER, book_file
+from pricing_core.sheets.work import SMALLER, require_work_for_file
 from pricing_core.tables.coded import Coded
 
 _PARQUET = "Parquet file"
@@ -34,7 +34,7 @@ def parquet_grids(data: bytes, size_limit: int) -> list[Grid]:
         file = parquet.ParquetFile(pa.BufferReader(data), thrift_container_size_limit=100_000)
         require_within_bounds(file.metadata.num_rows, file.metadata.num_columns)
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        book_file(file.metadata.num_rows * len(names), "parquet cell")
+        require_work_for_file(file.metadata.num_rows * len(names), "parquet cell")
         headers = dict(zip(file.schema_arrow.names, arrow_names(file.schema_arrow), strict=True))
     rows = partial(_rows, data, names, [headers[name] for name in names])
     return [Grid("parquet", rows, batches=partial(_batches, data, names, _CELLS_A_BATCH))]

@@ -16,7 +16,7 @@ from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.date_system import in_date_system
 from pricing_core.sheets.formats.grid import Grid, Row, hidden_rows
 from pricing_core.sheets.formats.number_formats import date_as_shown, number_as_shown
-from pricing_core.sheets.work import SMALLER, book_file
+from pricing_core.sheets.work import SMALLER, require_work_for_file
 
 _XLS = "XLS workbook"
 # The reader takes a worksheet in one go, which nothing can stop.
@@ -34,7 +34,7 @@ def xls_grids(data: bytes) -> list[Grid]:
     with reading(_XLS):
         stream = _workbook_stream(data)
         require_memory(_MEMORY_A_BYTE * len(stream) + min(_LARGEST_SHEET, 200 * len(stream)))
-        book_file(len(stream), "xls byte")
+        require_work_for_file(len(stream), "xls byte")
         book = xlrd.open_workbook(
             file_contents=stream, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
         )

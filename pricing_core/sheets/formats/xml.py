@@ -15,7 +15,7 @@ from pricing_core.sheets.formats.damage import reading
 from pricing_core.sheets.formats.date_system import in_date_system
 from pricing_core.sheets.formats.grid import Grid, Row, hidden_rows, require_within_bounds
 from pricing_core.sheets.formats.number_formats import number_as_shown
-from pricing_core.sheets.work import SMALLER, book_file
+from pricing_core.sheets.work import SMALLER, require_work_for_file
 
 # The column that names the element around each record.
 SECTION = "section"
@@ -53,7 +53,7 @@ def _parsed(text: str) -> Element:
     if (tags := text.count("<") + text.count("=")) > _MOST_TAGS:
         raise LimitExceededError(f"An XML file has at most {_MOST_TAGS:,} tags and attributes. Save the sheet as CSV.")
     require_memory(_MEMORY_A_TAG * tags)
-    book_file(tags, "markup tag")
+    require_work_for_file(tags, "markup tag")
     tree, parser, open_tags = TreeBuilder(), expat.ParserCreate("utf-8"), []
 
     def refuse_declarations(*declaration: object) -> None:

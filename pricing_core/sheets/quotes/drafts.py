@@ -65,8 +65,8 @@ class CurveDraft:
             raise self.table.error(row, quote.column, cause)
         if len(self.quotes) == MAX_QUOTES:
             raise self.table.error(row, quote.column, f"is beyond the {MAX_QUOTES} quotes that a curve can have.")
-        if self._is_index and "upfront" not in quote.fields:
-            self._require_spread(quote, row)
+        if self._is_index and is_named_as_price(self.identity):
+            require_stated_measure(self.table, quote, row)
         try:
             self.quotes[length] = {
                 "maturity": quoted_maturity(maturity, self._is_index, self._series, self.today),
@@ -76,13 +76,6 @@ class CurveDraft:
             cause = f"is a {maturity} quote that has no maturity date. {error.faults[0].message}"
             raise self.table.error(row, quote.column, cause) from None
 
-    def _require_spread(self, quote: Quote, row: int) -> None:
-        header = quote.column.header
-        says_spread = "spread" in header.words or header.unit == "bp" or "bp" in shown(quote.column[row])
-        if not says_spread and QUOTED_BY_PRICE.search(self.identity.index_name or self.identity.ticker):
-            cause = "is a price, as PRC in the name says. Call the column Price, and add a Coupon column."
-            raise self.table.error(row, quote.column, cause)
-
     @cached_property
     def _is_index(self) -> bool:
         return self.identity.is_index
@@ -90,3 +83,16 @@ class CurveDraft:
     @cached_property
     def _series(self) -> IndexSeries | None:
         return self.identity.index_series
+
+
+def is_named_as_price(identity: Identity) -> bool:
+    return identity.is_index and bool(QUOTED_BY_PRICE.search(identity.index_name or identity.ticker))
+
+
+def require_stated_measure(table: Table, quote: Quote, row: int) -> None:
+    """The quote of an index that is named as a price passes for a spread only if its cell or header says so."""
+    header = quote.column.header
+    says_spread = "spread" in header.words or header.unit == "bp" or "bp" in shown(quote.column[row])
+    if not says_spread and "upfront" not in quote.fields:
+        cause = "is a price, as PRC in the name says. Call the column Price, and add a Coupon column."
+        raise table.error(row, quote.column, cause)

@@ -79,8 +79,7 @@ class QuoteHistory:
     def past(self, days: list[date], keys: Mapping[str, CurveKey]) -> PastQuotes:
         """The quotes on these earlier days of today's curves that have `keys`. Versions are matched as in `on`."""
         self._read.update(days)
-        with Inside("quotes"):
-            quotes = quotes_of_days(self._sheet, days, self.today)
+        quotes = quotes_of_days(self._sheet, days, self.today)
         identities, codes = quotes.identities
         by_identity = {identities[codes[places[0]]]: places for places in rows_by_code(codes)}
         versions = defaultdict(list)

@@ -17,7 +17,7 @@ from pricing_core.sheets.reading.figures import SNAPSHOT, Figure, is_whole, pars
 from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import COUPON, UNIT, role
 from pricing_core.sheets.reading.table import Table
-from pricing_core.sheets.work import book_irregular_quotes
+from pricing_core.sheets.work import require_work_for_irregular_quotes
 from pricing_core.tables.coded import coded_together, rows_by_code
 
 # A plain `spread` is what the option `spread_type` says.
@@ -219,7 +219,7 @@ class Quotes:
         by_first_row = {rows.item(places[0]): places for places in alike}
         self._table.read_each(by_first_row, lambda row: read_alike(by_first_row[row]))
         others = np.flatnonzero(~(levels <= MAX_SPREAD))
-        book_irregular_quotes(others.size)
+        require_work_for_irregular_quotes(others.size)
         self._table.read_each(rows[others].tolist(), lambda row: read(int(rows.searchsorted(row))))
         return kinds, levels, coupons
 

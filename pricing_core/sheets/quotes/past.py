@@ -2,19 +2,26 @@
 
 from collections.abc import Hashable
 from datetime import date
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.errors import InvalidInputError
+from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.limits import checkpoint
-from pricing_core.sheets.quotes.drafts import MAX_QUOTES, length_of, quoted_maturity
+from pricing_core.sheets.quotes.drafts import (
+    MAX_QUOTES,
+    is_named_as_price,
+    length_of,
+    quoted_maturity,
+    require_stated_measure,
+)
 from pricing_core.sheets.quotes.layout import ByRow
 from pricing_core.sheets.quotes.sheet import QuoteSheet
 from pricing_core.sheets.reading.identity import Identity
 from pricing_core.sheets.reading.table import Table
-from pricing_core.sheets.work import book_past_quotes
+from pricing_core.sheets.work import require_work_for_past_quotes
 from pricing_core.tables.coded import Coded, coded, coded_together
 
 
@@ -60,7 +67,8 @@ class _Codes:
 
 def quotes_of_days(sheet: QuoteSheet, days: list[date], today: date) -> SheetQuotes:
     """The quotes of the names that are alive on each of these ascending days, for use on `today`."""
-    quotes = _as_written(sheet, days)
+    with Inside("quotes"):
+        quotes = _as_written(sheet, days)
     # Each curve has a number for each day.
     curve_days = _numbered(quotes.days * len(quotes.identities.distinct) + quotes.identities.codes)
     has_fault = _share_recoveries(quotes.recoveries, curve_days, sheet.recovery_for_all)
@@ -138,8 +146,10 @@ def _as_written(sheet: QuoteSheet, days: list[date]) -> SheetQuotes:
         day_of_row[sheet.days.rows[day]] = place
     is_read = (day_of_row >= 0) & layout.has_quote
     table.require_aligned(is_read)
-    book_past_quotes(sum(int((series.quotes.filled & is_read).sum()) for series in layout.series))
+    require_work_for_past_quotes(sum(int((series.quotes.filled & is_read).sum()) for series in layout.series))
     identities, maturities, recoveries = (_Codes(table, np.flatnonzero(is_read)) for _ in range(3))
+    # By the code of each identity so far.
+    named_as_price: list[bool] = []
     parts = [[np.empty(0, kind)] for kind in (np.int64,) * 5 + (float, float, np.int64)]
     for quotes, identity, maturity, recovery, coupon, dates in layout.series:
         checkpoint()
@@ -149,7 +159,12 @@ def _as_written(sheet: QuoteSheet, days: list[date]) -> SheetQuotes:
             else day_of_row
         )
         if (rows := np.flatnonzero(quotes.filled & is_read & (of_rows >= 0))).size:
-            labels = rows, identities.of(identity, rows), of_rows[rows], maturities.of(maturity, rows)
+            identity_codes = identities.of(identity, rows)
+            named_as_price += map(is_named_as_price, islice(identities.by_value, len(named_as_price), None))
+            for row in rows[np.array(named_as_price)[identity_codes]].tolist() if any(named_as_price) else ():
+                checkpoint()
+                require_stated_measure(table, quotes.of_row(row, coupon.read(row)), row)
+            labels = rows, identity_codes, of_rows[rows], maturities.of(maturity, rows)
             columns = *labels, *quotes.of_rows(rows, coupon.read), recoveries.of(recovery, rows)
             for part, column in zip(parts, columns, strict=True):
                 part.append(column)

@@ -14,7 +14,7 @@ from pricing_core.sheets.cells.values import CellError
 from pricing_core.sheets.reading.fields import RowsByDay
 from pricing_core.sheets.reading.roles import AS_OF
 from pricing_core.sheets.reading.table import Table
-from pricing_core.sheets.work import book_day
+from pricing_core.sheets.work import require_work_for_day
 
 
 class Days:
@@ -53,7 +53,7 @@ class Days:
     def read(self, day: date | None, read_row: Callable[[int], object]) -> None:
         """Reads each row of a day, and each that has no date."""
         rows = sorted({row for key in (day, None) if key in self.rows for row in self.rows[key].tolist()})
-        book_day(self._table.kind, len(rows) * len(self._table.used))
+        require_work_for_day(self._table.kind, len(rows) * len(self._table.used))
         self._table.read_each(rows, read_row)
 
     def skip_others(self, *days: date | None) -> None:

@@ -14,7 +14,7 @@ from pricing_core.sheets.cells.values import Cell, is_blank, shown
 from pricing_core.sheets.formats.grid import Grid
 from pricing_core.sheets.reading.headers import Header, header_of, word_set, words
 from pricing_core.sheets.reading.roles import AS_OF, COUPON, IDENTITY, MATURITY, NOTIONAL, TENOR, roles_among
-from pricing_core.sheets.work import book_header_search
+from pricing_core.sheets.work import require_work_for_header_search
 
 Kind = Literal["quotes", "rates", "trades", "fx"]
 
@@ -118,7 +118,7 @@ def _best_in(grid: Grid, layouts: Sequence[Chosen]) -> LocatedTable[Chosen] | No
     best = None
     rows = enumerate(cells for _, cells in grid.head[:_HEADER_WITHIN])
     wordy = {place: cells for place, cells in rows if 2 * sum(map(is_number, cells)) <= len(cells) + 1}
-    book_header_search(sum(map(len, wordy.values())))
+    require_work_for_header_search(sum(map(len, wordy.values())))
     for place in wordy:
         checkpoint()
         table = _best_at(_heading(grid, place), layouts)

@@ -21,7 +21,7 @@ from pricing_core.sheets.reading.columns import Column, body_under
 from pricing_core.sheets.reading.headers import Header, header_of, word_set
 from pricing_core.sheets.reading.roles import Role, candidates
 from pricing_core.sheets.reading.search import Kind, LocatedTable
-from pricing_core.sheets.work import book_table
+from pricing_core.sheets.work import require_work_for_table
 from pricing_core.tables.readings import ColumnRead, ColumnSkipped, Reading, RowsSkipped
 
 _LISTED_ROWS = 20
@@ -39,7 +39,7 @@ class Table:
             if isinstance(cell, Uncalculated):
                 raise cell.error()
         self.row_numbers, self.columns, self.misaligned = body_under(self.heading, most_rows)
-        book_table(kind, sum(len(column.cells) for column in self.columns))
+        require_work_for_table(kind, sum(len(column.cells) for column in self.columns))
         self.notices = list(self.grid.notices)
         if located.rivals:
             message = (

@@ -138,3 +138,15 @@ def test_without_a_clock_an_endless_loop_still_ends():
     with pc.limited(pc.Limits(work=10_000)), refused_for_time():
         for _ in range(2_000):
             checkpoint()
+
+
+def test_a_book_of_many_long_curves_is_not_charged_its_bootstraps_for_each_figure():
+    quotes = [{"maturity": f"{years}Y", "par_spread": 0.01} for years in range(1, 31)]
+    curves = {f"N{number}": {"recovery": 0.4, "quotes": quotes} for number in range(55)}
+    trades = [
+        {"id": name, "curve": name, "maturity": "5Y", "coupon": 0.01, "notional": 1, "side": "buy"} for name in curves
+    ]
+    # A hundredth of a book that must fit the default budget.
+    with pc.limited(pc.Limits(work=300_000)):
+        book = pc.price_book(pc.FlatCurve(rate=0.04), curves, trades, valuation_date="2026-12-15", quoted_spreads=True)
+    assert book.totals.failed == 0

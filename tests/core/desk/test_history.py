@@ -7,7 +7,7 @@ import pytest
 import pricing_core as pc
 from pricing_core.desk.library import book_scenarios_files, explain_book_files
 from tests.core.desk.example import BEFORE, CDS, TODAY, assert_same, market, run, sheet_of, without
-from tests.support import codes
+from tests.support import codes, refused
 
 
 @pytest.mark.parametrize("start", [None, "2026-11-20"])
@@ -76,3 +76,27 @@ def test_a_name_that_a_day_lacks_is_counted_among_the_gaps():
     warnings = {notice.code: notice.message for notice in run(book_scenarios_files, history_of(30, 20, 1)).warnings}
     assert "N1 on 2026-11-25 and 19 more days; N2" in warnings["history_has_gaps"]
     assert "N0" not in warnings["history_has_gaps"]
+
+
+def scenarios_of(rows, trades=None):
+    quotes = "\n".join(["Date,Ticker,5Y", *rows])
+    return run(book_scenarios_files, {"quotes": quotes, "trades": trades or sheet_of(CDS)}, **FLAT_SHEET)
+
+
+FLAT_SHEET = {"currency": "USD", "recovery": 0.4, "unit": "bp"}
+
+
+def test_a_past_level_of_an_index_that_is_named_as_a_price_is_no_spread():
+    name = "CDX HY CDSI GEN 5Y PRC"
+    trades = f"Id,Type,Ticker,Maturity,Coupon,Notional,Side\nT1,Index,{name},2031-12-20,500bp,10000000,Buy"
+    with refused("/quotes", saying="`105` is a price"):
+        scenarios_of([f"{BEFORE},{name},105", f"{TODAY},{name},355bp"], trades)
+
+
+def test_a_fault_of_a_past_day_points_at_the_quotes():
+    with refused("/quotes", saying="repeats the 5Y quote"):
+        scenarios_of([f"{BEFORE},ALDER,100", f"{BEFORE},ALDER,101", f"{TODAY},ALDER,105"])
+
+
+def test_a_history_without_any_held_name_has_gaps():
+    assert "history_has_gaps" in codes(scenarios_of([f"{BEFORE},OTHER,100", f"{TODAY},ALDER,105"]))
