@@ -11,6 +11,7 @@ from pricing_core.base.limits import checkpoint, current_limits, require_at_most
 from pricing_core.base.notices import Notice, distinct
 from pricing_core.base.wording import listed
 from pricing_core.book.failures import fail_not_finite
+from pricing_core.book.holding_periods import with_tenors_as_traded
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.positions import HOLDINGS, PositionColumns
 from pricing_core.dates.calendar import Calendar
@@ -25,19 +26,36 @@ _WORK_A_POSITION, _BYTES_A_POSITION = 5, 1_000
 
 
 class Book:
-    """Arrays have a place for each position, by its row. `curves` has each one's curve in the market, or -1."""
+    """Arrays have a place for each position, by its row. `curves` has each one's curve in the market, or -1.
 
-    def __init__(self, positions: PositionColumns, curves: Ints, market: BuiltMarket, reporting_currency: str | None):
+    By default it holds the positions that are held on the market's day. Any other is worth 0, and needs no market.
+    Without `needs_values` it only fixes their terms, and so needs no prices, hazard curves or exchange rates.
+    """
+
+    def __init__(
+        self,
+        positions: PositionColumns,
+        curves: Ints,
+        market: BuiltMarket,
+        reporting_currency: str | None,
+        *,
+        is_held: Bools | None = None,
+        needs_values: bool = True,
+    ):
         self.positions, self.curves, self.currency, self.market = positions, curves, reporting_currency, market
-        self.failures: Failures = dict(positions.failures)
-        self._require_curves(market, self.is_sound, market.faults, self.failures)
+        self.is_held = positions.periods.is_held_on(market.calendar.today) if is_held is None else is_held
+        self.failures: Failures = positions.periods.failures() | positions.failures
+        self.other_notices: list[Notice] = []
+        is_readable = self._require_curves(market, self.is_sound & self.is_held, market.faults, self.failures)
         self.holdings: list[Holding] = []
         self._maturity_dates = np.full(len(self), np.datetime64("NaT", "D"))
-        is_readable = self.is_sound
-        for kind, terms in positions.terms.items():
-            if len(terms := terms.taken(np.flatnonzero(is_readable[terms.rows]))):
+        for kind, all_terms in positions.terms.items():
+            if len(terms := all_terms.taken(np.flatnonzero(is_readable[all_terms.rows]))):
+                terms = with_tenors_as_traded(terms, curves[terms.rows], market)
                 self.holdings.append(holding := HOLDINGS[kind](terms, curves[terms.rows], market, self.failures))
                 self._maturity_dates[terms.rows] = holding.maturity_dates
+        if not needs_values:
+            return
         # A fault of the market is named before any of the position's own.
         self.require_fx(market, market.root, is_readable)
         self._require_curves(market, is_readable & ~self._is_mere_claim(market), market.errors, self.failures)
@@ -53,6 +71,7 @@ class Book:
         reporting_currency: str | None,
         root: Path = ("market",),
         later: Sequence[Market] = (),
+        is_held: Bools | None = None,
     ) -> "Book":
         """The book on a market as it was sent. `later` markets are those that it will also be valued on."""
         admit(positions, calendar, "positions")
@@ -60,11 +79,8 @@ class Book:
         market = build_market(inputs, with_listed_names(keys, inputs, *later), calendar, root)
         numbers = np.unique(market.currency_of[: len(keys)])
         codes = sorted(market.currencies[number].code for number in numbers[numbers >= 0].tolist())
-        if reporting_currency is None and len(codes) > 1:
-            message = f"The book is in {', '.join(codes)}. Give the currency of its totals."
-            raise InvalidInputError(message, "reporting_currency")
-        currency = reporting_currency or (codes[0] if codes else None)
-        return cls(positions, curves, with_fx(market, inputs, root, currency), currency)
+        currency = reporting_currency or sole_currency(codes)
+        return cls(positions, curves, with_fx(market, inputs, root, currency), currency, is_held=is_held)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -82,24 +98,29 @@ class Book:
             if (chosen := np.flatnonzero(is_wanted[holding.rows])).size:
                 yield holding, chosen
 
-    def _currency_numbers(self) -> Ints:
+    def _currency_numbers(self, market: BuiltMarket | None = None) -> Ints:
         # A curve of -1 finds what is appended.
-        return np.append(self.market.currency_of, -1)[self.curves]
+        return np.append((market or self.market).currency_of, -1)[self.curves]
 
-    def currency_codes(self) -> Numbers:
-        """Each position's currency; empty where it is not known."""
-        return objects([*(currency.code for currency in self.market.currencies), ""])[self._currency_numbers()]
+    def currency_codes(self, later: BuiltMarket | None = None) -> Numbers:
+        """Each position's currency; empty where neither the book's market nor the `later` one knows it."""
+        codes = objects([*(currency.code for currency in self.market.currencies), ""])[self._currency_numbers()]
+        if later is None:
+            return codes
+        later_codes = objects([*(currency.code for currency in later.currencies), ""])[self._currency_numbers(later)]
+        return np.where(codes == "", later_codes, codes)
 
     def fx(self, market: BuiltMarket) -> Floats:
         """The price of each position's currency in the reporting one, on a market with the book's currencies."""
         is_reporting = [currency.code == self.currency for currency in market.currencies]
-        return np.append(np.where(is_reporting, 1.0, market.fx), np.nan)[self._currency_numbers()]
+        fx = np.append(np.where(is_reporting, 1.0, market.fx), np.nan)[self._currency_numbers()]
+        # What is not held is worth 0 in any currency.
+        return fx if self.is_held.all() else np.where(self.is_held, fx, 0)
 
     def require_fx(self, market: BuiltMarket, root: Path, is_wanted: Bools) -> None:
         if (is_unpriced := np.isnan(self.fx(market)) & is_wanted).any():
             for row, code in zip(np.flatnonzero(is_unpriced).tolist(), self.currency_codes()[is_unpriced], strict=True):
-                error = InvalidInputError(f"There is no price of {code} in {self.currency}.", "fx")
-                self.failures[row] = failure_of(error, *root)
+                self.failures[row] = no_exchange_rate(code, self.currency, root)
 
     def _require_curves(
         self, market: BuiltMarket, is_wanted: Bools, errors: dict[int, Failure], failures: Failures
@@ -146,7 +167,7 @@ class Book:
     def notices(self, end: BuiltMarket | None = None, noun: str = "positions") -> list[Notice]:
         """The warnings about the first market, any `end` market and the positions, which a reply calls `noun`."""
         notices = market_notices(self.market) + (market_notices(end) if end else [])
-        notices += [notice for holding in self.holdings for notice in holding.notices]
+        notices += [notice for holding in self.holdings for notice in holding.notices] + self.other_notices
         notices += undated_defaults(end or self.market, self._open_curves()) + self._assumed_series_maturities()
         if self.failures:
             message = f"{len(self.failures)} of {len(self)} {noun} could not be valued, and are left out of the totals."
@@ -159,7 +180,7 @@ class Book:
     def _open_curves(self) -> Bools:
         """The curves that positions are on, and the names of their indices that the first market has not settled."""
         is_open = np.zeros(len(self.market.keys), bool)
-        is_open[self.curves[self.curves >= 0]] = True
+        is_open[self.curves[(self.curves >= 0) & self.is_held]] = True
         for names in self.market.constituents.values():
             is_open[names.curves[~names.is_settled]] = True
         return is_open
@@ -179,6 +200,18 @@ class Book:
             "for any series but the newest. Give the `family`, or dates."
         )
         return [Notice(code="series_maturity_assumed", message=message)]
+
+
+def sole_currency(codes: list[str]) -> str | None:
+    """The currency of the totals where the request names none."""
+    if len(codes) > 1:
+        message = f"The book is in {', '.join(codes)}. Give the currency of its totals."
+        raise InvalidInputError(message, "reporting_currency")
+    return codes[0] if codes else None
+
+
+def no_exchange_rate(code: str, reporting_currency: str | None, root: Path) -> Failure:
+    return failure_of(InvalidInputError(f"There is no price of {code} in {reporting_currency}.", "fx"), *root)
 
 
 def admit(positions: PositionColumns, calendar: Calendar, noun: str) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pricing_core.base.arrays import Numbers
 from pricing_core.book.book import Book
+from pricing_core.market.built import BuiltMarket
 from pricing_core.tables.columns import Column, Table, always, objects
 
 FIELDS = "currency", "curve", "type", "id"
@@ -36,8 +37,8 @@ def text_column(header: str, texts: Numbers) -> Column:
     return Column(header, texts, texts != "")
 
 
-def name_columns(book: Book) -> Table:
-    return [always("id", book.positions.ids), text_column("currency", labels(book, "currency"))]
+def name_columns(book: Book, later: BuiltMarket | None = None) -> Table:
+    return [always("id", book.positions.ids), text_column("currency", book.currency_codes(later))]
 
 
 def description_columns(book: Book) -> Table:

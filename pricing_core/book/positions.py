@@ -14,6 +14,7 @@ from pricing_core.base.arrays import Ints, Numbers
 from pricing_core.base.failures import Failures
 from pricing_core.base.fields import Items, doc
 from pricing_core.base.validation import validated
+from pricing_core.book.holding_periods import Dealing, HoldingPeriods
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.kinds.bond import BondHolding
 from pricing_core.book.kinds.bond_position import BondPosition
@@ -51,6 +52,10 @@ class PositionColumns:
 
     def __len__(self) -> int:
         return self.ids.size
+
+    @cached_property
+    def periods(self) -> HoldingPeriods:
+        return HoldingPeriods(*(Dealing.of(name, self.terms.values(), len(self)) for name in ("trade", "close")))
 
     def setup_work(self, calendar: Calendar) -> float:
         """The units of work to prepare all the positions for one day."""

@@ -35,6 +35,7 @@ class _OfPosition(Output):
 class PositionValue(_OfPosition):
     """Beside its value, each kind has the figures of its own route."""
 
+    held: bool | None = optional("False for a position that is not held on the date, and so is worth 0; else absent.")
     pv: float | None = optional("To `side`, in its own currency.")
     reporting_pv: float | None = optional("The same in the reporting currency.")
     maturity_date: date | None = optional("As an ISO date.")
@@ -170,6 +171,7 @@ class PnlParts(Output):
     volatility: float = doc("In currency: of the end's volatilities.")
     correlation: float = doc("In currency: of the end's base correlations.")
     basis: float = doc("In currency: of the end's prices of bonds that are on a curve or riskless.")
+    trading: float = doc("In currency: all but `fx`, of a position that was opened or closed in the period.")
     fx: float = doc("In currency: of the end's exchange rates.")
 
 
@@ -177,13 +179,19 @@ class PositionPnl(_OfPosition):
     """One position's P&L."""
 
     pnl: float | None = optional("In the reporting currency.")
+    start_pv: float | None = optional("Its mark at the start, in its own currency.")
+    end_pv: float | None = optional("Its mark at the end, in its own currency.")
+    cash: float | None = optional("All that it received less all that it paid, in its own currency.")
     parts: PnlParts | None = optional("They sum to `pnl`.")
 
 
 class PnlTotals(_Counted):
     """Sums over the valued positions."""
 
-    pnl: float = doc("In the reporting currency.")
+    pnl: float = doc("In the reporting currency: `end_pv` plus `cash`, less `start_pv`.")
+    start_pv: float = doc("In the reporting currency, at the start's exchange rates.")
+    end_pv: float = doc("In the reporting currency, at the end's exchange rates.")
+    cash: float = doc("In the reporting currency, at the end's exchange rates.")
     parts: PnlParts = doc("They sum to `pnl`.")
 
 

@@ -72,6 +72,10 @@ class Terms:
         fields = zip(*cells.values(), strict=True)
         return [self.model.model_construct(**dict(zip(cells, values, strict=True))) for values in fields]
 
+    def without(self, name: str) -> "Terms":
+        """The terms with this field at its default."""
+        return Terms(self.model, self.rows, {field: column for field, column in self.columns.items() if field != name})
+
     def taken(self, places: Ints) -> "Terms":
         """The terms of the positions at these ascending places."""
         if places.size == len(self):

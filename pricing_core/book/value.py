@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Annotated, Any
 
+import numpy as np
+
 from pricing_core.base.errors import InvalidInputError
 from pricing_core.base.fields import Flag, doc
 from pricing_core.base.notices import check_resendable
@@ -20,6 +22,7 @@ from pricing_core.instruments.cds.standard_terms import WithRisk
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.factors.rates import rate_tenors
 from pricing_core.market.inputs import Market
+from pricing_core.tables.columns import Column, Table
 from pricing_core.tables.report import Report
 
 OneMarket = Annotated[Market, doc("What the book is valued on.")]
@@ -54,7 +57,7 @@ def value_book(
     book = Book.on(columns_of(positions), market, Calendar(valuation_date, holidays), reporting_currency)
     groups = Groups(book, group_by)
     valuation = Valuation(book, MarkOptions(risk, quoted_spread=False), PositionRisk.model_fields)
-    table = valuation.columns(PositionValue.model_fields)
+    table = _with_positions_not_held(book, valuation.columns(PositionValue.model_fields))
     table += valuation.columns(PositionRisk.model_fields, "risk") if risk else []
     totals, *by_group = map(ValueTotals.model_validate, value_totals(valuation, groups, risk))
     summary = BookValue(
@@ -71,6 +74,16 @@ def value_book(
         warnings += check_resendable(par_spread=par_spreads.max())
     descriptions, headers = partial(description_columns, book), partial(valuation.headers, table)
     return Report(warnings, summary, "positions", name_columns(book) + table, book.failures, descriptions, headers)
+
+
+def _with_positions_not_held(book: Book, figures: Table) -> Table:
+    """The figures with a value of 0 for each position that is not held, and a column that says so."""
+    if not (is_idle := book.is_sound & ~book.is_held).any():
+        return figures
+    columns = {name: Column(name, np.zeros(len(book)), is_idle) for name in ("pv", "reporting_pv")}
+    for column in figures:
+        columns[column.name] = column._replace(present=column.present | is_idle) if column.name in columns else column
+    return [Column("held", np.zeros(len(book), bool), is_idle), *columns.values()]
 
 
 def value_totals(valuation: Valuation, groups: Groups, has_risk: bool) -> list[dict[str, Any]]:

@@ -159,10 +159,14 @@ def _rates_of(inputs: Market, code: str, calendar: Calendar, spare: Mapping[str,
         raise
 
 
-def with_fx(market: BuiltMarket, inputs: Market, root: Path, reporting: str | None) -> BuiltMarket:
-    """The market with the exchange rates of these inputs, which stand at `root`."""
+def require_own_price_of_one(inputs: Market, root: Path, reporting: str | None) -> None:
     if reporting and inputs.fx.get(reporting, 1) != 1:
         message = f"Totals are in {reporting}, whose own price is 1. Remove it, or give another `reporting_currency`."
         raise InvalidInputError(message, *root, "fx", reporting)
+
+
+def with_fx(market: BuiltMarket, inputs: Market, root: Path, reporting: str | None) -> BuiltMarket:
+    """The market with the exchange rates of these inputs, which stand at `root`."""
+    require_own_price_of_one(inputs, root, reporting)
     prices = [1.0 if code == reporting else inputs.fx.get(code, np.nan) for code, *_ in market.currencies]
     return replace(market, fx=np.array(prices))

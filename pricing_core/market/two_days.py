@@ -59,6 +59,25 @@ def _without_past_quotes(spec: CdsQuoteCurve, currency: str, today: date) -> Cds
     return unchecked_copy(spec, quotes=quotes or spec.quotes, currency=currency)
 
 
+def market_between(start: BuiltMarket, end: BuiltMarket, day: date) -> Market:
+    """The start's market for a day up to the end, with the end's new names and with its defaults up to that day."""
+    curves = dict(start.inputs.curves)
+    for name, curve in end.inputs.curves.items():
+        if curve.defaulted and (curve.default_date or end.calendar.today) <= day:
+            curves[name] = curve
+        elif name not in curves:
+            curves[name] = unchecked_copy(curve, defaulted=False, default_date=None) if curve.quotes else curve
+    indices, rates = end.inputs.indices | start.inputs.indices, start.inputs.rates | end.inputs.rates
+    sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(curves), "indices": dict(indices)}
+    for section, specs in sections.items():
+        for name, spec in specs.items():
+            # A curve may leave its currency to its own market, which has one rate curve.
+            own = start.inputs if getattr(start.inputs, section).get(name) is spec else end.inputs
+            if spec.currency or len(own.rates) == 1:
+                specs[name] = _without_past_quotes(spec, spec.currency or next(iter(own.rates)), day)
+    return unchecked_copy(start.inputs, rates=rates, **sections)
+
+
 def with_hindsight(start: BuiltMarket, end: BuiltMarket) -> BuiltMarket:
     """The start's market with what only the end says of it: the dates of its defaults, and the names of its indices."""
     is_dated_later = start.is_defaulted & ~np.isnat(end.default_dates) & (end.default_dates != start.default_dates)

@@ -2,26 +2,29 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 from pricing_core.base.arrays import Bools, Floats, Ints, Numbers
 from pricing_core.base.failures import Failure, Failures
-from pricing_core.base.fields import Identifier, Label, doc
+from pricing_core.base.fields import Identifier, Label, Number, doc, optional
 from pricing_core.base.models import Frozen
 from pricing_core.base.notices import Notice
 from pricing_core.book.terms import Terms
-from pricing_core.dates.calendar import Calendar
+from pricing_core.dates.calendar import Calendar, Date
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.built import BuiltMarket, CurveKey, Factors, Section
 from pricing_core.market.factors.base import Measure
+from pricing_core.market.inputs import Market
 from pricing_core.tables.coded import Coded
 from pricing_core.tables.columns import Lists
 
 # By the name of a field in the reply, a number or a list for each position. NaN and an empty list are no value.
 Figures = dict[str, Any]
+
+Cash = Annotated[Number, Field(ge=-1e18, le=1e18)]
 
 VALUE_ONLY = MarkOptions(risk=False, quoted_spread=False)
 
@@ -31,6 +34,10 @@ class Position(Frozen):
     tags: dict[Label, Label] | None = Field(
         None, max_length=50, fail_fast=True, description="Any text to group by, such as a desk or a sector."
     )
+    trade_date: Date | None = optional("The ISO date from which it is held, and from which its tenor counts.")
+    trade_cash: Cash | None = optional("All that `side` paid then, in its own currency; negative if it received.")
+    close_date: Date | None = optional("The ISO date on which it was unwound or sold. It is not held on that day.")
+    close_cash: Cash | None = optional("All that `side` received then, in its own currency; negative if it paid.")
 
 
 class OnIndex(Position):
@@ -110,6 +117,11 @@ class Holding(ABC):
     def setup_work(cls, terms: Terms, calendar: Calendar) -> float:
         """The units of work to prepare these positions for a day, beyond what reading any position takes."""
         return 0.0
+
+    @classmethod
+    def is_priced_only_at_start(cls, terms: Terms, start: Market, end: Market) -> Bools:
+        """Which positions have a price of their own in an explain's first market, and none in its last."""
+        return np.zeros(len(terms), bool)
 
     @abstractmethod
     def valuation_work(self, market: BuiltMarket) -> Floats | float:

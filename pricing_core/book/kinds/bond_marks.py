@@ -7,16 +7,21 @@ import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
 from pricing_core.base.failures import Failures, failure_of
+from pricing_core.base.models import unchecked_copy
 from pricing_core.base.notices import Notice, check_price_units
 from pricing_core.book.failures import invalid_position
 from pricing_core.book.kinds.base import Holding
 from pricing_core.book.kinds.bond_pricing import implied_spreads, on_market
 from pricing_core.book.kinds.bond_schedules import BondSchedules
+from pricing_core.book.terms import Terms
+from pricing_core.dates.calendar import Calendar
 from pricing_core.instruments.bonds.cash_flows import CashFlows
 from pricing_core.instruments.bonds.risky_prices import RiskyBonds
 from pricing_core.instruments.bonds.terms import check_bond_units
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.bond_spread import BOND_BASIS, DEFAULTED_PRICE, ISSUER_SPREAD
+from pricing_core.market.inputs import Market
+from pricing_core.tables.coded import Coded, coded
 
 _POINTS = 100.0
 _TWO_PRICES = "The market's `prices` have this `security` too. Give one price."
@@ -35,10 +40,15 @@ _DEFAULTED_PRICE_HELD = Notice(
 class MarkedBonds(Holding):
     """The bonds' terms, and the risk factors that their prices put into a market. Prices are per unit of face."""
 
+    @classmethod
+    def is_priced_only_at_start(cls, terms: Terms, start: Market, end: Market) -> Bools:
+        at_start, at_end = (np.array([name in day.prices for name in terms.cells("security")]) for day in (start, end))
+        return np.asarray((at_start | ~np.isnan(terms.numbers("clean_price"))) & ~at_end)
+
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         terms = self.terms
         # Positions in the same bond share its schedule.
-        distinct_bonds, self.bonds = terms.coded("bond")
+        distinct_bonds, self.bonds = _as_traded(terms, market.calendar)
         self.schedules = BondSchedules(distinct_bonds, market.calendar)
         self.maturity_dates = self.schedules.maturity_dates[self.bonds]
         self.faces = np.array([bond.face for bond in distinct_bonds])[self.bonds]
@@ -91,11 +101,11 @@ class MarkedBonds(Holding):
         return spreads
 
     def marked(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> BuiltMarket:
-        is_live = ~self._is_flat_at_start
+        is_live = ~self.has_claim(market)
         is_live_issuer_bond = self.is_issuer_bond & is_live
         has_two_prices = ~np.isnan(self._listed_prices(market)) & ~np.isnan(self._stated_prices)
-        self.fail(np.flatnonzero(has_two_prices), failures, _TWO_PRICES, "clean_price")
-        self.fail(np.flatnonzero(is_live_issuer_bond & np.isnan(self.start_prices)), failures, _NO_PRICE, "security")
+        self.fail(chosen[has_two_prices[chosen]], failures, _TWO_PRICES, "clean_price")
+        self.fail(chosen[(is_live_issuer_bond & np.isnan(self.start_prices))[chosen]], failures, _NO_PRICE, "security")
         unpriced_spreads = np.where(is_live & ~self.is_issuer_bond, 0.0, np.nan)
         factors = self._factors(market, chosen, self.start_prices, unpriced_spreads, failures)
         lacks_recovery = is_live_issuer_bond & np.isnan(self.stated_recoveries) & ~np.isin(self.rows, list(failures))
@@ -149,3 +159,12 @@ class MarkedBonds(Holding):
             path = (*market.root, "prices", security) if is_listed[place] else ("positions", row, "clean_price")
             failures.setdefault(row, failure_of(error, *path))
         return spreads
+
+
+def _as_traded(terms: Terms, calendar: Calendar) -> Coded:
+    """The positions' bonds. A maturity in years counts from the `trade_date`, if there is one."""
+    bonds, trade_dates = terms.cells("bond").tolist(), terms.cells("trade_date")
+    for place in np.flatnonzero(trade_dates).tolist():
+        if isinstance(years := bonds[place].maturity, float):
+            bonds[place] = unchecked_copy(bonds[place], maturity=years + calendar.year_fraction(trade_dates[place]))
+    return coded(bonds)

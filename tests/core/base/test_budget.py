@@ -81,6 +81,9 @@ def test_a_result_is_the_same_under_the_least_budget_that_admits_it(path):
     ],
 )
 def test_work_that_outruns_its_estimate_is_stopped(path, changes):
+    # Loading a kernel reads the clock too, so the same request runs once before.
+    with pc.limited(clock=itertools.count(step=3).__next__), refused_for_time():
+        price(path, **changes)
     clock = itertools.count(step=3).__next__
     with pc.limited(clock=clock):
         with refused_for_time():

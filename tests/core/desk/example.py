@@ -34,7 +34,7 @@ def market(day):
         quotes = [{"tenor": tenor, "rate": float(row[tenor][:-1]) / 100} for tenor in list(row)[2:]]
         found["rates"][row["Ccy"]] = {"type": "rate_quotes", "quotes": quotes}
     for row in records("quotes", day):
-        quotes = [{"maturity": key[:-5], "par_spread": float(row[key]) / 1e4} for key in list(row)[3:8] if row[key]]
+        quotes = [{"maturity": key[:-5], "par_spread": float(row[key] + "e-4")} for key in list(row)[3:8] if row[key]]
         own = {"currency": row["Ccy"], "recovery": float(row["Recovery"][:-1]) / 100, "quotes": quotes}
         if row["Factor"]:
             found["indices"][row["Ticker"]] = own | {"factor": float(row["Factor"])}
@@ -47,8 +47,8 @@ def position(row):
     own = {"id": row["ID"], "type": row["Type"].lower(), "notional": float(row["Notional"]), "side": row["Side"]}
     own |= {"index" if row["Type"] == "Index" else "curve": row["Ticker"], "tags": {"desk": row["Desk"]}}
     if row["Type"] != "Bond":
-        return own | {"maturity": row["Maturity"], "coupon": float(row["Coupon"][:-2]) / 1e4}
-    bond = {"maturity": row["Maturity"], "coupon": float(row["Coupon"][:-1]) / 100, "face": 100}
+        return own | {"maturity": row["Maturity"], "coupon": float(row["Coupon"][:-2] + "e-4")}
+    bond = {"maturity": row["Maturity"], "coupon": float(row["Coupon"][:-1] + "e-2"), "face": 100}
     own["bond"] = bond | {"frequency": row["Frequency"], "day_count": row["Day Count"]}
     return own | ({"clean_price": float(row["Clean Price"])} if row["Clean Price"] else {})
 
