@@ -58,6 +58,8 @@ def _bonds() -> None:
     dates = {"issue_date": TODAY, "first_coupon_date": "2027-06-15", "maturity": "2027-12-15"}
     bond = dates | {"coupon": 0.05, "calls": [{"date": "2027-06-15", "price": 1}]}
     pc.bond_analytics(RATES, [{"id": "B", "bond": bond, "clean_price": 1}], valuation_date=TODAY)
+    held = {"id": "B", "type": "bond", "riskless": True, "currency": "USD", "bond": bond, "notional": 1, "side": "buy"}
+    pc.value_book({"rates": {"USD": RATES}}, [held], valuation_date=TODAY)
 
 
 def _single_names() -> None:

@@ -11,6 +11,7 @@ GROUPS = (
     "book",
     "scenarios",
     "bonds",
+    "fund",
     "sheets",
     "models",
     "portfolio",

@@ -50,10 +50,10 @@ from pricing_core.instruments.bonds.analytics import bond_analytics
 from pricing_core.instruments.bonds.basis import bond_basis
 from pricing_core.instruments.bonds.bootstrap import BondQuote
 from pricing_core.instruments.bonds.features import CouponStep, Exercise, FloatingCoupon, Redemption
-from pricing_core.instruments.bonds.hull_white_lattice import RateModel
 from pricing_core.instruments.bonds.implied_survival import implied_survival
 from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.bonds.quoted_bonds import QuotedBond
+from pricing_core.instruments.bonds.rate_model import RateModel
 from pricing_core.instruments.bonds.term_structure import term_structure
 from pricing_core.instruments.bonds.terms import Bond
 from pricing_core.instruments.cds.constant_maturity import constant_maturity_swap

@@ -578,6 +578,7 @@ class Market(BaseModel):
     curves: dict[str, MarketCurve] = ...
     indices: dict[str, MarketIndex] = ...
     prices: dict[str, float] = ...
+    rate_models: dict[str, RateModel] = ...
     def __init__(
         self,
         *,
@@ -586,6 +587,7 @@ class Market(BaseModel):
         curves: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
         indices: Mapping[str, CdsQuoteCurve | _Fields | _Row] = ...,
         prices: Mapping[str, _Number] = ...,
+        rate_models: Mapping[str, RateModel | _Fields | _Row] = ...,
     ) -> None: ...
 
 class MarketDay(BaseModel):
@@ -755,7 +757,7 @@ class QuotedBond(BaseModel):
     ) -> None: ...
 
 class RateModel(BaseModel):
-    """The Hull-White model of the short rate, fitted to the request's `rates`."""
+    """The Hull-White model of the short rate, fitted to the rate curve."""
 
     kappa: float
     sigma: float
@@ -895,6 +897,10 @@ class BondPosition(_Position):
 
     id: str | int
     tags: dict[str, str] | None = ...
+    trade_date: datetime.date | None = ...
+    trade_cash: float | None = ...
+    close_date: datetime.date | None = ...
+    close_cash: float | None = ...
     curve: str | None = ...
     type: Literal["bond"] = ...
     bond: Bond
@@ -912,6 +918,10 @@ class BondPosition(_Position):
         *,
         id: str | _Integer,
         tags: Mapping[str, str] | None = ...,
+        trade_date: _Date | None = ...,
+        trade_cash: _Number | None = ...,
+        close_date: _Date | None = ...,
+        close_cash: _Number | None = ...,
         curve: str | None = ...,
         type: Literal["bond"] = ...,
         bond: Bond | _Fields | _Row,
@@ -1461,6 +1471,10 @@ class CdsPosition(_Position, Trade):
 
     id: str | int
     tags: dict[str, str] | None = ...
+    trade_date: datetime.date | None = ...
+    trade_cash: float | None = ...
+    close_date: datetime.date | None = ...
+    close_cash: float | None = ...
     curve: str
     maturity: str | datetime.date
     coupon: float
@@ -1472,6 +1486,10 @@ class CdsPosition(_Position, Trade):
         *,
         id: str | _Integer,
         tags: Mapping[str, str] | None = ...,
+        trade_date: _Date | None = ...,
+        trade_cash: _Number | None = ...,
+        close_date: _Date | None = ...,
+        close_cash: _Number | None = ...,
         curve: str,
         maturity: str | _Date,
         coupon: _Number,
@@ -1485,6 +1503,10 @@ class IndexOptionPosition(_Position):
 
     id: str | int
     tags: dict[str, str] | None = ...
+    trade_date: datetime.date | None = ...
+    trade_cash: float | None = ...
+    close_date: datetime.date | None = ...
+    close_cash: float | None = ...
     index: str
     expiry: datetime.date
     notional: float
@@ -1502,6 +1524,10 @@ class IndexOptionPosition(_Position):
         *,
         id: str | _Integer,
         tags: Mapping[str, str] | None = ...,
+        trade_date: _Date | None = ...,
+        trade_cash: _Number | None = ...,
+        close_date: _Date | None = ...,
+        close_cash: _Number | None = ...,
         index: str,
         expiry: _Date,
         notional: _Number,
@@ -1521,6 +1547,10 @@ class IndexPosition(_Position, Trade):
 
     id: str | int
     tags: dict[str, str] | None = ...
+    trade_date: datetime.date | None = ...
+    trade_cash: float | None = ...
+    close_date: datetime.date | None = ...
+    close_cash: float | None = ...
     index: str
     maturity: str | datetime.date
     coupon: float
@@ -1532,6 +1562,10 @@ class IndexPosition(_Position, Trade):
         *,
         id: str | _Integer,
         tags: Mapping[str, str] | None = ...,
+        trade_date: _Date | None = ...,
+        trade_cash: _Number | None = ...,
+        close_date: _Date | None = ...,
+        close_cash: _Number | None = ...,
         index: str,
         maturity: str | _Date,
         coupon: _Number,
@@ -1545,6 +1579,10 @@ class TranchePosition(_Position, DatedTranche):
 
     id: str | int
     tags: dict[str, str] | None = ...
+    trade_date: datetime.date | None = ...
+    trade_cash: float | None = ...
+    close_date: datetime.date | None = ...
+    close_cash: float | None = ...
     index: str
     maturity: str | datetime.date
     coupon: float
@@ -1558,6 +1596,10 @@ class TranchePosition(_Position, DatedTranche):
         *,
         id: str | _Integer,
         tags: Mapping[str, str] | None = ...,
+        trade_date: _Date | None = ...,
+        trade_cash: _Number | None = ...,
+        close_date: _Date | None = ...,
+        close_cash: _Number | None = ...,
         index: str,
         maturity: str | _Date,
         coupon: _Number,
@@ -1811,7 +1853,7 @@ def explain_book(
     group_by: Iterable[str] | None = ...,
     holidays: Iterable[_Date] | None = ...,
 ) -> results.BookExplain:
-    """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation, basis and exchange rates."""
+    """A mixed book's P&L as carry, roll-down, rates, credit, volatility, correlation, basis, trading and FX."""
 
 def explain_book_files(
     quotes: bytes | _DataFrame,

@@ -11,7 +11,7 @@ from pricing_core.instruments.bonds.prices import coupon_bond, zero_bonds
 from pricing_core.instruments.cds.recovery_products import compare_recovery, recovery_lock
 
 _FIXED = {"maturity": "2033-02-15", "coupon": 0.0525, "face": 100}
-_CALLS = [{"date": "2029-02-15", "price": 102.625}, {"date": "2030-02-15", "price": 100}]
+_CALLS = [{"date": "2029-02-15", "price": 102.625}, {"date": "2030-02-15", "price": 100.0}]
 _FLOATER = {"maturity": "2030-10-20", "floating": {"margin": 0.0095, "fixing": 0.0392}, "face": 100}
 
 

@@ -47,6 +47,17 @@ class PositionValue(_OfPosition):
     dirty_price: float | None = optional("Of a bond, in the currency of `face`.")
     spread: float | None = optional("What a bond's price adds to the discount rate on its `curve`; continuous, a year.")
     oas: float | None = optional("The same for an `issuer` bond or a riskless one, which has no credit curve under it.")
+    factor: float | None = optional(
+        "Of a bond: the face outstanding as a share of the original. Prices are per the former."
+    )
+    yield_to_worst: float | None = optional("Of a live, dated bond, a year, as in `bonds/analytics`.")
+    workout_date: date | None = optional("The date to which that yield is.")
+    z_spread: float | None = optional("Of a live, dated bond: a year, continuous, over the rates, to maturity.")
+    modified_duration: float | None = optional("Of a live, dated bond: in years, in the yield to worst.")
+    effective_duration: float | None = optional(
+        "Of a live bond: in years, for 10 bp of zero rates, with its credit held."
+    )
+    spread_duration: float | None = optional("Of a live bond: in years, for 10 bp of its `spread` or `oas`.")
     premium: float | None = optional("Of an option, as a fraction of the notional times `factor_at_trade`.")
     forward_spread: float | None = optional("Of an option's index at expiry; 0.01 is 100 bp.")
     volatility: float | None = optional("What an option is priced at, over a year; 0.5 is 50%.")

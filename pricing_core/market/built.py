@@ -123,6 +123,8 @@ class BuiltMarket:
     issuers_without_recovery: frozenset[int] = frozenset()
     # By kind, the risk factors that have no field above: those that a scenario has moved, or that prices imply.
     factors: Mapping[object, Factors] = field(default_factory=dict)
+    # Under a scenario, the market before it. A position may then value only its change, by a quicker method.
+    unmoved: "BuiltMarket | None" = None
 
     @cached_property
     def recoveries(self) -> Floats:

@@ -11,6 +11,7 @@ from pricing_core.base.models import Frozen
 from pricing_core.base.validation import validated
 from pricing_core.dates.calendar import Date, TradeDate
 from pricing_core.dates.currencies import CONVENTIONS, Conventions, Currency
+from pricing_core.instruments.bonds.rate_model import RateModel
 from pricing_core.instruments.options.index_option_terms import IndexFactor, Price, Volatility
 from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.index_series import LAST_SERIES, IndexFamily, IndexSeries
@@ -132,6 +133,9 @@ class Market(Frozen):
     indices: dict[Label, MarketIndex] = Field({}, fail_fast=True, description="Indices, by your names for them.")
     prices: dict[Label, Amount] = Field(
         {}, fail_fast=True, description="By a bond's `security`, such as its ISIN: its clean price in points, as 98.5."
+    )
+    rate_models: dict[Currency, RateModel] = Field(
+        {}, fail_fast=True, description="By ISO code, for bonds with calls, puts, floors or caps."
     )
 
     @field_validator("curves", "indices", mode="before")

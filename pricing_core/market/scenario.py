@@ -57,7 +57,7 @@ class Scenario:
 
     def _moved(self, levels_by_kind: dict[FactorKind[Any], Any], similar: BuiltMarket | None = None) -> BuiltMarket:
         """`similar` is a market on the same rates, whose unchanged hazard curves are taken over."""
-        market = self.market
+        market = replace(self.market, unmoved=self.market)
         for kind, levels in levels_by_kind.items():
             market = kind.moved(market, levels)
         return rebuilt(replace(market, currencies=similar.currencies) if similar else market, self.market)

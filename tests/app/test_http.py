@@ -1,6 +1,7 @@
 import copy
 import itertools
 import json
+import re
 
 import jsonschema
 import pytest
@@ -62,7 +63,7 @@ def test_no_value_in_any_field_gives_a_500_or_a_null(client_with, route):
             holder[path[-1]] = value
             reply = client.post(route, json=body)
             assert reply.status_code in (200, 422), (path, value)
-            assert reply.status_code == 422 or "null" not in reply.text, (path, value)
+            assert reply.status_code == 422 or not re.search(r"[:,\[]null", reply.text), (path, value)
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_every_public_name_is_on_record():
         (lambda now: now["tables"]["price_book"]["columns"]["trades"].remove("curve"), True),
         (lambda now: now["csv"]["/v1/cds/book"].remove("pv"), True),
         (lambda now: now["commands"]["desk"].remove("--fx"), True),
-        (lambda now: now["schemas"]["Bond"]["required"].append("face"), True),
+        (lambda now: now["schemas"]["Bond"].update(required=["face"]), True),
         (lambda now: now["schemas"]["Bond"]["properties"]["face"].update(default=100), True),
         (lambda now: now["schemas"]["Bond"]["properties"]["coupon"].update(maximum=1), True),
         (lambda now: now["schemas"]["Bond"]["properties"]["frequency"]["enum"].pop(), True),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -11,17 +12,15 @@ from pricing_core.base.models import unchecked_copy
 from pricing_core.base.notices import Notice, check_price_units
 from pricing_core.book.failures import invalid_position
 from pricing_core.book.kinds.base import Holding
-from pricing_core.book.kinds.bond_pricing import implied_spreads, on_market
+from pricing_core.book.kinds.bond_pricing import LiveBonds
 from pricing_core.book.kinds.bond_schedules import BondSchedules
 from pricing_core.book.terms import Terms
 from pricing_core.dates.calendar import Calendar
-from pricing_core.instruments.bonds.cash_flows import CashFlows
-from pricing_core.instruments.bonds.risky_prices import RiskyBonds
 from pricing_core.instruments.bonds.terms import check_bond_units
 from pricing_core.market.built import BuiltMarket, Factors
 from pricing_core.market.factors.bond_spread import BOND_BASIS, DEFAULTED_PRICE, ISSUER_SPREAD
 from pricing_core.market.inputs import Market
-from pricing_core.tables.coded import Coded, coded
+from pricing_core.tables.coded import Coded, coded, coded_together
 
 _POINTS = 100.0
 _TWO_PRICES = "The market's `prices` have this `security` too. Give one price."
@@ -47,9 +46,11 @@ class MarkedBonds(Holding):
 
     def fix_terms(self, market: BuiltMarket, failures: Failures) -> None:
         terms = self.terms
-        # Positions in the same bond share its schedule.
-        distinct_bonds, self.bonds = _as_traded(terms, market.calendar)
-        self.schedules = BondSchedules(distinct_bonds, market.calendar)
+        # Positions in the same bond and currency share its schedule.
+        bonds_as_traded, codes = _as_traded(terms, market.calendar)
+        firsts, self.bonds = coded_together(codes, market.currency_of[self.curves])
+        distinct_bonds = [bonds_as_traded[code] for code in codes[firsts].tolist()]
+        self.schedules = BondSchedules(distinct_bonds, self.curves[firsts], market.calendar)
         self.maturity_dates = self.schedules.maturity_dates[self.bonds]
         self.faces = np.array([bond.face for bond in distinct_bonds])[self.bonds]
         self.held = terms.signed_notionals()
@@ -65,7 +66,8 @@ class MarkedBonds(Holding):
         self.notices += check_bond_units(distinct_bonds)
         self._is_flat_at_start = self.has_claim(market)
         is_overdue = self._is_flat_at_start & (self.maturity_dates <= np.datetime64(market.calendar.today))
-        self.cash_flows(market, np.flatnonzero(~is_overdue), failures)
+        self.require_schedules(market, np.flatnonzero(~is_overdue), failures)
+        self._start_day = market.calendar.today
         for place, stated in enumerate(terms.cells("currency").tolist()):
             if stated and stated != (code := market.currencies[market.currency_of[self.curves[place]]].code):
                 self.fail([place], failures, f"The bond's curve is in {code}. Give it as an `issuer` bond.", "currency")
@@ -74,16 +76,28 @@ class MarkedBonds(Holding):
         for row in self.rows[places].tolist():
             failures.setdefault(row, invalid_position(row, message, field))
 
-    def cash_flows(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> CashFlows:
-        """All the distinct bonds' flows on the market's day. A chosen position whose bond has no schedule fails."""
-        flows, errors = self.schedules.on(market.calendar.today)
-        for place in chosen[np.isin(self.bonds[chosen], list(errors))].tolist() if errors else ():
-            row = int(self.rows[place])
-            failures[row] = failure_of(errors[self.bonds[place]], "positions", row, "bond")
-        return flows
+    def require_schedules(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> None:
+        """A chosen position whose bond has no schedule on the market's day fails. One in default needs no fixing."""
+        if errors := self.schedules.on(market.calendar.today).errors:
+            is_flat = self.has_claim(market)
+            for place in chosen[np.isin(self.bonds[chosen], list(errors))].tolist():
+                row, error = int(self.rows[place]), errors[self.bonds[place]]
+                if not (is_flat[place] and error.faults[0].path == ("floating", "fixing")):
+                    failures[row] = failure_of(error, "positions", row, "bond")
 
-    def on_curves(self, market: BuiltMarket, live: Ints, failures: Failures) -> RiskyBonds:
-        return on_market(market, self.cash_flows(market, live, failures), self.bonds[live], self.curves[live])
+    def on_curves(self, market: BuiltMarket, live: Ints) -> LiveBonds:
+        return LiveBonds(market, self.schedules, self.bonds[live], self.curves[live])
+
+    def face_factors(self, market: BuiltMarket, chosen: Ints) -> Floats:
+        """The face outstanding per unit of original face. It stays as it is from the day of a default on."""
+        factors = self.schedules.on(market.calendar.today).factors[self.bonds[chosen]]
+        for flat in np.flatnonzero(self.has_claim(market)[chosen]).tolist():
+            place = chosen[flat]
+            last_day = self._start_day if self._is_flat_at_start[place] else market.calendar.today
+            if default_date := market.default_dates[self.curves[place]].item():
+                last_day = default_date - timedelta(1)
+            factors[flat] = self.schedules.factor_in_default(self.bonds[place], last_day)
+        return factors
 
     def has_claim(self, market: BuiltMarket) -> Bools:
         """A bond in default trades flat and does not mature, unless it was repaid before the default."""
@@ -153,7 +167,8 @@ class MarkedBonds(Holding):
         self.notices += check_price_units(prices.min(), prices.max())
         is_listed = ~np.isnan(self._listed_prices(market))[priced]
         units = np.where(is_listed, _POINTS, self.faces[priced])
-        spreads, errors = implied_spreads(self.on_curves(market, priced, failures), prices, units)
+        self.require_schedules(market, priced, failures)
+        spreads, errors = self.on_curves(market, priced).implied_spreads(prices, units)
         for place, error in errors.items():
             row, security = int(self.rows[priced[place]]), self._securities[priced[place]]
             path = (*market.root, "prices", security) if is_listed[place] else ("positions", row, "clean_price")

@@ -17,7 +17,7 @@ class BondPosition(Position):
     curve: Label | None = Field(None, description="A key of the market's `curves`.")
     type: Literal["bond"] = Field("bond", description="The kind of position.")
     bond: Bond = doc("Its terms.")
-    notional: Amount = doc("The face amount held, in currency; always positive.")
+    notional: Amount = doc("The original face amount held, in currency; always positive.")
     side: Literal["buy", "sell"] = doc("Of the bond.")
     clean_price: Amount | None = Field(
         None, description="In the currency of `face`. It fixes a spread on the discount rate, which is then held."

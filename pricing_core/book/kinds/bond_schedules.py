@@ -2,51 +2,120 @@
 
 from datetime import date, timedelta
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Floats
-from pricing_core.base.errors import InvalidInputError, PricingError
+from pricing_core.base.arrays import Floats, Ints, Records
+from pricing_core.base.errors import PricingError
 from pricing_core.base.limits import checkpoint, current_limits, require_memory
 from pricing_core.base.models import unchecked_copy
 from pricing_core.dates.calendar import DAYS_A_YEAR, SHORTEST_MATURITY, Calendar
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.instruments.bonds.cash_flows import CashFlows
-from pricing_core.instruments.bonds.schedules import sound_schedules
+from pricing_core.instruments.bonds.lattice_steps import lattice_steps
+from pricing_core.instruments.bonds.option_adjusted import needs_lattice
+from pricing_core.instruments.bonds.schedules import Schedules, sound_schedules
 from pricing_core.instruments.bonds.single_bond import schedule_of, years_to_maturity
-from pricing_core.instruments.bonds.terms import Bond, final_maturity
+from pricing_core.instruments.bonds.terms import Bond, final_maturity, maturity_date
+from pricing_core.market.built import BuiltMarket
 
-# An explain holds the flows of two days, and the coupon periods of one as they are built.
-_DAYS_KEPT, _BYTES_A_COUPON = 2, 250
+# An explain holds the flows and the coupon periods of two days.
+_DAYS_KEPT, _BYTES_A_COUPON = 2, 300
 
 
 def coupon_counts(bonds: list[Bond], calendar: Calendar) -> Floats:
     """About how many coupons each bond has left."""
-    payments_a_year = [PAYMENTS_A_YEAR.get(bond.frequency, 0) for bond in bonds]
-    return np.asarray(_years_left(bonds, calendar).clip(0) * payments_a_year + 1)
+    payments_a_year = [PAYMENTS_A_YEAR.get((bond.floating or bond).frequency, 0) for bond in bonds]
+    return np.asarray(years_left(bonds, calendar).clip(0) * payments_a_year + 1)
 
 
-def _years_left(bonds: list[Bond], calendar: Calendar) -> Floats:
+def years_left(bonds: list[Bond], calendar: Calendar) -> Floats:
     """A bond beyond the limit of years gets no schedule, so it counts as just beyond it."""
-    return np.array([calendar.year_fraction(final_maturity(bond)) for bond in bonds]).clip(
-        max=current_limits().years + 1
-    )
+    years = [calendar.year_fraction(final_maturity(bond)) for bond in bonds]
+    return np.array(years).clip(max=current_limits().years + 1)
 
 
-class DayOfFlows(NamedTuple):
-    flows: CashFlows
-    # By bond, why it has no schedule on that day.
-    errors: dict[int, PricingError]
+class DayOfFlows:
+    """Bonds' flows after the calendar's day. Arrays are by bond; one that is not among `numbers` has no flows."""
+
+    def __init__(self, bonds: list[Bond], numbers: list[int], start: Calendar, day: date):
+        calendar, dated, parts = start.on(day), [], []
+        # By bond, why it has no schedule on that day.
+        self.errors: dict[int, PricingError] = {}
+        for number in numbers:
+            checkpoint()
+            try:
+                if isinstance(years := bonds[number].maturity, float):
+                    bond = unchecked_copy(bonds[number], maturity=years - start.year_fraction(day))
+                    parts.append((np.array([number]), schedule_of(bond, calendar).flows))
+                elif bonds[number].is_dated:
+                    years_to_maturity(bonds[number], calendar)
+                    dated.append(number)
+                else:
+                    parts.append((np.array([number]), schedule_of(bonds[number], calendar).flows))
+            except PricingError as error:
+                self.errors[number] = error.with_traceback(None)
+        settlements, holidays = np.full(len(dated), day.toordinal()), calendar.holidays_with(frozenset())
+        self._dated, sound, unsound = sound_schedules([bonds[number] for number in dated], settlements, holidays)
+        self.errors |= {dated[place]: error for place, error in unsound.items()}
+        self._dated_bonds = numbers_dated = np.array(dated, np.int64)[sound]
+        self._unprojected_dated = self._dated.cash_flows(np.zeros(self._dated.times.size))
+        # Floating coupons are right only once they are `projected`.
+        self._unprojected = CashFlows.merged([*parts, (numbers_dated, self._unprojected_dated)], len(bonds))
+
+        self.counts: Ints = np.diff(self._unprojected.offsets)
+        # The face outstanding, per unit of original face.
+        self.factors = (self.counts > 0).astype(float)
+        self.factors[numbers_dated] = self._dated.factors
+        self.is_dated, self.is_ex_dividend, self.floats, self.needs_lattice = np.zeros((4, len(bonds)), bool)
+        self.is_dated[numbers_dated], self.is_ex_dividend[numbers_dated] = True, self._dated.is_ex_dividend
+        self.floats[numbers_dated] = [bond.floating is not None for bond in self._dated.bonds]
+        self.needs_lattice[numbers_dated] = [needs_lattice(bond, day.toordinal()) for bond in self._dated.bonds]
+        self._long_steps: dict[tuple[int, int], Records] = {}
+
+    def projected(self, market: BuiltMarket, curves: Ints) -> CashFlows:
+        """The flows, with each floater's coupons projected in the currency of its curve."""
+        if not self.floats.any():
+            return self._unprojected
+        dated, log_discounts = self._dated, np.zeros(self._dated.times.size)
+        currencies = np.where(self.floats, market.currency_of[curves], -1)[self._dated_bonds][dated.owners]
+        for number, currency in enumerate(market.currencies):
+            rows = np.flatnonzero(currencies == number)
+            log_discounts[rows] = -currency.rates.integral(dated.times[rows])
+        flows, interest, accrued = (
+            dated.cash_flows(log_discounts),
+            self._unprojected.interest.copy(),
+            self._unprojected.accrued.copy(),
+        )
+        interest[self.is_dated.repeat(self.counts)], accrued[self.is_dated] = flows.interest, flows.accrued
+        return self._unprojected._replace(interest=interest, accrued=accrued)
+
+    def lattice_steps(self, bond: int, flows: CashFlows, days_a_step: int) -> Records:
+        """One bond's steps. Those of more than a day are kept, since scenarios ask for them again and again."""
+        if (steps := self._long_steps.get((bond, days_a_step))) is None:
+            place = int(self._dated_bonds.searchsorted(bond))
+            steps = lattice_steps(self._dated, self._unprojected_dated, place, days_a_step)
+            if days_a_step > 1:
+                self._long_steps[bond, days_a_step] = steps
+        if self.floats[bond]:
+            # A running coupon in arrears follows the curve.
+            running = flows.offsets[bond]
+            step = steps["day"].searchsorted(round(flows.times[running] * DAYS_A_YEAR))
+            steps["payment"][step] = flows.interest[running] + flows.principal[running]
+        return steps
 
 
 class BondSchedules:
-    """Distinct bonds, by their place in `bonds`. A maturity in years counts from the day of the `start` calendar."""
+    """Distinct bonds, by their place in `bonds`. A maturity in years counts from the day of the `start` calendar.
 
-    def __init__(self, bonds: list[Bond], start: Calendar):
-        self.bonds, self._start = bonds, start
-        days = [ceil((years - SHORTEST_MATURITY) * DAYS_A_YEAR) for years in _years_left(bonds, start).tolist()]
-        self.maturity_dates = np.datetime64(start.today) + np.array(days, np.int64)
+    `curves` has a curve of each, in whose currency its coupons float.
+    """
+
+    def __init__(self, bonds: list[Bond], curves: Ints, start: Calendar):
+        self.bonds, self.curves, self._start = bonds, curves, start
+        days = [ceil((years - SHORTEST_MATURITY) * DAYS_A_YEAR) for years in years_left(bonds, start).tolist()]
+        self.days_left = np.array(days, np.int64)
+        self.maturity_dates = np.datetime64(start.today) + self.days_left
         self.coupon_counts = coupon_counts(bonds, start)
         require_memory(int(_BYTES_A_COUPON * self.coupon_counts.sum()))
         self._by_day: dict[date, DayOfFlows] = {}
@@ -57,60 +126,21 @@ class BondSchedules:
             if len(self._by_day) == _DAYS_KEPT:
                 self._by_day.popitem()
             is_scheduled = (self.maturity_dates > np.datetime64(day)) | (day == self._start.today)
-            self._by_day[day] = self._flows(np.flatnonzero(is_scheduled).tolist(), day)
+            self._by_day[day] = DayOfFlows(self.bonds, np.flatnonzero(is_scheduled).tolist(), self._start, day)
         return self._by_day[day]
 
-    def _flows(self, numbers: list[int], day: date) -> DayOfFlows:
-        calendar, dated, parts, errors = self._start.on(day), [], [], dict[int, PricingError]()
-        for number in numbers:
-            checkpoint()
-            bond = self.bonds[number]
-            try:
-                _require_bullet(bond)
-                if bond.is_dated:
-                    years_to_maturity(bond, calendar)
-                    dated.append(number)
-                else:
-                    parts.append((np.array([number]), self._flows_of_one(bond, day)))
-            except PricingError as error:
-                errors[number] = error.with_traceback(None)
-        bonds, settlements = [self.bonds[number] for number in dated], np.full(len(dated), day.toordinal())
-        schedules, sound, unsound = sound_schedules(bonds, settlements, calendar.holidays_with(frozenset()))
-        parts.append((np.array(dated, np.int64)[sound], schedules.cash_flows()))
-        errors |= {dated[place]: error for place, error in unsound.items()}
-        return DayOfFlows(CashFlows.merged(parts, len(self.bonds)), errors)
+    def flows_on(self, market: BuiltMarket) -> CashFlows:
+        return self.on(market.calendar.today).projected(market, self.curves)
 
-    def earned_by_default(self, bond: int, default_date: date) -> tuple[float, float]:
-        """From the start to a default, per unit of face: the coupons received, and the interest earned.
+    def alone_on(self, bond: int, day: date) -> DayOfFlows:
+        """One bond's flows after this day, as if it never went ex-dividend."""
+        is_running = day < self.maturity_dates[bond].item()
+        return DayOfFlows([unchecked_copy(self.bonds[bond], ex_dividend_days=None)], [0] * is_running, self._start, day)
 
-        Nothing is paid on the day of the default or later, even a coupon for which the bond was ex-dividend.
-        """
-        checkpoint()
-        terms, today = self.bonds[bond], self._start.today
-        last_day = max(default_date, today)
-        is_running = last_day < self.maturity_dates[bond].item()
-        start = self._flows_of_one(terms, today)
-        without_ex_days = unchecked_copy(terms, ex_dividend_days=None)
-        never_paid = self._flows_of_one(without_ex_days, max(default_date - timedelta(1), today))
-        earned = coupons_due(start) - start.accrued
-        if is_running:
-            at_default = self._flows_of_one(terms, last_day)
-            earned -= coupons_due(at_default) - at_default.accrued
-        return (coupons_due(start) - coupons_due(never_paid)).item(), earned.item()
-
-    def _flows_of_one(self, bond: Bond, day: date) -> CashFlows:
-        if isinstance(bond.maturity, float):
-            bond = unchecked_copy(bond, maturity=bond.maturity - self._start.year_fraction(day))
-        return schedule_of(bond, self._start.on(day)).flows
-
-
-def _require_bullet(bond: Bond) -> None:
-    for field in ("perpetual", "floating", "redemptions", "paid_in_kind_until", "calls", "puts"):
-        if getattr(bond, field):
-            message = "A book takes bonds with fixed coupons that repay at maturity. `bonds/analytics` takes this one."
-            raise InvalidInputError(message, field)
-
-
-def coupons_due(flows: CashFlows) -> Floats:
-    """By bond, the sum of its remaining coupons."""
-    return flows.totals(flows.interest + flows.continuous_coupons[flows.owners] * flows.times)
+    def factor_in_default(self, bond: int, last_day: date) -> float:
+        """The face outstanding per unit of original face, if nothing is paid or added after this day."""
+        terms = self.bonds[bond]
+        if not (terms.redemptions or terms.paid_in_kind_until):
+            return 1.0
+        day = max(min(last_day, maturity_date(terms) - timedelta(1)), terms.issue_date or date.min)
+        return float(Schedules([terms], np.array([day.toordinal()]), frozenset()).factors[0])

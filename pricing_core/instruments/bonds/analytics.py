@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-import numpy as np
-
-from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.errors import Inside, InvalidInputError
 from pricing_core.base.fields import Flag, doc
 from pricing_core.base.limits import require_work
@@ -14,18 +11,16 @@ from pricing_core.curves.par_yields import ParYieldCurve
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar, Date, Holidays, TradeDate
 from pricing_core.instruments.bonds.analytics_reply import BondAnalytics
 from pricing_core.instruments.bonds.analytics_rows import AnalysedBonds
-from pricing_core.instruments.bonds.hull_white_lattice import RateModel
-from pricing_core.instruments.bonds.measures import BondMarket
+from pricing_core.instruments.bonds.measures import BondMarket, daily_log_discounts
 from pricing_core.instruments.bonds.quoted_bonds import QuotedBond, QuotedBonds, UnreadBond
+from pricing_core.instruments.bonds.rate_model import NO_VOLATILITY, RateModel
 from pricing_core.instruments.bonds.spreads import SpreadCompounding
-from pricing_core.instruments.bonds.workouts import LogDiscounts
 from pricing_core.processes.base import QuotedRateCurve
 from pricing_core.processes.catalog import Rates
-from pricing_core.processes.factor import Factor, build_rates
+from pricing_core.processes.factor import build_rates
 from pricing_core.tables.report import Report
 
 _WORK_A_BOND = 10
-_NO_VOLATILITY = RateModel(kappa=0, sigma=0)
 
 
 @bulk_pricer(BondAnalytics)
@@ -66,9 +61,9 @@ def bond_analytics(
         with Inside("government_rates"):
             government_rates.build(calendar)  # It refuses quotes that make no curve.
     market = BondMarket(
-        log_discounts=_log_discounts(discounting, valuation_date.toordinal(), analysed.last_day),
+        log_discounts=daily_log_discounts(discounting, valuation_date.toordinal(), analysed.last_day),
         compounding=spread_compounding,
-        rate_model=rate_model or _NO_VOLATILITY,
+        rate_model=rate_model or NO_VOLATILITY,
         swap_rates=rates.quoted_rate if isinstance(rates, QuotedRateCurve) else None,
         government_rates=government_rates.quoted_rate if government_rates else None,
     )
@@ -77,13 +72,3 @@ def bond_analytics(
     warnings += analysed.notices(has_rate_model=rate_model is not None)
     summary = BondAnalytics(warnings=[], failed=len(analysed.failures), bonds=[])
     return Report(warnings, summary, "bonds", table, analysed.failures)
-
-
-def _log_discounts(discounting: Factor, today: int, last_day: int) -> LogDiscounts:
-    """Bonds share few days, so the curve is read once on each."""
-    by_day = -discounting.integral(np.arange(last_day + 1 - today) / DAYS_A_YEAR)
-
-    def log_discounts(settlements: Ints, days: Ints) -> Floats:
-        return np.asarray(by_day[days - today] - by_day[settlements - today])
-
-    return log_discounts

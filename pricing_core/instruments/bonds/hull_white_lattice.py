@@ -1,22 +1,18 @@
-"""A bond's calls, puts, floors and caps under Hull-White, on a trinomial lattice with one step a day.
+"""A bond's calls, puts, floors and caps under Hull-White, on a trinomial lattice (Hull and White 1990, 1994).
 
-The short rate is r = x + φ(t), where dx = -κ x dt + σ dW starts at 0 and φ fits the curve (Hull and White 1990, 1994).
-With a step a day, every payment and every day of an American call lies on the lattice, so a price has no jump as a
-date moves. The lattice runs back only to the first day on which something depends on rates. From there the value is
-a Gaussian integral, which stays exact however near that day is.
+Every payment and every date of a call or put is a step, so a price has no jump as a date moves. With a step a day an
+American call is exact in time too; longer steps serve for differences between prices. The lattice runs back only to the
+first step that depends on rates. From there the value is a Gaussian integral, which holds however near that day is.
 """
 
-from math import ceil
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from pricing_core.base.arrays import Floats, Record, Records, record
-from pricing_core.base.fields import Number, doc
-from pricing_core.base.models import Frozen
+from pricing_core.base.arrays import Floats, Record, Records
 from pricing_core.dates.calendar import DAYS_A_YEAR
-from pricing_core.numerics.exponentials import decay_integral
+from pricing_core.instruments.bonds.rate_model import HullWhite
+from pricing_core.numerics.exponentials import decay_over_step
 from pricing_core.numerics.kernels import kernel, kernel_part
 
 _DAY = 1 / DAYS_A_YEAR
@@ -25,179 +21,140 @@ _REACH, _SPARE_NODES = 4.5, 3
 # Even points of a standard normal distribution, and their weights.
 _NORMAL_POINTS = np.linspace(-6, 6, 301)
 _NORMAL_WEIGHTS = np.exp(-(_NORMAL_POINTS**2) / 2) / np.exp(-(_NORMAL_POINTS**2) / 2).sum()
-# If a call costs this much less than it does the next day, its exercise leaves a kink in the value.
-_JUMP_IN_CALL = 2e-3
-
-# A floating coupon that is fixed on `day` and paid `years` later. The zero-coupon bond to its payment is then worth
-# exp(log_price - sensitivity x).
-RESET = record(
-    day=int,
-    years=float,
-    length=float,
-    face=float,
-    margin=float,
-    floor=float,
-    cap=float,
-    log_price=float,
-    sensitivity=float,
-)
 
 
-class RateModel(Frozen):
-    """The Hull-White model of the short rate, fitted to the request's `rates`."""
+class Lattice(NamedTuple):
+    """One bond on its curves."""
 
-    kappa: Annotated[Number, Field(ge=0, le=10)] = doc("The speed of mean reversion, a year.")
-    sigma: Annotated[Number, Field(ge=0, le=0.25)] = doc("The short rate's normal volatility: 0.01 is 100 bp a year.")
-
-
-class LatticeBond(NamedTuple):
-    """A bond by day from settlement, as `DailyFlows` has it, but without the coupons that `resets` fix."""
-
-    payments: Floats
-    calls: Floats
-    puts: Floats
-    # ln F from settlement to each day.
+    model: HullWhite
+    steps: Records
+    days_a_step: int
+    # ln F by day from settlement, and the log of the survival probability by step.
     log_discounts: Floats
-    resets: Records
+    log_survivals: Floats
+    # The share of the face outstanding that a default pays.
+    recovery: float
 
 
-class _Branches(NamedTuple):
-    """By node: x, and the probability of each move with the day's discount at x."""
-
-    rates: Floats
-    down: Floats
-    middle: Floats
-    up: Floats
+@kernel_part
+def node_spacing(model: HullWhite, days_a_step: int) -> float:
+    """This spacing in x matches a step's move in its first five moments. Without volatility any will do."""
+    return float(max(np.sqrt(3 * model.variances[days_a_step]), 1e-300))
 
 
-class HullWhite:
-    """The model from settlement on, up to a number of days. Nothing here depends on the curve."""
-
-    def __init__(self, model: RateModel, days: int):
-        kappa = self._kappa = model.kappa
-        sigma = model.sigma
-        times: Floats = np.arange(days + 1.0, dtype=np.float64) * _DAY
-        # By days to run: B, by which the log of a zero-coupon bond's price falls for each unit of x.
-        self._sensitivities = decay_integral(kappa, times)
-        # By day: the variance of x, and its mean under the forward measure of that day.
-        self._variances = sigma**2 * decay_integral(2 * kappa, times)
-        self._forward_means = -((sigma * self._sensitivities) ** 2) / 2
-        # By day: the integral of φ less the forward rate, over the day that ends then.
-        self._convexities = (sigma * decay_integral(kappa, (times - _DAY / 2).clip(0))) ** 2 / 2 * _DAY
-        # This spacing matches a day's move in its first five moments. Without volatility, any will do.
-        self._spacing = float(np.sqrt(3 * self._variances[1])) or 1e-300
-
-    def node_counts(self, days: int) -> tuple[int, int]:
-        """The nodes below and above x = 0 for a bond of so many days. Discounting shifts the weight to low rates."""
-        reach = _REACH * np.sqrt(self._variances[days])
-        below, above = (reach - self._forward_means[days]) / self._spacing, reach / self._spacing
-        return ceil(below) + _SPARE_NODES, ceil(above) + _SPARE_NODES
-
-    def price_step(self, days: int) -> float:
-        """By what share the price of a zero-coupon bond of so many days differs from one node to the next."""
-        return float(self._spacing * self._sensitivities[days])
-
-    def fit_resets(self, resets: Records, log_discounts: Floats) -> None:
-        """Fills in the price of each reset's zero-coupon bond."""
-        starts, days = resets["day"], np.rint(resets["years"] * DAYS_A_YEAR).astype(np.int64)
-        resets["sensitivity"] = sensitivity = self._sensitivities[days]
-        convexity = sensitivity * (self._forward_means[starts] - sensitivity * self._variances[starts] / 2)
-        resets["log_price"] = log_discounts[starts + days] - log_discounts[starts] + convexity
-
-    def pricer(self, bond: LatticeBond) -> "LatticePricer":
-        days = bond.payments.size - 1
-        below, above = self.node_counts(days)
-        nodes = np.arange(-below, above + 1.0)
-        rates, drift = nodes * self._spacing, nodes * np.expm1(-self._kappa * _DAY)
-        probabilities = 1 / 6 + (drift**2 - drift) / 2, 2 / 3 - drift**2, 1 / 6 + (drift**2 + drift) / 2
-        discounts = (np.exp(-(rates + move * self._spacing / 2) * _DAY) for move in (-1, 0, 1))
-        branches = _Branches(rates, *map(np.multiply, probabilities, discounts))
-
-        depends_on_rates = np.isfinite(bond.calls) | np.isfinite(bond.puts)
-        depends_on_rates[bond.resets["day"]] = depends_on_rates[days] = True
-        first_day = int(depends_on_rates.argmax())
-        first_rates = self._forward_means[first_day] + np.sqrt(self._variances[first_day]) * _NORMAL_POINTS
-        day_discounts = np.exp(np.diff(bond.log_discounts, prepend=0) - self._convexities[: days + 1])
-        return LatticePricer(bond, branches, day_discounts, first_day, first_rates)
-
-
-class LatticePricer(NamedTuple):
-    bond: LatticeBond
-    branches: _Branches
-    # By day, exp(-∫φ) over the day that ends then.
-    day_discounts: Floats
-    # The first day on which anything depends on rates, and x there at the points of the normal distribution.
-    first_day: int
-    first_rates: Floats
-
-    def dirty_price(self, spread: float) -> float:
-        """The value per unit of face, discounted at the short rate plus this spread."""
-        return _dirty_price(self, spread)
+@kernel_part
+def node_counts(model: HullWhite, days_a_step: int, days: int) -> tuple[int, int]:
+    """The nodes below and above x = 0 for a bond of so many days. Discounting shifts the weight to low rates."""
+    spacing, reach = node_spacing(model, days_a_step), _REACH * np.sqrt(model.variances[days])
+    return int((reach - model.forward_means[days]) / spacing) + _SPARE_NODES, int(reach / spacing) + _SPARE_NODES
 
 
 @kernel
-def _dirty_price(pricer: LatticePricer, spread: float) -> float:
-    bond, first_day, rates = pricer.bond, pricer.first_day, pricer.branches.rates
-    on_lattice = np.zeros((2, rates.size))
-    _roll_back(pricer, spread, on_lattice)
-    values = _interpolated(on_lattice[first_day % 2], rates, pricer.first_rates)
-    if bond.resets.size and bond.resets[0]["day"] == first_day:
-        _add_floating_coupon(values, pricer.first_rates, bond.resets[0], spread)
-    _exercise_and_pay(values, bond, first_day, True)
+def dirty_price(lattice: Lattice, spread: float) -> float:
+    """The value per unit of face, discounted at the short rate plus this spread."""
+    model, steps = lattice.model, lattice.steps
+    first = 0
+    while first < steps.size - 1 and not _depends_on_rates(steps[first]):
+        first += 1
+    below, above = node_counts(model, lattice.days_a_step, steps[-1]["day"])
+    rates, first_rates = np.empty(below + 1 + above), np.empty(_NORMAL_POINTS.size)
+    for node in range(rates.size):
+        rates[node] = (node - below) * node_spacing(model, lattice.days_a_step)
+    by_parity = np.zeros((2, rates.size))
+    _roll_back(lattice, spread, first, rates, by_parity, np.empty((3, rates.size)))
+
+    mean, deviation = model.forward_means[steps[first]["day"]], np.sqrt(model.variances[steps[first]["day"]])
+    for point in range(first_rates.size):
+        first_rates[point] = mean + deviation * _NORMAL_POINTS[point]
+    values = _interpolated(by_parity[first % 2], rates, first_rates)
+    _apply_events(values, first_rates, lattice, first, spread, True)
     price = 0.0
     for point in range(values.size):
         price += _NORMAL_WEIGHTS[point] * values[point]
-    price *= np.exp(bond.log_discounts[first_day] - spread * first_day * _DAY)
-    for day in range(first_day):
-        if bond.payments[day]:
-            price += bond.payments[day] * np.exp(bond.log_discounts[day] - spread * day * _DAY)
+    for step in range(first - 1, -1, -1):
+        discount, recovered = _over_step(lattice, step, spread, 0.0)
+        price = discount * price + recovered + steps[step]["payment"]
     return float(price)
 
 
 @kernel_part
-def _roll_back(pricer: LatticePricer, spread: float, by_parity: Floats) -> None:
-    """Takes the values from maturity to the first day, before that day's events. Even and odd days have a row each."""
-    bond, rates, first_day = pricer.bond, pricer.branches.rates, pricer.first_day
-    last_day, reset = bond.payments.size - 1, bond.resets.size - 1
-    spread_discount = np.exp(-spread * _DAY)
-    if first_day < last_day:
-        _exercise_and_pay(by_parity[last_day % 2], bond, last_day, False)
-    for day in range(last_day - 1, first_day - 1, -1):
-        is_reset = reset >= 0 and bond.resets[reset]["day"] == day
-        has_kink = is_reset or bond.calls[day] + _JUMP_IN_CALL < bond.calls[day + 1]
-        is_ordinary = not (has_kink or day == first_day or bond.payments[day] or bond.puts[day] > -np.inf)
-        values, discount = by_parity[day % 2], pricer.day_discounts[day + 1] * spread_discount
-        _step_back(
-            values, by_parity[1 - day % 2], pricer.branches, discount, bond.calls[day] if is_ordinary else np.inf
-        )
-        if not is_ordinary and day > first_day:
-            if is_reset:
-                _add_floating_coupon(values, rates, bond.resets[reset], spread)
-                reset -= 1
-            _exercise_and_pay(values, bond, day, has_kink)
+def _depends_on_rates(step: Record) -> bool:
+    return bool(step["call"] < np.inf or step["put"] > -np.inf or step["steps_to_coupon"] > 0)
 
 
 @kernel_part
-def _step_back(values: Floats, later: Floats, branches: _Branches, discount: float, call: float) -> None:
-    """The values a day before `later`, of which none is above the call's. The outermost nodes copy their neighbours."""
-    _, down, middle, up = branches
+def _over_step(lattice: Lattice, step: int, spread: float, convexity: float) -> tuple[float, float]:
+    """From this step to the next, at x = 0: the risky discount factor, and the value of what a default pays."""
+    start, end = lattice.steps[step], lattice.steps[step + 1]
+    interest = lattice.log_discounts[start["day"]] - lattice.log_discounts[end["day"]] + convexity
+    hazard = lattice.log_survivals[step] - lattice.log_survivals[step + 1]
+    decay = decay_over_step(interest + hazard + spread * (end["day"] - start["day"]) * _DAY)
+    return decay.at_end, lattice.recovery * end["outstanding"] * hazard * decay.zeroth
+
+
+@kernel_part
+def _roll_back(lattice: Lattice, spread: float, first: int, rates: Floats, by_parity: Floats, branches: Floats) -> None:
+    """Takes the values from maturity to the first step, before its events. Even and odd steps have a row each."""
+    model, steps, last, branch_days = lattice.model, lattice.steps, lattice.steps.size - 1, 0
+    if first < last:
+        _apply_events(by_parity[last % 2], rates, lattice, last, spread, False)
+    for number in range(last - 1, first - 1, -1):
+        step, next_day = steps[number], steps[number + 1]["day"]
+        if next_day - step["day"] != branch_days:
+            branch_days = next_day - step["day"]
+            _set_branches(branches, rates, model, branch_days)
+        is_ordinary = not (step["payment"] or step["put"] > -np.inf or step["steps_to_coupon"] or number == first)
+        has_kink = bool(step["call_has_kink"])
+        convexity = model.convexities[next_day] - model.convexities[step["day"]]
+        discount, recovered = _over_step(lattice, number, spread, convexity)
+        values, call = by_parity[number % 2], step["call"] if is_ordinary and not has_kink else np.inf
+        _step_back(values, by_parity[1 - number % 2], branches, discount, recovered, call)
+        if (has_kink or not is_ordinary) and number > first:
+            _apply_events(values, rates, lattice, number, spread, has_kink)
+
+
+@kernel_part
+def _set_branches(branches: Floats, rates: Floats, model: HullWhite, days: int) -> None:
+    """By node, the probability of a move down, of none and of one up, each with the step's discount at x."""
+    spacing, years = rates[1] - rates[0], days * _DAY
+    variance, reversion = model.variances[days] / spacing / spacing, np.expm1(-model.kappa * years)
+    discount, a_node_up, half_a_node_up = (
+        np.exp(-rates[0] * years),
+        np.exp(-spacing * years),
+        np.exp(-spacing * years / 2),
+    )
+    for node in range(rates.size):
+        drift = rates[node] / spacing * reversion
+        branches[0, node] = discount * (variance + drift**2 - drift) / 2 / half_a_node_up
+        branches[1, node] = discount * (1 - variance - drift**2)
+        branches[2, node] = discount * (variance + drift**2 + drift) / 2 * half_a_node_up
+        discount *= a_node_up
+
+
+@kernel_part
+def _step_back(values: Floats, later: Floats, branches: Floats, discount: float, income: float, call: float) -> None:
+    """The values a step before `later`, of which none is above the call's. The outer nodes copy their neighbours."""
+    down, middle, up = branches[0], branches[1], branches[2]
     for below in range(values.size - 2):
         node, above = below + 1, below + 2
-        value = discount * (down[node] * later[below] + middle[node] * later[node] + up[node] * later[above])
-        values[node] = min(call, value)
+        expected = down[node] * later[below] + middle[node] * later[node] + up[node] * later[above]
+        values[node] = min(call, discount * expected + income)
     values[0], values[-1] = values[1], values[-2]
 
 
 @kernel_part
-def _exercise_and_pay(values: Floats, bond: LatticeBond, day: int, call_has_kink: bool) -> None:
-    """Going back in time the call comes first, then the put, and then the day's payment, which neither affects."""
-    if bond.puts[day] < bond.calls[day]:
-        _exercise(values, bond.calls[day], 1.0, call_has_kink)
-        _exercise(values, bond.puts[day], -1.0, True)
+def _apply_events(values: Floats, rates: Floats, lattice: Lattice, number: int, spread: float, has_kink: bool) -> None:
+    """Going back in time: a coupon that is fixed, the call, the put, and then the payment, which neither affects."""
+    step = lattice.steps[number]
+    if step["steps_to_coupon"]:
+        _add_floating_coupon(values, rates, lattice, number, spread)
+    if step["put"] < step["call"]:
+        _exercise(values, step["call"], 1.0, has_kink)
+        _exercise(values, step["put"], -1.0, True)
     else:
-        values.fill(bond.puts[day])
+        values.fill(step["put"])
     for node in range(values.size):
-        values[node] += bond.payments[day]
+        values[node] += step["payment"]
 
 
 @kernel_part
@@ -223,12 +180,21 @@ def _exercise(values: Floats, amount: float, sign: float, has_kink: bool) -> Non
 
 
 @kernel_part
-def _add_floating_coupon(values: Floats, rates: Floats, reset: Record, spread: float) -> None:
-    face = reset["face"] * np.exp(-spread * reset["years"])
+def _add_floating_coupon(values: Floats, rates: Floats, lattice: Lattice, number: int, spread: float) -> None:
+    """The index follows from the model's zero-coupon bond to the coupon's date."""
+    model, reset = lattice.model, lattice.steps[number]
+    paid = number + reset["steps_to_coupon"]
+    start, end = reset["day"], lattice.steps[paid]["day"]
+    sensitivity = model.sensitivities[end - start]
+    convexity = sensitivity * (model.forward_means[start] - sensitivity * model.variances[start] / 2)
+    log_price = lattice.log_discounts[end] - lattice.log_discounts[start] + convexity
+    log_credit = lattice.log_survivals[paid] - lattice.log_survivals[number] - spread * (end - start) * _DAY
+    face, price = reset["face"] * np.exp(log_credit), np.exp(log_price - sensitivity * rates[0])
+    a_node_up = np.exp(-sensitivity * (rates[1] - rates[0]))
     for node in range(values.size):
-        price = np.exp(reset["log_price"] - reset["sensitivity"] * rates[node])
         index = min(max((1 / price - 1) / reset["length"], reset["floor"]), reset["cap"])
         values[node] += face * price * (index + reset["margin"]) * reset["length"]
+        price *= a_node_up
 
 
 @kernel

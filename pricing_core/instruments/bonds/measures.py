@@ -1,15 +1,17 @@
 """From one quote of each bond to its price, and from that to its yields, spreads and risk."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
+from pricing_core.curves.flat_forward import Discounting
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.instruments.bonds.exercise import by_day
-from pricing_core.instruments.bonds.hull_white_lattice import RateModel
 from pricing_core.instruments.bonds.option_adjusted import OasPricer
+from pricing_core.instruments.bonds.rate_model import NO_VOLATILITY, RateModel
 from pricing_core.instruments.bonds.schedules import Schedules
 from pricing_core.instruments.bonds.spreads import Compounding, DiscountMargin
 from pricing_core.instruments.bonds.workouts import (
@@ -25,14 +27,24 @@ QuotedRates = Callable[[Floats], Floats]
 _EQUAL_YIELDS, _BASIS_POINT = 1e-12, 1e-4
 
 
+def daily_log_discounts(discounting: Discounting, today: int, last_day: int) -> LogDiscounts:
+    """Bonds share few days, so the curve is read once on each."""
+    by_day = -discounting.integral(np.arange(last_day + 1 - today) / DAYS_A_YEAR)
+
+    def log_discounts(settlements: Ints, days: Ints) -> Floats:
+        return np.asarray(by_day[days - today] - by_day[settlements - today])
+
+    return log_discounts
+
+
 class BondMarket(NamedTuple):
     """What all the bonds of a request are measured against."""
 
     log_discounts: LogDiscounts
-    compounding: Compounding
-    rate_model: RateModel
-    swap_rates: QuotedRates | None
-    government_rates: QuotedRates | None
+    compounding: Compounding = "continuous"
+    rate_model: RateModel = NO_VOLATILITY
+    swap_rates: QuotedRates | None = None
+    government_rates: QuotedRates | None = None
 
 
 class Measure(NamedTuple):
@@ -57,7 +69,10 @@ class BondMeasures:
         self._has_calls = self.workouts.bonds.size > self.faces.size
         self._to_workouts = self._payments(self.workouts) if self._has_calls else self._to_maturity
         self._under_z_spread = self._to_maturity.under_z_spread(market.log_discounts, market.compounding)
-        self.oas_pricer = OasPricer(schedules, self.flows, market.log_discounts, market.rate_model)
+
+    @cached_property
+    def oas_pricer(self) -> OasPricer:
+        return OasPricer(self.schedules, self.flows, self._market.log_discounts, self._market.rate_model)
 
     def _payments(self, workouts: Workouts) -> WorkoutPayments:
         return WorkoutPayments(self.schedules, self.flows, workouts)
@@ -90,6 +105,18 @@ class BondMeasures:
 
     def at(self, log_prices: Floats, quoted_oas: Floats) -> tuple[dict[str, Measure], Floats]:
         """The measures by their names in the reply and in its units, and the yield to each workout."""
+        measures, workout_yields = self.on_fixed_flows(log_prices)
+        adjusted = self.oas_pricer.measures(log_prices, quoted_oas, guesses=measures["z_spread_to_worst"].values)
+        measures |= {
+            "oas": Measure(adjusted.oas),
+            "option_value": Measure(self.faces * adjusted.option_value, self.oas_pricer.has_options),
+            "effective_duration": Measure(adjusted.effective_duration),
+            "spread_duration": Measure(adjusted.spread_duration),
+        }
+        return measures, workout_yields
+
+    def on_fixed_flows(self, log_prices: Floats) -> tuple[dict[str, Measure], Floats]:
+        """The same without the measures that need a model of rates."""
         flows, faces, market = self.flows, self.faces, self._market
         dirty_prices = faces * np.exp(log_prices)
         yields = self._to_workouts.yield_basis.yields(log_prices[self.workouts.bonds])
@@ -99,7 +126,6 @@ class BondMeasures:
         if self._has_calls:
             under_z_spread = self._payments(workout).under_z_spread(market.log_discounts, market.compounding)
             z_spreads_to_worst = under_z_spread.implied_spreads(log_prices)
-        adjusted = self.oas_pricer.measures(log_prices, quoted_oas, guesses=z_spreads_to_worst)
         measures = {
             "clean_price": Measure(dirty_prices - faces * flows.accrued),
             "dirty_price": Measure(dirty_prices),
@@ -115,10 +141,6 @@ class BondMeasures:
             "average_life": Measure(flows.totals(flows.principal * flows.times) / flows.totals(flows.principal)),
             "z_spread": Measure(z_spreads),
             "z_spread_to_worst": Measure(z_spreads_to_worst),
-            "oas": Measure(adjusted.oas),
-            "option_value": Measure(faces * adjusted.option_value, self.oas_pricer.has_options),
-            "effective_duration": Measure(adjusted.effective_duration),
-            "spread_duration": Measure(adjusted.spread_duration),
         }
         for name, quoted_rates in (("i_spread", market.swap_rates), ("g_spread", market.government_rates)):
             if quoted_rates:

@@ -1,34 +1,35 @@
 """Bonds' prices at an option-adjusted spread (OAS), which is added to the short rate in every state."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf, isfinite, log, nan
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.base.arrays import Bools, Floats, Records
+from pricing_core.base.arrays import Bools, Floats
 from pricing_core.base.limits import checkpoint, require_work
 from pricing_core.dates.calendar import DAYS_A_YEAR
 from pricing_core.instruments.bonds.cash_flows import CashFlows
-from pricing_core.instruments.bonds.daily_flows import daily_flows
 from pricing_core.instruments.bonds.exercise import by_day, has_live_options
-from pricing_core.instruments.bonds.hull_white_lattice import RESET, HullWhite, LatticeBond, LatticePricer, RateModel
+from pricing_core.instruments.bonds.hull_white_lattice import Lattice, dirty_price, node_counts, node_spacing
+from pricing_core.instruments.bonds.lattice_steps import lattice_steps
+from pricing_core.instruments.bonds.rate_model import HullWhite, RateModel
 from pricing_core.instruments.bonds.schedules import Schedules
 from pricing_core.instruments.bonds.spreads import ContinuousSpread
-from pricing_core.instruments.bonds.terms import has_rate_limits
+from pricing_core.instruments.bonds.terms import Bond, has_rate_limits, maturity_date
 from pricing_core.instruments.bonds.workouts import LogDiscounts
 
 # Durations are central differences over this move of the rates, or of the spread.
 BUMP = 0.001
 _LOWEST_SPREAD, _HIGHEST_SPREAD = -5.0, 1_000.0
 _SECANT_STEPS, _LOG_PRICE_TOLERANCE, _SMALL_GAP = 100, 1e-11, 1e-7
-# With a larger `price_step`, the lattice may miss a price by more than 0.002 on 100.
+# If the longest zero-coupon bond's price differs by more than this share from node to node, the lattice is coarse.
 _LARGEST_PRICE_STEP = 0.08
-# So it may with a much smaller one, if a second call or put date lies within this many days of settlement.
+# So it is with a much smaller one, if a second call or put date lies within this many days of settlement.
 _FEWEST_STEPS = 14
-# The work of all the passes that one bond needs: for each day, and for each node on each day.
-_WORK_A_DAY, _WORK_A_NODE = 0.1, 0.001
+# The work of one price, for each step and for each node of each step; and the prices that a bond's measures take.
+_WORK_A_STEP, _WORK_A_NODE, _PRICES_A_BOND = 0.015, 0.00015, 7
 
 
 class OptionAdjusted(NamedTuple):
@@ -51,13 +52,12 @@ class OasPricer:
         self._floats = flows.totals(schedules.periods["is_floating"].astype(float)) > 0
         self._on_lattice = np.flatnonzero(self.has_options | self._has_limits).tolist()
         self._days = np.rint(flows.maturities * DAYS_A_YEAR).astype(np.int64).tolist()
-        cells = [(self._days[bond], sum(self._hull_white.node_counts(self._days[bond]))) for bond in self._on_lattice]
-        work = sum(days * (_WORK_A_DAY + _WORK_A_NODE * nodes) for days, nodes in cells)
+        work = _PRICES_A_BOND * sum(lattice_work(self._hull_white, 1, self._days[bond]) for bond in self._on_lattice)
         require_work(work, "Send fewer bonds with calls, puts, floors or caps.", "bonds")
 
     @cached_property
     def _hull_white(self) -> HullWhite:
-        return HullWhite(self._model, max(self._days[bond] for bond in self._on_lattice))
+        return HullWhite.of(self._model, max(self._days[bond] for bond in self._on_lattice))
 
     @property
     def is_coarse(self) -> Bools:
@@ -65,10 +65,7 @@ class OasPricer:
         is_coarse = np.zeros(len(self._days), bool)
         for bond in self._on_lattice:
             terms, settlement = self._schedules.bonds[bond], self._schedules.settlements[bond]
-            dates = {*by_day(terms, terms.calls), *by_day(terms, terms.puts)} if self.has_options[bond] else ()
-            has_close_dates = sum(0 < day - settlement <= _FEWEST_STEPS for day in dates) > 1
-            largest_step = _LARGEST_PRICE_STEP / 20 if has_close_dates else _LARGEST_PRICE_STEP
-            is_coarse[bond] = self._hull_white.price_step(self._days[bond]) > largest_step
+            is_coarse[bond] = is_lattice_coarse(self._hull_white, terms, settlement)
         return is_coarse
 
     def log_prices(self, spreads: Floats) -> Floats:
@@ -76,7 +73,7 @@ class OasPricer:
         log_prices = self._without_options(0.0).log_values(spreads)
         for bond in self._on_lattice:
             if not np.isnan(spreads[bond]):
-                log_prices[bond] = np.log(self._pricer(bond).dirty_price(spreads[bond]))
+                log_prices[bond] = np.log(self._pricer(bond)(spreads[bond]))
         return log_prices
 
     def measures(self, log_prices: Floats, known_spreads: Floats, guesses: Floats) -> OptionAdjusted:
@@ -93,13 +90,13 @@ class OasPricer:
         for bond in self._on_lattice:
             pricer = self._pricer(bond)
             if np.isnan(known_spreads[bond]):
-                spreads[bond] = _implied_spread(pricer.dirty_price, prices[bond], guesses[bond], durations[bond])
+                spreads[bond] = implied_spread(pricer, prices[bond], guesses[bond], durations[bond])
             spread = float(spreads[bond])
-            by_rates[:, bond] = by_spread[:, bond] = [pricer.dirty_price(spread + move) for move in (-BUMP, BUMP)]
+            by_rates[:, bond] = by_spread[:, bond] = [pricer(spread + move) for move in (-BUMP, BUMP)]
             if self._floats[bond]:
-                by_rates[:, bond] = [self._pricer(bond, move).dirty_price(spread) for move in (-BUMP, BUMP)]
+                by_rates[:, bond] = [self._pricer(bond, move)(spread) for move in (-BUMP, BUMP)]
             if self._has_limits[bond] and self.has_options[bond]:
-                with_limits[bond] = self._pricer(bond, with_options=False).dirty_price(spread)
+                with_limits[bond] = self._pricer(bond, with_options=False)(spread)
         option_values = np.full(prices.size, np.nan)
         if self.has_options.any():
             option_free = np.where(self._has_limits, with_limits, np.exp(straight.log_values(spreads)))
@@ -121,37 +118,35 @@ class OasPricer:
         flows = self._flows_after(rate_move)
         return ContinuousSpread(flows.offsets, flows.amounts, flows.times, self._at_flows - rate_move * flows.times)
 
-    def _pricer(self, bond: int, rate_move: float = 0.0, *, with_options: bool = True) -> LatticePricer:
+    def _pricer(self, bond: int, rate_move: float = 0.0, *, with_options: bool = True) -> Callable[[float], float]:
+        """Gives the bond's dirty price at any spread."""
         checkpoint()
-        flows, settlement = self._flows_after(rate_move), self._schedules.settlements[bond : bond + 1]
-        times, payments, _, calls, puts = daily_flows(self._schedules, flows, bond)
-        log_discounts = self._log_discounts(settlement, settlement + np.arange(times.size)) - rate_move * times
-        resets = np.empty(0, RESET)
-        if self._floats[bond]:
-            resets = self._resets(bond, flows, payments)
-            self._hull_white.fit_resets(resets, log_discounts)
+        steps = lattice_steps(self._schedules, self._flows_after(rate_move), bond)
         if not with_options:
-            calls[:], puts[:] = np.inf, -np.inf
-        return self._hull_white.pricer(LatticeBond(payments, calls, puts, log_discounts, resets))
-
-    def _resets(self, bond: int, flows: CashFlows, payments: Floats) -> Records:
-        """The floating coupons after the running one, which the model fixes. They are taken out of `payments`."""
-        schedules, terms = self._schedules, self._schedules.floating
-        assert terms
-        chosen = np.arange(*terms.periods.searchsorted([schedules.running[bond] + 1, schedules.offsets[bond + 1]]))
-        chosen = chosen[terms.lengths[chosen] > 0]
-        rows, settlement = terms.periods[chosen], schedules.settlements[bond]
-        periods, resets = schedules.periods[rows], np.zeros(chosen.size, RESET)
-        payments[periods["end"] - settlement] = flows.principal[rows]
-        resets["day"] = periods["start"] - settlement
-        resets["years"] = (periods["end"] - periods["start"]) / DAYS_A_YEAR
-        resets["length"], resets["face"] = periods["length"], periods["outstanding"]
-        resets["margin"] = terms.margins[chosen]
-        resets["floor"], resets["cap"] = terms.floors[chosen], terms.caps[chosen]
-        return resets
+            steps["call"], steps["put"] = np.inf, -np.inf
+        settlement, days = self._schedules.settlements[bond : bond + 1], np.arange(self._days[bond] + 1)
+        log_discounts = self._log_discounts(settlement, settlement + days) - rate_move / DAYS_A_YEAR * days
+        return partial(dirty_price, Lattice(self._hull_white, steps, 1, log_discounts, np.zeros(steps.size), 0.0))
 
 
-def _implied_spread(price_at: Callable[[float], float], price: float, spread: float, duration: float) -> float:
+def needs_lattice(bond: Bond, settlement: int) -> bool:
+    return has_rate_limits(bond) or has_live_options(bond, settlement)
+
+
+def lattice_work(model: HullWhite, days_a_step: int, days: int) -> float:
+    """The units of work for one price of a bond with so many days to run."""
+    return days / days_a_step * (_WORK_A_STEP + _WORK_A_NODE * sum(node_counts(model, days_a_step, days)))
+
+
+def is_lattice_coarse(model: HullWhite, bond: Bond, settlement: int) -> bool:
+    """Whether even a step a day may miss this bond's price by more than 0.002 on 100."""
+    dates = {*by_day(bond, bond.calls), *by_day(bond, bond.puts)}
+    has_close_dates = sum(0 < day - settlement <= _FEWEST_STEPS for day in dates) > 1
+    price_step = node_spacing(model, 1) * model.sensitivities[maturity_date(bond).toordinal() - settlement]
+    return bool(price_step > (_LARGEST_PRICE_STEP / 20 if has_close_dates else _LARGEST_PRICE_STEP))
+
+
+def implied_spread(price_at: Callable[[float], float], price: float, spread: float, duration: float) -> float:
     """The spread that gives a price, or NaN: by secants on the log price, which fall back on halving a bracket."""
     low, high, before = _LOWEST_SPREAD, _HIGHEST_SPREAD, (nan, nan)
     for _ in range(_SECANT_STEPS):

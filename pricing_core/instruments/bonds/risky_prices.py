@@ -86,3 +86,16 @@ def _prices_and_derivatives(priced: RiskyBonds, spreads: Floats) -> tuple[Floats
             hazard_piece += end == hazard_end
         prices[place], derivatives[place] = price, -timed_price
     return prices, derivatives
+
+
+@kernel
+def log_discounts_at(curves: PiecewiseRates, place: int, times: Floats) -> Floats:
+    """Minus the integral of one bond's curve up to each of these ascending times."""
+    logs, piece, start, at_start = np.zeros(times.size), curves.firsts[place], 0.0, 0.0
+    if piece < curves.stops[place]:
+        for point, time in enumerate(times):
+            while piece < curves.stops[place] - 1 and curves.ends[piece] < time:
+                at_start -= curves.rates[piece] * (curves.ends[piece] - start)
+                start, piece = curves.ends[piece], piece + 1
+            logs[point] = at_start - curves.rates[piece] * (time - start)
+    return logs

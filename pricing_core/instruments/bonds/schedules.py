@@ -27,7 +27,7 @@ class Schedules:
     """The coupon periods that end after each bond's settlement, per unit of the face outstanding then.
 
     Every bond is dated, and matures after its settlement, which is a day number. If a bond's terms do not fit its
-    dates, `errors` says so, and no other attribute means anything.
+    dates, `errors` says so, and its flows mean nothing.
     """
 
     def __init__(self, bonds: Sequence[Bond], settlements: Ints, holidays: frozenset[date]):
@@ -63,6 +63,7 @@ class Schedules:
         has_past_periods = False
         for number, bond in enumerate(self.bonds):
             is_plain = not (bond.coupon_steps or bond.floating or bond.redemptions or bond.paid_in_kind_until)
+            has_past_periods |= not is_plain
             if bond.first_coupon_date or not is_plain:
                 checkpoint()
             try:
@@ -70,7 +71,6 @@ class Schedules:
                     self._check_issue(number, bond.issue_date)
                 if not is_plain:
                     apply_terms(bond, self.periods[self.periods_of(number)], settlements[number])
-                    has_past_periods = True
             except PricingError as error:
                 self.errors[number] = error.with_traceback(None)
         if has_past_periods:

@@ -8,6 +8,7 @@ from pricing_core.market.factors.correlation import BASE_CORRELATION, Correlatio
 from pricing_core.market.factors.credit_spread import CREDIT_SPREAD
 from pricing_core.market.factors.default import AUCTION_PRICE, DEFAULT, DefaultShock
 from pricing_core.market.factors.fx import EXCHANGE_RATE, FxShock
+from pricing_core.market.factors.rate_model import RATE_VOLATILITY
 from pricing_core.market.factors.rates import ZERO_RATE, RatesShock
 from pricing_core.market.factors.recovery import RECOVERY, RecoveryShock
 from pricing_core.market.factors.spread_shock import SpreadShock
@@ -24,6 +25,7 @@ FACTOR_KINDS: tuple[FactorKind[Any], ...] = (
     ISSUER_SPREAD,
     DEFAULTED_PRICE,
     VOLATILITY,
+    RATE_VOLATILITY,
     BASE_CORRELATION,
     BOND_BASIS,
     EXCHANGE_RATE,

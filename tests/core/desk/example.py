@@ -31,11 +31,11 @@ def records(name, day=None):
 def market(day):
     found = {"rates": {}, "fx": {"EUR": float(records("fx", day)[0]["EURUSD"])}, "curves": {}, "indices": {}}
     for row in records("rates", day):
-        quotes = [{"tenor": tenor, "rate": float(row[tenor][:-1]) / 100} for tenor in list(row)[2:]]
+        quotes = [{"tenor": tenor, "rate": float(row[tenor][:-1] + "e-2")} for tenor in list(row)[2:]]
         found["rates"][row["Ccy"]] = {"type": "rate_quotes", "quotes": quotes}
     for row in records("quotes", day):
         quotes = [{"maturity": key[:-5], "par_spread": float(row[key] + "e-4")} for key in list(row)[3:8] if row[key]]
-        own = {"currency": row["Ccy"], "recovery": float(row["Recovery"][:-1]) / 100, "quotes": quotes}
+        own = {"currency": row["Ccy"], "recovery": float(row["Recovery"][:-1] + "e-2"), "quotes": quotes}
         if row["Factor"]:
             found["indices"][row["Ticker"]] = own | {"factor": float(row["Factor"])}
         else:

@@ -175,7 +175,7 @@ BULK = [path for path in EXAMPLES if pricer_of(getattr(pc, OPERATIONS[path])).is
 def unbuilt_and_built(path):
     """A fresh result with a failed row, and the same result as pydantic makes it from the reply's JSON."""
     pricer, request = pricer_of(getattr(pc, OPERATIONS[path])), dict(EXAMPLES[path])
-    rows = "trades" if "trades" in request else "positions"
+    rows = next(name for name in ("trades", "positions", "bonds") if name in request)
     request[rows] = [*request[rows], request[rows][0] | {"id": 7, "curve": "UNKNOWN"}]
     reply = b"".join(pricer.run_for_export(request).written("json"))
     return pricer.run(request), pricer.result_type.model_validate_json(reply)
@@ -186,7 +186,8 @@ def test_totals_and_tables_build_no_rows_and_are_those_of_the_built_rows(path, m
     result, expected = unbuilt_and_built(path)
     with monkeypatch.context() as patch:
         patch.setattr(UnbuiltRows, "built", None)
-        assert (result.totals, result.warnings) == (expected.totals, expected.warnings)
+        for name in ("totals", "failed", "warnings"):
+            assert getattr(result, name, None) == getattr(expected, name, None)
         tables = {name: result.to_arrow(name) for name in expected._with_summary()}
         assert len(result.to_pandas()) == len(next(iter(tables.values())))
     assert result == expected

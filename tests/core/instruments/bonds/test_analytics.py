@@ -14,7 +14,7 @@ import pytest
 import pricing_core as pc
 from pricing_core.base.pricer import pricer_of
 from tests.core.instruments.bonds.drawn_bonds import analytics, at, drawn_bond, figures
-from tests.support import CIR, QUOTES, TODAY, ZERO_RATES, close, codes, flat, refused
+from tests.support import CIR, TODAY, ZERO_RATES, close, codes, flat, refused
 
 BULLET = {"maturity": "2031-03-10", "coupon": 0.05}
 SINKING = [{"date": "2027-03-10", "amount": 0.2}, {"date": "2028-09-10", "amount": 0.3}]
@@ -248,6 +248,3 @@ def test_a_route_that_cannot_honour_a_term_refuses_it_or_warns():
         pc.implied_survival(flat(0.04), [callable_bond | {"clean_price": 0.98}], 0.4, "par", valuation_date=TODAY)
     with refused("/model/rates", "unsupported_model"):
         pc.coupon_bond({"rates": CIR, "intensity": CIR}, 0.4, "par", FLOATER, valuation_date=TODAY)
-    position = {"id": 1, "type": "bond", "curve": "A", "bond": callable_bond, "notional": 1, "side": "buy"}
-    book = pc.value_book({"rates": {"USD": flat(0.04)}, "curves": {"A": QUOTES}}, [position], valuation_date=TODAY)
-    assert book.positions[0].error.pointer == "/positions/0/bond/calls"
