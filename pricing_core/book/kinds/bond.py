@@ -7,24 +7,21 @@ from pricing_core.base.failures import Failures
 from pricing_core.base.notices import Notice
 from pricing_core.book.kinds.base import Carry, Exposures, Figures, needs_default_date
 from pricing_core.book.kinds.bond_carry import earned_by_default, earnings
-from pricing_core.book.kinds.bond_marks import MarkedBonds
 from pricing_core.book.kinds.bond_position import BondPosition
-from pricing_core.book.kinds.bond_pricing import LiveBonds
 from pricing_core.book.kinds.bond_schedules import coupon_counts, years_left
+from pricing_core.book.kinds.bond_values import PricedBonds
 from pricing_core.book.kinds.bond_yields import yield_figures
 from pricing_core.book.terms import Terms
 from pricing_core.dates.calendar import DAYS_A_YEAR, Calendar
-from pricing_core.instruments.bonds.option_adjusted import BUMP, is_lattice_coarse
 from pricing_core.instruments.bonds.terms import final_maturity, has_rate_limits
 from pricing_core.isda.valuation import MarkOptions
 from pricing_core.market.built import BuiltMarket, CurveKey
 from pricing_core.market.factors.base import Measure
-from pricing_core.market.factors.bond_spread import DEFAULTED_PRICE, ISSUER_CS01
+from pricing_core.market.factors.bond_spread import ISSUER_CS01
 from pricing_core.market.factors.credit_spread import CS01, CS01_BUCKETS
 from pricing_core.market.factors.default import JUMP_TO_DEFAULT
-from pricing_core.market.factors.rates import IR01, IR01_BUCKETS, ZERO_RATE
+from pricing_core.market.factors.rates import IR01, IR01_BUCKETS
 from pricing_core.market.factors.recovery import RECOVERY01
-from pricing_core.market.rebuilding import recovery_out_of_range
 from pricing_core.tables.coded import Coded, coded
 from pricing_core.tables.columns import objects
 
@@ -32,16 +29,6 @@ _WORK_A_SCHEDULE, _WORK_A_COUPON_DATE, _WORK_A_STEP = 5, 0.2, 0.02
 # For a bond with options: to solve for its spread, for each day to run; and one quick price, with each day to run.
 _WORK_TO_SOLVE_A_DAY, _WORK_A_LATTICE, _WORK_A_LATTICE_DAY = 0.2, 20, 0.012
 
-_NO_RATE_MODEL = Notice(
-    code="no_rate_volatility",
-    message="Some bonds' calls, puts, floors or caps are valued as if rates were certain, which misstates their risk. "
-    "Add their currency to the market's `rate_models`.",
-)
-_COARSE = Notice(
-    code="tolerance_not_reached",
-    message="The rate model may misprice a bond by more than 0.002 on 100: the volatility is high, or two exercise "
-    "dates are only days away.",
-)
 _FIXING_HELD = Notice(
     code="fixing_held",
     message="A floating coupon is reset in the period. Its `fixing` serves for the new period too, so its accrued "
@@ -49,11 +36,10 @@ _FIXING_HELD = Notice(
 )
 
 
-class BondHolding(MarkedBonds):
+class BondHolding(PricedBonds):
     model = BondPosition
     curve_field = "curve", "curves"
     measures = CS01, ISSUER_CS01, CS01_BUCKETS, IR01, IR01_BUCKETS, RECOVERY01, JUMP_TO_DEFAULT
-    _quick_errors: tuple[BuiltMarket, Floats] | None = None
 
     @classmethod
     def curve_keys(cls, terms: Terms) -> Coded:
@@ -78,71 +64,15 @@ class BondHolding(MarkedBonds):
         lattices = on_lattice * (_WORK_A_LATTICE + _WORK_A_LATTICE_DAY * self.schedules.days_left)
         return np.asarray(_WORK_A_STEP * (self.schedules.coupon_counts[self.bonds] + knots) + lattices[self.bonds])
 
-    def _dirty_prices(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> Floats:
-        """Each bond's value per unit of the face outstanding."""
-        is_flat = self.has_claim(market)[chosen]
-        prices, live = DEFAULTED_PRICE.factors(market).levels[chosen], chosen[~is_flat]
-        self.require_schedules(market, live, failures)
-        prices[~is_flat] = self._live_prices(market, live)
-        unpriced = np.flatnonzero(is_flat & np.isnan(prices))
-        prices[unpriced] = [self._recovery(market, place, failures) for place in chosen[unpriced].tolist()]
-        return prices
-
-    def _live_prices(self, market: BuiltMarket, live: Ints) -> Floats:
-        """Under a scenario, a bond on a lattice moves from its exact price by as much as on the quick lattice."""
-        bonds = self.on_curves(market, live)
-        prices = bonds.dirty_prices(self.spreads(market)[live], is_exact=market.unmoved is None)
-        if places := bonds.lattices.places:
-            if market.unmoved:
-                prices[places] += self._errors_of_quick_lattice(market.unmoved, live[places])
-            else:
-                self._note_lattices(market, bonds, live)
-        return prices
-
-    def _errors_of_quick_lattice(self, market: BuiltMarket, chosen: Ints) -> Floats:
-        """By how much the exact price on this market is higher. It is kept for the market that was last asked for."""
-        if self._quick_errors is None or self._quick_errors[0] is not market:
-            self._quick_errors = market, np.full(self.rows.size, np.nan)
-        errors = self._quick_errors[1]
-        if (new := chosen[np.isnan(errors[chosen])]).size:
-            bonds, spreads = self.on_curves(market, new), self.spreads(market)[new]
-            errors[new] = bonds.dirty_prices(spreads, is_exact=True) - bonds.dirty_prices(spreads, is_exact=False)
-        return errors[chosen]
-
-    def _note_lattices(self, market: BuiltMarket, bonds: LiveBonds, live: Ints) -> None:
-        places, today = bonds.lattices.places, market.calendar.today.toordinal()
-        codes = {market.currencies[number].code for number in market.currency_of[self.curves[live[places]]].tolist()}
-        if codes - market.inputs.rate_models.keys():
-            self.notices.append(_NO_RATE_MODEL)
-        terms = self.schedules.bonds
-        if any(
-            is_lattice_coarse(bonds.lattices.model_of(place), terms[self.bonds[live[place]]], today) for place in places
-        ):
-            self.notices.append(_COARSE)
-
-    def _recovery(self, market: BuiltMarket, place: int, failures: Failures) -> float:
-        """What a default pays for a bond without a price."""
-        curve, stated = self.curves[place], self.stated_recoveries[place]
-        recovery, spec = float(market.recoveries[curve]), market.specs[curve]
-        if self.is_issuer_bond[place] and np.isnan(market.auction_prices[curve]):
-            if not np.isnan(stated):
-                # The bond's own recovery, moved by as much as a shock has moved its name's.
-                recovery = stated + (recovery - (spec.recovery if spec else 0))
-            elif not (spec and spec.has_defaulted):
-                self.fail([place], failures, "A bond in default needs a price or a recovery. Give one.", "recovery")
-        if not 0 <= recovery <= 1:
-            failures.setdefault(int(self.rows[place]), recovery_out_of_range(market, curve, recovery))
-        return recovery
-
     def values(self, market: BuiltMarket, chosen: Ints, failures: Failures) -> Floats:
-        return np.asarray(self._faces_held(market, chosen) * self._dirty_prices(market, chosen, failures))
+        return np.asarray(self._faces_held(market, chosen) * self.dirty_prices(market, chosen, failures))
 
     def _faces_held(self, market: BuiltMarket, chosen: Ints) -> Floats:
         """The face outstanding, negative for a short position."""
         return np.asarray(self.held[chosen] * self.face_factors(market, chosen))
 
     def figures(self, market: BuiltMarket, chosen: Ints, options: MarkOptions, failures: Failures) -> Figures:
-        dirty, is_flat = self._dirty_prices(market, chosen, failures), self.has_claim(market)[chosen]
+        dirty, is_flat = self.dirty_prices(market, chosen, failures), self.has_claim(market)[chosen]
         accrued = np.where(is_flat, 0, self.schedules.flows_on(market).accrued[self.bonds[chosen]])
         held = self._faces_held(market, chosen)
         spreads = np.where(np.isnan(self.start_prices), np.nan, self.spreads(market))[chosen]
@@ -160,22 +90,8 @@ class BondHolding(MarkedBonds):
         is_measured = ~is_flat & (dirty > 0) & self.schedules.on(market.calendar.today).is_dated[self.bonds[chosen]]
         bonds = [self.schedules.bonds[bond] for bond in self.bonds[chosen].tolist()]
         figures |= yield_figures(market, bonds, self.curves[chosen], dirty, np.flatnonzero(is_measured))
-        figures |= self._durations(market, chosen, dirty, ~is_flat & (dirty > 0))
+        figures |= self.durations(market, chosen, dirty, ~is_flat & (dirty > 0))
         return figures | ({"jump_to_default": np.where(is_flat, 0, np.nan)} if options.risk else {})
-
-    def _durations(self, market: BuiltMarket, chosen: Ints, dirty: Floats, is_live: Bools) -> Figures:
-        """For moves of 10 bp in x and in the zero rates, with the hazards held. They differ only if coupons float."""
-        live, spreads = chosen[is_live], self.spreads(market)
-        bonds, in_spread = self.on_curves(market, live), np.full(chosen.size, np.nan)
-        down, up = (bonds.dirty_prices(spreads[live] + move, is_exact=False) for move in (-BUMP, BUMP))
-        in_spread[is_live] = down - up
-        in_rates = in_spread.copy()
-        if (floats := is_live & self.schedules.on(market.calendar.today).floats[self.bonds[chosen]]).any():
-            moved = ([rates.bumped(move) for rates in ZERO_RATE.levels(market)] for move in (-BUMP, BUMP))
-            floaters = (self.on_curves(ZERO_RATE.moved(market, rates), chosen[floats]) for rates in moved)
-            down, up = (bonds.dirty_prices(spreads[chosen[floats]], is_exact=False) for bonds in floaters)
-            in_rates[floats] = down - up
-        return {"effective_duration": in_rates / (2 * BUMP * dirty), "spread_duration": in_spread / (2 * BUMP * dirty)}
 
     def can_bump(self, measure: Measure, chosen: Ints) -> Bools:
         has_recovery = self.is_on_curve[chosen] | ~np.isnan(self.stated_recoveries[chosen])
