@@ -136,7 +136,7 @@ def test_a_bond_in_default_trades_flat_and_does_not_mature():
     close([priced.pv, priced.accrued, priced.risk.cs01, priced.risk.ir01, priced.risk.recovery01], [7e5, 0, 0, 0, 0])
     close([unpriced.pv, unpriced.risk.recovery01, unpriced.risk.jump_to_default], [3e5, 1e4, 0], 1e-9)
     parts = explained(market({"E1": 60}), overdue, day="2027-06-30").totals.parts
-    close(list(dict(parts).values()), [0, 0, 0, -1e5, 0, 0, 0, 0])
+    close(list(dict(parts).values()), [0, 0, 0, -1e5, 0, 0, 0, 0, 0])
 
 
 def test_the_ends_prices_reach_the_pnl():
