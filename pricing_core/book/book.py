@@ -168,7 +168,10 @@ class Book:
         """The warnings about the first market, any `end` market and the positions, which a reply calls `noun`."""
         notices = market_notices(self.market) + (market_notices(end) if end else [])
         notices += [notice for holding in self.holdings for notice in holding.notices] + self.other_notices
-        notices += undated_defaults(end or self.market, self._open_curves()) + self._assumed_series_maturities()
+        notices += (
+            undated_defaults(end or self.market, self._open_curves(end or self.market))
+            + self._assumed_series_maturities()
+        )
         if self.failures:
             message = f"{len(self.failures)} of {len(self)} {noun} could not be valued, and are left out of the totals."
             notices.append(Notice(code="positions_failed", message=message))
@@ -177,10 +180,11 @@ class Book:
             notices.append(Notice(code="duplicate_ids", message=message))
         return distinct(notices)
 
-    def _open_curves(self) -> Bools:
+    def _open_curves(self, last: BuiltMarket) -> Bools:
         """The curves that positions are on, and the names of their indices that the first market has not settled."""
         is_open = np.zeros(len(self.market.keys), bool)
-        is_open[self.curves[(self.curves >= 0) & self.is_held]] = True
+        is_held = self.is_held | self.positions.periods.is_held_on(last.calendar.today)
+        is_open[self.curves[(self.curves >= 0) & is_held]] = True
         for names in self.market.constituents.values():
             is_open[names.curves[~names.is_settled]] = True
         return is_open

@@ -127,6 +127,9 @@ def _exchange_rates(book: Book, first: BuiltMarket, final: BuiltMarket) -> tuple
 def _in_own_currencies(book: Book, first: BuiltMarket, final: BuiltMarket) -> tuple[dict[str, Floats], _Marks]:
     """Each position's parts apart from `fx`, and its marks. `first` is the start's market, with hindsight."""
     opening = book.values(book.market, book.is_sound, book.failures)
+    faults, is_held_at_end = contradictions(first, final), book.positions.periods.is_held_on(final.calendar.today)
+    for row in np.flatnonzero(np.isin(book.curves, list(faults)) & book.is_sound & is_held_at_end).tolist():
+        book.failures[row] = faults[int(book.curves[row])]
     trading = Trading(book, first, final)
     parts, closing, cash = _parts(book, first, final, opening, ~trading.is_closed & book.is_held)
     is_traded = trading.is_traded
@@ -164,9 +167,6 @@ def _parts(
 
 def _checked_and_marked(book: Book, first: BuiltMarket, final: BuiltMarket, is_kept: Bools) -> BuiltMarket:
     """Fails the positions whose P&L the two markets do not settle, and adds what the end's prices imply."""
-    faults = contradictions(first, final)
-    for row in np.flatnonzero(np.isin(book.curves, list(faults)) & book.is_sound & is_kept).tolist():
-        book.failures[row] = faults[int(book.curves[row])]
     for holding, chosen in book.by_kind(book.is_sound & is_kept):
         holding.require_explainable(first, final, chosen, book.failures)
     for holding, chosen in book.by_kind(book.outstanding(final, book.is_sound & is_kept, book.failures)):

@@ -11,13 +11,16 @@ from pricing_core.base.errors import PricingError
 from pricing_core.base.failures import Failure
 from pricing_core.base.models import unchecked_copy
 from pricing_core.dates.calendar import Calendar
-from pricing_core.isda.cds_quotes import CdsQuoteCurve
+from pricing_core.isda.cds_quotes import CdsQuote, CdsQuoteCurve
 from pricing_core.isda.maturities import maturity_day
 from pricing_core.market.building import build_market
 from pricing_core.market.built import BuiltMarket, Constituents
 from pricing_core.market.constituents import settlement_between, with_constituents
 from pricing_core.market.inputs import Market
 from pricing_core.processes.factor import Factor
+
+# A market between two days values nothing, so any quote serves for a name that has none.
+_ANY_QUOTES = [CdsQuote(maturity="5Y", par_spread=0.01)]
 
 
 def rolled_forward(market: BuiltMarket, calendar: Calendar) -> BuiltMarket:
@@ -66,7 +69,7 @@ def market_between(start: BuiltMarket, end: BuiltMarket, day: date) -> Market:
         if curve.defaulted and (curve.default_date or end.calendar.today) <= day:
             curves[name] = curve
         elif name not in curves:
-            curves[name] = unchecked_copy(curve, defaulted=False, default_date=None) if curve.quotes else curve
+            curves[name] = unchecked_copy(curve, defaulted=False, default_date=None, quotes=curve.quotes or _ANY_QUOTES)
     indices, rates = end.inputs.indices | start.inputs.indices, start.inputs.rates | end.inputs.rates
     sections: dict[str, dict[str, CdsQuoteCurve]] = {"curves": dict(curves), "indices": dict(indices)}
     for section, specs in sections.items():

@@ -98,6 +98,9 @@ class Holding(ABC):
     curve_field: ClassVar[tuple[str, Section]] = "index", "indices"
     # Its measures of risk, and so the kinds of factor that it reads. One that `figures` lacks is found by bumping.
     measures: ClassVar[tuple[Measure, ...]]
+    pays_coupons: ClassVar[bool] = True
+    # Whether what `settled` gives is also due to a position that is held for only a part of an explain's period.
+    keeps_settlements_when_traded: ClassVar[bool] = False
 
     def __init__(self, terms: Terms, curves: Ints, market: BuiltMarket, failures: Failures):
         self.terms, self.rows, self.curves = terms, terms.rows, curves

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricing_core.base.arrays import Bools, Floats, Ints
-from pricing_core.base.failures import Failures
+from pricing_core.base.failures import Failures, failure_of
 from pricing_core.base.notices import Notice
 from pricing_core.book.kinds.base import Carry, Exposures, Figures, needs_default_date
 from pricing_core.book.kinds.bond_carry import earned_by_default, earnings
@@ -106,6 +106,12 @@ class BondHolding(PricedBonds):
 
     def require_explainable(self, start: BuiltMarket, end: BuiltMarket, chosen: Ints, failures: Failures) -> None:
         self.require_schedules(end, chosen[~self.has_claim(end)[chosen]], failures)
+        default_dates = end.default_dates[self.curves]
+        defaults_in_between = self.has_claim(end) & ~self.has_claim(start) & ~np.isnat(default_dates)
+        for place in chosen[defaults_in_between[chosen]].tolist():
+            last_day, row = max(default_dates[place].item(), start.calendar.today), int(self.rows[place])
+            for error in self.schedules.alone_on(self.bonds[place], last_day).errors.values():
+                failures[row] = failure_of(error, "positions", row, "bond")
         is_undated = self.has_claim(end) & ~self.has_claim(start) & np.isnat(end.default_dates[self.curves])
         has_matured = self.maturity_dates <= np.datetime64(end.calendar.today)
         for place in chosen[(is_undated & has_matured)[chosen]].tolist():

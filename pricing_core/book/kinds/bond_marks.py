@@ -31,6 +31,11 @@ _PRICE_HELD = Notice(
     "change in its mark. Give its `security`, and both days' `prices`.",
 )
 
+_FACE_IN_DEFAULT = Notice(
+    code="no_default_date",
+    message="A bond in default has redemptions or coupons in kind, and all that are dated up to today count as made. "
+    "Give its name's curve a `default_date`, or leave out of its terms those that it missed.",
+)
 _DEFAULTED_PRICE_HELD = Notice(
     code="price_held", message="A bond in default keeps today's value in every scenario, whatever its past prices did."
 )
@@ -93,9 +98,12 @@ class MarkedBonds(Holding):
         factors = self.schedules.on(market.calendar.today).factors[self.bonds[chosen]]
         for flat in np.flatnonzero(self.has_claim(market)[chosen]).tolist():
             place = chosen[flat]
+            bond = self.schedules.bonds[self.bonds[place]]
             last_day = self._start_day if self._is_flat_at_start[place] else market.calendar.today
             if default_date := market.default_dates[self.curves[place]].item():
                 last_day = default_date - timedelta(1)
+            elif not market.unmoved and (bond.redemptions or bond.paid_in_kind_until):
+                self.notices.append(_FACE_IN_DEFAULT)
             factors[flat] = self.schedules.factor_in_default(self.bonds[place], last_day)
         return factors
 

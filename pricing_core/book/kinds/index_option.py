@@ -55,6 +55,7 @@ class IndexOptionPosition(OptionTerms, OnIndex):
 
 class IndexOptionHolding(Holding):
     model = IndexOptionPosition
+    pays_coupons = False
     measures = (
         *(measure._replace(step=_SPREAD_STEP) for measure in (CS01, CS01_BUCKETS)),
         *(IR01, IR01_BUCKETS, RECOVERY01, VEGA, JUMP_TO_DEFAULT_BY_NAME),

@@ -59,6 +59,7 @@ class _WrittenDown(NamedTuple):
 
 class TrancheHolding(OnStandardDates):
     model = TranchePosition
+    keeps_settlements_when_traded = True
     measures = (
         *(measure._replace(step=_SPREAD_STEP) for measure in (CS01, CS01_BUCKETS)),
         *(CS01_BY_NAME, IR01, IR01_BUCKETS, RECOVERY01, CORRELATION01, JUMP_TO_DEFAULT_BY_NAME),

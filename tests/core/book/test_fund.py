@@ -202,3 +202,74 @@ def test_a_position_that_is_not_held_needs_no_market_and_shows_so_in_every_forma
     assert [row["held"] for row in csv.DictReader(io.StringIO(text.decode("utf-8-sig")))] == ["False", ""]
     assert pa.ipc.open_stream(stream).read_all()["held"].to_pylist() == [False, None]
     assert not pd.read_excel(io.BytesIO(workbook))["held"][0]
+
+
+MARCH = ("2027-03-01", "2027-03-31")
+IN_DEFAULT = {"defaulted": True, "default_date": "2027-03-15", "recovery": 0.3}
+
+
+def in_march(position, start=MARKET, end=MARKET):
+    return explained([position], *zip(MARCH, (start, end), strict=True)).positions[0]
+
+
+@pytest.mark.parametrize("is_sold", [True, False])
+def test_a_bond_that_starts_to_float_needs_its_fixing_however_it_ends(is_sold):
+    bond = {"maturity": "2029-03-10", "coupon": 0.05, "floating": {"start": "2027-03-10", "margin": 0.02}}
+    sale = {"close_date": "2027-03-15", "close_cash": 1e6} if is_sold else {}
+    row = in_march(
+        held(bond, curve="ALDER", **sale), end=MARKET | ({} if is_sold else {"curves": {"ALDER": IN_DEFAULT}})
+    )
+    assert row.error.pointer == "/positions/0/bond/floating/fixing"
+
+
+def test_a_new_trade_on_a_name_that_only_the_end_knows_and_as_defaulted_is_valued():
+    trade = CDS | {"trade_date": "2027-03-02", "trade_cash": 0}
+    end = MARKET | {"curves": {"ALDER": IN_DEFAULT}}
+    row, known = (in_march(trade, start, end) for start in (MARKET | {"curves": {}}, MARKET))
+    close([row.end_pv, row.cash], [valued([trade], end, MARCH[1]).totals.pv, known.cash])
+
+
+def test_a_new_trade_fails_on_a_name_that_comes_back_from_default():
+    start = MARKET | {"curves": {"ALDER": {"defaulted": True, "recovery": 0.3}}}
+    assert in_march(CDS | {"trade_date": "2027-03-02", "trade_cash": 0}, start).error.pointer.endswith("/defaulted")
+
+
+def test_a_bond_cannot_be_sold_once_it_has_been_repaid():
+    position = held({"maturity": "2027-03-10", "coupon": 0.05}, curve="ALDER", close_date="2027-03-10", close_cash=1e6)
+    assert in_march(position).error.pointer == "/positions/0/close_date"
+
+
+def test_the_face_of_a_sinker_in_an_undated_default_is_warned_of():
+    sinker = {"maturity": "2031-03-10", "coupon": 0.06, "redemptions": [{"date": "2026-09-10", "amount": 0.3}]}
+    assert codes(valued([held(sinker, defaulted=True, **OF_ISSUER)])) == ["no_default_date"]
+
+
+def around_a_settlement():
+    names = {f"N{number}": QUOTES for number in range(10)}
+    index = {
+        "recovery": 0.4,
+        "quotes": QUOTES["quotes"],
+        "spread_volatility": 0.5,
+        "base_correlation": {"detachments": [0.1], "correlations": [0.3]},
+        "constituents": [{"curve": name} for name in names],
+    }
+    return (
+        MARKET | {"curves": names, "indices": {"IG": index}},
+        MARKET | {"curves": names | {"N0": IN_DEFAULT}, "indices": {"IG": index | {"factor": 0.9}}},
+    )
+
+
+@pytest.mark.parametrize("factor", [{}, {"factor_at_trade": 0.9}])
+def test_a_new_option_ends_at_its_mark_after_a_settlement(factor):
+    start, end = around_a_settlement()
+    terms = {"option_type": "payer", "expiry": "2027-06-16", "strike_spread": 0.013, "maturity": "2031-12-20"}
+    option = {"id": 1, "type": "index_option", "index": "IG", "coupon": 0.01, "notional": 1e7, "side": "buy"} | terms
+    option |= {"trade_date": "2027-03-25", "trade_cash": 0} | factor
+    close(in_march(option, start, end).end_pv, valued([option], end, MARCH[1]).positions[0].pv)
+
+
+def test_a_tranche_that_may_have_been_held_over_a_settlement_fails():
+    terms = {"attachment": 0, "detachment": 0.1, "maturity": "2031-12-20", "coupon": 0.01, "trade_cash": 0}
+    tranche = {"id": 1, "type": "tranche", "index": "IG", "notional": 1e7, "side": "buy"} | terms
+    early, late = (in_march(tranche | {"trade_date": day}, *around_a_settlement()) for day in ("2027-03-02", MARCH[1]))
+    assert (early.error.pointer, late.error) == ("/positions/0/trade_date", None)
