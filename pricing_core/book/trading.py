@@ -21,8 +21,10 @@ from pricing_core.market.inputs import Market, MarketDay
 from pricing_core.market.two_days import market_between
 
 _CLOSED_AFTER_MATURITY = "The position has matured by then, and what it paid at maturity is counted. Remove the close."
-_UNDATED_SETTLEMENT = "A default is settled in the period, before or after this trade. "
+_UNDATED_SETTLEMENT = (
+    "A default is settled in the period, before or after this trade. "
     "Explain up to the day of the trade, and from it on."
+)
 
 
 def marked_at_start(positions: PositionColumns, start: MarketDay, end: MarketDay) -> Bools:
