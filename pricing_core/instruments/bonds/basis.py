@@ -22,7 +22,7 @@ from pricing_core.instruments.bonds.price_checks import above_ten_times_face, is
 from pricing_core.instruments.bonds.prices import DURATION, YIELD
 from pricing_core.instruments.bonds.risky_prices import PiecewiseRates, RiskyBonds
 from pricing_core.instruments.bonds.single_bond import require_dated, schedule_of, years_to_maturity
-from pricing_core.instruments.bonds.spreads import ContinuousSpread, SpreadCompounding, z_spread_discounting
+from pricing_core.instruments.bonds.spreads import Discounted, SpreadCompounding
 from pricing_core.instruments.bonds.terms import Bond, check_bond_units, has_rate_limits, maturity_date
 from pricing_core.isda.cds_quotes import CdsQuoteCurve, QuotedRecovery
 from pricing_core.isda.credit_curves import CreditCurve
@@ -132,9 +132,9 @@ def bond_basis(
             built = CreditCurve(curve, calendar, discounting)
         spread = mark_one(built, day, built.loss, 0.0, MarkOptions(risk=False, quoted_spread=False)).par_spread
     assert schedule.dated
-    on_curve = flows.offsets, flows.amounts, flows.times, log_discounts
-    under_z_spread = z_spread_discounting(spread_compounding, *on_curve, schedule.dated.compounding_periods)
-    yields = schedule.yield_basis(bond, ContinuousSpread(*on_curve)).yields(log_price)
+    on_curve = Discounted(flows.offsets, flows.amounts, flows.times, log_discounts)
+    under_z_spread = on_curve.compounded(spread_compounding, schedule.dated.compounding_periods)
+    yields = schedule.yield_basis(bond, on_curve).yields(log_price)
     return BondBasis(
         accrued=bond.face * schedule.accrued,
         dirty_price=bond.face * dirty,

@@ -13,7 +13,7 @@ from pricing_core.instruments.bonds.exercise import by_day
 from pricing_core.instruments.bonds.option_adjusted import OasPricer
 from pricing_core.instruments.bonds.rate_model import NO_VOLATILITY, RateModel
 from pricing_core.instruments.bonds.schedules import Schedules
-from pricing_core.instruments.bonds.spreads import Compounding, DiscountMargin
+from pricing_core.instruments.bonds.spreads import DISCOUNT_MARGIN, Compounding, Discounted
 from pricing_core.instruments.bonds.workouts import (
     LogDiscounts,
     WorkoutPayments,
@@ -98,10 +98,10 @@ class BondMeasures:
         log_prices = self._to_workouts.yield_basis.log_prices(yields[self.workouts.bonds])
         return np.asarray(np.fmin.reduceat(log_prices, self.workout_offsets[:-1]))
 
-    def _under_discount_margin(self) -> DiscountMargin:
+    def _under_discount_margin(self) -> Discounted:
         lengths = self.schedules.periods["length"].copy()
         lengths[self.schedules.running] -= self.schedules.elapsed
-        return DiscountMargin(self.flows.offsets, self.flows.amounts, lengths, self.log_discounts)
+        return Discounted(self.flows.offsets, self.flows.amounts, lengths, self.log_discounts, DISCOUNT_MARGIN)
 
     def at(self, log_prices: Floats, quoted_oas: Floats) -> tuple[dict[str, Measure], Floats]:
         """The measures by their names in the reply and in its units, and the yield to each workout."""

@@ -16,7 +16,7 @@ from pricing_core.instruments.bonds.hull_white_lattice import Lattice, dirty_pri
 from pricing_core.instruments.bonds.lattice_steps import lattice_steps
 from pricing_core.instruments.bonds.rate_model import HullWhite, RateModel
 from pricing_core.instruments.bonds.schedules import Schedules
-from pricing_core.instruments.bonds.spreads import ContinuousSpread
+from pricing_core.instruments.bonds.spreads import Discounted
 from pricing_core.instruments.bonds.terms import Bond, has_rate_limits, maturity_date
 from pricing_core.instruments.bonds.workouts import LogDiscounts
 
@@ -114,9 +114,9 @@ class OasPricer:
     def _flows_after(self, rate_move: float) -> CashFlows:
         return self._moved_flows[rate_move] if rate_move else self._flows
 
-    def _without_options(self, rate_move: float) -> ContinuousSpread:
+    def _without_options(self, rate_move: float) -> Discounted:
         flows = self._flows_after(rate_move)
-        return ContinuousSpread(flows.offsets, flows.amounts, flows.times, self._at_flows - rate_move * flows.times)
+        return Discounted(flows.offsets, flows.amounts, flows.times, self._at_flows - rate_move * flows.times)
 
     def _pricer(self, bond: int, rate_move: float = 0.0, *, with_options: bool = True) -> Callable[[float], float]:
         """Gives the bond's dirty price at any spread."""

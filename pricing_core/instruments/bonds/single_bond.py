@@ -12,7 +12,7 @@ from pricing_core.dates.calendar import Calendar
 from pricing_core.dates.periods import PAYMENTS_A_YEAR
 from pricing_core.instruments.bonds.cash_flows import CashFlows, level_flows
 from pricing_core.instruments.bonds.schedules import Schedules
-from pricing_core.instruments.bonds.spreads import ContinuousSpread, YieldBasis
+from pricing_core.instruments.bonds.spreads import Discounted, YieldBasis
 from pricing_core.instruments.bonds.terms import Bond, final_maturity
 
 
@@ -26,14 +26,14 @@ class BondSchedule(NamedTuple):
     def accrued(self) -> float:
         return float(self.flows.accrued[0])
 
-    def yield_basis(self, bond: Bond, payments: ContinuousSpread) -> YieldBasis:
+    def yield_basis(self, bond: Bond, payments: Discounted) -> YieldBasis:
         """A dated bond's yield is on its own day count, and is simple in its last period."""
         if self.dated is None:
             times, period = payments.times, 1 / PAYMENTS_A_YEAR.get(bond.frequency, np.inf)
         else:
             times = self.dated.yield_times(passed=self.dated.times[0] - self.flows.times[0])
             period = times[0] if times.size == 1 else self.dated.compounding_periods[0]
-        return YieldBasis(ContinuousSpread(payments.offsets, payments.amounts, times, 0.0), np.array([period]))
+        return YieldBasis.of(payments.offsets, payments.amounts, times, np.array([period]))
 
 
 def require_dated(bond: Bond) -> None:

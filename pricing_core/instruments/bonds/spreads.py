@@ -1,11 +1,14 @@
 """Yields and spreads: the one number that, added to a way of discounting, makes payments worth a price.
 
+With F the riskless discount factor, a spread z discounts a payment at t by
+
+    continuous        F(t) exp(-z t)
+    compounded        (F(t)^(-p/t) + z p)^(-t/p), where zero rates compound every p years
+    discount margin   the product of 1 / (F(a) / F(b) + z δ) over the periods up to it, each from a to b and of length δ
+
 Values are kept as logarithms, so that a spread stays exact where a price is too small for a float.
 """
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -13,129 +16,40 @@ import numpy as np
 from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.fields import doc
 from pricing_core.base.limits import checkpoint
-from pricing_core.instruments.bonds.cash_flows import owners_of
-from pricing_core.numerics.kernels import kernel
-from pricing_core.numerics.running_sums import running_sums
+from pricing_core.numerics.kernels import kernel, kernel_part
 
 Compounding = Literal["continuous", "bond"]
 SpreadCompounding = Annotated[
     Compounding, doc("How a z-spread compounds. With `bond` it does so as the bond's yield does, like Bloomberg's.")
 ]
+CONTINUOUS, COMPOUNDED, DISCOUNT_MARGIN = range(3)
 _NEWTON_STEPS, _TOLERANCE = 200, 4e-15
 
 
-@dataclass(frozen=True)
-class Discounted(ABC):
+class Discounted(NamedTuple):
     """Lists of payments under a spread. List i starts at `offsets[i]`, and has one spread and one value."""
 
     offsets: Ints
     amounts: Floats
-
-    @abstractmethod
-    def discounts(self, spreads: Floats) -> tuple[Floats, Floats]:
-        """Each payment's log discount factor, and how fast that falls with its list's spread."""
-
-    @property
-    def lowest_spreads(self) -> Floats | float:
-        """At and below these, a discount factor is infinite."""
-        return -np.inf
-
-    @cached_property
-    def _owners(self) -> Ints:
-        return owners_of(self.offsets)
+    # In years. Under a discount margin they are the lengths of the periods.
+    times: Floats
+    log_discounts: Floats
+    method: int = CONTINUOUS
+    # By list, for a compounded spread: the years between compoundings.
+    periods: Floats = np.empty(0)
 
     def log_values(self, spreads: Floats) -> Floats:
-        log_values = _moments(self.offsets, self.amounts, *self.discounts(spreads))[0]
-        return np.where(spreads <= self.lowest_spreads, np.inf, log_values)
+        """Infinite where a spread is so low that a discount factor is."""
+        return _values(self, spreads)[0]
 
     def implied_spreads(self, log_prices: Floats, guesses: Floats | None = None) -> Floats:
-        """The spreads that give these prices, or NaN.
+        """The spreads that give these prices, or NaN."""
+        checkpoint()
+        return _implied_spreads(self, log_prices, np.zeros(log_prices.size) if guesses is None else guesses)
 
-        A log value is convex and falling in the spread, so Newton's method converges from any start. With negative
-        coupons a step can reach a value below zero, and is then halved.
-        """
-        spreads = np.zeros(log_prices.size) if guesses is None else np.where(np.isfinite(guesses), guesses, 0)
-        lowest, tolerance = self.lowest_spreads, _TOLERANCE * (1 + np.abs(log_prices))
-        is_open, is_solved, steps = np.isfinite(log_prices), np.zeros(spreads.size, bool), np.full(spreads.size, np.nan)
-        for _ in range(_NEWTON_STEPS):
-            checkpoint()
-            log_values, durations, _ = _moments(self.offsets, self.amounts, *self.discounts(spreads))
-            gaps = log_values - log_prices
-            if (has_overshot := np.isnan(gaps) & is_open).any():
-                spreads = np.where(has_overshot, spreads - steps, spreads)
-            steps = np.where(has_overshot, steps / 2, np.maximum(gaps / durations, (lowest - spreads) / 2))
-            spreads = np.where(is_open, spreads + steps, spreads)
-            # The error that a step leaves is about its square.
-            is_solved |= is_open & (gaps**2 <= tolerance) & (steps**2 <= _TOLERANCE * (1 + spreads**2))
-            is_open &= ~is_solved & np.isfinite(spreads)
-            if not is_open.any():
-                break
-        return np.where(is_solved, spreads, np.nan)
-
-
-@dataclass(frozen=True)
-class ContinuousSpread(Discounted):
-    """The z-spread z discounts by F(t) exp(-z t)."""
-
-    times: Floats
-    log_discounts: Floats | float
-
-    def discounts(self, spreads: Floats) -> tuple[Floats, Floats]:
-        return self.log_discounts - spreads[self._owners] * self.times, self.times
-
-
-@dataclass(frozen=True)
-class CompoundedSpread(Discounted):
-    """The z-spread z is added to zero rates that compound every p years: it discounts by (F^(-p/t) + z p)^(-t/p)."""
-
-    times: Floats
-    log_discounts: Floats
-    # By list.
-    periods: Floats
-
-    @cached_property
-    def _zero_rates(self) -> Floats:
-        periods = self.periods[self._owners]
-        return np.asarray(np.expm1(-self.log_discounts * periods / self.times) / periods)
-
-    @property
-    def lowest_spreads(self) -> Floats:
-        return np.asarray(-1 / self.periods - np.minimum.reduceat(self._zero_rates, self.offsets[:-1]))
-
-    def discounts(self, spreads: Floats) -> tuple[Floats, Floats]:
-        periods = self.periods[self._owners]
-        growth = (self._zero_rates + spreads[self._owners]) * periods
-        return -np.log1p(growth) * self.times / periods, self.times / (1 + growth)
-
-
-@dataclass(frozen=True)
-class DiscountMargin(Discounted):
-    """The margin m discounts each period from a to b, of length δ, by 1 / (F(a) / F(b) + m δ)."""
-
-    lengths: Floats
-    log_discounts: Floats
-
-    @cached_property
-    def _riskless_growth(self) -> Floats:
-        log_at_starts = np.roll(self.log_discounts, 1)
-        log_at_starts[self.offsets[:-1]] = 0
-        return np.asarray(np.expm1(log_at_starts - self.log_discounts))
-
-    @property
-    def lowest_spreads(self) -> Floats:
-        return np.asarray(np.maximum.reduceat(-(1 + self._riskless_growth) / self.lengths, self.offsets[:-1]))
-
-    def discounts(self, spreads: Floats) -> tuple[Floats, Floats]:
-        growth = self._riskless_growth + spreads[self._owners] * self.lengths
-        return -running_sums(self.offsets, np.log1p(growth)), running_sums(self.offsets, self.lengths / (1 + growth))
-
-
-def z_spread_discounting(
-    compounding: Compounding, offsets: Ints, amounts: Floats, times: Floats, log_discounts: Floats, periods: Floats
-) -> Discounted:
-    if compounding == "continuous":
-        return ContinuousSpread(offsets, amounts, times, log_discounts)
-    return CompoundedSpread(offsets, amounts, times, log_discounts, periods)
+    def compounded(self, compounding: Compounding, periods: Floats) -> "Discounted":
+        """The same payments under a z-spread that compounds so."""
+        return self if compounding == "continuous" else self._replace(method=COMPOUNDED, periods=periods)
 
 
 class Yields(NamedTuple):
@@ -149,14 +63,18 @@ class Yields(NamedTuple):
 class YieldBasis(NamedTuple):
     """Payments at their times on the bond's day count, with no other discounting."""
 
-    payments: ContinuousSpread
+    payments: Discounted
     # By list, the years between compoundings: 0 for a continuous yield, and the whole term for a simple one.
     periods: Floats
+
+    @classmethod
+    def of(cls, offsets: Ints, amounts: Floats, times: Floats, periods: Floats) -> "YieldBasis":
+        return cls(Discounted(offsets, amounts, times, np.zeros(times.size)), periods)
 
     def yields(self, log_prices: Floats) -> Yields:
         payments, periods = self
         rates = payments.implied_spreads(log_prices)
-        _, macaulay, mean_square = _moments(payments.offsets, payments.amounts, *payments.discounts(rates))
+        _, macaulay, mean_square = _values(payments, rates)
         discount = np.exp(-rates * periods)
         compounded = np.where(periods > 0, np.expm1(rates * periods) / periods, rates)
         return Yields(compounded, macaulay * discount, (mean_square + periods * macaulay) * discount**2)
@@ -168,21 +86,65 @@ class YieldBasis(NamedTuple):
 
 
 @kernel
-def _moments(offsets: Ints, amounts: Floats, log_discounts: Floats, times: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each list's log value, and the means of its times and of their squares, weighted by value."""
-    count = offsets.size - 1
-    log_values, means, mean_squares = np.empty(count), np.empty(count), np.empty(count)
-    for row in range(count):
-        largest = -np.inf
-        for flow in range(offsets[row], offsets[row + 1]):
-            if amounts[flow] and not log_discounts[flow] <= largest:
-                largest = log_discounts[flow]
-        total = first = second = 0.0
-        for flow in range(offsets[row], offsets[row + 1]):
-            if amounts[flow]:
-                value = amounts[flow] * np.exp(log_discounts[flow] - largest)
-                total += value
-                first += value * times[flow]
-                second += value * times[flow] ** 2
-        log_values[row], means[row], mean_squares[row] = largest + np.log(total), first / total, second / total
-    return log_values, means, mean_squares
+def _values(payments: Discounted, spreads: Floats) -> tuple[Floats, Floats, Floats]:
+    log_values, durations, squares = np.empty(spreads.size), np.empty(spreads.size), np.empty(spreads.size)
+    for row in range(spreads.size):
+        log_values[row], durations[row], squares[row] = _value(payments, row, spreads[row])
+    return log_values, durations, squares
+
+
+@kernel
+def _implied_spreads(payments: Discounted, log_prices: Floats, guesses: Floats) -> Floats:
+    """A log value is convex and falling in the spread, so Newton's method converges from any start.
+
+    A step that reaches an infinite value, or with negative coupons one below zero, is halved.
+    """
+    spreads = np.full(log_prices.size, np.nan)
+    for row, log_price in enumerate(log_prices):
+        spread, step = guesses[row] if np.isfinite(guesses[row]) else 0.0, np.nan
+        for _ in range(_NEWTON_STEPS):
+            log_value, duration, _ = _value(payments, row, spread)
+            gap = log_value - log_price
+            if np.isfinite(gap):
+                step = gap / duration
+                spread += step
+            else:
+                step /= 2
+                spread -= step
+            # The error that a step leaves is about its square.
+            if gap**2 <= _TOLERANCE * (1 + abs(log_price)) and step**2 <= _TOLERANCE * (1 + spread**2):
+                spreads[row] = spread
+                break
+            if not np.isfinite(spread):
+                break
+    return spreads
+
+
+@kernel_part
+def _value(payments: Discounted, row: int, spread: float) -> tuple[float, float, float]:
+    """One list's log value, and the mean by value of each discount factor's duration and of its square."""
+    offsets, amounts, times, log_discounts, method, periods = payments
+    log_factor = duration = total = first = second = 0.0
+    # The sums are in units of the largest discount factor so far.
+    largest = -np.inf
+    for flow in range(offsets[row], offsets[row + 1]):
+        if method == CONTINUOUS:
+            log_factor, duration = log_discounts[flow] - spread * times[flow], times[flow]
+        elif method == COMPOUNDED:
+            growth = np.expm1(-log_discounts[flow] * periods[row] / times[flow]) + spread * periods[row]
+            log_factor, duration = -np.log1p(max(growth, -1)) * times[flow] / periods[row], times[flow] / (1 + growth)
+        else:
+            log_at_start = log_discounts[flow - 1] if flow > offsets[row] else 0.0
+            growth = np.expm1(log_at_start - log_discounts[flow]) + spread * times[flow]
+            log_factor, duration = log_factor - np.log1p(max(growth, -1)), duration + times[flow] / (1 + growth)
+        if log_factor == np.inf:
+            return np.inf, np.nan, np.nan
+        if amounts[flow] and log_factor != -np.inf:
+            value = amounts[flow]
+            if log_factor > largest:
+                scale, largest = np.exp(largest - log_factor), log_factor
+                total, first, second = total * scale, first * scale, second * scale
+            else:
+                value *= np.exp(log_factor - largest)
+            total, first, second = total + value, first + value * duration, second + value * duration**2
+    return largest + np.log(total), first / total, second / total

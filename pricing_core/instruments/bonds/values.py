@@ -13,7 +13,7 @@ from pricing_core.base.arrays import Floats, Ints
 from pricing_core.base.limits import checkpoint, require_cells
 from pricing_core.base.notices import Notice, tolerance_not_reached
 from pricing_core.instruments.bonds.cash_flows import CashFlows
-from pricing_core.instruments.bonds.spreads import ContinuousSpread
+from pricing_core.instruments.bonds.spreads import Discounted
 from pricing_core.numerics.quadrature import panel_rule
 from pricing_core.processes.parameters import Steps
 from pricing_core.single_name.credit import Credit
@@ -110,13 +110,13 @@ class BondValues:
         return self.payments.implied_spreads(log_price)
 
     @cached_property
-    def payments(self) -> ContinuousSpread:
+    def payments(self) -> Discounted:
         """Coupons and principal on the riskless curve. A continuous coupon is the nodes of a quadrature."""
         flows = self._flows
         offsets, amounts, times = flows.offsets, flows.amounts, flows.times
         if flows.continuous_coupons.any():
             offsets, amounts, times = self._continuous_payments()
-        return ContinuousSpread(offsets, amounts, times, self._credit.log_discount(times))
+        return Discounted(offsets, amounts, times, self._credit.log_discount(times))
 
     def _continuous_payments(self) -> tuple[Ints, Floats, Floats]:
         knots = self._credit.rates.knots
@@ -148,4 +148,5 @@ class BondValues:
 
 def _log_plus(log_values: Floats, more: Floats) -> Floats:
     """A negative intensity or a negative floating coupon can make `more` negative, which has no logarithm."""
-    return np.where(more >= 0, np.logaddexp(log_values, np.log(more)), np.log(np.exp(log_values) + more))
+    log_sums: Floats = np.logaddexp(log_values, np.log(more))
+    return log_sums if more.min() >= 0 else np.where(more >= 0, log_sums, np.log(np.exp(log_values) + more))

@@ -13,10 +13,8 @@ from pricing_core.instruments.bonds.exercise import call_days, redemption_amount
 from pricing_core.instruments.bonds.schedules import Schedules
 from pricing_core.instruments.bonds.spreads import (
     Compounding,
-    ContinuousSpread,
     Discounted,
     YieldBasis,
-    z_spread_discounting,
 )
 
 # Gives ln F from each settlement day to each later day.
@@ -79,9 +77,9 @@ class WorkoutPayments:
         terms = yield_times[finals] - cut_short_by
         # 30/360 can count no days to a call that is still to come.
         yield_times[finals] = terms = np.where(terms > 1e-12, terms, self._times[finals])
-        payments = ContinuousSpread(self._offsets, self._amounts, yield_times, 0.0)
-        self.yield_basis = YieldBasis(payments, np.where(counts == 1, terms, self._compounding_periods))
+        periods_of_yield = np.where(counts == 1, terms, self._compounding_periods)
+        self.yield_basis = YieldBasis.of(self._offsets, self._amounts, yield_times, periods_of_yield)
 
     def under_z_spread(self, log_discounts: LogDiscounts, compounding: Compounding) -> Discounted:
         on_curve = self._offsets, self._amounts, self._times, log_discounts(self._settlements, self._days)
-        return z_spread_discounting(compounding, *on_curve, self._compounding_periods)
+        return Discounted(*on_curve).compounded(compounding, self._compounding_periods)
