@@ -39,7 +39,7 @@ def marked_at_start(positions: PositionColumns, start: MarketDay, end: MarketDay
 
 
 class Trading:
-    """Amounts are by row of the book, in each position's own currency. What goes wrong is put into its failures."""
+    """The cash and end values of a period's trades and unwinds, by row of the book and in each one's currency."""
 
     def __init__(self, book: Book, first: BuiltMarket, final: BuiltMarket):
         self._book, self._first, self._final = book, first, final

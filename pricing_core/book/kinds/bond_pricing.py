@@ -52,7 +52,7 @@ class LiveBonds:
         self.accrued = self._without_options.flows.accrued[bonds]
 
     def dirty_prices(self, spreads: Floats, *, is_exact: bool) -> Floats:
-        """Unless it `is_exact`, the price of a bond on a lattice serves only for a difference from another such."""
+        """The dirty prices at these spreads. Without `is_exact`, those of bonds with options suit only differences."""
         prices = self._without_options.dirty_prices(spreads)
         for place in self.lattices.places:
             prices[place] = self.lattices.pricer(place, is_exact=is_exact)(spreads.item(place))

@@ -36,7 +36,7 @@ def years_left(bonds: list[Bond], calendar: Calendar) -> Floats:
 
 
 class DayOfFlows:
-    """Bonds' flows after the calendar's day. Arrays are by bond; one that is not among `numbers` has no flows."""
+    """The cash flows that bonds have left after one day. Arrays are by bond; only those in `numbers` have flows."""
 
     def __init__(self, bonds: list[Bond], numbers: list[int], start: Calendar, day: date):
         calendar, dated, parts = start.on(day), [], []
@@ -44,15 +44,15 @@ class DayOfFlows:
         self.errors: dict[int, PricingError] = {}
         for number in numbers:
             checkpoint()
+            bond = bonds[number]
+            if isinstance(bond.maturity, float):
+                bond = unchecked_copy(bond, maturity=bond.maturity - start.year_fraction(day))
             try:
-                if isinstance(years := bonds[number].maturity, float):
-                    bond = unchecked_copy(bonds[number], maturity=years - start.year_fraction(day))
-                    parts.append((np.array([number]), schedule_of(bond, calendar).flows))
-                elif bonds[number].is_dated:
-                    years_to_maturity(bonds[number], calendar)
+                if bond.is_dated:
+                    years_to_maturity(bond, calendar)
                     dated.append(number)
                 else:
-                    parts.append((np.array([number]), schedule_of(bonds[number], calendar).flows))
+                    parts.append((np.array([number]), schedule_of(bond, calendar).flows))
             except PricingError as error:
                 self.errors[number] = error.with_traceback(None)
         settlements, holidays = np.full(len(dated), day.toordinal()), calendar.holidays_with(frozenset())
@@ -82,11 +82,8 @@ class DayOfFlows:
         for number, currency in enumerate(market.currencies):
             rows = np.flatnonzero(currencies == number)
             log_discounts[rows] = -currency.rates.integral(dated.times[rows])
-        flows, interest, accrued = (
-            dated.cash_flows(log_discounts),
-            self._unprojected.interest.copy(),
-            self._unprojected.accrued.copy(),
-        )
+        flows = dated.cash_flows(log_discounts)
+        interest, accrued = self._unprojected.interest.copy(), self._unprojected.accrued.copy()
         interest[self.is_dated.repeat(self.counts)], accrued[self.is_dated] = flows.interest, flows.accrued
         return self._unprojected._replace(interest=interest, accrued=accrued)
 

@@ -51,7 +51,7 @@ class PricedBonds(MarkedBonds):
         return prices
 
     def _errors_of_quick_lattice(self, market: BuiltMarket, chosen: Ints) -> Floats:
-        """By how much the exact price on this market is higher. It is kept for the market that was last asked for."""
+        """Each bond's price on the daily lattice less that on the quick one. They are kept for the last market."""
         if self._quick_errors is None or self._quick_errors[0] is not market:
             self._quick_errors = market, np.full(self.rows.size, np.nan)
         errors = self._quick_errors[1]
@@ -86,7 +86,7 @@ class PricedBonds(MarkedBonds):
         return recovery
 
     def durations(self, market: BuiltMarket, chosen: Ints, dirty: Floats, is_live: Bools) -> Figures:
-        """For moves of 10 bp in x and in the zero rates, with the hazards held. They differ only if coupons float."""
+        """Spread and effective durations in years, from moves of 10 bp with the hazard rates held."""
         live, spreads = chosen[is_live], self.spreads(market)
         bonds, in_spread = self.on_curves(market, live), np.full(chosen.size, np.nan)
         down, up = (bonds.dirty_prices(spreads[live] + move, is_exact=False) for move in (-BUMP, BUMP))

@@ -116,7 +116,7 @@ class BondMeasures:
         return measures, workout_yields
 
     def on_fixed_flows(self, log_prices: Floats) -> tuple[dict[str, Measure], Floats]:
-        """The same without the measures that need a model of rates."""
+        """The measures that need no model of rates, by their names in the reply, and the yield to each workout."""
         flows, faces, market = self.flows, self.faces, self._market
         dirty_prices = faces * np.exp(log_prices)
         yields = self._to_workouts.yield_basis.yields(log_prices[self.workouts.bonds])

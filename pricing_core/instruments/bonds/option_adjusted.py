@@ -52,7 +52,7 @@ class OasPricer:
         self._floats = flows.totals(schedules.periods["is_floating"].astype(float)) > 0
         self._on_lattice = np.flatnonzero(self.has_options | self._has_limits).tolist()
         self._days = np.rint(flows.maturities * DAYS_A_YEAR).astype(np.int64).tolist()
-        work = _PRICES_A_BOND * sum(lattice_work(self._hull_white, 1, self._days[bond]) for bond in self._on_lattice)
+        work = _PRICES_A_BOND * sum(_lattice_work(self._hull_white, self._days[bond]) for bond in self._on_lattice)
         require_work(work, "Send fewer bonds with calls, puts, floors or caps.", "bonds")
 
     @cached_property
@@ -133,9 +133,9 @@ def needs_lattice(bond: Bond, settlement: int) -> bool:
     return has_rate_limits(bond) or has_live_options(bond, settlement)
 
 
-def lattice_work(model: HullWhite, days_a_step: int, days: int) -> float:
-    """The units of work for one price of a bond with so many days to run."""
-    return days / days_a_step * (_WORK_A_STEP + _WORK_A_NODE * sum(node_counts(model, days_a_step, days)))
+def _lattice_work(model: HullWhite, days: int) -> float:
+    """The units of work for one price of a bond with so many days to run, at a step a day."""
+    return days * (_WORK_A_STEP + _WORK_A_NODE * sum(node_counts(model, 1, days)))
 
 
 def is_lattice_coarse(model: HullWhite, bond: Bond, settlement: int) -> bool:
